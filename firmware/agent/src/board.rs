@@ -1,0 +1,77 @@
+//! What the agent needs from the machine that it runs on.
+
+use lcdrig_protocol::Register;
+
+/// A fault of the board. A module that does not answer is a reply, never one of these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BoardError {
+    /// The board has no such pin or bus, or the agent does not know the operation.
+    Unsupported,
+    /// A pin or peripheral failed.
+    Failed,
+}
+
+/// The pins, buses and timer of an MCU, a Pi or the simulator.
+///
+/// A board implements the buses that it has; the rest report [`BoardError::Unsupported`].
+pub trait Board {
+    /// Waits for at least this long.
+    fn delay_nanos(&mut self, nanos: u32);
+
+    /// A microsecond counter, which may wrap.
+    fn micros(&mut self) -> u32;
+
+    /// Stops driving every pin but E, which has no pull resistor and stays low.
+    fn release(&mut self) -> Result<(), BoardError>;
+
+    /// Sets RS and R/W.
+    fn select(&mut self, _register: Register, _read: bool) -> Result<(), BoardError> {
+        Err(BoardError::Unsupported)
+    }
+
+    /// Sets E.
+    fn set_enable(&mut self, _high: bool) -> Result<(), BoardError> {
+        Err(BoardError::Unsupported)
+    }
+
+    /// Drives those of DB7-DB0 that are wired, or with `None` turns them into inputs.
+    fn drive_data(&mut self, _lines: Option<u8>) -> Result<(), BoardError> {
+        Err(BoardError::Unsupported)
+    }
+
+    /// The levels on DB7-DB0.
+    fn sample_data(&mut self) -> Result<u8, BoardError> {
+        Err(BoardError::Unsupported)
+    }
+
+    /// One I2C write. Returns whether it was acknowledged.
+    fn i2c_write(&mut self, _hertz: u32, _address: u8, _bytes: &[u8]) -> Result<bool, BoardError> {
+        Err(BoardError::Unsupported)
+    }
+
+    /// Reads one byte over I2C, if the address is acknowledged.
+    fn i2c_read(&mut self, _hertz: u32, _address: u8) -> Result<Option<u8>, BoardError> {
+        Err(BoardError::Unsupported)
+    }
+
+    /// Exchanges one byte in SPI mode 3, with chip select low around it.
+    fn spi_exchange(&mut self, _hertz: u32, _byte: u8) -> Result<u8, BoardError> {
+        Err(BoardError::Unsupported)
+    }
+
+    /// Sends one byte, and returns once its stop bit has left.
+    fn uart_write(&mut self, _baud: u32, _byte: u8) -> Result<(), BoardError> {
+        Err(BoardError::Unsupported)
+    }
+
+    /// Receives one byte, if it arrives in time.
+    fn uart_read(&mut self, _baud: u32, _timeout_micros: u32) -> Result<Option<u8>, BoardError> {
+        Err(BoardError::Unsupported)
+    }
+
+    /// Holds the module's reset pin low, or lets it go.
+    fn set_reset(&mut self, _held: bool) -> Result<(), BoardError> {
+        Err(BoardError::Unsupported)
+    }
+}

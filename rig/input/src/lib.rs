@@ -1,0 +1,13 @@
+//! Reads the text files that users write, and points at their mistakes.
+//!
+//! Every profile, suite, bench file and trace comes in through a [`Source`], so all of them accept
+//! the same encodings and report errors in the same way.
+
+mod error;
+mod source;
+mod toml_file;
+mod units;
+
+pub use error::{InputError, suggest};
+pub use source::Source;
+pub use units::{Amps, Time, Volts};

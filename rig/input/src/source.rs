@@ -1,0 +1,120 @@
+//! A text file, decoded whichever way it was saved.
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+
+use crate::InputError;
+
+const MEBIBYTE: u64 = 1 << 20;
+
+/// The text of a file, with `\n` line ends, and the name to call it by in errors.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+}
+
+impl Source {
+    /// Text that is already in memory.
+    pub fn new(name: impl Into<String>, text: &str) -> Self {
+        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+    }
+
+    /// Reads a UTF-8 or UTF-16 file of at most `limit_mib` mebibytes.
+    pub fn read(path: &Path, limit_mib: u64) -> Result<Self, InputError> {
+        let name = path.display().to_string();
+        let limit = limit_mib.saturating_mul(MEBIBYTE);
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(limit.saturating_add(1)).read_to_end(&mut bytes))
+            .map_err(|cause| {
+                InputError::new(format!("cannot read {name}: {cause}"))
+                    .with_help("check the path, and that you may read the file")
+            })?;
+        if bytes.len() as u64 > limit {
+            return Err(InputError::new(format!("{name} is over the limit of {limit_mib} MiB"))
+                .with_help("check that this is the right file, or cut it down"));
+        }
+        Self::decode(name, &bytes)
+    }
+
+    fn decode(name: String, bytes: &[u8]) -> Result<Self, InputError> {
+        // With no byte-order mark, UTF-16 shows by the zero beside its first ASCII character.
+        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+            [1..=127, 0, ..] => (UTF_16LE, 0),
+            [0, 1..=127, ..] => (UTF_16BE, 0),
+            _ => (encoding_rs::UTF_8, 0),
+        });
+        let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+        let source = Self::new(name, &text);
+        match source.text.find(|c| c == '\0' || (malformed && c == char::REPLACEMENT_CHARACTER)) {
+            None => Ok(source),
+            Some(at) => Err(InputError::new(format!(
+                "{}:{}: this is not {} text",
+                source.name,
+                source.text[..at].matches('\n').count() + 1,
+                encoding.name()
+            ))
+            .with_help("if it is a text file in a Windows code page, save it again as UTF-8")),
+        }
+    }
+
+    /// The file's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The file's text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Each line with the offset of its first byte.
+    pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.text.split('\n').scan(0, |offset, line| {
+            let start = *offset;
+            *offset += line.len() + 1;
+            Some((start, line))
+        })
+    }
+
+    /// An error that points at these bytes of the text.
+    pub fn error(&self, span: Range<usize>, message: impl AsRef<str>) -> InputError {
+        InputError::at(&self.name, &self.text, span, message.as_ref())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_marked_encoding_and_line_end_reads_alike() {
+        let saved = "a = \"Привет\"\r\nb = 1\r\n";
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(bytes).collect()
+        };
+        let marked = format!("\u{FEFF}{saved}");
+        for bytes in [
+            marked.clone().into_bytes(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(saved, u16::to_le_bytes),
+            saved.replace("\r\n", "\r").into_bytes(),
+        ] {
+            let source = Source::decode("f".into(), &bytes).unwrap();
+            assert_eq!(source.text(), "a = \"Привет\"\nb = 1\n");
+        }
+    }
+
+    #[test]
+    fn a_code_page_is_named_as_the_cause_with_its_line() {
+        let error = Source::decode("f.toml".into(), b"a = 1\nb = \"25 \xB0C\"").unwrap_err();
+        assert_eq!(error.to_string(), "f.toml:2: this is not UTF-8 text");
+        assert!(error.mend().unwrap().contains("code page"));
+    }
+}

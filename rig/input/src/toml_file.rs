@@ -1,0 +1,86 @@
+//! TOML into typed values, with serde's complaints put into a technician's words.
+
+use std::ops::Range;
+
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue, ValueDeserializer};
+
+use crate::{InputError, Source, suggest};
+
+impl Source {
+    /// Parses the text as TOML. A `format` key, if there is one, may not exceed `newest_format`,
+    /// and is taken out of the result.
+    pub fn toml(&self, newest_format: u32) -> Result<Spanned<DeValue<'_>>, InputError> {
+        let mut table = DeTable::parse(self.text())
+            .map_err(|error| {
+                self.error(error.span().unwrap_or_default(), error.message()).with_help(
+                    "in TOML, text and values with units need \"quotes\", list items need commas \
+                     between them, and every bracket must close",
+                )
+            })?
+            .into_inner();
+        if let Some(value) = table.remove("format") {
+            let format: u32 = self.deserialize(&value)?;
+            if !(1..=newest_format).contains(&format) {
+                let message =
+                    format!("this lcdrig reads formats 1 to {newest_format}, not {format}");
+                return Err(self
+                    .error(value.span(), message)
+                    .with_help("if a newer lcdrig wrote this file, upgrade"));
+            }
+        }
+        Ok(Spanned::new(0..0, DeValue::Table(table)))
+    }
+
+    /// Converts a value from [`Source::toml`], or a part of one.
+    pub fn deserialize<T: DeserializeOwned>(
+        &self,
+        value: &Spanned<DeValue<'_>>,
+    ) -> Result<T, InputError> {
+        T::deserialize(ValueDeserializer::from(value.clone()))
+            .map_err(|error| self.explain(error.span().unwrap_or(value.span()), error.message()))
+    }
+
+    /// An error that points at the value under a dotted key such as `ratings.supply`.
+    pub fn error_at_key(&self, key: &str, message: impl AsRef<str>) -> InputError {
+        let span = DeTable::parse(self.text()).ok().and_then(|table| {
+            let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
+            key.split('.').try_fold(&root, |value, key| value.get_ref().get(key)).map(Spanned::span)
+        });
+        self.error(span.unwrap_or_default(), message)
+    }
+
+    fn explain(&self, span: Range<usize>, complaint: &str) -> InputError {
+        let mut quoted = complaint.split('`').skip(1).step_by(2);
+        let name = quoted.next().unwrap_or_default();
+        let (message, help) = if complaint.starts_with("unknown field") {
+            (format!("unknown key `{name}`"), suggest(name, quoted))
+        } else if complaint.starts_with("unknown variant") {
+            (format!("unknown value `{name}`"), suggest(name, quoted))
+        } else if complaint.starts_with("missing field") {
+            (format!("`{name}` is missing"), format!("add `{name}` here"))
+        } else if let Some((found, expected)) = complaint.split_once(", expected ") {
+            (found.to_owned(), format!("write {}", plain_type_name(expected)))
+        } else if let Some((problem, mend)) = complaint.split_once("; ") {
+            (problem.to_owned(), mend.to_owned())
+        } else {
+            (complaint.to_owned(), "check the kind of value against the manual".to_owned())
+        };
+        self.error(span, message).with_help(help)
+    }
+}
+
+fn plain_type_name(rust_name: &str) -> &str {
+    match rust_name {
+        "u8" => "a whole number from 0 to 255",
+        "u16" | "u32" | "u64" | "usize" => "a whole number, 0 or more",
+        "i16" | "i32" | "i64" => "a whole number",
+        "f32" | "f64" => "a number",
+        "a string" => "text in \"quotes\"",
+        "a sequence" => "a list in [brackets]",
+        "a boolean" => "true or false",
+        name if name.starts_with("struct ") => "a table of keys and values",
+        name => name,
+    }
+}

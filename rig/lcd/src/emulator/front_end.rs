@@ -1,0 +1,171 @@
+//! The WH2004AR's microcontroller, which turns serial bytes into controller instructions.
+
+use lcdrig_protocol::Register;
+
+use super::ViolationKind;
+use super::chip::Chip;
+use super::registers::{Cell, Layout, Ram};
+use crate::serial::{BACKLIGHTS, BAUD_RATES, CONTRASTS, Command, PREFIX, Port, Settings};
+
+#[derive(Clone, Debug)]
+pub(super) struct FrontEnd {
+    pub port: Port,
+    pub settings: Settings,
+    pub eeprom_writes: u32,
+    /// The answer to Read Data, until the host collects it.
+    pub reply: Option<u8>,
+    /// The command so far, from its prefix.
+    pending: Vec<u8>,
+    row_ends: Vec<u8>,
+}
+
+impl FrontEnd {
+    /// `row_ends` holds the address of each row's last character.
+    pub(super) fn new(row_ends: Vec<u8>) -> Self {
+        let settings = Settings::default();
+        Self {
+            port: Port::Uart,
+            settings,
+            eeprom_writes: 0,
+            reply: None,
+            pending: vec![],
+            row_ends,
+        }
+    }
+
+    pub(super) fn start(&mut self, chip: &mut Chip) {
+        self.pending.clear();
+        self.reply = None;
+        chip.registers.layout = Layout::TwoLines;
+        chip.registers.display_on = true;
+        if self.port == Port::SelfTest {
+            let Settings { baud, address, .. } = Settings::default();
+            self.settings = Settings { baud, address, ..self.settings };
+            show_message(chip, "Self-test");
+        }
+    }
+
+    pub(super) fn is_mid_command(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    /// The sheet gives no buffer depth, so a byte that finds the module busy is lost.
+    pub(super) fn receive(&mut self, chip: &mut Chip, byte: u8) {
+        if !chip.admit(format_args!("byte {byte:02X}")) {
+            return;
+        }
+        if self.pending.is_empty() && byte != PREFIX {
+            let leaves_row = self.row_ends.contains(&chip.registers.counter.value);
+            chip.registers.write(byte);
+            // The sheet does not say which row the text runs on to.
+            chip.registers.counter.specified &= !leaves_row;
+            chip.busy_until = chip.after(chip.timing.data.0);
+            return;
+        }
+        // Counted, not searched for: FE is also a valid parameter.
+        self.pending.push(byte);
+        let Some(&code) = self.pending.get(1) else { return };
+        match Command::from_code(code) {
+            Some(command) if self.pending.len() < 2 + command.parameters() => {}
+            Some(command) => {
+                let bytes = std::mem::take(&mut self.pending);
+                self.execute(chip, command, &bytes[2..]);
+                chip.busy_until = chip.after(command.execution_time(&chip.timing));
+            }
+            None => {
+                self.pending.clear();
+                chip.flag(ViolationKind::Illegal, format!("FE {code:02X} is not a command"));
+            }
+        }
+    }
+
+    fn execute(&mut self, chip: &mut Chip, command: Command, parameters: &[u8]) {
+        let registers = &mut chip.registers;
+        let value = parameters.first().copied().unwrap_or(0);
+        match command {
+            Command::DisplayOn => registers.display_on = true,
+            Command::DisplayOff => registers.display_on = false,
+            Command::CursorOn => registers.cursor_on = true,
+            Command::CursorOff => registers.cursor_on = false,
+            Command::BlinkOn => registers.blink_on = true,
+            Command::BlinkOff => registers.blink_on = false,
+            Command::Clear => registers.execute(0x01),
+            Command::Home => registers.execute(0x02),
+            Command::CursorLeft => registers.execute(0x10),
+            Command::CursorRight => registers.execute(0x14),
+            Command::ShiftLeft => registers.execute(0x18),
+            Command::ShiftRight => registers.execute(0x1C),
+            Command::SetCursor if value < 0x80 => chip.apply(Register::Instruction, 0x80 | value),
+            Command::SetCursor => {
+                registers.counter.specified = false;
+                chip.flag(ViolationKind::AddressOutOfRange, format!("no position {value:02X}"));
+            }
+            Command::Backspace => {
+                registers.execute(0x10);
+                let counter = registers.counter;
+                registers.write(b' ');
+                registers.counter = counter;
+            }
+            Command::DefineGlyph if value < 8 => {
+                let cursor = registers.counter.value;
+                registers.point_at(Ram::Glyphs, value * 8);
+                parameters[1..].iter().for_each(|&row| registers.write(row));
+                registers.point_at(Ram::Display, cursor);
+                // The sheet does not say where this leaves the cursor.
+                registers.counter.specified = false;
+            }
+            Command::DefineGlyph => {
+                registers.cgram.iter_mut().for_each(|cell| cell.specified = false);
+                registers.counter.specified = false;
+                chip.flag(
+                    ViolationKind::Illegal,
+                    format!("no glyph slot {value}; they are 0 to 7"),
+                );
+            }
+            Command::ReadData => {
+                self.reply = Some(registers.ddram[usize::from(registers.counter.value)].value);
+                // Nor whether a read moves it.
+                registers.counter.specified = false;
+            }
+            Command::ShowVersion => show_message(chip, "Firmware emulated"),
+            Command::ShowBaud => show_message(chip, &format!("Baud {}", self.settings.baud)),
+            Command::ShowAddress => {
+                show_message(chip, &format!("I2C address {:02X}", self.settings.address));
+            }
+            Command::SetContrast
+            | Command::SetBacklight
+            | Command::SetBaud
+            | Command::SetAddress => {
+                self.store(chip, command, value);
+            }
+        }
+    }
+
+    fn store(&mut self, chip: &mut Chip, command: Command, value: u8) {
+        let baud = BAUD_RATES.iter().find(|&&(parameter, _)| parameter == value);
+        match (command, baud) {
+            (Command::SetContrast, _) if CONTRASTS.contains(&value) => {
+                self.settings.contrast = value
+            }
+            (Command::SetBacklight, _) if BACKLIGHTS.contains(&value) => {
+                self.settings.backlight = value;
+            }
+            (Command::SetBaud, Some(&(_, baud))) => self.settings.baud = baud,
+            (Command::SetAddress, _) if value & 1 == 0 => self.settings.address = value,
+            _ => {
+                let reason = format!("FE {:02X} cannot take {value:02X}; ignored", command as u8);
+                return chip.flag(ViolationKind::Illegal, reason);
+            }
+        }
+        self.eeprom_writes += 1;
+    }
+}
+
+/// The wording of the module's own screens is unpublished, so all of this is unspecified.
+fn show_message(chip: &mut Chip, text: &str) {
+    let registers = &mut chip.registers;
+    registers.execute(0x01);
+    text.bytes().for_each(|byte| registers.write(byte));
+    registers.ddram = registers.ddram.map(|cell| Cell { specified: false, ..cell });
+    registers.counter.specified = false;
+}

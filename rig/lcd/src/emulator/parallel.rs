@@ -1,0 +1,142 @@
+//! The parallel bus, strobe by strobe: nibble phase, the busy flag and reads.
+
+use std::time::Duration;
+
+use lcdrig_protocol::Register;
+
+use super::ViolationKind;
+use super::chip::{Chip, register_name};
+
+/// What a controller in 4-bit mode does with a first nibble that arrives while it is busy.
+/// No sheet says. Either way it is a violation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BusyNibble {
+    /// The strobe is ignored. Winstar's 4-bit start-up for the ST7066U works only if so.
+    Dropped,
+    /// The nibble is latched. Samsung's start-up for the KS0066 works only if so.
+    Latched,
+}
+
+/// The first half of a 4-bit transfer.
+#[derive(Clone, Copy, Debug)]
+struct Half {
+    register: Register,
+    read: bool,
+    byte: u8,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct ParallelBus {
+    pub busy_nibble: BusyNibble,
+    pub function_set_seen: bool,
+    half: Option<Half>,
+    /// The address counter that a status read shows until the given time.
+    lagging_address: Option<(u8, Duration)>,
+}
+
+impl ParallelBus {
+    pub(super) fn new(busy_nibble: BusyNibble) -> Self {
+        Self { busy_nibble, function_set_seen: false, half: None, lagging_address: None }
+    }
+
+    pub(super) fn is_mid_byte(&self) -> bool {
+        self.half.is_some()
+    }
+
+    /// E has fallen with R/W low.
+    pub(super) fn write_strobe(&mut self, chip: &mut Chip, register: Register, lines: u8) {
+        if chip.registers.eight_bit {
+            return self.write_byte(chip, register, lines);
+        }
+        if let Some(first) = self.finish_pair(chip, register, false) {
+            return self.write_byte(chip, register, first.byte & 0xF0 | lines >> 4);
+        }
+        let admitted = chip.admit(format_args!("nibble {:X}", lines >> 4));
+        if admitted || self.busy_nibble == BusyNibble::Latched {
+            self.half = Some(Half { register, read: false, byte: lines });
+        }
+    }
+
+    pub(super) fn write_byte(&mut self, chip: &mut Chip, register: Register, byte: u8) {
+        if !chip.admit(format_args!("{} {byte:02X}", register_name(register))) {
+            return;
+        }
+        chip.occupy(register, byte);
+        match register {
+            Register::Data => self.lag_address(chip),
+            Register::Instruction => {
+                self.lagging_address = None;
+                self.function_set_seen |= byte & 0xE0 == 0x20;
+            }
+        }
+        chip.apply(register, byte);
+    }
+
+    /// What the controller puts on DB7-DB0 while E is high with R/W high.
+    pub(super) fn output(&self, chip: &Chip, register: Register) -> u8 {
+        match self.half {
+            _ if chip.registers.eight_bit => self.readable(chip, register),
+            // The unused lines have pull-ups.
+            None => self.readable(chip, register) | 0x0F,
+            Some(first) if first.read => first.byte << 4 | 0x0F,
+            Some(_) => self.readable(chip, register) << 4 | 0x0F,
+        }
+    }
+
+    /// E has fallen with R/W high.
+    pub(super) fn read_strobe(&mut self, chip: &mut Chip, register: Register) {
+        if chip.patient && register == Register::Data {
+            chip.wait_until_ready();
+        }
+        if !chip.registers.eight_bit && self.finish_pair(chip, register, true).is_none() {
+            self.half = Some(Half { register, read: true, byte: self.readable(chip, register) });
+            return;
+        }
+        match register {
+            Register::Instruction if self.function_set_seen => {}
+            Register::Instruction => chip.flag(
+                ViolationKind::InvalidRead,
+                "the busy flag was read before the first Function Set",
+            ),
+            Register::Data if chip.is_busy() => {
+                chip.flag(ViolationKind::InvalidRead, "data was read while the module was busy");
+            }
+            Register::Data => {
+                if !chip.registers.read_primed {
+                    let reason = "data was read with no address set first, so it is stale";
+                    chip.flag(ViolationKind::InvalidRead, reason);
+                }
+                chip.occupy(register, 0);
+                self.lag_address(chip);
+                chip.registers.finish_read();
+            }
+        }
+    }
+
+    fn readable(&self, chip: &Chip, register: Register) -> u8 {
+        let address = match self.lagging_address {
+            Some((address, until)) if chip.now < until => address,
+            _ => chip.registers.counter.value,
+        };
+        match register {
+            Register::Instruction => u8::from(chip.is_busy()) << 7 | address,
+            Register::Data => chip.registers.peek(),
+        }
+    }
+
+    /// After a data transfer the counter moves 1.5 clocks after the busy flag falls (HD44780 p25).
+    fn lag_address(&mut self, chip: &Chip) {
+        let until = chip.busy_until.saturating_add(chip.clocks(1.5));
+        self.lagging_address = Some((chip.registers.counter.value, until));
+    }
+
+    fn finish_pair(&mut self, chip: &mut Chip, register: Register, read: bool) -> Option<Half> {
+        let first = self.half.take()?;
+        if (first.register, first.read) != (register, read) {
+            let reason =
+                "RS or R/W changed between two nibbles: the bus is half a byte out of step";
+            chip.flag(ViolationKind::NibblePhase, reason);
+        }
+        Some(first)
+    }
+}

@@ -1,0 +1,181 @@
+//! The dots of a display.
+
+use std::fmt::{self, Display};
+use std::str::FromStr;
+
+use lcdrig_input::{InputError, Source};
+
+/// Dots across a character cell.
+pub const CELL_WIDTH: usize = 5;
+/// Dots down a character cell.
+pub const CELL_HEIGHT: usize = 8;
+
+/// A display's size in characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    columns: usize,
+    rows: usize,
+}
+
+impl Size {
+    /// A size from 1x1 to 40x4, the largest that is made.
+    pub fn new(columns: usize, rows: usize) -> Option<Self> {
+        Some(Self { columns, rows }).filter(|&size| size == Self::nearest(columns, rows))
+    }
+
+    pub(crate) fn nearest(columns: usize, rows: usize) -> Self {
+        Self { columns: columns.clamp(1, 40), rows: rows.clamp(1, 4) }
+    }
+
+    /// Characters across.
+    pub fn columns(self) -> usize {
+        self.columns
+    }
+
+    /// Characters down.
+    pub fn rows(self) -> usize {
+        self.rows
+    }
+
+    /// Dots across.
+    pub fn width(self) -> usize {
+        self.columns * CELL_WIDTH
+    }
+
+    /// Dots down.
+    pub fn height(self) -> usize {
+        self.rows * CELL_HEIGHT
+    }
+
+    /// Every dot, in reading order.
+    pub fn dots(self) -> impl Iterator<Item = Dot> + Clone {
+        (0..self.height()).flat_map(move |row| (0..self.width()).map(move |col| Dot { row, col }))
+    }
+
+    /// A dot's place in reading order, if it is on the display.
+    pub fn index(self, dot: Dot) -> Option<usize> {
+        (dot.row < self.height() && dot.col < self.width())
+            .then(|| dot.row * self.width() + dot.col)
+    }
+}
+
+impl FromStr for Size {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        text.split_once(['x', 'X', '×'])
+            .and_then(|(columns, rows)| {
+                Self::new(columns.trim().parse().ok()?, rows.trim().parse().ok()?)
+            })
+            .ok_or_else(|| "write COLSxROWS, such as 16x2, up to 40x4".to_owned())
+    }
+}
+
+impl Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.columns, self.rows)
+    }
+}
+
+/// A dot's position, from 0 at the top left. The gaps between cells do not count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Dot {
+    /// Dots from the top.
+    pub row: usize,
+    /// Dots from the left.
+    pub col: usize,
+}
+
+/// Which dots of a display are driven.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Frame {
+    size: Size,
+    driven: Vec<bool>,
+}
+
+impl Frame {
+    /// A frame with every dot the same.
+    pub fn filled(size: Size, driven: bool) -> Self {
+        Self { size, driven: vec![driven; size.width() * size.height()] }
+    }
+
+    /// A frame from a function, which is called for each dot in reading order.
+    pub fn from_fn(size: Size, driven: impl FnMut(Dot) -> bool) -> Self {
+        Self { size, driven: size.dots().map(driven).collect() }
+    }
+
+    /// Reads a frame file: a line of `#` and `.` for each row of dots.
+    pub fn parse(source: &Source, size: Size) -> Result<Self, InputError> {
+        let shape = format!(
+            "a {size} frame is {} lines of {} characters, each `#` or `.`",
+            size.height(),
+            size.width()
+        );
+        let mut driven = Vec::new();
+        for (start, line) in source.lines().filter(|(_, line)| !line.trim().is_empty()) {
+            let dots = line.trim();
+            let problem = match dots.chars().find(|c| !matches!(c, '#' | '.')) {
+                Some(stray) => format!("{stray:?} is not a dot"),
+                None if dots.len() != size.width() => format!("this line has {} dots", dots.len()),
+                None => {
+                    driven.extend(dots.chars().map(|c| c == '#'));
+                    continue;
+                }
+            };
+            return Err(source.error(start..start + line.len(), problem).with_help(shape));
+        }
+        let lines = driven.len() / size.width();
+        if lines != size.height() {
+            let message = format!("{} has {lines} lines of dots", source.name());
+            return Err(InputError::new(message).with_help(shape));
+        }
+        Ok(Self { size, driven })
+    }
+
+    /// The display's size.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// Whether a dot is driven. One outside the display is not.
+    pub fn get(&self, dot: Dot) -> bool {
+        self.size.index(dot).is_some_and(|index| self.driven[index])
+    }
+
+    /// Changes a dot. One outside the display is ignored.
+    pub fn set(&mut self, dot: Dot, driven: bool) {
+        if let Some(index) = self.size.index(dot) {
+            self.driven[index] = driven;
+        }
+    }
+
+    /// Every dot's state, in reading order.
+    pub fn states(&self) -> &[bool] {
+        &self.driven
+    }
+
+    /// The dots in which two frames differ, in reading order.
+    pub fn differences(&self, other: &Self) -> Vec<Dot> {
+        self.size.dots().filter(|&dot| self.get(dot) != other.get(dot)).collect()
+    }
+
+    /// A string for each row of dots, with `#` for a driven dot and `.` otherwise.
+    pub fn lines(&self) -> Vec<String> {
+        self.driven
+            .chunks(self.size.width())
+            .map(|row| row.iter().map(|&driven| if driven { '#' } else { '.' }).collect())
+            .collect()
+    }
+}
+
+impl Display for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.lines().iter().try_for_each(|line| writeln!(f, "{line}"))
+    }
+}
+
+impl fmt::Debug for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\n{self}")
+    }
+}

@@ -1,0 +1,116 @@
+//! Winstar's part numbers, field by field.
+
+const TYPES: &[(char, &str)] =
+    &[('H', "character"), ('G', "graphic"), ('O', "chip on glass"), ('T', "TAB")];
+
+const BACKLIGHTS: &[(char, &str)] = &[
+    ('N', "none"),
+    ('B', "EL, blue-green"),
+    ('D', "EL, green"),
+    ('W', "EL, white"),
+    ('M', "EL, yellow-green"),
+    ('F', "CCFL, white"),
+    ('Y', "LED, yellow-green"),
+    ('G', "LED, green"),
+    ('T', "LED, white"),
+    ('A', "LED, amber"),
+    ('R', "LED, red"),
+    ('O', "LED, orange"),
+    ('P', "LED, blue"),
+    ('X', "LED, two colours"),
+    ('C', "LED, full colour"),
+    ('L', "LED, full colour"),
+    ('J', "DIP LED, blue"),
+    ('K', "DIP LED, white"),
+    ('E', "DIP LED, yellow-green"),
+    ('H', "DIP LED, amber"),
+    ('I', "DIP LED, red"),
+];
+
+const MODES: &[(char, &str)] = &[
+    ('B', "TN positive, grey"),
+    ('N', "TN negative"),
+    ('L', "VA negative"),
+    ('H', "HTN positive, grey"),
+    ('I', "HTN negative, black"),
+    ('U', "HTN negative, blue"),
+    ('M', "STN negative, blue"),
+    ('G', "STN positive, grey"),
+    ('Y', "STN positive, yellow-green"),
+    ('V', "FSTN negative, blue"),
+    ('T', "FSTN negative, black"),
+    ('D', "FSTN negative, double film"),
+    ('F', "FSTN positive"),
+    ('K', "FSC negative"),
+    ('S', "FSC positive"),
+    ('E', "ISTN negative, black"),
+    ('C', "CSTN negative, black"),
+    ('A', "ASTN negative, black"),
+];
+
+const FONTS: &[(&str, &str)] = &[
+    ("JT", "English and Japanese"),
+    ("ET", "English and European"),
+    ("CT", "English and Cyrillic"),
+    ("AT", "English, Japanese and European"),
+];
+
+const NOT_LISTED: &str = "not in the sheets' tables";
+
+fn look_up<K: PartialEq + std::fmt::Display>(table: &[(K, &str)], code: &K) -> String {
+    let meaning = table.iter().find(|(key, _)| key == code).map_or(NOT_LISTED, |entry| entry.1);
+    format!("{code}: {meaning}")
+}
+
+/// The letters A to L count through lighting, then view direction, then temperature range.
+fn polariser(code: char) -> String {
+    let Some(index) = "ABCDEFGHIJKL".find(code) else { return format!("{code}: {NOT_LISTED}") };
+    let lighting = ["reflective", "transflective", "transmissive"][index % 3];
+    let view = [6, 12][index / 3 % 2];
+    let range = ["normal", "wide"][index / 6];
+    format!("{code}: {lighting}, {range} temperature range, viewed from {view} o'clock")
+}
+
+/// The name and meaning of each field in a part number such as `WH1602B-YYH-CTK#`.
+/// Returns `None` if the text does not have the shape of one.
+pub fn decode_part_number(text: &str) -> Option<Vec<(&'static str, String)>> {
+    let text = text.trim().to_ascii_uppercase();
+    let mut groups = text.trim_end_matches('#').splitn(3, '-');
+    let mut model = groups.next()?.strip_prefix('W')?.chars();
+    let kind = model.next()?;
+    let model = model.as_str();
+    let (digits, series) =
+        model.split_at(model.find(|c: char| !c.is_ascii_digit()).unwrap_or(model.len()));
+    let format = match (kind, digits.len()) {
+        ('H' | 'O', 4) => {
+            let number: u32 = digits.parse().ok()?;
+            format!("{digits}: {} characters by {} lines", number / 100, number % 100)
+        }
+        (_, 4..) => format!("{digits}: a graphic format"),
+        _ => return None,
+    };
+    let [backlight, mode, lighting] = groups.next()?.chars().collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    let mut fields = vec![
+        ("Brand", "W: Winstar".to_owned()),
+        ("Type", look_up(TYPES, &kind)),
+        ("Format", format),
+        ("Series", series.to_owned()),
+        ("Backlight", look_up(BACKLIGHTS, &backlight)),
+        ("LCD mode", look_up(MODES, &mode)),
+        ("Polariser", polariser(lighting)),
+    ];
+    let special = groups.next().unwrap_or_default();
+    let (font, option) = special.split_at_checked(2).unwrap_or((special, ""));
+    if !font.is_empty() {
+        fields.push(("Font", look_up(FONTS, &font)));
+    }
+    if !option.is_empty() {
+        fields.push(("Option", look_up(&[("LH", "works from -30 to 80 °C")], &option)));
+    }
+    if text.ends_with('#') {
+        fields.push(("RoHS", "#: complies with RoHS".to_owned()));
+    }
+    Some(fields)
+}

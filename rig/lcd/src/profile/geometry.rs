@@ -1,0 +1,49 @@
+//! A module's dimensions, and which dots share an electrode.
+
+use serde::Deserialize;
+
+use crate::{CELL_HEIGHT, CELL_WIDTH, Dot, Size};
+
+/// Dimensions in millimetres, width first, and the DDRAM map.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Geometry {
+    pub(super) columns: usize,
+    pub(super) rows: usize,
+    /// The DDRAM address of each row's first character.
+    pub row_addresses: Vec<u8>,
+    /// The whole module, with its thickness.
+    pub outline: [f64; 3],
+    /// The window in the bezel.
+    pub view_area: [f64; 2],
+    /// From the first dot's outer edge to the last one's.
+    pub active_area: [f64; 2],
+    /// One dot.
+    pub dot_size: [f64; 2],
+    /// From one dot to the next in a cell.
+    pub dot_pitch: [f64; 2],
+    /// From one cell to the next.
+    pub character_pitch: [f64; 2],
+}
+
+impl Geometry {
+    /// The size in characters.
+    pub fn size(&self) -> Size {
+        Size::nearest(self.columns, self.rows)
+    }
+
+    /// The common line that drives a dot, from 1 to 16. On four rows of text, each drives two rows.
+    pub fn common_line(&self, dot: Dot) -> usize {
+        usize::from(self.row_address(dot) >> 6) * CELL_HEIGHT + dot.row % CELL_HEIGHT + 1
+    }
+
+    /// The segment line that drives a dot, from 1. It crosses one row of each DDRAM line.
+    pub fn segment_line(&self, dot: Dot) -> usize {
+        usize::from(self.row_address(dot) & 0x3F) * CELL_WIDTH + dot.col + 1
+    }
+
+    fn row_address(&self, dot: Dot) -> u8 {
+        self.row_addresses.get(dot.row / CELL_HEIGHT).copied().unwrap_or(0)
+    }
+}

@@ -1,0 +1,85 @@
+//! The supplier's inspection criteria.
+
+use serde::Deserialize;
+
+/// How much a defect weighs in a lot decision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Class {
+    /// The module does not do its job.
+    Major,
+    /// Cosmetic.
+    Minor,
+}
+
+/// A sheet's inspection section.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// The acceptance quality limit for major defects, in percent.
+    pub major_aql: Option<f64>,
+    /// The acceptance quality limit for minor defects, in percent.
+    pub minor_aql: Option<f64>,
+    /// The id of the item that covers missing dots and malfunction.
+    pub electrical_item: Option<String>,
+    /// What to look for.
+    pub items: Vec<Item>,
+    /// How large and how many blemishes may be.
+    pub blemishes: Vec<Blemish>,
+}
+
+/// One thing to look for.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Item {
+    /// The sheet's number for it.
+    pub id: String,
+    /// Its weight.
+    pub class: Class,
+    /// What it covers.
+    pub name: String,
+}
+
+/// The allowance for one kind of blemish.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Blemish {
+    /// Spot, line, bubble and so on.
+    pub kind: String,
+    /// The id of its inspection item.
+    pub item: String,
+    /// Sizes, smallest first. Anything larger is rejected.
+    pub bands: Vec<Band>,
+    /// The most that may be present over all counted bands.
+    pub total: Option<u32>,
+    /// How close together they may be.
+    pub crowding: Option<Crowding>,
+}
+
+/// One size of blemish.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Band {
+    /// The largest diameter or width, in millimetres.
+    pub up_to: f64,
+    /// The greatest length of a line, in millimetres.
+    pub length: Option<f64>,
+    /// How many are allowed; any number if absent.
+    pub count: Option<u32>,
+}
+
+/// A limit on blemishes close together.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Crowding {
+    /// The distance, in millimetres.
+    pub within: f64,
+    /// How many may lie within it.
+    pub count: u32,
+}

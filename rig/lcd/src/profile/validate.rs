@@ -1,0 +1,155 @@
+//! Catches a profile whose figures contradict each other, before a bench acts on them.
+
+use std::time::Duration;
+
+use lcdrig_input::{InputError, Source, Time};
+
+use super::{Controller, Interface, Profile, Typical};
+use crate::{CELL_HEIGHT, CELL_WIDTH, Size};
+
+/// Sheets round their dimensions to 0.1 mm.
+const ROUNDING_MM: f64 = 0.2;
+
+struct Checker<'a>(&'a Source);
+
+impl Checker<'_> {
+    fn require(&self, holds: bool, key: &str, problem: &str, mend: &str) -> Result<(), InputError> {
+        if holds { Ok(()) } else { Err(self.0.error_at_key(key, problem).with_help(mend)) }
+    }
+
+    fn ordered<T: PartialOrd>(&self, key: &str, row: [Option<T>; 3]) -> Result<(), InputError> {
+        let mend = "make min <= typ <= max";
+        self.require(row.iter().flatten().is_sorted(), key, "these figures are out of order", mend)
+    }
+
+    fn typical<T: PartialOrd>(&self, key: &str, row: Typical<T>) -> Result<(), InputError> {
+        self.ordered(key, [row.min, Some(row.typ), row.max])
+    }
+
+    fn plausible(&self, key: &str, time: Time) -> Result<(), InputError> {
+        let holds = !time.0.is_zero() && time.0 <= Duration::from_secs(10);
+        self.require(holds, key, "this time is zero or over 10 s", "check its unit")
+    }
+}
+
+pub(super) fn check(profile: &Profile, source: &Source) -> Result<(), InputError> {
+    let checker = Checker(source);
+    checker.require(
+        !profile.part.trim().is_empty() && !profile.part.contains(char::is_control),
+        "part",
+        "the part number is empty or has control characters",
+        "give the part number as printed on the module",
+    )?;
+    checker.require(
+        (profile.controller == Controller::St7032i) == (profile.interface == Interface::I2c),
+        "interface",
+        &format!("the {} has no {} interface", profile.controller, profile.interface),
+        "the ST7032i goes with \"i2c\", the others with \"parallel\" or \"serial\"",
+    )?;
+    check_memory_map(profile, &checker)?;
+    check_dimensions(profile, &checker)?;
+    check_ratings(profile, &checker)?;
+    check_times(profile, &checker)
+}
+
+fn check_memory_map(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
+    let geometry = &profile.geometry;
+    checker.require(
+        Size::new(geometry.columns, geometry.rows).is_some(),
+        "geometry.columns",
+        "no such size of display",
+        "give 1 to 40 columns and 1 to 4 rows",
+    )?;
+    let starts = &geometry.row_addresses;
+    let on_a_line =
+        |&start: &u8| start < 0x80 && usize::from(start & 0x3F) + geometry.columns <= 40;
+    let apart = starts.iter().enumerate().all(|(index, start)| {
+        starts[..index].iter().all(|other| usize::from(start.abs_diff(*other)) >= geometry.columns)
+    });
+    checker.require(
+        starts.len() == geometry.rows && starts.iter().all(on_a_line) && apart,
+        "geometry.row_addresses",
+        "these rows do not fit the controller's DDRAM",
+        "give one address a row; rows must lie in 0x00-0x27 or 0x40-0x67 and not overlap",
+    )
+}
+
+fn check_dimensions(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
+    let geometry = &profile.geometry;
+    for (axis, cells, dots) in [(0, geometry.columns, CELL_WIDTH), (1, geometry.rows, CELL_HEIGHT)]
+    {
+        let (dot, pitch) = (geometry.dot_size[axis], geometry.dot_pitch[axis]);
+        checker.require(
+            dot >= 0.1 && dot <= pitch && pitch <= 10.0,
+            "geometry.dot_size",
+            "a dot must be 0.1 to 10 mm, and no larger than `dot_pitch`",
+            "give both in millimetres, width first",
+        )?;
+        let cell = (dots - 1) as f64 * pitch + dot;
+        let cell_pitch = geometry.character_pitch[axis];
+        checker.require(
+            cell_pitch > cell && cell_pitch < 2.0 * cell,
+            "geometry.character_pitch",
+            &format!("this pitch does not suit a character of {cell:.2} mm"),
+            "give the distance from one character to the next, width first",
+        )?;
+        let active = (cells - 1) as f64 * cell_pitch + cell;
+        checker.require(
+            (geometry.active_area[axis] - active).abs() <= ROUNDING_MM,
+            "geometry.active_area",
+            &format!("the pitches and the dot size add up to {active:.2} mm"),
+            "check `columns`, `rows`, `dot_size`, `dot_pitch` and `character_pitch`",
+        )?;
+        checker.require(
+            [active, geometry.view_area[axis], geometry.outline[axis], 1000.0].is_sorted(),
+            "geometry.view_area",
+            "the view area must lie between the active area and the outline",
+            "give all three in millimetres, width first",
+        )?;
+    }
+    Ok(())
+}
+
+fn check_ratings(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
+    let ratings = &profile.ratings;
+    let (supply, current) = (ratings.supply, ratings.supply_current);
+    checker.ordered("ratings.supply", [supply.min, supply.typ, supply.max].map(Some))?;
+    checker.ordered("ratings.supply_current", [current.min, current.typ, current.max])?;
+    checker.typical("ratings.lcd_drive", ratings.lcd_drive)?;
+    checker.require(
+        supply.min.0 > 0.0 && supply.max <= ratings.supply_absolute_max,
+        "ratings.supply",
+        "the supply must lie above 0 V and within `supply_absolute_max`",
+        "check both against the datasheet",
+    )?;
+    let drive = ratings.lcd_drive;
+    checker.require(
+        drive.typ.0 > 0.0
+            && ratings
+                .lcd_drive_absolute_max
+                .is_none_or(|max| drive.max.unwrap_or(drive.typ) <= max),
+        "ratings.lcd_drive",
+        "the drive must lie above 0 V and within `lcd_drive_absolute_max`",
+        "check both against the datasheet",
+    )
+}
+
+fn check_times(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
+    let (timing, optical) = (&profile.timing, &profile.optical);
+    checker.plausible("timing.power_up", timing.power_up)?;
+    checker.plausible("timing.instruction", timing.instruction)?;
+    checker.plausible("timing.data", timing.data)?;
+    checker.plausible("timing.clear", timing.clear)?;
+    for (key, response) in [("optical.rise", optical.rise), ("optical.fall", optical.fall)] {
+        checker.typical(key, response)?;
+        checker.plausible(key, response.typ)?;
+        checker.plausible(key, response.max.unwrap_or(response.typ))?;
+    }
+    checker.typical("optical.contrast_ratio", optical.contrast_ratio)?;
+    checker.require(
+        optical.contrast_ratio.typ > 1.0 && optical.contrast_ratio.typ.is_finite(),
+        "optical.contrast_ratio",
+        "a contrast ratio is above 1",
+        "give the lighter state's luminance over the darker state's",
+    )
+}

@@ -1,0 +1,189 @@
+//! Logic-analyser captures of the parallel bus, in VCD.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use lcdrig_input::{InputError, Source};
+use vcd::{Command, IdCode, Parser, Value};
+
+use crate::profile::Interface;
+use crate::{Emulator, Pins};
+
+/// Places in a word of levels. DB0-DB7 are bits 0 to 7.
+const RS: usize = 8;
+const RW: usize = 9;
+const ENABLE: usize = 10;
+/// An unrecorded data line is pulled up, and an unrecorded R/W is tied low.
+const IDLE_LEVELS: u16 = 0x00FF;
+const NAMING_HELP: &str = "name the channels RS, E, D4-D7 (or DB4-DB7), and if wired RW and D0-D3";
+
+/// Powers `module` up and plays a capture into its pins, with the capture's own timing.
+pub fn replay_capture(source: &Source, mut module: Emulator) -> Result<Emulator, InputError> {
+    if module.interface() != Interface::Parallel {
+        let message = format!("{}: a capture needs a parallel module", source.name());
+        return Err(InputError::new(message).with_help("give this module a trace file instead"));
+    }
+    module.start_warm();
+    let mut parser = Parser::new(source.text().as_bytes());
+    let header = Header::read(source, &mut parser)?;
+    let mut player = Player { module, levels: IDLE_LEVELS, changed: false, joined: false };
+    while let Some(command) = next_command(source, &mut parser)? {
+        match command {
+            Command::Timestamp(ticks) => {
+                let time = header.time(ticks);
+                let Some(step) = time.checked_sub(player.module.now()) else {
+                    return Err(error_at(source, &parser, "time runs backwards here"));
+                };
+                player.settle(header.resolution);
+                player.module.advance(step);
+            }
+            Command::ChangeScalar(id, value) => player.change(header.pins_of(id), [value]),
+            Command::ChangeVector(id, values) => {
+                let mut lowest_first: Vec<Value> = values.iter().collect();
+                lowest_first.reverse();
+                player.change(header.pins_of(id), lowest_first);
+            }
+            _ => {}
+        }
+    }
+    player.settle(header.resolution);
+    player.module.end_recording();
+    Ok(player.module)
+}
+
+fn next_command(
+    source: &Source,
+    parser: &mut Parser<&[u8]>,
+) -> Result<Option<Command>, InputError> {
+    let next = parser.next().transpose();
+    next.map_err(|cause| error_at(source, parser, &format!("not valid VCD: {cause}")))
+}
+
+fn error_at(source: &Source, parser: &Parser<&[u8]>, message: &str) -> InputError {
+    let index = (parser.line() as usize).saturating_sub(1);
+    let line = source.lines().nth(index).map_or(0..0, |(start, line)| start..start + line.len());
+    source.error(line, message).with_help("export the capture again as a value change dump")
+}
+
+struct Header {
+    /// For each signal, the bit of its value that each pin takes.
+    channels: HashMap<IdCode, Vec<(usize, usize)>>,
+    /// Seconds a tick, as a fraction.
+    tick: (u32, u64),
+    resolution: Duration,
+}
+
+impl Header {
+    fn read(source: &Source, parser: &mut Parser<&[u8]>) -> Result<Self, InputError> {
+        let mut channels: HashMap<IdCode, Vec<(usize, usize)>> = HashMap::new();
+        let (mut tick, mut sample_time, mut found) = (None, Duration::ZERO, 0u16);
+        while let Some(command) = next_command(source, parser)? {
+            match command {
+                Command::Timescale(count, unit) => tick = Some((count, unit.divisor())),
+                Command::Comment(text) => {
+                    sample_time = sigrok_sample_time(&text).unwrap_or(sample_time)
+                }
+                Command::VarDef(_, width, id, name, index) => {
+                    for (bit, pin) in pins_named(&name, width, index) {
+                        if found & 1 << pin == 0 {
+                            found |= 1 << pin;
+                            channels.entry(id).or_default().push((bit, pin));
+                        }
+                    }
+                }
+                Command::Enddefinitions => break,
+                _ => {}
+            }
+        }
+        let needed = [(RS, "RS"), (ENABLE, "E"), (4, "D4"), (5, "D5"), (6, "D6"), (7, "D7")];
+        let missing: Vec<&str> =
+            needed.iter().filter(|(pin, _)| found & 1 << pin == 0).map(|entry| entry.1).collect();
+        if !missing.is_empty() {
+            let message = format!("{} has no channel {}", source.name(), missing.join(", "));
+            return Err(InputError::new(message).with_help(NAMING_HELP));
+        }
+        let tick = tick.ok_or_else(|| {
+            InputError::new(format!("{} has no time scale", source.name()))
+                .with_help("add a line such as `$timescale 1 us $end` to its header")
+        })?;
+        let mut header = Self { channels, tick, resolution: sample_time };
+        header.resolution = sample_time.max(header.time(1));
+        Ok(header)
+    }
+
+    fn pins_of(&self, id: IdCode) -> &[(usize, usize)] {
+        self.channels.get(&id).map_or(&[], Vec::as_slice)
+    }
+
+    fn time(&self, ticks: u64) -> Duration {
+        let nanos = u128::from(ticks) * u128::from(self.tick.0) * 1_000_000_000;
+        Duration::from_nanos((nanos / u128::from(self.tick.1)).try_into().unwrap_or(u64::MAX))
+    }
+}
+
+/// The pins that a signal stands for, each after its bit in the signal's value.
+fn pins_named(name: &str, width: u32, index: Option<vcd::ReferenceIndex>) -> Vec<(usize, usize)> {
+    let name = name.to_ascii_uppercase();
+    let data = |line: i32| usize::try_from(line).ok().filter(|&line| line < 8);
+    let lowest = match (name.as_str(), index) {
+        ("RS", _) => return vec![(0, RS)],
+        ("RW" | "R/W", _) => return vec![(0, RW)],
+        ("E" | "EN", _) => return vec![(0, ENABLE)],
+        ("D" | "DB", Some(vcd::ReferenceIndex::BitSelect(line))) => data(line),
+        ("D" | "DB", Some(vcd::ReferenceIndex::Range(high, low))) if high >= low => data(low),
+        ("D" | "DB", None) if width == 8 => Some(0),
+        _ => (name.strip_prefix("DB").or(name.strip_prefix('D')))
+            .and_then(|line| data(line.parse().ok()?)),
+    };
+    lowest.map_or(vec![], |lowest| (lowest..8).take(width as usize).enumerate().collect())
+}
+
+/// sigrok's time scale can be finer than its sampling, which it gives in a comment: "at 24 MHz".
+fn sigrok_sample_time(comment: &str) -> Option<Duration> {
+    let (rate, unit) = comment.trim().rsplit_once(" at ")?.1.split_once(' ')?;
+    let (_, scale) = [("Hz", 1.0), ("kHz", 1e3), ("MHz", 1e6), ("GHz", 1e9)]
+        .into_iter()
+        .find(|&(name, _)| name == unit)?;
+    Duration::try_from_secs_f64(1.0 / (rate.parse::<f64>().ok()? * scale)).ok()
+}
+
+struct Player {
+    module: Emulator,
+    levels: u16,
+    changed: bool,
+    joined: bool,
+}
+
+impl Player {
+    fn change(&mut self, pins: &[(usize, usize)], lowest_first: impl AsRef<[Value]>) {
+        let values = lowest_first.as_ref();
+        // VCD drops a vector's leading digits: zeros, or repeats of x and z.
+        let padding = values.last().copied().filter(|&v| v != Value::V1).unwrap_or(Value::V0);
+        for &(bit, pin) in pins {
+            let high = match values.get(bit).copied().unwrap_or(padding) {
+                Value::V0 => false,
+                Value::V1 => true,
+                // Every pin but E has a pull-up.
+                Value::X | Value::Z => pin != ENABLE,
+            };
+            self.levels = self.levels & !(1 << pin) | u16::from(high) << pin;
+            self.changed = true;
+        }
+    }
+
+    /// Applies all the changes of one instant together.
+    fn settle(&mut self, resolution: Duration) {
+        if !std::mem::take(&mut self.changed) {
+            return;
+        }
+        let level = |pin: usize| self.levels & 1 << pin != 0;
+        // During a read, the recorded levels are the module's own.
+        let data = (!level(RW)).then_some(self.levels as u8);
+        let pins = Pins { rs: level(RS), rw: level(RW), enable: level(ENABLE), data };
+        if std::mem::replace(&mut self.joined, true) {
+            self.module.set_pins(pins);
+        } else {
+            self.module.join_capture(pins, resolution);
+        }
+    }
+}

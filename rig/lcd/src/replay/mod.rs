@@ -1,0 +1,7 @@
+//! Plays recorded bus traffic into an emulator.
+
+mod capture;
+mod trace;
+
+pub use capture::replay_capture;
+pub use trace::{parse_hex, replay_trace};

@@ -1,0 +1,120 @@
+//! Character ROMs: each code's dots, and the Unicode characters that it stands for.
+
+use std::sync::LazyLock;
+
+use lcdrig_input::suggest;
+use serde::{Deserialize, Deserializer, de};
+
+static ROMS: LazyLock<Vec<Rom>> = LazyLock::new(|| {
+    lcdrig_fixtures::ROMS.iter().map(|&(name, table)| Rom::parse(name, table)).collect()
+});
+
+/// One entry of a ROM. In a row, bit 4 is the left dot.
+#[derive(Clone, Debug, Default)]
+pub struct Glyph {
+    rows: [u8; 8],
+    tall_rows: Option<[u8; 10]>,
+    doubtful: bool,
+    characters: Vec<char>,
+}
+
+impl Glyph {
+    /// The dots in the 5x8 font, top row first.
+    pub fn rows(&self) -> [u8; 8] {
+        self.rows
+    }
+
+    /// One row of the 5x11 font, where a few glyphs descend further.
+    pub fn tall_row(&self, row: usize) -> u8 {
+        let rows = self.tall_rows.as_ref().map_or(&self.rows[..], |tall| tall);
+        rows.get(row).copied().unwrap_or(0)
+    }
+
+    /// Whether only one published table gives these dots. No module fails on such a glyph.
+    pub fn is_doubtful(&self) -> bool {
+        self.doubtful
+    }
+
+    /// The character that this glyph is read as, if Unicode has one.
+    pub fn character(&self) -> Option<char> {
+        self.characters.first().copied()
+    }
+}
+
+/// A character generator ROM.
+#[derive(Clone)]
+pub struct Rom {
+    name: &'static str,
+    glyphs: Vec<Glyph>,
+}
+
+impl Rom {
+    /// Every built-in ROM.
+    pub fn all() -> &'static [Self] {
+        &ROMS
+    }
+
+    /// The ROM that a module of unknown make is assumed to have: ST7066U-0A.
+    pub fn generic() -> &'static Self {
+        &ROMS[0]
+    }
+
+    /// The ROM of this name, in any letter case.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        ROMS.iter().find(|rom| rom.name.eq_ignore_ascii_case(name))
+    }
+
+    /// The ROM's name.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The glyph at a code. It is blank where the ROM has none.
+    pub fn glyph(&self, code: u8) -> &Glyph {
+        &self.glyphs[usize::from(code)]
+    }
+
+    /// The code that shows a character. Codes below 10h never come back, as CGRAM may hide them.
+    pub fn encode(&self, character: char) -> Option<u8> {
+        (0x10..=0xFF).find(|&code| self.glyph(code).characters.contains(&character))
+    }
+
+    fn parse(name: &'static str, table: &str) -> Self {
+        let mut glyphs = vec![Glyph::default(); 256];
+        for line in table.lines() {
+            let mut fields = line.split_ascii_whitespace();
+            let code = fields.next().and_then(|code| u8::from_str_radix(code, 16).ok());
+            let (Some(code), Some(kind)) = (code, fields.next()) else { continue };
+            let mut row = |_| {
+                let dots = fields.next().unwrap_or_default();
+                dots.bytes().fold(0, |bits, dot| bits << 1 | u8::from(dot == b'#'))
+            };
+            let glyph = &mut glyphs[usize::from(code)];
+            if kind == "5x10" {
+                glyph.tall_rows = Some(std::array::from_fn(&mut row));
+            } else {
+                glyph.rows = std::array::from_fn(&mut row);
+                glyph.doubtful = kind.ends_with('?');
+                let characters = fields.next().unwrap_or_default().replace("U+0020", " ");
+                glyph.characters = characters.chars().collect();
+            }
+        }
+        Self { name, glyphs }
+    }
+}
+
+impl std::fmt::Debug for Rom {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name)
+    }
+}
+
+impl<'de> Deserialize<'de> for &'static Rom {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let name = String::deserialize(deserializer)?;
+        Rom::named(&name).ok_or_else(|| {
+            let mend = suggest(&name, Rom::all().iter().map(Rom::name));
+            de::Error::custom(format!("unknown ROM `{name}`; {mend}"))
+        })
+    }
+}

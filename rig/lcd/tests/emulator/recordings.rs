@@ -1,0 +1,40 @@
+use lcdrig_input::Source;
+use lcdrig_lcd::{ViolationKind, replay_capture, replay_trace};
+
+use crate::{SERIAL, kinds, module, text};
+
+/// An 8-bit capture with a vector for its data: display on, then `A` with a pulse of this width.
+fn capture(pulse_nanos: u32) -> String {
+    let end = 200_000 + pulse_nanos;
+    format!(
+        "$timescale 1 ns $end\n$var wire 1 ! rs $end\n$var wire 1 e e $end\n\
+         $var wire 8 d DB [7:0] $end\n$enddefinitions $end\n\
+         #0 0! 0e bz d\n#1000 b1100 d\n#2000 1e\n#3000 0e\n\
+         #100000 1! b1000001 d\n#200000 1e\n#{end} 0e\n"
+    )
+}
+
+#[test]
+fn a_capture_is_held_to_the_sheets_timing() {
+    for (nanos, expected) in [(140, vec![]), (100, vec![ViolationKind::ShortPulse])] {
+        let module = replay_capture(&Source::new("c", &capture(nanos)), module("16x2")).unwrap();
+        assert_eq!((text(&module).as_str(), kinds(&module)), ("A|", expected));
+    }
+}
+
+#[test]
+fn a_broken_capture_says_what_it_lacks() {
+    let error = |vcd: String| {
+        replay_capture(&Source::new("c.vcd", &vcd), module("16x2")).unwrap_err().to_string()
+    };
+    assert_eq!(error(capture(500).replace(" rs ", " clk ")), "c.vcd has no channel RS");
+    assert!(error(capture(500).replace("#3000", "#30")).ends_with("time runs backwards here"));
+}
+
+#[test]
+fn a_mistake_in_a_trace_is_shown_at_its_place() {
+    let error =
+        |part, trace| replay_trace(&Source::new("t", trace), module(part)).unwrap_err().to_string();
+    assert_eq!(error("16x2", "# hi\n  cmd 38 0G"), "t:2:10: `0G` is not a byte");
+    assert_eq!(error(SERIAL, "cmd 01"), "t:1:1: `cmd` is not a transfer on the serial interface");
+}
