@@ -1,1 +1,50 @@
-//! x
+//! A bench: the link to a module, and whichever instruments stand around it.
+//!
+//! Each part is a small trait, so the runner cannot tell a simulated bench from a real one.
+
+mod agent_link;
+mod error;
+mod file;
+mod parts;
+
+pub use agent_link::AgentLink;
+pub use error::BenchError;
+pub use file::{BenchFile, Instrument, LinkKind};
+pub use parts::{Bus, Camera, Clock, ContrastDrive, Link, Meter, Supply, Wiring};
+
+/// The parts of one bench. A check that needs a missing part is skipped.
+#[non_exhaustive]
+pub struct Bench {
+    /// What records call it.
+    pub name: String,
+    /// Whether its results come from a simulation.
+    pub simulated: bool,
+    /// The bus to the module.
+    pub link: Box<dyn Link>,
+    /// The time that all parts share.
+    pub clock: Box<dyn Clock>,
+    /// Looks at the glass.
+    pub camera: Option<Box<dyn Camera>>,
+    /// Without one, the module is taken to be powered at its typical supply.
+    pub supply: Option<Box<dyn Supply>>,
+    /// Without one, V0 of a parallel module is taken to be set by hand.
+    pub contrast: Option<Box<dyn ContrastDrive>>,
+    /// Measures the supply current.
+    pub meter: Option<Box<dyn Meter>>,
+}
+
+impl Bench {
+    /// A real bench that has only a link.
+    pub fn new(name: impl Into<String>, link: Box<dyn Link>, clock: Box<dyn Clock>) -> Self {
+        Self {
+            name: name.into(),
+            simulated: false,
+            link,
+            clock,
+            camera: None,
+            supply: None,
+            contrast: None,
+            meter: None,
+        }
+    }
+}

@@ -1,1 +1,83 @@
-//! x
+//! A bench with no hardware: a simulated module, its glass, a camera and a clock.
+//!
+//! The runner sees it only through the traits of `lcdrig-bench`, and the real agent drives its
+//! pins. Everything that varies comes from one seed.
+
+mod board;
+mod camera;
+mod fault;
+mod glass;
+mod instruments;
+mod lens;
+mod scene;
+mod world;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub use fault::Fault;
+use lcdrig_bench::{AgentLink, Bench, BenchFile};
+use lcdrig_lcd::{Emulator, Profile};
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+
+use crate::board::SimBoard;
+use crate::camera::SimCamera;
+use crate::world::World;
+
+type Random = Xoshiro256PlusPlus;
+
+/// Independent random streams, so that adding a fault changes neither the unit nor the camera.
+#[derive(Clone, Copy)]
+enum Stream {
+    Unit = 1,
+    Camera,
+    Fault,
+}
+
+fn random(seed: u64, stream: Stream) -> Random {
+    Random::seed_from_u64(seed.rotate_left(8) ^ stream as u64)
+}
+
+/// One simulated unit. Clones share it, so a test can look at the module that a bench is driving.
+#[derive(Clone)]
+pub struct Simulator {
+    world: Arc<Mutex<World>>,
+    seed: u64,
+}
+
+impl Simulator {
+    /// A unit with these faults, which otherwise varies within its sheet's tolerances.
+    pub fn new(profile: &Profile, seed: u64, faults: &[Fault]) -> Self {
+        let world = World::new(profile, faults, random(seed, Stream::Unit));
+        Self { world: Arc::new(Mutex::new(world)), seed }
+    }
+
+    /// Puts the unit on a bench with the wiring and the parts that a file lists.
+    pub fn bench(&self, file: &BenchFile) -> Bench {
+        let profile = self.world().profile.clone();
+        self.world().module.set_port(file.wiring.bus.port());
+        let link = AgentLink::new(SimBoard::new(self.clone(), file.wiring), file.wiring);
+        let mut bench = Bench::new(&file.name, Box::new(link), Box::new(self.clone()));
+        bench.simulated = true;
+        bench.camera = file.camera.as_ref().map(|_| {
+            Box::new(SimCamera::new(self.clone(), &profile, random(self.seed, Stream::Camera))) as _
+        });
+        bench.supply = file.supply.as_ref().map(|_| Box::new(self.clone()) as _);
+        bench.contrast = file.contrast.as_ref().map(|_| Box::new(self.clone()) as _);
+        bench.meter = file.meter.as_ref().map(|_| Box::new(self.clone()) as _);
+        if bench.supply.is_none() {
+            self.world().power(Some(profile.ratings.supply.typ));
+        }
+        bench
+    }
+
+    /// A copy of the module as it is now, with the violations that it has seen.
+    pub fn module(&self) -> Emulator {
+        self.world().module.clone()
+    }
+
+    /// Works after a panic too, so that the bench can still be switched off.
+    fn world(&self) -> MutexGuard<'_, World> {
+        self.world.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,38 @@
+//! A link whose agent runs in this process.
+
+use lcdrig_agent::{Agent, Board, BoardError};
+use lcdrig_protocol::{Op, Reply};
+
+use crate::{BenchError, Link, Wiring};
+
+/// Runs the agent on a board whose pins this process can reach.
+pub struct AgentLink<B> {
+    agent: Agent<B>,
+    wiring: Wiring,
+}
+
+impl<B: Board> AgentLink<B> {
+    /// A link over a board that is wired like this.
+    pub fn new(board: B, wiring: Wiring) -> Self {
+        Self { agent: Agent::new(board), wiring }
+    }
+}
+
+impl<B: Board + Send> Link for AgentLink<B> {
+    fn wiring(&self) -> Wiring {
+        self.wiring
+    }
+
+    fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError> {
+        let mut replies = Vec::with_capacity(batch.len());
+        let Err(error) = self.agent.run(batch, |reply| replies.push(reply)) else {
+            return Ok(replies);
+        };
+        let problem = match error {
+            BoardError::Unsupported => "the board is not wired for",
+            _ => "a pin or bus failed during",
+        };
+        let op = batch.get(replies.len()).map(|op| format!("{op:?}")).unwrap_or_default();
+        Err(BenchError::new("link", format!("{problem} {op}")))
+    }
+}

@@ -1,0 +1,116 @@
+//! What the runner asks of each part of a bench.
+
+use std::fmt::{self, Display};
+use std::time::Duration;
+
+use image::RgbImage;
+use lcdrig_input::{Amps, Volts};
+use lcdrig_lcd::serial::Port;
+use lcdrig_protocol::{Op, Reply};
+use serde::Deserialize;
+
+use crate::BenchError;
+
+/// The wires between bench and module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Bus {
+    /// DB7-DB0. Such a bench can drive 4-bit transfers too.
+    #[serde(rename = "8-bit")]
+    EightBit,
+    /// DB7-DB4.
+    #[serde(rename = "4-bit")]
+    FourBit,
+    /// 8N1.
+    Uart,
+    /// Mode 3.
+    Spi,
+    /// To an ST7032i, or to the serial module.
+    I2c,
+}
+
+impl Bus {
+    /// How the serial module's jumpers are set for this bus.
+    pub fn port(self) -> Port {
+        match self {
+            Self::Spi => Port::Spi,
+            Self::I2c => Port::I2c,
+            _ => Port::Uart,
+        }
+    }
+}
+
+impl Display for Bus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::EightBit => "8-bit",
+            Self::FourBit => "4-bit",
+            Self::Uart => "uart",
+            Self::Spi => "spi",
+            Self::I2c => "i2c",
+        })
+    }
+}
+
+/// How a link is connected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Wiring {
+    /// The bus.
+    pub bus: Bus,
+    /// Whether anything can come back: false with R/W tied low, or with no return line.
+    pub reads: bool,
+}
+
+impl Wiring {
+    /// A bus, with or without reads.
+    pub fn new(bus: Bus, reads: bool) -> Self {
+        Self { bus, reads }
+    }
+}
+
+/// Carries bus operations to the module.
+pub trait Link: Send {
+    /// How the module is connected.
+    fn wiring(&self) -> Wiring;
+
+    /// Runs a batch. There is a reply for each operation, up to and including the first refusal.
+    fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError>;
+}
+
+/// The bench's time.
+pub trait Clock: Send {
+    /// The time since the bench was opened.
+    fn now(&self) -> Duration;
+
+    /// Lets at least this much time pass.
+    fn sleep(&mut self, time: Duration);
+}
+
+/// Looks at the glass, from a fixed place and with the module upright.
+pub trait Camera: Send {
+    /// The first picture whose exposure begins at or after this time on the bench's [`Clock`].
+    fn capture(&mut self, not_before: Duration) -> Result<RgbImage, BenchError>;
+}
+
+/// Powers the module.
+pub trait Supply: Send {
+    /// Applies this voltage.
+    fn switch_on(&mut self, volts: Volts) -> Result<(), BenchError>;
+
+    /// Removes power, and returns once VDD has fallen far enough for a power-on reset.
+    fn switch_off(&mut self) -> Result<(), BenchError>;
+}
+
+/// Sets V0 of a parallel module.
+pub trait ContrastDrive: Send {
+    /// Holds VDD - V0 at this voltage.
+    fn set_drive(&mut self, volts: Volts) -> Result<(), BenchError>;
+}
+
+/// Measures current.
+pub trait Meter: Send {
+    /// The current into VDD.
+    fn supply_current(&mut self) -> Result<Amps, BenchError>;
+}

@@ -1,0 +1,122 @@
+//! What can be wrong with a simulated unit.
+
+use std::fmt::{self, Display};
+
+use lcdrig_input::{InputError, suggest};
+use lcdrig_lcd::profile::Geometry;
+use lcdrig_lcd::{Dot, Profile};
+use rand::RngExt;
+
+use crate::glass::Electrode;
+use crate::{Stream, random};
+
+const NAMES: [&str; 4] = ["dead-dot", "stuck-dot", "open-segment", "open-common"];
+
+/// A fault and its place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Fault {
+    /// A dot that never turns on.
+    DeadDot(Dot),
+    /// A dot that is always on.
+    StuckDot(Dot),
+    /// A broken segment line, numbered from 1: a column of dots never turns on.
+    OpenSegment(usize),
+    /// A broken common line, numbered from 1: a row of dots never turns on.
+    OpenCommon(usize),
+}
+
+impl Fault {
+    /// The names of the faults that this module can be given.
+    pub fn names(_profile: &Profile) -> Vec<&'static str> {
+        NAMES.to_vec()
+    }
+
+    /// Reads `dead-dot:ROW,COL`, `open-segment:LINE` and so on. A bare name is placed by the seed.
+    pub fn parse(text: &str, profile: &Profile, seed: u64) -> Result<Self, InputError> {
+        let (name, place) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
+        let Some(kind) = NAMES.iter().position(|known| known.eq_ignore_ascii_case(name.trim()))
+        else {
+            let error = InputError::new(format!("unknown fault `{name}`"));
+            return Err(error.with_help(suggest(name, NAMES)));
+        };
+        let through = |dot: Dot| match NAMES[kind] {
+            "dead-dot" => Self::DeadDot(dot),
+            "stuck-dot" => Self::StuckDot(dot),
+            "open-segment" => Self::OpenSegment(profile.geometry.segment_line(dot)),
+            _ => Self::OpenCommon(profile.geometry.common_line(dot)),
+        };
+        let size = profile.size();
+        let Some(place) = place else {
+            // Each kind draws its own place, or two faults in one unit would hide each other.
+            let mut random = random(seed.wrapping_mul(31).wrapping_add(kind as u64), Stream::Fault);
+            let row = random.random_range(0..size.height());
+            return Ok(through(Dot { row, col: random.random_range(0..size.width()) }));
+        };
+        let numbers: Option<Vec<usize>> = place.split(',').map(|n| n.trim().parse().ok()).collect();
+        size.dots().map(through).find(|fault| Some(fault.place()) == numbers).ok_or_else(|| {
+            let first = through(Dot { row: 0, col: 0 });
+            let last = through(Dot { row: size.height() - 1, col: size.width() - 1 });
+            InputError::new(format!("the {} has no place `{place}` for this fault", profile.part))
+                .with_help(format!("write it from `{first}` to `{last}`"))
+        })
+    }
+
+    /// The name that `lcdrig faults` lists, which is also the kind of defect that it causes.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::DeadDot(_) => NAMES[0],
+            Self::StuckDot(_) => NAMES[1],
+            Self::OpenSegment(_) => NAMES[2],
+            Self::OpenCommon(_) => NAMES[3],
+        }
+    }
+
+    pub(crate) fn effect(&self, dot: Dot, geometry: &Geometry) -> Option<Electrode> {
+        match *self {
+            Self::DeadDot(dead) if dead == dot => Some(Electrode::Open),
+            Self::StuckDot(stuck) if stuck == dot => Some(Electrode::AlwaysDriven),
+            Self::OpenSegment(line) if line == geometry.segment_line(dot) => Some(Electrode::Open),
+            Self::OpenCommon(line) if line == geometry.common_line(dot) => Some(Electrode::Open),
+            _ => None,
+        }
+    }
+
+    fn place(&self) -> Vec<usize> {
+        match *self {
+            Self::DeadDot(dot) | Self::StuckDot(dot) => vec![dot.row, dot.col],
+            Self::OpenSegment(line) | Self::OpenCommon(line) => vec![line],
+        }
+    }
+}
+
+impl Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let place: Vec<String> = self.place().iter().map(usize::to_string).collect();
+        write!(f, "{}:{}", self.name(), place.join(","))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_seeded_fault_prints_as_text_that_names_the_same_fault() {
+        for profile in Profile::all_built_in() {
+            for (seed, name) in (0..40).zip(NAMES.iter().cycle()) {
+                let fault = Fault::parse(name, &profile, seed).unwrap();
+                assert_eq!(Fault::parse(&fault.to_string(), &profile, seed + 1).unwrap(), fault);
+            }
+        }
+    }
+
+    #[test]
+    fn a_place_off_the_glass_is_refused_with_the_range() {
+        let profile = Profile::built_in("WH0802A-YGK-CT").unwrap();
+        for text in ["dead-dot:16,0", "dead-dot:0,40", "dead-dot:3", "dead-dot:-1,2", "dead-dot:"] {
+            let error = Fault::parse(text, &profile, 0).unwrap_err();
+            assert_eq!(error.mend(), Some("write it from `dead-dot:0,0` to `dead-dot:15,39`"));
+        }
+    }
+}
