@@ -1,1 +1,20 @@
-//! x
+//! From pictures to dots. `docs/vision.md` explains the method.
+//!
+//! On a bench, a [`Reference`] is learnt from one picture with every dot off and one with every dot
+//! on, and then reads any picture of that unit. [`read_photo`] needs only one picture and its corners.
+
+mod align;
+mod crosstalk;
+mod error;
+mod field;
+mod grid;
+mod load;
+mod photo;
+mod reference;
+mod sample;
+
+pub use error::VisionError;
+pub use grid::Corners;
+pub use load::load_picture;
+pub use photo::{Display, PhotoReading, read_photo};
+pub use reference::{Reading, Reference};

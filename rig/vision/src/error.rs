@@ -1,0 +1,33 @@
+//! Why a picture cannot be judged.
+
+/// A picture that says nothing about the module, good or bad.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum VisionError {
+    /// Nothing differs between the two reference pictures.
+    #[error(
+        "no display changes between the all-off and all-on pictures; check that the camera sees \
+         the module, and that the module has power, light and contrast"
+    )]
+    NothingChanges,
+    /// Something changes, but it is not a grid of the expected cells.
+    #[error(
+        "the {0} character cells cannot be made out; check the focus, that the whole display is \
+         in view and upright, and that this is the right module"
+    )]
+    NoGrid(lcdrig_lcd::Size),
+    /// The given corners enclose no dots.
+    #[error("no character display shows between these corners; check them, and the size")]
+    NoDots,
+    /// The display is too small in the picture.
+    #[error("a dot covers {0:.1} pixels, and {1} are needed; move the camera closer")]
+    TooSmall(f32, f32),
+    /// Part of the display is burnt out.
+    #[error(
+        "part of the display is saturated; lower the exposure, or move the glare off the glass"
+    )]
+    Saturated,
+    /// A picture was not taken as the references were.
+    #[error("the picture's size or light differs from the references'; keep the camera as it was")]
+    Changed,
+}

@@ -1,0 +1,80 @@
+//! One photograph, with no reference pictures.
+
+mod levels;
+mod text;
+
+use image::RgbImage;
+use lcdrig_lcd::{Frame, Profile, Rom, Size};
+
+use self::levels::{Ink, Levels};
+use self::text::Reader;
+use crate::align::{Freedom, Straightened};
+use crate::grid::{Grid, Layout, Point};
+use crate::sample::{LUMA, colour_at, dot_colours};
+use crate::{Corners, VisionError};
+
+const FEWEST_PIXELS_A_DOT: f32 = 1.5;
+/// Corners that were clicked by eye are up to a dot off, but in a blurred picture the best fit is
+/// further from the truth than good corners are. So the grid is fitted with each of these reaches.
+const REACHES: [f32; 4] = [0.0, 0.3, 0.6, 1.0];
+const FREEDOM: Freedom = Freedom { reach: 0.0, stiffness: 0.01, gaps: true };
+const STRANGENESS_WEIGHT: f32 = 0.3;
+
+/// What is known of the display in a photograph.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Display<'a> {
+    /// Its proportions and its ROM.
+    Module(&'a Profile),
+    /// Only its size.
+    Generic(Size),
+}
+
+/// What a photograph shows.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PhotoReading {
+    /// The dots as measured, never corrected towards a glyph.
+    pub dots: Frame,
+    /// A string for each row, with U+FFFD for a cell that is like no glyph of the ROM.
+    pub text: Vec<String>,
+}
+
+/// Reads the display that lies between `corners`.
+pub fn read_photo(
+    picture: &RgbImage,
+    display: Display,
+    corners: Corners,
+) -> Result<PhotoReading, VisionError> {
+    let (layout, rom) = match display {
+        Display::Module(profile) => (Layout::of(&profile.geometry), profile.rom),
+        Display::Generic(size) => (Layout::typical(size), Rom::generic()),
+    };
+    let grid = Grid::new(layout, corners).filter(|_| !picture.is_empty());
+    let grid = grid.ok_or(VisionError::NoDots)?;
+    if grid.pixels_a_dot().min() < FEWEST_PIXELS_A_DOT {
+        return Err(VisionError::TooSmall(grid.pixels_a_dot().min(), FEWEST_PIXELS_A_DOT));
+    }
+    let straightened = Straightened::new(&grid, |point| colour_at(picture, point).dot(&LUMA));
+    let mut grids =
+        REACHES.map(|reach| straightened.align(grid, Freedom { reach, ..FREEDOM })).to_vec();
+    // Text leaves each cell's last row empty, so a grid that is one row too high fits as well.
+    let lowered = grids[REACHES.len() - 1].moved(Point::y());
+    grids.extend((lowered.largest_shift() < 0.9).then_some(lowered));
+    let ink =
+        |grid: &Grid| Ink::new(layout.size, dot_colours(picture, grid), &straightened.gaps(grid));
+    let inks: Vec<Ink> = grids.iter().map(ink).collect();
+    let reader = Reader::new(layout.size, rom);
+    // Glyphs help to choose among the measurements, and never change one.
+    let doubts = inks.iter().flat_map(Ink::divisions).map(|Levels { levels, scatter }| {
+        (scatter + STRANGENESS_WEIGHT * reader.strangeness(&levels), levels)
+    });
+    let best = doubts.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, levels)| levels);
+    let levels =
+        best.or_else(|| inks.iter().find_map(Ink::all_alike)).ok_or(VisionError::NoDots)?;
+    let mut driven = levels.iter().map(|&level| level > 0.5);
+    Ok(PhotoReading {
+        dots: Frame::from_fn(layout.size, |_| driven.next() == Some(true)),
+        text: reader.text(&levels),
+    })
+}

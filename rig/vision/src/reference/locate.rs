@@ -1,0 +1,125 @@
+//! Finds the grid from what changes between the all-off and all-on pictures.
+
+use image::{GrayImage, Luma, RgbImage};
+use imageproc::contrast::{ThresholdType, otsu_level, threshold};
+use imageproc::distance_transform::Norm;
+use imageproc::geometry::{convex_hull, min_area_rect};
+use imageproc::morphology::{dilate, open};
+use imageproc::point::Point as Pixel;
+use imageproc::region_labelling::{Connectivity, connected_components};
+use lcdrig_lcd::profile::Geometry;
+
+use crate::align::{Freedom, Straightened};
+use crate::field::{median, quantile};
+use crate::grid::{Grid, Layout, Point};
+use crate::sample::{Colour, LUMA, colour_at};
+use crate::{Corners, VisionError};
+
+const FEWEST_PIXELS_A_DOT: f32 = 3.0;
+/// The outline is found on a copy with about this many pixels.
+const COARSE_PIXELS: f32 = 200_000.0;
+/// Added to the brightness that a change is measured against, so that dark noise stays small.
+const DARK_FLOOR: f32 = 40.0;
+/// The least change that counts as a display: a contrast ratio of about 1.15.
+const LEAST_CHANGE: f32 = 0.025;
+/// The gaps between cells must change at least this much less than the cells do.
+const LEAST_GAP_DEPTH: f32 = 0.15;
+/// Wide enough for a lens's distortion, and for a dead line along an edge.
+const FREEDOM: Freedom = Freedom { reach: 3.0, stiffness: 0.0002, gaps: false };
+
+pub(super) fn locate(
+    blank: &RgbImage,
+    lit: &RgbImage,
+    geometry: &Geometry,
+) -> Result<Grid, VisionError> {
+    let layout = Layout::of(geometry);
+    let no_grid = VisionError::NoGrid(layout.size);
+    let scale = ((blank.width() * blank.height()) as f32 / COARSE_PIXELS).sqrt().max(1.0) as u32;
+    let (coarse_blank, coarse_lit) = (shrunk_luma(blank, scale), shrunk_luma(lit, scale));
+    let (width, height) = (blank.width() / scale, blank.height() / scale);
+    let gain = exposure_gain(&coarse_blank, &coarse_lit, width as usize);
+    let change = |off: f32, on: f32| (on * gain - off) / (on * gain + off + DARK_FLOOR);
+
+    let changes: Vec<f32> =
+        coarse_blank.iter().zip(&coarse_lit).map(|(&off, &on)| change(off, on)).collect();
+    let sign = changes.iter().map(|change| change.powi(3)).sum::<f32>().signum();
+    let strongest = quantile(changes.iter().map(|change| change * sign), 0.998);
+    if strongest < LEAST_CHANGE {
+        return Err(VisionError::NothingChanges);
+    }
+    let changed = GrayImage::from_fn(width, height, |x, y| {
+        Luma([(changes[(y * width + x) as usize] * sign / strongest * 255.0) as u8])
+    });
+    let outline = outline(&changed, layout).ok_or(VisionError::NothingChanges)?;
+    let corners = outline.map(|point| (point.add_scalar(0.5) * scale as f32).add_scalar(-0.5));
+    let grid = Corners::new(corners.map(Into::into)).and_then(|corners| Grid::new(layout, corners));
+    let grid = grid.ok_or(no_grid.clone())?;
+    if grid.pixels_a_dot().min() < FEWEST_PIXELS_A_DOT {
+        return Err(VisionError::TooSmall(grid.pixels_a_dot().min(), FEWEST_PIXELS_A_DOT));
+    }
+
+    let straightened = Straightened::new(&grid, |point| {
+        sign * change(colour_at(blank, point).dot(&LUMA), colour_at(lit, point).dot(&LUMA))
+    });
+    let grid = straightened.align(grid, FREEDOM);
+    let cells = straightened.cells_and_sides(&grid);
+    let depths = cells.iter().map(|[cell, sides]| (cell - sides) / cell.max(LEAST_CHANGE));
+    let pitch = grid.pixels_a_dot();
+    let squareness = pitch.x / pitch.y * (geometry.dot_pitch[1] / geometry.dot_pitch[0]) as f32;
+    let in_view = layout.size.dots().map(|dot| grid.pixel(layout.centre(dot))).all(|pixel| {
+        pixel.min() >= 0.0 && pixel.x < blank.width() as f32 && pixel.y < blank.height() as f32
+    });
+    let fits = quantile(depths, 0.2) >= LEAST_GAP_DEPTH && (0.7..1.43).contains(&squareness);
+    if fits && in_view { Ok(grid) } else { Err(no_grid) }
+}
+
+fn shrunk_luma(picture: &RgbImage, scale: u32) -> Vec<f32> {
+    let (width, height) = (picture.width() / scale, picture.height() / scale);
+    let mut lumas = vec![0.0; (width * height) as usize];
+    let weights = LUMA / (scale * scale) as f32;
+    for (x, y, pixel) in picture.enumerate_pixels() {
+        if x / scale < width && y / scale < height {
+            let luma = weights.dot(&Colour::from(pixel.0.map(f32::from)));
+            lumas[(y / scale * width + x / scale) as usize] += luma;
+        }
+    }
+    lumas
+}
+
+/// What brings `lit` to the exposure of `blank`, judged along the picture's border.
+fn exposure_gain(blank: &[f32], lit: &[f32], width: usize) -> f32 {
+    let on_border =
+        |index: usize| index < width || index + width >= blank.len() || (index + 1) % width <= 1;
+    let ratios = (0..blank.len()).filter(|&index| on_border(index));
+    median(ratios.map(|index| (blank[index] + 1.0) / (lit[index] + 1.0))).clamp(0.8, 1.25)
+}
+
+/// The corners of the largest patch of change, clockwise from the top left.
+fn outline(changed: &GrayImage, layout: Layout) -> Option<[Point; 4]> {
+    // Glare weakens the change over part of the glass, so the cut lies below Otsu's.
+    let level = (f32::from(otsu_level(changed)) * 0.8) as u8;
+    let mask = open(&threshold(changed, level, ThresholdType::Binary), Norm::L1, 1);
+    let area = mask.iter().filter(|&&pixel| pixel != 0).count() as f32;
+    // Joins cells across their gaps, and across a dead line or two.
+    let dot = (area / (layout.size.width() * layout.size.height()) as f32).sqrt();
+    let joined = dilate(&mask, Norm::LInf, (2.0 * dot + 1.0) as u8);
+    let labels = connected_components(&joined, Connectivity::Four, Luma([0]));
+    let mut patches = std::collections::BTreeMap::<u32, Vec<Pixel<i32>>>::new();
+    for (x, y, _) in mask.enumerate_pixels().filter(|(_, _, pixel)| pixel[0] != 0) {
+        patches.entry(labels[(x, y)][0]).or_default().push(Pixel::new(x as i32, y as i32));
+    }
+    let hull = convex_hull(patches.into_values().max_by_key(Vec::len)?);
+    if hull.len() < 4 {
+        return None;
+    }
+    let point = |pixel: &Pixel<i32>| Point::new(pixel.x as f32, pixel.y as f32);
+    let [a, b, c, _] = min_area_rect(&hull).each_ref().map(point);
+    let sides = [b - a, a - b, c - b, b - c].map(|side| side.normalize());
+    let right = sides.into_iter().max_by(|a, b| a.x.total_cmp(&b.x))?;
+    let down = Point::new(-right.y, right.x);
+    let furthest = |towards: Point| {
+        hull.iter().map(point).max_by(|a, b| a.dot(&towards).total_cmp(&b.dot(&towards)))
+    };
+    let [top_left, top_right] = [furthest(-right - down)?, furthest(right - down)?];
+    Some([top_left, top_right, furthest(right + down)?, furthest(down - right)?])
+}

@@ -1,0 +1,172 @@
+//! One unit under a fixed camera.
+
+mod locate;
+
+use image::{Rgb, RgbImage};
+use lcdrig_lcd::profile::{Geometry, Polarity};
+use lcdrig_lcd::{Dot, Frame, Size};
+
+use crate::field::{local_mean, median, quantile, selected};
+use crate::grid::{Grid, Point};
+use crate::sample::{colour_at, colours_around, dot_colours, lumas};
+use crate::{VisionError, crosstalk};
+
+/// Webcams encode light with about this power.
+const GAMMA: f32 = 2.2;
+const SATURATED_LUMA: f32 = 250.0;
+/// Exposure is followed on the bare glass this far outside the dots, in dot pitches.
+const MARGIN_DOTS: f32 = 1.2;
+
+/// Where a unit's dots are, and how each looks when off and when on.
+#[derive(Clone, Debug)]
+pub struct Reference {
+    grid: Grid,
+    geometry: Geometry,
+    dimensions: (u32, u32),
+    margin: Vec<f32>,
+    off: Vec<f32>,
+    on: Vec<f32>,
+}
+
+/// One picture, measured.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    frame: Frame,
+    /// Each dot's linear light, as a multiple of what it gave in the all-off reference.
+    light: Vec<f32>,
+}
+
+impl Reference {
+    /// Learns from a picture with every dot off and one with every dot on. Both may show defects.
+    pub fn learn(
+        blank: &RgbImage,
+        lit: &RgbImage,
+        geometry: &Geometry,
+    ) -> Result<Self, VisionError> {
+        if blank.dimensions() != lit.dimensions() {
+            return Err(VisionError::Changed);
+        }
+        let grid = locate::locate(blank, lit, geometry)?;
+        let mut reference = Self {
+            grid,
+            geometry: geometry.clone(),
+            dimensions: blank.dimensions(),
+            margin: margin_lumas(blank, &grid),
+            off: lumas(&dot_colours(blank, &grid)),
+            on: Vec::new(),
+        };
+        reference.on = reference.lumas(lit)?;
+        reference.stand_in_for_faulty_dots()?;
+        Ok(reference)
+    }
+
+    /// Measures a picture of the same unit in the same place.
+    pub fn read(&self, picture: &RgbImage) -> Result<Reading, VisionError> {
+        let size = self.grid.layout.size;
+        let lumas = self.lumas(picture)?;
+        let dots = || lumas.iter().zip(&self.off).zip(&self.on);
+        let levels: Vec<f32> = dots().map(|((luma, off), on)| (luma - off) / (on - off)).collect();
+        let mut levels = crosstalk::removed(size, &levels).into_iter();
+        Ok(Reading {
+            frame: Frame::from_fn(size, |_| levels.next().is_some_and(|level| level > 0.5)),
+            light: dots().map(|((luma, off), _)| (luma / off.max(1.0)).powf(GAMMA)).collect(),
+        })
+    }
+
+    /// Whether driven dots came out darker or lighter.
+    pub fn polarity(&self) -> Polarity {
+        if median(self.swings()) < 0.0 { Polarity::Positive } else { Polarity::Negative }
+    }
+
+    /// The active area as seen from straight above, with a margin in millimetres around it.
+    pub fn straighten(
+        &self,
+        picture: &RgbImage,
+        margin: f64,
+        pixels_a_millimetre: f64,
+    ) -> RgbImage {
+        let Geometry { active_area, dot_pitch, dot_size, .. } = self.geometry;
+        let [width, height] = active_area.map(|mm| (mm + 2.0 * margin) * pixels_a_millimetre);
+        RgbImage::from_fn(width.round() as u32, height.round() as u32, |x, y| {
+            let place = Point::from_fn(|axis, _| {
+                let from_edge = (f64::from([x, y][axis]) + 0.5) / pixels_a_millimetre - margin;
+                ((from_edge - dot_size[axis] / 2.0) / dot_pitch[axis] + 0.5) as f32
+            });
+            Rgb(colour_at(picture, self.grid.pixel(place)).map(|level| level.round() as u8).into())
+        })
+    }
+
+    fn swings(&self) -> impl Iterator<Item = f32> {
+        self.on.iter().zip(&self.off).map(|(on, off)| on - off)
+    }
+
+    /// Each dot's luma, at the exposure of the all-off reference.
+    fn lumas(&self, picture: &RgbImage) -> Result<Vec<f32>, VisionError> {
+        if picture.dimensions() != self.dimensions {
+            return Err(VisionError::Changed);
+        }
+        let margins = self.margin.iter().zip(margin_lumas(picture, &self.grid));
+        // On nearly black glass the ratio is noise, and the offset keeps it near 1.
+        let gain = median(margins.map(|(then, now)| (then + 4.0) / (now + 4.0)));
+        if !(0.67..1.5).contains(&gain) {
+            return Err(VisionError::Changed);
+        }
+        Ok(lumas(&dot_colours(picture, &self.grid)).iter().map(|luma| luma * gain).collect())
+    }
+
+    /// A dead or stuck dot looks the same in both references. It is judged by its neighbours' levels.
+    fn stand_in_for_faulty_dots(&mut self) -> Result<(), VisionError> {
+        let size = self.grid.layout.size;
+        let sign = median(self.swings()).signum();
+        let swings: Vec<f32> = self.swings().map(|swing| swing * sign).collect();
+        let floor = (0.3 * quantile(swings.iter().copied(), 0.75)).max(2.0);
+        let sound: Vec<bool> = (size.dots().zip(&swings))
+            .map(|(dot, &swing)| swing > 0.6 * median_around(size, dot, &swings).max(floor))
+            .collect();
+        if !sound.contains(&true) {
+            return Err(VisionError::NothingChanges);
+        }
+        let [off, on] = [&self.off, &self.on].map(|lumas| local_mean(size, lumas, &sound, 1.5));
+        for index in (0..sound.len()).filter(|&index| !sound[index]) {
+            // Burnt out in both states: the dot may well be good.
+            if self.off[index].min(self.on[index]) > SATURATED_LUMA - floor
+                && off[index].min(on[index]) > SATURATED_LUMA - 3.0 * floor
+            {
+                return Err(VisionError::Saturated);
+            }
+            (self.off[index], self.on[index]) = (off[index], on[index]);
+        }
+        Ok(())
+    }
+}
+
+impl Reading {
+    /// The dots that show as driven.
+    pub fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    /// The lighter state's light over the darker one's, where `shown` says which dots were driven.
+    /// It is relative: blur and the camera's tone curve both lower it. `None` without both states.
+    pub fn contrast_ratio(&self, shown: &Frame) -> Option<f64> {
+        let states = shown.states();
+        let [off, on] = [false, true].map(|state| median(selected(&self.light, states, state)));
+        (states.contains(&true) && states.contains(&false))
+            .then(|| f64::from(off.max(on).max(1e-3) / off.min(on).max(1e-3)))
+    }
+}
+
+/// The bare glass above and below the dots.
+fn margin_lumas(picture: &RgbImage, grid: &Grid) -> Vec<f32> {
+    let span = grid.layout.span();
+    let places = (0..span.x as usize)
+        .flat_map(|x| [-MARGIN_DOTS, span.y + MARGIN_DOTS].map(|y| Point::new(x as f32, y)));
+    lumas(&colours_around(picture, grid, places))
+}
+
+/// Over a window in which a dead row and a dead column together are still a minority.
+fn median_around(size: Size, dot: Dot, values: &[f32]) -> f32 {
+    let near = |at: usize| at.saturating_sub(3)..=at + 3;
+    let dots = near(dot.row).flat_map(|row| near(dot.col).map(move |col| Dot { row, col }));
+    median(dots.filter_map(|dot| size.index(dot)).map(|index| values[index]))
+}

@@ -1,0 +1,59 @@
+//! Colours at points between pixels, and of whole dots.
+
+use image::RgbImage;
+use nalgebra::Vector3;
+
+use crate::grid::{Grid, Point};
+
+/// Red, green and blue, from 0 to 255.
+pub(crate) type Colour = Vector3<f32>;
+
+/// JPEG and YUYV keep exactly this mix at full resolution.
+pub(crate) const LUMA: Colour = Colour::new(0.299, 0.587, 0.114);
+/// Only the middle of a dot is measured, which keeps clear of its neighbours' blur.
+const MEASURED_SHARE: f32 = 0.5;
+
+/// Interpolates between pixel centres. Outside the picture, its edge continues.
+pub(crate) fn colour_at(picture: &RgbImage, point: Point) -> Colour {
+    let around = |at: f32, length: u32| {
+        let at = at.max(0.0).min((length - 1) as f32);
+        (at as u32, (at as u32 + 1).min(length - 1), at.fract())
+    };
+    let (left, right, across) = around(point.x, picture.width());
+    let (top, bottom, down) = around(point.y, picture.height());
+    let pixel = |x, y| Colour::from(picture.get_pixel(x, y).0.map(f32::from));
+    let row = |y| pixel(left, y).lerp(&pixel(right, y), across);
+    row(top).lerp(&row(bottom), down)
+}
+
+/// `count` by `count` points, spread evenly over a square of side 1 around the origin.
+pub(crate) fn spread(count: usize) -> Vec<Point> {
+    let at = |index: usize| (index as f32 + 0.5) / count as f32 - 0.5;
+    (0..count * count).map(|index| Point::new(at(index % count), at(index / count))).collect()
+}
+
+/// The mean colour around each place, over as much glass as is measured of a dot.
+pub(crate) fn colours_around(
+    picture: &RgbImage,
+    grid: &Grid,
+    places: impl Iterator<Item = Point>,
+) -> Vec<Colour> {
+    let offsets = spread(((grid.pixels_a_dot().min() * MEASURED_SHARE) as usize).clamp(2, 6));
+    let mean = |place: Point| {
+        let centre = grid.pixel(place);
+        let [across, down] =
+            [Point::x(), Point::y()].map(|axis| grid.pixel(place + axis * MEASURED_SHARE) - centre);
+        let colour = |at: &Point| colour_at(picture, centre + across * at.x + down * at.y);
+        offsets.iter().map(colour).sum::<Colour>() / offsets.len() as f32
+    };
+    places.map(mean).collect()
+}
+
+/// Each dot's colour, in reading order.
+pub(crate) fn dot_colours(picture: &RgbImage, grid: &Grid) -> Vec<Colour> {
+    colours_around(picture, grid, grid.layout.size.dots().map(|dot| grid.layout.centre(dot)))
+}
+
+pub(crate) fn lumas(colours: &[Colour]) -> Vec<f32> {
+    colours.iter().map(|colour| colour.dot(&LUMA)).collect()
+}
