@@ -1,2 +1,61 @@
-//! x
-fn main() {}
+//! `lcdrig`: arguments and wiring. `docs/commands.md` describes the commands.
+
+mod commands;
+mod load;
+mod output;
+mod status;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::commands::{check, demo, emulate, faults, modules, read, run};
+use crate::output::Output;
+
+const EXIT_STATUS: &str = "Exit status: 0 passed or done, 1 the module failed, 2 wrong call or bad \
+                           file, 3 no judgement.";
+
+/// Hardware-in-the-loop test rig for character LCD modules.
+#[derive(Parser)]
+#[command(version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON value, and nothing else, on standard output
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Inspect good and faulty simulated units of every built-in module
+    Demo(demo::Args),
+    /// Run suites on one unit, and write its record and reports
+    Run(run::Args),
+    /// Show what a bus trace or a logic-analyser capture leaves on the display
+    Emulate(emulate::Args),
+    /// Read the text and the dots in a photograph
+    Read(read::Args),
+    /// Compare a photograph with a frame, dot by dot
+    Check(check::Args),
+    /// List the built-in modules, show one, or decode a part number
+    Modules(modules::Args),
+    /// List the faults that the simulator can give a module
+    Faults(faults::Args),
+}
+
+fn main() -> ExitCode {
+    output::ignore_closed_pipes();
+    let cli = Cli::parse();
+    let output = Output { json: cli.json };
+    let result = match cli.command {
+        Command::Demo(args) => demo::run(&args, output),
+        Command::Run(args) => run::run(&args, output),
+        Command::Emulate(args) => emulate::run(&args, output),
+        Command::Read(args) => read::run(&args, output),
+        Command::Check(args) => check::run(&args, output),
+        Command::Modules(args) => modules::run(&args, output),
+        Command::Faults(args) => faults::run(&args, output),
+    };
+    ExitCode::from(result.unwrap_or_else(|failure| output.failure(failure)) as u8)
+}

@@ -1,1 +1,16 @@
-//! x
+//! Suite files, and the runner. `docs/suites.md` describes the files.
+//!
+//! A [`Suite`] is read without knowing the module. A [`Plan`] turns its steps into bus operations
+//! for one module and one bench, and works out what must then be read back and seen; every mistake
+//! shows there, before any power is applied. A [`Run`] carries the plan out.
+
+mod defects;
+mod driver;
+mod file;
+mod plan;
+mod run;
+mod script;
+
+pub use file::Suite;
+pub use plan::Plan;
+pub use run::Run;

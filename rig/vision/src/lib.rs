@@ -5,6 +5,7 @@
 
 mod align;
 mod crosstalk;
+mod display;
 mod error;
 mod field;
 mod grid;
@@ -13,8 +14,9 @@ mod photo;
 mod reference;
 mod sample;
 
+pub use display::Display;
 pub use error::VisionError;
 pub use grid::Corners;
 pub use load::load_picture;
-pub use photo::{Display, PhotoReading, read_photo};
+pub use photo::{PhotoReading, read_photo};
 pub use reference::{Reading, Reference};

@@ -4,14 +4,14 @@ mod levels;
 mod text;
 
 use image::RgbImage;
-use lcdrig_lcd::{Frame, Profile, Rom, Size};
+use lcdrig_lcd::Frame;
 
 use self::levels::{Ink, Levels};
 use self::text::Reader;
 use crate::align::{Freedom, Straightened};
-use crate::grid::{Grid, Layout, Point};
+use crate::grid::{Grid, Point};
 use crate::sample::{LUMA, colour_at, dot_colours};
-use crate::{Corners, VisionError};
+use crate::{Corners, Display, VisionError};
 
 const FEWEST_PIXELS_A_DOT: f32 = 1.5;
 /// Corners that were clicked by eye are up to a dot off, but in a blurred picture the best fit is
@@ -19,16 +19,6 @@ const FEWEST_PIXELS_A_DOT: f32 = 1.5;
 const REACHES: [f32; 4] = [0.0, 0.3, 0.6, 1.0];
 const FREEDOM: Freedom = Freedom { reach: 0.0, stiffness: 0.01, gaps: true };
 const STRANGENESS_WEIGHT: f32 = 0.3;
-
-/// What is known of the display in a photograph.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Display<'a> {
-    /// Its proportions and its ROM.
-    Module(&'a Profile),
-    /// Only its size.
-    Generic(Size),
-}
 
 /// What a photograph shows.
 #[derive(Clone, Debug)]
@@ -46,10 +36,7 @@ pub fn read_photo(
     display: Display,
     corners: Corners,
 ) -> Result<PhotoReading, VisionError> {
-    let (layout, rom) = match display {
-        Display::Module(profile) => (Layout::of(&profile.geometry), profile.rom),
-        Display::Generic(size) => (Layout::typical(size), Rom::generic()),
-    };
+    let layout = display.layout();
     let grid = Grid::new(layout, corners).filter(|_| !picture.is_empty());
     let grid = grid.ok_or(VisionError::NoDots)?;
     if grid.pixels_a_dot().min() < FEWEST_PIXELS_A_DOT {
@@ -64,7 +51,7 @@ pub fn read_photo(
     let ink =
         |grid: &Grid| Ink::new(layout.size, dot_colours(picture, grid), &straightened.gaps(grid));
     let inks: Vec<Ink> = grids.iter().map(ink).collect();
-    let reader = Reader::new(layout.size, rom);
+    let reader = Reader::new(layout.size, display.rom());
     // Glyphs help to choose among the measurements, and never change one.
     let doubts = inks.iter().flat_map(Ink::divisions).map(|Levels { levels, scatter }| {
         (scatter + STRANGENESS_WEIGHT * reader.strangeness(&levels), levels)

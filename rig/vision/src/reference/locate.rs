@@ -7,13 +7,12 @@ use imageproc::geometry::{convex_hull, min_area_rect};
 use imageproc::morphology::{dilate, open};
 use imageproc::point::Point as Pixel;
 use imageproc::region_labelling::{Connectivity, connected_components};
-use lcdrig_lcd::profile::Geometry;
 
 use crate::align::{Freedom, Straightened};
 use crate::field::{median, quantile};
 use crate::grid::{Grid, Layout, Point};
 use crate::sample::{Colour, LUMA, colour_at};
-use crate::{Corners, VisionError};
+use crate::{Corners, Display, VisionError};
 
 const FEWEST_PIXELS_A_DOT: f32 = 3.0;
 /// The outline is found on a copy with about this many pixels.
@@ -30,9 +29,9 @@ const FREEDOM: Freedom = Freedom { reach: 3.0, stiffness: 0.0002, gaps: false };
 pub(super) fn locate(
     blank: &RgbImage,
     lit: &RgbImage,
-    geometry: &Geometry,
+    display: Display,
 ) -> Result<Grid, VisionError> {
-    let layout = Layout::of(geometry);
+    let layout = display.layout();
     let no_grid = VisionError::NoGrid(layout.size);
     let scale = ((blank.width() * blank.height()) as f32 / COARSE_PIXELS).sqrt().max(1.0) as u32;
     let (coarse_blank, coarse_lit) = (shrunk_luma(blank, scale), shrunk_luma(lit, scale));
@@ -61,11 +60,12 @@ pub(super) fn locate(
     let straightened = Straightened::new(&grid, |point| {
         sign * change(colour_at(blank, point).dot(&LUMA), colour_at(lit, point).dot(&LUMA))
     });
-    let grid = straightened.align(grid, FREEDOM);
+    let grid = straightened
+        .align(grid, Freedom { gaps: matches!(display, Display::Generic(_)), ..FREEDOM });
     let cells = straightened.cells_and_sides(&grid);
     let depths = cells.iter().map(|[cell, sides]| (cell - sides) / cell.max(LEAST_CHANGE));
     let pitch = grid.pixels_a_dot();
-    let squareness = pitch.x / pitch.y * (geometry.dot_pitch[1] / geometry.dot_pitch[0]) as f32;
+    let squareness = pitch.x / pitch.y * display.dot_aspect();
     let in_view = layout.size.dots().map(|dot| grid.pixel(layout.centre(dot))).all(|pixel| {
         pixel.min() >= 0.0 && pixel.x < blank.width() as f32 && pixel.y < blank.height() as f32
     });

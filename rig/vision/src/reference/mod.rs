@@ -9,7 +9,7 @@ use lcdrig_lcd::{Dot, Frame, Size};
 use crate::field::{local_mean, median, quantile, selected};
 use crate::grid::{Grid, Point};
 use crate::sample::{colour_at, colours_around, dot_colours, lumas};
-use crate::{VisionError, crosstalk};
+use crate::{Display, VisionError, crosstalk};
 
 /// Webcams encode light with about this power.
 const GAMMA: f32 = 2.2;
@@ -21,7 +21,6 @@ const MARGIN_DOTS: f32 = 1.2;
 #[derive(Clone, Debug)]
 pub struct Reference {
     grid: Grid,
-    geometry: Geometry,
     dimensions: (u32, u32),
     margin: Vec<f32>,
     off: Vec<f32>,
@@ -38,18 +37,13 @@ pub struct Reading {
 
 impl Reference {
     /// Learns from a picture with every dot off and one with every dot on. Both may show defects.
-    pub fn learn(
-        blank: &RgbImage,
-        lit: &RgbImage,
-        geometry: &Geometry,
-    ) -> Result<Self, VisionError> {
+    pub fn learn(blank: &RgbImage, lit: &RgbImage, display: Display) -> Result<Self, VisionError> {
         if blank.dimensions() != lit.dimensions() {
             return Err(VisionError::Changed);
         }
-        let grid = locate::locate(blank, lit, geometry)?;
+        let grid = locate::locate(blank, lit, display)?;
         let mut reference = Self {
             grid,
-            geometry: geometry.clone(),
             dimensions: blank.dimensions(),
             margin: margin_lumas(blank, &grid),
             off: lumas(&dot_colours(blank, &grid)),
@@ -82,10 +76,11 @@ impl Reference {
     pub fn straighten(
         &self,
         picture: &RgbImage,
+        geometry: &Geometry,
         margin: f64,
         pixels_a_millimetre: f64,
     ) -> RgbImage {
-        let Geometry { active_area, dot_pitch, dot_size, .. } = self.geometry;
+        let Geometry { active_area, dot_pitch, dot_size, .. } = *geometry;
         let [width, height] = active_area.map(|mm| (mm + 2.0 * margin) * pixels_a_millimetre);
         RgbImage::from_fn(width.round() as u32, height.round() as u32, |x, y| {
             let place = Point::from_fn(|axis, _| {

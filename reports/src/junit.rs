@@ -1,0 +1,53 @@
+//! JUnit XML, for CI servers.
+
+use std::time::Duration;
+
+use quick_junit::{NonSuccessKind, Report, SerializeError, TestCase, TestCaseStatus, TestSuite};
+
+use crate::record::Test;
+use crate::{Outcome, Record, Verdict};
+
+pub(crate) fn render(record: &Record) -> Result<String, SerializeError> {
+    let marker = if record.simulated { " (simulated)" } else { "" };
+    let mut suite = TestSuite::new(format!("{} {}{marker}", record.module, record.unit));
+    suite.set_time(duration(record.bench_seconds)).add_properties([
+        ("module", record.module.as_str()),
+        ("unit", &record.unit),
+        ("bench", &record.bench),
+        ("verdict", &record.verdict.to_string()),
+        ("simulated", &record.simulated.to_string()),
+    ]);
+    suite.add_test_cases(record.tests.iter().map(|test| case(record, test)));
+    // A run that broke outside any test must not look green.
+    if matches!(record.verdict, Verdict::Error | Verdict::Aborted) && suite.errors == 0 {
+        let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
+        status.set_message(record.summary());
+        suite.add_test_case(TestCase::new("bench", status));
+    }
+    let mut report = Report::new("lcdrig");
+    report.add_test_suite(suite);
+    // Two characters that XML forbids, and quick-junit lets through.
+    Ok(report.to_string()?.replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}"))
+}
+
+fn case(record: &Record, test: &Test) -> TestCase {
+    let mut status = match test.outcome {
+        Outcome::Pass => TestCaseStatus::success(),
+        Outcome::Skip => TestCaseStatus::skipped(),
+        // Once the bench has failed, nothing is held against the module.
+        Outcome::Fail if record.verdict == Verdict::Fail => {
+            TestCaseStatus::non_success(NonSuccessKind::Failure)
+        }
+        Outcome::Fail | Outcome::Error => TestCaseStatus::non_success(NonSuccessKind::Error),
+    };
+    if let Some(reason) = &test.reason {
+        status.set_message(reason).set_description(test.failure_text());
+    }
+    let mut case = TestCase::new(&test.name, status);
+    case.set_classname(&record.module).set_time(duration(test.seconds));
+    case
+}
+
+fn duration(seconds: f64) -> Duration {
+    Duration::try_from_secs_f64(seconds).unwrap_or_default()
+}

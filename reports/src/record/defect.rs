@@ -1,0 +1,34 @@
+//! One fault of a unit, however many checks showed it.
+
+use serde::{Deserialize, Serialize};
+
+/// One fault of a unit.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Defect {
+    /// Such as `dead-dot`. `docs/records.md` lists them.
+    pub kind: String,
+    /// The row of its dot, or the first row of its common line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub row: Option<usize>,
+    /// The column of its dot, or of its segment line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub col: Option<usize>,
+    /// The number of its common or segment line, from 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub line: Option<usize>,
+    /// `major` or `minor`.
+    pub class: String,
+    /// The supplier's inspection item that covers it.
+    pub item: Option<String>,
+    /// What was seen, in words.
+    pub detail: String,
+}
+
+impl Defect {
+    /// A major defect with no place.
+    pub fn major(kind: impl Into<String>, detail: impl Into<String>) -> Self {
+        let class = "major".to_owned();
+        Self { kind: kind.into(), class, detail: detail.into(), ..Self::default() }
+    }
+}

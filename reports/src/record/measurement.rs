@@ -1,0 +1,89 @@
+//! A value, its unit and its limits.
+
+use std::fmt::{self, Display};
+
+use serde::{Deserialize, Serialize};
+
+/// Who set a limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Origin {
+    /// The module's or the controller's datasheet.
+    Datasheet,
+    /// lcdrig, where the datasheet gives none.
+    RigDefault,
+    /// The suite file.
+    Suite,
+}
+
+impl Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Datasheet => "datasheet",
+            Self::RigDefault => "rig default",
+            Self::Suite => "suite",
+        })
+    }
+}
+
+/// The last value that passes.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Limit {
+    /// In the measurement's unit.
+    pub value: f64,
+    /// Who set it.
+    pub origin: Origin,
+}
+
+impl Limit {
+    /// A limit and its origin.
+    pub fn new(value: f64, origin: Origin) -> Self {
+        Self { value, origin }
+    }
+}
+
+/// A measured value.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// To three decimals.
+    pub value: f64,
+    /// Empty for a ratio.
+    pub unit: String,
+    /// The lower limit.
+    pub min: Option<Limit>,
+    /// The upper limit.
+    pub max: Option<Limit>,
+}
+
+impl Measurement {
+    /// Rounds the value and its limits, so that what is judged is what a report shows.
+    pub fn new(value: f64, unit: &str, min: Option<Limit>, max: Option<Limit>) -> Self {
+        let round = |value: f64| (value * 1e3).round() / 1e3;
+        let [min, max] =
+            [min, max].map(|limit| limit.map(|l| Limit::new(round(l.value), l.origin)));
+        Self { value: round(value), unit: unit.to_owned(), min, max }
+    }
+
+    /// Whether the value is a number within its limits.
+    pub fn passes(&self) -> bool {
+        self.value.is_finite()
+            && self.min.is_none_or(|min| self.value >= min.value)
+            && self.max.is_none_or(|max| self.value <= max.value)
+    }
+}
+
+impl Display for Measurement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let with_unit = |value: f64| format!("{value} {}", self.unit).trim_end().to_owned();
+        f.write_str(&with_unit(self.value))?;
+        for (side, limit) in [("at least", self.min), ("at most", self.max)] {
+            if let Some(Limit { value, origin }) = limit {
+                write!(f, "; {side} {} ({origin})", with_unit(value))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,153 @@
+//! What `record.json` holds. It is the only source of every report.
+
+mod defect;
+mod measurement;
+mod picture;
+mod test;
+
+use std::fmt::{self, Display};
+
+use jiff::Timestamp;
+use lcdrig_lcd::Profile;
+use serde::{Deserialize, Serialize};
+
+pub use self::defect::Defect;
+pub use self::measurement::{Limit, Measurement, Origin};
+pub use self::picture::{Glass, Picture, Position};
+pub use self::test::{Check, Outcome, Test};
+
+const FORMAT: u32 = 1;
+
+/// What a run says about its unit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    /// Every check was made, and passed.
+    Pass,
+    /// Nothing failed, but the bench could not make every check.
+    Partial,
+    /// The module failed a check.
+    Fail,
+    /// The bench failed, so the module is not judged.
+    Error,
+    /// The run was stopped before its end.
+    Aborted,
+}
+
+impl Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Pass => "pass",
+            Self::Partial => "partial",
+            Self::Fail => "fail",
+            Self::Error => "error",
+            Self::Aborted => "aborted",
+        })
+    }
+}
+
+/// One run of some suites on one unit.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// The version of this format.
+    pub format: u32,
+    /// What the run says about the unit.
+    pub verdict: Verdict,
+    /// The part number.
+    pub module: String,
+    /// The unit's serial number.
+    pub unit: String,
+    /// Whether no hardware was involved.
+    pub simulated: bool,
+    /// What makes a simulated run repeatable.
+    pub simulation: Option<Simulation>,
+    /// The bench file's name.
+    pub bench: String,
+    /// How the module was connected.
+    pub bus: String,
+    /// The suites that were asked for.
+    pub suites: Vec<String>,
+    /// When the run began.
+    pub started: Timestamp,
+    /// The version of lcdrig that made the run.
+    pub lcdrig: String,
+    /// How long the unit occupied the bench.
+    pub bench_seconds: f64,
+    /// The part of that which physics demands.
+    pub floor_seconds: f64,
+    /// How often the run had the module write its EEPROM.
+    pub eeprom_writes: u32,
+    /// How many of the suites' tests a filter kept from running.
+    pub filtered_out: usize,
+    /// What stopped the bench, if anything did.
+    pub bench_error: Option<String>,
+    /// One entry for each fault that was found.
+    pub defects: Vec<Defect>,
+    /// The dimensions that pictures are drawn with.
+    pub glass: Glass,
+    /// The tests, in the order in which they ran.
+    pub tests: Vec<Test>,
+}
+
+/// The arguments that make a simulated run repeat.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// As `--seed` takes it.
+    pub seed: u64,
+    /// As `--fault` takes them.
+    pub faults: Vec<String>,
+}
+
+impl Simulation {
+    /// A seed and its faults.
+    pub fn new(seed: u64, faults: Vec<String>) -> Self {
+        Self { seed, faults }
+    }
+}
+
+impl Record {
+    /// The record of a run that begins now. It counts as aborted until [`Self::conclude`].
+    pub fn new(profile: &Profile, unit: impl Into<String>) -> Self {
+        Self {
+            format: FORMAT,
+            verdict: Verdict::Aborted,
+            module: profile.part.clone(),
+            unit: unit.into(),
+            simulated: false,
+            simulation: None,
+            bench: String::new(),
+            bus: String::new(),
+            suites: Vec::new(),
+            started: Timestamp::now(),
+            lcdrig: env!("CARGO_PKG_VERSION").to_owned(),
+            bench_seconds: 0.0,
+            floor_seconds: 0.0,
+            eeprom_writes: 0,
+            filtered_out: 0,
+            bench_error: None,
+            defects: Vec::new(),
+            glass: Glass::of(profile),
+            tests: Vec::new(),
+        }
+    }
+
+    /// Sets the verdict from the tests.
+    pub fn conclude(&mut self) {
+        let any = |outcome| self.tests.iter().any(|test| test.outcome == outcome);
+        let mut checks = self.tests.iter().flat_map(|test| &test.checks);
+        self.verdict = if self.bench_error.is_some() {
+            // What failed earlier may have been the bench too.
+            Verdict::Error
+        } else if any(Outcome::Fail) {
+            Verdict::Fail
+        } else if any(Outcome::Error) {
+            Verdict::Error
+        } else if !any(Outcome::Pass) || checks.any(Check::leaves_a_gap) {
+            Verdict::Partial
+        } else {
+            Verdict::Pass
+        };
+    }
+}

@@ -1,0 +1,107 @@
+//! One test, and the checks that it made.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Measurement, Picture};
+
+/// How a test or a check ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Outcome {
+    /// The module did as it should.
+    Pass,
+    /// It did not.
+    Fail,
+    /// It was not judged, or not in full.
+    Skip,
+    /// The bench or the picture failed.
+    Error,
+}
+
+/// One comparison of the module with its prediction or its limits.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// What was checked: `readback`, `busy`, `camera`, or the name of a measurement.
+    pub name: String,
+    /// The values of the sweeps around it, such as `contrast = 95%`.
+    pub context: String,
+    /// How it ended.
+    pub outcome: Outcome,
+    /// False where no datasheet fixes the result, so that it is only recorded.
+    pub specified: bool,
+    /// What was found, or why nothing was.
+    pub detail: String,
+    /// The value and its limits, for a measurement.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub measurement: Option<Measurement>,
+    /// What the camera saw. A test keeps its first wrong picture, or else its last one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub picture: Option<Picture>,
+}
+
+impl Check {
+    /// A check of specified behaviour, outside any sweep.
+    pub fn new(name: impl Into<String>, outcome: Outcome, detail: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            context: String::new(),
+            outcome,
+            specified: true,
+            detail: detail.into(),
+            measurement: None,
+            picture: None,
+        }
+    }
+
+    /// Whether something that the datasheet promises went unchecked.
+    pub fn leaves_a_gap(&self) -> bool {
+        self.outcome == Outcome::Skip && self.specified
+    }
+
+    pub(crate) fn line(&self) -> String {
+        match self.context.as_str() {
+            "" => format!("{}: {}", self.name, self.detail),
+            context => format!("{} ({context}): {}", self.name, self.detail),
+        }
+    }
+}
+
+/// One test of a suite.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Test {
+    /// Such as `cgram::checkerboard`.
+    pub name: String,
+    /// The worst outcome among its checks.
+    pub outcome: Outcome,
+    /// Why it did not pass.
+    pub reason: Option<String>,
+    /// What it is for, in the suite's words.
+    pub about: String,
+    /// Its time on the bench.
+    pub seconds: f64,
+    /// Its checks, in order.
+    pub checks: Vec<Check>,
+    /// Things that a reader should know, such as a step that a datasheet forbids.
+    pub notes: Vec<String>,
+}
+
+impl Test {
+    /// A test whose outcome follows from these checks. With none, it is skipped.
+    pub fn new(name: impl Into<String>, checks: Vec<Check>) -> Self {
+        let worst = [Outcome::Fail, Outcome::Error, Outcome::Skip]
+            .into_iter()
+            .find_map(|outcome| checks.iter().find(|check| check.outcome == outcome));
+        let unchecked = if checks.is_empty() { Outcome::Skip } else { Outcome::Pass };
+        Self {
+            name: name.into(),
+            outcome: worst.map_or(unchecked, |check| check.outcome),
+            reason: worst.map(Check::line),
+            about: String::new(),
+            seconds: 0.0,
+            checks,
+            notes: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! `lcdrig demo`.
+
+use std::path::{Path, PathBuf};
+
+use indicatif::ProgressBar;
+use lcdrig_lcd::Profile;
+use lcdrig_reports::record::Simulation;
+use lcdrig_reports::{IndexEntry, Record, RunFolder, Verdict, write_index};
+use lcdrig_sim::{Fault, Simulator};
+use lcdrig_suite::{Plan, Run, Suite};
+use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
+use serde_json::{Value, json};
+
+use crate::load;
+use crate::output::{Output, coloured};
+use crate::status::{Failure, Status};
+
+/// Each thread holds a camera's pictures, so more threads would cost memory for little time.
+const FEWEST_UNITS_A_THREAD: usize = 2;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Where index.html and the units' folders go
+    #[arg(long, value_name = "DIR", default_value = "lcdrig-out/demo")]
+    out: PathBuf,
+}
+
+struct Inspected {
+    record: Record,
+    folder: String,
+    fault: Option<Fault>,
+}
+
+pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
+    let mut units = Vec::new();
+    for (index, profile) in Profile::all_built_in().into_iter().enumerate() {
+        let (seed, names) = (2 * index as u64 + 1, Fault::names(&profile));
+        let fault = Fault::parse(names[index % names.len()], &profile, seed + 1)?;
+        units.extend([(profile.clone(), seed, None), (profile, seed + 1, Some(fault))]);
+    }
+    let progress = ProgressBar::new(units.len() as u64);
+    let inspected = (units.into_par_iter().with_min_len(FEWEST_UNITS_A_THREAD))
+        .map(|(profile, seed, fault)| {
+            inspect(profile, seed, fault, &args.out).inspect(|_| progress.inc(1))
+        })
+        .collect::<Result<Vec<Inspected>, Failure>>();
+    progress.finish_and_clear();
+    let inspected = inspected?;
+
+    let right = inspected.iter().filter(|unit| unit.is_as_it_should_be()).count();
+    let summary =
+        format!("{right} of {} simulated units got the verdict that they should.", inspected.len());
+    let entries: Vec<IndexEntry> = inspected
+        .iter()
+        .map(|unit| IndexEntry::new(&unit.record, &unit.folder, unit.remark()))
+        .collect();
+    let index = write_index(&args.out, "lcdrig demo", &summary, &entries)?;
+
+    let lines: String = inspected.iter().map(Inspected::line).collect();
+    let units: Vec<Value> = inspected.iter().map(Inspected::to_json).collect();
+    let json = json!({ "index": index.to_string_lossy(), "units": units });
+    output.result(&json, &format!("{lines}\n{summary}\nReports: {}", index.display()));
+    Ok(if right == inspected.len() { Status::Done } else { Status::ModuleFailed })
+}
+
+fn inspect(
+    profile: Profile,
+    seed: u64,
+    fault: Option<Fault>,
+    out: &Path,
+) -> Result<Inspected, Failure> {
+    let unit = format!("DEMO-{seed:02}");
+    let folder = RunFolder::create(out, &profile.part, &unit)?;
+    let bench = load::bench_file(Path::new("sim"), &profile)?;
+    let plan = Plan::new(&profile, &bench, &[Suite::load(Path::new("incoming"))?])?;
+    let run = Run::new(plan, &unit, move || {
+        Ok(Simulator::new(&profile, seed, fault.as_slice()).bench(&bench))
+    });
+    let mut record = run.all();
+    record.simulation = Some(Simulation::new(seed, fault.iter().map(Fault::to_string).collect()));
+    folder.write(&record)?;
+    let folder = folder.path().file_name().unwrap_or_default().to_string_lossy().into_owned();
+    Ok(Inspected { record, folder, fault })
+}
+
+impl Inspected {
+    fn is_as_it_should_be(&self) -> bool {
+        let found = self.record.defects.iter().map(|defect| defect.kind.as_str());
+        let verdict = if self.fault.is_some() { Verdict::Fail } else { Verdict::Pass };
+        self.record.verdict == verdict && found.eq(self.fault.map(|fault| fault.name()))
+    }
+
+    fn remark(&self) -> String {
+        let given = self.fault.map_or("a good unit".to_owned(), |fault| format!("given {fault}"));
+        if self.is_as_it_should_be() { given } else { format!("{given}; WRONG RESULT") }
+    }
+
+    fn line(&self) -> String {
+        let Record { verdict, module, defects, .. } = &self.record;
+        let found: String =
+            defects.iter().map(|defect| format!("; found that {}", defect.detail)).collect();
+        format!("{} {module:17} {}{found}\n", coloured(*verdict), self.remark())
+    }
+
+    fn to_json(&self) -> Value {
+        let Record { verdict, module, unit, defects, .. } = &self.record;
+        json!({
+            "module": module,
+            "unit": unit,
+            "verdict": verdict,
+            "defects": defects,
+            "folder": self.folder,
+            "as_expected": self.is_as_it_should_be(),
+        })
+    }
+}

@@ -1,0 +1,23 @@
+//! `lcdrig faults`.
+
+use std::path::PathBuf;
+
+use lcdrig_sim::Fault;
+use serde_json::json;
+
+use crate::load;
+use crate::output::Output;
+use crate::status::{Failure, Status};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A built-in part number, or a profile's path
+    #[arg(long, value_name = "PART")]
+    module: PathBuf,
+}
+
+pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
+    let names = Fault::names(&load::profile(&args.module)?);
+    output.result(&json!(names), &names.join("\n"));
+    Ok(Status::Done)
+}

@@ -1,0 +1,156 @@
+//! `lcdrig run`.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use lcdrig_bench::{BenchError, LinkKind};
+use lcdrig_input::{InputError, suggest};
+use lcdrig_reports::record::Simulation;
+use lcdrig_reports::{Record, RunFolder, Verdict};
+use lcdrig_sim::{Fault, Simulator};
+use lcdrig_suite::{Plan, Run, Suite};
+use libtest_mimic::Arguments;
+use serde_json::json;
+
+use crate::load;
+use crate::output::{Output, coloured};
+use crate::status::{Failure, Status};
+
+const DEFAULT_SEED: u64 = 1;
+const LONGEST_SERIAL: usize = 200;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// `sim`, or a bench file's path
+    #[arg(long)]
+    bench: PathBuf,
+    /// A built-in part number, or a profile's path
+    #[arg(long, value_name = "PART")]
+    module: PathBuf,
+    /// A built-in suite, or a suite's path; may be repeated
+    #[arg(long, default_value = "incoming")]
+    suite: Vec<PathBuf>,
+    /// The unit's serial number
+    #[arg(long, value_name = "SERIAL", default_value = "unnamed")]
+    unit: String,
+    /// The run's folder is made below this one
+    #[arg(long, value_name = "DIR", default_value = "lcdrig-out")]
+    out: PathBuf,
+    /// Exit with status 3 if the bench could not make every check
+    #[arg(long)]
+    strict: bool,
+
+    /// A fault from `lcdrig faults`, such as dead-dot:3,41; may be repeated
+    #[arg(long, help_heading = "Simulator")]
+    fault: Vec<String>,
+    /// Decides the unit's tolerances, the camera's view and where a fault lies [default: 1]
+    #[arg(long, value_name = "N", help_heading = "Simulator")]
+    seed: Option<u64>,
+
+    /// Run only the tests whose names contain this
+    #[arg(help_heading = "Choosing tests")]
+    filter: Option<String>,
+    /// Leave out the tests whose names contain this; may be repeated
+    #[arg(long, value_name = "FILTER", help_heading = "Choosing tests")]
+    skip: Vec<String>,
+    /// Match whole names
+    #[arg(long, help_heading = "Choosing tests")]
+    exact: bool,
+    /// List the tests, and leave the bench alone
+    #[arg(long, help_heading = "Choosing tests")]
+    list: bool,
+}
+
+pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
+    let (run, simulation) = prepare(args)?;
+    let harness = Arguments {
+        filter: args.filter.clone(),
+        skip: args.skip.clone(),
+        exact: args.exact,
+        test_threads: Some(1),
+        ..Arguments::default()
+    };
+    let trials = run.trials("");
+    let chosen = trials.iter().filter(|trial| !harness.is_filtered_out(trial));
+    let names: Vec<String> = chosen.map(|trial| trial.name().to_owned()).collect();
+    if args.list {
+        let lines: String = names.iter().map(|name| format!("{name}: test\n")).collect();
+        output.result(&json!(names), &lines);
+        return Ok(Status::Done);
+    } else if names.is_empty() {
+        let mend = suggest(args.filter.as_deref().unwrap_or_default(), run.plan().test_names());
+        return Err(InputError::new("the filters leave no test to run").with_help(mend).into());
+    }
+
+    let folder = RunFolder::create(&args.out, &run.record().module, &args.unit)?;
+    if !output.json {
+        // If the terminal goes away, the loop below finishes the run.
+        let _ = catch_unwind(AssertUnwindSafe(|| libtest_mimic::run(&harness, trials)));
+    }
+    for name in &names[run.record().tests.len()..] {
+        run.test(name);
+    }
+    let mut record = run.record();
+    record.simulation = simulation;
+    let report = folder
+        .write(&record)
+        .map_err(|error| Failure { status: Status::NoJudgement, ..error.into() })?;
+
+    let text = summary(&record, &report);
+    record
+        .tests
+        .iter_mut()
+        .flat_map(|test| &mut test.checks)
+        .for_each(|check| check.picture = None);
+    let mut json = json!(record);
+    json["folder"] = folder.path().to_string_lossy().into();
+    output.result(&json, &text);
+    Ok(match record.verdict {
+        Verdict::Pass => Status::Done,
+        Verdict::Partial if !args.strict => Status::Done,
+        Verdict::Fail => Status::ModuleFailed,
+        Verdict::Partial | Verdict::Error | Verdict::Aborted => Status::NoJudgement,
+    })
+}
+
+/// Reads and checks every input. The bench is not touched yet.
+fn prepare(args: &Args) -> Result<(Run, Option<Simulation>), InputError> {
+    let unit = args.unit.trim();
+    if unit.is_empty() || unit.chars().count() > LONGEST_SERIAL || unit.contains(char::is_control) {
+        let mend = format!("give `--unit` one line of up to {LONGEST_SERIAL} characters");
+        return Err(InputError::new(
+            "the serial number is empty, too long or has control characters",
+        )
+        .with_help(mend));
+    }
+    let profile = load::profile(&args.module)?;
+    let bench = load::bench_file(&args.bench, &profile)?;
+    let suites: Vec<Suite> =
+        args.suite.iter().map(|suite| Suite::load(suite)).collect::<Result<_, _>>()?;
+    let plan = Plan::new(&profile, &bench, &suites)?;
+    if bench.link != LinkKind::Sim {
+        if !args.fault.is_empty() || args.seed.is_some() {
+            let error = InputError::new(format!("{} is not a simulated bench", bench.name));
+            return Err(error.with_help("remove `--fault` and `--seed`"));
+        }
+        let open = || Err(BenchError::new("link", "this release can drive only the simulator"));
+        return Ok((Run::new(plan, unit, open), None));
+    }
+    let seed = args.seed.unwrap_or(DEFAULT_SEED);
+    let faults = args.fault.iter().map(|fault| Fault::parse(fault, &profile, seed));
+    let faults: Vec<Fault> = faults.collect::<Result<_, _>>()?;
+    let simulation = Simulation::new(seed, faults.iter().map(Fault::to_string).collect());
+    let open = move || Ok(Simulator::new(&profile, seed, &faults).bench(&bench));
+    Ok((Run::new(plan, unit, open), Some(simulation)))
+}
+
+fn summary(record: &Record, report: &Path) -> String {
+    let Record { module, unit, .. } = record;
+    let marker = if record.simulated { " (simulated)" } else { "" };
+    let mut text = format!("{} {module}, unit {unit}{marker}\n", coloured(record.verdict));
+    text += &format!("  {}\n", record.summary());
+    text.extend(
+        record.defects.iter().map(|defect| format!("  {}: {}\n", defect.kind, defect.detail)),
+    );
+    text + &format!("  Report: {}\n", report.display())
+}

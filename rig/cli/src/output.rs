@@ -1,0 +1,71 @@
+//! Words for people, or JSON for scripts.
+
+use std::io::Write;
+
+use anstyle::{AnsiColor, Style};
+use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Frame};
+use lcdrig_reports::Verdict;
+use serde_json::{Value, json};
+
+use crate::status::{Failure, Status};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Output {
+    pub json: bool,
+}
+
+impl Output {
+    /// Prints a command's result in the form that was asked for.
+    pub(crate) fn result(self, json: &Value, text: &str) {
+        // With no one left to read it, the exit status and the files still stand.
+        let _ = match self.json {
+            true => writeln!(anstream::stdout(), "{json:#}"),
+            false => writeln!(anstream::stdout(), "{}", text.trim_end()),
+        };
+    }
+
+    pub(crate) fn failure(self, Failure { status, error }: Failure) -> Status {
+        if self.json {
+            self.result(&json!({ "error": error.to_string(), "help": error.mend() }), "");
+        }
+        // Wrapping would split a long path from its line number.
+        let handler = || miette::MietteHandlerOpts::new().wrap_lines(false).build();
+        let _ = miette::set_hook(Box::new(move |_| Box::new(handler())));
+        let _ = write!(anstream::stderr(), "{:?}", miette::Report::new(error));
+        status
+    }
+}
+
+/// libtest-mimic panics when its reader has gone, as after `| head`. That is no cause for alarm.
+pub(crate) fn ignore_closed_pipes() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.payload().downcast_ref::<String>().is_some_and(|text| text.contains("BrokenPipe"))
+        {
+            report(panic);
+        }
+    }));
+}
+
+pub(crate) fn coloured(verdict: Verdict) -> String {
+    let colour = match verdict {
+        Verdict::Pass => AnsiColor::Green,
+        Verdict::Fail => AnsiColor::Red,
+        _ => AnsiColor::Yellow,
+    };
+    let style = Style::new().bold().fg_color(Some(colour.into()));
+    format!("{style}{}{style:#}", verdict.to_string().to_uppercase())
+}
+
+/// A frame with gaps between its cells.
+pub(crate) fn drawn(frame: &Frame) -> String {
+    let spaced = |line: &String| {
+        let cells: Vec<&str> =
+            (0..line.len()).step_by(CELL_WIDTH).map(|at| &line[at..at + CELL_WIDTH]).collect();
+        cells.join(" ") + "\n"
+    };
+    let lines = frame.lines();
+    let rows: Vec<String> =
+        lines.chunks(CELL_HEIGHT).map(|row| row.iter().map(spaced).collect()).collect();
+    rows.join("\n")
+}

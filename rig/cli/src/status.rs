@@ -1,0 +1,42 @@
+//! How a command ends.
+
+use std::error::Error;
+
+use lcdrig_input::InputError;
+use lcdrig_reports::ReportError;
+use lcdrig_vision::VisionError;
+
+/// The exit status.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Status {
+    Done = 0,
+    ModuleFailed = 1,
+    BadInput = 2,
+    NoJudgement = 3,
+}
+
+/// A command that could not do its work.
+pub(crate) struct Failure {
+    pub status: Status,
+    pub error: InputError,
+}
+
+impl From<InputError> for Failure {
+    fn from(error: InputError) -> Self {
+        Self { status: Status::BadInput, error }
+    }
+}
+
+impl From<VisionError> for Failure {
+    fn from(error: VisionError) -> Self {
+        Self { status: Status::NoJudgement, error: InputError::new(error.to_string()) }
+    }
+}
+
+impl From<ReportError> for Failure {
+    fn from(error: ReportError) -> Self {
+        let cause = error.source().map(ToString::to_string).unwrap_or_default();
+        let mend = "give `--out` a folder that you may write to, on a disk with room";
+        InputError::new(format!("{error}: {cause}")).with_help(mend).into()
+    }
+}

@@ -1,0 +1,97 @@
+//! What a step can say.
+
+mod parse;
+
+use std::time::Duration;
+
+use lcdrig_input::Volts;
+use lcdrig_protocol::{Register, Width};
+use serde::Deserialize;
+
+pub(super) use self::parse::parse;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Step {
+    Power(Supply),
+    /// With no width, the bench's own.
+    Init(Option<Width>),
+    Clear,
+    Write(Vec<Symbol>, Option<Place>),
+    /// Repeats the symbols over the visible cells, or with `true` over all of DDRAM.
+    Fill(Vec<Symbol>, bool),
+    /// Positive is to the right.
+    Shift(i8),
+    Glyph(u8, [u8; 8]),
+    Raw(Register, Vec<u8>),
+    Send(Vec<u8>),
+    Nibble(u8),
+    Wait(Duration),
+    Contrast(Contrast),
+    Baud(u32),
+    Measure(Measure),
+    Expect(Expect),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Supply {
+    Off,
+    Min,
+    Nominal,
+    Max,
+    Exactly(Volts),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Symbol {
+    Character(char),
+    Code(u8),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Place {
+    Cell { row: usize, column: usize },
+    Address(u8),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Contrast {
+    Drive(Volts),
+    /// Of the sheet's typical drive.
+    Share(f64),
+    /// The serial module's setting.
+    Level(u8),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Quantity {
+    SupplyCurrent,
+    ClearTime,
+    ContrastRatio,
+    BestContrastRatio,
+}
+
+/// The limits are in mA, in ms or plain ratios.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Measure {
+    pub quantity: Quantity,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Witness {
+    Busy,
+    Readback,
+    Camera,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expect {
+    pub witnesses: Vec<Witness>,
+    /// Read back only the cells that hold something other than a space.
+    pub written_only: bool,
+    /// Shift the hidden cells past the camera too.
+    pub scroll: bool,
+}

@@ -1,0 +1,238 @@
+//! From a step's table to a [`Step`].
+
+use std::time::Duration;
+
+use lcdrig_input::{Amps, InputError, Time, Volts};
+use lcdrig_lcd::CELL_WIDTH;
+use lcdrig_lcd::serial::{BAUD_RATES, CONTRASTS};
+use lcdrig_protocol::{Register, Width};
+use serde::Deserialize;
+
+use super::{Contrast, Expect, Measure, Place, Quantity, Step, Supply, Symbol};
+use crate::file::keys::Keys;
+
+/// DDRAM holds this many.
+const MOST_SYMBOLS: usize = 80;
+const MOST_BYTES: usize = 256;
+const LONGEST_WAIT: Duration = Duration::from_secs(600);
+
+type Parser = fn(&Keys) -> Result<Step, InputError>;
+
+/// Each verb, the keys that may go with it, and how it is read.
+const VERBS: [(&str, &[&str], Parser); 16] = [
+    ("power", &[], power),
+    ("init", &[], init),
+    ("clear", &[], clear),
+    ("write", &["at", "address"], write),
+    ("fill", &["cells"], fill),
+    ("shift", &[], shift),
+    ("glyph", &["rows"], glyph),
+    ("command", &[], |keys| {
+        Ok(Step::Raw(Register::Instruction, keys.list("command", MOST_BYTES)?))
+    }),
+    ("data", &[], |keys| Ok(Step::Raw(Register::Data, keys.list("data", MOST_BYTES)?))),
+    ("send", &[], |keys| Ok(Step::Send(keys.list("send", MOST_BYTES)?))),
+    ("nibble", &[], |keys| Ok(Step::Nibble(up_to(keys, "nibble", 0x0F)?))),
+    ("wait", &[], wait),
+    ("contrast", &[], contrast),
+    ("baud", &[], baud),
+    ("measure", &["min", "max"], measure),
+    ("expect", &["cells", "scroll"], expect),
+];
+
+pub(in crate::file) fn parse(keys: &Keys) -> Result<Step, InputError> {
+    let mut present = VERBS.iter().filter(|(verb, ..)| keys.value(verb).is_some());
+    match (present.next(), present.next()) {
+        (Some((verb, options, parser)), None) => {
+            keys.allow(&[&[*verb], *options].concat())?;
+            parser(keys)
+        }
+        (Some((first, ..)), Some((second, ..))) => {
+            let problem = format!("`{first}` and `{second}` are in one step");
+            Err(keys.error(second, problem, "give each its own { }"))
+        }
+        (None, _) => {
+            let verbs: Vec<&str> = VERBS.iter().map(|(verb, ..)| *verb).chain(["sweep"]).collect();
+            let options = VERBS.iter().flat_map(|(_, options, _)| options.iter().copied());
+            keys.allow_and_offer(&options.chain(["over", "steps"]).collect::<Vec<_>>(), &verbs)?;
+            Err(keys.error(
+                "",
+                "this step does nothing",
+                format!("add one of: {}", verbs.join(", ")),
+            ))
+        }
+    }
+}
+
+fn power(keys: &Keys) -> Result<Step, InputError> {
+    let word = keys.value("power").and_then(|value| value.get_ref().as_str()).unwrap_or_default();
+    Ok(Step::Power(match word {
+        "off" => Supply::Off,
+        "min" => Supply::Min,
+        "nominal" => Supply::Nominal,
+        "max" => Supply::Max,
+        _ => Supply::Exactly(keys.require("power").map_err(|error| {
+            error.with_help(
+                "write a voltage such as \"5 V\", or \"nominal\", \"min\", \"max\" or \"off\"",
+            )
+        })?),
+    }))
+}
+
+fn init(keys: &Keys) -> Result<Step, InputError> {
+    match keys.value("init").map(|value| (value.get_ref().as_bool(), value.get_ref().as_str())) {
+        Some((Some(true), _)) => Ok(Step::Init(None)),
+        Some((_, Some("4-bit"))) => Ok(Step::Init(Some(Width::Four))),
+        Some((_, Some("8-bit"))) => Ok(Step::Init(Some(Width::Eight))),
+        _ => Err(keys.error(
+            "init",
+            "no such way to initialise",
+            "write true, \"4-bit\" or \"8-bit\"",
+        )),
+    }
+}
+
+fn clear(keys: &Keys) -> Result<Step, InputError> {
+    let refusal = || keys.error("clear", "this step does nothing", "write `clear = true`");
+    keys.require::<bool>("clear")?.then_some(Step::Clear).ok_or_else(refusal)
+}
+
+fn write(keys: &Keys) -> Result<Step, InputError> {
+    let no_cell = || keys.error("at", "this is not a cell", "write [row, column], both from 0");
+    let cell: Option<Vec<usize>> = keys.get("at").map_err(|_| no_cell())?;
+    let place = match (cell.as_deref(), keys.get("address")?) {
+        (None, address) => address.map(Place::Address),
+        (Some(&[row, column]), None) => Some(Place::Cell { row, column }),
+        (Some(_), None) => return Err(no_cell()),
+        (Some(_), Some(_)) => {
+            return Err(keys.error(
+                "address",
+                "`at` gives the place already",
+                "remove one of them",
+            ));
+        }
+    };
+    Ok(Step::Write(symbols(keys, "write")?, place))
+}
+
+fn fill(keys: &Keys) -> Result<Step, InputError> {
+    #[derive(Deserialize, PartialEq)]
+    #[serde(rename_all = "kebab-case")]
+    enum Cells {
+        Visible,
+        All,
+    }
+    Ok(Step::Fill(symbols(keys, "fill")?, keys.get("cells")? == Some(Cells::All)))
+}
+
+/// Text, a character code, or a list of both.
+fn symbols(keys: &Keys, key: &str) -> Result<Vec<Symbol>, InputError> {
+    let mut symbols = Vec::new();
+    for item in keys.some_items(key, MOST_SYMBOLS)? {
+        match item.get_ref().as_str() {
+            Some(text) => symbols.extend(text.chars().map(Symbol::Character)),
+            None => symbols.push(Symbol::Code(keys.source.deserialize(item)?)),
+        }
+    }
+    if !(1..=MOST_SYMBOLS).contains(&symbols.len()) {
+        let problem = format!("this is {} characters", symbols.len());
+        return Err(keys.error(key, problem, format!("give from 1 to {MOST_SYMBOLS}")));
+    }
+    Ok(symbols)
+}
+
+fn shift(keys: &Keys) -> Result<Step, InputError> {
+    match keys.require::<i64>("shift")? {
+        by @ -80..=80 => Ok(Step::Shift(by as i8)),
+        _ => Err(keys.error("shift", "this is too far", "give from -80 (left) to 80 (right)")),
+    }
+}
+
+fn glyph(keys: &Keys) -> Result<Step, InputError> {
+    let slot = up_to(keys, "glyph", 7)?;
+    let mut rows = [0; 8];
+    for (row, item) in rows.iter_mut().zip(keys.some_items("rows", 8)?) {
+        let dots: String = keys.source.deserialize(item)?;
+        if dots.len() != CELL_WIDTH || dots.contains(|c| !matches!(c, '#' | '.')) {
+            let error = keys.source.error(item.span(), "this is not a row of five dots");
+            return Err(error.with_help("write `#` for on and `.` for off, such as \"#.#.#\""));
+        }
+        *row = dots.bytes().fold(0, |bits, dot| bits << 1 | u8::from(dot == b'#'));
+    }
+    if keys.items("rows").len() != rows.len() {
+        return Err(keys.error("rows", "a glyph has eight rows", "add rows of \".....\""));
+    }
+    Ok(Step::Glyph(slot, rows))
+}
+
+fn up_to(keys: &Keys, key: &str, most: u8) -> Result<u8, InputError> {
+    let number = u8::try_from(keys.require::<i64>(key)?).ok().filter(|&number| number <= most);
+    number.ok_or_else(|| keys.error(key, format!("no such {key}"), format!("give 0 to {most}")))
+}
+
+fn wait(keys: &Keys) -> Result<Step, InputError> {
+    match keys.require("wait")? {
+        Time(time) if time <= LONGEST_WAIT => Ok(Step::Wait(time)),
+        _ => Err(keys.error("wait", "this wait is over 10 minutes", "check its unit")),
+    }
+}
+
+fn contrast(keys: &Keys) -> Result<Step, InputError> {
+    let text = keys.value("contrast").and_then(|value| value.get_ref().as_str());
+    let contrast = match text.map(|text| (text, text.trim().strip_suffix('%'))) {
+        Some((_, Some(percent))) => (percent.trim().parse::<f64>().ok())
+            .filter(|percent| (0.0..=1000.0).contains(percent))
+            .map(|percent| Contrast::Share(percent / 100.0)),
+        Some((volts, None)) => volts.parse::<Volts>().ok().map(Contrast::Drive),
+        None => {
+            keys.require("contrast").ok().filter(|n| CONTRASTS.contains(n)).map(Contrast::Level)
+        }
+    };
+    let mend = "write \"4.4 V\", \"95%\" of the typical drive, or the serial module's 1 to 50";
+    contrast.map(Step::Contrast).ok_or_else(|| keys.error("contrast", "this is no contrast", mend))
+}
+
+fn baud(keys: &Keys) -> Result<Step, InputError> {
+    let wanted = keys.require("baud")?;
+    if BAUD_RATES.iter().any(|&(_, baud)| baud == wanted) {
+        return Ok(Step::Baud(wanted));
+    }
+    let rates = BAUD_RATES.map(|(_, baud)| baud.to_string()).join(", ");
+    Err(keys.error("baud", "the module has no such rate", format!("use one of: {rates}")))
+}
+
+fn measure(keys: &Keys) -> Result<Step, InputError> {
+    let quantity = keys.require("measure")?;
+    let limit = |key: &str| {
+        let limit = match quantity {
+            Quantity::SupplyCurrent => keys.get::<Amps>(key)?.map(|amps| amps.0 * 1e3),
+            Quantity::ClearTime => keys.get::<Time>(key)?.map(|time| time.0.as_secs_f64() * 1e3),
+            Quantity::ContrastRatio | Quantity::BestContrastRatio => keys.get::<f64>(key)?,
+        };
+        match limit {
+            Some(value) if !(0.0..1e9).contains(&value) => {
+                Err(keys.error(key, "nothing measures this", "check the number and its unit"))
+            }
+            _ => Ok(limit),
+        }
+    };
+    let (min, max) = (limit("min")?, limit("max")?);
+    if min.zip(max).is_some_and(|(min, max)| min > max) {
+        return Err(keys.error("max", "`max` is below `min`", "check both, and their units"));
+    }
+    Ok(Step::Measure(Measure { quantity, min, max }))
+}
+
+fn expect(keys: &Keys) -> Result<Step, InputError> {
+    #[derive(Deserialize, PartialEq)]
+    #[serde(rename_all = "kebab-case")]
+    enum Cells {
+        Written,
+        All,
+    }
+    Ok(Step::Expect(Expect {
+        witnesses: keys.list("expect", 3)?,
+        written_only: keys.get("cells")? == Some(Cells::Written),
+        scroll: keys.get("scroll")?.unwrap_or(false),
+    }))
+}

@@ -1,0 +1,143 @@
+//! A `[[test]]` table.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use lcdrig_input::{InputError, Source};
+use lcdrig_lcd::Profile;
+use lcdrig_lcd::profile::Interface;
+use toml::Spanned;
+use toml::de::DeValue;
+
+use super::keys::{Keys, Value};
+use super::step::{self, Step};
+use super::sweep::{Binding, Budget, substituted, turns};
+use super::{Found, Identity};
+
+const LONGEST_NAME: usize = 80;
+const LONGEST_ABOUT: usize = 1000;
+
+/// One test, as a list of plain steps.
+#[derive(Clone, Debug)]
+pub(crate) struct TestSpec {
+    pub name: String,
+    pub about: String,
+    pub steps: Vec<PlacedStep>,
+    pub suite: Identity,
+    pub source: Arc<Source>,
+    /// Where its name is written.
+    pub span: Range<usize>,
+    only: Only,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct PlacedStep {
+    pub step: Step,
+    pub span: Range<usize>,
+    /// The values of the sweeps between the test and this step.
+    pub context: String,
+}
+
+/// What a module must have for a test to apply.
+#[derive(Clone, Debug, Default)]
+struct Only {
+    interfaces: Vec<Interface>,
+    characters: String,
+}
+
+impl TestSpec {
+    pub(crate) fn applies_to(&self, profile: &Profile) -> bool {
+        let Only { interfaces, characters } = &self.only;
+        (interfaces.is_empty() || interfaces.contains(&profile.interface))
+            && characters.chars().all(|character| profile.rom.encode(character).is_some())
+    }
+}
+
+/// One test, or one for each value of its sweep.
+pub(super) fn parse(
+    suite: &Found,
+    table: &Value,
+    budget: &mut Budget,
+) -> Result<Vec<TestSpec>, InputError> {
+    let keys = Keys::of(&suite.source, table)?;
+    keys.allow(&["name", "about", "only", "sweep", "over", "steps"])?;
+    let name: String = keys.require("name")?;
+    if name.trim().is_empty() || name.len() > LONGEST_NAME || name.contains(char::is_control) {
+        let mend = format!("give one line of up to {LONGEST_NAME} characters");
+        return Err(keys.error("name", "this name is empty or too long", mend));
+    }
+    let about: String = keys.get("about")?.unwrap_or_default();
+    if about.chars().count() > LONGEST_ABOUT {
+        return Err(keys.error(
+            "about",
+            "this is too long",
+            format!("keep to {LONGEST_ABOUT} characters"),
+        ));
+    }
+    let only = only(&keys)?;
+    let variants = match (keys.value("sweep"), keys.value("over")) {
+        (None, None) => vec![Vec::new()],
+        _ => turns(&keys, &[])?.into_iter().map(|turn| vec![turn]).collect(),
+    };
+    let variant = |bindings: Vec<Binding>| {
+        let steps = steps(&keys, &bindings, "", budget)?;
+        if !steps.iter().any(|placed| matches!(placed.step, Step::Expect(_) | Step::Measure(_))) {
+            return Err(keys.error(
+                "name",
+                "this test checks nothing",
+                "add an `expect` or `measure` step",
+            ));
+        }
+        let labels = bindings.iter().map(|binding| format!("::{:.40}", binding.label));
+        let suffix = labels.collect::<String>().replace(|c: char| c == ' ' || c.is_control(), "");
+        Ok(TestSpec {
+            name: format!("{}::{name}{suffix}", suite.name),
+            about: about.clone(),
+            steps,
+            suite: suite.identity.clone(),
+            source: Arc::clone(&suite.source),
+            span: keys.value("name").unwrap_or(table).span(),
+            only: only.clone(),
+        })
+    };
+    variants.into_iter().map(variant).collect()
+}
+
+fn only(test: &Keys) -> Result<Only, InputError> {
+    let Some(table) = test.value("only") else { return Ok(Only::default()) };
+    let keys = Keys::of(test.source, table)?;
+    keys.allow(&["interface", "characters"])?;
+    let interfaces = keys.value("interface").map(|_| keys.list("interface", 3)).transpose()?;
+    let characters = keys.get("characters")?.unwrap_or_default();
+    Ok(Only { interfaces: interfaces.unwrap_or_default(), characters })
+}
+
+fn steps<'a>(
+    parent: &Keys<'a>,
+    bindings: &[Binding<'a>],
+    context: &str,
+    budget: &mut Budget,
+) -> Result<Vec<PlacedStep>, InputError> {
+    let mut placed = Vec::new();
+    for table in parent.some_items("steps", 1000)? {
+        let keys = Keys::of(parent.source, table)?;
+        budget.spend(&keys)?;
+        if keys.value("sweep").is_some() {
+            keys.allow(&["sweep", "over", "steps"])?;
+            for turn in turns(&keys, bindings)? {
+                let separator = if context.is_empty() { "" } else { ", " };
+                let context = format!("{context}{separator}{} = {:.40}", turn.name, turn.label);
+                placed.extend(steps(&keys, &[bindings, &[turn]].concat(), &context, budget)?);
+            }
+            continue;
+        }
+        let mut filled = table.get_ref().as_table().cloned().unwrap_or_default();
+        for (_, value) in filled.iter_mut() {
+            *value = substituted(&keys, value, bindings)?;
+        }
+        let filled = Spanned::new(table.span(), DeValue::Table(filled));
+        let step = step::parse(&Keys::of(parent.source, &filled)?)?;
+        placed.push(PlacedStep { step, span: table.span(), context: context.to_owned() });
+    }
+    Ok(placed)
+}

@@ -1,0 +1,145 @@
+//! A plan, carried out on one unit.
+
+mod probes;
+mod session;
+mod station;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use lcdrig_bench::{Bench, BenchError};
+use lcdrig_reports::record::{Check, Test};
+use lcdrig_reports::{Outcome, Record};
+use libtest_mimic::{Completion, Trial};
+
+use self::session::Session;
+use crate::Plan;
+use crate::plan::PlannedTest;
+
+type Opener = Box<dyn FnOnce() -> Result<Bench, BenchError> + Send>;
+
+/// The tests of a plan on one unit. Clones share the bench, and take turns on it.
+#[derive(Clone)]
+pub struct Run {
+    plan: Arc<Plan>,
+    state: Arc<Mutex<State>>,
+}
+
+struct State {
+    opener: Option<Opener>,
+    session: Option<Session>,
+    record: Record,
+}
+
+impl Run {
+    /// `open` is called before the first test, so that listing the tests leaves the bench alone.
+    pub fn new(
+        plan: Plan,
+        unit: &str,
+        open: impl FnOnce() -> Result<Bench, BenchError> + Send + 'static,
+    ) -> Self {
+        let mut record = Record::new(&plan.profile, unit);
+        record.bench.clone_from(&plan.bench.name);
+        record.bus = plan.bench.wiring.bus.to_string();
+        record.suites.clone_from(&plan.suites);
+        let state = State { opener: Some(Box::new(open)), session: None, record };
+        Self { plan: Arc::new(plan), state: Arc::new(Mutex::new(state)) }
+    }
+
+    /// What will be done.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// Runs the test of this name, if the plan has one. It ends with the power off.
+    pub fn test(&self, name: &str) -> Option<Test> {
+        let planned = self.plan.tests.iter().find(|test| test.name == name)?;
+        let mut state = self.state();
+        let test = state.run(&self.plan, planned);
+        state.record.tests.push(test.clone());
+        Some(test)
+    }
+
+    /// Runs every test, and returns the record.
+    pub fn all(&self) -> Record {
+        self.plan.test_names().for_each(|name| _ = self.test(name));
+        self.record()
+    }
+
+    /// A libtest-mimic trial for each test, with `prefix` before its name.
+    pub fn trials(&self, prefix: &str) -> Vec<Trial> {
+        let trial = |name: &str| {
+            let (run, own_name) = (self.clone(), name.to_owned());
+            Trial::ignorable_test(format!("{prefix}{name}"), move || {
+                let test = run.test(&own_name).ok_or("no such test")?;
+                match test.outcome {
+                    Outcome::Pass => Ok(Completion::Completed),
+                    Outcome::Skip => Ok(Completion::Ignored { reason: test.reason }),
+                    Outcome::Fail | Outcome::Error => Err(test.failure_text().into()),
+                }
+            })
+        };
+        self.plan.test_names().map(trial).collect()
+    }
+
+    /// The record of the tests that have run. The others count as filtered out.
+    pub fn record(&self) -> Record {
+        let state = self.state();
+        let mut record = state.record.clone();
+        let ran = |name: &&str| record.tests.iter().any(|test| test.name == *name);
+        record.filtered_out = self.plan.tests.len() - self.plan.test_names().filter(ran).count();
+        record.bench_seconds =
+            (record.tests.iter().map(|test| test.seconds).sum::<f64>() * 1e3).round() / 1e3;
+        if let Some(session) = &state.session {
+            record.floor_seconds = seconds(session.floor);
+            record.eeprom_writes = session.eeprom_writes;
+            if record.bench_error.is_none() {
+                record.defects = session.ledger.defects();
+            }
+        }
+        record.conclude();
+        record
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl State {
+    fn run(&mut self, plan: &Plan, planned: &PlannedTest) -> Test {
+        let unrun = |outcome, detail: &str| {
+            let mut test = Test::new(&planned.name, vec![Check::new("bench", outcome, detail)]);
+            test.about.clone_from(&planned.about);
+            test
+        };
+        if self.record.bench_error.is_some() {
+            return unrun(Outcome::Skip, "it failed before this test");
+        }
+        self.try_run(plan, planned).unwrap_or_else(|problem| {
+            unrun(Outcome::Error, self.record.bench_error.insert(problem))
+        })
+    }
+
+    fn try_run(&mut self, plan: &Plan, planned: &PlannedTest) -> Result<Test, String> {
+        if let Some(open) = self.opener.take() {
+            let bench = open().map_err(|error| error.to_string())?;
+            self.record.simulated = bench.simulated;
+            self.session = Some(Session::new(bench, plan));
+        }
+        let session = self.session.as_mut().ok_or("the bench is not open")?;
+        let Ok(test) = catch_unwind(AssertUnwindSafe(|| session.run(plan, planned))) else {
+            // Dropping the session restores the settings and cuts the power.
+            self.session = None;
+            return Err("lcdrig or a driver panicked; this is a bug".to_owned());
+        };
+        self.record.bench_error = session.failure.as_ref().map(BenchError::to_string);
+        Ok(test)
+    }
+}
+
+/// To the millisecond.
+fn seconds(time: Duration) -> f64 {
+    time.as_millis() as f64 / 1e3
+}

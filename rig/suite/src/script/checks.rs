@@ -1,0 +1,243 @@
+//! The steps that judge the module. A check that a module cannot have is left out; one that the
+//! bench cannot make is skipped.
+
+use std::time::Duration;
+
+use lcdrig_bench::Bus;
+use lcdrig_lcd::profile::Interface;
+use lcdrig_reports::record::{Limit, Origin};
+
+use super::writer::{Obstacle, Writer, mistake};
+use super::{Action, Gauge, Probe, StoredByte};
+use crate::file::step::{Expect, Measure, Quantity, Witness};
+
+/// Whether bits 7-5 of CGRAM read back is unpublished.
+const CGRAM_MASK: u8 = 0x1F;
+const LINE_LENGTH: usize = 40;
+/// Most sheets give only a typical current. The controllers' own maximum is twice their typical.
+const DEFAULT_CURRENT_FACTOR: f64 = 2.5;
+/// A camera measures less than the sheets' typical 3 to 5, which are taken with a photometer.
+const DEFAULT_CONTRAST_RATIO: f64 = 2.0;
+/// The busy flag is polled, so its fall is seen up to this late or early.
+const POLLING_MILLISECONDS: f64 = 0.01;
+const NO_READS: &str = "this bench cannot read from the module";
+
+impl Writer<'_> {
+    pub(super) fn expect(&mut self, expect: &Expect) -> Result<(), Obstacle> {
+        // First, as a readback would hide a wrong address counter.
+        if expect.witnesses.contains(&Witness::Busy) {
+            self.busy()?;
+        }
+        if expect.witnesses.contains(&Witness::Readback) {
+            self.readback(expect.written_only)?;
+        }
+        if expect.witnesses.contains(&Witness::Camera) && self.camera_can_check("camera") {
+            self.camera(expect.scroll)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn measure(&mut self, measure: Measure) -> Result<(), Obstacle> {
+        let (name, gauge, unit, [min, max]) = match measure.quantity {
+            Quantity::SupplyCurrent => {
+                let name = "supply-current";
+                if self.bench.meter.is_none() {
+                    self.skip(name, "this bench has no current meter");
+                    return Ok(());
+                }
+                (name, Gauge::SupplyCurrent, "mA", self.current_limits())
+            }
+            Quantity::ClearTime => {
+                self.driver.clear();
+                if !self.busy_flag_can_check("clear-time")? {
+                    return Ok(());
+                }
+                let [fastest, slowest] = self.clear_times().map(|time| time.as_secs_f64() * 1e3);
+                let limits = [fastest - POLLING_MILLISECONDS, slowest + POLLING_MILLISECONDS];
+                let limits = limits.map(|limit| Some(Limit::new(limit, Origin::Datasheet)));
+                ("clear-time", Gauge::BusyTime, "ms", limits)
+            }
+            Quantity::ContrastRatio => {
+                let frame = self.driver.module().frame();
+                if !frame.states().contains(&true) || !frame.states().contains(&false) {
+                    return mistake("contrast needs driven and idle dots", "write something first");
+                }
+                self.contrast_measured = true;
+                if !self.camera_can_check("contrast-ratio") {
+                    return Ok(());
+                }
+                ("contrast-ratio", Gauge::ContrastRatio(frame), "", [None, None])
+            }
+            Quantity::BestContrastRatio => {
+                if !self.contrast_measured {
+                    return mistake(
+                        "there is nothing to take the best of",
+                        "measure \"contrast-ratio\" first",
+                    );
+                } else if !self.camera_can_check("best-contrast-ratio") {
+                    return Ok(());
+                }
+                let least = Limit::new(DEFAULT_CONTRAST_RATIO, Origin::RigDefault);
+                ("best-contrast-ratio", Gauge::BestContrastRatio, "", [Some(least), None])
+            }
+        };
+        let chosen =
+            |own: Option<f64>, usual| own.map(|own| Limit::new(own, Origin::Suite)).or(usual);
+        let (min, max) = (chosen(measure.min, min), chosen(measure.max, max));
+        self.check(name, Probe::Measure { gauge, unit, min, max });
+        Ok(())
+    }
+
+    fn busy(&mut self) -> Result<(), Obstacle> {
+        if self.busy_flag_can_check("busy")? {
+            self.flush();
+            self.driver.read_status();
+            let (ops, counter) = (self.driver.take(), self.driver.module().address_counter());
+            // Half, because this only asks whether the flag works. `clear-time` judges the time.
+            let busy_at_least = self.just_cleared.then(|| self.clear_times()[0] / 2);
+            self.check("busy", Probe::Busy { ops, counter, busy_at_least });
+        }
+        Ok(())
+    }
+
+    fn readback(&mut self, written_only: bool) -> Result<(), Obstacle> {
+        if self.profile.interface == Interface::I2c {
+            return Ok(());
+        } else if !self.bench.wiring.reads {
+            self.skip("readback", NO_READS);
+            return Ok(());
+        } else if self.bench.wiring.bus == Bus::Spi {
+            self.skip("readback", "the datasheet does not say how to read over SPI");
+            return Ok(());
+        }
+        self.require_function_set()?;
+        let module = self.driver.module();
+        let stored = |memory, mask, address, expected| StoredByte {
+            reply: 0,
+            memory,
+            address,
+            expected,
+            mask,
+        };
+        let ddram: Vec<StoredByte> = (0..0x80)
+            .filter_map(|address| Some(stored("DDRAM", 0xFF, address, module.ddram(address)?)))
+            .filter(|byte| !written_only || byte.expected != b' ')
+            .collect();
+        let cgram: Vec<StoredByte> = (0..0x40)
+            .filter(|_| self.profile.interface == Interface::Parallel)
+            .filter_map(|address| {
+                Some(stored("CGRAM", CGRAM_MASK, address, module.cgram(address)?))
+            })
+            .collect();
+        if ddram.is_empty() && cgram.is_empty() {
+            return mistake("nothing is known to be in memory here", "clear and write first");
+        }
+        let addresses =
+            |bytes: &[StoredByte]| bytes.iter().map(|byte| byte.address).collect::<Vec<_>>();
+        self.flush();
+        let replies = self.driver.read_back(&addresses(&ddram), &addresses(&cgram));
+        let bytes = ddram.into_iter().chain(cgram).zip(replies);
+        let bytes = bytes.map(|(byte, reply)| StoredByte { reply, ..byte }).collect();
+        let ops = self.driver.take();
+        self.check("readback", Probe::Readback { ops, bytes });
+        Ok(())
+    }
+
+    fn camera(&mut self, scroll: bool) -> Result<(), Obstacle> {
+        let size = self.profile.size();
+        let in_view = size.columns() * size.rows().div_ceil(2);
+        let ring = if self.profile.geometry.row_addresses.iter().any(|&start| start >= 0x40) {
+            LINE_LENGTH
+        } else {
+            2 * LINE_LENGTH
+        };
+        let pages = if scroll { ring.div_ceil(in_view) } else { 1 };
+        let context = self.context.clone();
+        for page in 0..pages {
+            if page > 0 {
+                self.driver.shift(-(in_view as isize));
+                let shifted = format!("shifted {} left", page * in_view);
+                self.context =
+                    if context.is_empty() { shifted } else { format!("{context}, {shifted}") };
+            }
+            let prediction = self.driver.module().prediction();
+            if !prediction.unspecified.states().contains(&false) {
+                return mistake(
+                    "no datasheet fixes any dot of this picture",
+                    "clear and write first",
+                );
+            }
+            self.check("camera", Probe::Camera(prediction));
+        }
+        self.driver.shift(((pages - 1) * in_view) as isize);
+        self.context = context;
+        Ok(())
+    }
+
+    /// Says why not, if it cannot.
+    fn camera_can_check(&mut self, name: &'static str) -> bool {
+        let drive_follows_supply = match self.profile.interface {
+            Interface::Parallel => self.bench.contrast.is_none(),
+            interface => interface == Interface::Serial,
+        };
+        let nominal = self.driver.module().supply() == Some(self.profile.ratings.supply.typ);
+        let reason = match self.bench.camera {
+            None => "this bench has no camera",
+            Some(_) if drive_follows_supply && !nominal => {
+                "the contrast follows the supply, so the camera judges only at the nominal one"
+            }
+            Some(_) => return true,
+        };
+        if self.specified {
+            self.skip(name, reason);
+        } else {
+            self.note(format!("No picture was taken: {reason}."));
+        }
+        false
+    }
+
+    fn busy_flag_can_check(&mut self, name: &'static str) -> Result<bool, Obstacle> {
+        if self.profile.interface != Interface::Parallel {
+            return Ok(false);
+        } else if !self.bench.wiring.reads {
+            self.skip(name, NO_READS);
+            return Ok(false);
+        }
+        self.require_function_set().map(|()| true)
+    }
+
+    fn require_function_set(&self) -> Result<(), Obstacle> {
+        if self.driver.may_read() {
+            return Ok(());
+        }
+        mistake(
+            "the module may not be read before a function set",
+            "add { init = true } before this",
+        )
+    }
+
+    /// At the fastest and at the slowest oscillator that the sheet allows.
+    fn clear_times(&self) -> [Duration; 2] {
+        let oscillator = self.profile.controller.oscillator_khz();
+        [oscillator.max, oscillator.min]
+            .map(|khz| self.profile.timing.clear.0.mul_f64(oscillator.typ / khz))
+    }
+
+    fn current_limits(&self) -> [Option<Limit>; 2] {
+        let rated = self.profile.ratings.supply_current;
+        let [min, typ, max] =
+            [rated.min, rated.typ, rated.max].map(|amps| amps.map(|amps| amps.0 * 1e3));
+        let default = typ.map(|typ| Limit::new(typ * DEFAULT_CURRENT_FACTOR, Origin::RigDefault));
+        let [min, max] =
+            [min, max].map(|limit| limit.map(|limit| Limit::new(limit, Origin::Datasheet)));
+        [min, max.or(default)]
+    }
+
+    fn skip(&mut self, name: &'static str, reason: &str) {
+        self.check(name, Probe::Missing(reason.to_owned()));
+    }
+
+    fn check(&mut self, name: &'static str, probe: Probe) {
+        self.act(Action::Check { name, context: self.context.clone(), probe });
+    }
+}

@@ -1,0 +1,103 @@
+//! A test, worked out in full for one module and one bench.
+
+mod checks;
+mod steps;
+mod writer;
+
+use std::time::Duration;
+
+use lcdrig_input::Volts;
+use lcdrig_lcd::{Frame, Prediction};
+use lcdrig_protocol::Op;
+use lcdrig_reports::record::Limit;
+
+pub(crate) use self::writer::{reference_scripts, write};
+
+#[derive(Debug, Default)]
+pub(crate) struct Script {
+    pub actions: Vec<Action>,
+    /// The time that physics demands, apart from the glass's response.
+    pub floor: Duration,
+    pub eeprom_writes: u32,
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Action {
+    Power(Option<Volts>),
+    /// Sets VDD - V0.
+    Drive(Volts),
+    Send(Vec<Op>),
+    /// From here on, these operations restore the stored settings, however the test ends.
+    OnExit(Vec<Op>),
+    /// From here on, whether a datasheet promises what the module does.
+    Specified(bool),
+    Check {
+        name: &'static str,
+        context: String,
+        probe: Probe,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) enum Probe {
+    /// The bench cannot make this check, for this reason.
+    Missing(String),
+    Readback {
+        ops: Vec<Op>,
+        bytes: Vec<StoredByte>,
+    },
+    /// The last operation reads the status. If a Clear Display came just before, the busy flag
+    /// must have been high for `busy_at_least`.
+    Busy {
+        ops: Vec<Op>,
+        counter: Option<u8>,
+        busy_at_least: Option<Duration>,
+    },
+    Camera(Prediction),
+    Measure {
+        gauge: Gauge,
+        unit: &'static str,
+        min: Option<Limit>,
+        max: Option<Limit>,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) struct StoredByte {
+    /// Which operation reads it.
+    pub reply: usize,
+    pub memory: &'static str,
+    pub address: u8,
+    pub expected: u8,
+    pub mask: u8,
+}
+
+#[derive(Debug)]
+pub(crate) enum Gauge {
+    SupplyCurrent,
+    /// The time for which the last instruction kept the busy flag high.
+    BusyTime,
+    /// Between the driven and the idle dots of this frame.
+    ContrastRatio(Frame),
+    /// The highest contrast ratio of this test so far.
+    BestContrastRatio,
+}
+
+impl Script {
+    pub(crate) fn probes(&self) -> impl Iterator<Item = &Probe> {
+        self.actions.iter().filter_map(|action| match action {
+            Action::Check { probe, .. } => Some(probe),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn uses_camera(&self) -> bool {
+        self.probes().any(|probe| {
+            matches!(
+                probe,
+                Probe::Camera(_) | Probe::Measure { gauge: Gauge::ContrastRatio(_), .. }
+            )
+        })
+    }
+}

@@ -1,0 +1,193 @@
+//! Walks a test's steps, and collects its script.
+
+use lcdrig_bench::BenchFile;
+use lcdrig_input::InputError;
+use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::serial::Settings;
+use lcdrig_lcd::{Profile, ViolationKind};
+
+use super::{Action, Probe, Script};
+use crate::driver::Driver;
+use crate::file::step::{Step, Supply, Symbol};
+use crate::file::{PlacedStep, TestSpec};
+
+/// The EEPROM lasts 100,000 writes, and a test may run every night for years.
+const MOST_EEPROM_WRITES: u32 = 16;
+const MOST_NOTES: usize = 10;
+
+/// Why a step cannot become actions.
+pub(super) enum Obstacle {
+    /// The suite is wrong for this module: the problem, and its mend.
+    Mistake(String, String),
+    /// The bench lacks something, so the whole test is skipped.
+    Bench(&'static str, String),
+}
+
+pub(super) fn mistake<T>(
+    problem: impl Into<String>,
+    mend: impl Into<String>,
+) -> Result<T, Obstacle> {
+    Err(Obstacle::Mistake(problem.into(), mend.into()))
+}
+
+pub(super) struct Writer<'a> {
+    pub profile: &'a Profile,
+    pub bench: &'a BenchFile,
+    pub driver: Driver<'a>,
+    pub script: Script,
+    pub context: String,
+    /// False while the supply is below the module's rating.
+    pub specified: bool,
+    /// With no switched supply, the module is as the last test left it until `init`.
+    pub state_known: bool,
+    pub just_cleared: bool,
+    pub contrast_measured: bool,
+    settings: Settings,
+    violations_seen: usize,
+}
+
+/// The script of a test. It has no checks if none of them applies to this module.
+pub(crate) fn write(
+    test: &TestSpec,
+    profile: &Profile,
+    bench: &BenchFile,
+) -> Result<Script, InputError> {
+    let mut writer = Writer::new(profile, bench);
+    for PlacedStep { step, span, context } in &test.steps {
+        writer.context.clone_from(context);
+        match writer.step(step).and_then(|()| writer.review()) {
+            Ok(()) => {}
+            Err(Obstacle::Mistake(problem, mend)) => {
+                let problem = format!("{problem} ({} on the {})", test.name, profile.part);
+                return Err(test.source.error(span.clone(), problem).with_help(mend));
+            }
+            Err(Obstacle::Bench(name, reason)) => {
+                let check =
+                    Action::Check { name, context: String::new(), probe: Probe::Missing(reason) };
+                let actions = vec![Action::Specified(writer.specified), check];
+                return Ok(Script { actions, ..Script::default() });
+            }
+        }
+    }
+    Ok(writer.finish())
+}
+
+/// The scripts that turn every dot off, and then every dot on.
+pub(crate) fn reference_scripts(
+    profile: &Profile,
+    bench: &BenchFile,
+) -> Result<[Script; 2], InputError> {
+    let mut writer = Writer::new(profile, bench);
+    let mut part = |steps: &[Step]| {
+        let before = writer.driver.floor();
+        match steps.iter().try_for_each(|step| writer.step(step).and_then(|()| writer.review())) {
+            Ok(()) => writer.flush(),
+            Err(Obstacle::Mistake(problem, _) | Obstacle::Bench(_, problem)) => {
+                let error =
+                    InputError::new(format!("cannot start the {}: {problem}", profile.part));
+                return Err(error.with_help("check the ratings in its profile"));
+            }
+        }
+        Ok(Script { floor: writer.driver.floor() - before, ..std::mem::take(&mut writer.script) })
+    };
+    Ok([
+        part(&[Step::Power(Supply::Nominal), Step::Init(None)])?,
+        part(&[Step::Glyph(0, [0x1F; 8]), Step::Fill(vec![Symbol::Code(0)], false)])?,
+    ])
+}
+
+impl<'a> Writer<'a> {
+    fn new(profile: &'a Profile, bench: &'a BenchFile) -> Self {
+        Self {
+            profile,
+            bench,
+            driver: Driver::new(profile, bench.wiring),
+            script: Script::default(),
+            context: String::new(),
+            specified: true,
+            state_known: true,
+            just_cleared: false,
+            contrast_measured: false,
+            settings: Settings::default(),
+            violations_seen: 0,
+        }
+    }
+
+    /// Adds an action after the bus operations so far.
+    pub(super) fn act(&mut self, action: Action) {
+        self.flush();
+        self.script.actions.push(action);
+    }
+
+    pub(super) fn flush(&mut self) {
+        let ops = self.driver.take();
+        if !ops.is_empty() {
+            self.script.actions.push(Action::Send(ops));
+        }
+    }
+
+    pub(super) fn note(&mut self, note: String) {
+        if self.script.notes.len() < MOST_NOTES && !self.script.notes.contains(&note) {
+            self.script.notes.push(note);
+        }
+    }
+
+    pub(super) fn require_interface(
+        &self,
+        allowed: &[Interface],
+        step: &str,
+    ) -> Result<(), Obstacle> {
+        if allowed.contains(&self.profile.interface) {
+            return Ok(());
+        }
+        let names: Vec<String> =
+            allowed.iter().map(|interface| format!("\"{interface}\"")).collect();
+        mistake(
+            format!("{step} does not work on the {} interface", self.profile.interface),
+            format!("add `only = {{ interface = [{}] }}` to the test", names.join(", ")),
+        )
+    }
+
+    /// Looks at what the last step did to the predicted module.
+    fn review(&mut self) -> Result<(), Obstacle> {
+        let violations = self.driver.module().violations()[self.violations_seen..].to_vec();
+        self.violations_seen += violations.len();
+        for violation in violations {
+            if violation.kind == ViolationKind::Overvoltage {
+                return mistake(
+                    violation.reason,
+                    "this can destroy the module; use a lower setting",
+                );
+            }
+            self.note(format!("Outside the datasheet: {}.", violation.reason));
+        }
+        let Some(settings) = self.driver.module().settings() else { return Ok(()) };
+        if self.driver.module().eeprom_writes() > MOST_EEPROM_WRITES {
+            let problem = format!("the test writes the EEPROM over {MOST_EEPROM_WRITES} times");
+            return mistake(
+                problem,
+                "it wears out; change contrast, backlight and baud less often",
+            );
+        }
+        if settings != self.settings {
+            self.settings = settings;
+            self.flush();
+            let mut leaving = self.driver.clone();
+            leaving.restore_settings();
+            self.act(Action::OnExit(leaving.take()));
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Script {
+        self.flush();
+        if self.driver.module().settings().is_some_and(|settings| settings != Settings::default()) {
+            if self.driver.module().supply().is_none() {
+                self.driver.power(Some(self.profile.ratings.supply.typ));
+            }
+            self.driver.restore_settings();
+        }
+        let eeprom_writes = self.driver.module().eeprom_writes();
+        Script { floor: self.driver.floor(), eeprom_writes, ..self.script }
+    }
+}
