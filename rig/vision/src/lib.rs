@@ -13,6 +13,7 @@ mod load;
 mod photo;
 mod reference;
 mod sample;
+mod straightened;
 
 pub use display::Display;
 pub use error::VisionError;

@@ -8,16 +8,17 @@ use lcdrig_lcd::Frame;
 
 use self::levels::{Ink, Levels};
 use self::text::Reader;
-use crate::align::{Freedom, Straightened};
+use crate::align::Search;
 use crate::grid::{Grid, Point};
 use crate::sample::{LUMA, colour_at, dot_colours};
+use crate::straightened::Straightened;
 use crate::{Corners, Display, VisionError};
 
 const FEWEST_PIXELS_A_DOT: f32 = 1.5;
 /// Corners that were clicked by eye are up to a dot off, but in a blurred picture the best fit is
 /// further from the truth than good corners are. So the grid is fitted with each of these reaches.
 const REACHES: [f32; 4] = [0.0, 0.3, 0.6, 1.0];
-const FREEDOM: Freedom = Freedom { reach: 0.0, stiffness: 0.01, gaps: true };
+const STIFFNESS: f32 = 0.01;
 const STRANGENESS_WEIGHT: f32 = 0.3;
 
 /// What a photograph shows.
@@ -43,8 +44,11 @@ pub fn read_photo(
         return Err(VisionError::TooSmall(grid.pixels_a_dot().min(), FEWEST_PIXELS_A_DOT));
     }
     let straightened = Straightened::new(&grid, |point| colour_at(picture, point).dot(&LUMA));
-    let mut grids =
-        REACHES.map(|reach| straightened.align(grid, Freedom { reach, ..FREEDOM })).to_vec();
+    let fitted = |reach: f32| {
+        let (picture, cell_fit) = (&straightened, Straightened::dots_fit);
+        Search { picture, cell_fit, reach, stiffness: STIFFNESS, gaps: true }.best(grid)
+    };
+    let mut grids = REACHES.map(fitted).to_vec();
     // Text leaves each cell's last row empty, so a grid that is one row too high fits as well.
     let lowered = grids[REACHES.len() - 1].moved(Point::y());
     grids.extend((lowered.largest_shift() < 0.9).then_some(lowered));

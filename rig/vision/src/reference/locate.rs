@@ -3,15 +3,17 @@
 use image::{GrayImage, Luma, RgbImage};
 use imageproc::contrast::{ThresholdType, otsu_level, threshold};
 use imageproc::distance_transform::Norm;
+use imageproc::filter::box_filter;
 use imageproc::geometry::{convex_hull, min_area_rect};
 use imageproc::morphology::{dilate, open};
 use imageproc::point::Point as Pixel;
 use imageproc::region_labelling::{Connectivity, connected_components};
 
-use crate::align::{Freedom, Straightened};
+use crate::align::Search;
 use crate::field::{median, quantile};
 use crate::grid::{Grid, Layout, Point};
 use crate::sample::{Colour, LUMA, colour_at};
+use crate::straightened::Straightened;
 use crate::{Corners, Display, VisionError};
 
 const FEWEST_PIXELS_A_DOT: f32 = 3.0;
@@ -23,8 +25,13 @@ const DARK_FLOOR: f32 = 40.0;
 const LEAST_CHANGE: f32 = 0.025;
 /// The gaps between cells must change at least this much less than the cells do.
 const LEAST_GAP_DEPTH: f32 = 0.15;
-/// Wide enough for a lens's distortion, and for a dead line along an edge.
-const FREEDOM: Freedom = Freedom { reach: 3.0, stiffness: 0.0002, gaps: false };
+/// Of 255. Otsu's cut lands in the noise when the display is a small part of the picture.
+const LEAST_LEVEL: f32 = 85.0;
+/// The cosine of 18°.
+const LEAST_PARALLEL: f32 = 0.95;
+/// In dot pitches. Wide enough for a lens's distortion, and for a dead line along an edge.
+const REACH: f32 = 3.5;
+const STIFFNESS: f32 = 0.0002;
 
 pub(super) fn locate(
     blank: &RgbImage,
@@ -49,7 +56,8 @@ pub(super) fn locate(
     let changed = GrayImage::from_fn(width, height, |x, y| {
         Luma([(changes[(y * width + x) as usize] * sign / strongest * 255.0) as u8])
     });
-    let outline = outline(&changed, layout).ok_or(VisionError::NothingChanges)?;
+    let outline =
+        outline(&box_filter(&changed, 1, 1), layout).ok_or(VisionError::NothingChanges)?;
     let corners = outline.map(|point| (point.add_scalar(0.5) * scale as f32).add_scalar(-0.5));
     let grid = Corners::new(corners.map(Into::into)).and_then(|corners| Grid::new(layout, corners));
     let grid = grid.ok_or(no_grid.clone())?;
@@ -60,17 +68,31 @@ pub(super) fn locate(
     let straightened = Straightened::new(&grid, |point| {
         sign * change(colour_at(blank, point).dot(&LUMA), colour_at(lit, point).dot(&LUMA))
     });
-    let grid = straightened
-        .align(grid, Freedom { gaps: matches!(display, Display::Generic(_)), ..FREEDOM });
-    let cells = straightened.cells_and_sides(&grid);
-    let depths = cells.iter().map(|[cell, sides]| (cell - sides) / cell.max(LEAST_CHANGE));
+    let gaps = matches!(display, Display::Generic(_));
+    let fits = [Straightened::cell_fit, Straightened::edges_fit];
+    let grid = fits.into_iter().fold(grid, |grid, cell_fit| {
+        Search { picture: &straightened, cell_fit, reach: REACH, stiffness: STIFFNESS, gaps }
+            .best(grid)
+    });
     let pitch = grid.pixels_a_dot();
     let squareness = pitch.x / pitch.y * display.dot_aspect();
     let in_view = layout.size.dots().map(|dot| grid.pixel(layout.centre(dot))).all(|pixel| {
         pixel.min() >= 0.0 && pixel.x < blank.width() as f32 && pixel.y < blank.height() as f32
     });
-    let fits = quantile(depths, 0.2) >= LEAST_GAP_DEPTH && (0.7..1.43).contains(&squareness);
+    let fits = gaps_are_clear(&straightened, &grid) && (0.7..1.43).contains(&squareness);
     if fits && in_view { Ok(grid) } else { Err(no_grid) }
+}
+
+/// Whether every cell that responds has a gap on all four sides. A grid that is off in even one
+/// cell would report good dots as wrong.
+fn gaps_are_clear(changes: &Straightened, grid: &Grid) -> bool {
+    let cells: Vec<[f32; 2]> =
+        grid.layout.cells().map(|cell| changes.cell_and_sides(grid, cell)).collect();
+    let typical = median(cells.iter().map(|[cell, _]| *cell)).max(LEAST_CHANGE);
+    let responding = cells.iter().filter(|[cell, _]| *cell > typical / 3.0);
+    let depths: Vec<f32> = responding.map(|[cell, sides]| (cell - sides) / cell).collect();
+    let typical = median(depths.iter().copied());
+    typical >= LEAST_GAP_DEPTH && depths.iter().all(|&depth| depth >= typical / 4.0)
 }
 
 fn shrunk_luma(picture: &RgbImage, scale: u32) -> Vec<f32> {
@@ -97,7 +119,7 @@ fn exposure_gain(blank: &[f32], lit: &[f32], width: usize) -> f32 {
 /// The corners of the largest patch of change, clockwise from the top left.
 fn outline(changed: &GrayImage, layout: Layout) -> Option<[Point; 4]> {
     // Glare weakens the change over part of the glass, so the cut lies below Otsu's.
-    let level = (f32::from(otsu_level(changed)) * 0.8) as u8;
+    let level = (f32::from(otsu_level(changed)) * 0.8).max(LEAST_LEVEL) as u8;
     let mask = open(&threshold(changed, level, ThresholdType::Binary), Norm::L1, 1);
     let area = mask.iter().filter(|&&pixel| pixel != 0).count() as f32;
     // Joins cells across their gaps, and across a dead line or two.
@@ -117,9 +139,26 @@ fn outline(changed: &GrayImage, layout: Layout) -> Option<[Point; 4]> {
     let sides = [b - a, a - b, c - b, b - c].map(|side| side.normalize());
     let right = sides.into_iter().max_by(|a, b| a.x.total_cmp(&b.x))?;
     let down = Point::new(-right.y, right.x);
-    let furthest = |towards: Point| {
-        hull.iter().map(point).max_by(|a, b| a.dot(&towards).total_cmp(&b.dot(&towards)))
-    };
-    let [top_left, top_right] = [furthest(-right - down)?, furthest(right - down)?];
-    Some([top_left, top_right, furthest(right + down)?, furthest(down - right)?])
+    let hull: Vec<Point> = hull.iter().map(point).collect();
+    let [top, right, bottom, left] = [right, down, -right, -down].map(|along| side(&hull, along));
+    Some([meet(left?, top?)?, meet(top?, right?)?, meet(right?, bottom?)?, meet(bottom?, left?)?])
+}
+
+/// The two ends of the hull's side that runs this way, clockwise. An edge at another angle cuts
+/// across a corner whose cell is dead.
+fn side(hull: &[Point], along: Point) -> Option<[Point; 2]> {
+    let outwards = Point::new(along.y, -along.x);
+    let middle = hull.iter().sum::<Point>() / hull.len() as f32;
+    let edges = hull.iter().zip(hull.iter().cycle().skip(1)).filter(|&(from, to)| {
+        (to - from).normalize().dot(&along).abs() > LEAST_PARALLEL
+            && (from - middle).dot(&outwards) > 0.0
+    });
+    let ends = edges.flat_map(|(from, to)| [*from, *to]);
+    let order = |a: &Point, b: &Point| a.dot(&along).total_cmp(&b.dot(&along));
+    Some([ends.clone().min_by(order)?, ends.max_by(order)?])
+}
+
+fn meet([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<Point> {
+    let share = (c - a).perp(&(d - c)) / (b - a).perp(&(d - c));
+    share.is_finite().then(|| a + (b - a) * share)
 }

@@ -1,0 +1,166 @@
+//! The display as seen from straight above, and how well a grid's cells lie on it.
+
+use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH};
+
+use crate::field::mean;
+use crate::grid::{CELL, Grid, Layout, Point};
+use crate::sample::spread;
+
+const SAMPLES_A_DOT: f32 = 6.0;
+const MARGIN_DOTS: f32 = 5.0;
+/// The bands on either side of a cell's edge that are compared, in dot pitches.
+const EDGE_BAND: f32 = 0.4;
+/// What an edge counts for when it lies one dot inside its cell, as it does beside a dead line.
+const DEAD_LINE: f32 = 0.85;
+
+/// A summed-area table, so that the mean of any box costs four look-ups.
+pub(crate) struct Straightened {
+    span: Point,
+    width: usize,
+    height: usize,
+    sums: Vec<f64>,
+}
+
+impl Straightened {
+    /// `shade` gives the signal at a point of the picture.
+    pub(crate) fn new(grid: &Grid, shade: impl Fn(Point) -> f32) -> Self {
+        let span = grid.layout.span();
+        let samples = |dots: f32| ((dots + 2.0 * MARGIN_DOTS) * SAMPLES_A_DOT) as usize + 1;
+        let (width, height) = (samples(span.x), samples(span.y));
+        let offsets = spread(((grid.pixels_a_dot().min() / SAMPLES_A_DOT) as usize).clamp(1, 3));
+        let mut sums = vec![0.0; width * height];
+        for y in 1..height {
+            let mut row_sum = 0.0;
+            for x in 1..width {
+                let middle = Point::new(x as f32, y as f32).add_scalar(-0.5);
+                row_sum += f64::from(mean(offsets.iter().map(|offset| {
+                    let place = ((middle + offset) / SAMPLES_A_DOT).add_scalar(-MARGIN_DOTS);
+                    shade(grid.project(place.component_div(&span)))
+                })));
+                sums[y * width + x] = sums[(y - 1) * width + x] + row_sum;
+            }
+        }
+        Self { span, width, height, sums }
+    }
+
+    /// For each cell, in reading order, the mean of the gap around it.
+    pub(crate) fn gaps(&self, grid: &Grid) -> Vec<f32> {
+        grid.layout.cells().map(|cell| self.gap(&grid.layout, self.bounds(grid, cell))).collect()
+    }
+
+    /// A cell's own mean, and the highest mean among the gaps on its four sides.
+    pub(crate) fn cell_and_sides(&self, grid: &Grid, cell: Point) -> [f32; 2] {
+        let [from, to] = self.bounds(grid, cell);
+        let [near, far] = [0.3, 0.7].map(|share| narrow_gap(&grid.layout) * share * SAMPLES_A_DOT);
+        let sides = [
+            self.mean(Point::new(from.x - far.x, from.y), Point::new(from.x - near.x, to.y)),
+            self.mean(Point::new(to.x + near.x, from.y), Point::new(to.x + far.x, to.y)),
+            self.mean(Point::new(from.x, from.y - far.y), Point::new(to.x, from.y - near.y)),
+            self.mean(Point::new(from.x, to.y + near.y), Point::new(to.x, to.y + far.y)),
+        ];
+        [self.mean(from, to), sides.into_iter().fold(f32::MIN, f32::max)]
+    }
+
+    /// For any pattern: high when each dot is of one shade, and unlike the gap around the cell.
+    pub(crate) fn dots_fit(&self, grid: &Grid, cell: Point) -> f32 {
+        let [from, to] = self.bounds(grid, cell);
+        let gap = self.gap(&grid.layout, [from, to]);
+        let pitch = (to - from).component_div(&CELL);
+        let row_sums = |row: usize| -> [f64; CELL_WIDTH + 1] {
+            std::array::from_fn(|col| {
+                self.sum_to(from + pitch.component_mul(&Point::new(col as f32, row as f32)))
+            })
+        };
+        let (mut above, mut energy) = (row_sums(0), 0.0);
+        for below in (1..=CELL_HEIGHT).map(row_sums) {
+            for col in 0..CELL_WIDTH {
+                let sum = below[col + 1] - below[col] - above[col + 1] + above[col];
+                energy += (sum as f32 / pitch.product() - gap).powi(2);
+            }
+            above = below;
+        }
+        energy * pitch.product()
+    }
+
+    /// For a cell that is high all over. This fit pulls from far, but blur makes it too large.
+    pub(crate) fn cell_fit(&self, grid: &Grid, cell: Point) -> f32 {
+        let [from, to] = self.bounds(grid, cell);
+        self.mean(from, to) - self.gap(&grid.layout, [from, to])
+    }
+
+    /// For a cell that is high all over. This fit pulls from near, and blur does not move it.
+    pub(crate) fn edges_fit(&self, grid: &Grid, cell: Point) -> f32 {
+        let [from, to] = self.bounds(grid, cell);
+        let (size, band) = (to - from, EDGE_BAND * SAMPLES_A_DOT);
+        // The rise across a line at this place on one axis.
+        let rise = |axis: usize, at: f32| {
+            let strip = |start: f32| {
+                let (mut from, mut to) = (from, to);
+                (from[axis], to[axis]) = (start, start + band);
+                self.mean(from, to)
+            };
+            strip(at) - strip(at - band)
+        };
+        let edges = |axis: usize| {
+            let dot = size[axis] / CELL[axis];
+            let first = rise(axis, from[axis]).max(DEAD_LINE * rise(axis, from[axis] + dot));
+            let last = rise(axis, to[axis]).min(DEAD_LINE * rise(axis, to[axis] - dot));
+            first - last
+        };
+        edges(0) + edges(1)
+    }
+
+    /// A cell's top left and bottom right corner, in samples.
+    fn bounds(&self, grid: &Grid, cell: Point) -> [Point; 2] {
+        let edge = |x: f32, y: f32| {
+            let between = grid.between_corners(cell + CELL.component_mul(&Point::new(x, y)));
+            between.component_mul(&self.span).add_scalar(MARGIN_DOTS) * SAMPLES_A_DOT
+        };
+        [
+            Point::new(edge(0.0, 0.5).x, edge(0.5, 0.0).y),
+            Point::new(edge(1.0, 0.5).x, edge(0.5, 1.0).y),
+        ]
+    }
+
+    fn gap(&self, layout: &Layout, [from, to]: [Point; 2]) -> f32 {
+        let grown = |share: f32| {
+            let by = narrow_gap(layout) * share * SAMPLES_A_DOT;
+            [from - by, to + by]
+        };
+        self.mean_between(grown(0.2), grown(0.8))
+    }
+
+    /// The mean of what lies inside one box and outside another.
+    fn mean_between(&self, inner: [Point; 2], outer: [Point; 2]) -> f32 {
+        let area = |[from, to]: [Point; 2]| (to - from).product();
+        (self.sum(outer) - self.sum(inner)) as f32 / (area(outer) - area(inner))
+    }
+
+    fn mean(&self, from: Point, to: Point) -> f32 {
+        self.sum([from, to]) as f32 / (to - from).product()
+    }
+
+    fn sum(&self, [from, to]: [Point; 2]) -> f64 {
+        self.sum_to(to) + self.sum_to(from)
+            - self.sum_to(Point::new(from.x, to.y))
+            - self.sum_to(Point::new(to.x, from.y))
+    }
+
+    fn sum_to(&self, point: Point) -> f64 {
+        let split = |at: f32, length: usize| {
+            let whole = (at as usize).min(length - 2);
+            (whole, f64::from(at - whole as f32))
+        };
+        let ((x, across), (y, down)) = (split(point.x, self.width), split(point.y, self.height));
+        let row = |y: usize| {
+            let pair = &self.sums[y * self.width + x..][..2];
+            pair[0] + (pair[1] - pair[0]) * across
+        };
+        row(y) + (row(y + 1) - row(y)) * down
+    }
+}
+
+/// Only the part of a gap that is close to the cell says where the cell ends.
+fn narrow_gap(layout: &Layout) -> Point {
+    layout.gap.map(|gap| gap.clamp(0.25, 1.0))
+}
