@@ -32,20 +32,30 @@ impl Figure {
             let [x, y] = corner(dot);
             format!("M{x:.2} {y:.2}h{width}v{height}h-{width}z")
         };
-        let squares = |symbol: char| -> String {
-            let rows = picture.predicted.iter().enumerate();
-            rows.flat_map(|(row, line)| {
-                line.match_indices(symbol).map(move |(col, _)| square(Position { row, col }))
-            })
-            .collect()
+        // A dashed line for each run of dots in a cell keeps the page small.
+        let runs = |symbol: u8| {
+            let mut path = String::new();
+            for (row, line) in picture.predicted.iter().enumerate() {
+                let mut col = 0;
+                for run in line.as_bytes().chunks(CELL_WIDTH).flat_map(|cell| cell.chunk_by(u8::eq))
+                {
+                    if run[0] == symbol {
+                        let [x, y] = corner(Position { row, col });
+                        let length = (run.len() - 1) as f64 * glass.dot_pitch[0] + width;
+                        path += &format!("M{x:.2} {:.2}h{length:.2}", y + height / 2.0);
+                    }
+                    col += run.len();
+                }
+            }
+            path
         };
         let ringed = picture.wrong.iter().filter(|_| picture.wrong.len() <= MOST_RINGS);
         let margin = picture.margin;
         let [across, down] = glass.active_area.map(|length| length + 2.0 * margin);
         Self {
             view: [-margin, -margin, across, down],
-            driven: squares('#'),
-            idle: squares('.'),
+            driven: runs(b'#'),
+            idle: runs(b'.'),
             wrong: picture.wrong.iter().copied().map(square).collect(),
             rings: ringed
                 .map(|&dot| corner(dot))

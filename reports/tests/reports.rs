@@ -1,0 +1,108 @@
+//! Verdicts, stored records, and what users' text may not do to a file.
+#![cfg(test)]
+
+use std::fs;
+
+use lcdrig_lcd::Profile;
+use lcdrig_reports::record::{Check, Defect, Limit, Measurement, Origin, Test};
+use lcdrig_reports::{IndexEntry, Outcome, Record, RunFolder, Verdict, write_index};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+fn record(unit: &str, checks: impl IntoIterator<Item = Check>) -> Record {
+    let mut record = Record::new(&Profile::built_in("WH0802A-YGK-CT").unwrap(), unit);
+    record.tests = checks.into_iter().map(|check| Test::new(unit, vec![check])).collect();
+    record.conclude();
+    record
+}
+
+/// The texts of record.json, junit.xml and report.html.
+fn written(record: &Record) -> [String; 3] {
+    let parent = tempfile::tempdir().unwrap();
+    let folder = RunFolder::create(parent.path(), &record.module, &record.unit).unwrap();
+    assert_eq!(folder.path().parent(), Some(parent.path()));
+    folder.write(record).unwrap();
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
+    ["record.json", "junit.xml", "report.html"]
+        .map(|name| fs::read_to_string(folder.path().join(name)).unwrap())
+}
+
+#[test]
+fn the_verdict_follows_the_worst_test() {
+    use Outcome::{Error, Fail, Pass, Skip};
+    for (outcomes, verdict) in [
+        (&[Pass, Pass][..], Verdict::Pass),
+        (&[Pass, Skip], Verdict::Partial),
+        (&[], Verdict::Partial),
+        (&[Pass, Error, Skip], Verdict::Error),
+        (&[Error, Fail, Skip], Verdict::Fail),
+    ] {
+        let checks = outcomes.iter().map(|&outcome| Check::new("c", outcome, ""));
+        assert_eq!(record("u", checks).verdict, verdict, "{outcomes:?}");
+    }
+    let mut unspecified = Check::new("c", Skip, "");
+    unspecified.specified = false;
+    assert_eq!(record("u", [Check::new("c", Pass, ""), unspecified]).verdict, Verdict::Pass);
+}
+
+#[test]
+fn a_limit_is_the_last_value_that_passes() {
+    let [min, max] = [1.0, 2.0].map(|value| Some(Limit::new(value, Origin::Datasheet)));
+    let passes = [0.999, 1.0, 2.0, 2.001, f64::NAN]
+        .map(|value| Measurement::new(value, "mA", min, max).passes());
+    assert_eq!(passes, [false, true, true, false, false]);
+}
+
+#[test]
+fn a_broken_bench_is_no_failure_in_junit() {
+    let mut record = record("u", [Check::new("readback", Outcome::Fail, "all FF")]);
+    record.bench_error = Some("link: unplugged".to_owned());
+    record.conclude();
+    let [_, junit, page] = written(&record);
+    assert!(junit.contains("<error") && !junit.contains("<failure"), "{junit}");
+    assert!(page.contains("not judged: link: unplugged") && !page.contains("Simulated"));
+}
+
+#[test]
+fn a_stored_record_of_format_1_opens_whole() {
+    let stored = include_str!("stored/format-1.json");
+    let [again, _, page] = written(&serde_json::from_str(stored).unwrap());
+    let [stored, again] =
+        [stored, &again].map(|text| serde_json::from_str::<serde_json::Value>(text).unwrap());
+    assert_eq!(stored, again);
+    assert!(
+        page.contains("never turns on") && page.contains("<circle") && page.contains("rig default")
+    );
+}
+
+#[test]
+fn a_run_never_takes_another_s_folder() {
+    let parent = tempfile::tempdir().unwrap();
+    for _ in 0..3 {
+        RunFolder::create(parent.path(), "M", "A/17").unwrap();
+    }
+    assert_eq!(fs::read_dir(parent.path()).unwrap().count(), 3);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(6), ..Default::default() })]
+
+    #[test]
+    fn users_text_stays_text(noise in "(\\.\\./|[<>&\"'\\\\/\\x00-\\x1f\u{FFFF}]|\\{\\{|]]>|.){0,300}") {
+        let text = format!("{noise}<script x=\"");
+        let mut record = record(&text, [Check::new(&text, Outcome::Fail, &text)]);
+        record.defects.push(Defect::major(&text, &text));
+        record.tests[0].about.clone_from(&text);
+        record.tests[0].notes.push(text.clone());
+        (record.module, record.bench, record.suites) = (text.clone(), text.clone(), vec![text.clone()]);
+
+        let [json, junit, page] = written(&record);
+        let folder = tempfile::tempdir().unwrap();
+        let index = write_index(folder.path(), &text, &text, &[IndexEntry::new(&record, &text, &text)]);
+        let index = fs::read_to_string(index.unwrap()).unwrap();
+        prop_assert_eq!(serde_json::from_str::<Record>(&json).unwrap(), record);
+        prop_assert!([&junit, &page, &index].iter().all(|file| !file.contains("<script")));
+        let forbidden = |c: char| c == '\u{FFFF}' || c < ' ' && !"\t\n\r".contains(c);
+        prop_assert!(!junit.contains(forbidden));
+    }
+}

@@ -1,0 +1,122 @@
+//! `read` and `check`, on pictures that are drawn here and owe nothing to the simulator.
+
+use image::codecs::jpeg::JpegEncoder;
+use image::{ImageEncoder, Rgb, RgbImage};
+use lcdrig_input::Source;
+use lcdrig_lcd::{Dot, Emulator, Frame, Profile, replay_trace};
+use serde_json::json;
+
+use crate::Desk;
+
+const MODULE: &str = "--module WH0802A-YGK-CT";
+const PIXELS_A_MILLIMETRE: f64 = 12.0;
+const BORDER: f64 = 5.0;
+
+fn profile() -> Profile {
+    Profile::built_in("WH0802A-YGK-CT").unwrap()
+}
+
+fn hello() -> Frame {
+    let trace = Source::new("", "cmd 38 0C\ndata 48 65 4C 4C 6F\ncmd C2\ndata 34 32 21");
+    replay_trace(&trace, Emulator::new(&profile())).unwrap().frame()
+}
+
+fn corners() -> String {
+    let near = BORDER * PIXELS_A_MILLIMETRE;
+    let [right, bottom] =
+        profile().geometry.active_area.map(|length| near + length * PIXELS_A_MILLIMETRE);
+    format!("--corners={near},{near},{right},{near},{right},{bottom},{near},{bottom}")
+}
+
+fn drawn(frame: &Frame) -> RgbImage {
+    let geometry = profile().geometry;
+    let [width, height] =
+        geometry.active_area.map(|length| ((length + 2.0 * BORDER) * PIXELS_A_MILLIMETRE) as u32);
+    let mut picture = RgbImage::from_pixel(width, height, Rgb([170, 190, 90]));
+    for dot in frame.size().dots() {
+        let [xs, ys] = [(0, dot.col, 5), (1, dot.row, 8)].map(|(axis, index, in_cell)| {
+            let start = BORDER
+                + (index / in_cell) as f64 * geometry.character_pitch[axis]
+                + (index % in_cell) as f64 * geometry.dot_pitch[axis];
+            let pixel = |at: f64| (at * PIXELS_A_MILLIMETRE).round() as u32;
+            pixel(start)..pixel(start + geometry.dot_size[axis])
+        });
+        for (x, y) in xs.flat_map(|x| ys.clone().map(move |y| (x, y))) {
+            picture[(x, y)] = Rgb(if frame.get(dot) { [40, 55, 40] } else { [160, 180, 88] });
+        }
+    }
+    image::imageops::blur(&picture, 1.0)
+}
+
+#[test]
+fn a_phone_s_sideways_photo_reads_upright() {
+    let desk = Desk::new();
+    let mut file = Vec::new();
+    let mut encoder = JpegEncoder::new(&mut file);
+    // A TIFF header and one entry: Orientation = 6, turn right.
+    encoder
+        .set_exif_metadata(
+            b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0\0\0\0\0".to_vec(),
+        )
+        .unwrap();
+    encoder.encode_image(&image::imageops::rotate270(&drawn(&hello()))).unwrap();
+    desk.write("photo.png", file);
+    for display in [MODULE, "--size 8x2"] {
+        let result = desk.lcdrig(&format!("read photo.png {display} {} --json", corners())).json(0);
+        assert_eq!(result, json!({ "text": ["HeLLo   ", "  42!   "], "dots": hello().lines() }));
+    }
+}
+
+#[test]
+fn a_blank_and_a_fully_lit_display_are_read_too() {
+    let desk = Desk::new();
+    for driven in [false, true] {
+        let frame = Frame::filled(profile().size(), driven);
+        drawn(&frame).save(desk.path("photo.png")).unwrap();
+        let result = desk.lcdrig(&format!("read photo.png {MODULE} {} --json", corners())).json(0);
+        assert_eq!(result["dots"], json!(frame.lines()));
+    }
+}
+
+#[test]
+fn check_finds_dots_that_are_faulty_in_the_references_too() {
+    let desk = Desk::new();
+    desk.write("frame.txt", hello().to_string());
+    let frames =
+        [Frame::filled(profile().size(), false), Frame::filled(profile().size(), true), hello()];
+    for (wrong, status) in
+        [(json!([]), 0), (json!([{ "row": 3, "col": 2 }, { "row": 15, "col": 39 }]), 1)]
+    {
+        for (name, mut frame) in
+            ["blank.png", "lit.png", "photo.png"].into_iter().zip(frames.clone())
+        {
+            if status == 1 {
+                frame.set(Dot { row: 3, col: 2 }, false);
+                frame.set(Dot { row: 15, col: 39 }, true);
+            }
+            drawn(&frame).save(desk.path(name)).unwrap();
+        }
+        for guide in ["--blank blank.png --lit lit.png".to_owned(), corners()] {
+            let check = format!("check photo.png {MODULE} --expect frame.txt {guide} --json");
+            assert_eq!(desk.lcdrig(&check).json(status)["wrong"], wrong, "{guide}");
+        }
+    }
+    let check =
+        |guide: &str| desk.lcdrig(&format!("check photo.png {MODULE} --expect frame.txt {guide}"));
+    check("--blank lit.png --lit blank.png").refused(3, &["swapped"]);
+    check("--blank lit.png --lit lit.png").refused(3, &["no display changes"]);
+}
+
+#[test]
+fn bad_pictures_and_corners_get_their_cause() {
+    let desk = Desk::new();
+    RgbImage::from_pixel(500, 300, Rgb([90, 90, 90])).save(desk.path("wall.png")).unwrap();
+    desk.write("notes.jpg", "not a picture");
+    let read =
+        |photo: &str, corners: &str| desk.lcdrig(&format!("read {photo} {MODULE} {corners}"));
+    read("wall.png", &corners()).refused(3, &["no character display"]);
+    read("notes.jpg", &corners()).refused(2, &["cannot decode notes.jpg"]);
+    read("wall.png", "--corners=0,0,900,0,900,90,0,90").refused(2, &["500x300"]);
+    read("wall.png", "--corners=0,0,0,90,90,90,90,0").refused(2, &["clockwise"]);
+    read("wall.png", "--corners=0,0,9,0,9,4,0,4").refused(3, &["move the camera closer"]);
+}

@@ -1,0 +1,121 @@
+//! Wrong answers are held against the module, a broken bench never is, and power always goes off.
+
+use std::time::Duration;
+
+use image::RgbImage;
+use lcdrig_bench::{BenchError, Camera, Link, Wiring};
+use lcdrig_lcd::serial::Settings;
+use lcdrig_protocol::{Op, Register, Reply};
+use lcdrig_reports::{Outcome, Verdict};
+
+use crate::*;
+
+/// A link whose replies pass through a function.
+struct Tampered<F>(Box<dyn Link>, F);
+
+impl<F: FnMut(&Op, Reply) -> Result<Reply, BenchError> + Send> Link for Tampered<F> {
+    fn wiring(&self) -> Wiring {
+        self.0.wiring()
+    }
+
+    fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError> {
+        let replies = self.0.run(batch)?;
+        batch.iter().zip(replies).map(|(op, reply)| self.1(op, reply)).collect()
+    }
+}
+
+fn replies(
+    change: impl FnMut(&Op, Reply) -> Result<Reply, BenchError> + Send + 'static,
+) -> impl FnOnce(Bench) -> Bench {
+    |mut bench| {
+        bench.link = Box::new(Tampered(bench.link, change));
+        bench
+    }
+}
+
+struct LensCap;
+
+impl Camera for LensCap {
+    fn capture(&mut self, _: Duration) -> Result<RgbImage, BenchError> {
+        Ok(RgbImage::new(640, 480))
+    }
+}
+
+const BLIND: Setup = Setup { parts: &NO_CAMERA, ..USUAL };
+
+#[test]
+fn a_stuck_bit_in_ram_is_one_readback_defect() {
+    let (record, _) = BLIND.run_with(replies(|op, reply| match (op, reply) {
+        (Op::Read(Register::Data), Reply::Byte(byte)) => Ok(Reply::Byte(byte | 0x80)),
+        _ => Ok(reply),
+    }));
+    assert_eq!((record.verdict, kinds(&record)), (Verdict::Fail, vec!["readback"]));
+}
+
+#[test]
+fn a_wrong_address_counter_fails_the_busy_check() {
+    let (record, _) = BLIND.run_with(replies(|op, reply| match (op, reply) {
+        (Op::Read(Register::Instruction), Reply::Byte(byte)) => Ok(Reply::Byte(byte ^ 0x01)),
+        _ => Ok(reply),
+    }));
+    assert_eq!(kinds(&record), ["busy-flag"]);
+}
+
+#[test]
+fn the_time_of_the_busy_flag_is_judged_both_ways() {
+    for (factor, expected) in [(0, &["busy-flag", "out-of-limits"][..]), (2, &["out-of-limits"])] {
+        let (record, _) = BLIND.run_with(replies(move |_, reply| match reply {
+            Reply::Ready { busy_micros } => Ok(Reply::Ready { busy_micros: busy_micros * factor }),
+            _ => Ok(reply),
+        }));
+        assert_eq!(kinds(&record), expected);
+    }
+}
+
+#[test]
+fn a_module_that_stops_answering_fails_and_gets_its_baud_rate_back() {
+    let setup = Setup { part: SERIAL, suite: "serial", ..BLIND };
+    let (record, simulator) = setup.run_with(replies(|op, reply| match op {
+        Op::UartRead { baud: 57600, .. } => Ok(Reply::Silence),
+        _ => Ok(reply),
+    }));
+    assert_eq!((record.verdict, kinds(&record)), (Verdict::Fail, vec!["no-response"]));
+    assert_eq!(record.tests.iter().filter(|test| test.outcome == Outcome::Fail).count(), 1);
+    assert_eq!(simulator.module().settings(), Some(Settings::default()));
+}
+
+#[test]
+fn a_lost_link_judges_nothing_and_cuts_the_power() {
+    let mut left = 600_u32;
+    let (record, simulator) = BLIND.run_with(replies(move |_, reply| {
+        left = left.checked_sub(1).ok_or(BenchError::new("link", "unplugged"))?;
+        Ok(if let Reply::Byte(_) = reply { Reply::Byte(0) } else { reply })
+    }));
+    assert!(record.tests.iter().any(|test| test.outcome == Outcome::Fail));
+    assert_eq!((record.verdict, kinds(&record)), (Verdict::Error, vec![]));
+    assert_eq!(record.tests.last().unwrap().outcome, Outcome::Skip);
+    assert_eq!(simulator.module().supply(), None);
+}
+
+#[test]
+fn a_panic_restores_the_settings_and_cuts_the_power() {
+    let setup = Setup { part: SERIAL, suite: "serial", ..BLIND };
+    let (record, simulator) = setup.run_with(replies(|op, reply| {
+        assert!(!matches!(op, Op::UartRead { baud: 4800, .. }), "a bug in a driver");
+        Ok(reply)
+    }));
+    let module = simulator.module();
+    assert_eq!(record.verdict, Verdict::Error);
+    assert_eq!((module.supply(), module.settings()), (None, Some(Settings::default())));
+    assert_eq!(module.eeprom_writes(), 2);
+}
+
+#[test]
+fn a_camera_that_sees_nothing_is_no_verdict_on_the_module() {
+    let (record, _) = USUAL.run_with(|mut bench| {
+        bench.camera = Some(Box::new(LensCap));
+        bench
+    });
+    assert_eq!((record.verdict, kinds(&record)), (Verdict::Error, vec![]));
+    assert!(record.summary().contains("check that the camera sees"), "{}", record.summary());
+}

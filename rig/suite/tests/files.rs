@@ -1,0 +1,170 @@
+//! Suite files: what they expand to, and how their mistakes are shown.
+#![cfg(test)]
+
+use std::fs;
+
+use lcdrig_bench::BenchFile;
+use lcdrig_input::InputError;
+use lcdrig_lcd::Profile;
+use lcdrig_suite::{Plan, Suite};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+const PARALLEL: &str = "WH0802A-YGK-CT";
+const I2C: &str = "WO1602G-TFH-AT";
+const SERIAL: &str = "WH2004AR-TMI-JT";
+
+/// The test names that the first of these files gives.
+fn plan(part: &str, files: &[(&str, &str)]) -> Result<Vec<String>, InputError> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    let profile = Profile::built_in(part).unwrap();
+    let bench = BenchFile::parse(&BenchFile::built_in_source("sim").unwrap(), &profile).unwrap();
+    let suite = Suite::load(&folder.path().join(files[0].0))?;
+    Ok(Plan::new(&profile, &bench, &[suite])?.test_names().map(str::to_owned).collect())
+}
+
+/// A test whose fifth line holds these steps.
+fn around(steps: &str) -> String {
+    format!(
+        "[[test]]\nname = 't'\nsteps = [\n{{ power = 'nominal' }}, {{ init = true }},\n{steps},\n{{ expect = 'camera' }}]"
+    )
+}
+
+#[test]
+fn a_wrong_step_is_shown_at_its_line_with_a_mend() {
+    for (part, steps, problem, mend) in [
+        (PARALLEL, "{ wrte = 'a', at = [0, 0] }", "unknown key `wrte`", "`write`"),
+        (PARALLEL, "{ write = 'a', adress = 1 }", "unknown key `adress`", "`address`"),
+        (PARALLEL, "{ write = 'a', clear = true }", "in one step", "its own"),
+        (PARALLEL, "{ write = 'a', at = [2, 0] }", "no cell [2, 0]", "[1, 7]"),
+        (PARALLEL, "{ write = 'a', at = [0, 0, 0] }", "not a cell", "[row, column]"),
+        (PARALLEL, "{ write = 'abc', address = 0x66 }", "past the end", "shorten"),
+        (PARALLEL, "{ command = 0x40 }, { write = 'a' }", "where the cursor is", "`at"),
+        (PARALLEL, "{ command = 0x28 }", "bus width", "init"),
+        (PARALLEL, "{ command = 256 }", "256", "0 to 255"),
+        (PARALLEL, "{ nibble = 1 }, { clear = true }", "not in step", "init"),
+        (PARALLEL, "{ glyph = 8, rows = [] }", "no such glyph", "0 to 7"),
+        (PARALLEL, "{ glyph = 0, rows = ['####'] }", "five dots", "#.#.#"),
+        (PARALLEL, "{ wait = 40 }", "not a time", "40 ms"),
+        (PARALLEL, "{ expect = 'camra' }", "`camra`", "`camera`"),
+        (PARALLEL, "{ measure = 'clear-time', min = '2 ms', max = '1 ms' }", "below", "units"),
+        (PARALLEL, "{ measure = 'contrast-ratio' }", "driven and idle", "write something"),
+        (PARALLEL, "{ power = 'off' }, { clear = true }", "no power", "nominal"),
+        (PARALLEL, "{ baud = 9600 }", "parallel interface", "only = { interface = [\"serial\"] }"),
+        (
+            PARALLEL,
+            "{ sweep = 'v', over = [1], steps = [{ write = '{w}' }] }",
+            "no sweep sets `w`",
+            "v",
+        ),
+        (SERIAL, "{ write = 'Я' }", "ROM ST7066U-0A has no", "characters"),
+        (SERIAL, "{ write = 0xFE }", "would start a command", "`send`"),
+        (SERIAL, "{ send = [0xFE, 0x45] }", "middle of a command", "parameters"),
+        (SERIAL, "{ baud = 115200 }", "no such rate", "57600"),
+    ] {
+        let error = plan(part, &[("s.toml", &around(steps))]).unwrap_err();
+        let message = error.to_string();
+        assert!(message.contains("s.toml:5:") && message.contains(problem), "{steps}: {message}");
+        assert!(error.mend().unwrap().contains(mend), "{steps}: {:?}", error.mend());
+    }
+}
+
+#[test]
+fn nothing_that_could_harm_a_module_is_planned() {
+    let wear = format!(
+        "{{ sweep = 'n', over = {:?}, steps = [{{ contrast = '{{n}}' }}] }}",
+        Vec::from_iter(1..20)
+    );
+    for (part, steps, problem) in [
+        (PARALLEL, "{ power = '5.6 V' }", "above the rated 5.5 V"),
+        (PARALLEL, "{ contrast = '200%' }", "above the rated 5.5 V"),
+        (I2C, "{ power = '5.5 V' }", "above the rated 5 V"),
+        (I2C, "{ power = '5 V' }, { command = [0x39, 0x54] }", "booster"),
+        (SERIAL, &wear, "EEPROM"),
+    ] {
+        let message = plan(part, &[("s.toml", &around(steps))]).unwrap_err().to_string();
+        assert!(message.contains("s.toml:5:") && message.contains(problem), "{steps}: {message}");
+    }
+}
+
+#[test]
+fn a_wrong_file_is_refused() {
+    let runaway = (0..5).fold("{ clear = true }".to_owned(), |inner, _| {
+        format!("{{ sweep = 'n', over = {:?}, steps = [{inner}] }}", [0; 200])
+    });
+    for (text, problem) in [
+        ("", "has no tests"),
+        ("format = 2", "formats 1 to 1"),
+        ("include = ['s.toml']", "includes itself"),
+        ("include = ['gone.toml']", "cannot read"),
+        ("[[tests]]", "unknown key `tests`"),
+        ("[[test]]\nname = 't'\nsteps = [{ power = 'nominal' }]", "checks nothing"),
+        (&format!("{0}\n{0}", around("{ clear = true }")), "two tests are named s::t"),
+        (&around(&runaway), "over 5000 steps"),
+    ] {
+        let message = plan(PARALLEL, &[("s.toml", text)]).unwrap_err().to_string();
+        assert!(message.contains("s.toml") && message.contains(problem), "{message}");
+    }
+}
+
+#[test]
+fn includes_sweeps_and_conditions_decide_the_tests() {
+    let greeting = around("{ write = '{word}!' }").replace(
+        "steps",
+        "only = { characters = 'Я' }\nsweep = 'word'\nover = ['Да', 'Привет мир']\nsteps",
+    );
+    let files =
+        [("all.toml", "include = ['ru.toml', 'contrast', 'ru.toml']"), ("ru.toml", &greeting)];
+    assert_eq!(
+        plan(PARALLEL, &files).unwrap(),
+        ["ru::t::Да", "ru::t::Приветмир", "contrast::sweep"]
+    );
+    assert_eq!(plan(SERIAL, &files).unwrap(), ["contrast::sweep"]);
+}
+
+fn any_step() -> impl Strategy<Value = String> {
+    let keys = "power init clear write fill shift glyph command data send nibble wait contrast baud \
+                measure expect at address rows cells scroll min sweep over steps";
+    let key = prop::sample::select(keys.split(' ').collect::<Vec<_>>());
+    let words = [
+        "off",
+        "3 V",
+        "4-bit",
+        "90%",
+        "1 ms",
+        "busy",
+        "readback",
+        "camera",
+        "clear-time",
+        "all",
+        "{x}",
+    ];
+    let value = prop_oneof![
+        Just("true".to_owned()),
+        (-2..300).prop_map(|number: i32| number.to_string()),
+        prop::sample::select(words.to_vec()).prop_map(|word| format!("'{word}'")),
+        prop::collection::vec(any::<u8>(), 0..4).prop_map(|bytes| format!("{bytes:?}")),
+    ];
+    prop::collection::btree_map(key, value, 1..3).prop_map(|pairs| {
+        let pairs: Vec<String> =
+            pairs.iter().map(|(key, value)| format!("{key} = {value}")).collect();
+        format!("{{ {} }}", pairs.join(", "))
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 1500, rng_seed: RngSeed::Fixed(4), ..Default::default() })]
+
+    #[test]
+    fn any_step_is_planned_or_refused_with_a_place_and_a_mend(
+        part in prop::sample::select(&[PARALLEL, I2C, SERIAL]),
+        step in any_step(),
+    ) {
+        if let Err(error) = plan(part, &[("s.toml", &around(&step))]) {
+            prop_assert!(error.to_string().contains("s.toml:") && error.mend().is_some(), "{error}");
+        }
+    }
+}
