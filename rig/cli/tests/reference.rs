@@ -86,7 +86,7 @@ fn roms(folder: &Path) -> Outcome {
 #[derive(Deserialize)]
 struct Label {
     file: String,
-    grade: String,
+    grade: Option<String>,
     cols: Option<usize>,
     rows: Option<usize>,
     text: Option<Vec<String>>,
@@ -129,7 +129,7 @@ impl Photo {
 }
 
 fn at_least_99_percent_in_each_grade(photos: &[Photo]) -> Outcome {
-    let mut grades = BTreeMap::<&str, (u32, u32)>::new();
+    let mut grades = BTreeMap::<_, (u32, u32)>::new();
     for photo in photos {
         let (right, all) = grades.entry(&photo.label.grade).or_default();
         let labelled = photo.label.text.iter().flatten().flat_map(|row| row.chars());
@@ -172,7 +172,7 @@ fn painted_dots(folder: &Path) -> Outcome {
         // The top left dot lies at a labelled corner, whatever the display's proportions.
         let [first, below, beside, idle] =
             [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(row, col)| Dot { row, col });
-        if photo.label.grade != "bench" || !before.get(first) || before.get(idle) {
+        if photo.label.grade.as_deref() != Some("bench") || !before.get(first) || before.get(idle) {
             continue;
         }
         let [origin, right, _, down] = photo.label.corners.ok_or("no corners")?;

@@ -29,10 +29,14 @@ fn corners() -> String {
 }
 
 fn drawn(frame: &Frame) -> RgbImage {
+    painted(frame, [[170, 190, 90], [160, 180, 88], [40, 55, 40]])
+}
+
+fn painted(frame: &Frame, [ground, idle, driven]: [[u8; 3]; 3]) -> RgbImage {
     let geometry = profile().geometry;
     let [width, height] =
         geometry.active_area.map(|length| ((length + 2.0 * BORDER) * PIXELS_A_MILLIMETRE) as u32);
-    let mut picture = RgbImage::from_pixel(width, height, Rgb([170, 190, 90]));
+    let mut picture = RgbImage::from_pixel(width, height, Rgb(ground));
     for dot in frame.size().dots() {
         let [xs, ys] = [(0, dot.col, 5), (1, dot.row, 8)].map(|(axis, index, in_cell)| {
             let start = BORDER
@@ -42,7 +46,7 @@ fn drawn(frame: &Frame) -> RgbImage {
             pixel(start)..pixel(start + geometry.dot_size[axis])
         });
         for (x, y) in xs.flat_map(|x| ys.clone().map(move |y| (x, y))) {
-            picture[(x, y)] = Rgb(if frame.get(dot) { [40, 55, 40] } else { [160, 180, 88] });
+            picture[(x, y)] = Rgb(if frame.get(dot) { driven } else { idle });
         }
     }
     image::imageops::blur(&picture, 1.0)
@@ -68,10 +72,22 @@ fn a_phone_s_sideways_photo_reads_upright() {
 }
 
 #[test]
-fn a_blank_and_a_fully_lit_display_are_read_too() {
+fn strong_off_dots_do_not_turn_the_polarity_round() {
+    let desk = Desk::new();
+    let letter = Frame::from_fn(profile().size(), |dot| dot.col < 5 && hello().get(dot));
+    painted(&letter, [[60, 90, 220], [30, 55, 190], [130, 160, 250]])
+        .save(desk.path("photo.png"))
+        .unwrap();
+    let result = desk.lcdrig(&format!("read photo.png --size 8x2 {} --json", corners())).json(0);
+    assert_eq!(result["dots"], json!(letter.lines()));
+}
+
+#[test]
+fn one_odd_dot_shows_on_a_blank_and_on_a_fully_lit_display() {
     let desk = Desk::new();
     for driven in [false, true] {
-        let frame = Frame::filled(profile().size(), driven);
+        let mut frame = Frame::filled(profile().size(), driven);
+        frame.set(Dot { row: 9, col: 17 }, !driven);
         drawn(&frame).save(desk.path("photo.png")).unwrap();
         let result = desk.lcdrig(&format!("read photo.png {MODULE} {} --json", corners())).json(0);
         assert_eq!(result["dots"], json!(frame.lines()));

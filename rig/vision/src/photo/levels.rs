@@ -1,11 +1,13 @@
 //! Tells driven dots from idle ones, under unknown polarity, colour and light.
 
+use image::RgbImage;
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Size};
 use nalgebra::Matrix3;
 
 use crate::crosstalk;
 use crate::field::{local_mean, mean, median, quantile, selected};
-use crate::sample::{Colour, lumas};
+use crate::grid::{Grid, Point};
+use crate::sample::{Colour, LUMA, colour_at, dot_colours, lumas};
 
 const ROUNDS: usize = 4;
 /// In dots. The ground changes faster across the glass than the contrast does.
@@ -24,6 +26,9 @@ pub(super) struct Levels {
     pub levels: Vec<f32>,
     /// How far the levels lie from 0 and 1.
     pub scatter: f32,
+    /// The share of the contrast that is lost from a driven dot to the gap beside its cell.
+    /// `None` where too few such dots are driven.
+    pub gap_depth: Option<f32>,
 }
 
 /// The luma of each dot against that of the gap around its cell, with driven dots positive.
@@ -31,19 +36,35 @@ pub(super) struct Ink {
     size: Size,
     colours: Vec<Colour>,
     against_gap: Vec<f32>,
+    /// For each dot in a cell's first or last column, its index and its fall to the gap beside it.
+    falls: Vec<(usize, f32)>,
     typical_gap: f32,
     polarity: f32,
 }
 
 impl Ink {
-    /// `gaps` has the luma around each cell.
-    pub(super) fn new(size: Size, colours: Vec<Colour>, gaps: &[f32]) -> Self {
+    /// One for each polarity that the picture could have. `gaps` has the luma around each cell.
+    pub(super) fn measure(picture: &RgbImage, grid: &Grid, gaps: &[f32]) -> Vec<Self> {
+        let (size, colours) = (grid.layout.size, dot_colours(picture, grid));
         let dots = size.dots().zip(lumas(&colours));
-        let ink: Vec<f32> = dots.map(|(dot, luma)| luma - gaps[cell_of(size, dot)]).collect();
+        let lighter: Vec<f32> = dots.map(|(dot, luma)| luma - gaps[cell_of(size, dot)]).collect();
         // Idle dots may lie on either side of the gaps, but driven ones lie furthest from them.
-        let polarity = ink.iter().map(|ink| ink.powi(3)).sum::<f32>().signum();
-        let against_gap = ink.iter().map(|ink| ink * polarity).collect();
-        Self { size, colours, against_gap, typical_gap: median(gaps.iter().copied()), polarity }
+        // The sum is misled by a short text among strong off-dots, and the extremes by glare.
+        let extremes = [0.005, 0.995].map(|share| quantile(lighter.iter().copied(), share));
+        let votes = [lighter.iter().map(|ink| ink.powi(3)).sum(), extremes[0] + extremes[1]];
+        let mut polarities = votes.map(f32::signum).to_vec();
+        polarities.dedup();
+        let with_polarity = |polarity: f32| Self {
+            size,
+            colours: colours.clone(),
+            against_gap: lighter.iter().map(|ink| ink * polarity).collect(),
+            falls: falls_to_gaps(picture, grid, &colours)
+                .map(|(dot, fall)| (dot, fall * polarity))
+                .collect(),
+            typical_gap: median(gaps.iter().copied()),
+            polarity,
+        };
+        polarities.into_iter().map(with_polarity).collect()
     }
 
     /// The divisions into two clear states that can be found: none, one or two.
@@ -57,9 +78,13 @@ impl Ink {
     pub(super) fn all_alike(&self) -> Option<Vec<f32>> {
         let ink = || self.against_gap.iter().copied();
         let typical = median(ink());
-        let lit = typical > DRIVEN_AGAINST_GAP * self.typical_gap;
-        (typical >= 1.0 && quantile(ink(), 0.1) >= typical / 4.0)
-            .then(|| ink().map(|ink| if lit { ink / typical } else { 0.0 }).collect())
+        let driven = DRIVEN_AGAINST_GAP * self.typical_gap;
+        let level = |ink: f32| {
+            if typical > driven { ink / typical } else { (ink - typical) / (4.0 * driven) }
+        };
+        let even = quantile(ink(), 0.1) >= typical / 4.0
+            && strongest(&self.against_gap) <= typical + driven.max(typical);
+        (typical >= 1.0 && even).then(|| ink().map(level).collect())
     }
 
     fn against_own_cell(&self) -> Vec<f32> {
@@ -89,9 +114,30 @@ impl Ink {
         };
         let scatter = mean([false, true].map(variance)).sqrt();
         let count = driven.iter().filter(|&&driven| driven).count();
-        ((FEWEST_DRIVEN..driven.len()).contains(&count) && scatter <= MOST_SCATTER)
-            .then_some(Levels { levels, scatter })
+        let [off, on] =
+            [false, true].map(|state| mean(selected(&self.against_gap, &driven, state)));
+        let falls = self.falls.iter().filter(|(dot, _)| driven[*dot]).map(|(_, fall)| *fall);
+        let gap_depth = (falls.clone().count() >= FEWEST_DRIVEN)
+            .then(|| quantile(falls, 0.3) / (on - off).max(1.0));
+        ((FEWEST_DRIVEN..driven.len()).contains(&count) && on > off && scatter <= MOST_SCATTER)
+            .then_some(Levels { levels, scatter, gap_depth })
     }
+}
+
+fn falls_to_gaps(
+    picture: &RgbImage,
+    grid: &Grid,
+    colours: &[Colour],
+) -> impl Iterator<Item = (usize, f32)> {
+    let layout = grid.layout;
+    let outer = layout.size.dots().enumerate().filter_map(move |(index, dot)| {
+        let side = [-1.0, 0.0, 0.0, 0.0, 1.0][dot.col % CELL_WIDTH];
+        let gap = layout.centre(dot) + Point::x() * side * (0.5 + layout.gap.x.min(1.0) / 2.0);
+        (side != 0.0).then_some((index, gap))
+    });
+    outer.map(move |(index, gap)| {
+        (index, (colours[index] - colour_at(picture, grid.pixel(gap))).dot(&LUMA))
+    })
 }
 
 fn cell_of(size: Size, dot: Dot) -> usize {
@@ -108,10 +154,14 @@ fn scaled(size: Size, shades: &[f32], idle: &[bool], driven: &[bool]) -> Vec<f32
     above.iter().zip(contrast).map(|(above, full)| above / full.max(floor)).collect()
 }
 
+/// Leaves out a few dots, which may be specks.
+fn strongest(ink: &[f32]) -> f32 {
+    quantile(ink.iter().copied(), 1.0 - FEWEST_DRIVEN as f32 / ink.len() as f32)
+}
+
 /// Two-means, started from the gaps and from the most distinct dots.
 fn first_threshold(ink: &[f32]) -> f32 {
-    let top = quantile(ink.iter().copied(), 1.0 - FEWEST_DRIVEN as f32 / ink.len() as f32);
-    (0..8).fold(top / 2.0, |threshold, _| {
+    (0..8).fold(strongest(ink) / 2.0, |threshold, _| {
         let side = |above: bool| mean(ink.iter().copied().filter(|&i| (i > threshold) == above));
         (side(false) + side(true)) / 2.0
     })

@@ -10,7 +10,7 @@ use self::levels::{Ink, Levels};
 use self::text::Reader;
 use crate::align::Search;
 use crate::grid::{Grid, Point};
-use crate::sample::{LUMA, colour_at, dot_colours};
+use crate::sample::{LUMA, colour_at};
 use crate::straightened::Straightened;
 use crate::{Corners, Display, VisionError};
 
@@ -19,6 +19,10 @@ const FEWEST_PIXELS_A_DOT: f32 = 1.5;
 /// further from the truth than good corners are. So the grid is fitted with each of these reaches.
 const REACHES: [f32; 4] = [0.0, 0.3, 0.6, 1.0];
 const STIFFNESS: f32 = 0.01;
+/// Anything can be cut into light and dark, but only on a display do the shapes stop at each cell.
+const LEAST_GAP_DEPTH: f32 = 0.2;
+/// Where nothing reaches a cell's side, the shapes must at least be glyphs.
+const MOST_STRANGENESS: f32 = 0.1;
 const STRANGENESS_WEIGHT: f32 = 0.3;
 
 /// What a photograph shows.
@@ -52,14 +56,17 @@ pub fn read_photo(
     // Text leaves each cell's last row empty, so a grid that is one row too high fits as well.
     let lowered = grids[REACHES.len() - 1].moved(Point::y());
     grids.extend((lowered.largest_shift() < 0.9).then_some(lowered));
-    let ink =
-        |grid: &Grid| Ink::new(layout.size, dot_colours(picture, grid), &straightened.gaps(grid));
-    let inks: Vec<Ink> = grids.iter().map(ink).collect();
+    let ink = |grid: &Grid| Ink::measure(picture, grid, &straightened.gaps(grid));
+    let inks: Vec<Ink> = grids.iter().flat_map(ink).collect();
     let reader = Reader::new(layout.size, display.rom());
     // Glyphs help to choose among the measurements, and never change one.
-    let doubts = inks.iter().flat_map(Ink::divisions).map(|Levels { levels, scatter }| {
-        (scatter + STRANGENESS_WEIGHT * reader.strangeness(&levels), levels)
-    });
+    let doubts =
+        inks.iter().flat_map(Ink::divisions).filter_map(|Levels { levels, scatter, gap_depth }| {
+            let strangeness = reader.strangeness(&levels);
+            let is_display =
+                gap_depth.map_or(strangeness < MOST_STRANGENESS, |depth| depth >= LEAST_GAP_DEPTH);
+            is_display.then_some((scatter + STRANGENESS_WEIGHT * strangeness, levels))
+        });
     let best = doubts.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, levels)| levels);
     let levels =
         best.or_else(|| inks.iter().find_map(Ink::all_alike)).ok_or(VisionError::NoDots)?;
