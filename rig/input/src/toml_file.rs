@@ -13,12 +13,7 @@ impl Source {
     /// and is taken out of the result.
     pub fn toml(&self, newest_format: u32) -> Result<Spanned<DeValue<'_>>, InputError> {
         let mut table = DeTable::parse(self.text())
-            .map_err(|error| {
-                self.error(error.span().unwrap_or_default(), error.message()).with_help(
-                    "in TOML, text and values with units need \"quotes\", list items need commas \
-                     between them, and every bracket must close",
-                )
-            })?
+            .map_err(|error| self.syntax_error(error.span().unwrap_or_default(), error.message()))?
             .into_inner();
         if let Some(value) = table.remove("format") {
             let format: u32 = self.deserialize(&value)?;
@@ -49,6 +44,21 @@ impl Source {
             key.split('.').try_fold(&root, |value, key| value.get_ref().get(key)).map(Spanned::span)
         });
         self.error(span.unwrap_or_default(), message)
+    }
+
+    fn syntax_error(&self, span: Range<usize>, complaint: &str) -> InputError {
+        let line = self.lines().take_while(|&(start, _)| start <= span.start).last();
+        let mend = match line.map_or("", |(_, line)| line) {
+            line if line.contains('\u{A0}') => "this line has a no-break space; type a plain one",
+            line if line.contains(['“', '”', '‘', '’']) => {
+                "this line has curly quotes; type plain ones"
+            }
+            _ => {
+                "in TOML, text and values with units need \"quotes\", list items need commas \
+                  between them, and every bracket must close"
+            }
+        };
+        self.error(span, complaint).with_help(mend)
     }
 
     fn explain(&self, span: Range<usize>, complaint: &str) -> InputError {
@@ -82,5 +92,20 @@ fn plain_type_name(rust_name: &str) -> &str {
         "a boolean" => "true or false",
         name if name.starts_with("struct ") => "a table of keys and values",
         name => name,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_a_word_processor_puts_in_is_named() {
+        for (text, cause) in
+            [("a =\u{A0}1", "no-break space"), ("b = 1\na = “5 V”", "curly quotes")]
+        {
+            let error = Source::new("f", text).toml(1).unwrap_err();
+            assert!(error.mend().unwrap().contains(cause), "{error:?}");
+        }
     }
 }

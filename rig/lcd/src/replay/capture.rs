@@ -1,6 +1,7 @@
 //! Logic-analyser captures of the parallel bus, in VCD.
 
 use std::collections::HashMap;
+use std::io::{Chain, Read};
 use std::time::Duration;
 
 use lcdrig_input::{InputError, Source};
@@ -8,6 +9,8 @@ use vcd::{Command, IdCode, Parser, Value};
 
 use crate::profile::Interface;
 use crate::{Emulator, Pins};
+
+type VcdParser<'a> = Parser<Chain<&'a [u8], &'a [u8]>>;
 
 /// Places in a word of levels. DB0-DB7 are bits 0 to 7.
 const RS: usize = 8;
@@ -24,7 +27,8 @@ pub fn replay_capture(source: &Source, mut module: Emulator) -> Result<Emulator,
         return Err(InputError::new(message).with_help("give this module a trace file instead"));
     }
     module.start_warm();
-    let mut parser = Parser::new(source.text().as_bytes());
+    // The parser takes a last word with no line end after it for a cut-off file.
+    let mut parser = Parser::new(source.text().as_bytes().chain(&b"\n"[..]));
     let header = Header::read(source, &mut parser)?;
     let mut player = Player { module, levels: IDLE_LEVELS, changed: false, joined: false };
     while let Some(command) = next_command(source, &mut parser)? {
@@ -51,15 +55,12 @@ pub fn replay_capture(source: &Source, mut module: Emulator) -> Result<Emulator,
     Ok(player.module)
 }
 
-fn next_command(
-    source: &Source,
-    parser: &mut Parser<&[u8]>,
-) -> Result<Option<Command>, InputError> {
+fn next_command(source: &Source, parser: &mut VcdParser) -> Result<Option<Command>, InputError> {
     let next = parser.next().transpose();
     next.map_err(|cause| error_at(source, parser, &format!("not valid VCD: {cause}")))
 }
 
-fn error_at(source: &Source, parser: &Parser<&[u8]>, message: &str) -> InputError {
+fn error_at(source: &Source, parser: &VcdParser, message: &str) -> InputError {
     let index = (parser.line() as usize).saturating_sub(1);
     let line = source.lines().nth(index).map_or(0..0, |(start, line)| start..start + line.len());
     source.error(line, message).with_help("export the capture again as a value change dump")
@@ -74,7 +75,7 @@ struct Header {
 }
 
 impl Header {
-    fn read(source: &Source, parser: &mut Parser<&[u8]>) -> Result<Self, InputError> {
+    fn read(source: &Source, parser: &mut VcdParser) -> Result<Self, InputError> {
         let mut channels: HashMap<IdCode, Vec<(usize, usize)>> = HashMap::new();
         let (mut tick, mut sample_time, mut found) = (None, Duration::ZERO, 0u16);
         while let Some(command) = next_command(source, parser)? {

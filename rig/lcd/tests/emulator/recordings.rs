@@ -23,6 +23,13 @@ fn a_capture_is_held_to_the_sheets_timing() {
 }
 
 #[test]
+fn a_capture_needs_no_final_line_end() {
+    let module =
+        replay_capture(&Source::new("c", capture(500).trim_end()), module("16x2")).unwrap();
+    assert_eq!(text(&module), "A|");
+}
+
+#[test]
 fn a_broken_capture_says_what_it_lacks() {
     let error = |vcd: String| {
         replay_capture(&Source::new("c.vcd", &vcd), module("16x2")).unwrap_err().to_string()

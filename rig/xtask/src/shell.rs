@@ -1,0 +1,35 @@
+//! Running other programs.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub(crate) fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+pub(crate) fn cargo(arguments: &str) -> Command {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    cargo.args(arguments.split(' ')).current_dir(root());
+    // Tests run in their own crate's folder, where a relative path would lead elsewhere.
+    if let Some(Ok(folder)) = env::var_os("LCDRIG_REFERENCE").map(std::path::absolute) {
+        cargo.env("LCDRIG_REFERENCE", folder);
+    }
+    cargo
+}
+
+pub(crate) fn run(mut command: Command) -> Result<(), String> {
+    let program = Path::new(command.get_program()).file_stem().unwrap_or_default();
+    let words: Vec<_> = [program]
+        .into_iter()
+        .chain(command.get_args())
+        .map(|word| word.to_string_lossy())
+        .collect();
+    let line = words.join(" ");
+    eprintln!("$ {line}");
+    match command.status() {
+        Ok(status) if status.success() => Ok(()),
+        Ok(status) => Err(format!("`{line}` failed ({status})")),
+        Err(cause) => Err(format!("cannot run `{line}`: {cause}")),
+    }
+}
