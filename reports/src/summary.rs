@@ -8,10 +8,14 @@ impl Record {
     pub fn summary(&self) -> String {
         let count = |outcome| self.tests.iter().filter(|test| test.outcome == outcome).count();
         let (all, passed) = (counted(self.tests.len(), "test"), count(Outcome::Pass));
+        let mut checks = self.tests.iter().flat_map(|test| &test.checks);
         let sentence = match self.verdict {
             Verdict::Pass if passed == self.tests.len() => format!("{all} passed"),
             Verdict::Pass => {
                 format!("{passed} of {all} passed; the others try what no datasheet promises")
+            }
+            Verdict::Partial if !checks.any(Check::leaves_a_gap) => {
+                "Nothing that a datasheet promises was checked".to_owned()
             }
             Verdict::Partial => {
                 let skipped = count(Outcome::Skip);
@@ -26,7 +30,7 @@ impl Record {
                 let cause = self.bench_error.as_ref().or(errors.find_map(|t| t.reason.as_ref()));
                 format!("The module is not judged: {}", cause.map_or("the bench failed", |c| c))
             }
-            Verdict::Aborted => format!("Stopped after {all}; the module is not judged"),
+            Verdict::Aborted => "The run was stopped, so the module is not judged".to_owned(),
         };
         match self.filtered_out {
             0 => format!("{sentence}."),

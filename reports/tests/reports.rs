@@ -42,6 +42,9 @@ fn the_verdict_follows_the_worst_test() {
     }
     let mut unspecified = Check::new("c", Skip, "");
     unspecified.specified = false;
+    let mut below_the_rating = unspecified.clone();
+    below_the_rating.outcome = Pass;
+    assert_eq!(record("u", [below_the_rating]).verdict, Verdict::Partial);
     assert_eq!(record("u", [Check::new("c", Pass, ""), unspecified]).verdict, Verdict::Pass);
 }
 

@@ -136,7 +136,8 @@ impl Record {
     /// Sets the verdict from the tests.
     pub fn conclude(&mut self) {
         let any = |outcome| self.tests.iter().any(|test| test.outcome == outcome);
-        let mut checks = self.tests.iter().flat_map(|test| &test.checks);
+        let checks = || self.tests.iter().flat_map(|test| &test.checks);
+        let shown_good = checks().any(|check| check.specified && check.outcome == Outcome::Pass);
         self.verdict = if self.bench_error.is_some() {
             // What failed earlier may have been the bench too.
             Verdict::Error
@@ -144,7 +145,7 @@ impl Record {
             Verdict::Fail
         } else if any(Outcome::Error) {
             Verdict::Error
-        } else if !any(Outcome::Pass) || checks.any(Check::leaves_a_gap) {
+        } else if !shown_good || checks().any(Check::leaves_a_gap) {
             Verdict::Partial
         } else {
             Verdict::Pass

@@ -48,6 +48,7 @@ fn a_wrong_step_is_shown_at_its_line_with_a_mend() {
         (PARALLEL, "{ nibble = 1 }, { clear = true }", "not in step", "init"),
         (PARALLEL, "{ glyph = 8, rows = [] }", "no such glyph", "0 to 7"),
         (PARALLEL, "{ glyph = 0, rows = ['####'] }", "five dots", "#.#.#"),
+        (PARALLEL, "{ expect = 'busy', scroll = true }", "goes with", "remove it"),
         (PARALLEL, "{ wait = 40 }", "not a time", "40 ms"),
         (PARALLEL, "{ expect = 'camra' }", "`camra`", "`camera`"),
         (PARALLEL, "{ measure = 'clear-time', min = '2 ms', max = '1 ms' }", "below", "units"),
@@ -80,7 +81,11 @@ fn nothing_that_could_harm_a_module_is_planned() {
     );
     for (part, steps, problem) in [
         (PARALLEL, "{ power = '5.6 V' }", "above the rated 5.5 V"),
-        (PARALLEL, "{ contrast = '200%' }", "above the rated 5.5 V"),
+        (PARALLEL, "{ contrast = '200%' }", "above the limit of 5.5 V"),
+        (I2C, "{ contrast = '7 V' }", "above the limit of 5.625 V"),
+        (PARALLEL, "{ power = '0 V' }", "no controller is rated"),
+        (SERIAL, "{ send = [0xFE, 0x52, 0xFF] }", "cannot take FF"),
+        (SERIAL, "{ power = '3 V' }, { baud = 4800 }", "below the rated supply"),
         (I2C, "{ power = '5.5 V' }", "above the rated 5 V"),
         (I2C, "{ power = '5 V' }, { command = [0x39, 0x54] }", "booster"),
         (SERIAL, &wear, "EEPROM"),

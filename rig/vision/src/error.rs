@@ -13,7 +13,7 @@ pub enum VisionError {
     /// Something changes, but it is not a grid of the expected cells.
     #[error(
         "the {0} character cells cannot be made out; check the focus, that the whole display is \
-         in view and upright, and that this is the right module"
+         in view and upright, that this is the right module, and by eye that no large part is dead"
     )]
     NoGrid(lcdrig_lcd::Size),
     /// The given corners enclose no dots.
@@ -28,6 +28,14 @@ pub enum VisionError {
     )]
     Saturated,
     /// A picture was not taken as the references were.
-    #[error("the picture's size or light differs from the references'; keep the camera as it was")]
+    #[error(
+        "the picture differs from the references outside the dots; keep the unit, the camera, the \
+         focus and the light as they were, and the display uncovered"
+    )]
     Changed,
+    /// Too many dots lie halfway between their two states.
+    #[error(
+        "many dots are neither off nor on; keep the contrast and the focus as in the references"
+    )]
+    Unclear,
 }

@@ -74,7 +74,7 @@ fn measure(args: &Args, display: Display) -> Result<Frame, Failure> {
                 error: InputError::new(problem).with_help(mend),
             });
         }
-        return Ok(learnt.read(&picture)?.frame().clone());
+        return Ok(learnt.read(&picture)?.frame()?.clone());
     }
     let corners = args.corners.ok_or_else(|| {
         InputError::new("lcdrig cannot find a display in a single photograph by itself")

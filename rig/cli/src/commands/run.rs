@@ -83,6 +83,11 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     }
 
     let folder = RunFolder::create(&args.out, &run.record().module, &args.unit)?;
+    let stoppable = run.clone();
+    ctrlc::set_handler(move || stoppable.stop()).map_err(|cause| Failure {
+        status: Status::NoJudgement,
+        error: InputError::new(format!("cannot catch Ctrl-C, so the power might stay on: {cause}")),
+    })?;
     if !output.json {
         // If the terminal goes away, the loop below finishes the run.
         let _ = catch_unwind(AssertUnwindSafe(|| libtest_mimic::run(&harness, trials)));
@@ -139,6 +144,10 @@ fn prepare(args: &Args) -> Result<(Run, Option<Simulation>), InputError> {
     let seed = args.seed.unwrap_or(DEFAULT_SEED);
     let faults = args.fault.iter().map(|fault| Fault::parse(fault, &profile, seed));
     let faults: Vec<Fault> = faults.collect::<Result<_, _>>()?;
+    if let Some(twice) = (0..faults.len()).find(|&index| faults[..index].contains(&faults[index])) {
+        let error = InputError::new(format!("the fault {} is given twice", faults[twice]));
+        return Err(error.with_help("give each its own place"));
+    }
     let simulation = Simulation::new(seed, faults.iter().map(Fault::to_string).collect());
     let open = move || Ok(Simulator::new(&profile, seed, &faults).bench(&bench));
     Ok((Run::new(plan, unit, open), Some(simulation)))

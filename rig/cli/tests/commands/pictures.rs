@@ -124,6 +124,41 @@ fn check_finds_dots_that_are_faulty_in_the_references_too() {
 }
 
 #[test]
+fn a_spoilt_picture_of_a_good_unit_is_no_judgement() {
+    let desk = Desk::new();
+    desk.write("frame.txt", hello().to_string());
+    for (name, driven) in [("blank.png", false), ("lit.png", true)] {
+        drawn(&Frame::filled(profile().size(), driven)).save(desk.path(name)).unwrap();
+    }
+    let good = drawn(&hello());
+    let spoilt = |change: &dyn Fn(u32, u32) -> Rgb<u8>| {
+        RgbImage::from_fn(good.width(), good.height(), change)
+    };
+    for (mishap, picture) in [
+        ("moved", spoilt(&|x, y| good[(x.saturating_sub(7), y)])),
+        (
+            "shadow",
+            spoilt(&|x, y| {
+                Rgb(good[(x, y)].0.map(|level| if x > 300 { level / 2 } else { level }))
+            }),
+        ),
+        (
+            "glare",
+            spoilt(&|x, y| {
+                if x.abs_diff(110) + y.abs_diff(90) < 25 { Rgb([255; 3]) } else { good[(x, y)] }
+            }),
+        ),
+        ("faded", painted(&hello(), [[170, 190, 90], [160, 180, 88], [100, 118, 64]])),
+        ("blurred", image::imageops::blur(&good, 8.0)),
+    ] {
+        picture.save(desk.path("photo.png")).unwrap();
+        let check =
+            format!("check photo.png {MODULE} --expect frame.txt --blank blank.png --lit lit.png");
+        assert_eq!(desk.lcdrig(&check).status, 3, "{mishap}");
+    }
+}
+
+#[test]
 fn bad_pictures_and_corners_get_their_cause() {
     let desk = Desk::new();
     RgbImage::from_pixel(500, 300, Rgb([90, 90, 90])).save(desk.path("wall.png")).unwrap();

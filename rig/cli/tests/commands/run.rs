@@ -83,6 +83,10 @@ fn mistakes_stop_the_run_before_it_starts() {
         "[[test]]\nname = \"t\"\nsteps = [\n  { power = \"12 V\" },\n  { expect = \"camera\" },\n]",
     );
     desk.write("taken", "");
+    desk.write("bare.toml", "[link]\nkind = \"sim\"");
+    desk.write("late.toml", "[[test]]\nname = 't'\nsteps = [{ power = 'max' },\n{ power = '9 V' }, { expect = 'busy' }]");
+    let on_a_bare_bench = "run --bench bare.toml --module WH0802A-YGK-CT --suite late.toml";
+    desk.lcdrig(on_a_bare_bench).refused(2, &["late.toml:4:1"]);
     desk.lcdrig(&format!("{RUN} --suite hot.toml"))
         .refused(2, &["hot.toml:4:3", "above the rated 5.5 V"]);
     desk.lcdrig(&format!("{RUN} --suite cgrm")).refused(2, &["`cgram`"]);

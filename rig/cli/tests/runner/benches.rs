@@ -44,6 +44,30 @@ fn a_smaller_bench_gives_partial_and_says_why() {
 }
 
 #[test]
+fn a_good_unit_does_not_fail_at_a_drive_that_hides_its_dots() {
+    for (part, steps) in [
+        (I2C, "{ power = '3.6 V' }, { init = true }"),
+        (I2C, "{ command = [0x39, 0x60, 0x38] }"),
+        (PARALLEL, "{ contrast = '3.5 V' }"),
+        (SERIAL, "{ contrast = 10 }"),
+    ] {
+        let suite = started(&format!("{steps}, {{ fill = 'H' }}, {{ expect = 'camera' }}"));
+        let (record, _) = Setup { part, suite: &suite, ..USUAL }.run();
+        assert_eq!(record.verdict, Verdict::Partial, "{steps}");
+    }
+}
+
+#[test]
+fn checks_before_a_step_that_the_bench_cannot_do_are_still_made() {
+    let suite =
+        started("{ fill = 'H' }, { expect = 'camera' }, { contrast = '95%' }, { expect = 'busy' }");
+    let (record, _) =
+        Setup { parts: &["camera"], suite: &suite, faults: &["dead-dot:0,0"], ..USUAL }.run();
+    let outcomes: Vec<Outcome> = record.tests[0].checks.iter().map(|check| check.outcome).collect();
+    assert_eq!((outcomes, kinds(&record)), (vec![Outcome::Fail, Outcome::Skip], vec!["dead-dot"]));
+}
+
+#[test]
 fn a_test_that_a_module_cannot_have_is_left_out() {
     let (record, _) = Setup { part: I2C, parts: &NO_CAMERA, ..USUAL }.run();
     assert!(

@@ -38,6 +38,13 @@ fn open_lines_along_the_edges_do_not_move_the_grid() {
 }
 
 #[test]
+fn a_dead_column_of_characters_is_found() {
+    let faults = Vec::from_iter((16..=20).map(|line| format!("open-segment:{line}")));
+    let named: Vec<&str> = faults.iter().map(String::as_str).collect();
+    assert_eq!(as_faults(&Setup { suite: "cgram", faults: &named, ..USUAL }.run().0), faults);
+}
+
+#[test]
 fn faults_that_cross_stay_apart() {
     let faults = ["open-common:3", "open-segment:112", "stuck-dot:0,0", "dead-dot:9,50"];
     let (record, _) = Setup { part: SERIAL, suite: "cgram", faults: &faults, ..USUAL }.run();

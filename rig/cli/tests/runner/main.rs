@@ -39,6 +39,11 @@ impl Setup<'_> {
     }
 
     fn run_with(&self, tamper: impl FnOnce(Bench) -> Bench) -> (Record, Simulator) {
+        let (run, simulator) = self.prepare(tamper);
+        (run.all(), simulator)
+    }
+
+    fn prepare(&self, tamper: impl FnOnce(Bench) -> Bench) -> (Run, Simulator) {
         let profile = Profile::built_in(self.part).unwrap();
         let tables: String =
             self.parts.iter().map(|part| format!("[{part}]\nkind = 'sim'\n")).collect();
@@ -54,8 +59,13 @@ impl Setup<'_> {
             self.faults.iter().map(|fault| Fault::parse(fault, &profile, self.seed).unwrap());
         let simulator = Simulator::new(&profile, self.seed, &faults.collect::<Vec<_>>());
         let bench = tamper(simulator.bench(&file));
-        (Run::new(plan, "unit", move || Ok(bench)).all(), simulator)
+        (Run::new(plan, "unit", move || Ok(bench)), simulator)
     }
+}
+
+/// A suite of one test that starts the module and then takes these steps.
+fn started(steps: &str) -> String {
+    format!("[[test]]\nname = 't'\nsteps = [{{ power = 'nominal' }}, {{ init = true }}, {steps}]")
 }
 
 fn kinds(record: &Record) -> Vec<&str> {

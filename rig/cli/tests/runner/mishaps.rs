@@ -1,5 +1,6 @@
 //! Wrong answers are held against the module, a broken bench never is, and power always goes off.
 
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use image::RgbImage;
@@ -108,6 +109,43 @@ fn a_panic_restores_the_settings_and_cuts_the_power() {
     assert_eq!(record.verdict, Verdict::Error);
     assert_eq!((module.supply(), module.settings()), (None, Some(Settings::default())));
     assert_eq!(module.eeprom_writes(), 2);
+}
+
+#[test]
+fn a_stopped_run_restores_the_settings_and_cuts_the_power() {
+    let running = Arc::new(OnceLock::<Run>::new());
+    let handle = Arc::clone(&running);
+    let (run, simulator) =
+        Setup { part: SERIAL, suite: "serial", ..BLIND }.prepare(replies(move |op, reply| {
+            // The last byte of the first change of rate.
+            if matches!(op, Op::UartWrite { baud: 9600, byte: 3 }) {
+                handle.get().unwrap().stop();
+            }
+            Ok(reply)
+        }));
+    let record = running.get_or_init(|| run).all();
+    let module = simulator.module();
+    assert_eq!(record.verdict, Verdict::Aborted);
+    assert!(record.tests.iter().all(|test| test.outcome == Outcome::Skip));
+    assert_eq!((module.supply(), module.settings()), (None, Some(Settings::default())));
+    assert_eq!(module.eeprom_writes(), 2);
+}
+
+#[test]
+fn settings_are_restored_at_the_nominal_supply() {
+    let suite = started("{ baud = 57600 }, { expect = 'readback' }, { power = '3 V' }");
+    let module = Arc::new(OnceLock::<Simulator>::new());
+    let watched = Arc::clone(&module);
+    let (run, simulator) =
+        Setup { part: SERIAL, suite: &suite, ..BLIND }.prepare(replies(move |op, reply| {
+            if matches!(op, Op::UartWrite { .. }) {
+                assert_eq!(watched.get().unwrap().module().supply(), Some(lcdrig_lcd::Volts(5.0)));
+            }
+            Ok(reply)
+        }));
+    let simulator = module.get_or_init(|| simulator);
+    assert_eq!(run.all().verdict, Verdict::Pass);
+    assert_eq!(simulator.module().settings(), Some(Settings::default()));
 }
 
 #[test]

@@ -153,7 +153,7 @@ impl FrontEnd {
             (Command::SetBaud, Some(&(_, baud))) => self.settings.baud = baud,
             (Command::SetAddress, _) if value & 1 == 0 => self.settings.address = value,
             _ => {
-                let reason = format!("FE {:02X} cannot take {value:02X}; ignored", command as u8);
+                let reason = format!("FE {:02X} cannot take {value:02X}", command as u8);
                 return chip.flag(ViolationKind::Illegal, reason);
             }
         }

@@ -5,12 +5,13 @@ mod session;
 mod station;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use lcdrig_bench::{Bench, BenchError};
 use lcdrig_reports::record::{Check, Test};
-use lcdrig_reports::{Outcome, Record};
+use lcdrig_reports::{Outcome, Record, Verdict};
 use libtest_mimic::{Completion, Trial};
 
 use self::session::Session;
@@ -24,6 +25,7 @@ type Opener = Box<dyn FnOnce() -> Result<Bench, BenchError> + Send>;
 pub struct Run {
     plan: Arc<Plan>,
     state: Arc<Mutex<State>>,
+    stop: Arc<AtomicBool>,
 }
 
 struct State {
@@ -44,7 +46,7 @@ impl Run {
         record.bus = plan.bench.wiring.bus.to_string();
         record.suites.clone_from(&plan.suites);
         let state = State { opener: Some(Box::new(open)), session: None, record };
-        Self { plan: Arc::new(plan), state: Arc::new(Mutex::new(state)) }
+        Self { plan: Arc::new(plan), state: Arc::new(Mutex::new(state)), stop: Arc::default() }
     }
 
     /// What will be done.
@@ -56,9 +58,14 @@ impl Run {
     pub fn test(&self, name: &str) -> Option<Test> {
         let planned = self.plan.tests.iter().find(|test| test.name == name)?;
         let mut state = self.state();
-        let test = state.run(&self.plan, planned);
+        let test = state.run(&self.plan, planned, &self.stop);
         state.record.tests.push(test.clone());
         Some(test)
+    }
+
+    /// From any thread: ends the test under way after its present step, and skips the rest.
+    pub fn stop(&self) {
+        self.stop.store(true, Ordering::Relaxed);
     }
 
     /// Runs every test, and returns the record.
@@ -99,6 +106,9 @@ impl Run {
             }
         }
         record.conclude();
+        if self.stop.load(Ordering::Relaxed) {
+            record.verdict = Verdict::Aborted;
+        }
         record
     }
 
@@ -108,7 +118,7 @@ impl Run {
 }
 
 impl State {
-    fn run(&mut self, plan: &Plan, planned: &PlannedTest) -> Test {
+    fn run(&mut self, plan: &Plan, planned: &PlannedTest, stop: &Arc<AtomicBool>) -> Test {
         let unrun = |outcome, detail: &str| {
             let mut test = Test::new(&planned.name, vec![Check::new("bench", outcome, detail)]);
             test.about.clone_from(&planned.about);
@@ -117,16 +127,21 @@ impl State {
         if self.record.bench_error.is_some() {
             return unrun(Outcome::Skip, "it failed before this test");
         }
-        self.try_run(plan, planned).unwrap_or_else(|problem| {
+        self.try_run(plan, planned, stop).unwrap_or_else(|problem| {
             unrun(Outcome::Error, self.record.bench_error.insert(problem))
         })
     }
 
-    fn try_run(&mut self, plan: &Plan, planned: &PlannedTest) -> Result<Test, String> {
+    fn try_run(
+        &mut self,
+        plan: &Plan,
+        planned: &PlannedTest,
+        stop: &Arc<AtomicBool>,
+    ) -> Result<Test, String> {
         if let Some(open) = self.opener.take() {
             let bench = open().map_err(|error| error.to_string())?;
             self.record.simulated = bench.simulated;
-            self.session = Some(Session::new(bench, plan));
+            self.session = Some(Session::new(bench, plan, Arc::clone(stop)));
         }
         let session = self.session.as_mut().ok_or("the bench is not open")?;
         let Ok(test) = catch_unwind(AssertUnwindSafe(|| session.run(plan, planned))) else {

@@ -6,7 +6,7 @@ use image::RgbImage;
 use image::codecs::jpeg::JpegEncoder;
 use lcdrig_bench::BenchError;
 use lcdrig_input::Time;
-use lcdrig_lcd::{Dot, Prediction};
+use lcdrig_lcd::{Dot, Frame, Prediction};
 use lcdrig_protocol::{Op, Reply};
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::{Check, Measurement, Picture};
@@ -50,10 +50,11 @@ impl Session {
             }
             Probe::Camera(prediction) => {
                 let picture = self.photograph(plan, TO_JUDGE)?;
-                match self.read(&picture) {
-                    Ok((reference, reading)) => {
-                        compare(plan, reference, &picture, &reading, prediction)?
-                    }
+                let seen = self.read(&picture).and_then(|(reference, reading)| {
+                    Ok((reference, reading.frame().map_err(|error| error.to_string())?.clone()))
+                });
+                match seen {
+                    Ok((reference, seen)) => compare(plan, reference, &picture, seen, prediction)?,
                     Err(problem) => (Check::new(name, Outcome::Error, problem), None),
                 }
             }
@@ -150,14 +151,13 @@ fn compare(
     plan: &Plan,
     reference: &Reference,
     picture: &RgbImage,
-    reading: &Reading,
+    seen: Frame,
     prediction: &Prediction,
 ) -> Result<Judged, BenchError> {
     let judged = |dot: &Dot| !prediction.unspecified.get(*dot);
     let count = plan.profile.size().dots().filter(judged).count();
-    let wrong: Vec<Dot> =
-        prediction.frame.differences(reading.frame()).into_iter().filter(judged).collect();
-    let seen = Finding::Picture { prediction: prediction.clone(), seen: reading.frame().clone() };
+    let wrong: Vec<Dot> = prediction.frame.differences(&seen).into_iter().filter(judged).collect();
+    let seen = Finding::Picture { prediction: prediction.clone(), seen };
     let (outcome, detail, finding) = match wrong[..] {
         _ if reference.polarity() != plan.profile.optical.polarity => {
             let detail = "driven dots are light where they should be dark, or the reverse";

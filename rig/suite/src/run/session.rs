@@ -1,5 +1,7 @@
 //! Carries scripts out on one unit.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use image::RgbImage;
@@ -27,6 +29,7 @@ pub(super) struct Session {
     pub floor: Duration,
     pub eeprom_writes: u32,
     pub failure: Option<BenchError>,
+    stop: Arc<AtomicBool>,
 }
 
 /// A test under way.
@@ -37,7 +40,7 @@ pub(super) struct Progress {
 }
 
 impl Session {
-    pub(super) fn new(bench: Bench, plan: &Plan) -> Self {
+    pub(super) fn new(bench: Bench, plan: &Plan, stop: Arc<AtomicBool>) -> Self {
         Self {
             station: Station::new(bench, &plan.profile),
             ledger: Ledger::new(&plan.profile),
@@ -45,6 +48,7 @@ impl Session {
             floor: Duration::ZERO,
             eeprom_writes: 0,
             failure: None,
+            stop,
         }
     }
 
@@ -59,6 +63,7 @@ impl Session {
                 Halt::Module(problem) => {
                     (Check::new("response", Outcome::Fail, problem), Some(Finding::NoResponse))
                 }
+                Halt::Stopped => (Check::new("run", Outcome::Skip, "it was stopped"), None),
                 Halt::Bench(error) => {
                     let check = Check::new("bench", Outcome::Error, error.to_string());
                     self.failure.get_or_insert(error);
@@ -105,6 +110,9 @@ impl Session {
     fn play(&mut self, plan: &Plan, script: &Script, progress: &mut Progress) -> Result<(), Halt> {
         self.eeprom_writes += script.eeprom_writes;
         for action in &script.actions {
+            if self.stop.load(Ordering::Relaxed) && !matches!(action, Action::OnExit(_)) {
+                return Err(Halt::Stopped);
+            }
             match action {
                 Action::Power(supply) => self.station.power(*supply)?,
                 Action::Drive(volts) => self.station.drive(*volts)?,

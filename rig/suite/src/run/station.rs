@@ -13,6 +13,8 @@ pub(super) enum Halt {
     Bench(BenchError),
     /// The module does not answer.
     Module(&'static str),
+    /// The run was told to stop.
+    Stopped,
 }
 
 impl From<BenchError> for Halt {
@@ -25,7 +27,7 @@ pub(super) struct Station {
     bench: Bench,
     nominal_supply: Volts,
     power_up: Duration,
-    powered: bool,
+    supply: Option<Volts>,
     driving: bool,
     /// What puts the module's stored settings back.
     pub restore: Vec<Op>,
@@ -39,7 +41,7 @@ impl Station {
             bench,
             nominal_supply: profile.ratings.supply.typ,
             power_up: profile.timing.power_up.0,
-            powered: false,
+            supply: None,
             driving: false,
             restore: Vec::new(),
             last_busy: Duration::ZERO,
@@ -55,7 +57,7 @@ impl Station {
         self.switch_off()?;
         if let Some(volts) = supply {
             // Before the call: a supply that reports an error may still have switched on.
-            self.powered = true;
+            self.supply = Some(volts);
             self.bench.supply.as_mut().map_or(Ok(()), |supply| supply.switch_on(volts))?;
         }
         Ok(())
@@ -112,7 +114,8 @@ impl Station {
         if ops.is_empty() {
             return Ok(());
         }
-        if !self.powered {
+        // An EEPROM write at the edge of the rating, or below it, might not take.
+        if self.supply != Some(self.nominal_supply) {
             self.power(Some(self.nominal_supply))?;
             self.bench.clock.sleep(self.power_up);
         }
@@ -121,7 +124,7 @@ impl Station {
 
     /// In the reverse order of switching on, and each part even if the one before has failed.
     fn switch_off(&mut self) -> Result<(), BenchError> {
-        if !std::mem::take(&mut self.powered) {
+        if self.supply.take().is_none() {
             return Ok(());
         }
         let released = self.bench.link.run(&[Op::Release]).map(drop);

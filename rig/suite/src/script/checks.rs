@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use lcdrig_bench::Bus;
 use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::serial::Settings;
 use lcdrig_reports::record::{Limit, Origin};
 
-use super::writer::{Obstacle, Writer, mistake};
+use super::writer::{Mistake, Writer, mistake};
 use super::{Action, Gauge, Probe, StoredByte};
 use crate::file::step::{Expect, Measure, Quantity, Witness};
 
@@ -23,7 +24,7 @@ const POLLING_MILLISECONDS: f64 = 0.01;
 const NO_READS: &str = "this bench cannot read from the module";
 
 impl Writer<'_> {
-    pub(super) fn expect(&mut self, expect: &Expect) -> Result<(), Obstacle> {
+    pub(super) fn expect(&mut self, expect: &Expect) -> Result<(), Mistake> {
         // First, as a readback would hide a wrong address counter.
         if expect.witnesses.contains(&Witness::Busy) {
             self.busy()?;
@@ -31,13 +32,15 @@ impl Writer<'_> {
         if expect.witnesses.contains(&Witness::Readback) {
             self.readback(expect.written_only)?;
         }
-        if expect.witnesses.contains(&Witness::Camera) && self.camera_can_check("camera") {
+        if expect.witnesses.contains(&Witness::Camera)
+            && self.camera_can_check("camera", self.looks_as_usual())
+        {
             self.camera(expect.scroll)?;
         }
         Ok(())
     }
 
-    pub(super) fn measure(&mut self, measure: Measure) -> Result<(), Obstacle> {
+    pub(super) fn measure(&mut self, measure: Measure) -> Result<(), Mistake> {
         let (name, gauge, unit, [min, max]) = match measure.quantity {
             Quantity::SupplyCurrent => {
                 let name = "supply-current";
@@ -63,7 +66,7 @@ impl Writer<'_> {
                     return mistake("contrast needs driven and idle dots", "write something first");
                 }
                 self.contrast_measured = true;
-                if !self.camera_can_check("contrast-ratio") {
+                if !self.camera_can_check("contrast-ratio", self.contrast_is_comparable()) {
                     return Ok(());
                 }
                 ("contrast-ratio", Gauge::ContrastRatio(frame), "", [None, None])
@@ -74,7 +77,9 @@ impl Writer<'_> {
                         "there is nothing to take the best of",
                         "measure \"contrast-ratio\" first",
                     );
-                } else if !self.camera_can_check("best-contrast-ratio") {
+                } else if !self
+                    .camera_can_check("best-contrast-ratio", self.contrast_is_comparable())
+                {
                     return Ok(());
                 }
                 let least = Limit::new(DEFAULT_CONTRAST_RATIO, Origin::RigDefault);
@@ -88,7 +93,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn busy(&mut self) -> Result<(), Obstacle> {
+    fn busy(&mut self) -> Result<(), Mistake> {
         if self.busy_flag_can_check("busy")? {
             self.flush();
             self.driver.read_status();
@@ -100,7 +105,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn readback(&mut self, written_only: bool) -> Result<(), Obstacle> {
+    fn readback(&mut self, written_only: bool) -> Result<(), Mistake> {
         if self.profile.interface == Interface::I2c {
             return Ok(());
         } else if !self.bench.wiring.reads {
@@ -143,7 +148,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn camera(&mut self, scroll: bool) -> Result<(), Obstacle> {
+    fn camera(&mut self, scroll: bool) -> Result<(), Mistake> {
         let size = self.profile.size();
         let in_view = size.columns() * size.rows().div_ceil(2);
         let ring = if self.profile.geometry.row_addresses.iter().any(|&start| start >= 0x40) {
@@ -175,18 +180,13 @@ impl Writer<'_> {
     }
 
     /// Says why not, if it cannot.
-    fn camera_can_check(&mut self, name: &'static str) -> bool {
-        let drive_follows_supply = match self.profile.interface {
-            Interface::Parallel => self.bench.contrast.is_none(),
-            interface => interface == Interface::Serial,
-        };
-        let nominal = self.driver.module().supply() == Some(self.profile.ratings.supply.typ);
+    fn camera_can_check(&mut self, name: &'static str, as_in_references: bool) -> bool {
         let reason = match self.bench.camera {
             None => "this bench has no camera",
-            Some(_) if drive_follows_supply && !nominal => {
-                "the contrast follows the supply, so the camera judges only at the nominal one"
+            Some(_) if as_in_references => return true,
+            Some(_) => {
+                "the camera judges only at the typical drive and backlight, which do not hold here"
             }
-            Some(_) => return true,
         };
         if self.specified {
             self.skip(name, reason);
@@ -196,7 +196,15 @@ impl Writer<'_> {
         false
     }
 
-    fn busy_flag_can_check(&mut self, name: &'static str) -> Result<bool, Obstacle> {
+    /// Contrast can be measured at any drive, but only in the references' light.
+    fn contrast_is_comparable(&self) -> bool {
+        self.driver
+            .module()
+            .settings()
+            .is_none_or(|now| now.backlight == Settings::default().backlight)
+    }
+
+    fn busy_flag_can_check(&mut self, name: &'static str) -> Result<bool, Mistake> {
         if self.profile.interface != Interface::Parallel {
             return Ok(false);
         } else if !self.bench.wiring.reads {
@@ -206,7 +214,7 @@ impl Writer<'_> {
         self.require_function_set().map(|()| true)
     }
 
-    fn require_function_set(&self) -> Result<(), Obstacle> {
+    fn require_function_set(&self) -> Result<(), Mistake> {
         if self.driver.may_read() {
             return Ok(());
         }

@@ -2,6 +2,8 @@
 
 mod checks;
 mod steps;
+mod text;
+mod voltages;
 mod writer;
 
 use std::time::Duration;

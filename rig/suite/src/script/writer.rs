@@ -1,7 +1,7 @@
 //! Walks a test's steps, and collects its script.
 
 use lcdrig_bench::BenchFile;
-use lcdrig_input::InputError;
+use lcdrig_input::{InputError, Volts};
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::Settings;
 use lcdrig_lcd::{Profile, ViolationKind};
@@ -15,19 +15,17 @@ use crate::file::{PlacedStep, TestSpec};
 const MOST_EEPROM_WRITES: u32 = 16;
 const MOST_NOTES: usize = 10;
 
-/// Why a step cannot become actions.
-pub(super) enum Obstacle {
-    /// The suite is wrong for this module: the problem, and its mend.
-    Mistake(String, String),
-    /// The bench lacks something, so the whole test is skipped.
-    Bench(&'static str, String),
+/// A step that is wrong for this module.
+pub(super) struct Mistake {
+    problem: String,
+    mend: String,
 }
 
 pub(super) fn mistake<T>(
     problem: impl Into<String>,
     mend: impl Into<String>,
-) -> Result<T, Obstacle> {
-    Err(Obstacle::Mistake(problem.into(), mend.into()))
+) -> Result<T, Mistake> {
+    Err(Mistake { problem: problem.into(), mend: mend.into() })
 }
 
 pub(super) struct Writer<'a> {
@@ -42,6 +40,10 @@ pub(super) struct Writer<'a> {
     pub state_known: bool,
     pub just_cleared: bool,
     pub contrast_measured: bool,
+    /// VDD - V0 of a parallel module, once the bench has set it.
+    pub drive: Option<Volts>,
+    /// The script up to the first step that the bench cannot do.
+    cut_short: Option<Script>,
     settings: Settings,
     violations_seen: usize,
 }
@@ -55,21 +57,12 @@ pub(crate) fn write(
     let mut writer = Writer::new(profile, bench);
     for PlacedStep { step, span, context } in &test.steps {
         writer.context.clone_from(context);
-        match writer.step(step).and_then(|()| writer.review()) {
-            Ok(()) => {}
-            Err(Obstacle::Mistake(problem, mend)) => {
-                let problem = format!("{problem} ({} on the {})", test.name, profile.part);
-                return Err(test.source.error(span.clone(), problem).with_help(mend));
-            }
-            Err(Obstacle::Bench(name, reason)) => {
-                let check =
-                    Action::Check { name, context: String::new(), probe: Probe::Missing(reason) };
-                let actions = vec![Action::Specified(writer.specified), check];
-                return Ok(Script { actions, ..Script::default() });
-            }
-        }
+        writer.step(step).and_then(|()| writer.review()).map_err(|Mistake { problem, mend }| {
+            let problem = format!("{problem} ({} on the {})", test.name, profile.part);
+            test.source.error(span.clone(), problem).with_help(mend)
+        })?;
     }
-    Ok(writer.finish())
+    Ok(writer.cut_short.take().unwrap_or_else(|| writer.take_script()))
 }
 
 /// The scripts that turn every dot off, and then every dot on.
@@ -80,14 +73,13 @@ pub(crate) fn reference_scripts(
     let mut writer = Writer::new(profile, bench);
     let mut part = |steps: &[Step]| {
         let before = writer.driver.floor();
-        match steps.iter().try_for_each(|step| writer.step(step).and_then(|()| writer.review())) {
-            Ok(()) => writer.flush(),
-            Err(Obstacle::Mistake(problem, _) | Obstacle::Bench(_, problem)) => {
-                let error =
-                    InputError::new(format!("cannot start the {}: {problem}", profile.part));
-                return Err(error.with_help("check the ratings in its profile"));
-            }
-        }
+        let written =
+            steps.iter().try_for_each(|step| writer.step(step).and_then(|()| writer.review()));
+        written.map_err(|Mistake { problem, .. }| {
+            InputError::new(format!("cannot start the {}: {problem}", profile.part))
+                .with_help("check the ratings in its profile")
+        })?;
+        writer.flush();
         Ok(Script { floor: writer.driver.floor() - before, ..std::mem::take(&mut writer.script) })
     };
     Ok([
@@ -108,6 +100,8 @@ impl<'a> Writer<'a> {
             state_known: true,
             just_cleared: false,
             contrast_measured: false,
+            drive: None,
+            cut_short: None,
             settings: Settings::default(),
             violations_seen: 0,
         }
@@ -126,6 +120,22 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Ends the script here, with a skip. The steps that follow are still tried, for their mistakes.
+    pub(super) fn bench_lacks(&mut self, name: &'static str, reason: String) {
+        if self.cut_short.is_none() {
+            let mut script = self.take_script();
+            if script.probes().next().is_none() {
+                script = Script {
+                    actions: vec![Action::Specified(self.specified)],
+                    ..Script::default()
+                };
+            }
+            let (context, probe) = (self.context.clone(), Probe::Missing(reason));
+            script.actions.push(Action::Check { name, context, probe });
+            self.cut_short = Some(script);
+        }
+    }
+
     pub(super) fn note(&mut self, note: String) {
         if self.script.notes.len() < MOST_NOTES && !self.script.notes.contains(&note) {
             self.script.notes.push(note);
@@ -136,7 +146,7 @@ impl<'a> Writer<'a> {
         &self,
         allowed: &[Interface],
         step: &str,
-    ) -> Result<(), Obstacle> {
+    ) -> Result<(), Mistake> {
         if allowed.contains(&self.profile.interface) {
             return Ok(());
         }
@@ -149,7 +159,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Looks at what the last step did to the predicted module.
-    fn review(&mut self) -> Result<(), Obstacle> {
+    fn review(&mut self) -> Result<(), Mistake> {
         let violations = self.driver.module().violations()[self.violations_seen..].to_vec();
         self.violations_seen += violations.len();
         for violation in violations {
@@ -158,6 +168,13 @@ impl<'a> Writer<'a> {
                     violation.reason,
                     "this can destroy the module; use a lower setting",
                 );
+            }
+            if violation.kind == ViolationKind::Illegal
+                && self.profile.interface == Interface::Serial
+            {
+                let mend =
+                    "the module might store something that cannot be restored; keep to its sheet";
+                return mistake(violation.reason, mend);
             }
             self.note(format!("Outside the datasheet: {}.", violation.reason));
         }
@@ -170,6 +187,12 @@ impl<'a> Writer<'a> {
             );
         }
         if settings != self.settings {
+            if !self.specified {
+                return mistake(
+                    "this writes the EEPROM below the rated supply",
+                    "change the setting first",
+                );
+            }
             self.settings = settings;
             self.flush();
             let mut leaving = self.driver.clone();
@@ -179,15 +202,16 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    fn finish(mut self) -> Script {
+    /// The script so far. Its floor and its EEPROM writes include restoring the settings.
+    fn take_script(&mut self) -> Script {
         self.flush();
-        if self.driver.module().settings().is_some_and(|settings| settings != Settings::default()) {
-            if self.driver.module().supply().is_none() {
-                self.driver.power(Some(self.profile.ratings.supply.typ));
-            }
-            self.driver.restore_settings();
+        let mut leaving = self.driver.clone();
+        let nominal = Some(self.profile.ratings.supply.typ);
+        if self.settings != Settings::default() && leaving.module().supply() != nominal {
+            leaving.power(nominal);
         }
-        let eeprom_writes = self.driver.module().eeprom_writes();
-        Script { floor: self.driver.floor(), eeprom_writes, ..self.script }
+        leaving.restore_settings();
+        let eeprom_writes = leaving.module().eeprom_writes();
+        Script { floor: leaving.floor(), eeprom_writes, ..std::mem::take(&mut self.script) }
     }
 }

@@ -122,9 +122,11 @@ fn outline(changed: &GrayImage, layout: Layout) -> Option<[Point; 4]> {
     let level = (f32::from(otsu_level(changed)) * 0.8).max(LEAST_LEVEL) as u8;
     let mask = open(&threshold(changed, level, ThresholdType::Binary), Norm::L1, 1);
     let area = mask.iter().filter(|&&pixel| pixel != 0).count() as f32;
-    // Joins cells across their gaps, and across a dead line or two.
     let dot = (area / (layout.size.width() * layout.size.height()) as f32).sqrt();
-    let joined = dilate(&mask, Norm::LInf, (2.0 * dot + 1.0) as u8);
+    // Specks of noise would be joined to the display, and bend its outline.
+    let mask = open(&mask, Norm::LInf, (dot / 2.0) as u8);
+    // Joins cells across their gaps, and across a dead column of cells.
+    let joined = dilate(&mask, Norm::LInf, (3.5 * dot + 1.0) as u8);
     let labels = connected_components(&joined, Connectivity::Four, Luma([0]));
     let mut patches = std::collections::BTreeMap::<u32, Vec<Pixel<i32>>>::new();
     for (x, y, _) in mask.enumerate_pixels().filter(|(_, _, pixel)| pixel[0] != 0) {

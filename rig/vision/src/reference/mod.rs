@@ -1,28 +1,31 @@
 //! One unit under a fixed camera.
 
 mod locate;
+mod surroundings;
 
 use image::{Rgb, RgbImage};
 use lcdrig_lcd::profile::{Geometry, Polarity};
 use lcdrig_lcd::{Dot, Frame, Size};
 
-use crate::field::{local_mean, median, quantile, selected};
+use self::surroundings::Surroundings;
+use crate::field::{local_mean, mean, median, quantile, selected};
 use crate::grid::{Grid, Point};
-use crate::sample::{colour_at, colours_around, dot_colours, lumas};
+use crate::sample::{colour_at, dot_colours, lumas};
 use crate::{Display, VisionError, crosstalk};
 
 /// Webcams encode light with about this power.
 const GAMMA: f32 = 2.2;
 const SATURATED_LUMA: f32 = 250.0;
-/// Exposure is followed on the bare glass this far outside the dots, in dot pitches.
-const MARGIN_DOTS: f32 = 1.2;
+/// Levels that are neither off nor on, and the share of the dots that may have them.
+const UNCLEAR: std::ops::Range<f32> = 0.35..0.65;
+const MOST_UNCLEAR: f32 = 0.05;
 
 /// Where a unit's dots are, and how each looks when off and when on.
 #[derive(Clone, Debug)]
 pub struct Reference {
     grid: Grid,
     dimensions: (u32, u32),
-    margin: Vec<f32>,
+    surroundings: Surroundings,
     off: Vec<f32>,
     on: Vec<f32>,
 }
@@ -31,6 +34,7 @@ pub struct Reference {
 #[derive(Clone, Debug)]
 pub struct Reading {
     frame: Frame,
+    unclear: bool,
     /// Each dot's linear light, as a multiple of what it gave in the all-off reference.
     light: Vec<f32>,
 }
@@ -42,14 +46,14 @@ impl Reference {
             return Err(VisionError::Changed);
         }
         let grid = locate::locate(blank, lit, display)?;
+        let surroundings = Surroundings::learn(blank, lit, grid)?;
         let mut reference = Self {
             grid,
             dimensions: blank.dimensions(),
-            margin: margin_lumas(blank, &grid),
-            off: lumas(&dot_colours(blank, &grid)),
-            on: Vec::new(),
+            off: dot_lumas(blank, &grid, 1.0),
+            on: dot_lumas(lit, &grid, surroundings.gain(lit)?),
+            surroundings,
         };
-        reference.on = reference.lumas(lit)?;
         reference.stand_in_for_faulty_dots()?;
         Ok(reference)
     }
@@ -57,11 +61,19 @@ impl Reference {
     /// Measures a picture of the same unit in the same place.
     pub fn read(&self, picture: &RgbImage) -> Result<Reading, VisionError> {
         let size = self.grid.layout.size;
-        let lumas = self.lumas(picture)?;
+        if picture.dimensions() != self.dimensions {
+            return Err(VisionError::Changed);
+        }
+        let gain = self.surroundings.gain(picture)?;
+        self.surroundings.check(picture, gain, median(self.swings()).abs())?;
+        let lumas = dot_lumas(picture, &self.grid, gain);
         let dots = || lumas.iter().zip(&self.off).zip(&self.on);
         let levels: Vec<f32> = dots().map(|((luma, off), on)| (luma - off) / (on - off)).collect();
-        let mut levels = crosstalk::removed(size, &levels).into_iter();
+        let levels = crosstalk::removed(size, &levels);
+        let unclear = mean(levels.iter().map(|level| f32::from(UNCLEAR.contains(level))));
+        let mut levels = levels.into_iter();
         Ok(Reading {
+            unclear: unclear > MOST_UNCLEAR,
             frame: Frame::from_fn(size, |_| levels.next().is_some_and(|level| level > 0.5)),
             light: dots().map(|((luma, off), _)| (luma / off.max(1.0)).powf(GAMMA)).collect(),
         })
@@ -95,20 +107,6 @@ impl Reference {
         self.on.iter().zip(&self.off).map(|(on, off)| on - off)
     }
 
-    /// Each dot's luma, at the exposure of the all-off reference.
-    fn lumas(&self, picture: &RgbImage) -> Result<Vec<f32>, VisionError> {
-        if picture.dimensions() != self.dimensions {
-            return Err(VisionError::Changed);
-        }
-        let margins = self.margin.iter().zip(margin_lumas(picture, &self.grid));
-        // On nearly black glass the ratio is noise, and the offset keeps it near 1.
-        let gain = median(margins.map(|(then, now)| (then + 4.0) / (now + 4.0)));
-        if !(0.67..1.5).contains(&gain) {
-            return Err(VisionError::Changed);
-        }
-        Ok(lumas(&dot_colours(picture, &self.grid)).iter().map(|luma| luma * gain).collect())
-    }
-
     /// A dead or stuck dot looks the same in both references. It is judged by its neighbours' levels.
     fn stand_in_for_faulty_dots(&mut self) -> Result<(), VisionError> {
         let size = self.grid.layout.size;
@@ -136,9 +134,9 @@ impl Reference {
 }
 
 impl Reading {
-    /// The dots that show as driven.
-    pub fn frame(&self) -> &Frame {
-        &self.frame
+    /// The dots that show as driven, unless too many are neither off nor on.
+    pub fn frame(&self) -> Result<&Frame, VisionError> {
+        if self.unclear { Err(VisionError::Unclear) } else { Ok(&self.frame) }
     }
 
     /// The lighter state's light over the darker one's, where `shown` says which dots were driven.
@@ -151,12 +149,8 @@ impl Reading {
     }
 }
 
-/// The bare glass above and below the dots.
-fn margin_lumas(picture: &RgbImage, grid: &Grid) -> Vec<f32> {
-    let span = grid.layout.span();
-    let places = (0..span.x as usize)
-        .flat_map(|x| [-MARGIN_DOTS, span.y + MARGIN_DOTS].map(|y| Point::new(x as f32, y)));
-    lumas(&colours_around(picture, grid, places))
+fn dot_lumas(picture: &RgbImage, grid: &Grid, gain: f32) -> Vec<f32> {
+    lumas(&dot_colours(picture, grid)).iter().map(|luma| luma * gain).collect()
 }
 
 /// Over a window in which a dead row and a dead column together are still a minority.

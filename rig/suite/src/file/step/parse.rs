@@ -8,7 +8,7 @@ use lcdrig_lcd::serial::{BAUD_RATES, CONTRASTS};
 use lcdrig_protocol::{Register, Width};
 use serde::Deserialize;
 
-use super::{Contrast, Expect, Measure, Place, Quantity, Step, Supply, Symbol};
+use super::{Contrast, Expect, Measure, Place, Quantity, Step, Supply, Symbol, Witness};
 use crate::file::keys::Keys;
 
 /// DDRAM holds this many.
@@ -230,8 +230,17 @@ fn expect(keys: &Keys) -> Result<Step, InputError> {
         Written,
         All,
     }
+    let witnesses = keys.list("expect", 3)?;
+    for (option, witness, name) in
+        [("cells", Witness::Readback, "readback"), ("scroll", Witness::Camera, "camera")]
+    {
+        if keys.value(option).is_some() && !witnesses.contains(&witness) {
+            let problem = format!("`{option}` goes with \"{name}\"");
+            return Err(keys.error(option, problem, "remove it, or expect that too"));
+        }
+    }
     Ok(Step::Expect(Expect {
-        witnesses: keys.list("expect", 3)?,
+        witnesses,
         written_only: keys.get("cells")? == Some(Cells::Written),
         scroll: keys.get("scroll")?.unwrap_or(false),
     }))
