@@ -3,26 +3,21 @@
 use lcdrig_agent::{Agent, Board, BoardError};
 use lcdrig_protocol::{Op, Reply};
 
-use crate::{BenchError, Link, Wiring};
+use crate::{BenchError, Link};
 
 /// Runs the agent on a board whose pins this process can reach.
 pub struct AgentLink<B> {
     agent: Agent<B>,
-    wiring: Wiring,
 }
 
 impl<B: Board> AgentLink<B> {
-    /// A link over a board that is wired like this.
-    pub fn new(board: B, wiring: Wiring) -> Self {
-        Self { agent: Agent::new(board), wiring }
+    /// A link over this board.
+    pub fn new(board: B) -> Self {
+        Self { agent: Agent::new(board) }
     }
 }
 
 impl<B: Board + Send> Link for AgentLink<B> {
-    fn wiring(&self) -> Wiring {
-        self.wiring
-    }
-
     fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError> {
         let mut replies = Vec::with_capacity(batch.len());
         let Err(error) = self.agent.run(batch, |reply| replies.push(reply)) else {

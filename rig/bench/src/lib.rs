@@ -15,8 +15,6 @@ pub use parts::{Bus, Camera, Clock, ContrastDrive, Link, Meter, Supply, Wiring};
 /// The parts of one bench. A check that needs a missing part is skipped.
 #[non_exhaustive]
 pub struct Bench {
-    /// What records call it.
-    pub name: String,
     /// Whether its results come from a simulation.
     pub simulated: bool,
     /// The bus to the module.
@@ -35,9 +33,8 @@ pub struct Bench {
 
 impl Bench {
     /// A real bench that has only a link.
-    pub fn new(name: impl Into<String>, link: Box<dyn Link>, clock: Box<dyn Clock>) -> Self {
+    pub fn new(link: Box<dyn Link>, clock: Box<dyn Clock>) -> Self {
         Self {
-            name: name.into(),
             simulated: false,
             link,
             clock,

@@ -72,9 +72,6 @@ impl Wiring {
 
 /// Carries bus operations to the module.
 pub trait Link: Send {
-    /// How the module is connected.
-    fn wiring(&self) -> Wiring;
-
     /// Runs a batch. There is a reply for each operation, up to and including the first refusal.
     fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError>;
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use image::RgbImage;
 use lcdrig_bench::BenchFile;
-use lcdrig_input::{InputError, Source, suggest};
+use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::{Profile, Size};
 use lcdrig_vision::{Corners, Display};
 
@@ -66,27 +66,24 @@ fn built_in_or_file<'a>(
     built_in: impl Fn(&str) -> Option<Source>,
     known: impl Iterator<Item = &'a str>,
 ) -> Result<Source, InputError> {
-    let text = wanted.to_string_lossy();
-    match built_in(&text) {
-        Some(source) => Ok(source),
-        None if wanted.exists() || text.contains(['.', '/', '\\']) => {
-            Source::read(wanted, LIMIT_MIB)
-        }
-        None => {
-            let error = InputError::new(format!("there is no {what} or file `{text}`"));
-            Err(error.with_help(suggest(&text, known)))
-        }
-    }
+    let from_file = || Source::read_or_suggest(Path::new(""), wanted, LIMIT_MIB, what, known);
+    built_in(&wanted.to_string_lossy()).map_or_else(from_file, Ok)
 }
 
-pub(crate) fn check_corners(
-    corners: Corners,
+/// The corners from the command line, which must lie in the picture. `mend` says how to give them.
+pub(crate) fn corners(
+    given: Option<Corners>,
     picture: &RgbImage,
     path: &Path,
-) -> Result<(), InputError> {
+    mend: &str,
+) -> Result<Corners, InputError> {
+    let corners = given.ok_or_else(|| {
+        InputError::new("lcdrig cannot find a display in a single photograph by itself")
+            .with_help(mend)
+    })?;
     let (width, height) = picture.dimensions();
     if corners.fit_in(width, height) {
-        return Ok(());
+        return Ok(corners);
     }
     let problem = format!("the corners lie outside {}, which is {width}x{height}", path.display());
     Err(InputError::new(problem).with_help("give them in pixels of the picture, turned upright"))

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use crate::InputError;
+use crate::{InputError, suggest};
 
 const MEBIBYTE: u64 = 1 << 20;
 
@@ -40,6 +40,23 @@ impl Source {
                 .with_help("check that this is the right file, or cut it down"));
         }
         Self::decode(name, &bytes)
+    }
+
+    /// Reads `wanted` from `folder`. A bare word that is no file there is taken for a mistyped
+    /// built-in `what`, and gets the closest of `known` as its mend.
+    pub fn read_or_suggest<'a>(
+        folder: &Path,
+        wanted: &Path,
+        limit_mib: u64,
+        what: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Result<Self, InputError> {
+        let (path, text) = (folder.join(wanted), wanted.to_string_lossy());
+        if path.exists() || text.contains(['.', '/', '\\']) {
+            return Self::read(&path, limit_mib);
+        }
+        let error = InputError::new(format!("there is no {what} or file `{text}`"));
+        Err(error.with_help(suggest(&text, known)))
     }
 
     fn decode(name: String, bytes: &[u8]) -> Result<Self, InputError> {

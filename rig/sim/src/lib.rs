@@ -56,8 +56,8 @@ impl Simulator {
     pub fn bench(&self, file: &BenchFile) -> Bench {
         let profile = self.world().profile.clone();
         self.world().module.set_port(file.wiring.bus.port());
-        let link = AgentLink::new(SimBoard::new(self.clone(), file.wiring), file.wiring);
-        let mut bench = Bench::new(&file.name, Box::new(link), Box::new(self.clone()));
+        let link = AgentLink::new(SimBoard::new(self.clone(), file.wiring));
+        let mut bench = Bench::new(Box::new(link), Box::new(self.clone()));
         bench.simulated = true;
         bench.camera = file.camera.as_ref().map(|_| {
             Box::new(SimCamera::new(self.clone(), &profile, random(self.seed, Stream::Camera))) as _

@@ -1,6 +1,6 @@
 //! Statistics over a value for each dot.
 
-use lcdrig_lcd::Size;
+use lcdrig_lcd::{Frame, Size};
 
 /// The value that this share of the others lie below. Zero if there are none.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
@@ -17,6 +17,11 @@ pub(crate) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
 pub(crate) fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
     let (sum, count) = values.into_iter().fold((0.0, 0), |(sum, count), v| (sum + v, count + 1));
     sum / count.max(1) as f32
+}
+
+/// The dots whose level is past halfway from off to on.
+pub(crate) fn frame_of(size: Size, levels: &[f32]) -> Frame {
+    Frame::from_fn(size, |dot| size.index(dot).is_some_and(|index| levels[index] > 0.5))
 }
 
 /// The values of the dots that are marked `wanted`.

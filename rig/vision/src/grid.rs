@@ -9,6 +9,8 @@ use lcdrig_lcd::profile::Geometry;
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Size};
 use nalgebra::Vector2;
 
+use crate::VisionError;
+
 pub(crate) type Point = Vector2<f32>;
 
 /// Dots across and down a cell.
@@ -84,6 +86,11 @@ impl Layout {
         self.cell_origin(dot.col / CELL_WIDTH, dot.row / CELL_HEIGHT) + in_cell.add_scalar(0.5)
     }
 
+    /// The place of each dot's centre, in reading order.
+    pub(crate) fn centres(self) -> impl Iterator<Item = Point> {
+        self.size.dots().map(move |dot| self.centre(dot))
+    }
+
     fn cell_origin(&self, column: usize, row: usize) -> Point {
         Point::new(column as f32, row as f32).component_mul(&(CELL + self.gap))
     }
@@ -145,6 +152,11 @@ impl Grid {
 
     pub(crate) fn pixel(&self, place: Point) -> Point {
         self.project(self.between_corners(place))
+    }
+
+    pub(crate) fn require_pixels_a_dot(&self, fewest: f32) -> Result<(), VisionError> {
+        let pixels = self.pixels_a_dot().min();
+        if pixels < fewest { Err(VisionError::TooSmall(pixels, fewest)) } else { Ok(()) }
     }
 
     /// Pixels from one dot to the next, across and down, in the middle of the display.

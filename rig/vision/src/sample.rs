@@ -49,9 +49,14 @@ pub(crate) fn colours_around(
     places.map(mean).collect()
 }
 
-/// Each dot's colour, in reading order.
-pub(crate) fn dot_colours(picture: &RgbImage, grid: &Grid) -> Vec<Colour> {
-    colours_around(picture, grid, grid.layout.size.dots().map(|dot| grid.layout.centre(dot)))
+/// The luma around each place, brought to another exposure by `gain`.
+pub(crate) fn lumas_around(
+    picture: &RgbImage,
+    grid: &Grid,
+    places: impl Iterator<Item = Point>,
+    gain: f32,
+) -> Vec<f32> {
+    lumas(&colours_around(picture, grid, places)).iter().map(|luma| luma * gain).collect()
 }
 
 pub(crate) fn lumas(colours: &[Colour]) -> Vec<f32> {

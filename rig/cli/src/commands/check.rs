@@ -9,7 +9,7 @@ use lcdrig_reports::record::Position;
 use lcdrig_vision::{Corners, Display, Reference, load_picture, read_photo};
 use serde_json::json;
 
-use crate::load::{DisplayArgs, LIMIT_MIB, check_corners};
+use crate::load::{self, DisplayArgs, LIMIT_MIB};
 use crate::output::Output;
 use crate::status::{Failure, Status};
 
@@ -76,10 +76,7 @@ fn measure(args: &Args, display: Display) -> Result<Frame, Failure> {
         }
         return Ok(learnt.read(&picture)?.frame()?.clone());
     }
-    let corners = args.corners.ok_or_else(|| {
-        InputError::new("lcdrig cannot find a display in a single photograph by itself")
-            .with_help("add `--blank` and `--lit`, or `--corners`")
-    })?;
-    check_corners(corners, &picture, &args.photo)?;
+    let mend = "add `--blank` and `--lit`, or `--corners`";
+    let corners = load::corners(args.corners, &picture, &args.photo, mend)?;
     Ok(read_photo(&picture, display, corners)?.dots)
 }

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use lcdrig_input::InputError;
 use lcdrig_vision::{Corners, load_picture, read_photo};
 use serde_json::json;
 
-use crate::load::{DisplayArgs, check_corners};
+use crate::load::{self, DisplayArgs};
 use crate::output::{Output, drawn};
 use crate::status::{Failure, Status};
 
@@ -24,11 +23,8 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let described = args.display.load()?;
     let picture = load_picture(&args.photo)?;
-    let corners = args.corners.ok_or_else(|| {
-        InputError::new("lcdrig cannot find a display in a single photograph by itself")
-            .with_help("add --corners=X,Y,X,Y,X,Y,X,Y, clockwise from the top left")
-    })?;
-    check_corners(corners, &picture, &args.photo)?;
+    let mend = "add --corners=X,Y,X,Y,X,Y,X,Y, clockwise from the top left";
+    let corners = load::corners(args.corners, &picture, &args.photo, mend)?;
     let reading = read_photo(&picture, described.display(), corners)?;
     let rows: String = reading.text.iter().map(|row| format!("|{row}|\n")).collect();
     let json = json!({ "text": reading.text, "dots": reading.dots.lines() });

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use image::RgbImage;
-use lcdrig_bench::{BenchError, Camera, Link, Wiring};
+use lcdrig_bench::{BenchError, Camera, Link};
 use lcdrig_lcd::serial::Settings;
 use lcdrig_protocol::{Op, Register, Reply};
 use lcdrig_reports::{Outcome, Verdict};
@@ -15,10 +15,6 @@ use crate::*;
 struct Tampered<F>(Box<dyn Link>, F);
 
 impl<F: FnMut(&Op, Reply) -> Result<Reply, BenchError> + Send> Link for Tampered<F> {
-    fn wiring(&self) -> Wiring {
-        self.0.wiring()
-    }
-
     fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError> {
         let replies = self.0.run(batch)?;
         batch.iter().zip(replies).map(|(op, reply)| self.1(op, reply)).collect()

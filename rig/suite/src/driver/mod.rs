@@ -64,6 +64,17 @@ impl<'a> Driver<'a> {
         self.module().now() + self.demanded
     }
 
+    /// Whether the glass needs the controller's two-line mode.
+    pub(crate) fn uses_two_lines(&self) -> bool {
+        self.profile.geometry.row_addresses.iter().any(|&start| start >= 0x40)
+    }
+
+    /// A typical execution time on the fastest and on the slowest oscillator that the sheet allows.
+    pub(crate) fn execution_range(&self, typical: Duration) -> [Duration; 2] {
+        let oscillator = self.profile.controller.oscillator_khz();
+        [oscillator.max, oscillator.min].map(|khz| typical.mul_f64(oscillator.typ / khz))
+    }
+
     /// Hands over the operations since the last call. The module is idle at their end.
     pub(crate) fn take(&mut self) -> Vec<Op> {
         self.pay_owed(Duration::ZERO);
@@ -189,16 +200,15 @@ impl<'a> Driver<'a> {
     }
 
     fn function_set(&self, width: Width) -> u8 {
-        let two_lines = self.profile.geometry.row_addresses.iter().any(|&start| start >= 0x40);
         FUNCTION_SET
             | if width == Width::Eight { EIGHT_BITS } else { 0 }
-            | if two_lines { TWO_LINES } else { 0 }
+            | if self.uses_two_lines() { TWO_LINES } else { 0 }
     }
 
     /// How long the last operation takes on the slowest oscillator that the sheet allows.
     fn slowest_execution(&self) -> Duration {
-        let oscillator = self.profile.controller.oscillator_khz();
-        self.module().busy_for().mul_f64(oscillator.typ / oscillator.min)
+        let [_, slowest] = self.execution_range(self.module().busy_for());
+        slowest
     }
 
     fn demand(&mut self, time: Duration) {

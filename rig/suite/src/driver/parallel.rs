@@ -136,8 +136,8 @@ impl Driver<'_> {
     }
 
     fn slowest_clear(&self) -> Duration {
-        let oscillator = self.profile.controller.oscillator_khz();
-        self.profile.timing.clear.0.mul_f64(oscillator.typ / oscillator.min)
+        let [_, slowest] = self.execution_range(self.profile.timing.clear.0);
+        slowest
     }
 }
 

@@ -8,7 +8,7 @@ mod test;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lcdrig_input::{InputError, Source, suggest};
+use lcdrig_input::{InputError, Source};
 
 use self::keys::Keys;
 use self::sweep::Budget;
@@ -67,13 +67,11 @@ fn find(wanted: &Path, folder: &Path) -> Result<Found, InputError> {
         let (identity, source) = (Identity::BuiltIn(name), Arc::new(Source::new(name, file)));
         return Ok(Found { identity, name: name.to_owned(), source, folder: PathBuf::new() });
     }
+    let source =
+        Source::read_or_suggest(folder, wanted, LIMIT_MIB, "suite", Suite::built_in_names())?;
     let path = folder.join(wanted);
-    if !path.exists() && !text.contains(['.', '/', '\\']) {
-        let error = InputError::new(format!("there is no suite or file `{text}`"));
-        return Err(error.with_help(suggest(&text, Suite::built_in_names())));
-    }
     Ok(Found {
-        source: Arc::new(Source::read(&path, LIMIT_MIB)?),
+        source: Arc::new(source),
         name: path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " "),
         folder: path.parent().unwrap_or(folder).to_owned(),
         identity: Identity::File(path.canonicalize().unwrap_or(path)),

@@ -39,6 +39,12 @@ pub(super) struct Progress {
     pub best_contrast: Option<f64>,
 }
 
+impl Progress {
+    fn new() -> Self {
+        Self { checks: Vec::new(), specified: true, best_contrast: None }
+    }
+}
+
 impl Session {
     pub(super) fn new(bench: Bench, plan: &Plan, stop: Arc<AtomicBool>) -> Self {
         Self {
@@ -54,7 +60,7 @@ impl Session {
 
     pub(super) fn run(&mut self, plan: &Plan, planned: &PlannedTest) -> Test {
         let (script, start) = (&planned.script, self.station.now());
-        let mut progress = Progress { checks: Vec::new(), specified: true, best_contrast: None };
+        let mut progress = Progress::new();
         let played =
             self.prepare_camera(plan, script).and_then(|()| self.play(plan, script, &mut progress));
         let left = self.station.leave();
@@ -96,7 +102,7 @@ impl Session {
         if self.reference.is_some() || !script.uses_camera() {
             return Ok(());
         }
-        let mut unjudged = Progress { checks: Vec::new(), specified: true, best_contrast: None };
+        let mut unjudged = Progress::new();
         let mut picture = |script: &Script| -> Result<RgbImage, Halt> {
             self.play(plan, script, &mut unjudged)?;
             Ok(self.photograph(plan, TO_MEASURE)?)
@@ -110,14 +116,17 @@ impl Session {
     fn play(&mut self, plan: &Plan, script: &Script, progress: &mut Progress) -> Result<(), Halt> {
         self.eeprom_writes += script.eeprom_writes;
         for action in &script.actions {
-            if self.stop.load(Ordering::Relaxed) && !matches!(action, Action::OnExit(_)) {
+            if self.stop.load(Ordering::Relaxed) {
                 return Err(Halt::Stopped);
             }
             match action {
                 Action::Power(supply) => self.station.power(*supply)?,
                 Action::Drive(volts) => self.station.drive(*volts)?,
                 Action::Send(ops) => _ = self.station.send(ops)?,
-                Action::OnExit(ops) => self.station.restore.clone_from(ops),
+                Action::Store { ops, restore } => {
+                    self.station.send(ops)?;
+                    self.station.restore.clone_from(restore);
+                }
                 Action::Specified(specified) => progress.specified = *specified,
                 Action::Check { name, context, probe } => {
                     let (mut check, finding) = self.probe(plan, name, probe, progress)?;

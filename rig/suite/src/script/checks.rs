@@ -151,11 +151,7 @@ impl Writer<'_> {
     fn camera(&mut self, scroll: bool) -> Result<(), Mistake> {
         let size = self.profile.size();
         let in_view = size.columns() * size.rows().div_ceil(2);
-        let ring = if self.profile.geometry.row_addresses.iter().any(|&start| start >= 0x40) {
-            LINE_LENGTH
-        } else {
-            2 * LINE_LENGTH
-        };
+        let ring = if self.driver.uses_two_lines() { LINE_LENGTH } else { 2 * LINE_LENGTH };
         let pages = if scroll { ring.div_ceil(in_view) } else { 1 };
         let context = self.context.clone();
         for page in 0..pages {
@@ -226,9 +222,7 @@ impl Writer<'_> {
 
     /// At the fastest and at the slowest oscillator that the sheet allows.
     fn clear_times(&self) -> [Duration; 2] {
-        let oscillator = self.profile.controller.oscillator_khz();
-        [oscillator.max, oscillator.min]
-            .map(|khz| self.profile.timing.clear.0.mul_f64(oscillator.typ / khz))
+        self.driver.execution_range(self.profile.timing.clear.0)
     }
 
     fn current_limits(&self) -> [Option<Limit>; 2] {

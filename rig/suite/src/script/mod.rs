@@ -30,8 +30,11 @@ pub(crate) enum Action {
     /// Sets VDD - V0.
     Drive(Volts),
     Send(Vec<Op>),
-    /// From here on, these operations restore the stored settings, however the test ends.
-    OnExit(Vec<Op>),
+    /// `ops` change a stored setting. From then on `restore` undoes that, however the test ends.
+    Store {
+        ops: Vec<Op>,
+        restore: Vec<Op>,
+    },
     /// From here on, whether a datasheet promises what the module does.
     Specified(bool),
     Check {

@@ -194,10 +194,10 @@ impl<'a> Writer<'a> {
                 );
             }
             self.settings = settings;
-            self.flush();
+            let ops = self.driver.take();
             let mut leaving = self.driver.clone();
             leaving.restore_settings();
-            self.act(Action::OnExit(leaving.take()));
+            self.act(Action::Store { ops, restore: leaving.take() });
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use nalgebra::Matrix3;
 use crate::crosstalk;
 use crate::field::{local_mean, mean, median, quantile, selected};
 use crate::grid::{Grid, Point};
-use crate::sample::{Colour, LUMA, colour_at, dot_colours, lumas};
+use crate::sample::{Colour, LUMA, colour_at, colours_around, lumas};
 
 const ROUNDS: usize = 4;
 /// In dots. The ground changes faster across the glass than the contrast does.
@@ -45,7 +45,8 @@ pub(super) struct Ink {
 impl Ink {
     /// One for each polarity that the picture could have. `gaps` has the luma around each cell.
     pub(super) fn measure(picture: &RgbImage, grid: &Grid, gaps: &[f32]) -> Vec<Self> {
-        let (size, colours) = (grid.layout.size, dot_colours(picture, grid));
+        let (size, colours) =
+            (grid.layout.size, colours_around(picture, grid, grid.layout.centres()));
         let dots = size.dots().zip(lumas(&colours));
         let lighter: Vec<f32> = dots.map(|(dot, luma)| luma - gaps[cell_of(size, dot)]).collect();
         // Idle dots may lie on either side of the gaps, but driven ones lie furthest from them.

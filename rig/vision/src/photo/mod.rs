@@ -9,6 +9,7 @@ use lcdrig_lcd::Frame;
 use self::levels::{Ink, Levels};
 use self::text::Reader;
 use crate::align::Search;
+use crate::field::frame_of;
 use crate::grid::{Grid, Point};
 use crate::sample::{LUMA, colour_at};
 use crate::straightened::Straightened;
@@ -44,9 +45,8 @@ pub fn read_photo(
     let layout = display.layout();
     let grid = Grid::new(layout, corners).filter(|_| !picture.is_empty());
     let grid = grid.ok_or(VisionError::NoDots)?;
-    if grid.pixels_a_dot().min() < FEWEST_PIXELS_A_DOT {
-        return Err(VisionError::TooSmall(grid.pixels_a_dot().min(), FEWEST_PIXELS_A_DOT));
-    }
+    grid.require_pixels_a_dot(FEWEST_PIXELS_A_DOT)?;
+
     let straightened = Straightened::new(&grid, |point| colour_at(picture, point).dot(&LUMA));
     let fitted = |reach: f32| {
         let (picture, cell_fit) = (&straightened, Straightened::dots_fit);
@@ -70,9 +70,5 @@ pub fn read_photo(
     let best = doubts.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, levels)| levels);
     let levels =
         best.or_else(|| inks.iter().find_map(Ink::all_alike)).ok_or(VisionError::NoDots)?;
-    let mut driven = levels.iter().map(|&level| level > 0.5);
-    Ok(PhotoReading {
-        dots: Frame::from_fn(layout.size, |_| driven.next() == Some(true)),
-        text: reader.text(&levels),
-    })
+    Ok(PhotoReading { dots: frame_of(layout.size, &levels), text: reader.text(&levels) })
 }

@@ -61,9 +61,7 @@ pub(super) fn locate(
     let corners = outline.map(|point| (point.add_scalar(0.5) * scale as f32).add_scalar(-0.5));
     let grid = Corners::new(corners.map(Into::into)).and_then(|corners| Grid::new(layout, corners));
     let grid = grid.ok_or(no_grid.clone())?;
-    if grid.pixels_a_dot().min() < FEWEST_PIXELS_A_DOT {
-        return Err(VisionError::TooSmall(grid.pixels_a_dot().min(), FEWEST_PIXELS_A_DOT));
-    }
+    grid.require_pixels_a_dot(FEWEST_PIXELS_A_DOT)?;
 
     let straightened = Straightened::new(&grid, |point| {
         sign * change(colour_at(blank, point).dot(&LUMA), colour_at(lit, point).dot(&LUMA))
@@ -76,7 +74,7 @@ pub(super) fn locate(
     });
     let pitch = grid.pixels_a_dot();
     let squareness = pitch.x / pitch.y * display.dot_aspect();
-    let in_view = layout.size.dots().map(|dot| grid.pixel(layout.centre(dot))).all(|pixel| {
+    let in_view = layout.centres().map(|place| grid.pixel(place)).all(|pixel| {
         pixel.min() >= 0.0 && pixel.x < blank.width() as f32 && pixel.y < blank.height() as f32
     });
     let fits = gaps_are_clear(&straightened, &grid) && (0.7..1.43).contains(&squareness);

@@ -8,9 +8,9 @@ use lcdrig_lcd::profile::{Geometry, Polarity};
 use lcdrig_lcd::{Dot, Frame, Size};
 
 use self::surroundings::Surroundings;
-use crate::field::{local_mean, mean, median, quantile, selected};
+use crate::field::{frame_of, local_mean, mean, median, quantile, selected};
 use crate::grid::{Grid, Point};
-use crate::sample::{colour_at, dot_colours, lumas};
+use crate::sample::{colour_at, lumas_around};
 use crate::{Display, VisionError, crosstalk};
 
 /// Webcams encode light with about this power.
@@ -71,10 +71,9 @@ impl Reference {
         let levels: Vec<f32> = dots().map(|((luma, off), on)| (luma - off) / (on - off)).collect();
         let levels = crosstalk::removed(size, &levels);
         let unclear = mean(levels.iter().map(|level| f32::from(UNCLEAR.contains(level))));
-        let mut levels = levels.into_iter();
         Ok(Reading {
             unclear: unclear > MOST_UNCLEAR,
-            frame: Frame::from_fn(size, |_| levels.next().is_some_and(|level| level > 0.5)),
+            frame: frame_of(size, &levels),
             light: dots().map(|((luma, off), _)| (luma / off.max(1.0)).powf(GAMMA)).collect(),
         })
     }
@@ -150,7 +149,7 @@ impl Reading {
 }
 
 fn dot_lumas(picture: &RgbImage, grid: &Grid, gain: f32) -> Vec<f32> {
-    lumas(&dot_colours(picture, grid)).iter().map(|luma| luma * gain).collect()
+    lumas_around(picture, grid, grid.layout.centres(), gain)
 }
 
 /// Over a window in which a dead row and a dead column together are still a minority.

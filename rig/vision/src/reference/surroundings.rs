@@ -6,7 +6,7 @@ use image::RgbImage;
 use crate::VisionError;
 use crate::field::median;
 use crate::grid::{CELL, Grid, Point};
-use crate::sample::{colours_around, lumas};
+use crate::sample::lumas_around;
 
 /// Exposure is followed on the bare glass this far outside the dots, in dot pitches.
 const MARGIN_DOTS: f32 = 1.2;
@@ -39,7 +39,7 @@ impl Surroundings {
         let lit_gain = gain(&margin, lit, &grid)?;
         let watch = |places: Vec<Point>| Watched {
             known: [(blank, 1.0), (lit, lit_gain)]
-                .map(|(picture, gain)| lumas_at(picture, &grid, &places, gain)),
+                .map(|(picture, gain)| lumas_around(picture, &grid, places.iter().copied(), gain)),
             places,
         };
         let (layout, half_gap) = (grid.layout, grid.layout.gap.map(|gap| gap.min(1.0) / 2.0));
@@ -63,7 +63,7 @@ impl Surroundings {
         swing: f32,
     ) -> Result<(), VisionError> {
         let strays = |Watched { places, known: [blank, lit] }: &Watched| {
-            let lumas = lumas_at(picture, &self.grid, places, gain);
+            let lumas = lumas_around(picture, &self.grid, places.iter().copied(), gain);
             // Blur carries some of a dot into its gaps, so anything between the references is right.
             let stray = |&(luma, (&off, &on)): &(f32, (&f32, &f32))| {
                 (off.min(on) - luma).max(luma - off.max(on)) > TOLERANCE * swing
@@ -87,14 +87,7 @@ fn gain(margin: &[f32], picture: &RgbImage, grid: &Grid) -> Result<f32, VisionEr
 
 fn margin_lumas(picture: &RgbImage, grid: &Grid) -> Vec<f32> {
     let places = ring(Point::zeros(), grid.layout.span(), Point::repeat(MARGIN_DOTS));
-    lumas(&colours_around(picture, grid, places))
-}
-
-fn lumas_at(picture: &RgbImage, grid: &Grid, places: &[Point], gain: f32) -> Vec<f32> {
-    lumas(&colours_around(picture, grid, places.iter().copied()))
-        .iter()
-        .map(|luma| luma * gain)
-        .collect()
+    lumas_around(picture, grid, places, 1.0)
 }
 
 /// A place beside each dot along the four sides of a box.
