@@ -12,6 +12,31 @@ pub enum BoardError {
     Failed,
 }
 
+/// One pulse of E. Times are in nanoseconds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Strobe {
+    /// What RS selects.
+    pub register: Register,
+    /// What to write on DB7-DB0, or `None` to read.
+    pub lines: Option<u8>,
+    /// From RS and R/W until E rises.
+    pub setup: u32,
+    /// E high. A read samples at its end.
+    pub high: u32,
+    /// From E falling until any line may change.
+    pub low: u32,
+}
+
+/// What came of a [`Strobe`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Strobed {
+    /// The levels on DB7-DB0.
+    pub lines: u8,
+    /// When E fell, by [`Board::micros`].
+    pub micros: u32,
+}
+
 /// The pins, buses and timer of an MCU, a Pi or the simulator.
 ///
 /// A board implements the buses that it has; the rest report [`BoardError::Unsupported`].
@@ -43,6 +68,28 @@ pub trait Board {
     /// The levels on DB7-DB0.
     fn sample_data(&mut self) -> Result<u8, BoardError> {
         Err(BoardError::Unsupported)
+    }
+
+    /// One pulse of E, made from the four methods above, in which each time is only a minimum.
+    /// A board that can hold times exactly implements this in their place.
+    fn strobe(&mut self, strobe: &Strobe) -> Result<Strobed, BoardError> {
+        if strobe.lines.is_some() {
+            self.select(strobe.register, false)?;
+            self.drive_data(strobe.lines)?;
+        } else {
+            // Let go before R/W rises, or both ends would drive the bus.
+            self.drive_data(None)?;
+            self.select(strobe.register, true)?;
+        }
+        self.delay_nanos(strobe.setup);
+        self.set_enable(true)?;
+        self.delay_nanos(strobe.high);
+        let lines = strobe.lines.map_or_else(|| self.sample_data(), Ok)?;
+        // After a sample and before a write's edge, so that a stall can only lengthen a busy time.
+        let micros = self.micros();
+        self.set_enable(false)?;
+        self.delay_nanos(strobe.low);
+        Ok(Strobed { lines, micros })
     }
 
     /// One I2C write. Returns whether it was acknowledged.

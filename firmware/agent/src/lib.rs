@@ -1,11 +1,16 @@
 //! Runs a batch of bus operations on a board's pins and buses.
 //!
-//! This is the only bus code in the rig. Whatever can implement [`Board`] can host it.
+//! This is the only bus code in the rig. Whatever can implement [`Board`] can host it. On an MCU,
+//! a [`Server`] takes the batches from a wire.
 #![no_std]
 
 mod board;
+mod fixture;
+mod server;
 
-pub use board::{Board, BoardError};
+pub use board::{Board, BoardError, Strobe, Strobed};
+pub use fixture::Fixture;
+pub use server::Server;
 use lcdrig_protocol::{BusTiming, Op, Register, Reply, Width};
 
 const BUSY_FLAG: u8 = 0x80;
@@ -47,7 +52,9 @@ impl<B: Board> Agent<B> {
             Op::UseParallel(width, timing) => (self.width, self.timing) = (width, timing),
             Op::Strobe(lines) => self.write_strobe(Register::Instruction, lines)?,
             Op::Write(register, byte) => self.write(register, byte)?,
-            Op::Read(register) => return self.read(register).map(Reply::Byte),
+            Op::Read(register) => {
+                return Ok(Reply::Byte(self.read(&self.strobe(register, None))?.lines));
+            }
             Op::AwaitReady { timeout_micros } => return self.await_ready(timeout_micros),
             Op::I2cWrite { hertz, address, ref bytes } => {
                 if !self.board.i2c_write(hertz, address, bytes)? {
@@ -90,61 +97,43 @@ impl<B: Board> Agent<B> {
         }
     }
 
-    fn read(&mut self, register: Register) -> Result<u8, BoardError> {
-        let first = self.read_strobe(register)?;
-        match self.width {
-            Width::Eight => Ok(first),
-            Width::Four => Ok(first & 0xF0 | self.read_strobe(register)? >> 4),
+    /// The time is that of the first strobe, which brings the busy flag.
+    fn read(&mut self, strobe: &Strobe) -> Result<Strobed, BoardError> {
+        let mut read = self.board.strobe(strobe)?;
+        if self.width == Width::Four {
+            read.lines = read.lines & 0xF0 | self.board.strobe(strobe)?.lines >> 4;
         }
+        Ok(read)
     }
 
     fn await_ready(&mut self, timeout_micros: u32) -> Result<Reply, BoardError> {
+        let poll = self.strobe(Register::Instruction, None);
         let start = self.board.micros();
+        let mut is_last = timeout_micros == 0;
         loop {
-            // Taken before the poll, so that a host that stalls cannot time a ready module out.
-            let now = self.board.micros();
-            if self.read(Register::Instruction)? & BUSY_FLAG == 0 {
-                let busy_micros = self.board.micros().wrapping_sub(self.last_write_micros);
+            let Strobed { lines, micros } = self.read(&poll)?;
+            if lines & BUSY_FLAG == 0 {
+                let busy_micros = micros.wrapping_sub(self.last_write_micros);
                 return Ok(Reply::Ready { busy_micros });
-            }
-            if now.wrapping_sub(start) >= timeout_micros {
+            } else if is_last {
                 return Ok(Reply::StillBusy);
             }
+            // One more poll follows, so that a host that stalls cannot time a ready module out.
+            is_last = micros.wrapping_sub(start) >= timeout_micros;
         }
     }
 
     fn write_strobe(&mut self, register: Register, lines: u8) -> Result<(), BoardError> {
-        self.board.select(register, false)?;
-        self.board.drive_data(Some(lines))?;
-        let high = self.raise_enable(self.timing.data_setup)?;
-        // Before the edge, so that a host that stalls can only lengthen a busy time.
-        self.last_write_micros = self.board.micros();
-        self.lower_enable(high)
-    }
-
-    fn read_strobe(&mut self, register: Register) -> Result<u8, BoardError> {
-        // Let go before R/W rises, or both ends would drive the bus.
-        self.board.drive_data(None)?;
-        self.board.select(register, true)?;
-        let high = self.raise_enable(self.timing.read_delay)?;
-        let lines = self.board.sample_data()?;
-        self.lower_enable(high)?;
-        Ok(lines)
-    }
-
-    /// Returns how long E has been high.
-    fn raise_enable(&mut self, at_least: u32) -> Result<u32, BoardError> {
-        let high = self.timing.enable_high.max(at_least);
-        self.board.delay_nanos(self.timing.address_setup);
-        self.board.set_enable(true)?;
-        self.board.delay_nanos(high);
-        Ok(high)
-    }
-
-    fn lower_enable(&mut self, was_high: u32) -> Result<(), BoardError> {
-        self.board.set_enable(false)?;
-        let hold = self.timing.address_hold.max(self.timing.data_hold);
-        self.board.delay_nanos(self.timing.enable_cycle.saturating_sub(was_high).max(hold));
+        self.last_write_micros = self.board.strobe(&self.strobe(register, Some(lines)))?.micros;
         Ok(())
+    }
+
+    fn strobe(&self, register: Register, lines: Option<u8>) -> Strobe {
+        let timing = &self.timing;
+        let for_data = if lines.is_some() { timing.data_setup } else { timing.read_delay };
+        let high = timing.enable_high.max(for_data);
+        let hold = timing.address_hold.max(timing.data_hold);
+        let low = timing.enable_cycle.saturating_sub(high).max(hold);
+        Strobe { register, lines, setup: timing.address_setup, high, low }
     }
 }

@@ -7,6 +7,11 @@ use std::sync::OnceLock;
 
 use crate::shell::{output, run};
 
+pub(crate) fn is_this_system() -> bool {
+    fs::read_to_string("/etc/os-release")
+        .is_ok_and(|release| release.lines().any(|line| line == "ID=debian"))
+}
+
 /// Installs those that are missing, through sudo unless this is root.
 pub(crate) fn install(packages: &[&str]) -> Result<(), String> {
     let is_installed = |package: &str| {

@@ -1,6 +1,5 @@
 //! `cargo xtask test devices`: the real drivers, against the closest thing to their hardware.
 
-use std::fs;
 use std::path::PathBuf;
 
 use crate::debian;
@@ -16,9 +15,7 @@ const TESTS: &str = "test --package lcdrig --package lcdrig-bench --features web
 pub(crate) const NEEDS: &str = "the device tests need Debian on x86-64";
 
 pub(crate) fn can_run() -> bool {
-    cfg!(all(target_os = "linux", target_arch = "x86_64"))
-        && fs::read_to_string("/etc/os-release")
-            .is_ok_and(|release| release.lines().any(|line| line == "ID=debian"))
+    cfg!(all(target_os = "linux", target_arch = "x86_64")) && debian::is_this_system()
 }
 
 /// Returns the folder of the kernel that the virtual machine boots.

@@ -1,8 +1,9 @@
-//! `cargo xtask`: checks and benchmarks for working on lcdrig.
+//! `cargo xtask`: checks, the firmware and benchmarks for working on lcdrig.
 
 mod bench;
 mod debian;
 mod devices;
+mod firmware;
 mod shell;
 mod test;
 
@@ -14,8 +15,10 @@ fn main() -> ExitCode {
     let result = match &env::args_os().skip(1).collect::<Vec<OsString>>()[..] {
         [task] if task == "test" => test::all(),
         [task, part] if task == "test" && part == "devices" => devices::test(),
+        [task, part] if task == "test" && part == "firmware" => firmware::test(),
+        [task] if task == "firmware" => firmware::build(),
         [task] if task == "bench" => bench::all(),
-        _ => Err("usage: cargo xtask test [devices] | bench".to_owned()),
+        _ => Err("usage: cargo xtask test [devices | firmware] | firmware | bench".to_owned()),
     };
     result.map_or_else(
         |problem| {

@@ -2,8 +2,8 @@
 
 use std::process::Command;
 
-use crate::devices;
 use crate::shell::{cargo, run};
+use crate::{devices, firmware};
 
 /// Each cargo subcommand that may be missing, and the rustup component that has it.
 const COMPONENTS: [(&str, &str); 2] = [("fmt", "rustfmt"), ("clippy", "clippy")];
@@ -21,6 +21,7 @@ const WITH_WEBCAM: &str =
 pub(crate) fn all() -> Result<(), String> {
     install()?;
     CHECKS.iter().try_for_each(|check| run(cargo(check)))?;
+    firmware::test()?;
     if !devices::can_run() {
         eprintln!(
             "xtask: NOT RUN: the drivers' tests and the webcam's lints, since {}",

@@ -1,0 +1,115 @@
+//! The parallel bus. A PIO state machine makes RS, R/W and E, to 8 ns whatever the processor does.
+
+use lcdrig_agent::{Strobe, Strobed};
+use lcdrig_protocol::Register;
+use pio::{Instruction, InstructionOperands, MovDestination, MovOperation, MovSource};
+use rp2040_hal::pac::{PIO0, RESETS};
+use rp2040_hal::pio::{
+    PIO0SM0, PIOBuilder, PIOExt, PinDir, PinState, Running, Rx, ShiftDirection, StateMachine, Tx,
+};
+
+use crate::clock::Clock;
+use crate::lines::{DATA, DB0, DIRECTION};
+
+const RS: u8 = 14;
+const RW: u8 = 15;
+const E: u8 = 16;
+/// At 125 MHz.
+const CYCLE_NANOS: u32 = 8;
+/// What the program's own instructions add to each count, in cycles.
+const SETUP_OVERHEAD: u32 = 2;
+const HIGH_OVERHEAD: u32 = 1;
+const LOW_OVERHEAD: u32 = 8;
+/// The PIO sees a pin as it was this many cycles ago (RP2040 datasheet, 3.5.6.3).
+const INPUT_DELAY: u32 = 2;
+
+pub(crate) struct Parallel {
+    machine: StateMachine<PIO0SM0, Running>,
+    orders: Tx<PIO0SM0>,
+    samples: Rx<PIO0SM0>,
+    /// Where the program waits for an order.
+    idle_at: u32,
+    /// What is on the data lines.
+    driven: Option<u8>,
+}
+
+impl Parallel {
+    /// With RS, R/W and E low.
+    pub(crate) fn new(pio: PIO0, resets: &mut RESETS) -> Option<Self> {
+        // E is the side-set pin. Both counts are in hand before any pin moves.
+        let program = pio::pio_asm!(
+            ".side_set 1",
+            "    pull           side 0",
+            "    mov y, osr     side 0",
+            "    pull           side 0",
+            "    out x, 30      side 0",
+            "    out pins, 2    side 0",
+            "setup:",
+            "    jmp x-- setup  side 0",
+            "high:",
+            "    jmp y-- high   side 1",
+            "    in pins, 8     side 0",
+            "    pull           side 0",
+            "    mov x, osr     side 0",
+            "low:",
+            "    jmp x-- low    side 0",
+        );
+        let (mut pio, machine, ..) = pio.split(resets);
+        let program = pio.install(&program.program).ok()?;
+        let idle_at = program.offset().into();
+        let (mut machine, samples, orders) = PIOBuilder::from_installed_program(program)
+            .out_pins(RS, 2)
+            .side_set_pin_base(E)
+            .in_pin_base(DB0)
+            .out_shift_direction(ShiftDirection::Right)
+            .in_shift_direction(ShiftDirection::Left)
+            .autopush(true)
+            .push_threshold(8)
+            .build(machine);
+        machine.set_pins([RS, RW, E].map(|pin| (pin, PinState::Low)));
+        machine.set_pindirs([RS, RW, E].map(|pin| (pin, PinDir::Output)));
+        Some(Self { machine: machine.start(), orders, samples, idle_at, driven: None })
+    }
+
+    /// Returns as E falls. The state machine sits out the low time while the next is prepared.
+    pub(crate) fn strobe(&mut self, clock: &Clock, strobe: &Strobe) -> Strobed {
+        if strobe.lines != self.driven {
+            self.drive_data(strobe.lines);
+        }
+        let is_read = strobe.lines.is_none();
+        let select = u32::from(strobe.register == Register::Data) | u32::from(is_read) << 1;
+        let count = |nanos: u32, overhead| nanos.div_ceil(CYCLE_NANOS).saturating_sub(overhead);
+        // The FIFO holds four, and the program takes the last order's third word as E falls.
+        self.orders.write(count(strobe.high, HIGH_OVERHEAD) + u32::from(is_read) * INPUT_DELAY);
+        self.orders.write(count(strobe.setup, SETUP_OVERHEAD) | select << 30);
+        self.orders.write(count(strobe.low, LOW_OVERHEAD));
+        loop {
+            if let Some(lines) = self.samples.read() {
+                return Strobed { lines: lines as u8, micros: clock.micros() };
+            }
+        }
+    }
+
+    pub(crate) fn release(&mut self) {
+        self.drive_data(None);
+        let operands = InstructionOperands::MOV {
+            destination: MovDestination::PINS,
+            op: MovOperation::None,
+            source: MovSource::NULL,
+        };
+        self.machine.exec_instruction(Instruction { operands, delay: 0, side_set: Some(0) });
+    }
+
+    /// Whichever side is to drive does so only after the other has let go.
+    fn drive_data(&mut self, lines: Option<u8>) {
+        while self.machine.instruction_address() != self.idle_at {}
+        self.driven = lines;
+        if let Some(lines) = lines {
+            DIRECTION.drive(true);
+            DATA.drive_bits(u32::from(lines) << DB0);
+        } else {
+            DATA.let_go();
+            DIRECTION.drive(false);
+        }
+    }
+}

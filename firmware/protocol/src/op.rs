@@ -1,0 +1,152 @@
+//! Timed bus operations, and their replies. On the wire, a variant's place is its number.
+
+use serde::{Deserialize, Serialize};
+
+/// The most bytes that one I2C write carries.
+pub const MAX_I2C_WRITE: usize = 32;
+
+/// The bytes of one I2C write, after the address.
+pub type I2cBytes = heapless::Vec<u8, MAX_I2C_WRITE>;
+
+/// The register that the RS line selects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Register {
+    /// RS low: instructions in, busy flag and address counter out.
+    Instruction,
+    /// RS high: RAM data.
+    Data,
+}
+
+/// How many data lines carry a byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Width {
+    /// Two strobes on DB7-DB4, high nibble first.
+    Four,
+    /// One strobe on DB7-DB0.
+    Eight,
+}
+
+/// Times on the parallel bus, in nanoseconds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct BusTiming {
+    /// From one rise of E to the next.
+    pub enable_cycle: u32,
+    /// E high.
+    pub enable_high: u32,
+    /// RS and R/W steady before E rises.
+    pub address_setup: u32,
+    /// RS and R/W steady after E falls.
+    pub address_hold: u32,
+    /// Data steady before E falls.
+    pub data_setup: u32,
+    /// Data steady after E falls.
+    pub data_hold: u32,
+    /// From E rising until the module's data is valid.
+    pub read_delay: u32,
+}
+
+impl BusTiming {
+    /// The longest of each figure among the ST7066U, KS0066 and HD44780, from 2.7 V to 5.5 V.
+    pub const SLOWEST: Self = Self {
+        enable_cycle: 1200,
+        enable_high: 480,
+        address_setup: 60,
+        address_hold: 20,
+        data_setup: 195,
+        data_hold: 10,
+        read_delay: 360,
+    };
+}
+
+/// One thing to do on the module's pins.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Op {
+    /// Do nothing for at least this long.
+    Wait {
+        /// The time to wait.
+        micros: u32,
+    },
+    /// Use this width and timing for the parallel operations that follow.
+    UseParallel(Width, BusTiming),
+    /// One E pulse with RS low and this value on DB7-DB0, whatever the width.
+    Strobe(u8),
+    /// Write a byte to a parallel register.
+    Write(Register, u8),
+    /// Read a byte from a parallel register. Replies [`Reply::Byte`].
+    Read(Register),
+    /// Poll the busy flag. Replies [`Reply::Ready`] or [`Reply::StillBusy`].
+    AwaitReady {
+        /// When to give up.
+        timeout_micros: u32,
+    },
+    /// One I2C write. Replies [`Reply::Done`] or [`Reply::NoAck`].
+    I2cWrite {
+        /// The clock rate.
+        hertz: u32,
+        /// The 7-bit address.
+        address: u8,
+        /// What follows the address.
+        bytes: I2cBytes,
+    },
+    /// Read one byte over I2C. Replies [`Reply::Byte`] or [`Reply::NoAck`].
+    I2cRead {
+        /// The clock rate.
+        hertz: u32,
+        /// The 7-bit address.
+        address: u8,
+    },
+    /// Exchange one byte in SPI mode 3. Replies [`Reply::Byte`].
+    SpiExchange {
+        /// The clock rate.
+        hertz: u32,
+        /// The byte to send.
+        byte: u8,
+    },
+    /// Send one 8N1 byte, and wait until it has left.
+    UartWrite {
+        /// Bits a second.
+        baud: u32,
+        /// The byte to send.
+        byte: u8,
+    },
+    /// Receive one 8N1 byte. Replies [`Reply::Byte`] or [`Reply::Silence`].
+    UartRead {
+        /// Bits a second.
+        baud: u32,
+        /// When to give up.
+        timeout_micros: u32,
+    },
+    /// Hold the module's reset pin low (`true`), or let it go.
+    Reset(bool),
+    /// Stop driving every pin, so that none feeds an unpowered module.
+    Release,
+}
+
+/// What came of one [`Op`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Reply {
+    /// Done, with nothing to report.
+    Done,
+    /// The byte that was read.
+    Byte(u8),
+    /// The busy flag was low.
+    Ready {
+        /// The time from the last write until the flag was seen low. It errs on the long side.
+        busy_micros: u32,
+    },
+    /// The busy flag stayed high.
+    StillBusy,
+    /// Nothing acknowledged the I2C transfer.
+    NoAck,
+    /// No byte arrived.
+    Silence,
+}
+
+impl Reply {
+    /// Whether the module failed to answer, which makes the rest of a batch pointless.
+    pub fn is_refusal(self) -> bool {
+        matches!(self, Self::StillBusy | Self::NoAck | Self::Silence)
+    }
+}

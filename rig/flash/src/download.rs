@@ -1,0 +1,102 @@
+//! Attach, erase, write, verify and reset, within bounds.
+
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use probe_rs::flashing::{self, DownloadOptions, FlashProgress, ProgressEvent, ProgressOperation};
+use probe_rs::probe::DebugProbeInfo;
+use probe_rs::{Permissions, Session};
+
+use crate::error::explained;
+use crate::{FlashError, Image};
+
+/// An RP2040 that is flashed over a running program sometimes hangs, and works after a reset.
+const TRIES: usize = 3;
+/// An STM32 takes up to 4 s for its largest sector, and a whole region may verify in one step.
+const LONGEST_STEP: Duration = Duration::from_secs(30);
+const HALTING: Duration = Duration::from_millis(500);
+
+enum News {
+    Progress(ProgressEvent),
+    Ended(Result<(), FlashError>),
+}
+
+/// On a thread of its own, since a probe that hangs would hold its caller for ever.
+pub(crate) fn flash(probe: DebugProbeInfo, image: Image) -> Result<(), FlashError> {
+    let style = ProgressStyle::with_template("{msg:9} {prefix} {wide_bar} {bytes}/{total_bytes}");
+    let bar = ProgressBar::new(0).with_prefix(image.name().to_owned()).with_message("Attaching");
+    bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let (tell, news) = mpsc::channel();
+    thread::spawn(move || {
+        let mut result = attempt(&probe, &image, &tell);
+        for _ in 1..TRIES {
+            // A failed verify is not hidden by a later try: that flash may lose its content.
+            if matches!(result, Err(FlashError::Failed(_))) {
+                result = attempt(&probe, &image, &tell);
+            }
+        }
+        let _ = tell.send(News::Ended(result));
+    });
+    let mut totals = [0; 4];
+    let result = loop {
+        match news.recv_timeout(LONGEST_STEP) {
+            Ok(News::Progress(event)) => show(&bar, &mut totals, &event),
+            Ok(News::Ended(result)) => break result,
+            Err(RecvTimeoutError::Timeout) => break Err(FlashError::Stalled(LONGEST_STEP.as_secs())),
+            Err(RecvTimeoutError::Disconnected) => {
+                break Err(FlashError::Failed("probe-rs panicked".to_owned()));
+            }
+        }
+    };
+    bar.finish_and_clear();
+    result
+}
+
+fn attempt(probe: &DebugProbeInfo, image: &Image, tell: &Sender<News>) -> Result<(), FlashError> {
+    let (chip, probe) = (image.chip().name(), probe.open());
+    let mut session = (probe.map_err(|error| FlashError::Unopened(explained(&error)))?)
+        .attach(chip, Permissions::default())
+        .map_err(|error| FlashError::NoChip { chip: chip.to_owned(), cause: explained(&error) })?;
+    let written = write(&mut session, image, tell);
+    let reset = session.core(0).and_then(|mut core| match written {
+        Ok(()) => core.reset(),
+        Err(_) => core.reset_and_halt(HALTING).map(drop),
+    });
+    match written {
+        Ok(()) => reset.map_err(|error| FlashError::Failed(explained(&error))),
+        Err(flashing::FlashError::Verify) => Err(FlashError::Unverified),
+        Err(error) => Err(FlashError::Failed(explained(&error))),
+    }
+}
+
+fn write(session: &mut Session, image: &Image, tell: &Sender<News>) -> Result<(), flashing::FlashError> {
+    let mut loader = session.target().flash_loader();
+    image.pieces.iter().try_for_each(|piece| loader.add_data(piece.address, &piece.bytes))?;
+    let mut options = DownloadOptions::new();
+    options.verify = true;
+    options.progress = FlashProgress::new(|event| _ = tell.send(News::Progress(event)));
+    loader.commit(session, options)
+}
+
+/// `totals` has the bytes of each operation, which are announced before the first begins.
+fn show(bar: &ProgressBar, totals: &mut [u64; 4], event: &ProgressEvent) {
+    match *event {
+        ProgressEvent::AddProgressBar { operation, total } => {
+            totals[operation as usize] = total.unwrap_or(0);
+        }
+        ProgressEvent::Started(operation) => {
+            bar.set_position(0);
+            bar.set_length(totals[operation as usize]);
+            bar.set_message(match operation {
+                ProgressOperation::Fill => "Reading",
+                ProgressOperation::Erase => "Erasing",
+                ProgressOperation::Program => "Writing",
+                ProgressOperation::Verify => "Verifying",
+            });
+        }
+        ProgressEvent::Progress { size, .. } => bar.inc(size),
+        _ => {}
+    }
+}

@@ -1,0 +1,58 @@
+//! Why a chip was not flashed.
+
+use std::error::Error;
+use std::iter::successors;
+
+/// A fault of the probe, its wires or the chip. It says nothing about the module.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FlashError {
+    /// No probe at all.
+    #[error("no debug probe is plugged in; plug one in, and see that `lcdrig doctor` lists it")]
+    NoProbe,
+    /// None has the serial number that was asked for.
+    #[error("no debug probe has the serial number `{wanted}`; plugged in: {}", listed(.found))]
+    NoSuchProbe {
+        /// The serial number.
+        wanted: String,
+        /// Those that there are.
+        found: Vec<String>,
+    },
+    /// More than one would do.
+    #[error("there are several debug probes: {}; choose one by its serial number", listed(.0))]
+    SeveralProbes(Vec<String>),
+    /// The probe will not open.
+    #[error("the probe will not open: {0}; close any debugger, and see what `lcdrig doctor` says")]
+    Unopened(String),
+    /// Another chip, or none, is on the probe.
+    #[error("no {chip} answers the probe: {cause}; check the chip's name, its power and the wires")]
+    NoChip {
+        /// The chip that was expected.
+        chip: String,
+        /// In probe-rs's words.
+        cause: String,
+    },
+    /// Erasing, writing or the reset failed.
+    #[error("flashing failed: {0}; check the chip's name and its power, and shorten the wires")]
+    Failed(String),
+    /// The chip does not hold what was written.
+    #[error("the flash does not verify; check the chip's power, and replace it if this persists")]
+    Unverified,
+    /// The probe has stopped answering.
+    #[error("flashing has made no progress for {0} s; unplug the probe and the chip, and try again")]
+    Stalled(u64),
+}
+
+fn listed(probes: &[String]) -> String {
+    if probes.is_empty() { "none".to_owned() } else { probes.join(", ") }
+}
+
+/// An error and its causes, on one line.
+pub(crate) fn explained(error: &(dyn Error + 'static)) -> String {
+    let first_line = |error: &dyn Error| {
+        error.to_string().lines().next().unwrap_or_default().trim_end_matches('.').to_owned()
+    };
+    let mut lines: Vec<String> = successors(Some(error), |&it| it.source()).map(first_line).collect();
+    lines.dedup();
+    lines.join(": ")
+}

@@ -1,0 +1,70 @@
+//! A compiler for the RP2040.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::debian;
+use crate::shell::{cargo, output, root, target};
+
+pub(super) const TARGET: &str = "thumbv6m-none-eabi";
+const DEBIAN_PACKAGES: [&str; 5] =
+    ["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy", "lld"];
+const DEBIAN_PROGRAMS: &str = "/usr/bin";
+
+pub(super) enum Toolchain {
+    /// The usual one, which has the target.
+    Own,
+    /// Where rustup cannot fetch the target: Debian's compiler, which builds `core` from its source.
+    Debian,
+}
+
+impl Toolchain {
+    /// Installs what is missing.
+    pub(super) fn find() -> Result<Self, String> {
+        let has_target = || {
+            output("rustc", &["--print", "target-libdir", "--target", TARGET])
+                .is_some_and(|folder| Path::new(folder.trim()).exists())
+        };
+        if has_target() || output("rustup", &["target", "add", TARGET]).is_some() && has_target() {
+            return Ok(Self::Own);
+        }
+        let mend = format!("run `rustup target add {TARGET}`, and see why it fails");
+        if !debian::is_this_system() {
+            return Err(format!("this Rust cannot build for {TARGET}; {mend}"));
+        }
+        eprintln!("xtask: rustup cannot add {TARGET}, so Debian's Rust builds the firmware");
+        debian::install(&DEBIAN_PACKAGES).map_err(|problem| format!("{problem}; {mend}"))?;
+        Ok(Self::Debian)
+    }
+
+    /// Cargo's folder for the firmware. Two compilers cannot share one.
+    pub(super) fn folder(&self) -> PathBuf {
+        target().join("pico")
+    }
+
+    /// A subcommand on the agent and the example.
+    pub(super) fn cargo(&self, subcommand: &str) -> Command {
+        let mut cargo = match self {
+            Self::Own => cargo(subcommand),
+            Self::Debian => debian_cargo(subcommand),
+        };
+        cargo.args(["--release", "--locked", "--bins", "--examples", "--target", TARGET]);
+        cargo.env("CARGO_TARGET_DIR", self.folder()).current_dir(root().join("firmware/pico"));
+        cargo
+    }
+}
+
+fn debian_cargo(subcommand: &str) -> Command {
+    let programs = Path::new(DEBIAN_PROGRAMS);
+    // By its own name, or cargo would look for a subcommand among rustup's first.
+    let own = programs.join(format!("cargo-{subcommand}"));
+    let mut cargo = Command::new(if own.exists() { own } else { programs.join("cargo") });
+    cargo.args([subcommand, "-Zbuild-std=core"]).env("RUSTC_BOOTSTRAP", "1");
+    cargo.env("CARGO", programs.join("cargo")).env("RUSTC", programs.join("rustc"));
+    // These lead to the compiler that built xtask.
+    for name in ["LD_LIBRARY_PATH", "RUSTUP_TOOLCHAIN"] {
+        cargo.env_remove(name);
+    }
+    cargo.env("CARGO_TARGET_THUMBV6M_NONE_EABI_LINKER", "ld.lld");
+    cargo
+}
