@@ -10,8 +10,8 @@ mod server;
 
 pub use board::{Board, BoardError, Strobe, Strobed};
 pub use fixture::Fixture;
-pub use server::Server;
 use lcdrig_protocol::{BusTiming, Op, Register, Reply, Width};
+pub use server::Server;
 
 const BUSY_FLAG: u8 = 0x80;
 

@@ -8,6 +8,7 @@ mod agent_link;
 mod drivers;
 mod error;
 mod file;
+mod firmware;
 pub mod host;
 mod limits;
 mod open;
@@ -16,9 +17,12 @@ mod parts;
 pub use agent_link::AgentLink;
 pub use error::BenchError;
 pub use file::{BenchFile, Instrument, LinkKind};
+pub use firmware::Firmware;
 pub use limits::Limits;
 pub use open::Unopened;
-pub use parts::{Backlight, Bus, Camera, Clock, ContrastDrive, Link, Meter, Supply, Wiring};
+pub use parts::{
+    Backlight, Bus, Camera, Clock, ContrastDrive, Link, Meter, Programmer, Supply, Wiring,
+};
 
 /// The parts of one bench. A check that needs a missing part is skipped.
 #[non_exhaustive]
@@ -41,6 +45,10 @@ pub struct Bench {
     pub backlight: Option<Box<dyn Backlight>>,
     /// Measures the backlight's current.
     pub backlight_meter: Option<Box<dyn Meter>>,
+    /// Flashes the product that drives the module.
+    pub programmer: Option<Box<dyn Programmer>>,
+    /// The agent, if it runs on an MCU.
+    pub firmware: Option<Firmware>,
     /// A line on each real part, for the record.
     pub equipment: Vec<String>,
     /// What may spoil a result, such as a camera whose exposure cannot be locked.
@@ -60,6 +68,8 @@ impl Bench {
             meter: None,
             backlight: None,
             backlight_meter: None,
+            programmer: None,
+            firmware: None,
             equipment: Vec::new(),
             warnings: Vec::new(),
         }

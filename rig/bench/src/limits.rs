@@ -27,10 +27,14 @@ pub struct Limits {
     pub fresh_units: bool,
     /// Whether the host can be held up at any moment, which lengthens what it times.
     pub may_stall: bool,
+    /// Whether a pulse is as short as is asked, where a slower host would stretch it.
+    pub holds_timing: bool,
     /// The most EEPROM writes in a run.
     pub eeprom_writes: u32,
     /// The only supply voltages, unless any can be set.
     pub(crate) voltages: Option<Vec<Volts>>,
+    /// What the user's own board takes. The module's ratings say nothing about that.
+    pub(crate) product_supply: Option<Volts>,
     pub(crate) logic: Option<Logic>,
     /// Whether an ST7032i is wired for its booster. The simulator's is wired both ways.
     pub(crate) booster: Option<bool>,
@@ -73,8 +77,10 @@ impl Default for Limits {
             proven: true,
             fresh_units: true,
             may_stall: false,
+            holds_timing: false,
             eeprom_writes: EEPROM_WRITES,
             voltages: None,
+            product_supply: None,
             logic: None,
             booster: None,
             current: None,
@@ -86,9 +92,10 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The rated supply nearest to the typical one that this bench can safely give.
+    /// The rated supply nearest to the typical one that this bench can safely give, or else
+    /// what its product takes.
     pub fn nominal_supply(&self, profile: &Profile) -> Volts {
-        self.best_supply(profile).unwrap_or(profile.ratings.supply.typ)
+        self.product_supply.or(self.best_supply(profile).ok()).unwrap_or(profile.ratings.supply.typ)
     }
 
     /// Why this supply must not or cannot be applied, if so.

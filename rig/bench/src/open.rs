@@ -6,13 +6,19 @@ use std::time::Instant;
 
 use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Interface;
+use lcdrig_protocol::message::Wires;
 
 use crate::drivers::clock::SystemClock;
+use crate::drivers::header::Header;
+use crate::drivers::mcu::Mcu;
 use crate::drivers::pi::Pi;
-use crate::drivers::{Opened, operator, scpi, uart, webcam};
+use crate::drivers::{Opened, operator, product, scpi, uart, webcam};
 use crate::file::instruments::{BacklightDevice, MeterDevice, SupplyDevice};
 use crate::file::link::LinkDevice;
-use crate::{Backlight, Bench, BenchError, BenchFile, Link, Meter, Supply};
+use crate::{
+    Backlight, Bench, BenchError, BenchFile, Bus, Firmware, Link, LinkKind, Meter, Programmer,
+    Supply,
+};
 
 /// A bench that did not open.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -33,6 +39,13 @@ impl From<Unopened> for BenchError {
 }
 
 impl BenchFile {
+    /// Flashes the agent onto the bench's MCU, unless that runs the same build and not `always`.
+    /// `None` if the link is no MCU.
+    pub fn flash_agent(&self, always: bool) -> Option<Result<Firmware, BenchError>> {
+        let Some(LinkDevice::Mcu(agent)) = &self.link_device else { return None };
+        Some(agent.flash(always).map(|(_, firmware)| firmware))
+    }
+
     /// Opens and locks the real parts that this module needs, and leaves it with no power.
     /// Setting `stop` ends a wait for the operator.
     pub fn open(&self, profile: &Profile, stop: Arc<AtomicBool>) -> Result<Bench, Unopened> {
@@ -48,7 +61,7 @@ impl BenchFile {
         });
         let contrast = instruments.contrast.filter(|_| profile.interface == Interface::Parallel);
         let contrast = opener.part("contrast", contrast, |opener, contrast| {
-            opener.pi("contrast")?.contrast(contrast, self.limits.nominal_supply(profile))
+            opener.header("contrast")?.contrast(contrast, self.limits.nominal_supply(profile))
         });
         let meter = opener.part("meter", instruments.meter, |opener, device| {
             opener.meter("meter", device, opener.supply_output.clone())
@@ -74,6 +87,8 @@ impl BenchFile {
             backlight,
             backlight_meter,
             camera,
+            programmer: opener.programmer,
+            firmware: opener.firmware,
             equipment,
             warnings: opener.warnings,
             ..bare
@@ -81,13 +96,16 @@ impl BenchFile {
     }
 }
 
-/// Keeps what parts share: the Pi, and the SCPI supply's port.
+/// Keeps what parts share: the Pi or the MCU, and the SCPI supply's port.
 struct Opener<'a> {
     file: &'a BenchFile,
     profile: &'a Profile,
     so_far: Unopened,
     warnings: Vec<String>,
     pi: Option<Pi>,
+    mcu: Option<Mcu>,
+    firmware: Option<Firmware>,
+    programmer: Option<Box<dyn Programmer>>,
     supply_output: Option<scpi::Output>,
     backlight_output: Option<scpi::Output>,
 }
@@ -101,6 +119,9 @@ impl<'a> Opener<'a> {
             so_far,
             warnings: Vec::new(),
             pi: None,
+            mcu: None,
+            firmware: None,
+            programmer: None,
             supply_output: None,
             backlight_output: None,
         }
@@ -123,11 +144,32 @@ impl<'a> Opener<'a> {
         Ok(self.pi.insert(pi))
     }
 
+    /// The pins of the MCU if the link is one, and otherwise this computer's.
+    fn header(&mut self, part: &'static str) -> Result<Box<dyn Header>, BenchError> {
+        match (self.file.link, &self.mcu) {
+            (LinkKind::Mcu, Some(mcu)) => Ok(Box::new(mcu.clone())),
+            (LinkKind::Mcu, None) => {
+                Err(BenchError::new(part, "it needs the link; mend that first"))
+            }
+            _ => self.pi(part).map(Pi::header),
+        }
+    }
+
     fn link(&mut self, device: &Option<LinkDevice>) -> Opened<Box<dyn Link>> {
         let (link, about) = match device {
             None => return Err(BenchError::new("link", "the simulator is opened by lcdrig-sim")),
             Some(LinkDevice::Uart(port)) => {
                 uart::open(port, self.file.supply.is_some(), &mut self.warnings)?
+            }
+            Some(LinkDevice::Mcu(agent)) => {
+                let ((mcu, firmware), about) = agent.open(wires(self.file))?;
+                self.firmware = Some(firmware);
+                return Ok((Box::new(self.mcu.insert(mcu).clone()), about));
+            }
+            Some(LinkDevice::Product { probe }) => {
+                let (programmer, about) = product::open(probe.as_deref())?;
+                self.programmer = Some(programmer);
+                return Ok((Box::new(product::NoBus), about));
             }
             Some(device) => self.pi("link")?.link(device)?,
         };
@@ -137,7 +179,7 @@ impl<'a> Opener<'a> {
     fn supply(&mut self, device: &SupplyDevice, stop: Arc<AtomicBool>) -> Opened<Box<dyn Supply>> {
         let limit = self.file.limits.current_limit(self.profile);
         match *device {
-            SupplyDevice::Gpio(ref rails) => self.pi("supply")?.supply(rails),
+            SupplyDevice::Gpio(ref rails) => self.header("supply")?.supply(rails),
             SupplyDevice::Scpi { ref port, baud, channel, off_time } => {
                 let (supply, about) = scpi::open(port, baud, channel, limit, off_time)?;
                 self.supply_output = Some(supply.output.clone());
@@ -151,7 +193,7 @@ impl<'a> Opener<'a> {
     fn backlight(&mut self, device: BacklightDevice) -> Opened<Box<dyn Backlight>> {
         let channel = match device {
             BacklightDevice::Gpio { pin, active_low } => {
-                return self.pi("backlight")?.backlight(pin, active_low);
+                return self.header("backlight")?.backlight(pin, active_low);
             }
             BacklightDevice::Supply { channel } => channel,
         };
@@ -175,13 +217,22 @@ impl<'a> Opener<'a> {
     ) -> Opened<Box<dyn Meter>> {
         match device {
             MeterDevice::Ina226 { chip, shunt_ohms } => {
-                self.pi(part)?.meter(part, chip, shunt_ohms)
+                self.header(part)?.meter(part, chip, shunt_ohms)
             }
             MeterDevice::Supply => Ok((
                 Box::new(output.ok_or_else(|| no_supply(part))?),
                 "the supply's own".to_owned(),
             )),
         }
+    }
+}
+
+fn wires(file: &BenchFile) -> Wires {
+    match file.wiring.bus {
+        Bus::EightBit | Bus::FourBit => Wires::Parallel,
+        Bus::Uart => Wires::Uart { switched: file.supply.is_some() },
+        Bus::Spi => Wires::Spi,
+        Bus::I2c => Wires::I2c,
     }
 }
 

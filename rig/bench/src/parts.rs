@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 use std::time::Duration;
 
 use image::RgbImage;
+use lcdrig_flash::Image;
 use lcdrig_input::{Amps, Volts};
 use lcdrig_lcd::serial::Port;
 use lcdrig_protocol::{Op, Reply};
@@ -136,4 +137,10 @@ pub trait Meter: Send {
 pub trait Backlight: Send {
     /// Turns it on or off.
     fn switch(&mut self, on: bool) -> Result<(), BenchError>;
+}
+
+/// Puts the user's own firmware on their product.
+pub trait Programmer: Send {
+    /// Writes it, verifies it and starts it.
+    fn flash(&mut self, image: &Image) -> Result<(), BenchError>;
 }

@@ -20,8 +20,9 @@ impl Chip {
     /// The chip of this name in any letter case, such as `RP2040` or `STM32F103C8`.
     pub fn named(name: &str) -> Result<Self, InputError> {
         let registry = Registry::from_builtin_families();
-        let Target { name, memory_map, cores, .. } =
-            registry.get_target_by_name(name.trim()).map_err(|error| unknown(name, &error, &registry))?;
+        let Target { name, memory_map, cores, .. } = registry
+            .get_target_by_name(name.trim())
+            .map_err(|error| unknown(name, &error, &registry))?;
         let mut flash: Vec<_> = memory_map.iter().filter_map(MemoryRegion::as_nvm_region).collect();
         flash.sort_by_key(|region| (region.is_alias, !region.is_boot_memory()));
         let ram = memory_map.iter().filter_map(MemoryRegion::as_ram_region);

@@ -44,7 +44,9 @@ pub(crate) fn flash(probe: DebugProbeInfo, image: Image) -> Result<(), FlashErro
         match news.recv_timeout(LONGEST_STEP) {
             Ok(News::Progress(event)) => show(&bar, &mut totals, &event),
             Ok(News::Ended(result)) => break result,
-            Err(RecvTimeoutError::Timeout) => break Err(FlashError::Stalled(LONGEST_STEP.as_secs())),
+            Err(RecvTimeoutError::Timeout) => {
+                break Err(FlashError::Stalled(LONGEST_STEP.as_secs()));
+            }
             Err(RecvTimeoutError::Disconnected) => {
                 break Err(FlashError::Failed("probe-rs panicked".to_owned()));
             }
@@ -71,7 +73,11 @@ fn attempt(probe: &DebugProbeInfo, image: &Image, tell: &Sender<News>) -> Result
     }
 }
 
-fn write(session: &mut Session, image: &Image, tell: &Sender<News>) -> Result<(), flashing::FlashError> {
+fn write(
+    session: &mut Session,
+    image: &Image,
+    tell: &Sender<News>,
+) -> Result<(), flashing::FlashError> {
     let mut loader = session.target().flash_loader();
     image.pieces.iter().try_for_each(|piece| loader.add_data(piece.address, &piece.bytes))?;
     let mut options = DownloadOptions::new();

@@ -39,7 +39,9 @@ pub enum FlashError {
     #[error("the flash does not verify; check the chip's power, and replace it if this persists")]
     Unverified,
     /// The probe has stopped answering.
-    #[error("flashing has made no progress for {0} s; unplug the probe and the chip, and try again")]
+    #[error(
+        "flashing has made no progress for {0} s; unplug the probe and the chip, and try again"
+    )]
     Stalled(u64),
 }
 
@@ -52,7 +54,8 @@ pub(crate) fn explained(error: &(dyn Error + 'static)) -> String {
     let first_line = |error: &dyn Error| {
         error.to_string().lines().next().unwrap_or_default().trim_end_matches('.').to_owned()
     };
-    let mut lines: Vec<String> = successors(Some(error), |&it| it.source()).map(first_line).collect();
+    let mut lines: Vec<String> =
+        successors(Some(error), |&it| it.source()).map(first_line).collect();
     lines.dedup();
     lines.join(": ")
 }

@@ -58,7 +58,9 @@ fn among(found: Vec<Probe>, serial: Option<&str>) -> Result<Probe, FlashError> {
     };
     let mut wanted: Vec<&Probe> = found.iter().filter(is_wanted).collect();
     // A probe with several channels is listed once for each.
-    wanted.dedup_by(|a, b| a.serial().is_some() && a.serial() == b.serial() && a.0.interface != b.0.interface);
+    wanted.dedup_by(|a, b| {
+        a.serial().is_some() && a.serial() == b.serial() && a.0.interface != b.0.interface
+    });
     match (&wanted[..], serial) {
         (&[probe], _) => Ok(probe.clone()),
         ([], None) => Err(FlashError::NoProbe),

@@ -52,9 +52,12 @@ impl<F: Fixture> Server<F> {
             self.session = Session::Ended { session: last.session, by: Refusal::TimedOut };
         }
         let not_understood = Response::Refused(Refusal::NotUnderstood);
-        let (tag, request) = match station.fixture().receive().and_then(|it| self.decoder.push(it)) {
+        let (tag, request) = match station.fixture().receive().and_then(|it| self.decoder.push(it))
+        {
             Some(Ok(received)) => received,
-            Some(Err(FrameError::Version(_))) => return tell(station, Tag::default(), &not_understood),
+            Some(Err(FrameError::Version(_))) => {
+                return tell(station, Tag::default(), &not_understood);
+            }
             Some(Err(FrameError::Unknown(tag))) => return tell(station, tag, &not_understood),
             _ => return,
         };

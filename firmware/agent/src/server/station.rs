@@ -1,8 +1,6 @@
 //! Carries requests out, and keeps track of what must be undone.
 
-use lcdrig_protocol::message::{
-    I2cWrite, List, ListBuilder, MAX_OPS, Refusal, Request, Response,
-};
+use lcdrig_protocol::message::{I2cWrite, List, ListBuilder, MAX_OPS, Refusal, Request, Response};
 use lcdrig_protocol::{I2cBytes, Op, Reply};
 
 use crate::{Agent, BoardError, Fixture};

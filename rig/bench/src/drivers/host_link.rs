@@ -9,7 +9,7 @@ use super::clock::pause;
 use crate::{AgentLink, BenchError, Link};
 
 /// What went wrong, and how to mend it.
-pub(super) type Problem = String;
+pub(crate) type Problem = String;
 
 /// One bus to the module. Unlike a [`Board`], it can say in words why it failed.
 ///

@@ -1,12 +1,10 @@
 //! Stands where the Pi's drivers would be, on a system that cannot be one.
 
-use lcdrig_input::Volts;
-
 use super::Opened;
+use super::header::Header;
 use super::host_link::HostLink;
-use crate::file::instruments::{Chip, Contrast, Rails};
+use crate::BenchError;
 use crate::file::link::LinkDevice;
-use crate::{Backlight, BenchError, ContrastDrive, Meter, Supply};
 
 pub(crate) enum Pi {}
 
@@ -19,19 +17,7 @@ impl Pi {
         match *self {}
     }
 
-    pub(crate) fn supply(&self, _: &Rails) -> Opened<Box<dyn Supply>> {
-        match *self {}
-    }
-
-    pub(crate) fn backlight(&self, _: u8, _: bool) -> Opened<Box<dyn Backlight>> {
-        match *self {}
-    }
-
-    pub(crate) fn contrast(&self, _: Contrast, _: Volts) -> Opened<Box<dyn ContrastDrive>> {
-        match *self {}
-    }
-
-    pub(crate) fn meter(&self, _: &'static str, _: Chip, _: f64) -> Opened<Box<dyn Meter>> {
+    pub(crate) fn header(&self) -> Box<dyn Header> {
         match *self {}
     }
 }

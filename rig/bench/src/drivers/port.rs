@@ -70,8 +70,13 @@ impl Port {
 
     /// Drops whatever has arrived, so that a late answer is not taken for the next one, and writes.
     pub(super) fn write(&mut self, bytes: &[u8]) -> Result<(), Problem> {
-        (self.port.clear(ClearBuffer::Input).and_then(|()| self.port.set_timeout(WRITE_TIMEOUT)))
-            .and_then(|()| Ok(self.port.write_all(bytes)?))
+        self.port.clear(ClearBuffer::Input).map_err(|error| self.lost("written", error))?;
+        self.send(bytes)
+    }
+
+    /// Writes, and keeps whatever has arrived.
+    pub(super) fn send(&mut self, bytes: &[u8]) -> Result<(), Problem> {
+        (self.port.set_timeout(WRITE_TIMEOUT).and_then(|()| Ok(self.port.write_all(bytes)?)))
             .map_err(|error| self.lost("written", error))
     }
 
@@ -132,7 +137,14 @@ mod tests {
     fn a_serial_number_must_name_exactly_one_port() {
         let ports = [("a", "0001"), ("b", "0001"), ("c", "A5")].map(|(name, serial)| {
             let (serial_number, manufacturer, product) = (Some(serial.into()), None, None);
-            let usb = UsbPortInfo { vid: 1, pid: 2, serial_number, manufacturer, product };
+            let usb = UsbPortInfo {
+                vid: 1,
+                pid: 2,
+                serial_number,
+                manufacturer,
+                product,
+                interface: None,
+            };
             SerialPortInfo { port_name: name.into(), port_type: SerialPortType::UsbPort(usb) }
         });
         assert_eq!(path_of("A5", &ports).unwrap(), "c");

@@ -4,7 +4,8 @@ use lcdrig_input::{InputError, Source};
 
 use super::instruments::{BacklightDevice, Contrast, ContrastOutput, SupplyDevice};
 use super::link::{LinkDevice, PI_I2C_BUS, PortChoice};
-use crate::{BenchFile, host};
+use super::mcu::Agent;
+use crate::{BenchFile, LinkKind, host};
 
 const LAST_HEADER_PIN: u8 = 27;
 const I2C_PINS: [u8; 2] = [2, 3];
@@ -15,7 +16,9 @@ const UART_PINS: [u8; 2] = [14, 15];
 
 pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError> {
     let pins = pins(file);
-    if let Some((key, pin)) = pins.iter().find(|(_, pin)| *pin > LAST_HEADER_PIN) {
+    // An MCU's firmware knows its own pins, and refuses any other.
+    let is_a_pi = file.link != LinkKind::Mcu;
+    if let Some((key, pin)) = pins.iter().find(|(_, pin)| is_a_pi && *pin > LAST_HEADER_PIN) {
         let mend =
             format!("give BCM numbers, from 0 to {LAST_HEADER_PIN}, not places on the header");
         return Err(source.error_at_key(key, format!("there is no GPIO {pin}")).with_help(mend));
@@ -26,7 +29,9 @@ pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError>
         (key, format!("address {:#04X} on I2C bus {}", chip.address, chip.bus))
     }));
     let port_name = |port: &PortChoice| format!("the port {port}");
-    if let Some(LinkDevice::Uart(port)) = &file.link_device {
+    if let Some(LinkDevice::Uart(port) | LinkDevice::Mcu(Agent { port: Some(port), .. })) =
+        &file.link_device
+    {
         claims.push(("link", port_name(port)));
     }
     let channel_name = |channel: u8| format!("the supply's channel {channel}");

@@ -46,6 +46,7 @@ pub(crate) struct Webcam {
     pub gain: Option<u16>,
     pub focus: Option<u16>,
     pub white_balance: Option<u16>,
+    pub corners: Option<[[f32; 2]; 4]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]

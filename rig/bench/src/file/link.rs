@@ -1,5 +1,7 @@
 //! The `[link]` table.
 
+use std::path::PathBuf;
+
 use lcdrig_input::{InputError, Volts};
 use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Interface;
@@ -7,11 +9,13 @@ use lcdrig_lcd::serial::STORED_SETTINGS;
 use serde::Deserialize;
 
 use super::LinkKind;
+use super::mcu::Agent;
 use super::table::Table;
 use crate::limits::{Logic, Shifter};
 use crate::{Bus, Limits, Wiring, host};
 
-const PI_LOGIC: Volts = Volts(3.3);
+/// Of a Pi, and of an MCU.
+const GPIO_LOGIC: Volts = Volts(3.3);
 /// These are a Pi's own pins, whatever the link's `kind` and `logic` say.
 const PI_UARTS: [&str; 3] = ["/dev/serial0", "/dev/serial1", "/dev/ttyAMA"];
 /// The bus on GPIO 2 and 3.
@@ -45,6 +49,8 @@ pub(crate) enum LinkDevice {
     Parallel(ParallelPins),
     I2c { bus: u8, reset: Option<u8> },
     Spi { chip_select: u8 },
+    Mcu(Agent),
+    Product { probe: Option<String> },
 }
 
 pub(super) struct Link {
@@ -70,6 +76,9 @@ struct Keys {
     reset_pin: Option<u8>,
     booster: Option<bool>,
     chip_select: Option<u8>,
+    probe: Option<String>,
+    firmware: Option<PathBuf>,
+    chip: Option<String>,
 }
 
 pub(super) fn read(
@@ -78,8 +87,10 @@ pub(super) fn read(
     switched: bool,
     limits: &mut Limits,
 ) -> Result<Link, InputError> {
-    let (kind, keys): (LinkKind, Keys) = (table.kind(&["serial", "pi", "sim"])?, table.settings()?);
-    let port = (kind == LinkKind::Serial)
+    let (kind, keys): (LinkKind, Keys) =
+        (table.kind(&["serial", "pi", "mcu", "product", "sim"])?, table.settings()?);
+    let names_port = keys.port.is_some() || keys.usb_serial.is_some();
+    let port = (kind == LinkKind::Serial || kind == LinkKind::Mcu && names_port)
         .then(|| port_choice(table, keys.port.clone(), keys.usb_serial.clone()))
         .transpose()?;
     let bus = bus(table, kind, &keys, profile)?;
@@ -90,7 +101,18 @@ pub(super) fn read(
         table.allow(&EVERY_LINK, "the simulator")?;
         return Ok(Link { kind, wiring, device: None });
     }
+    if kind == LinkKind::Product {
+        table.allow(&["probe", "vdd"], "a product's link")?;
+        limits.product_supply = keys.vdd;
+        let device = Some(LinkDevice::Product { probe: keys.probe });
+        return Ok(Link { kind, wiring: Wiring::new(bus, false), device });
+    }
     let device = match port {
+        port if kind == LinkKind::Mcu => {
+            let own = ["firmware", "chip", "probe", "port", "usb_serial", "booster"];
+            allow(table, &own, "an MCU's link")?;
+            LinkDevice::Mcu(Agent::new(table, keys.firmware, keys.chip, keys.probe, port)?)
+        }
         Some(port) => {
             allow(table, &["port", "usb_serial", "logic"], "a serial link")?;
             LinkDevice::Uart(port)
@@ -110,20 +132,21 @@ pub(super) fn read(
             return Err(table.error("vdd", "[supply] sets the voltage here", "remove `vdd`"));
         }
         // A guess of 3.3 V would switch an ST7032i's booster on at 5 V.
-        None if !switched && kind == LinkKind::Pi => {
+        None if !switched && kind != LinkKind::Serial => {
             let mend =
                 "add the voltage that it is wired to, such as `vdd = \"5 V\"`, or a [supply]";
             return Err(table.error("kind", "nothing says what powers the module", mend));
         }
         vdd => limits.voltages = vdd.map(|vdd| vec![vdd]),
     }
-    let is_on_a_pi = kind == LinkKind::Pi
+    let is_gpio = kind != LinkKind::Serial
         || keys.port.is_some_and(|port| PI_UARTS.iter().any(|name| port.starts_with(name)));
-    let pins = if is_on_a_pi { Some(PI_LOGIC) } else { keys.logic };
+    let pins = if is_gpio { Some(GPIO_LOGIC) } else { keys.logic };
     limits.logic = Some(Logic { pins, shifter: keys.shifter, wiring });
     limits.booster = Some(keys.booster.unwrap_or(true));
     limits.proven = keys.proven.unwrap_or(false);
-    (limits.fresh_units, limits.may_stall) = (false, true);
+    (limits.fresh_units, limits.may_stall) = (false, kind != LinkKind::Mcu);
+    limits.holds_timing = kind == LinkKind::Mcu;
     Ok(Link { kind, wiring, device: Some(device) })
 }
 

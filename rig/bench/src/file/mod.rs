@@ -3,6 +3,8 @@
 mod conflicts;
 pub(crate) mod instruments;
 pub(crate) mod link;
+pub(crate) mod mcu;
+mod product;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -30,6 +32,10 @@ pub enum LinkKind {
     Serial,
     /// The header of the Raspberry Pi that lcdrig runs on.
     Pi,
+    /// An MCU that runs lcdrig's firmware.
+    Mcu,
+    /// None: the user's own board drives the module, and the bench flashes and watches it.
+    Product,
 }
 
 /// The driver of a camera, supply, contrast drive, backlight or meter.
@@ -41,17 +47,17 @@ pub enum Instrument {
     Sim,
     /// A V4L2 camera.
     Webcam,
-    /// Switches on a Pi's pins.
+    /// Switches on a Pi's or an MCU's pins.
     Gpio,
     /// A bench supply on a serial port.
     Scpi,
     /// A person, who is prompted.
     Operator,
-    /// A DAC on a Pi's I2C bus.
+    /// A DAC on a Pi's or an MCU's I2C bus.
     Mcp4725,
-    /// A Pi's hardware PWM, filtered.
+    /// A Pi's or an MCU's hardware PWM, filtered.
     Pwm,
-    /// A shunt monitor on a Pi's I2C bus.
+    /// A shunt monitor on a Pi's or an MCU's I2C bus.
     Ina226,
     /// The SCPI supply does this job too.
     Supply,
@@ -93,6 +99,8 @@ pub struct BenchFile {
     pub backlight: Option<Instrument>,
     /// The backlight's current meter, if there is one.
     pub backlight_meter: Option<Instrument>,
+    /// Where a product's display is in the camera's picture: in pixels, clockwise from its top left.
+    pub corners: Option<[[f32; 2]; 4]>,
     /// What the bench can give a module, and what it must not.
     pub limits: Limits,
     /// `None` on the simulator.
@@ -133,12 +141,19 @@ impl BenchFile {
             meter: read("meter")?,
             backlight: read("backlight")?,
             backlight_meter: read("backlight_meter")?,
+            corners: instruments.camera.as_ref().and_then(|camera| camera.corners),
             link_device: link.device,
             limits,
             instruments,
         };
         conflicts::check(&file, source)?;
-        file.limits.check(profile, source)?;
+        if file.link == LinkKind::Mcu {
+            mcu::check(&file.instruments, source)?;
+        }
+        product::check(&file, source)?;
+        if file.link != LinkKind::Product {
+            file.limits.check(profile, source)?;
+        }
         Ok(file)
     }
 

@@ -34,6 +34,10 @@ impl<'a> Table<'a> {
         self.source.deserialize(value)
     }
 
+    pub(super) fn file_name(&self) -> &str {
+        self.source.name()
+    }
+
     /// Every key but `kind`.
     pub(super) fn settings<T: DeserializeOwned>(&self) -> Result<T, InputError> {
         let mut rest = self.whole.clone();

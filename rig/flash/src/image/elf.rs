@@ -1,7 +1,7 @@
 //! What an ELF file loads.
 
 use lcdrig_input::InputError;
-use object::elf::{EM_ARM, EM_AARCH64, EM_RISCV, EM_XTENSA, FileHeader32, FileHeader64};
+use object::elf::{EM_AARCH64, EM_ARM, EM_RISCV, EM_XTENSA, FileHeader32, FileHeader64};
 use object::elf::{PT_LOAD, SHF_ALLOC};
 use object::read::elf::{FileHeader, ProgramHeader, SectionHeader};
 use object::{Endianness, FileKind};
@@ -32,15 +32,19 @@ fn parse<Header: FileHeader>(file: &[u8]) -> Option<(u16, Vec<Piece>)> {
     let header = Header::parse(file).ok()?;
     let order = header.endian().ok()?;
     let sections = header.section_headers(order, file).ok()?;
-    let is_loaded = |it: &&Header::SectionHeader| it.sh_flags(order).into() & u64::from(SHF_ALLOC) != 0;
-    let first_loaded = sections.iter().filter(is_loaded).filter_map(|it| it.file_range(order)).min();
+    let is_loaded =
+        |it: &&Header::SectionHeader| it.sh_flags(order).into() & u64::from(SHF_ALLOC) != 0;
+    let first_loaded =
+        sections.iter().filter(is_loaded).filter_map(|it| it.file_range(order)).min();
     let (mut pieces, mut total) = (Vec::new(), 0);
     let segments = header.program_headers(order, file).ok()?;
     for segment in segments.iter().filter(|segment| segment.p_type(order) == PT_LOAD) {
         let bytes = segment.data(order, file).ok()?;
         // Linkers map the file's own headers too, and they could overwrite a bootloader.
-        let headers = first_loaded.map_or(0, |(at, _)| at.saturating_sub(segment.file_range(order).0));
-        let bytes = usize::try_from(headers).ok().and_then(|at| bytes.get(at..)).unwrap_or_default();
+        let headers =
+            first_loaded.map_or(0, |(at, _)| at.saturating_sub(segment.file_range(order).0));
+        let bytes =
+            usize::try_from(headers).ok().and_then(|at| bytes.get(at..)).unwrap_or_default();
         total = Some(total + bytes.len() as u64).filter(|&total| total <= LIMIT_MIB << 20)?;
         let address = segment.p_paddr(order).into().saturating_add(headers);
         pieces.push(Piece { address, bytes: bytes.to_vec() });

@@ -10,9 +10,13 @@ pub(super) fn pieces(source: &Source) -> Result<Vec<Piece>, InputError> {
     // DOS tools end a file with Ctrl-Z.
     let is_blank = |c: char| c.is_whitespace() || c == '\x1A';
     for (at, line) in source.lines().filter(|(_, line)| !line.chars().all(is_blank)) {
-        let refuse = |problem: String, mend| source.error(at..at + line.len(), problem).with_help(mend);
+        let refuse =
+            |problem: String, mend| source.error(at..at + line.len(), problem).with_help(mend);
         if has_ended {
-            return Err(refuse("this follows the end record".to_owned(), "merge the files properly"));
+            return Err(refuse(
+                "this follows the end record".to_owned(),
+                "merge the files properly",
+            ));
         }
         match Record::from_record_string(line.trim_matches(is_blank)) {
             Err(cause) => return Err(refuse(format!("this is no HEX record: {cause}"), REBUILD)),
@@ -29,6 +33,7 @@ pub(super) fn pieces(source: &Source) -> Result<Vec<Piece>, InputError> {
             Ok(Record::StartSegmentAddress { .. } | Record::StartLinearAddress(_)) => {}
         }
     }
-    let cut_short = || InputError::new(format!("{} is cut short: it has no end record", source.name()));
+    let cut_short =
+        || InputError::new(format!("{} is cut short: it has no end record", source.name()));
     has_ended.then_some(pieces).ok_or_else(|| cut_short().with_help(REBUILD))
 }

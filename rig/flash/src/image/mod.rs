@@ -56,7 +56,9 @@ impl Image {
                 let start = chip.flash.first().map_or(0, |flash| flash.start);
                 vec![Piece { address: address.unwrap_or(start), bytes: bytes.clone() }]
             }
-            _ => return refuse("is no ELF file", "check it; a HEX or BIN must end in .hex or .bin"),
+            _ => {
+                return refuse("is no ELF file", "check it; a HEX or BIN must end in .hex or .bin");
+            }
         };
         pieces.retain(|piece| !piece.bytes.is_empty());
         pieces.sort_by_key(|piece| piece.address);
@@ -64,7 +66,8 @@ impl Image {
             return refuse(&format!("fills {:#010X} twice", second.address), REBUILD);
         }
         let flash = chip.flash.first().map_or(0..0, Range::clone);
-        let mend = format!("check the chip; its flash is {:#010X} to {:#010X}", flash.start, flash.end);
+        let mend =
+            format!("check the chip; its flash is {:#010X} to {:#010X}", flash.start, flash.end);
         if let Some(address) = pieces.iter().find_map(|piece| piece.first_outside(chip)) {
             let problem = format!("fills {address:#010X}, where the {} has no memory", chip.name());
             return refuse(&problem, &mend);
@@ -95,7 +98,8 @@ impl Image {
         let within = |flash: &Range<u64>| -> Vec<&Piece> {
             self.pieces.iter().filter(|piece| flash.contains(&piece.address)).collect()
         };
-        let pieces = self.chip.flash.iter().map(within).find(|it| !it.is_empty()).unwrap_or_default();
+        let pieces =
+            self.chip.flash.iter().map(within).find(|it| !it.is_empty()).unwrap_or_default();
         let mut program = Vec::new();
         for piece in &pieces {
             program.resize((piece.address - pieces[0].address) as usize, ERASED);
@@ -116,7 +120,8 @@ impl Piece {
 
     fn first_outside(&self, chip: &Chip) -> Option<u64> {
         let mut address = self.address;
-        while let Some(memory) = chip.flash.iter().chain(&chip.ram).find(|it| it.contains(&address)) {
+        while let Some(memory) = chip.flash.iter().chain(&chip.ram).find(|it| it.contains(&address))
+        {
             if memory.end >= self.end() {
                 return None;
             }

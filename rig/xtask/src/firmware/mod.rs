@@ -48,7 +48,8 @@ fn build_with(toolchain: &Toolchain) -> Result<PathBuf, String> {
     for program in PROGRAMS.map(Path::new) {
         let built = toolchain.folder().join(TARGET).join("release").join(program);
         let out = folder.join(program.file_name().unwrap_or_default()).with_extension("elf");
-        let failed = |cause: &dyn std::error::Error| format!("cannot make {}: {cause}", out.display());
+        let failed =
+            |cause: &dyn std::error::Error| format!("cannot make {}: {cause}", out.display());
         let elf = fs::read(built).map_err(|cause| failed(&cause))?;
         let flash = flash_content(&elf).map_err(|cause| failed(&cause))?;
         (fs::create_dir_all(&folder).and_then(|()| fs::write(&out, elf)))

@@ -9,6 +9,7 @@ use rppal::i2c::{Error, I2c};
 
 use super::{Line, Pi};
 use crate::drivers::clock::pause;
+use crate::drivers::header::Device;
 use crate::drivers::host_link::{HostBus, Problem, lacks};
 use crate::file::instruments::Chip;
 use crate::host;
@@ -58,24 +59,24 @@ impl Bus {
     }
 }
 
-/// A chip of the bench, which must always answer.
-pub(super) struct Device {
+pub(super) struct BenchChip {
     bus: Bus,
     address: u8,
 }
 
-impl Device {
-    pub(super) fn open(pi: &Pi, chip: Chip) -> Result<Self, Problem> {
-        Ok(Self { bus: Bus::open(pi, chip.bus)?, address: chip.address })
-    }
-
-    pub(super) fn write(&mut self, bytes: &[u8]) -> Result<(), Problem> {
+impl Device for BenchChip {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Problem> {
         self.transfer(|i2c| i2c.write(bytes))
     }
 
-    pub(super) fn read<const N: usize>(&mut self) -> Result<[u8; N], Problem> {
-        let mut bytes = [0; N];
-        self.transfer(|i2c| i2c.read(&mut bytes)).map(|()| bytes)
+    fn read(&mut self, bytes: &mut [u8]) -> Result<(), Problem> {
+        self.transfer(|i2c| i2c.read(bytes))
+    }
+}
+
+impl BenchChip {
+    pub(super) fn open(pi: &Pi, chip: Chip) -> Result<Self, Problem> {
+        Ok(Self { bus: Bus::open(pi, chip.bus)?, address: chip.address })
     }
 
     fn transfer(

@@ -1,27 +1,23 @@
 //! Everything on a Raspberry Pi's header. rppal is used in this folder and nowhere else.
 
 mod i2c;
-mod ina226;
-mod mcp4725;
 mod parallel;
 mod pwm;
 mod spi;
-mod switches;
-mod v0;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use lcdrig_input::Volts;
 use rppal::gpio::{self, Bias, Gpio, IoPin, Level, Mode};
 use rppal::system::{DeviceInfo, Model};
 
-use super::Opened;
+use super::header::{Device, Header, Output, Pwm};
 use super::host_link::{HostBus, HostLink, Problem};
 use super::lock::Lock;
-use crate::file::instruments::{Chip, Contrast, Rails};
+use super::{Opened, blame};
+use crate::file::instruments::Chip;
 use crate::file::link::LinkDevice;
-use crate::{Backlight, BenchError, ContrastDrive, Meter, Supply, host};
+use crate::{BenchError, host};
 
 /// The header, held by this process for as long as any part keeps a clone.
 #[derive(Clone)]
@@ -61,39 +57,13 @@ impl Pi {
             LinkDevice::Spi { chip_select } => {
                 Ok((Box::new(spi::SpiBus::open(self, chip_select)?) as _, "SPI0".to_owned()))
             }
-            LinkDevice::Uart(_) => Err("a UART is opened as a serial port".to_owned()),
+            _ => Err("it is not on a Pi's pins".to_owned()),
         })?;
         Ok((HostLink::open(bus)?, format!("{about} of a {}", self.model)))
     }
 
-    pub(crate) fn supply(&self, rails: &Rails) -> Opened<Box<dyn Supply>> {
-        let supply = blame("supply", || switches::RailSupply::open(self, rails))?;
-        let voltages: Vec<String> = rails.rails.iter().map(|rail| rail.volts.to_string()).collect();
-        Ok((Box::new(supply), format!("{}, switched by GPIO", voltages.join(" or "))))
-    }
-
-    pub(crate) fn backlight(&self, pin: u8, active_low: bool) -> Opened<Box<dyn Backlight>> {
-        let switch = blame("backlight", || switches::Switch::open(self, pin, active_low))?;
-        Ok((Box::new(switch), format!("switched by GPIO {pin}")))
-    }
-
-    pub(crate) fn contrast(
-        &self,
-        contrast: Contrast,
-        supply: Volts,
-    ) -> Opened<Box<dyn ContrastDrive>> {
-        let (drive, about) = blame("contrast", || v0::V0::open(self, contrast, supply))?;
-        Ok((Box::new(drive), about))
-    }
-
-    pub(crate) fn meter(
-        &self,
-        part: &'static str,
-        chip: Chip,
-        shunt_ohms: f64,
-    ) -> Opened<Box<dyn Meter>> {
-        let meter = blame(part, || ina226::Ina226::open(self, part, chip, shunt_ohms))?;
-        Ok((Box::new(meter), format!("INA226 at {:#04X}, with {shunt_ohms} Ω", chip.address)))
+    pub(crate) fn header(&self) -> Box<dyn Header> {
+        Box::new(self.clone())
     }
 
     /// The pin as it is. rppal would put its mode back on a drop, to whatever a killed run had left.
@@ -111,6 +81,35 @@ impl Pi {
         pin.set_mode(Mode::Input);
         pin.set_bias(Bias::PullDown);
         Ok(Line { pin, driven: None, _pi: self.clone() })
+    }
+}
+
+impl Header for Pi {
+    fn output(&self, pin: u8, high: bool) -> Result<Box<dyn Output>, Problem> {
+        let mut pin = self.pin(pin)?;
+        pin.write(Level::from(high));
+        pin.set_mode(Mode::Output);
+        Ok(Box::new(SwitchPin { pin, _pi: self.clone() }))
+    }
+
+    fn device(&self, chip: Chip) -> Result<Box<dyn Device>, Problem> {
+        Ok(Box::new(i2c::BenchChip::open(self, chip)?))
+    }
+
+    fn pwm(&self) -> Result<Box<dyn Pwm>, Problem> {
+        Ok(Box::new(pwm::Channel::open(self)?))
+    }
+}
+
+struct SwitchPin {
+    pin: IoPin,
+    _pi: Pi,
+}
+
+impl Output for SwitchPin {
+    fn set(&mut self, high: bool) -> Result<(), Problem> {
+        self.pin.write(Level::from(high));
+        Ok(())
     }
 }
 
@@ -144,11 +143,4 @@ impl Drop for Line {
     fn drop(&mut self) {
         self.let_go();
     }
-}
-
-fn blame<T>(
-    part: &'static str,
-    work: impl FnOnce() -> Result<T, Problem>,
-) -> Result<T, BenchError> {
-    work().map_err(|problem| BenchError::new(part, problem))
 }

@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use rppal::pwm::{Error, Polarity, Pwm};
 
+use super::Pi;
+use crate::drivers::header;
 use crate::drivers::host_link::Problem;
 use crate::host;
 
@@ -15,20 +17,34 @@ const PERIOD: Duration = Duration::from_micros(50);
 const RP1_PWM: &str = "1f00098000.pwm";
 
 /// On GPIO 18. It keeps running once dropped: stopped, it would put V0 at one end of its range.
-pub(super) fn open() -> Result<Pwm, Problem> {
-    let device = |chip: u8| fs::read_link(format!("{}/pwmchip{chip}/device", host::PWM));
-    let rp1 = (0..8).find(|&chip| device(chip).is_ok_and(|device| device.ends_with(RP1_PWM)));
-    let (chip, channel) = rp1.map_or((0, 0), |chip| (chip, 2));
-    let mut pwm = Pwm::with_pwmchip(chip, channel).map_err(problem)?;
-    pwm.set_reset_on_drop(false);
-    // The kernel refuses a period that is shorter than the pulse, and any pulse while it has no period.
-    let _ = pwm.set_pulse_width(Duration::ZERO);
-    pwm.set_period(PERIOD).and_then(|()| pwm.set_polarity(Polarity::Normal)).map_err(problem)?;
-    Ok(pwm)
+pub(super) struct Channel {
+    pwm: Pwm,
+    _pi: Pi,
 }
 
-pub(super) fn set(pwm: &Pwm, share: f64) -> Result<(), Problem> {
-    pwm.set_pulse_width(PERIOD.mul_f64(share)).and_then(|()| pwm.enable()).map_err(problem)
+impl Channel {
+    pub(super) fn open(pi: &Pi) -> Result<Self, Problem> {
+        let device = |chip: u8| fs::read_link(format!("{}/pwmchip{chip}/device", host::PWM));
+        let rp1 = (0..8).find(|&chip| device(chip).is_ok_and(|device| device.ends_with(RP1_PWM)));
+        let (chip, channel) = rp1.map_or((0, 0), |chip| (chip, 2));
+        let mut pwm = Pwm::with_pwmchip(chip, channel).map_err(problem)?;
+        pwm.set_reset_on_drop(false);
+        // The kernel refuses a period that is shorter than the pulse, and any pulse while it has no period.
+        let _ = pwm.set_pulse_width(Duration::ZERO);
+        pwm.set_period(PERIOD)
+            .and_then(|()| pwm.set_polarity(Polarity::Normal))
+            .map_err(problem)?;
+        Ok(Self { pwm, _pi: pi.clone() })
+    }
+}
+
+impl header::Pwm for Channel {
+    fn set(&mut self, share: f64) -> Result<(), Problem> {
+        self.pwm
+            .set_pulse_width(PERIOD.mul_f64(share))
+            .and_then(|()| self.pwm.enable())
+            .map_err(problem)
+    }
 }
 
 fn problem(error: Error) -> Problem {

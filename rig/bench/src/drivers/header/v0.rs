@@ -1,10 +1,9 @@
 //! V0 from a DAC or from PWM, through any stage that scales and shifts it in a straight line.
 
 use lcdrig_input::Volts;
-use rppal::pwm::Pwm;
 
-use super::i2c::Device;
-use super::{Pi, blame, mcp4725, pwm};
+use super::{Device, Header, Pwm, mcp4725};
+use crate::drivers::blame;
 use crate::drivers::clock::pause;
 use crate::drivers::host_link::Problem;
 use crate::file::instruments::{Contrast, ContrastOutput};
@@ -14,43 +13,42 @@ use crate::{BenchError, ContrastDrive};
 const AT_REST: Volts = Volts(0.0);
 
 enum Output {
-    Dac(Device),
-    Pwm(Pwm),
+    Dac(Box<dyn Device>),
+    Pwm(Box<dyn Pwm>),
 }
 
 pub(super) struct V0 {
     output: Output,
     settings: Contrast,
     supply: Volts,
-    _pi: Pi,
 }
 
 impl V0 {
     /// `supply` holds until `follow_supply` gives another.
     pub(super) fn open(
-        pi: &Pi,
+        header: &dyn Header,
         settings: Contrast,
         supply: Volts,
     ) -> Result<(Self, String), Problem> {
         let (output, about) = match settings.output {
             ContrastOutput::Mcp4725(chip) => {
-                (Output::Dac(Device::open(pi, chip)?), format!("MCP4725 at {:#04X}", chip.address))
+                let mut dac = header.device(chip)?;
+                dac.write_at_end(&mcp4725::order(share(settings, AT_REST)))?;
+                (Output::Dac(dac), format!("MCP4725 at {:#04X}", chip.address))
             }
-            ContrastOutput::Pwm => (Output::Pwm(pwm::open()?), "PWM on GPIO 18".to_owned()),
+            ContrastOutput::Pwm => (Output::Pwm(header.pwm()?), "PWM on GPIO 18".to_owned()),
         };
-        let mut v0 = Self { output, settings, supply, _pi: pi.clone() };
+        let mut v0 = Self { output, settings, supply };
         v0.set(AT_REST)?;
         let [from, to] = settings.range;
         Ok((v0, format!("{about}, for V0 from {from} to {to}")))
     }
 
-    /// Goes as near as its range allows.
     fn set(&mut self, v0: Volts) -> Result<(), Problem> {
-        let [Volts(from), Volts(to)] = self.settings.range;
-        let share = ((v0.0 - from) / (to - from)).clamp(0.0, 1.0);
+        let share = share(self.settings, v0);
         match &mut self.output {
-            Output::Dac(device) => mcp4725::set(device, share)?,
-            Output::Pwm(channel) => pwm::set(channel, share)?,
+            Output::Dac(device) => mcp4725::set(device.as_mut(), share)?,
+            Output::Pwm(channel) => channel.set(share)?,
         }
         pause(self.settings.settle);
         Ok(())
@@ -66,4 +64,10 @@ impl ContrastDrive for V0 {
         self.supply = supply.unwrap_or(self.supply);
         if supply.is_some() { Ok(()) } else { blame("contrast", || self.set(AT_REST)) }
     }
+}
+
+/// Of the output's full scale: as near to `v0` as its range allows.
+fn share(settings: Contrast, v0: Volts) -> f64 {
+    let [Volts(from), Volts(to)] = settings.range;
+    ((v0.0 - from) / (to - from)).clamp(0.0, 1.0)
 }

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use lcdrig_input::{Amps, Volts};
 
-use super::i2c::Device;
-use super::{Pi, blame};
+use super::{Device, Header};
+use crate::drivers::blame;
 use crate::drivers::clock::pause;
 use crate::drivers::host_link::Problem;
 use crate::file::instruments::Chip;
@@ -37,18 +37,18 @@ const MOST_BACKWARDS: i16 = -20;
 
 pub(super) struct Ina226 {
     part: &'static str,
-    device: Device,
+    device: Box<dyn Device>,
     shunt_ohms: f64,
 }
 
 impl Ina226 {
     pub(super) fn open(
-        pi: &Pi,
+        header: &dyn Header,
         part: &'static str,
         chip: Chip,
         shunt_ohms: f64,
     ) -> Result<Self, Problem> {
-        let mut meter = Self { part, device: Device::open(pi, chip)?, shunt_ohms };
+        let mut meter = Self { part, device: header.device(chip)?, shunt_ohms };
         if [meter.register(MANUFACTURER_ID)?, meter.register(DIE_ID)? >> 4] != IDENTITY {
             return Err(format!(
                 "the chip at {:#04X} is no INA226; check the address",
@@ -75,8 +75,9 @@ impl Ina226 {
     }
 
     fn register(&mut self, pointer: u8) -> Result<u16, Problem> {
+        let mut value = [0; 2];
         self.device.write(&[pointer])?;
-        self.device.read().map(u16::from_be_bytes)
+        self.device.read(&mut value).map(|()| u16::from_be_bytes(value))
     }
 }
 

@@ -1,0 +1,150 @@
+//! The link: bus operations, in as few round trips as will do.
+
+use std::time::Duration;
+
+use lcdrig_lcd::serial::UART_BYTE_BITS;
+use lcdrig_lcd::wire_time;
+use lcdrig_protocol::message::{ListBuilder, MAX_OPS, Request, Response};
+use lcdrig_protocol::{Op, Reply};
+
+use super::Mcu;
+use crate::drivers::blame;
+use crate::{BenchError, Link};
+
+/// Neither end can tell that the other has gone while a batch runs.
+const LONGEST_BATCH: Duration = Duration::from_secs(4);
+/// A start, an address and a stop, and with it the slack of a clock that the MCU makes itself.
+const I2C_BYTE_BITS: u32 = 20;
+
+impl Link for Mcu {
+    fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError> {
+        blame("link", || {
+            let mut session = self.session();
+            if let Some(why) = session.cut.clone().filter(|_| batch != [Op::Release]) {
+                // The lines would feed a module that has no power.
+                return Err(why);
+            }
+            let (mut replies, mut list) = (Vec::with_capacity(batch.len()), ListBuilder::default());
+            while let rest @ [_, ..] = &batch[replies.len()..] {
+                let part = &rest[..first_part(rest, &mut list)];
+                let work = part.iter().map(longest).sum();
+                let more = session.ask(&Request::Batch(list.list()), work, |response| {
+                    let Response::Replies(list) = response else { return None };
+                    let more: Vec<Reply> = list.items().collect::<Option<_>>()?;
+                    let is_cut_short = more.len() < part.len() && more.last()?.is_refusal();
+                    (more.len() == part.len() || is_cut_short).then_some(more)
+                })?;
+                replies.extend(more);
+                if replies.last().is_some_and(|reply| reply.is_refusal()) {
+                    break;
+                }
+            }
+            Ok(replies)
+        })
+    }
+
+    fn connect(&mut self) -> Result<(), BenchError> {
+        let mut session = self.session();
+        session.cut = None;
+        blame("link", || session.order(&Request::Connect))
+    }
+}
+
+/// Puts as many of `ops` in `list` as one request can take, and returns how many that is.
+fn first_part(ops: &[Op], list: &mut ListBuilder<Op>) -> usize {
+    let mut time = Duration::ZERO;
+    list.clear();
+    let fits = |op: &&Op| {
+        time += longest(op);
+        time <= LONGEST_BATCH && list.push(op)
+    };
+    let most = ops.iter().take(MAX_OPS).take_while(fits).count();
+    // A round trip between a write and its poll would count as busy time.
+    let is_a_seam = |&at: &usize| ops.get(at).is_none_or(is_write);
+    let count = (1..=most).rev().find(is_a_seam).unwrap_or(most.max(1));
+    list.clear();
+    ops.iter().take(count).take_while(|op| list.push(op)).count()
+}
+
+fn is_write(op: &Op) -> bool {
+    matches!(
+        op,
+        Op::Write(..)
+            | Op::Strobe(_)
+            | Op::I2cWrite { .. }
+            | Op::SpiExchange { .. }
+            | Op::UartWrite { .. }
+    )
+}
+
+/// A strobe's microseconds are lost in the time that every request is allowed.
+fn longest(op: &Op) -> Duration {
+    match *op {
+        Op::Wait { micros }
+        | Op::AwaitReady { timeout_micros: micros }
+        | Op::UartRead { timeout_micros: micros, .. } => Duration::from_micros(micros.into()),
+        Op::I2cWrite { hertz, ref bytes, .. } => {
+            wire_time(I2C_BYTE_BITS * (1 + bytes.len() as u32), hertz)
+        }
+        Op::I2cRead { hertz, .. } | Op::SpiExchange { hertz, .. } => {
+            wire_time(2 * I2C_BYTE_BITS, hertz)
+        }
+        Op::UartWrite { baud, .. } => wire_time(UART_BYTE_BITS, baud),
+        _ => Duration::ZERO,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lcdrig_protocol::{I2cBytes, Register};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn transfer(kind: u8) -> Vec<Op> {
+        let wait = Op::Wait { micros: 80 };
+        match kind {
+            0 => {
+                vec![Op::Write(Register::Data, 1), wait, Op::AwaitReady { timeout_micros: 21_600 }]
+            }
+            1 => vec![
+                Op::I2cWrite { hertz: 100_000, address: 1, bytes: I2cBytes::from_array([7; 32]) },
+                wait,
+            ],
+            _ => vec![
+                Op::UartWrite { baud: 9600, byte: 1 },
+                Op::UartRead { baud: 9600, timeout_micros: 500_000 },
+            ],
+        }
+    }
+
+    #[test]
+    fn a_screenful_is_one_request_and_so_is_one_long_wait() {
+        let screenful: Vec<Op> = (0..4 * 41).flat_map(|_| transfer(0)).collect();
+        assert_eq!(first_part(&screenful, &mut ListBuilder::default()), screenful.len());
+        let waits = [u32::MAX, 1].map(|micros| Op::Wait { micros });
+        assert_eq!(first_part(&waits, &mut ListBuilder::default()), 1);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn parts_keep_every_operation_and_end_between_transfers(
+            runs in prop::collection::vec((0..3_u8, 1..400_usize), 1..4),
+        ) {
+            let kinds = runs.into_iter().flat_map(|(kind, count)| vec![kind; count]);
+            let ops: Vec<Op> = kinds.flat_map(transfer).collect();
+            let (mut sent, mut list) = (Vec::new(), ListBuilder::default());
+            while sent.len() < ops.len() {
+                let count = first_part(&ops[sent.len()..], &mut list);
+                let part: Vec<Op> = list.list().items().flatten().collect();
+                prop_assert!(count == part.len() && count <= MAX_OPS && is_write(&part[0]));
+                prop_assert!(part.iter().map(longest).sum::<Duration>() <= LONGEST_BATCH);
+                sent.extend(part);
+            }
+            prop_assert_eq!(sent, ops);
+        }
+    }
+}
