@@ -1,6 +1,7 @@
 //! What `record.json` holds. It is the only source of every report.
 
 mod defect;
+mod firmware;
 mod measurement;
 mod picture;
 mod test;
@@ -12,6 +13,7 @@ use lcdrig_lcd::Profile;
 use serde::{Deserialize, Serialize};
 
 pub use self::defect::Defect;
+pub use self::firmware::Firmware;
 pub use self::measurement::{Limit, Measurement, Origin};
 pub use self::picture::{Glass, Picture, Position};
 pub use self::test::{Check, Outcome, Test};
@@ -85,6 +87,9 @@ pub struct Record {
     /// A line on each real part of the bench.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub equipment: Vec<String>,
+    /// Each program that ran on an MCU: lcdrig's agent, or the user's own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub firmware: Vec<Firmware>,
     /// What may have spoilt the result, or needs a person's attention.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
@@ -134,6 +139,7 @@ impl Record {
             filtered_out: 0,
             bench_error: None,
             equipment: Vec::new(),
+            firmware: Vec::new(),
             warnings: Vec::new(),
             defects: Vec::new(),
             glass: Glass::of(profile),

@@ -52,6 +52,23 @@ impl Job {
         Self { profile, file, seed: DEFAULT_SEED, faults: Vec::new(), stop: Arc::default() }
     }
 
+    /// With no module named, the first built-in one that suits the bench stands in.
+    pub(crate) fn for_any_module(bench: &Path, module: Option<&Path>) -> Result<Self, InputError> {
+        let source = load::bench_source(bench)?;
+        let profiles = module
+            .map_or(Ok(Profile::all_built_in()), |part| load::profile(part).map(|one| vec![one]))?;
+        let mut errors = Vec::new();
+        for profile in profiles {
+            match BenchFile::parse(&source, &profile) {
+                Ok(file) => return Ok(Self::new(profile, file)),
+                Err(error) => errors.push((error.to_string().contains(&profile.part), error)),
+            }
+        }
+        // One that names a part may only mean that this part is of the wrong kind.
+        let telling = errors.into_iter().min_by_key(|(names_part, _)| *names_part);
+        Err(telling.map_or(InputError::new("there is no module to try"), |(_, error)| error))
+    }
+
     pub(crate) fn is_simulated(&self) -> bool {
         self.file.link == LinkKind::Sim
     }

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::commands::{
-    calibrate, check, demo, doctor, emulate, faults, init, modules, read, run, serve,
+    calibrate, check, demo, doctor, emulate, faults, flash, init, modules, read, run, serve,
 };
 use crate::output::Output;
 
@@ -39,6 +39,8 @@ enum Command {
     Init(init::Args),
     /// List ports, probes and cameras, check a bench, and say how to mend it
     Doctor(doctor::Args),
+    /// Flash a bench's MCU with its agent, or any chip with your own firmware
+    Flash(flash::Args),
     /// Photograph a good unit, and advise on focus, exposure, glare and distance
     Calibrate(calibrate::Args),
     /// Offer a simulated serial module on a pseudo-terminal, for any program to open
@@ -64,6 +66,7 @@ fn main() -> ExitCode {
         Command::Run(args) => run::run(&args, output),
         Command::Init(args) => init::run(&args, output),
         Command::Doctor(args) => doctor::run(&args, output),
+        Command::Flash(args) => flash::run(&args, output),
         Command::Calibrate(args) => calibrate::run(&args, output),
         Command::Serve(args) => serve::run(&args, output),
         Command::Emulate(args) => emulate::run(&args, output),

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use anstyle::{AnsiColor, Style};
+use lcdrig_bench::Firmware;
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Frame};
 use lcdrig_reports::Verdict;
 use serde_json::{Value, json};
@@ -92,6 +93,11 @@ impl Health {
             text.replace('\n', "\n        ")
         )
     }
+}
+
+pub(crate) fn described(Firmware { file, chip, flashed, .. }: &Firmware) -> String {
+    let state = if *flashed { "was flashed onto" } else { "is already on" };
+    format!("{file} {state} the {chip}")
 }
 
 /// A frame with gaps between its cells.

@@ -85,6 +85,11 @@ impl Source {
         &self.name
     }
 
+    /// Where the paths in the file start from.
+    pub fn folder(&self) -> &Path {
+        Path::new(&self.name).parent().unwrap_or(Path::new(""))
+    }
+
     /// The file's text.
     pub fn text(&self) -> &str {
         &self.text

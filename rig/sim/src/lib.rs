@@ -18,7 +18,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use fault::Fault;
 use lcdrig_bench::{AgentLink, Bench, BenchFile};
-use lcdrig_lcd::{Emulator, Profile};
+use lcdrig_lcd::{Emulator, Frame, Profile};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 #[cfg(unix)]
@@ -82,6 +82,14 @@ impl Simulator {
     /// A copy of the module as it is now, with the violations that it has seen.
     pub fn module(&self) -> Emulator {
         self.world().module.clone()
+    }
+
+    /// From now on the glass is driven with these dots, whatever the unit's own controller holds.
+    /// This puts the simulated camera on a module that is emulated elsewhere.
+    pub fn show(&self, frame: Frame) {
+        let mut world = self.world();
+        world.update_glass();
+        world.shown = Some(frame);
     }
 
     /// Works after a panic too, so that the bench can still be switched off.

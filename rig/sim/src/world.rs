@@ -5,7 +5,7 @@ use std::time::Duration;
 use lcdrig_input::{Amps, Volts};
 use lcdrig_lcd::profile::Controller;
 use lcdrig_lcd::serial::Settings;
-use lcdrig_lcd::{CgramStrap, Emulator, Profile};
+use lcdrig_lcd::{CgramStrap, Emulator, Frame, Profile};
 use rand::RngExt;
 
 use crate::glass::Glass;
@@ -26,6 +26,8 @@ pub(crate) struct World {
     pub applied_drive: Option<Volts>,
     /// Whether a backlight with pins of its own is on.
     pub lit: bool,
+    /// What drives the glass in place of the module.
+    pub shown: Option<Frame>,
     current_at_typical_supply: Amps,
     glass_time: Duration,
     random: Random,
@@ -50,6 +52,7 @@ impl World {
             glass: Glass::new(profile, faults, &mut random),
             applied_drive: None,
             lit: true,
+            shown: None,
             current_at_typical_supply: Amps(current.max(least).min(most)),
             glass_time: Duration::ZERO,
             random,
@@ -83,7 +86,10 @@ impl World {
 
     pub(crate) fn update_glass(&mut self) {
         let elapsed = self.module.now() - self.glass_time;
-        self.glass.respond(&self.module.live_frame(), self.drive(), elapsed);
+        match &self.shown {
+            Some(frame) => self.glass.respond(frame, self.glass.best_drive, elapsed),
+            None => self.glass.respond(&self.module.live_frame(), self.drive(), elapsed),
+        }
         self.glass_time = self.module.now();
     }
 

@@ -18,6 +18,7 @@ pub(crate) enum Finding {
         seen: Frame,
     },
     Polarity,
+    WrongScreen,
     Readback,
     Busy,
     NoResponse,
@@ -61,6 +62,7 @@ impl Ledger {
         let (key, detail) = match finding {
             Finding::Picture { prediction, seen } => return self.enter_picture(&prediction, &seen),
             Finding::Polarity => (("wrong-polarity", ""), detail.to_owned()),
+            Finding::WrongScreen => (("wrong-screen", ""), detail.to_owned()),
             Finding::Readback => (("readback", ""), detail.to_owned()),
             Finding::Busy => (("busy-flag", ""), detail.to_owned()),
             Finding::NoResponse => (("no-response", ""), detail.to_owned()),

@@ -9,6 +9,7 @@ mod driver;
 mod file;
 mod plan;
 mod run;
+mod screen;
 mod script;
 
 pub use file::Suite;

@@ -1,6 +1,7 @@
 //! Colours at points between pixels, and of whole dots.
 
-use image::RgbImage;
+use image::{Rgb, RgbImage};
+use lcdrig_lcd::profile::Geometry;
 use nalgebra::Vector3;
 
 use crate::grid::{Grid, Point};
@@ -61,4 +62,23 @@ pub(crate) fn lumas_around(
 
 pub(crate) fn lumas(colours: &[Colour]) -> Vec<f32> {
     colours.iter().map(|colour| colour.dot(&LUMA)).collect()
+}
+
+/// The active area as seen from straight above, with a margin in millimetres around it.
+pub(crate) fn top_view(
+    picture: &RgbImage,
+    grid: &Grid,
+    geometry: &Geometry,
+    margin: f64,
+    pixels_a_millimetre: f64,
+) -> RgbImage {
+    let Geometry { active_area, dot_pitch, dot_size, .. } = *geometry;
+    let [width, height] = active_area.map(|mm| (mm + 2.0 * margin) * pixels_a_millimetre);
+    RgbImage::from_fn(width.round() as u32, height.round() as u32, |x, y| {
+        let place = Point::from_fn(|axis, _| {
+            let from_edge = (f64::from([x, y][axis]) + 0.5) / pixels_a_millimetre - margin;
+            ((from_edge - dot_size[axis] / 2.0) / dot_pitch[axis] + 0.5) as f32
+        });
+        Rgb(colour_at(picture, grid.pixel(place)).map(|level| level.round() as u8).into())
+    })
 }

@@ -1,5 +1,7 @@
 //! The user's own board: it drives the module itself, and the bench only flashes it.
 
+use std::time::Duration;
+
 use lcdrig_flash::{Image, Probe};
 use lcdrig_protocol::{Op, Reply};
 
@@ -25,11 +27,11 @@ impl Programmer for Probe {
 
 impl Link for NoBus {
     fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError> {
-        let run = |op: &Op| match *op {
-            Op::Wait { micros } => Ok(pause(std::time::Duration::from_micros(micros.into()))),
-            Op::Release => Ok(()),
+        let time = |op: &Op| match *op {
+            Op::Wait { micros } => Ok(Duration::from_micros(micros.into())),
+            Op::Release => Ok(Duration::ZERO),
             _ => Err(BenchError::new("link", "only the product is wired to the module")),
         };
-        batch.iter().map(|op| run(op).map(|()| Reply::Done)).collect()
+        batch.iter().map(|op| time(op).map(pause).map(|()| Reply::Done)).collect()
     }
 }

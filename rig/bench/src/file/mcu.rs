@@ -1,6 +1,6 @@
 //! What a bench file says of an MCU that runs the agent.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use lcdrig_flash::Chip;
 use lcdrig_input::{InputError, Source};
@@ -35,8 +35,7 @@ impl Agent {
         })?;
         let chip = Chip::named(chip.as_deref().unwrap_or(USUAL_CHIP))
             .map_err(|error| table.error("chip", error.to_string(), error.mend().unwrap_or("")))?;
-        let folder = Path::new(table.file_name()).parent().unwrap_or(Path::new(""));
-        Ok(Self { firmware: folder.join(firmware), chip, probe, port })
+        Ok(Self { firmware: table.folder().join(firmware), chip, probe, port })
     }
 }
 

@@ -1,5 +1,7 @@
 //! One table of a bench file, whose `kind` decides which other keys it may have.
 
+use std::path::Path;
+
 use lcdrig_input::{InputError, Source, suggest};
 use serde::de::DeserializeOwned;
 use toml::Spanned;
@@ -34,8 +36,8 @@ impl<'a> Table<'a> {
         self.source.deserialize(value)
     }
 
-    pub(super) fn file_name(&self) -> &str {
-        self.source.name()
+    pub(super) fn folder(&self) -> &Path {
+        self.source.folder()
     }
 
     /// Every key but `kind`.

@@ -2,9 +2,12 @@
 
 use std::fs;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use image::{ImageFormat, RgbImage};
+use lcdrig_bench::LinkKind;
 use lcdrig_input::InputError;
+use lcdrig_suite::Run;
 use lcdrig_vision::{Advice, Display, Survey};
 use serde_json::{Value, json};
 
@@ -12,13 +15,24 @@ use crate::job::JobArgs;
 use crate::output::{Health, Output};
 use crate::status::{Failure, Status, unwritable};
 
+/// For a product to show something.
+const STARTING: Duration = Duration::from_secs(2);
+
 #[derive(clap::Args)]
 pub(crate) struct Args {
     #[command(flatten)]
     job: JobArgs,
-    /// Where overlay.png, blank.png and lit.png go
+    /// Where the pictures go
     #[arg(long, value_name = "DIR", default_value = "lcdrig-out/calibrate")]
     out: PathBuf,
+}
+
+impl Args {
+    fn save(&self, name: &str, picture: &RgbImage) -> Result<PathBuf, InputError> {
+        let path = self.out.join(name);
+        let saved = picture.save_with_format(&path, ImageFormat::Png);
+        saved.map_err(|cause| unwritable(&path, &cause)).map(|()| path)
+    }
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
@@ -32,6 +46,9 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let run = job.run(job.plan(&["cgram"])?, "");
     fs::create_dir_all(&args.out).map_err(|cause| unwritable(&args.out, &cause))?;
     job.stop_on_signals(&run)?;
+    if job.file.link == LinkKind::Product {
+        return photograph_product(args, &run, output);
+    }
     let pictures = run.reference_pictures();
     run.close();
     let record = run.record();
@@ -39,16 +56,9 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let [blank, lit] = pictures.map_err(Failure::no_judgement)?;
 
     let survey = Survey::new(&blank, &lit, Display::Module(&job.profile));
-    let save = |name: &str, picture: &RgbImage| {
-        let path = args.out.join(name);
-        picture
-            .save_with_format(&path, ImageFormat::Png)
-            .map_err(|cause| unwritable(&path, &cause))
-            .map(|()| path)
-    };
-    save("blank.png", &blank)?;
-    save("lit.png", &lit)?;
-    let overlay = save("overlay.png", &survey.overlay)?;
+    args.save("blank.png", &blank)?;
+    args.save("lit.png", &lit)?;
+    let overlay = args.save("overlay.png", &survey.overlay)?;
 
     let health = |advice: &Advice| match (advice.good, survey.found) {
         (true, _) => Health::Good,
@@ -79,4 +89,18 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     });
     output.result(&json, &format!("{text}Overlay: {}", overlay.display()));
     Ok(if survey.found { Status::Done } else { Status::NoJudgement })
+}
+
+/// Nothing here can turn a product's dots on, so a person marks its corners.
+fn photograph_product(args: &Args, run: &Run, output: Output) -> Result<Status, Failure> {
+    let picture = run.picture(STARTING);
+    run.close();
+    output.warn(&run.record().warnings);
+    let path = args.save("product.png", &picture.map_err(Failure::no_judgement)?)?;
+    let text = format!(
+        "Picture: {}\nGive [camera] the outer `corners` of the dots in it, and try them with `lcdrig read`.",
+        path.display()
+    );
+    output.result(&json!({ "picture": path.to_string_lossy() }), &text);
+    Ok(Status::Done)
 }

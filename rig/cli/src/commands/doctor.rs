@@ -1,17 +1,13 @@
 //! `lcdrig doctor`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use lcdrig_bench::BenchFile;
 use lcdrig_bench::host::{self, Device};
-use lcdrig_input::InputError;
-use lcdrig_lcd::Profile;
 use lcdrig_suite::Run;
 use serde_json::{Value, json};
 
 use crate::job::Job;
-use crate::load;
-use crate::output::{Health, Output};
+use crate::output::{Health, Output, described};
 use crate::status::{Failure, Status};
 
 #[derive(clap::Args)]
@@ -27,8 +23,11 @@ pub(crate) struct Args {
 type Findings = Vec<(Health, String)>;
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let job =
-        args.bench.as_ref().map(|bench| load_job(bench, args.module.as_deref())).transpose()?;
+    let job = args
+        .bench
+        .as_ref()
+        .map(|bench| Job::for_any_module(bench, args.module.as_deref()))
+        .transpose()?;
     let (mut json, mut text) = (json!({}), String::new());
     for (key, title, devices) in [
         ("ports", "Serial ports", host::ports()),
@@ -58,23 +57,6 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     })
 }
 
-/// With no module named, the first built-in one that suits the bench stands in.
-fn load_job(bench: &Path, module: Option<&Path>) -> Result<Job, InputError> {
-    let source = load::bench_source(bench)?;
-    let profiles = module
-        .map_or(Ok(Profile::all_built_in()), |part| load::profile(part).map(|one| vec![one]))?;
-    let mut errors = Vec::new();
-    for profile in profiles {
-        match BenchFile::parse(&source, &profile) {
-            Ok(file) => return Ok(Job::new(profile, file)),
-            Err(error) => errors.push((error.to_string().contains(&profile.part), error)),
-        }
-    }
-    // One that names a part may only mean that this part is of the wrong kind.
-    let telling = errors.into_iter().min_by_key(|(names_part, _)| *names_part);
-    Err(telling.map_or(InputError::new("there is no module to try"), |(_, error)| error))
-}
-
 fn examine(job: &Job, with_power: bool) -> Result<Findings, Failure> {
     let plan = job.plan(&["incoming"])?;
     let all = |health, lines: Vec<String>| lines.into_iter().map(move |line| (health, line));
@@ -88,6 +70,9 @@ fn examine(job: &Job, with_power: bool) -> Result<Findings, Failure> {
         }
     };
     let mut findings: Findings = all(Health::Good, bench.equipment.clone()).collect();
+    findings.extend(
+        bench.firmware.iter().map(|it| (Health::Good, format!("firmware: {}", described(it)))),
+    );
     if bench.simulated {
         findings.push((Health::Good, "every part is simulated".to_owned()));
     }

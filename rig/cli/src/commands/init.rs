@@ -4,7 +4,7 @@ use std::fs::{self, OpenOptions};
 use std::io::Write;
 use std::path::PathBuf;
 
-use lcdrig_fixtures::{BENCH_TEMPLATES, EXAMPLE_SUITE};
+use lcdrig_fixtures::{BENCH_TEMPLATES, EXAMPLE_SUITE, PRODUCT_SUITE};
 use lcdrig_input::{InputError, suggest};
 use serde_json::json;
 
@@ -16,7 +16,7 @@ pub(crate) struct Args {
     /// Where bench.toml and suite.toml go
     #[arg(default_value = ".")]
     dir: PathBuf,
-    /// The bench to start from: serial, pi-parallel, pi-i2c or sim
+    /// The bench to start from: serial, pi-parallel, pi-i2c, pico, product or sim
     #[arg(long, value_name = "KIND", default_value = "serial")]
     bench: String,
 }
@@ -37,7 +37,8 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
             .into());
     }
     fs::create_dir_all(&args.dir).map_err(|cause| unwritable(&args.dir, &cause))?;
-    for (path, text) in [(&bench, *template), (&suite, EXAMPLE_SUITE)] {
+    let example = if args.bench == "product" { PRODUCT_SUITE } else { EXAMPLE_SUITE };
+    for (path, text) in [(&bench, *template), (&suite, example)] {
         let file = OpenOptions::new().write(true).create_new(true).open(path);
         file.and_then(|mut file| file.write_all(text.as_bytes()))
             .map_err(|cause| unwritable(path, &cause))?;

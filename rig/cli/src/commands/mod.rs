@@ -6,6 +6,7 @@ pub(crate) mod demo;
 pub(crate) mod doctor;
 pub(crate) mod emulate;
 pub(crate) mod faults;
+pub(crate) mod flash;
 pub(crate) mod init;
 pub(crate) mod modules;
 pub(crate) mod read;

@@ -9,7 +9,7 @@ mod st7032;
 
 use std::time::Duration;
 
-use lcdrig_bench::Wiring;
+use lcdrig_bench::{BenchFile, Wiring};
 use lcdrig_input::Volts;
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::Command;
@@ -32,6 +32,7 @@ const SET_DDRAM_ADDRESS: u8 = 0x80;
 pub(crate) struct Driver<'a> {
     profile: &'a Profile,
     wiring: Wiring,
+    holds_timing: bool,
     predictor: Predictor,
     ops: Vec<Op>,
     /// Waits that a datasheet demands, on top of what the predictor's clock has counted.
@@ -42,10 +43,12 @@ pub(crate) struct Driver<'a> {
 }
 
 impl<'a> Driver<'a> {
-    pub(crate) fn new(profile: &'a Profile, wiring: Wiring) -> Self {
+    pub(crate) fn new(profile: &'a Profile, bench: &BenchFile) -> Self {
+        let wiring = bench.wiring;
         Self {
             profile,
             wiring,
+            holds_timing: bench.limits.holds_timing,
             predictor: Predictor::new(profile, wiring.bus.port()),
             ops: Vec::new(),
             demanded: Duration::ZERO,

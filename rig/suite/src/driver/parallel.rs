@@ -15,6 +15,8 @@ const ADDRESS_UPDATE: Duration = Duration::from_micros(10);
 /// The waits after the first two strobes of the initialisation (HD44780 p46).
 const FIRST_WAIT: Duration = Duration::from_micros(4100);
 const SECOND_WAIT: Duration = Duration::from_micros(100);
+/// The sheets time a pulse at the module's pins, and allow each of its edges 25 ns.
+const EDGES_NANOS: u32 = 50;
 /// A module is given up on at this many times its slowest Clear Display.
 const PATIENCE: u32 = 10;
 
@@ -111,7 +113,14 @@ impl Driver<'_> {
     fn use_width(&mut self, width: Width) {
         let rated =
             self.module().supply().is_some_and(|volts| volts >= self.profile.ratings.supply.min);
-        let timing = if rated { self.profile.timing.bus } else { BusTiming::SLOWEST };
+        let mut timing = if rated { self.profile.timing.bus } else { BusTiming::SLOWEST };
+        // Through a shifter and a ribbon, the bare minimum would fail good modules.
+        if self.holds_timing {
+            for time in [&mut timing.enable_high, &mut timing.address_setup, &mut timing.read_delay]
+            {
+                *time = time.saturating_add(EDGES_NANOS);
+            }
+        }
         self.parallel.width = width;
         self.push(Op::UseParallel(width, timing));
     }

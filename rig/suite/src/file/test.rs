@@ -81,7 +81,9 @@ pub(super) fn parse(
     };
     let variant = |bindings: Vec<Binding>| {
         let steps = steps(&keys, &bindings, "", budget)?;
-        if !steps.iter().any(|placed| matches!(placed.step, Step::Expect(_) | Step::Measure(_))) {
+        if !steps.iter().any(|placed| {
+            matches!(placed.step, Step::Expect(_) | Step::Measure(_) | Step::Screen(..))
+        }) {
             return Err(keys.error(
                 "name",
                 "this test checks nothing",

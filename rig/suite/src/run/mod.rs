@@ -1,7 +1,9 @@
 //! A plan, carried out on one unit.
 
 mod contact;
+mod evidence;
 mod probes;
+mod product;
 mod roll_call;
 mod session;
 mod station;
@@ -12,8 +14,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use image::RgbImage;
-use lcdrig_bench::{Bench, BenchError};
-use lcdrig_reports::record::{Check, Test};
+use lcdrig_bench::{Bench, BenchError, LinkKind};
+use lcdrig_reports::record::{Check, Firmware, Test};
 use lcdrig_reports::{Outcome, Record, Verdict};
 use libtest_mimic::{Completion, Trial};
 
@@ -48,7 +50,10 @@ impl Run {
     ) -> Self {
         let mut record = Record::new(&plan.profile, unit);
         record.bench.clone_from(&plan.bench.name);
-        record.bus = plan.bench.wiring.bus.to_string();
+        record.bus = match plan.bench.link {
+            LinkKind::Product => "product".to_owned(),
+            _ => plan.bench.wiring.bus.to_string(),
+        };
         record.suites.clone_from(&plan.suites);
         record.warnings = plan.warnings();
         let state = State { opener: Some(Box::new(open)), session: None, record };
@@ -113,6 +118,14 @@ impl Run {
         self.errand(|session| {
             session.greet(&self.plan)?;
             session.reference_pictures(&self.plan)
+        })
+    }
+
+    /// Powers a product, photographs it after `settling`, and switches it off.
+    pub fn picture(&self, settling: Duration) -> Result<RgbImage, String> {
+        self.errand(|session| {
+            session.station.start()?;
+            Ok(session.station.photograph(settling)?)
         })
     }
 
@@ -213,6 +226,9 @@ impl State {
         if let Some(session) = &self.session {
             record.floor_seconds = seconds(session.floor);
             record.eeprom_writes = session.station.eeprom_writes;
+            record.firmware = (session.firmware.iter())
+                .map(|it| Firmware::new(&it.file, &it.sha256, &it.chip, it.flashed))
+                .collect();
             record.defects = session.ledger.defects();
             record.warnings.splice(0..0, session.warnings());
         }

@@ -3,15 +3,15 @@
 use std::time::Duration;
 
 use image::RgbImage;
-use image::codecs::jpeg::JpegEncoder;
 use lcdrig_bench::BenchError;
 use lcdrig_input::Time;
 use lcdrig_lcd::{Dot, Frame, Prediction};
 use lcdrig_protocol::{Op, Reply};
 use lcdrig_reports::Outcome;
-use lcdrig_reports::record::{Check, Measurement, Picture};
+use lcdrig_reports::record::{Check, Measurement};
 use lcdrig_vision::{Reading, Reference};
 
+use super::evidence::picture_of;
 use super::session::{Progress, Session, TO_JUDGE, TO_MEASURE};
 use super::station::Halt;
 use crate::Plan;
@@ -20,13 +20,9 @@ use crate::script::{Gauge, Probe, StoredByte};
 
 const BUSY_FLAG: u8 = 0x80;
 const BYTES_NAMED: usize = 3;
-/// The stored photograph: its border in millimetres, its scale and its quality.
-const MARGIN: f64 = 2.0;
-const PIXELS_A_DOT: f64 = 8.0;
-const JPEG_QUALITY: u8 = 75;
 
 /// A check, and what it adds to the list of defects.
-type Judged = (Check, Option<Finding>);
+pub(super) type Judged = (Check, Option<Finding>);
 
 impl Session {
     pub(super) fn probe(
@@ -57,6 +53,9 @@ impl Session {
                     Ok((reference, seen)) => compare(plan, reference, &picture, seen, prediction)?,
                     Err(problem) => (Check::new(name, Outcome::Error, problem), None),
                 }
+            }
+            Probe::Screen { wanted, corners, within } => {
+                self.watch_for(plan, (wanted, *corners, *within), progress)?
             }
             Probe::Measure { gauge, unit, min, max } => match self.gauge(plan, gauge, progress)? {
                 Ok(value) => {
@@ -170,13 +169,10 @@ fn compare(
         }
         _ => (Outcome::Fail, format!("{} of {count} dots are wrong", wrong.len()), seen),
     };
-    let scale = PIXELS_A_DOT / plan.profile.geometry.dot_pitch[0];
-    let mut jpeg = Vec::new();
-    JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY)
-        .encode_image(&reference.straighten(picture, &plan.profile.geometry, MARGIN, scale))
-        .map_err(|error| BenchError::new("camera", error.to_string()))?;
+    let straightened =
+        |geometry: &_, margin, scale| reference.straighten(picture, geometry, margin, scale);
     let mut check = Check::new("camera", outcome, detail);
-    check.picture = Some(Picture::new(&prediction.frame, &wrong, MARGIN, &jpeg));
+    check.picture = Some(picture_of(plan, straightened, &prediction.frame, &wrong)?);
     Ok((check, Some(finding)))
 }
 

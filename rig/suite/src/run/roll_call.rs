@@ -1,6 +1,6 @@
 //! Whether a module is there at all, in whatever state it was left.
 
-use lcdrig_bench::{BenchError, Bus};
+use lcdrig_bench::{BenchError, Bus, LinkKind};
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::{BAUD_RATES, Settings};
 use lcdrig_protocol::{Op, Reply};
@@ -40,6 +40,7 @@ pub(super) enum Restore {
 /// Powers the module and calls it. A serial module is left between commands.
 pub(super) fn call(station: &mut Station, plan: &Plan, restore: Restore) -> Result<Presence, Halt> {
     let presence = match plan.profile.interface {
+        _ if plan.bench.link == LinkKind::Product => Ok(Presence::Unknown),
         Interface::Serial => call_serial(station, plan, restore),
         _ => call_controller(station, plan),
     };
@@ -197,7 +198,7 @@ fn hears(
 }
 
 fn powered(plan: &Plan) -> Driver<'_> {
-    let mut driver = Driver::new(&plan.profile, plan.bench.wiring);
+    let mut driver = Driver::new(&plan.profile, &plan.bench);
     driver.power(Some(plan.bench.limits.nominal_supply(&plan.profile)));
     driver
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use image::RgbImage;
-use lcdrig_bench::{Bench, BenchError};
+use lcdrig_bench::{Bench, BenchError, Firmware};
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::{Check, Test};
 use lcdrig_vision::{Display, Reference};
@@ -27,6 +27,8 @@ pub(super) struct Session {
     /// Learnt before the first test that needs it. The error says why there is none.
     pub reference: Option<Result<Reference, String>>,
     pub floor: Duration,
+    /// The agent, and each program that a product was given.
+    pub firmware: Vec<Firmware>,
     pub failure: Option<BenchError>,
     /// Warnings that hold whatever happens later.
     pub remarks: Vec<String>,
@@ -48,6 +50,8 @@ pub(super) struct Progress {
     pub out_of_step: bool,
     /// Whether nothing halted the script.
     pub is_finished: bool,
+    /// What a product showed before it was flashed, until it shows anything else.
+    pub old_screen: Option<Vec<String>>,
 }
 
 impl Progress {
@@ -59,6 +63,7 @@ impl Progress {
 impl Session {
     pub(super) fn new(bench: Bench, plan: &Plan, stop: Arc<AtomicBool>) -> Self {
         Self {
+            firmware: bench.firmware.iter().cloned().collect(),
             station: Station::new(bench, plan, stop),
             ledger: Ledger::new(&plan.profile),
             reference: None,
@@ -152,6 +157,10 @@ impl Session {
                     self.station.unrestored |= matches!(sent, Err(Halt::Bench(_)));
                     sent?;
                     self.station.restore.clone_from(restore);
+                }
+                Action::Flash(image) => self.flash(image)?,
+                Action::RememberScreen(corners) => {
+                    progress.old_screen = self.look(plan, *corners)?.1.ok().map(|seen| seen.text);
                 }
                 Action::Specified(specified) => progress.specified = *specified,
                 Action::Check { name, context, probe } => {

@@ -268,7 +268,7 @@ impl Writer<'_> {
         self.check(name, Probe::Missing(reason.to_owned()));
     }
 
-    fn check(&mut self, name: &'static str, probe: Probe) {
+    pub(super) fn check(&mut self, name: &'static str, probe: Probe) {
         self.act(Action::Check { name, context: self.context.clone(), probe });
     }
 }

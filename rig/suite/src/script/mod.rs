@@ -1,6 +1,7 @@
 //! A test, worked out in full for one module and one bench.
 
 mod checks;
+mod product;
 mod steps;
 mod text;
 mod voltages;
@@ -8,12 +9,15 @@ mod writer;
 
 use std::time::Duration;
 
+use lcdrig_flash::Image;
 use lcdrig_input::Volts;
 use lcdrig_lcd::{Frame, Prediction};
 use lcdrig_protocol::Op;
 use lcdrig_reports::record::Limit;
+use lcdrig_vision::Corners;
 
 pub(crate) use self::writer::{reference_scripts, write};
+use crate::screen::Wanted;
 
 #[derive(Debug, Default)]
 pub(crate) struct Script {
@@ -36,6 +40,9 @@ pub(crate) enum Action {
         ops: Vec<Op>,
         restore: Vec<Op>,
     },
+    Flash(Image),
+    /// Reads a product's screen, which then passes no check until it has changed.
+    RememberScreen(Corners),
     /// From here on, whether a datasheet promises what the module does.
     Specified(bool),
     Check {
@@ -61,6 +68,11 @@ pub(crate) enum Probe {
         busy_at_least: Option<Duration>,
     },
     Camera(Prediction),
+    Screen {
+        wanted: Wanted,
+        corners: Corners,
+        within: Duration,
+    },
     Measure {
         gauge: Gauge,
         unit: &'static str,

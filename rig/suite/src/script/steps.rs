@@ -11,6 +11,9 @@ use crate::file::step::Step;
 
 impl Writer<'_> {
     pub(super) fn step(&mut self, step: &Step) -> Result<(), Mistake> {
+        if self.product_step(step)? {
+            return Ok(());
+        }
         self.check_ready_for(step)?;
         match step {
             Step::Power(supply) => self.power(*supply)?,
@@ -35,6 +38,7 @@ impl Writer<'_> {
             Step::Baud(baud) => self.baud(*baud)?,
             Step::Measure(measure) => self.measure(*measure)?,
             Step::Expect(expect) => self.expect(expect)?,
+            Step::Flash(_) | Step::Screen(..) => {}
         }
         self.just_cleared = matches!(step, Step::Clear);
         Ok(())

@@ -11,10 +11,9 @@ const DDRAM_BYTES: usize = 80;
 
 impl Writer<'_> {
     pub(super) fn encode(&self, symbols: &[Symbol]) -> Result<Vec<u8>, Mistake> {
-        let rom = self.profile.rom;
         let code = |symbol: &Symbol| match *symbol {
             Symbol::Code(code) => Ok(code),
-            Symbol::Character(wanted) => rom.encode(wanted).map_or_else(|| not_in(rom, wanted), Ok),
+            Symbol::Character(wanted) => self.code_of(wanted),
         };
         let codes: Vec<u8> = symbols.iter().map(code).collect::<Result<_, _>>()?;
         if self.profile.interface == Serial && codes.contains(&PREFIX) {
@@ -24,6 +23,10 @@ impl Writer<'_> {
             );
         }
         Ok(codes)
+    }
+
+    pub(super) fn code_of(&self, character: char) -> Result<u8, Mistake> {
+        self.profile.rom.encode(character).map_or_else(|| not_in(self.profile.rom, character), Ok)
     }
 
     pub(super) fn address(&self, place: Option<Place>) -> Result<Option<u8>, Mistake> {

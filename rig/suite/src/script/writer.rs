@@ -21,6 +21,12 @@ pub(super) struct Mistake {
     mend: String,
 }
 
+impl From<InputError> for Mistake {
+    fn from(error: InputError) -> Self {
+        Self { problem: error.to_string(), mend: error.mend().unwrap_or_default().to_owned() }
+    }
+}
+
 pub(super) fn mistake<T>(
     problem: impl Into<String>,
     mend: impl Into<String>,
@@ -105,7 +111,7 @@ impl<'a> Writer<'a> {
         Self {
             profile,
             bench,
-            driver: Driver::new(profile, bench.wiring),
+            driver: Driver::new(profile, bench),
             script: Script::default(),
             context: String::new(),
             specified: true,
@@ -148,6 +154,10 @@ impl<'a> Writer<'a> {
             script.actions.push(Action::Check { name, context, probe });
             self.cut_short = Some(script);
         }
+    }
+
+    pub(super) fn is_cut_short(&self) -> bool {
+        self.cut_short.is_some()
     }
 
     pub(super) fn note(&mut self, note: String) {

@@ -5,13 +5,14 @@ mod text;
 
 use image::RgbImage;
 use lcdrig_lcd::Frame;
+use lcdrig_lcd::profile::Geometry;
 
 use self::levels::{Ink, Levels};
 use self::text::Reader;
 use crate::align::Search;
 use crate::field::frame_of;
 use crate::grid::{Grid, Point};
-use crate::sample::{LUMA, colour_at};
+use crate::sample::{LUMA, colour_at, top_view};
 use crate::straightened::Straightened;
 use crate::{Corners, Display, VisionError};
 
@@ -34,6 +35,20 @@ pub struct PhotoReading {
     pub dots: Frame,
     /// A string for each row, with U+FFFD for a cell that is like no glyph of the ROM.
     pub text: Vec<String>,
+    grid: Grid,
+}
+
+impl PhotoReading {
+    /// As [`Reference::straighten`](crate::Reference::straighten), for the picture that was read.
+    pub fn straighten(
+        &self,
+        picture: &RgbImage,
+        geometry: &Geometry,
+        margin: f64,
+        pixels_a_millimetre: f64,
+    ) -> RgbImage {
+        top_view(picture, &self.grid, geometry, margin, pixels_a_millimetre)
+    }
 }
 
 /// Reads the display that lies between `corners`.
@@ -70,5 +85,5 @@ pub fn read_photo(
     let best = doubts.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, levels)| levels);
     let levels =
         best.or_else(|| inks.iter().find_map(Ink::all_alike)).ok_or(VisionError::NoDots)?;
-    Ok(PhotoReading { dots: frame_of(layout.size, &levels), text: reader.text(&levels) })
+    Ok(PhotoReading { dots: frame_of(layout.size, &levels), text: reader.text(&levels), grid })
 }

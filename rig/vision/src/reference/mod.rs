@@ -4,15 +4,15 @@ mod locate;
 mod surroundings;
 mod survey;
 
-use image::{Rgb, RgbImage};
+use image::RgbImage;
 use lcdrig_lcd::profile::{Geometry, Polarity};
 use lcdrig_lcd::{Dot, Frame, Size};
 
 use self::surroundings::Surroundings;
 pub use self::survey::{Advice, Survey};
 use crate::field::{frame_of, local_mean, mean, median, quantile, selected};
-use crate::grid::{Grid, Point};
-use crate::sample::{colour_at, lumas_around};
+use crate::grid::Grid;
+use crate::sample::{lumas_around, top_view};
 use crate::{Display, VisionError, crosstalk};
 
 /// Webcams encode light with about this power.
@@ -93,15 +93,7 @@ impl Reference {
         margin: f64,
         pixels_a_millimetre: f64,
     ) -> RgbImage {
-        let Geometry { active_area, dot_pitch, dot_size, .. } = *geometry;
-        let [width, height] = active_area.map(|mm| (mm + 2.0 * margin) * pixels_a_millimetre);
-        RgbImage::from_fn(width.round() as u32, height.round() as u32, |x, y| {
-            let place = Point::from_fn(|axis, _| {
-                let from_edge = (f64::from([x, y][axis]) + 0.5) / pixels_a_millimetre - margin;
-                ((from_edge - dot_size[axis] / 2.0) / dot_pitch[axis] + 0.5) as f32
-            });
-            Rgb(colour_at(picture, self.grid.pixel(place)).map(|level| level.round() as u8).into())
-        })
+        top_view(picture, &self.grid, geometry, margin, pixels_a_millimetre)
     }
 
     fn swings(&self) -> impl Iterator<Item = f32> {

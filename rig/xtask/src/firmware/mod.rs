@@ -17,11 +17,14 @@ use crate::shell::{cargo, run, target};
 const PROGRAMS: [&str; 2] = ["lcdrig-pico", "examples/thermostat"];
 const FLASH_START: u32 = 0x1000_0000;
 
-/// The protocol's and the server's own tests, and then the ELF on an emulator, in real time.
-const TESTS: [&str; 2] = [
-    "test --package lcdrig-protocol --package lcdrig-agent --locked",
-    "test --package lcdrig --locked --test firmware -- --test-threads 1",
+/// `--all-targets` leaves the emulator's tests out, as they are not among the usual ones.
+const LINTS: [&str; 2] = [
+    "fmt --check --manifest-path firmware/pico/Cargo.toml",
+    "clippy --workspace --locked --test firmware -- --deny warnings",
 ];
+/// One at a time, since the emulator keeps to real time.
+const TESTS: &str = "test --workspace --locked --no-fail-fast --test frames --test server \
+                     --test images --test firmware -- --test-threads 1";
 
 pub(crate) fn build() -> Result<(), String> {
     build_with(&Toolchain::find()?).map(drop)
@@ -29,16 +32,13 @@ pub(crate) fn build() -> Result<(), String> {
 
 pub(crate) fn test() -> Result<(), String> {
     let toolchain = Toolchain::find()?;
-    run(cargo("fmt --check --manifest-path firmware/pico/Cargo.toml"))?;
+    LINTS.iter().try_for_each(|lint| run(cargo(lint)))?;
     let mut clippy = toolchain.cargo("clippy");
     clippy.args(["--", "--deny", "warnings"]);
     run(clippy)?;
-    let folder = build_with(&toolchain)?;
-    TESTS.iter().try_for_each(|tests| {
-        let mut tests = cargo(tests);
-        tests.env("LCDRIG_FIRMWARE", &folder);
-        run(tests)
-    })
+    let mut tests = cargo(TESTS);
+    tests.env("LCDRIG_FIRMWARE", build_with(&toolchain)?);
+    run(tests)
 }
 
 /// Returns the folder that has each program as ELF and UF2.

@@ -1,6 +1,7 @@
 //! What a step can say.
 
 mod parse;
+mod product;
 
 use std::time::Duration;
 
@@ -9,6 +10,7 @@ use lcdrig_protocol::{Register, Width};
 use serde::Deserialize;
 
 pub(super) use self::parse::parse;
+pub(crate) use self::product::{Flash, Screen};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
@@ -31,6 +33,9 @@ pub(crate) enum Step {
     Baud(u32),
     Measure(Measure),
     Expect(Expect),
+    Flash(Flash),
+    /// What a product must show within this time.
+    Screen(Screen, Duration),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -87,6 +92,7 @@ pub(crate) enum Witness {
     Busy,
     Readback,
     Camera,
+    Screen,
 }
 
 #[derive(Clone, Debug)]

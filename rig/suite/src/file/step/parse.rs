@@ -8,7 +8,7 @@ use lcdrig_lcd::serial::{BAUD_RATES, CONTRASTS, baud_parameter};
 use lcdrig_protocol::{Register, Width};
 use serde::Deserialize;
 
-use super::{Contrast, Expect, Measure, Place, Quantity, Step, Supply, Symbol, Witness};
+use super::{Contrast, Expect, Measure, Place, Quantity, Step, Supply, Symbol, Witness, product};
 use crate::file::keys::Keys;
 
 /// DDRAM holds this many.
@@ -19,7 +19,7 @@ const LONGEST_WAIT: Duration = Duration::from_secs(600);
 type Parser = fn(&Keys) -> Result<Step, InputError>;
 
 /// Each verb, the keys that may go with it, and how it is read.
-const VERBS: [(&str, &[&str], Parser); 17] = [
+const VERBS: [(&str, &[&str], Parser); 18] = [
     ("power", &[], power),
     ("init", &[], init),
     ("clear", &[], clear),
@@ -33,12 +33,13 @@ const VERBS: [(&str, &[&str], Parser); 17] = [
     ("data", &[], |keys| Ok(Step::Raw(Register::Data, keys.list("data", MOST_BYTES)?))),
     ("send", &[], |keys| Ok(Step::Send(keys.list("send", MOST_BYTES)?))),
     ("nibble", &[], |keys| Ok(Step::Nibble(up_to(keys, "nibble", 0x0F)?))),
-    ("wait", &[], wait),
+    ("wait", &[], |keys| time(keys, "wait").map(Step::Wait)),
     ("contrast", &[], contrast),
     ("backlight", &[], |keys| keys.require("backlight").map(Step::Backlight)),
     ("baud", &[], baud),
     ("measure", &["min", "max"], measure),
-    ("expect", &["cells", "scroll"], expect),
+    ("expect", &["cells", "scroll", "text", "any", "frame", "within"], expect),
+    ("flash", &["chip", "address"], product::flash),
 ];
 
 pub(in crate::file) fn parse(keys: &Keys) -> Result<Step, InputError> {
@@ -171,10 +172,10 @@ fn up_to(keys: &Keys, key: &str, most: u8) -> Result<u8, InputError> {
     number.ok_or_else(|| keys.error(key, format!("no such {key}"), format!("give 0 to {most}")))
 }
 
-fn wait(keys: &Keys) -> Result<Step, InputError> {
-    match keys.require("wait")? {
-        Time(time) if time <= LONGEST_WAIT => Ok(Step::Wait(time)),
-        _ => Err(keys.error("wait", "this wait is over 10 minutes", "check its unit")),
+pub(super) fn time(keys: &Keys, key: &str) -> Result<Duration, InputError> {
+    match keys.require(key)? {
+        Time(time) if time <= LONGEST_WAIT => Ok(time),
+        _ => Err(keys.error(key, "this wait is over 10 minutes", "check its unit")),
     }
 }
 
@@ -234,8 +235,16 @@ fn expect(keys: &Keys) -> Result<Step, InputError> {
         All,
     }
     let witnesses = keys.list("expect", 3)?;
+    if witnesses == [Witness::Screen] {
+        return product::screen(keys);
+    } else if witnesses.contains(&Witness::Screen) {
+        return Err(keys.error("expect", "\"screen\" goes with no other", "give it its own { }"));
+    }
+    let of_screen = ["text", "any", "frame", "within"].map(|key| (key, Witness::Screen, "screen"));
     for (option, witness, name) in
         [("cells", Witness::Readback, "readback"), ("scroll", Witness::Camera, "camera")]
+            .into_iter()
+            .chain(of_screen)
     {
         if keys.value(option).is_some() && !witnesses.contains(&witness) {
             let problem = format!("`{option}` goes with \"{name}\"");

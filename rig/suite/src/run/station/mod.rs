@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use image::RgbImage;
 use lcdrig_bench::{Bench, BenchError, Meter};
+use lcdrig_flash::Image;
 use lcdrig_input::{Amps, Volts};
 use lcdrig_lcd::serial::{Command, PREFIX};
 use lcdrig_protocol::{Op, Reply};
@@ -123,6 +124,10 @@ impl Station {
     pub(super) fn photograph(&mut self, settling: Duration) -> Result<RgbImage, BenchError> {
         let not_before = self.now() + settling;
         self.bench.camera.as_mut().ok_or(missing("camera"))?.capture(not_before)
+    }
+
+    pub(super) fn flash(&mut self, image: &Image) -> Result<(), BenchError> {
+        self.bench.programmer.as_mut().ok_or(missing("link"))?.flash(image)
     }
 
     pub(super) fn supply_current(&mut self) -> Result<Amps, BenchError> {

@@ -1,0 +1,96 @@
+//! Flashes a product, and watches its screen.
+
+use std::time::Duration;
+
+use image::RgbImage;
+use lcdrig_bench::Firmware;
+use lcdrig_flash::Image;
+use lcdrig_input::Time;
+use lcdrig_reports::Outcome;
+use lcdrig_reports::record::Check;
+use lcdrig_vision::{Corners, Display, PhotoReading, read_photo};
+
+use super::evidence::picture_of;
+use super::probes::Judged;
+use super::session::{Progress, Session};
+use super::station::Halt;
+use crate::Plan;
+use crate::defects::Finding;
+use crate::screen::Wanted;
+
+const UNCHANGED: &str = "it showed this before the flash, and was not seen to change; with a \
+                         [supply], a cold start would clear it";
+
+impl Session {
+    pub(super) fn flash(&mut self, image: &Image) -> Result<(), Halt> {
+        self.station.flash(image)?;
+        self.firmware.push(Firmware::of(image, true));
+        Ok(())
+    }
+
+    /// The next picture, and what it shows or why that cannot be told.
+    pub(super) fn look(
+        &mut self,
+        plan: &Plan,
+        corners: Corners,
+    ) -> Result<(RgbImage, Result<PhotoReading, String>), Halt> {
+        let picture = self.station.photograph(Duration::ZERO)?;
+        let reading = if corners.fit_in(picture.width(), picture.height()) {
+            read_photo(&picture, Display::Module(&plan.profile), corners)
+                .map_err(|it| it.to_string())
+        } else {
+            Err("the bench file's `corners` lie outside the picture".to_owned())
+        };
+        Ok((picture, reading))
+    }
+
+    /// Takes one picture after another, until the screen shows or the time is up.
+    pub(super) fn watch_for(
+        &mut self,
+        plan: &Plan,
+        (wanted, corners, within): (&Wanted, Corners, Duration),
+        progress: &mut Progress,
+    ) -> Result<Judged, Halt> {
+        let start = self.station.now();
+        loop {
+            self.station.check_not_stopped()?;
+            self.station.watch()?;
+            // A picture that is asked for in time counts, however long it takes to read.
+            let asked =
+                Time(Duration::from_millis((self.station.now() - start).as_millis() as u64));
+            let (picture, reading) = self.look(plan, corners)?;
+            let is_last = self.station.now() - start >= within;
+            let seen = match reading {
+                Ok(seen) => seen,
+                Err(problem) if is_last => {
+                    return Ok((Check::new("screen", Outcome::Error, problem), None));
+                }
+                Err(_) => continue,
+            };
+            progress.old_screen.take_if(|old| *old != seen.text);
+            let (wrong, shown) = (wanted.mismatch(&seen), quoted(&seen.text));
+            let (outcome, detail) = match (&wrong, &progress.old_screen) {
+                (None, None) => (Outcome::Pass, format!("it shows {shown} after {asked}")),
+                _ if !is_last => continue,
+                (None, Some(_)) => (Outcome::Skip, UNCHANGED.to_owned()),
+                (Some(wrong), _) => {
+                    let (within, count) = (Time(within), wrong.len());
+                    (
+                        Outcome::Fail,
+                        format!("after {within} it shows {shown}, with {count} wrong dots"),
+                    )
+                }
+            };
+            let mut check = Check::new("screen", outcome, detail);
+            let straightened =
+                |geometry: &_, margin, scale| seen.straighten(&picture, geometry, margin, scale);
+            check.picture =
+                Some(picture_of(plan, straightened, &wanted.frame, &wrong.unwrap_or_default())?);
+            return Ok((check, (outcome == Outcome::Fail).then_some(Finding::WrongScreen)));
+        }
+    }
+}
+
+fn quoted(rows: &[String]) -> String {
+    rows.iter().map(|row| format!("\"{}\"", row.trim_end())).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,55 @@
+//! What a product's screen should show, and where a picture differs from that.
+
+use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Profile, Rom};
+use lcdrig_vision::PhotoReading;
+
+#[derive(Debug)]
+pub(crate) struct Wanted {
+    pub frame: Frame,
+    /// Text is judged by the character in each cell, so neither a cursor nor one bad dot spoils it.
+    text: Option<Text>,
+}
+
+#[derive(Debug)]
+struct Text {
+    rom: &'static Rom,
+    /// In reading order, with `None` for a cell that may show anything.
+    codes: Vec<Option<u8>>,
+}
+
+impl Wanted {
+    pub(crate) fn frame(frame: Frame) -> Self {
+        Self { frame, text: None }
+    }
+
+    pub(crate) fn text(profile: &Profile, codes: Vec<Option<u8>>) -> Self {
+        let (rom, size) = (profile.rom, profile.size());
+        let frame = Frame::from_fn(size, |dot| {
+            let rows = codes[cell_of(dot, size.columns())].map(|code| rom.glyph(code).rows());
+            rows.is_some_and(|rows| {
+                rows[dot.row % CELL_HEIGHT] & 0x10 >> (dot.col % CELL_WIDTH) != 0
+            })
+        });
+        Self { frame, text: Some(Text { rom, codes }) }
+    }
+
+    /// The dots that differ, unless this is the screen.
+    pub(crate) fn mismatch(&self, seen: &PhotoReading) -> Option<Vec<Dot>> {
+        let mut wrong = self.frame.differences(&seen.dots);
+        let Some(Text { rom, codes }) = &self.text else {
+            return Some(wrong).filter(|wrong| !wrong.is_empty());
+        };
+        // By their dots, since a ROM may draw two characters alike.
+        let dots = |code| rom.glyph(code).rows();
+        let cells = codes.iter().zip(seen.text.iter().flat_map(|row| row.chars()));
+        let is_wrong: Vec<bool> = cells
+            .map(|(code, read)| code.is_some() && code.map(dots) != rom.encode(read).map(dots))
+            .collect();
+        wrong.retain(|&dot| is_wrong[cell_of(dot, self.frame.size().columns())]);
+        is_wrong.contains(&true).then_some(wrong)
+    }
+}
+
+fn cell_of(dot: Dot, columns: usize) -> usize {
+    dot.row / CELL_HEIGHT * columns + dot.col / CELL_WIDTH
+}
