@@ -98,6 +98,7 @@ impl<B: Board> Agent<B> {
     }
 
     /// The time is that of the first strobe, which brings the busy flag.
+    #[inline(always)]
     fn read(&mut self, strobe: &Strobe) -> Result<Strobed, BoardError> {
         let mut read = self.board.strobe(strobe)?;
         if self.width == Width::Four {

@@ -14,8 +14,6 @@ use rp2040_hal::{Sio, Timer, Watchdog, clocks, pac};
 #[used]
 static BOOT2: [u8; 256] = rp2040_boot2::BOOT_LOADER_W25Q080;
 
-const DEGREE: u8 = 0xDF;
-
 type Output = Pin<DynPinId, FunctionSioOutput, PullDown>;
 
 struct Display {
@@ -91,7 +89,7 @@ fn main() -> ! {
     display.start();
     display.show([b"Hello", b"v1.0"]);
     display.timer.delay_ms(3000);
-    display.show([b"Room", &[b'2', b'1', b'.', b'5', DEGREE, b'C']]);
+    display.show([b"Room", b"21.5 C"]);
     loop {
         core::hint::spin_loop();
     }

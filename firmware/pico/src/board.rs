@@ -6,7 +6,8 @@ use lcdrig_protocol::message::{BAUD, Build, Wires};
 use rp2040_hal::clocks::{Clock as _, init_clocks_and_plls};
 use rp2040_hal::gpio::bank0::{Gpio0, Gpio1};
 use rp2040_hal::gpio::{
-    DynPinId, DynPullType, FunctionPio0, FunctionSioInput, FunctionUart, Pin, Pins, PullDown, PullUp,
+    DynPinId, DynPullType, FunctionPio0, FunctionSioInput, FunctionUart, Pin, Pins, PullDown,
+    PullUp,
 };
 use rp2040_hal::pac::{Peripherals, UART0};
 use rp2040_hal::pwm::{FreeRunning, Pwm1, Slice, Slices};
@@ -53,9 +54,16 @@ impl Pico {
         // First, since a reset of the processor alone leaves the pins as they were.
         let pins = Pins::new(chip.IO_BANK0, chip.PADS_BANK0, Sio::new(chip.SIO).gpio_bank0, resets);
         let (crystal, clocks, plls) = (chip.XOSC, chip.CLOCKS, (chip.PLL_SYS, chip.PLL_USB));
-        let clocks =
-            init_clocks_and_plls(CRYSTAL_HERTZ, crystal, clocks, plls.0, plls.1, resets, &mut watchdog)
-                .ok()?;
+        let clocks = init_clocks_and_plls(
+            CRYSTAL_HERTZ,
+            crystal,
+            clocks,
+            plls.0,
+            plls.1,
+            resets,
+            &mut watchdog,
+        )
+        .ok()?;
         let clock = Clock::new(Timer::new(chip.TIMER, resets, &clocks), watchdog);
         let frequency = clocks.peripheral_clock.freq();
 
@@ -81,8 +89,11 @@ impl Pico {
         let uart_pins = (pins.gpio4.reconfigure(), pins.gpio5.reconfigure());
         let uart = ModuleUart::new(UartPeripheral::new(chip.UART1, uart_pins, resets), frequency);
         let host_pins = (pins.gpio0.reconfigure(), pins.gpio1.reconfigure());
-        let host =
-            module_uart::enable(UartPeripheral::new(chip.UART0, host_pins, resets), BAUD, frequency)?;
+        let host = module_uart::enable(
+            UartPeripheral::new(chip.UART0, host_pins, resets),
+            BAUD,
+            frequency,
+        )?;
         Some(Self { clock, host, wires: None, parallel, uart, i2c_pins, pwm })
     }
 
@@ -115,6 +126,7 @@ impl Board for Pico {
         Ok(())
     }
 
+    #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe) -> Result<Strobed, BoardError> {
         self.require(|wires| wires == Wires::Parallel)?;
         Ok(self.parallel.strobe(&self.clock, strobe))

@@ -77,7 +77,9 @@ impl<'a> I2c<'a> {
     }
 
     fn exchange(&self, byte: u8) -> Result<u8, BoardError> {
-        (0..8).rev().try_fold(0, |read, bit| Ok(read << 1 | u8::from(self.bit(byte >> bit & 1 == 1)?)))
+        (0..8)
+            .rev()
+            .try_fold(0, |read, bit| Ok(read << 1 | u8::from(self.bit(byte >> bit & 1 == 1)?)))
     }
 
     /// One clock, which ends high. Returns the level of SDA.
@@ -85,7 +87,11 @@ impl<'a> I2c<'a> {
         self.scl.drive(false);
         // SCL may take 300 ns to fall, and SDA must not move before it has.
         self.clock.within(1, || (!self.scl.is_high()).then_some(()));
-        if high { self.sda.let_go() } else { self.sda.drive(false) }
+        if high {
+            self.sda.let_go()
+        } else {
+            self.sda.drive(false)
+        }
         self.clock.wait(self.half_period);
         self.raise_clock()?;
         Ok(self.sda.is_high())

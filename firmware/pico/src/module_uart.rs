@@ -27,7 +27,8 @@ pub(crate) struct ModuleUart {
 impl ModuleUart {
     /// With TX low.
     pub(crate) fn new(uart: UartPeripheral<Disabled, UART1, Pins>, frequency: HertzU32) -> Self {
-        let mut own = Self { uart: enable(uart, FIRST_RATE, frequency), frequency, baud: FIRST_RATE };
+        let mut own =
+            Self { uart: enable(uart, FIRST_RATE, frequency), frequency, baud: FIRST_RATE };
         own.hold_low(true);
         own
     }

@@ -72,6 +72,8 @@ impl Parallel {
     }
 
     /// Returns as E falls. The state machine sits out the low time while the next is prepared.
+    /// Inlined, or the processor could not poll at the 1.2 µs that the sheets allow.
+    #[inline(always)]
     pub(crate) fn strobe(&mut self, clock: &Clock, strobe: &Strobe) -> Strobed {
         if strobe.lines != self.driven {
             self.drive_data(strobe.lines);

@@ -10,7 +10,7 @@ use lcdrig_protocol::message::Wires;
 
 use crate::drivers::clock::SystemClock;
 use crate::drivers::header::Header;
-use crate::drivers::mcu::Mcu;
+use crate::drivers::mcu::{Mcu, McuLink};
 use crate::drivers::pi::Pi;
 use crate::drivers::{Opened, operator, product, scpi, uart, webcam};
 use crate::file::instruments::{BacklightDevice, MeterDevice, SupplyDevice};
@@ -164,7 +164,7 @@ impl<'a> Opener<'a> {
             Some(LinkDevice::Mcu(agent)) => {
                 let ((mcu, firmware), about) = agent.open(wires(self.file))?;
                 self.firmware = Some(firmware);
-                return Ok((Box::new(self.mcu.insert(mcu).clone()), about));
+                return Ok((Box::new(McuLink(self.mcu.insert(mcu).clone())), about));
             }
             Some(LinkDevice::Product { probe }) => {
                 let (programmer, about) = product::open(probe.as_deref())?;

@@ -1,13 +1,15 @@
 //! Attach, erase, write, verify and reset, within bounds.
 
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::mem::ManuallyDrop;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use probe_rs::flashing::{self, DownloadOptions, FlashProgress, ProgressEvent, ProgressOperation};
-use probe_rs::probe::DebugProbeInfo;
-use probe_rs::{Permissions, Session};
+use probe_rs::probe::{DebugProbeInfo, WireProtocol};
+use probe_rs::{Architecture, Permissions, Session};
 
 use crate::error::explained;
 use crate::{FlashError, Image};
@@ -20,6 +22,7 @@ const HALTING: Duration = Duration::from_millis(500);
 
 enum News {
     Progress(ProgressEvent),
+    Again,
     Ended(Result<(), FlashError>),
 }
 
@@ -29,43 +32,60 @@ pub(crate) fn flash(probe: DebugProbeInfo, image: Image) -> Result<(), FlashErro
     let bar = ProgressBar::new(0).with_prefix(image.name().to_owned()).with_message("Attaching");
     bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let (tell, news) = mpsc::channel();
-    thread::spawn(move || {
-        let mut result = attempt(&probe, &image, &tell);
-        for _ in 1..TRIES {
-            // A failed verify is not hidden by a later try: that flash may lose its content.
-            if matches!(result, Err(FlashError::Failed(_))) {
-                result = attempt(&probe, &image, &tell);
-            }
-        }
-        let _ = tell.send(News::Ended(result));
-    });
+    thread::spawn(move || tell.send(News::Ended(persist(&probe, &image, &tell))));
     let mut totals = [0; 4];
     let result = loop {
         match news.recv_timeout(LONGEST_STEP) {
             Ok(News::Progress(event)) => show(&bar, &mut totals, &event),
+            Ok(News::Again) => bar.set_message("Retrying"),
             Ok(News::Ended(result)) => break result,
-            Err(RecvTimeoutError::Timeout) => {
-                break Err(FlashError::Stalled(LONGEST_STEP.as_secs()));
-            }
-            Err(RecvTimeoutError::Disconnected) => {
-                break Err(FlashError::Failed("probe-rs panicked".to_owned()));
-            }
+            Err(_) => break Err(FlashError::Stalled(LONGEST_STEP.as_secs())),
         }
     };
     bar.finish_and_clear();
     result
 }
 
+/// A failed verify is not tried again, as a flash that has failed once may lose its content.
+fn persist(probe: &DebugProbeInfo, image: &Image, tell: &Sender<News>) -> Result<(), FlashError> {
+    let try_once = || {
+        catch_unwind(AssertUnwindSafe(|| attempt(probe, image, tell)))
+            .unwrap_or_else(|_| Err(FlashError::Failed("probe-rs panicked".to_owned())))
+    };
+    let mut result = try_once();
+    for _ in 1..TRIES {
+        // With no caller left, nothing may touch the chip again.
+        if !matches!(result, Err(FlashError::Failed(_))) || tell.send(News::Again).is_err() {
+            break;
+        }
+        result = match try_once() {
+            // The first error says more.
+            Err(FlashError::Unopened(_) | FlashError::NoChip { .. }) => result,
+            later => later,
+        };
+    }
+    result
+}
+
 fn attempt(probe: &DebugProbeInfo, image: &Image, tell: &Sender<News>) -> Result<(), FlashError> {
-    let (chip, probe) = (image.chip().name(), probe.open());
-    let mut session = (probe.map_err(|error| FlashError::Unopened(explained(&error)))?)
+    let chip = image.chip().name();
+    let mut probe = probe.open().map_err(|error| FlashError::Unopened(explained(&error)))?;
+    if image.chip().architecture == Architecture::Arm {
+        // Some probes have no protocol until they are told. One that has only JTAG keeps it.
+        let _ = probe.select_protocol(WireProtocol::Swd);
+    }
+    let session = probe
         .attach(chip, Permissions::default())
         .map_err(|error| FlashError::NoChip { chip: chip.to_owned(), cause: explained(&error) })?;
+    // Some drivers panic once their probe has gone. A second panic, on dropping the session, would
+    // abort the process with the power on.
+    let mut session = ManuallyDrop::new(session);
     let written = write(&mut session, image, tell);
     let reset = session.core(0).and_then(|mut core| match written {
         Ok(()) => core.reset(),
         Err(_) => core.reset_and_halt(HALTING).map(drop),
     });
+    drop(ManuallyDrop::into_inner(session));
     match written {
         Ok(()) => reset.map_err(|error| FlashError::Failed(explained(&error))),
         Err(flashing::FlashError::Verify) => Err(FlashError::Unverified),

@@ -4,7 +4,7 @@
 use std::fs;
 
 use lcdrig_bench::BenchFile;
-use lcdrig_input::InputError;
+use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use lcdrig_suite::{Plan, Suite};
 use proptest::prelude::*;
@@ -16,12 +16,16 @@ const SERIAL: &str = "WH2004AR-TMI-JT";
 
 /// The test names that the first of these files gives.
 fn plan(part: &str, files: &[(&str, &str)]) -> Result<Vec<String>, InputError> {
+    plan_on(&BenchFile::built_in_source("sim").unwrap(), part, files)
+}
+
+fn plan_on(bench: &Source, part: &str, files: &[(&str, &str)]) -> Result<Vec<String>, InputError> {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in files {
         fs::write(folder.path().join(name), text).unwrap();
     }
     let profile = Profile::built_in(part).unwrap();
-    let bench = BenchFile::parse(&BenchFile::built_in_source("sim").unwrap(), &profile).unwrap();
+    let bench = BenchFile::parse(bench, &profile).unwrap();
     let suite = Suite::load(&folder.path().join(files[0].0))?;
     Ok(Plan::new(&profile, &bench, &[suite])?.test_names().map(str::to_owned).collect())
 }
@@ -31,6 +35,47 @@ fn around(steps: &str) -> String {
     format!(
         "[[test]]\nname = 't'\nsteps = [\n{{ power = 'nominal' }}, {{ init = true }},\n{steps},\n{{ expect = 'camera' }}]"
     )
+}
+
+#[test]
+fn a_wrong_step_for_a_product_is_shown_before_anything_is_flashed() {
+    let camera = "[link]\nkind = 'product'\n[camera]\nkind = 'webcam'\ndevice = 'x'\n";
+    let plan = |corners: &str, steps: &str| {
+        let suite = format!(
+            "[[test]]\nname = 't'\nsteps = [\n{steps},\n{{ expect = 'screen', text = 'a' }}]"
+        );
+        let files = [("s.toml", suite.as_str()), ("a.bin", "code"), ("a.dots", "#.")];
+        plan_on(&Source::new("b.toml", &format!("{camera}{corners}")), PARALLEL, &files)
+    };
+    let (corners, on) = ("corners = [[0, 0], [9, 0], [9, 4], [0, 4]]", "{ power = 'nominal' }");
+    assert_eq!(
+        plan(corners, &format!("{on}, {{ flash = 'a.bin', chip = 'RP2040' }}")).unwrap(),
+        ["s::t"]
+    );
+    assert!(plan("", on).unwrap_err().to_string().contains("b.toml gives no four `corners`"));
+    assert!(plan(corners, "{ wait = '1 s' }").unwrap_err().to_string().contains("no power"));
+    for (step, problem) in [
+        ("{ flash = 'a.bin' }", "`chip` is missing"),
+        ("{ flash = 'a.bin', chip = 'RP2004' }", "knows no chip"),
+        ("{ flash = 'b.bin', chip = 'RP2040' }", "cannot read"),
+        ("{ flash = 'a.bin', chip = 'RP2040', address = 4 }", "has no memory"),
+        ("{ expect = 'screen' }", "which screen"),
+        ("{ expect = ['screen', 'camera'], text = 'a' }", "goes with no other"),
+        ("{ expect = 'camera', within = '1 s' }", "`within` goes with"),
+        ("{ expect = 'screen', text = 'far too long' }", "does not fit on 8x2"),
+        ("{ expect = 'screen', text = ['a', 'b', 'c'] }", "does not fit"),
+        ("{ expect = 'screen', text = '☃' }", "has no '☃'"),
+        ("{ expect = 'screen', text = '', any = ' ' }", "any screen would pass"),
+        ("{ expect = 'screen', text = 'a', within = '601 s' }", "over 10 minutes"),
+        ("{ expect = 'screen', frame = 'a.dots' }", "a.dots"),
+    ] {
+        let error = plan(corners, &format!("{on}, {step}")).unwrap_err();
+        let text = error.to_string();
+        assert!(
+            text.contains("s.toml:4:") && text.contains(problem) && error.mend().is_some(),
+            "{text}"
+        );
+    }
 }
 
 #[test]

@@ -108,8 +108,59 @@ fn the_nominal_supply_is_one_that_the_bench_has() {
 }
 
 #[test]
+fn an_mcu_bench_must_be_harmless_while_its_mcu_is_reset() {
+    let link = "[link]\nkind = 'mcu'\nfirmware = 'a.elf'\n";
+    let shifted = format!("{link}shifter = 'vdd'\nvdd = 5\n");
+    let rails = "[supply]\nkind = 'gpio'\nrails = [{ volts = 5, pin = 28 }]\n";
+    assert!(parse(&format!("{link}shifter = 'vdd'\n{rails}"), PARALLEL).is_ok());
+    for (text, words) in [
+        ("[link]\nkind = 'mcu'".to_owned(), "needs its firmware"),
+        (link.to_owned(), "what powers the module"),
+        (format!("{link}vdd = 5"), "into 3.3 V pins"),
+        (format!("{shifted}chip = 'RP2004'"), "knows no chip"),
+        (format!("{shifted}{PINS}"), "has no `pins`"),
+        (format!("{link}shifter = 'vdd'\n{rails}active_low = true"), "on while the MCU is reset"),
+        (format!("{shifted}[backlight]\nkind = 'gpio'\npin = 21\nactive_low = true"), "on while"),
+        (format!("{shifted}[contrast]\nkind = 'pwm'\nrange = [1.65, -1.65]"), "V0 would feed"),
+        (format!("{shifted}[meter]\nkind = 'ina226'\nshunt_ohms = 1\ni2c_bus = 3"), "one bus"),
+    ] {
+        let error = parse(&text, PARALLEL).unwrap_err().to_string();
+        assert!(error.starts_with("b.toml:") && error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn a_product_gets_the_voltage_and_the_limit_that_its_file_gives() {
+    let link = "[link]\nkind = 'product'\n";
+    let file = parse(&format!("{link}vdd = 12\n{OPERATOR}current_limit = '2 A'"), I2C).unwrap();
+    assert_eq!(file.limits.nominal_supply(&profile(I2C)), Volts(12.0));
+    assert_eq!(file.limits.current_limit(&profile(I2C)), Amps(2.0));
+    let corners =
+        "[camera]\nkind = 'webcam'\ndevice = 'x'\ncorners = [[0, 0], [9, 0], [9, 4], [0, 4]]";
+    assert!(parse(&format!("{link}{corners}"), I2C).unwrap().corners.is_some());
+    for (text, words) in [
+        (format!("{link}{OPERATOR}"), "what the product takes"),
+        (format!("{link}vdd = 12\n{OPERATOR}"), "says nothing about the product's"),
+        (format!("{link}vdd = 12\n{OPERATOR}voltages = [5]\ncurrent_limit = '1 A'"), "cannot give"),
+        (format!("{link}vdd = 12"), "no [supply]"),
+        (format!("{link}[backlight]\nkind = 'gpio'\npin = 21"), "its own module"),
+        (format!("{PORT}{corners}"), "finds the display by itself"),
+    ] {
+        let error = parse(&text, SERIAL).unwrap_err().to_string();
+        assert!(error.starts_with("b.toml:") && error.contains(words), "{error}");
+    }
+}
+
+#[test]
 fn every_template_loads_as_it_is_and_with_its_optional_tables() {
-    for (name, part) in [("serial", SERIAL), ("pi-parallel", PARALLEL), ("pi-i2c", I2C)] {
+    for (name, part) in [
+        ("serial", SERIAL),
+        ("pi-parallel", PARALLEL),
+        ("pi-i2c", I2C),
+        ("pico", PARALLEL),
+        ("pico", I2C),
+        ("pico", SERIAL),
+    ] {
         let (_, text) = lcdrig_fixtures::BENCH_TEMPLATES.iter().find(|it| it.0 == name).unwrap();
         assert_eq!(parse(text, part).unwrap().camera, None);
         let (live, optional) = text.split_at(text.find("# [camera]").unwrap());

@@ -46,7 +46,7 @@ impl Ran {
         let output = child.wait_with_output().unwrap();
         let [out, err] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Self { status: output.status.code().unwrap(), out, err }
+        Self { status: output.status.code().expect(&err), out, err }
     }
 
     #[track_caller]

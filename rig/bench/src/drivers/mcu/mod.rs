@@ -1,7 +1,7 @@
 //! The agent on an MCU, behind a UART and a debug probe. `docs/firmware.md` describes the exchange.
 
-mod batches;
 mod header;
+mod link;
 mod session;
 mod wire;
 
@@ -12,6 +12,7 @@ use lcdrig_flash::{Image, Probe};
 use lcdrig_protocol::message::{BAUD, Build, Wires};
 use serialport::StopBits;
 
+pub(crate) use self::link::McuLink;
 pub(crate) use self::session::Mcu;
 use self::wire::{Fault, Wire};
 use super::host_link::Problem;

@@ -16,10 +16,19 @@ const LONGEST_BATCH: Duration = Duration::from_secs(4);
 /// A start, an address and a stop, and with it the slack of a clock that the MCU makes itself.
 const I2C_BYTE_BITS: u32 = 20;
 
-impl Link for Mcu {
+pub(crate) struct McuLink(pub Mcu);
+
+/// The switches go off as they are dropped, and no line may be high by then.
+impl Drop for McuLink {
+    fn drop(&mut self) {
+        let _ = self.run(&[Op::Release]);
+    }
+}
+
+impl Link for McuLink {
     fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError> {
         blame("link", || {
-            let mut session = self.session();
+            let mut session = self.0.session();
             if let Some(why) = session.cut.clone().filter(|_| batch != [Op::Release]) {
                 // The lines would feed a module that has no power.
                 return Err(why);
@@ -44,7 +53,7 @@ impl Link for Mcu {
     }
 
     fn connect(&mut self) -> Result<(), BenchError> {
-        let mut session = self.session();
+        let mut session = self.0.session();
         session.cut = None;
         blame("link", || session.order(&Request::Connect))
     }

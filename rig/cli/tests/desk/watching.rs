@@ -1,0 +1,57 @@
+//! Starting a run on a stand-in bench, and watching what it does.
+
+use std::path::Path;
+use std::process::Child;
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+use serde_json::Value;
+
+use crate::desk::{Desk, Ran};
+
+pub(crate) const PARALLEL: &str = "WH0802A-YGK-CT";
+pub(crate) const I2C: &str = "WO1602G-TFH-AT";
+pub(crate) const SERIAL: &str = "WH2004AR-TMI-JT";
+
+impl Desk {
+    /// `suite.toml` becomes one test that starts the module and then takes these steps.
+    pub(crate) fn suite(&self, steps: &str) {
+        let steps = format!("{{ power = 'nominal' }}, {{ init = true }}, {steps}");
+        self.write("suite.toml", format!("[[test]]\nname = 't'\nsteps = [{steps}]"));
+    }
+}
+
+impl Ran {
+    /// The `record.json` that a run with `--json` left on the disk.
+    #[track_caller]
+    pub(crate) fn record(&self, desk: &Desk, status: i32) -> Value {
+        let folder = desk.path(self.json(status)["folder"].as_str().unwrap());
+        assert!(Path::exists(&folder.join("report.html")));
+        serde_json::from_slice(&fs::read(folder.join("record.json")).unwrap()).unwrap()
+    }
+}
+
+/// The call that runs a suite on the desk's `bench.toml`.
+pub(crate) fn run(part: &str, suite: &str) -> String {
+    format!("run --bench bench.toml --module {part} --json --suite {suite}")
+}
+
+pub(crate) fn signal(child: &Child, signal: Signal) {
+    kill(Pid::from_raw(child.id().cast_signed()), signal).unwrap();
+}
+
+#[track_caller]
+pub(crate) fn wait_for(mut condition: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < Duration::from_secs(60), "it never happened");
+        thread::sleep(Duration::from_millis(5));
+    }
+}
+
+#[track_caller]
+pub(crate) fn mentions(value: &Value, words: &str) {
+    assert!(value.to_string().contains(words), "no `{words}` in {value}");
+}

@@ -1,0 +1,147 @@
+//! What is on the Pico's pins, wired as `docs/wiring.md` has it.
+
+#[path = "../../devices/stand_in/chips.rs"]
+mod chips;
+mod i2c;
+mod instruments;
+mod module_bus;
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use lcdrig_bench::Bus;
+use lcdrig_lcd::{Emulator, Profile, Volts};
+
+use self::instruments::Instruments;
+pub(crate) use self::module_bus::{ModuleBus, SPI_ANSWER};
+
+const INSTRUMENT_PINS: [usize; 2] = [2, 3];
+const RAILS: [usize; 2] = [19, 20];
+const BACKLIGHT: usize = 21;
+/// GPIO 4 to 16.
+const MODULE_LINES: u32 = 0x1FFF0;
+
+/// A bit for each GPIO.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Outputs {
+    pub driven: u32,
+    pub high: u32,
+    /// The share of the time for which GPIO 18 is high.
+    pub pwm: f64,
+}
+
+impl Outputs {
+    fn is_high(self, pin: usize) -> bool {
+        self.high >> pin & 1 == 1
+    }
+
+    /// On a line with a pull-up.
+    fn is_up(self, pin: usize) -> bool {
+        (self.high | !self.driven) >> pin & 1 == 1
+    }
+}
+
+pub(crate) struct Circuit {
+    pub module: Emulator,
+    pub wires: ModuleBus,
+    /// The voltages behind the two switches.
+    pub rails: Vec<f64>,
+    /// A supply that does not go through them.
+    pub outside_supply: Option<f64>,
+    /// What the module, and then its backlight, would draw.
+    pub amps: [f64; 2],
+    /// Each harmful thing that the pins did.
+    pub harms: BTreeSet<&'static str>,
+    /// Each supply that came on, in order.
+    pub supplies: Vec<f64>,
+    pub outputs: Outputs,
+    instruments: Instruments,
+}
+
+impl Circuit {
+    pub(crate) fn new(part: &str, bus: Bus) -> Self {
+        let profile = Profile::built_in(part).unwrap();
+        let mut module = Emulator::new(&profile);
+        module.set_port(bus.port());
+        let backlight = profile.backlight.as_ref().and_then(|light| light.current?.typ);
+        let rated = profile.ratings.supply_current;
+        Self {
+            module,
+            wires: ModuleBus::new(bus, profile.timing.bus),
+            rails: vec![5.0, 3.0],
+            outside_supply: None,
+            amps: [rated.typ.or(rated.max), backlight].map(|amps| amps.map_or(0.0, |amps| amps.0)),
+            harms: BTreeSet::new(),
+            supplies: vec![],
+            outputs: Outputs::default(),
+            instruments: Instruments::new(),
+        }
+    }
+
+    /// From the DAC, through the op-amp.
+    pub(crate) fn v0(&self) -> f64 {
+        1.65 - 3.3 * self.instruments.dac.share()
+    }
+
+    /// No rule of a datasheet was broken, and no pin did harm.
+    #[track_caller]
+    pub(crate) fn assert_clean(&self) {
+        assert_eq!(self.module.violations(), []);
+        assert_eq!(self.harms, BTreeSet::new());
+        assert!(!self.instruments.bus.was_too_fast && !self.wires.i2c.was_too_fast);
+    }
+
+    /// Power and backlight are off, V0 is at rest, and no line is high.
+    pub(crate) fn is_safe(&self) -> bool {
+        (self.outputs.high, self.outputs.pwm) == (0, 0.0) && self.v0().abs() < 0.01
+    }
+
+    pub(crate) fn follow(&mut self, now: Duration, outputs: Outputs) {
+        let old = std::mem::replace(&mut self.outputs, outputs);
+        self.catch_up(now);
+        let on = RAILS.iter().zip(self.rails.clone()).filter(|(pin, _)| outputs.is_high(**pin));
+        let rails: Vec<f64> = on.map(|(_, volts)| volts).chain(self.outside_supply).collect();
+        let supply = rails.first().copied();
+        let is_fed = (old.high | outputs.high) & MODULE_LINES != 0 && outputs.driven != 0;
+        if supply != self.module.supply().map(|volts| volts.0) {
+            self.harms.extend(is_fed.then_some("a line was high while the module had no power"));
+            match supply {
+                Some(volts) => self.module.power_on(Volts(volts)),
+                None => self.module.power_off(),
+            }
+            self.supplies.extend(supply);
+        }
+        self.harms.extend((rails.len() > 1).then_some("two rails were joined"));
+        self.harms.extend(self.wires.follow(now, outputs, &mut self.module));
+        let flowing = [supply.is_some(), outputs.is_high(BACKLIGHT)];
+        let amps = [0, 1].map(|index| if flowing[index] { self.amps[index] } else { 0.0 });
+        let levels = INSTRUMENT_PINS.map(|pin| outputs.is_up(pin));
+        self.instruments.follow(now, levels, supply.unwrap_or(0.0), amps);
+    }
+
+    /// The pins' levels, as they were a moment `ago`.
+    pub(crate) fn inputs(&mut self, now: Duration, ago: Duration) -> u32 {
+        self.catch_up(now);
+        let sda = u32::from(!self.instruments.bus.holds_sda) << INSTRUMENT_PINS[0];
+        let outside =
+            sda | 1 << INSTRUMENT_PINS[1] | self.wires.levels(now - ago, &mut self.module);
+        self.outputs.high | outside & !self.outputs.driven
+    }
+
+    pub(crate) fn uart_byte(&mut self, now: Duration, baud: u32, byte: u8) {
+        self.catch_up(now);
+        self.module.uart_write(baud, byte);
+    }
+
+    pub(crate) fn uart_answer(&mut self, now: Duration, baud: u32) -> Option<u8> {
+        self.catch_up(now);
+        self.module.uart_read(baud, Duration::ZERO)
+    }
+
+    /// The module takes a serial transfer whole, and passes the time for it itself.
+    pub(crate) fn catch_up(&mut self, now: Duration) {
+        if self.wires.is_idle() {
+            self.module.advance(now.saturating_sub(self.module.now()));
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! An emulated Pico in real time, with its UART on a pseudo-terminal and a probe on its SWD wire.
+
+use std::io::{Read, Write};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use lcdrig_protocol::frame::{Decoder, Tag};
+use lcdrig_protocol::message::Request;
+use serialport::{SerialPort, TTYPort};
+
+use crate::circuit::Circuit;
+use crate::probe::Probe;
+use crate::rp2040::{Flash, Rp2040};
+
+const SLICE: Duration = Duration::from_micros(500);
+
+/// What a bad wire makes of each byte.
+type Tamper = Box<dyn FnMut(u8) -> Vec<u8>>;
+type Mishap = Box<dyn FnMut(&mut World) -> bool>;
+type Errand = Box<dyn FnOnce(&mut World) + Send>;
+
+pub(crate) struct World {
+    pub chip: Rp2040,
+    pub probe: Probe,
+    pub to_chip: Tamper,
+    pub to_host: Tamper,
+    /// Of each batch that the host has sent, repeats too.
+    pub batches: Vec<Tag>,
+    mishap: Option<Mishap>,
+    decoder: Decoder,
+    master: TTYPort,
+    slave: TTYPort,
+    /// A real time, and the chip's then.
+    origin: (Instant, Duration),
+}
+
+/// The emulator cannot leave its thread, so others send it errands.
+#[derive(Clone)]
+pub(crate) struct Pico(Sender<Errand>);
+
+impl Pico {
+    /// With this program in its flash.
+    pub(crate) fn start(program: &[u8], circuit: Circuit) -> Self {
+        let (flash, (errands, to_do)) = (Flash::holding(program), mpsc::channel());
+        thread::spawn(move || World::new(Rp2040::new(flash, circuit)).run(&to_do));
+        Self(errands)
+    }
+
+    #[track_caller]
+    pub(crate) fn with<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut World) -> T + Send + 'static,
+    ) -> T {
+        let (tell, result) = mpsc::channel();
+        let _ = self.0.send(Box::new(move |world| _ = tell.send(work(world))));
+        result.recv().expect("the emulator's thread has panicked")
+    }
+
+    /// Does `what` within half a millisecond of the chip's time, once `when` holds.
+    pub(crate) fn once(
+        &self,
+        when: impl Fn(&mut World) -> bool + Send + 'static,
+        what: impl Fn(&mut World) + Send + 'static,
+    ) {
+        let mishap = move |world: &mut World| when(world).then(|| what(world)).is_some();
+        self.with(|world| world.mishap = Some(Box::new(mishap)));
+    }
+}
+
+impl World {
+    fn new(chip: Rp2040) -> Self {
+        let (master, slave) = TTYPort::pair().unwrap();
+        // Unlike the originals, clones are not handed on to child processes.
+        let [mut master, slave] = [master, slave].map(|end| end.try_clone_native().unwrap());
+        master.set_timeout(Duration::ZERO).unwrap();
+        Self {
+            chip,
+            probe: Probe::new(),
+            to_chip: Box::new(|byte| vec![byte]),
+            to_host: Box::new(|byte| vec![byte]),
+            batches: vec![],
+            mishap: None,
+            decoder: Decoder::default(),
+            master,
+            slave,
+            origin: (Instant::now(), Duration::ZERO),
+        }
+    }
+
+    pub(crate) fn port(&self) -> String {
+        self.slave.name().unwrap()
+    }
+
+    pub(crate) fn circuit(&mut self) -> &mut Circuit {
+        &mut self.chip.fabric.circuit
+    }
+
+    fn run(&mut self, errands: &Receiver<Errand>) {
+        loop {
+            let (is_on_time, start) = (self.step(), Instant::now());
+            while start.elapsed() < SLICE && self.probe.serve(&mut self.chip) {}
+            let pause = if is_on_time {
+                (SLICE / 2).saturating_sub(start.elapsed())
+            } else {
+                Duration::ZERO
+            };
+            match errands.recv_timeout(pause) {
+                Ok(errand) => errand(self),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return,
+            }
+        }
+    }
+
+    /// The chip never runs ahead of real time. Where it falls behind, a pause between a response
+    /// and the next request is still as long for it as it was for the host.
+    fn step(&mut self) -> bool {
+        let mut bytes = [0; 1024];
+        let count = self.master.read(&mut bytes).unwrap_or(0);
+        let due = self.origin.1 + self.origin.0.elapsed();
+        let (fabric, host_baud) = (&mut self.chip.fabric, self.master.baud_rate().unwrap());
+        let baud = fabric.baud(0).filter(|baud| baud.abs_diff(host_baud) < host_baud / 50);
+        for &byte in &bytes[..count] {
+            if let Some(Ok((tag, Request::Batch(_)))) = self.decoder.push(byte) {
+                self.batches.push(tag);
+            }
+            for byte in (self.to_chip)(byte).into_iter().filter(|_| baud.is_some()) {
+                fabric.uarts[0].incoming.send(due, host_baud, byte);
+            }
+        }
+        self.chip.run_until(due.min(self.chip.fabric.now() + SLICE));
+        if let Some(mut mishap) = self.mishap.take()
+            && !mishap(self)
+        {
+            self.mishap = Some(mishap);
+        }
+
+        let now = self.chip.fabric.now();
+        let sent = std::iter::from_fn(|| self.chip.fabric.uarts[0].outgoing.arrived(now));
+        let sent: Vec<u8> = sent.flat_map(&mut self.to_host).collect();
+        if !sent.is_empty() {
+            self.origin = (Instant::now(), now);
+            // With nothing reading, it is lost.
+            let _ = self.master.write_all(&sent);
+        }
+        now >= due
+    }
+}

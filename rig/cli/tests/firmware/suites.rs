@@ -1,0 +1,144 @@
+//! Suites, through the firmware, on each kind of module and bus.
+
+use std::path::Path;
+
+use lcdrig_bench::{Bus, Instrument};
+use lcdrig_lcd::Dot;
+use lcdrig_lcd::serial::Settings;
+use lcdrig_protocol::{Op, Reply};
+use lcdrig_reports::{Record, Verdict};
+use lcdrig_sim::Fault;
+use lcdrig_suite::{Plan, Run, Suite};
+use serde_json::Value;
+
+use crate::camera::Onlooker;
+use crate::circuit::SPI_ANSWER;
+use crate::{I2C, PARALLEL, Rig, SERIAL, mentions};
+
+/// How many checks of this name passed. Only a picture, or what the bench is not wired for, may not.
+#[track_caller]
+fn passed(record: &Value, name: &str) -> usize {
+    let tests = record["tests"].as_array().unwrap();
+    let checks = tests.iter().flat_map(|test| test["checks"].as_array().unwrap());
+    let named: Vec<&Value> = checks.filter(|check| check["name"] == name).collect();
+    assert!(named.iter().all(|check| check["outcome"] == "pass"), "{named:#?}");
+    named.len()
+}
+
+#[test]
+fn a_parallel_module_passes_on_eight_lines_at_both_supplies() {
+    let rig = Rig::new(PARALLEL, Bus::EightBit);
+    let record = rig.run("incoming --suite backlight", 0);
+    for name in ["readback", "busy", "clear-time", "supply-current", "backlight-current"] {
+        assert!(passed(&record, name) > 0, "{name}");
+    }
+    let supplies = rig.pico.with(|world| world.circuit().supplies.clone());
+    assert!(supplies.contains(&5.0) && supplies.contains(&3.0));
+    rig.assert_clean_and_safe();
+}
+
+#[test]
+fn a_parallel_module_passes_on_four_lines() {
+    for part in [PARALLEL, "WH2002A-NGG-CTLH"] {
+        let rig = Rig::new(part, Bus::FourBit);
+        assert!(passed(&rig.run("ddram --suite cgram", 0), "readback") > 4);
+        rig.assert_clean_and_safe();
+    }
+}
+
+#[test]
+fn a_stuck_data_line_fails_the_module() {
+    for (bus, line) in [(Bus::EightBit, 1), (Bus::EightBit, 6), (Bus::FourBit, 6)] {
+        let rig = Rig::new(PARALLEL, bus);
+        rig.edit_bench("# proven", "proven");
+        rig.pico.with(move |world| world.circuit().wires.stuck_low = 1 << line);
+        mentions(&rig.run("ddram", 1)["defects"], "readback");
+        assert!(rig.pico.with(|world| world.circuit().is_safe()));
+    }
+}
+
+#[test]
+fn the_serial_module_passes_over_its_uart_at_every_rate() {
+    let rig = Rig::new(SERIAL, Bus::Uart);
+    let record = rig.run("ddram --suite serial", 0);
+    assert!(passed(&record, "readback") > 7);
+    let module = rig.pico.with(|world| world.circuit().module.clone());
+    assert_eq!(module.settings(), Some(Settings::default()));
+    assert_eq!(record["eeprom_writes"], module.eeprom_writes());
+    rig.assert_clean_and_safe();
+}
+
+#[test]
+fn the_serial_module_passes_over_i2c() {
+    let rig = Rig::new(SERIAL, Bus::I2c);
+    assert!(passed(&rig.run("ddram", 0), "readback") > 2);
+    rig.assert_clean_and_safe();
+}
+
+#[test]
+fn the_serial_module_is_written_over_spi() {
+    let rig = Rig::new(SERIAL, Bus::Spi);
+    rig.desk.suite("{ write = 'Spi' }, { measure = 'supply-current' }, { wait = '300 ms' }");
+    let (seen, shown) = std::sync::mpsc::channel();
+    let has_text = |world: &mut crate::pico::World| world.circuit().module.ddram(2) == Some(b'i');
+    rig.pico.once(has_text, move |world| {
+        _ = seen.send([0, 1].map(|at| world.circuit().module.ddram(at)))
+    });
+    rig.run("suite.toml", 0);
+    assert_eq!(shown.try_recv(), Ok(b"Sp".map(Some)));
+    rig.assert_clean_and_safe();
+
+    let replies = rig.open().link.run(&[Op::SpiExchange { hertz: 100_000, byte: 0 }]);
+    assert_eq!(replies.unwrap(), [Reply::Byte(SPI_ANSWER)]);
+}
+
+fn watch_st7032(faults: &[Fault]) -> (Rig, Record) {
+    let rig = Rig::new(I2C, Bus::I2c);
+    rig.edit_bench(
+        r#"{ volts = "5 V", pin = 19 }, { volts = "3 V", pin = 20 }"#,
+        "{ volts = 3.3, pin = 19 }",
+    );
+    rig.edit_bench("[contrast]\nkind = \"mcp4725\"\naddress = 0x60\nrange", "# range");
+    rig.pico.with(|world| world.circuit().rails[0] = 3.3);
+    let (mut file, profile) = (rig.file(), rig.profile());
+    file.camera = Some(Instrument::Webcam);
+    let plan = Plan::new(&profile, &file, &[Suite::load(Path::new("cgram")).unwrap()]).unwrap();
+    let bench = Onlooker::new(&rig.pico, &profile, faults).join(rig.open());
+    let run = Run::new(plan, "A1", || Ok(bench));
+    let record = run.all();
+    run.close();
+    (rig, record)
+}
+
+#[test]
+fn the_st7032i_shows_every_predicted_frame() {
+    let (rig, record) = watch_st7032(&[]);
+    assert_eq!(record.verdict, Verdict::Pass, "{}", record.summary());
+    assert!(
+        record.tests.iter().flat_map(|test| &test.checks).filter(|it| it.name == "camera").count()
+            > 3
+    );
+    rig.assert_clean_and_safe();
+
+    let (_, record) = watch_st7032(&[Fault::DeadDot(Dot { row: 3, col: 41 })]);
+    let defects: Vec<_> =
+        record.defects.iter().map(|it| (it.kind.as_str(), it.row, it.col)).collect();
+    assert_eq!(defects, [("dead-dot", Some(3), Some(41))]);
+}
+
+#[test]
+fn v0_follows_the_dac_or_the_pwm() {
+    let rig = Rig::new(PARALLEL, Bus::EightBit);
+    let drive = |rig: &Rig, volts: f64| {
+        let mut bench = rig.open();
+        bench.contrast.as_mut().unwrap().set_drive(lcdrig_lcd::Volts(volts)).unwrap();
+        rig.pico.with(|world| (world.circuit().v0(), world.circuit().outputs.pwm))
+    };
+    assert!((drive(&rig, 4.4).0 - 0.6).abs() < 0.002);
+    rig.assert_clean_and_safe();
+
+    rig.edit_bench("\"mcp4725\"\naddress = 0x60", "'pwm'");
+    rig.edit_bench("range = [\"1.65 V\", \"-1.65 V\"]", "range = [0, 3.3]");
+    assert!((drive(&rig, 4.4).1 * 3.3 - 0.6).abs() < 0.002);
+    rig.assert_clean_and_safe();
+}
