@@ -71,10 +71,11 @@ fn main() -> ! {
         clocks::init_clocks_and_plls(12_000_000, crystal, chip.CLOCKS, sys, usb, resets, watchdog);
     let timer = Timer::new(chip.TIMER, resets, &clocks.expect("a Pico has this crystal"));
     let pins = Pins::new(chip.IO_BANK0, chip.PADS_BANK0, Sio::new(chip.SIO).gpio_bank0, resets);
-    // The supply, the backlight and the level shifter's direction. R/W stays low.
+    // The supply, the backlight and the level shifter's direction, and R/W for writing.
     pins.gpio19.into_push_pull_output_in_state(PinState::High);
     pins.gpio21.into_push_pull_output_in_state(PinState::High);
     pins.gpio17.into_push_pull_output_in_state(PinState::High);
+    pins.gpio15.into_push_pull_output_in_state(PinState::Low);
     let mut display = Display {
         rs: pins.gpio14.into_push_pull_output().into_dyn_pin(),
         enable: pins.gpio16.into_push_pull_output().into_dyn_pin(),

@@ -86,8 +86,7 @@ impl Pico {
         pwm.enable();
         pwm.channel_a.output_to(pins.gpio18);
 
-        let uart_pins = (pins.gpio4.reconfigure(), pins.gpio5.reconfigure());
-        let uart = ModuleUart::new(UartPeripheral::new(chip.UART1, uart_pins, resets), frequency);
+        let uart = ModuleUart::new(chip.UART1, (pins.gpio4, pins.gpio5), resets, frequency);
         let host_pins = (pins.gpio0.reconfigure(), pins.gpio1.reconfigure());
         let host = module_uart::enable(
             UartPeripheral::new(chip.UART0, host_pins, resets),

@@ -3,8 +3,8 @@
 use lcdrig_agent::BoardError;
 use rp2040_hal::fugit::HertzU32;
 use rp2040_hal::gpio::bank0::{Gpio4, Gpio5};
-use rp2040_hal::gpio::{FunctionUart, Pin, PullDown, PullUp};
-use rp2040_hal::pac::UART1;
+use rp2040_hal::gpio::{FunctionNull, FunctionUart, OutputOverride, Pin, PullDown, PullUp};
+use rp2040_hal::pac::{IO_BANK0, RESETS, UART1};
 use rp2040_hal::uart::{
     DataBits, Disabled, Enabled, StopBits, UartConfig, UartDevice, UartPeripheral, ValidUartPinout,
 };
@@ -17,6 +17,7 @@ const FIRST_RATE: u32 = 9600;
 
 /// Without a return line, a low RX would read as bytes. The pull-up passes under 70 µA.
 type Pins = (Pin<Gpio4, FunctionUart, PullDown>, Pin<Gpio5, FunctionUart, PullUp>);
+type IdlePins = (Pin<Gpio4, FunctionNull, PullDown>, Pin<Gpio5, FunctionNull, PullDown>);
 
 pub(crate) struct ModuleUart {
     uart: Option<UartPeripheral<Enabled, UART1, Pins>>,
@@ -26,10 +27,21 @@ pub(crate) struct ModuleUart {
 
 impl ModuleUart {
     /// With TX low.
-    pub(crate) fn new(uart: UartPeripheral<Disabled, UART1, Pins>, frequency: HertzU32) -> Self {
+    pub(crate) fn new(
+        uart: UART1,
+        mut pins: IdlePins,
+        resets: &mut RESETS,
+        frequency: HertzU32,
+    ) -> Self {
+        // The UART idles high until it is enabled and can be told otherwise.
+        pins.0.set_output_override(OutputOverride::AlwaysLow);
+        let uart = UartPeripheral::new(uart, (pins.0.reconfigure(), pins.1.reconfigure()), resets);
         let mut own =
             Self { uart: enable(uart, FIRST_RATE, frequency), frequency, baud: FIRST_RATE };
         own.hold_low(true);
+        // SAFETY: the register is GPIO 4's own, and the UART that now holds that pin never touches it.
+        let control = unsafe { &*IO_BANK0::ptr() }.gpio(4).gpio_ctrl();
+        control.modify(|_, register| register.outover().normal());
         own
     }
 
@@ -84,10 +96,14 @@ pub(crate) fn enable<D: UartDevice, P: ValidUartPinout<D>>(
     uart.enable(format, frequency).ok()
 }
 
-/// A byte with no stop bit is dropped.
+/// A byte with no stop bit is dropped. One that follows an overrun is whole.
 pub(crate) fn receive<D: UartDevice, P: ValidUartPinout<D>>(
     uart: &UartPeripheral<Enabled, D, P>,
 ) -> Option<u8> {
     let mut byte = [0];
-    uart.read_raw(&mut byte).is_ok().then_some(byte[0])
+    match uart.read_raw(&mut byte) {
+        Ok(_) => Some(byte[0]),
+        Err(nb::Error::Other(error)) => error.discarded.first().copied(),
+        Err(nb::Error::WouldBlock) => None,
+    }
 }

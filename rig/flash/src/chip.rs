@@ -45,6 +45,10 @@ fn unknown(name: &str, error: &RegistryError, registry: &Registry) -> InputError
         let error = InputError::new(format!("`{name:.40}` could be several chips"));
         return error.with_help(format!("write one of: {names:.200}"));
     }
+    if name.to_lowercase().starts_with("esp") {
+        let error = InputError::new("lcdrig lacks probe-rs's plug-in for Espressif's chips");
+        return error.with_help("flash it with espflash before the run");
+    }
     let chips = registry.families().iter().flat_map(|family| &family.variants);
     // There are thousands, too many to list.
     let close = suggest(name, chips.map(|chip| chip.name.as_str()));

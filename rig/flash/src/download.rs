@@ -7,9 +7,10 @@ use std::thread;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use probe_rs::architecture::arm::ArmError;
 use probe_rs::flashing::{self, DownloadOptions, FlashProgress, ProgressEvent, ProgressOperation};
 use probe_rs::probe::{DebugProbeInfo, WireProtocol};
-use probe_rs::{Architecture, Permissions, Session};
+use probe_rs::{Architecture, Error, MemoryInterface, Permissions, Session};
 
 use crate::error::explained;
 use crate::{FlashError, Image};
@@ -18,6 +19,7 @@ use crate::{FlashError, Image};
 const TRIES: usize = 3;
 /// An STM32 takes up to 4 s for its largest sector, and a whole region may verify in one step.
 const LONGEST_STEP: Duration = Duration::from_secs(30);
+const RP2040_WATCHDOG: u64 = 0x4005_8000;
 const HALTING: Duration = Duration::from_millis(500);
 
 enum News {
@@ -74,9 +76,12 @@ fn attempt(probe: &DebugProbeInfo, image: &Image, tell: &Sender<News>) -> Result
         // Some probes have no protocol until they are told. One that has only JTAG keeps it.
         let _ = probe.select_protocol(WireProtocol::Swd);
     }
-    let session = probe
-        .attach(chip, Permissions::default())
-        .map_err(|error| FlashError::NoChip { chip: chip.to_owned(), cause: explained(&error) })?;
+    let session = probe.attach(chip, Permissions::default()).map_err(|error| match error {
+        Error::MissingPermissions(_) | Error::Arm(ArmError::MissingPermissions(_)) => {
+            FlashError::Locked
+        }
+        _ => FlashError::NoChip { chip: chip.to_owned(), cause: explained(&error) },
+    })?;
     // Some drivers panic once their probe has gone. A second panic, on dropping the session, would
     // abort the process with the power on.
     let mut session = ManuallyDrop::new(session);
@@ -98,12 +103,25 @@ fn write(
     image: &Image,
     tell: &Sender<News>,
 ) -> Result<(), flashing::FlashError> {
+    if image.chip().name() == "RP2040" {
+        // The old program's watchdog may outlast the reset, and would strike in mid-flash.
+        let stopped = session.core(0).and_then(|mut core| core.write_word_32(RP2040_WATCHDOG, 0));
+        stopped.map_err(flashing::FlashError::Core)?;
+    }
     let mut loader = session.target().flash_loader();
     image.pieces.iter().try_for_each(|piece| loader.add_data(piece.address, &piece.bytes))?;
     let mut options = DownloadOptions::new();
     options.verify = true;
     options.progress = FlashProgress::new(|event| _ = tell.send(News::Progress(event)));
-    loader.commit(session, options)
+    let written = loader.commit(session, options);
+    // A program that is not the one intended must not get at the switches.
+    if let (Err(flashing::FlashError::Verify), Some(start)) = (&written, image.start()) {
+        // To write one byte, the loader erases that byte's sector, whatever its size.
+        let mut eraser = session.target().flash_loader();
+        let _ = (eraser.add_data(start, &[0xFF]))
+            .and_then(|()| eraser.commit(session, DownloadOptions::new()));
+    }
+    written
 }
 
 /// `totals` has the bytes of each operation, which are announced before the first begins.

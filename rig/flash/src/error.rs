@@ -22,7 +22,9 @@ pub enum FlashError {
     #[error("there are several debug probes: {}; choose one by its serial number", listed(.0))]
     SeveralProbes(Vec<String>),
     /// The probe will not open.
-    #[error("the probe will not open: {0}; close any debugger, and see what `lcdrig doctor` says")]
+    #[error(
+        "the probe will not open: {0}; close any debugger, update its firmware if that is old, and see `lcdrig doctor`"
+    )]
     Unopened(String),
     /// Another chip, or none, is on the probe.
     #[error("no {chip} answers the probe: {cause}; check the chip's name, its power and the wires")]
@@ -32,6 +34,11 @@ pub enum FlashError {
         /// In probe-rs's words.
         cause: String,
     },
+    /// The chip's read-out protection is on.
+    #[error(
+        "the chip is locked; unlock it with `probe-rs erase --allow-erase-all`, which wipes it"
+    )]
+    Locked,
     /// Erasing, writing or the reset failed.
     #[error("flashing failed: {0}; check the chip's name and its power, and shorten the wires")]
     Failed(String),

@@ -96,9 +96,13 @@ fn a_file_over_the_limit_is_refused_unread() {
 
 #[test]
 fn a_chip_that_is_unknown_or_one_of_several_gets_a_short_mend() {
-    for (name, mend) in
-        [("RP2004", "`RP2040`"), ("STM32F10", "STM32F100"), ("§", "chip list"), ("", "one of")]
-    {
+    for (name, mend) in [
+        ("RP2004", "`RP2040`"),
+        ("STM32F10", "STM32F100"),
+        ("§", "chip list"),
+        ("ESP32C3", "espflash"),
+        ("", "one of"),
+    ] {
         let error = Chip::named(name).unwrap_err();
         assert!(error.mend().is_some_and(|it| it.contains(mend) && it.len() < 300), "{error:?}");
     }

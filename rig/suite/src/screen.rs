@@ -3,6 +3,9 @@
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Profile, Rom};
 use lcdrig_vision::PhotoReading;
 
+/// Noise can turn a dot or two.
+const CLEARLY_WRONG: usize = 3;
+
 #[derive(Debug)]
 pub(crate) struct Wanted {
     pub frame: Frame,
@@ -31,6 +34,12 @@ impl Wanted {
             })
         });
         Self { frame, text: Some(Text { rom, codes }) }
+    }
+
+    /// Whether this is certainly another screen. A blank one may only be unlit.
+    pub(crate) fn rules_out(&self, seen: &PhotoReading) -> bool {
+        let is_blank = seen.text.iter().all(|row| row.trim().is_empty());
+        !is_blank && self.mismatch(seen).is_some_and(|wrong| wrong.len() >= CLEARLY_WRONG)
     }
 
     /// The dots that differ, unless this is the screen.

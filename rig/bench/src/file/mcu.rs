@@ -6,7 +6,7 @@ use lcdrig_flash::Chip;
 use lcdrig_input::{InputError, Source};
 
 use super::Instruments;
-use super::instruments::{BacklightDevice, Contrast, ContrastOutput, SupplyDevice};
+use super::instruments::{BacklightDevice, Contrast, ContrastOutput, Rails, SupplyDevice};
 use super::link::{PI_I2C_BUS, PortChoice};
 use super::table::Table;
 
@@ -48,6 +48,13 @@ pub(super) fn check(instruments: &Instruments, source: &Source) -> Result<(), In
         && rails.active_low
     {
         return refuse("supply.active_low", inverted, fit);
+    } else if let Some(SupplyDevice::Gpio(Rails { rails, .. })) = &instruments.supply
+        && rails
+            .iter()
+            .any(|it| it.pin.is_none() && rails.iter().any(|other| other.volts < it.volts))
+    {
+        let mend = "let the lowest rail be the one with no `pin`";
+        return refuse("supply.rails", "a reset of the MCU would select a higher voltage", mend);
     } else if let Some(BacklightDevice::Gpio { active_low: true, .. }) = instruments.backlight {
         return refuse("backlight.active_low", inverted, fit);
     } else if let Some(Contrast { output: ContrastOutput::Pwm, range, .. }) = instruments.contrast

@@ -1,8 +1,10 @@
 //! The rules for a bench whose module is part of the user's own board.
 
-use lcdrig_input::{InputError, Source};
+use lcdrig_input::{Amps, InputError, Source};
 
-use crate::{BenchFile, LinkKind};
+use crate::{BenchFile, Instrument, LinkKind};
+
+const MOST_CURRENT: Amps = Amps(10.0);
 
 pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError> {
     let refuse = |key, problem, mend| Err(source.error_at_key(key, problem).with_help(mend));
@@ -27,7 +29,15 @@ pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError>
             let mend = "add the voltage of its input to [link], such as `vdd = \"12 V\"`";
             refuse("link.kind", "nothing says what the product takes", mend)
         }
-        (.., None) => {
+        (Some(Instrument::Gpio), _, Some(_)) => refuse(
+            "supply.current_limit",
+            "nothing here measures the current",
+            "remove it, and fit a switch that limits it",
+        ),
+        (.., Some(limit)) if limit > MOST_CURRENT => {
+            refuse("supply.current_limit", "this protects nothing", "check its unit")
+        }
+        (Some(Instrument::Scpi | Instrument::Operator), _, None) => {
             let mend = "add a `current_limit` above what the whole product draws";
             refuse("supply.kind", "the module's current says nothing about the product's", mend)
         }

@@ -115,6 +115,13 @@ fn an_mcu_bench_must_be_harmless_while_its_mcu_is_reset() {
     assert!(parse(&format!("{link}shifter = 'vdd'\n{rails}"), PARALLEL).is_ok());
     for (text, words) in [
         ("[link]\nkind = 'mcu'".to_owned(), "needs its firmware"),
+        (
+            format!(
+                "{link}shifter = 'vdd'\n{}enable_pin = 22",
+                rails.replace("5, pin", "5 }, { volts = 3, pin")
+            ),
+            "higher voltage",
+        ),
         (link.to_owned(), "what powers the module"),
         (format!("{link}vdd = 5"), "into 3.3 V pins"),
         (format!("{shifted}chip = 'RP2004'"), "knows no chip"),
@@ -142,6 +149,7 @@ fn a_product_gets_the_voltage_and_the_limit_that_its_file_gives() {
         (format!("{link}{OPERATOR}"), "what the product takes"),
         (format!("{link}vdd = 12\n{OPERATOR}"), "says nothing about the product's"),
         (format!("{link}vdd = 12\n{OPERATOR}voltages = [5]\ncurrent_limit = '1 A'"), "cannot give"),
+        (format!("{link}vdd = 12\n{OPERATOR}current_limit = '500 A'"), "protects nothing"),
         (format!("{link}vdd = 12"), "no [supply]"),
         (format!("{link}[backlight]\nkind = 'gpio'\npin = 21"), "its own module"),
         (format!("{PORT}{corners}"), "finds the display by itself"),

@@ -60,6 +60,7 @@ fn another_program_or_a_damaged_copy_is_replaced() {
     }
     let rig = Rig::new(PARALLEL, Bus::EightBit);
     assert_eq!(rig.desk.lcdrig(&format!("{AGENT_FLASH} --force")).json(0)["flashed"], true);
+    assert_eq!(rig.pico.with(|world| (world.chip.watchdog_resets, world.probe.callers)), (0, 1));
 }
 
 #[test]
@@ -138,7 +139,9 @@ fn a_failed_verify_is_a_bench_error() {
     rig.pico.with(|world| world.chip.flash.worn = Some(0x100));
     let record = rig.run("ddram", 3);
     mentions(&record["bench_error"], "does not verify");
-    assert!(record["firmware"].is_null() && record["defects"].to_string() == "[]");
+    assert!(record["firmware"].is_null() && record["defects"][0].is_null());
+    // What is there must not start.
+    assert!(rig.pico.with(|world| world.chip.flash.bytes[..4096] == [0xFF; 4096]));
 }
 
 #[test]

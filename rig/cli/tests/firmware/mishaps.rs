@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use lcdrig_bench::Bus;
-use lcdrig_protocol::Width;
+use lcdrig_protocol::{Op, Width};
 use nix::sys::signal::Signal;
 
 use crate::desk::Ran;
@@ -75,6 +75,24 @@ fn a_batch_whose_response_is_lost_is_not_run_again() {
 }
 
 #[test]
+fn repeats_that_overrun_the_uart_do_not_cost_the_next_request() {
+    let rig = rig();
+    let mut bench = started(&rig, Width::Eight);
+    bench.link.run(&vec![Op::Wait { micros: 20_000 }; 35]).unwrap();
+    // No repeat of the next request gets through.
+    let before = rig.pico.with(|world| {
+        let mut ends = 0;
+        world.to_chip = Box::new(move |byte| {
+            ends += u32::from(byte == 0);
+            if ends <= 2 { vec![byte] } else { vec![] }
+        });
+        world.circuit().wires.writes
+    });
+    let _ = bench.link.run(&writing(*b"next"));
+    assert_eq!(rig.pico.with(|world| world.circuit().wires.writes), before + 4);
+}
+
+#[test]
 fn a_reset_or_a_hang_in_mid_batch_is_a_bench_error() {
     for hangs in [false, true] {
         let rig = rig();
@@ -89,6 +107,7 @@ fn a_reset_or_a_hang_in_mid_batch_is_a_bench_error() {
         assert!(record["warnings"].is_null());
         rig.pico.with(move |world| {
             assert!(world.circuit().is_safe() && world.circuit().wires.writes < 60);
+            assert!(!world.circuit().harms.contains("V0 was set with no power"));
             assert_eq!(world.chip.watchdog_resets, u32::from(hangs));
         });
     }

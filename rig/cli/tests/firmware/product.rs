@@ -1,9 +1,9 @@
 //! The shipped example: the user's own firmware is flashed, and its screens are read by camera.
 
-use std::fs;
+use std::time::Duration;
 
 use lcdrig_bench::{BenchError, Bus, Instrument, Supply};
-use lcdrig_lcd::{Frame, Volts};
+use lcdrig_lcd::{Emulator, Frame, Pins, Volts};
 use lcdrig_reports::{Outcome, Record, Verdict};
 use lcdrig_suite::{Plan, Run, Suite};
 
@@ -42,6 +42,22 @@ fn product(program: &[u8]) -> Rig {
     ProductSupply(rig.pico.clone()).set(Some(5.0));
     rig.desk.write("bench.toml", format!("[link]\nkind = 'product'\nprobe = '{}'", rig.probe));
     rig
+}
+
+fn showing_the_room() -> Rig {
+    let rig = product(&program(THERMOSTAT));
+    wait_for(|| rig.pico.with(|world| world.circuit().module.ddram(0x45) == Some(b'C')));
+    rig
+}
+
+fn write_digit(module: &mut Emulator) {
+    for (rs, nibble) in [(false, 0xC0), (false, 0x30), (true, 0x30), (true, 0x80)] {
+        for enable in [false, true, false] {
+            module.set_pins(Pins { rs, rw: false, enable, data: Some(nibble) });
+            module.advance(Duration::from_micros(100));
+        }
+    }
+    assert_eq!(module.ddram(0x43), Some(b'8'));
 }
 
 fn suite(steps: &str) -> String {
@@ -86,7 +102,7 @@ fn assert_screens(record: &Record, verdict: Verdict, screens: &[(Outcome, &str)]
 #[test]
 fn the_example_passes_and_its_hash_is_recorded() {
     for is_switched in [false, true] {
-        let rig = product(&[]);
+        let rig = if is_switched { product(&[]) } else { showing_the_room() };
         let record = watch(&rig, EXAMPLE, is_switched);
         let screens =
             [(Outcome::Pass, r#""Hello", "v1.0""#), (Outcome::Pass, r#""Room", "21.5 C""#)];
@@ -98,8 +114,7 @@ fn the_example_passes_and_its_hash_is_recorded() {
 
 #[test]
 fn other_text_or_one_other_dot_fails_when_the_time_is_up() {
-    let rig = product(&program(THERMOSTAT));
-    wait_for(|| rig.pico.with(|world| world.circuit().module.ddram(0x45) == Some(b'C')));
+    let rig = showing_the_room();
     let mut frame = rig.pico.with(|world| world.circuit().module.frame());
     rig.desk.write("right.dots", frame.lines().join("\r\n"));
     frame.set(lcdrig_lcd::Dot { row: 3, col: 37 }, true);
@@ -124,13 +139,17 @@ fn other_text_or_one_other_dot_fails_when_the_time_is_up() {
 #[test]
 fn the_last_firmware_s_screen_does_not_pass_one_that_draws_nothing() {
     let steps = "{ flash = 'dead.bin', chip = 'RP2040' }, \
-                 { expect = 'screen', text = ['Room', '21.5 C'], within = '1 s' }";
+                 { expect = 'screen', text = ['Room', '??.? C'], any = '?', within = '1 s' }";
     for (is_switched, verdict, screen) in [
         (false, Verdict::Partial, (Outcome::Skip, "before the flash")),
         (true, Verdict::Fail, (Outcome::Fail, r#"shows "", """#)),
     ] {
-        let rig = product(&program(THERMOSTAT));
-        wait_for(|| rig.pico.with(|world| world.circuit().module.ddram(0x45) == Some(b'C')));
+        let rig = showing_the_room();
+        // The old firmware's last act is to change a digit.
+        rig.pico.once(
+            |world| world.probe.callers > 0,
+            |world| write_digit(&mut world.circuit().module),
+        );
         rig.desk.write("dead.bin", [0; 256]);
         assert_screens(&watch(&rig, &suite(steps), is_switched), verdict, &[screen]);
     }
@@ -139,7 +158,7 @@ fn the_last_firmware_s_screen_does_not_pass_one_that_draws_nothing() {
 #[test]
 fn a_failed_flash_is_a_bench_error_and_no_camera_is_a_skip() {
     let rig = product(&[]);
-    fs::write(rig.desk.path("suite.toml"), EXAMPLE).unwrap();
+    rig.desk.write("suite.toml", EXAMPLE);
     assert_eq!(rig.run("suite.toml", 0)["verdict"], "partial");
     rig.pico.with(|world| world.chip.flash.worn = Some(0x100));
     crate::mentions(&rig.run("suite.toml", 3)["bench_error"], "does not verify");

@@ -131,6 +131,7 @@ fn v0_follows_the_dac_or_the_pwm() {
     let rig = Rig::new(PARALLEL, Bus::EightBit);
     let drive = |rig: &Rig, volts: f64| {
         let mut bench = rig.open();
+        bench.supply.as_mut().unwrap().switch_on(lcdrig_lcd::Volts(5.0)).unwrap();
         bench.contrast.as_mut().unwrap().set_drive(lcdrig_lcd::Volts(volts)).unwrap();
         rig.pico.with(|world| (world.circuit().v0(), world.circuit().outputs.pwm))
     };

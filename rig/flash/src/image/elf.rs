@@ -1,7 +1,7 @@
 //! What an ELF file loads.
 
 use lcdrig_input::InputError;
-use object::elf::{EM_AARCH64, EM_ARM, EM_RISCV, EM_XTENSA, FileHeader32, FileHeader64};
+use object::elf::{EM_AARCH64, EM_ARM, EM_RISCV, FileHeader32, FileHeader64};
 use object::elf::{PT_LOAD, SHF_ALLOC};
 use object::read::elf::{FileHeader, ProgramHeader, SectionHeader};
 use object::{Endianness, FileKind};
@@ -19,9 +19,7 @@ pub(super) fn pieces(name: &str, file: &[u8], chip: &Chip) -> Result<Vec<Piece>,
         InputError::new(format!("{name} is damaged or cut short")).with_help(REBUILD)
     })?;
     match (machine, chip.architecture) {
-        (EM_ARM | EM_AARCH64, Architecture::Arm)
-        | (EM_RISCV, Architecture::Riscv)
-        | (EM_XTENSA, Architecture::Xtensa) => Ok(pieces),
+        (EM_ARM | EM_AARCH64, Architecture::Arm) | (EM_RISCV, Architecture::Riscv) => Ok(pieces),
         _ => Err(InputError::new(format!("{name} is not for the {}'s processor", chip.name()))
             .with_help("check the chip, and the target that the file was built for")),
     }

@@ -107,6 +107,11 @@ impl Image {
         }
         program
     }
+
+    /// Its lowest address in flash.
+    pub(crate) fn start(&self) -> Option<u64> {
+        self.pieces.iter().find(|piece| piece.is_in_flash(&self.chip)).map(|piece| piece.address)
+    }
 }
 
 impl Piece {

@@ -18,7 +18,7 @@ use crate::Plan;
 use crate::defects::Finding;
 use crate::screen::Wanted;
 
-const UNCHANGED: &str = "it showed this before the flash, and was not seen to change; with a \
+const UNCHANGED: &str = "it may be left from before the flash, as no other screen was seen; with a \
                          [supply], a cold start would clear it";
 
 impl Session {
@@ -52,14 +52,16 @@ impl Session {
         progress: &mut Progress,
     ) -> Result<Judged, Halt> {
         let start = self.station.now();
+        if progress.old_screen.as_ref().is_some_and(|old| wanted.rules_out(old)) {
+            progress.may_be_stale = false;
+        }
         loop {
             self.station.check_not_stopped()?;
             self.station.watch()?;
-            // A picture that is asked for in time counts, however long it takes to read.
-            let asked =
-                Time(Duration::from_millis((self.station.now() - start).as_millis() as u64));
+            // The last picture is asked for once the time is up, however long each takes to read.
+            let asked = self.station.now() - start;
             let (picture, reading) = self.look(plan, corners)?;
-            let is_last = self.station.now() - start >= within;
+            let is_last = asked >= within;
             let seen = match reading {
                 Ok(seen) => seen,
                 Err(problem) if is_last => {
@@ -67,17 +69,20 @@ impl Session {
                 }
                 Err(_) => continue,
             };
-            progress.old_screen.take_if(|old| *old != seen.text);
+            progress.may_be_stale &= !wanted.rules_out(&seen);
             let (wrong, shown) = (wanted.mismatch(&seen), quoted(&seen.text));
-            let (outcome, detail) = match (&wrong, &progress.old_screen) {
-                (None, None) => (Outcome::Pass, format!("it shows {shown} after {asked}")),
+            let (outcome, detail) = match (&wrong, progress.may_be_stale) {
+                (None, false) => {
+                    (Outcome::Pass, format!("it shows {shown} after {:.1} s", asked.as_secs_f64()))
+                }
                 _ if !is_last => continue,
-                (None, Some(_)) => (Outcome::Skip, UNCHANGED.to_owned()),
+                (None, true) => (Outcome::Skip, UNCHANGED.to_owned()),
                 (Some(wrong), _) => {
                     let (within, count) = (Time(within), wrong.len());
+                    let dots = if count == 1 { "dot" } else { "dots" };
                     (
                         Outcome::Fail,
-                        format!("after {within} it shows {shown}, with {count} wrong dots"),
+                        format!("after {within} it shows {shown}, with {count} wrong {dots}"),
                     )
                 }
             };

@@ -8,7 +8,7 @@ use image::RgbImage;
 use lcdrig_bench::{Bench, BenchError, Firmware};
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::{Check, Test};
-use lcdrig_vision::{Display, Reference};
+use lcdrig_vision::{Display, PhotoReading, Reference};
 
 use super::station::{Halt, Station};
 use crate::Plan;
@@ -50,8 +50,10 @@ pub(super) struct Progress {
     pub out_of_step: bool,
     /// Whether nothing halted the script.
     pub is_finished: bool,
-    /// What a product showed before it was flashed, until it shows anything else.
-    pub old_screen: Option<Vec<String>>,
+    /// Whether a product's screen may be the one that its last firmware left.
+    pub may_be_stale: bool,
+    /// What it showed before it was flashed, if that could be read.
+    pub old_screen: Option<PhotoReading>,
 }
 
 impl Progress {
@@ -160,7 +162,8 @@ impl Session {
                 }
                 Action::Flash(image) => self.flash(image)?,
                 Action::RememberScreen(corners) => {
-                    progress.old_screen = self.look(plan, *corners)?.1.ok().map(|seen| seen.text);
+                    progress.old_screen = self.look(plan, *corners)?.1.ok();
+                    progress.may_be_stale = true;
                 }
                 Action::Specified(specified) => progress.specified = *specified,
                 Action::Check { name, context, probe } => {

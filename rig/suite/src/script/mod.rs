@@ -41,7 +41,7 @@ pub(crate) enum Action {
         restore: Vec<Op>,
     },
     Flash(Image),
-    /// Reads a product's screen, which then passes no check until it has changed.
+    /// Reads a product's screen, and passes no check of it until another has been seen.
     RememberScreen(Corners),
     /// From here on, whether a datasheet promises what the module does.
     Specified(bool),

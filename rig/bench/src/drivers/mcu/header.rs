@@ -18,6 +18,8 @@ struct McuOutput {
 struct McuDevice {
     mcu: Mcu,
     address: u8,
+    /// The one write that may reach a DAC while the module has no power.
+    rest: Option<Vec<u8>>,
 }
 
 impl Header for Mcu {
@@ -28,7 +30,7 @@ impl Header for Mcu {
     }
 
     fn device(&self, chip: Chip) -> Result<Box<dyn Device>, Problem> {
-        Ok(Box::new(McuDevice { mcu: self.clone(), address: chip.address }))
+        Ok(Box::new(McuDevice { mcu: self.clone(), address: chip.address, rest: None }))
     }
 
     fn pwm(&self) -> Result<Box<dyn Pwm>, Problem> {
@@ -48,8 +50,12 @@ impl McuDevice {
         request: fn(I2cWrite) -> Request<'static>,
         bytes: &[u8],
     ) -> Result<(), Problem> {
+        let is_harmless = self.rest.as_ref().is_none_or(|rest| rest == bytes);
         let bytes = I2cBytes::from_slice(bytes).map_err(|_| "the write is too long")?;
-        self.mcu.session().order(&request(I2cWrite { address: self.address, bytes }))
+        self.mcu
+            .session()
+            .unless_cut(is_harmless)?
+            .order(&request(I2cWrite { address: self.address, bytes }))
     }
 }
 
@@ -67,12 +73,14 @@ impl Device for McuDevice {
     }
 
     fn write_at_end(&mut self, bytes: &[u8]) -> Result<(), Problem> {
+        self.rest = Some(bytes.to_vec());
         self.order(Request::WriteAtEnd, bytes)
     }
 }
 
 impl Pwm for Mcu {
     fn set(&mut self, share: f64) -> Result<(), Problem> {
-        self.session().order(&Request::Pwm((share * f64::from(u16::MAX)).round() as u16))
+        let duty = (share * f64::from(u16::MAX)).round() as u16;
+        self.session().unless_cut(duty == 0)?.order(&Request::Pwm(duty))
     }
 }

@@ -29,10 +29,7 @@ impl Link for McuLink {
     fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError> {
         blame("link", || {
             let mut session = self.0.session();
-            if let Some(why) = session.cut.clone().filter(|_| batch != [Op::Release]) {
-                // The lines would feed a module that has no power.
-                return Err(why);
-            }
+            let session = session.unless_cut(batch == [Op::Release])?;
             let (mut replies, mut list) = (Vec::with_capacity(batch.len()), ListBuilder::default());
             while let rest @ [_, ..] = &batch[replies.len()..] {
                 let part = &rest[..first_part(rest, &mut list)];
@@ -53,9 +50,7 @@ impl Link for McuLink {
     }
 
     fn connect(&mut self) -> Result<(), BenchError> {
-        let mut session = self.0.session();
-        session.cut = None;
-        blame("link", || session.order(&Request::Connect))
+        blame("link", || self.0.session().connect())
     }
 }
 

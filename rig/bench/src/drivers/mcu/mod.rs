@@ -22,8 +22,8 @@ use crate::file::link::PortChoice;
 use crate::file::mcu::Agent;
 use crate::{BenchError, Firmware};
 
-/// Before the first question, which would be lost while the crystal starts.
-const BOOTING: Duration = Duration::from_millis(50);
+/// Before the first question, which would be lost in the 63 ms that a Pico's crystal is given.
+const BOOTING: Duration = Duration::from_millis(100);
 
 impl Agent {
     /// Makes sure that the MCU runs this firmware, and begins a session.

@@ -31,8 +31,8 @@ pub(super) struct Session {
     untold: Option<Fault>,
     /// Once the MCU is out of reach, no request waits for it again.
     lost: Option<Fault>,
-    /// Why the MCU switched the module off by itself, until the link is connected again.
-    pub cut: Option<Problem>,
+    /// Why the MCU turned its switches off by itself, until the link is connected again.
+    cut: Option<Problem>,
 }
 
 impl Mcu {
@@ -71,6 +71,16 @@ impl Session {
     /// A request that brings nothing back.
     pub(super) fn order(&mut self, request: &Request) -> Result<(), Problem> {
         self.ask(request, Duration::ZERO, done)
+    }
+
+    /// Refuses what would feed the module, once the MCU may have switched it off.
+    pub(super) fn unless_cut(&mut self, is_harmless: bool) -> Result<&mut Self, Problem> {
+        self.cut.clone().filter(|_| !is_harmless).map_or(Ok(self), Err)
+    }
+
+    pub(super) fn connect(&mut self) -> Result<(), Problem> {
+        self.cut = None;
+        self.order(&Request::Connect)
     }
 
     pub(super) fn ask<T>(

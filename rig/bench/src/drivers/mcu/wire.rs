@@ -79,11 +79,11 @@ impl Wire {
                 format!("the firmware and lcdrig do not understand each other; {rebuild}")
             }
             Fault::Refused(Refusal::NoSession) => {
-                "the MCU was reset, which switched the module off; check the MCU's supply"
+                "the MCU was reset, which turned its switches off; check the MCU's supply"
                     .to_owned()
             }
             Fault::Refused(Refusal::TimedOut) => format!(
-                "the MCU heard nothing for {} s, and switched the module off; do not suspend a run",
+                "the MCU heard nothing for {} s, and turned its switches off; do not suspend a run",
                 PATIENCE.as_secs()
             ),
             Fault::Refused(Refusal::Unsupported) => {

@@ -97,14 +97,14 @@ impl Circuit {
     }
 
     pub(crate) fn follow(&mut self, now: Duration, outputs: Outputs) {
-        let old = std::mem::replace(&mut self.outputs, outputs);
+        self.outputs = outputs;
         self.catch_up(now);
         let on = RAILS.iter().zip(self.rails.clone()).filter(|(pin, _)| outputs.is_high(**pin));
         let rails: Vec<f64> = on.map(|(_, volts)| volts).chain(self.outside_supply).collect();
         let supply = rails.first().copied();
-        let is_fed = (old.high | outputs.high) & MODULE_LINES != 0 && outputs.driven != 0;
+        let is_fed = outputs.high & MODULE_LINES != 0 && self.module.supply().and(supply).is_none();
+        self.harms.extend(is_fed.then_some("a line was high while the module had no power"));
         if supply != self.module.supply().map(|volts| volts.0) {
-            self.harms.extend(is_fed.then_some("a line was high while the module had no power"));
             match supply {
                 Some(volts) => self.module.power_on(Volts(volts)),
                 None => self.module.power_off(),
@@ -115,8 +115,12 @@ impl Circuit {
         self.harms.extend(self.wires.follow(now, outputs, &mut self.module));
         let flowing = [supply.is_some(), outputs.is_high(BACKLIGHT)];
         let amps = [0, 1].map(|index| if flowing[index] { self.amps[index] } else { 0.0 });
+        let v0 = self.v0();
         let levels = INSTRUMENT_PINS.map(|pin| outputs.is_up(pin));
         self.instruments.follow(now, levels, supply.unwrap_or(0.0), amps);
+        let has_left_rest = self.v0() != v0 && self.v0().abs() > 0.01;
+        self.harms
+            .extend((has_left_rest && supply.is_none()).then_some("V0 was set with no power"));
     }
 
     /// The pins' levels, as they were a moment `ago`.

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use rp2040_emu::core::CoreBus;
+
 use crate::rp2040::Rp2040;
 
 const CPUID: u32 = 0xE000_ED00;
@@ -87,6 +89,7 @@ impl DebugUnit {
             DCRDR => self.data = value,
             DEMCR => self.monitor = value,
             SYSTEM.. => {}
+            _ if size == 4 => chip.fabric.write32(address, value),
             // Each byte is in its own lane.
             _ => (address..address + size)
                 .for_each(|at| chip.fabric.bus.write8(at, (value >> (at % 4 * 8)) as u8)),

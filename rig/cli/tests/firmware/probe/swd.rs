@@ -81,8 +81,9 @@ impl Swd {
             (8, _) => return self.answer = OK.into(),
             (41, Some(instance)) => {
                 let value = number(&self.bits[8..40]);
-                assert_eq!(value.count_ones() % 2 == 1, bit, "wrong parity");
-                self.write(chip, instance, is_ap, register, value);
+                if (value.count_ones() % 2 == 1) == bit {
+                    self.write(chip, instance, is_ap, register, value);
+                }
             }
             _ => return,
         }
@@ -120,8 +121,11 @@ impl Swd {
             (false, 0x4) => {
                 let was = std::mem::replace(&mut port.control, value);
                 if instance == RESCUE && was & !value & 1 << 28 != 0 {
-                    // The whole chip is reset, and its ROM then waits for the debugger.
+                    // The chip is reset, and its ROM then waits for the debugger. The datasheet does
+                    // not promise that this stops the watchdog.
+                    let watchdog = chip.fabric.watchdog;
                     chip.reset();
+                    chip.fabric.watchdog = watchdog;
                     chip.hang();
                     self.ports[..2].iter_mut().for_each(|port| port.unit = DebugUnit::default());
                 }

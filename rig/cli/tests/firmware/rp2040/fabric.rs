@@ -28,6 +28,8 @@ const UART: u32 = 2;
 const PWM: u32 = 4;
 const SIO: u32 = 5;
 const PIO: u32 = 6;
+/// A pin's output override.
+const FORCED_LOW: u32 = 2;
 
 pub(crate) struct Fabric {
     pub bus: Bus,
@@ -41,7 +43,7 @@ pub(crate) struct Fabric {
     idle_polls: u32,
     is_pio_busy: bool,
     /// Whether it is on, and when it runs out.
-    watchdog: (bool, Duration),
+    pub watchdog: (bool, Duration),
 }
 
 impl Fabric {
@@ -129,6 +131,7 @@ impl Fabric {
                 }
                 _ => (0, 0),
             };
+            let high = if self.bus.io_bank0.ctrl[pin] >> 8 & 3 == FORCED_LOW { 0 } else { high };
             outputs.driven |= driven & 1 << pin;
             outputs.high |= driven & high & 1 << pin;
         }

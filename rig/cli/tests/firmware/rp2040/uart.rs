@@ -10,6 +10,7 @@ const BUSY: u32 = 1 << 3;
 const RX_EMPTY: u32 = 1 << 4;
 const TX_FULL: u32 = 1 << 5;
 const TX_EMPTY: u32 = 1 << 7;
+const OVERRUN: u32 = 1 << 11;
 
 /// Each byte, with the time at which its stop bit ends.
 #[derive(Default)]
@@ -19,7 +20,8 @@ pub(crate) struct Wire(VecDeque<(Duration, u8)>);
 pub(crate) struct Uart {
     pub incoming: Wire,
     pub outgoing: Wire,
-    received: VecDeque<u8>,
+    received: VecDeque<u32>,
+    has_overrun: bool,
 }
 
 impl Wire {
@@ -35,13 +37,15 @@ impl Wire {
 }
 
 impl Uart {
-    /// A byte that finds the FIFO full is lost.
+    /// A byte that finds the FIFO full is lost, and the next one to get in says so.
     pub(super) fn receive(&mut self, byte: u8) {
-        self.received.extend((self.received.len() < FIFO).then_some(byte));
+        let is_full = self.received.len() == FIFO;
+        let flag = if std::mem::replace(&mut self.has_overrun, is_full) { OVERRUN } else { 0 };
+        self.received.extend((!is_full).then_some(u32::from(byte) | flag));
     }
 
     pub(super) fn take(&mut self) -> u32 {
-        self.received.pop_front().expect("the FIFO is empty").into()
+        self.received.pop_front().expect("the FIFO is empty")
     }
 
     pub(super) fn flags(&mut self, now: Duration) -> u32 {
