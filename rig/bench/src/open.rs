@@ -162,7 +162,7 @@ impl<'a> Opener<'a> {
                 uart::open(port, self.file.supply.is_some(), &mut self.warnings)?
             }
             Some(LinkDevice::Mcu(agent)) => {
-                let ((mcu, firmware), about) = agent.open(wires(self.file))?;
+                let ((mcu, firmware), about) = agent.open(wires(self.file), &mut self.warnings)?;
                 self.firmware = Some(firmware);
                 return Ok((Box::new(McuLink(self.mcu.insert(mcu).clone())), about));
             }

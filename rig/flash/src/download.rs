@@ -31,7 +31,8 @@ enum News {
 /// On a thread of its own, since a probe that hangs would hold its caller for ever.
 pub(crate) fn flash(probe: DebugProbeInfo, image: Image) -> Result<(), FlashError> {
     let style = ProgressStyle::with_template("{msg:9} {prefix} {wide_bar} {bytes}/{total_bytes}");
-    let bar = ProgressBar::new(0).with_prefix(image.name().to_owned()).with_message("Attaching");
+    let size = image.pieces.iter().map(|piece| piece.bytes.len() as u64).sum();
+    let bar = ProgressBar::new(size).with_prefix(image.name().to_owned()).with_message("Attaching");
     bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let (tell, news) = mpsc::channel();
     thread::spawn(move || tell.send(News::Ended(persist(&probe, &image, &tell))));

@@ -48,7 +48,14 @@ impl Port {
         Ok(port)
     }
 
-    pub(super) fn is_pseudo_terminal(&self) -> bool {
+    /// For a link, since lcdrig cannot know what is behind it.
+    pub(super) fn warning(&self) -> Option<String> {
+        (self.is_pseudo_terminal()).then(|| {
+            format!("{} is a pseudo-terminal, so the module may be a simulated one.", self.path)
+        })
+    }
+
+    fn is_pseudo_terminal(&self) -> bool {
         Path::new(&self.path).canonicalize().is_ok_and(|path| path.starts_with("/dev/pts"))
     }
 

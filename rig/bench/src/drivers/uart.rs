@@ -34,12 +34,7 @@ pub(crate) fn open(
     let baud = Settings::default().baud;
     let port = Port::open(choice, baud, StopBits::One)
         .map_err(|problem| BenchError::new("link", problem))?;
-    if port.is_pseudo_terminal() {
-        warnings.push(format!(
-            "{} is a pseudo-terminal, so the module may be a simulated one.",
-            port.path()
-        ));
-    }
+    warnings.extend(port.warning());
     let about = format!("UART on {}", port.path());
     Ok((HostLink::open(Box::new(Uart { port, baud, switched, just_wrote: false }))?, about))
 }

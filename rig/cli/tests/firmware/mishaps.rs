@@ -104,7 +104,9 @@ fn a_reset_or_a_hang_in_mid_batch_is_a_bench_error() {
         let record = rig.run("suite.toml", 3);
         mentions(&record["bench_error"], "the MCU was reset");
         assert_eq!(record["defects"].to_string(), "[]");
-        assert!(record["warnings"].is_null());
+        // None says that the power may be on.
+        mentions(&record["warnings"][0], "pseudo-terminal");
+        assert!(record["warnings"][1].is_null());
         rig.pico.with(move |world| {
             assert!(world.circuit().is_safe() && world.circuit().wires.writes < 60);
             assert!(!world.circuit().harms.contains("V0 was set with no power"));

@@ -27,9 +27,10 @@ const BOOTING: Duration = Duration::from_millis(100);
 
 impl Agent {
     /// Makes sure that the MCU runs this firmware, and begins a session.
-    pub(crate) fn open(&self, wires: Wires) -> Opened<(Mcu, Firmware)> {
+    pub(crate) fn open(&self, wires: Wires, warnings: &mut Vec<String>) -> Opened<(Mcu, Firmware)> {
         let (wire, firmware) = self.flash(false)?;
-        let about = format!("{} on {}", self.chip.name(), wire.path());
+        warnings.extend(wire.port.warning());
+        let about = format!("{} on {}", self.chip.name(), wire.port.path());
         Ok(((blame("link", || Mcu::open(wire, wires))?, firmware), about))
     }
 
@@ -46,7 +47,7 @@ impl Agent {
             }
             self.probe()?.flash(&image).map_err(|error| error.to_string())?;
             thread::sleep(BOOTING);
-            let (name, path) = (image.name(), wire.path().to_owned());
+            let (name, path) = (image.name(), wire.port.path().to_owned());
             match wire.identify() {
                 Ok(running) if running == build => Ok((wire, Firmware::of(&image, true))),
                 Ok(_) => Err(format!(

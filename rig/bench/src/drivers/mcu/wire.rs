@@ -29,7 +29,7 @@ pub(super) enum Fault {
 }
 
 pub(crate) struct Wire {
-    port: Port,
+    pub(super) port: Port,
     decoder: Decoder,
     tag: Tag,
 }
@@ -37,10 +37,6 @@ pub(crate) struct Wire {
 impl Wire {
     pub(super) fn new(port: Port) -> Self {
         Self { port, decoder: Decoder::default(), tag: fresh_tag() }
-    }
-
-    pub(super) fn path(&self) -> &str {
-        self.port.path()
     }
 
     pub(super) fn begin_session(&mut self) {
@@ -70,7 +66,7 @@ impl Wire {
             Fault::Port(problem) => problem,
             Fault::Silent => format!(
                 "the MCU does not answer on {}; check its power and its UART's wires",
-                self.path()
+                self.port.path()
             ),
             Fault::Version(version) => {
                 format!("the firmware speaks protocol {version}, and lcdrig {VERSION}; {rebuild}")

@@ -10,7 +10,8 @@ use std::process::Command;
 use crate::wired::Wired;
 use crate::*;
 
-const MODULES: [&str; 5] = ["vivid", "uhci-hcd", "ftdi_sio", "dummy_hcd", "usb_f_ss_lb"];
+const MODULES: [&str; 7] =
+    ["vivid", "uhci-hcd", "ftdi_sio", "dummy_hcd", "usb_f_ss_lb", "usb_f_acm", "cdc-acm"];
 /// A camera for each test, each with an output node too, which is no camera.
 const VIVID: &str = "n_devs=4 node_types=0x101,0x101,0x101,0x101 num_inputs=1,1,1,1 input_types=0,0,0,0 \
                      vid_cap_nr=0,1,2,3 vid_out_nr=10,11,12,13";
@@ -68,7 +69,12 @@ fn add_module(name: &str, all: &HashMap<String, PathBuf>, root: &Path, init: &mu
         .unwrap()
         .split_terminator(',')
         .for_each(|need| add_module(need, all, root, init));
-    *init += &format!("insmod /{file} {}\n", if name == "vivid" { VIVID } else { "" });
+    let options = match name.as_str() {
+        "vivid" => VIVID,
+        "dummy_hcd" => "num=3",
+        _ => "",
+    };
+    *init += &format!("insmod /{file} {options}\n");
 }
 
 #[test]
@@ -115,5 +121,5 @@ fn the_kernel_s_own_camera_and_usb_serial_drivers() {
     );
     let console = shell(&qemu, &desk.path("."));
     println!("{console}");
-    assert!(console.contains("test result: ok. 6 passed"));
+    assert!(console.contains("test result: ok. 7 passed"));
 }
