@@ -14,5 +14,12 @@ mod stand_in;
 mod watching;
 mod wired;
 
+use std::path::Path;
+use std::process::Child;
+use std::time::Duration;
+use std::{fs, thread};
+
 use desk::{Desk, Ran};
+use nix::sys::signal::Signal;
+use serde_json::Value;
 use watching::*;

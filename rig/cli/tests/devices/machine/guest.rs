@@ -140,11 +140,14 @@ fn doctor_tells_an_ordinary_user_which_group_or_rule_is_missing() {
     mentions(&cameras.last().unwrap()["problem"], "/etc/udev/rules.d/60-lcdrig.rules");
 }
 
+/// With one more digit, it has the 24 of an ST-Link's serial number.
+const PROBE: &str = "066DFF30343555415712101";
+
 /// A gadget with an ST-Link's numbers and a serial port. probe-rs lists it, and cannot open it.
 fn plug_in_probe(number: u8) {
     let script = format!(
         "mkdir st{number}; cd st{number}; mkdir strings/0x409 configs/c.1 functions/acm.0
-         echo 0x0483 >idVendor; echo 0x374b >idProduct; echo PROBE{number} >strings/0x409/serialnumber
+         echo 0x0483 >idVendor; echo 0x374b >idProduct; echo {PROBE}{number} >strings/0x409/serialnumber
          ln -s functions/acm.0 configs/c.1; echo dummy_udc.{number} >UDC"
     );
     shell(&script, Path::new("/sys/kernel/config/usb_gadget"));
@@ -158,18 +161,20 @@ fn two_probes_need_a_choice_and_each_brings_its_own_port() {
     desk.write("a.bin", "code");
     desk.lcdrig("flash a.bin --chip RP2040").refused(3, &["no debug probe is plugged in"]);
     (1..=2).for_each(plug_in_probe);
-    desk.lcdrig("flash a.bin --chip RP2040").refused(3, &["several", "(PROBE1)", "(PROBE2)"]);
+    desk.lcdrig("flash a.bin --chip RP2040")
+        .refused(3, &["several", &format!("({PROBE}1)"), &format!("({PROBE}2)")]);
 
     let link = "[link]\nkind = 'mcu'\nfirmware = 'a.bin'\nshifter = 'vdd'\nvdd = 5\n";
-    desk.write("bench.toml", format!("{link}probe = 'PROBE2'"));
+    desk.write("bench.toml", format!("{link}probe = '{PROBE}2'"));
     let _held = serialport::new("/dev/ttyACM1", 9600).open().unwrap();
     desk.lcdrig("flash --bench bench.toml").refused(3, &["/dev/ttyACM1 is in use"]);
-    desk.write("bench.toml", format!("{link}probe = 'PROBE1'"));
+    desk.write("bench.toml", format!("{link}probe = '{PROBE}1'"));
     desk.lcdrig("flash --bench bench.toml").refused(3, &["the probe will not open"]);
 
     // A product needs a probe, a camera and a supply at once, and only this machine has all three.
     let wired = Wired::with_supply();
-    let (bench, link) = (wired.bench(""), "[link]\nkind = 'product'\nprobe = 'PROBE1'\nvdd = 9\n");
+    let (bench, link) =
+        (wired.bench(""), format!("[link]\nkind = 'product'\nprobe = '{PROBE}1'\nvdd = 9\n"));
     let supply = &bench[bench.find("[supply]").unwrap()..];
     desk.write("bench.toml", format!("{link}{supply}current_limit = '0.5 A'\n{}", camera_table(3)));
     let saved =
