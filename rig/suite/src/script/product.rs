@@ -15,6 +15,8 @@ use crate::file::step::{Flash, Screen, Step, Supply};
 use crate::screen::Wanted;
 
 const FRAME_LIMIT_MIB: u64 = 1;
+/// In response times. A picture is read against its own levels, so even a faint old screen would show.
+const TO_FADE: u32 = 4;
 
 impl Writer<'_> {
     /// Takes the step, and returns true, unless it is for a module that this bench drives itself.
@@ -48,12 +50,14 @@ impl Writer<'_> {
             }
             Step::Power(Supply::Nominal) => self.act(Action::Power(Some(self.nominal))),
             Step::Power(Supply::Off) => self.act(Action::Power(None)),
-            Step::Wait(time) => {
-                self.act(Action::Send(vec![Op::Wait { micros: time.as_micros() as u32 }]))
-            }
+            Step::Wait(time) => self.pause(*time),
             _ => self.bench_lacks("link", "only the product drives this bench's module".to_owned()),
         }
         Ok(true)
+    }
+
+    fn pause(&mut self, time: Duration) {
+        self.act(Action::Send(vec![Op::Wait { micros: time.as_micros() as u32 }]));
     }
 
     fn flash(&mut self, Flash { file, chip, address }: &Flash) -> Result<(), Mistake> {
@@ -61,6 +65,8 @@ impl Writer<'_> {
         // A module keeps its picture through a reset, so a program that draws nothing would pass.
         if self.bench.supply.is_some() {
             self.act(Action::Flash(image));
+            self.act(Action::Power(None));
+            self.pause(self.profile.optical.slowest_response() * TO_FADE);
             self.act(Action::Power(Some(self.nominal)));
         } else {
             self.script.actions.extend(self.corners()?.map(Action::RememberScreen));
