@@ -17,9 +17,9 @@ use rp2040_hal::{Sio, Timer, Watchdog};
 use crate::clock::Clock;
 use crate::i2c::I2c;
 use crate::lines::{INSTRUMENT_SCL, INSTRUMENT_SDA, Lines, RESET, SCL, SDA};
-use crate::module_uart::{self, ModuleUart};
+use crate::module_uart::ModuleUart;
 use crate::parallel::Parallel;
-use crate::spi;
+use crate::{spi, uart};
 
 const CRYSTAL_HERTZ: u32 = 12_000_000;
 const INSTRUMENT_HERTZ: u32 = 100_000;
@@ -88,11 +88,8 @@ impl Pico {
 
         let uart = ModuleUart::new(chip.UART1, (pins.gpio4, pins.gpio5), resets, frequency);
         let host_pins = (pins.gpio0.reconfigure(), pins.gpio1.reconfigure());
-        let host = module_uart::enable(
-            UartPeripheral::new(chip.UART0, host_pins, resets),
-            BAUD,
-            frequency,
-        )?;
+        let host =
+            uart::enable(UartPeripheral::new(chip.UART0, host_pins, resets), BAUD, frequency)?;
         Some(Self { clock, host, wires: None, parallel, uart, i2c_pins, pwm })
     }
 
@@ -167,7 +164,7 @@ impl Fixture for Pico {
     }
 
     fn receive(&mut self) -> Option<u8> {
-        module_uart::receive(&self.host)
+        uart::receive(&self.host)
     }
 
     fn transmit(&mut self, bytes: &[u8]) {

@@ -9,6 +9,7 @@ mod lines;
 mod module_uart;
 mod parallel;
 mod spi;
+mod uart;
 
 use lcdrig_agent::Server;
 

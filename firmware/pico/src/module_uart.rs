@@ -5,11 +5,10 @@ use rp2040_hal::fugit::HertzU32;
 use rp2040_hal::gpio::bank0::{Gpio4, Gpio5};
 use rp2040_hal::gpio::{FunctionNull, FunctionUart, OutputOverride, Pin, PullDown, PullUp};
 use rp2040_hal::pac::{IO_BANK0, RESETS, UART1};
-use rp2040_hal::uart::{
-    DataBits, Disabled, Enabled, StopBits, UartConfig, UartDevice, UartPeripheral, ValidUartPinout,
-};
+use rp2040_hal::uart::{Enabled, UartPeripheral};
 
 use crate::clock::Clock;
+use crate::uart::{enable, receive};
 
 /// The rates that the divider can make from 125 MHz.
 const RATES: core::ops::RangeInclusive<u32> = 120..=7_800_000;
@@ -83,27 +82,5 @@ impl ModuleUart {
             self.uart = self.uart.take().and_then(|it| enable(it.disable(), baud, self.frequency));
         }
         self.uart.as_ref().ok_or(BoardError::Failed)
-    }
-}
-
-/// As 8N1.
-pub(crate) fn enable<D: UartDevice, P: ValidUartPinout<D>>(
-    uart: UartPeripheral<Disabled, D, P>,
-    baud: u32,
-    frequency: HertzU32,
-) -> Option<UartPeripheral<Enabled, D, P>> {
-    let format = UartConfig::new(HertzU32::Hz(baud), DataBits::Eight, None, StopBits::One);
-    uart.enable(format, frequency).ok()
-}
-
-/// A byte with no stop bit is dropped. One that follows an overrun is whole.
-pub(crate) fn receive<D: UartDevice, P: ValidUartPinout<D>>(
-    uart: &UartPeripheral<Enabled, D, P>,
-) -> Option<u8> {
-    let mut byte = [0];
-    match uart.read_raw(&mut byte) {
-        Ok(_) => Some(byte[0]),
-        Err(nb::Error::Other(error)) => error.discarded.first().copied(),
-        Err(nb::Error::WouldBlock) => None,
     }
 }

@@ -27,8 +27,6 @@ pub struct Limits {
     pub fresh_units: bool,
     /// Whether the host can be held up at any moment, which lengthens what it times.
     pub may_stall: bool,
-    /// Whether a pulse is as short as is asked, where a slower host would stretch it.
-    pub holds_timing: bool,
     /// The most EEPROM writes in a run.
     pub eeprom_writes: u32,
     /// The only supply voltages, unless any can be set.
@@ -77,7 +75,6 @@ impl Default for Limits {
             proven: true,
             fresh_units: true,
             may_stall: false,
-            holds_timing: false,
             eeprom_writes: EEPROM_WRITES,
             voltages: None,
             product_supply: None,

@@ -3,11 +3,13 @@
 //! Every profile, suite, bench file and trace comes in through a [`Source`], so all of them accept
 //! the same encodings and report errors in the same way.
 
+mod bytes;
 mod error;
 mod source;
 mod toml_file;
 mod units;
 
+pub use bytes::read_bytes;
 pub use error::{InputError, suggest};
 pub use source::Source;
 pub use units::{Amps, Time, Volts};

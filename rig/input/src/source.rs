@@ -1,45 +1,33 @@
 //! A text file, decoded whichever way it was saved.
 
-use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use crate::{InputError, suggest};
-
-const MEBIBYTE: u64 = 1 << 20;
+use crate::{InputError, read_bytes, suggest};
 
 /// The text of a file, with `\n` line ends, and the name to call it by in errors.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
+    folder: PathBuf,
     text: String,
 }
 
 impl Source {
     /// Text that is already in memory.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
-        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+        Self {
+            name: name.into(),
+            folder: PathBuf::new(),
+            text: text.replace("\r\n", "\n").replace('\r', "\n"),
+        }
     }
 
     /// Reads a UTF-8 or UTF-16 file of at most `limit_mib` mebibytes.
     pub fn read(path: &Path, limit_mib: u64) -> Result<Self, InputError> {
-        let name = path.display().to_string();
-        let limit = limit_mib.saturating_mul(MEBIBYTE);
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(limit.saturating_add(1)).read_to_end(&mut bytes))
-            .map_err(|cause| {
-                InputError::new(format!("cannot read {name}: {cause}"))
-                    .with_help("check the path, and that you may read the file")
-            })?;
-        if bytes.len() as u64 > limit {
-            return Err(InputError::new(format!("{name} is over the limit of {limit_mib} MiB"))
-                .with_help("check that this is the right file, or cut it down"));
-        }
-        Self::decode(name, &bytes)
+        Self::decode(path, &read_bytes(path, limit_mib)?)
     }
 
     /// Reads `wanted` from `folder`. A bare word that is no file there is taken for a mistyped
@@ -59,7 +47,8 @@ impl Source {
         Err(error.with_help(suggest(&text, known)))
     }
 
-    fn decode(name: String, bytes: &[u8]) -> Result<Self, InputError> {
+    /// The bytes of a UTF-8 or UTF-16 file that has been read already.
+    pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
         // With no byte-order mark, UTF-16 shows by the zero beside its first ASCII character.
         let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
             [1..=127, 0, ..] => (UTF_16LE, 0),
@@ -67,7 +56,8 @@ impl Source {
             _ => (encoding_rs::UTF_8, 0),
         });
         let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
-        let source = Self::new(name, &text);
+        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        let source = Self { folder, ..Self::new(path.display().to_string(), &text) };
         match source.text.find(|c| c == '\0' || (malformed && c == char::REPLACEMENT_CHARACTER)) {
             None => Ok(source),
             Some(at) => Err(InputError::new(format!(
@@ -87,7 +77,7 @@ impl Source {
 
     /// Where the paths in the file start from.
     pub fn folder(&self) -> &Path {
-        Path::new(&self.name).parent().unwrap_or(Path::new(""))
+        &self.folder
     }
 
     /// The file's text.
@@ -128,14 +118,14 @@ mod tests {
             utf16(saved, u16::to_le_bytes),
             saved.replace("\r\n", "\r").into_bytes(),
         ] {
-            let source = Source::decode("f".into(), &bytes).unwrap();
+            let source = Source::decode(Path::new("f"), &bytes).unwrap();
             assert_eq!(source.text(), "a = \"Привет\"\nb = 1\n");
         }
     }
 
     #[test]
     fn a_code_page_is_named_as_the_cause_with_its_line() {
-        let error = Source::decode("f.toml".into(), b"a = 1\nb = \"25 \xB0C\"").unwrap_err();
+        let error = Source::decode(Path::new("f.toml"), b"a = 1\nb = \"25 \xB0C\"").unwrap_err();
         assert_eq!(error.to_string(), "f.toml:2: this is not UTF-8 text");
         assert!(error.mend().unwrap().contains("code page"));
     }

@@ -146,7 +146,6 @@ pub(super) fn read(
     limits.booster = Some(keys.booster.unwrap_or(true));
     limits.proven = keys.proven.unwrap_or(false);
     (limits.fresh_units, limits.may_stall) = (false, kind != LinkKind::Mcu);
-    limits.holds_timing = kind == LinkKind::Mcu;
     Ok(Link { kind, wiring, device: Some(device) })
 }
 

@@ -150,8 +150,13 @@ impl BenchFile {
         if file.link == LinkKind::Mcu {
             mcu::check(&file.instruments, source)?;
         }
-        product::check(&file, source)?;
-        if file.link != LinkKind::Product {
+        if file.link == LinkKind::Product {
+            product::check(&file, source)?;
+        } else if file.corners.is_some() {
+            let error =
+                source.error_at_key("camera.corners", "this bench finds the display by itself");
+            return Err(error.with_help("remove it"));
+        } else {
             file.limits.check(profile, source)?;
         }
         Ok(file)

@@ -2,7 +2,7 @@
 
 use lcdrig_input::{Amps, InputError, Source};
 
-use crate::{BenchFile, Instrument, LinkKind};
+use crate::{BenchFile, Instrument};
 
 const MOST_CURRENT: Amps = Amps(10.0);
 
@@ -15,11 +15,7 @@ pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError>
         ("backlight", &file.backlight),
         ("backlight_meter", &file.backlight_meter),
     ];
-    if file.link != LinkKind::Product {
-        return file.corners.map_or(Ok(()), |_| {
-            refuse("camera.corners", "this bench finds the display by itself", "remove it")
-        });
-    } else if let Some((table, _)) = extras.iter().find(|(_, part)| part.is_some()) {
+    if let Some((table, _)) = extras.iter().find(|(_, part)| part.is_some()) {
         return refuse(table, "the product does this for its own module", "remove this table");
     }
     match (&file.supply, limits.product_supply, limits.current) {

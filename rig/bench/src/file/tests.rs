@@ -21,6 +21,12 @@ fn parse(text: &str, part: &str) -> Result<BenchFile, InputError> {
     BenchFile::parse(&Source::new("b.toml", text), &profile(part))
 }
 
+#[track_caller]
+fn assert_refused(text: &str, part: &str, words: &str) {
+    let error = parse(text, part).unwrap_err().to_string();
+    assert!(error.starts_with("b.toml:") && error.contains(words), "{error}");
+}
+
 #[test]
 fn the_smallest_file_is_a_link_alone() {
     let file = parse("[link]\nkind = \"serial\"\nport = \"COM3\"", SERIAL).unwrap();
@@ -131,8 +137,7 @@ fn an_mcu_bench_must_be_harmless_while_its_mcu_is_reset() {
         (format!("{shifted}[contrast]\nkind = 'pwm'\nrange = [1.65, -1.65]"), "V0 would feed"),
         (format!("{shifted}[meter]\nkind = 'ina226'\nshunt_ohms = 1\ni2c_bus = 3"), "one bus"),
     ] {
-        let error = parse(&text, PARALLEL).unwrap_err().to_string();
-        assert!(error.starts_with("b.toml:") && error.contains(words), "{error}");
+        assert_refused(&text, PARALLEL, words);
     }
 }
 
@@ -154,8 +159,7 @@ fn a_product_gets_the_voltage_and_the_limit_that_its_file_gives() {
         (format!("{link}[backlight]\nkind = 'gpio'\npin = 21"), "its own module"),
         (format!("{PORT}{corners}"), "finds the display by itself"),
     ] {
-        let error = parse(&text, SERIAL).unwrap_err().to_string();
-        assert!(error.starts_with("b.toml:") && error.contains(words), "{error}");
+        assert_refused(&text, SERIAL, words);
     }
 }
 

@@ -3,12 +3,10 @@
 mod elf;
 mod hex;
 
-use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
-use lcdrig_input::{InputError, Source};
+use lcdrig_input::{InputError, Source, read_bytes};
 use sha2::{Digest, Sha256};
 
 use crate::Chip;
@@ -37,7 +35,7 @@ pub(crate) struct Piece {
 impl Image {
     /// Only a BIN takes an `address`. Without one, it goes to the start of the chip's flash.
     pub fn load(path: &Path, chip: &Chip, address: Option<u64>) -> Result<Self, InputError> {
-        let (name, bytes) = (path.display().to_string(), read(path)?);
+        let (name, bytes) = (path.display().to_string(), read_bytes(path, LIMIT_MIB)?);
         let refuse = |problem: &str, mend: &str| {
             Err(InputError::new(format!("{name} {problem}")).with_help(mend))
         };
@@ -48,7 +46,7 @@ impl Image {
                 return refuse("is a UF2 file", "give the ELF that it was made from");
             }
             ([0x7F, b'E', b'L', b'F', ..], _, None) => elf::pieces(&name, &bytes, chip)?,
-            (_, "hex" | "ihex" | "ihx", None) => hex::pieces(&Source::read(path, LIMIT_MIB)?)?,
+            (_, "hex" | "ihex" | "ihx", None) => hex::pieces(&Source::decode(path, &bytes)?)?,
             ([0x7F, b'E', b'L', b'F', ..], ..) | (_, "hex" | "ihex" | "ihx", _) => {
                 return refuse("has addresses of its own", "give an address only with a BIN file");
             }
@@ -133,20 +131,5 @@ impl Piece {
             address = memory.end;
         }
         Some(address)
-    }
-}
-
-fn read(path: &Path) -> Result<Vec<u8>, InputError> {
-    let (name, limit, mut bytes) = (path.display(), LIMIT_MIB << 20, Vec::new());
-    let size = File::open(path).and_then(|file| match file.metadata()?.len() {
-        size if size > limit => Ok(size),
-        _ => file.take(limit + 1).read_to_end(&mut bytes).map(|size| size as u64),
-    });
-    match size {
-        Ok(size) if size <= limit => Ok(bytes),
-        Ok(_) => Err(InputError::new(format!("{name} is over the limit of {LIMIT_MIB} MiB"))
-            .with_help("check that this is the right file, or strip it")),
-        Err(cause) => Err(InputError::new(format!("cannot read {name}: {cause}"))
-            .with_help("build it first, or check the path")),
     }
 }

@@ -9,7 +9,7 @@ mod st7032;
 
 use std::time::Duration;
 
-use lcdrig_bench::{BenchFile, Wiring};
+use lcdrig_bench::{BenchFile, LinkKind, Wiring};
 use lcdrig_input::Volts;
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::Command;
@@ -32,6 +32,7 @@ const SET_DDRAM_ADDRESS: u8 = 0x80;
 pub(crate) struct Driver<'a> {
     profile: &'a Profile,
     wiring: Wiring,
+    /// Whether a pulse is as short as is asked, where a slower host would stretch it.
     holds_timing: bool,
     predictor: Predictor,
     ops: Vec<Op>,
@@ -48,7 +49,7 @@ impl<'a> Driver<'a> {
         Self {
             profile,
             wiring,
-            holds_timing: bench.limits.holds_timing,
+            holds_timing: bench.link == LinkKind::Mcu,
             predictor: Predictor::new(profile, wiring.bus.port()),
             ops: Vec::new(),
             demanded: Duration::ZERO,

@@ -36,8 +36,6 @@ struct Found {
     identity: Identity,
     name: String,
     source: Arc<Source>,
-    /// Where its includes are looked for.
-    folder: PathBuf,
 }
 
 impl Suite {
@@ -65,7 +63,7 @@ fn find(wanted: &Path, folder: &Path) -> Result<Found, InputError> {
     let mut built_in = lcdrig_suites::SUITES.iter();
     if let Some(&(name, file)) = built_in.find(|(name, _)| name.eq_ignore_ascii_case(&text)) {
         let (identity, source) = (Identity::BuiltIn(name), Arc::new(Source::new(name, file)));
-        return Ok(Found { identity, name: name.to_owned(), source, folder: PathBuf::new() });
+        return Ok(Found { identity, name: name.to_owned(), source });
     }
     let source =
         Source::read_or_suggest(folder, wanted, LIMIT_MIB, "suite", Suite::built_in_names())?;
@@ -73,7 +71,6 @@ fn find(wanted: &Path, folder: &Path) -> Result<Found, InputError> {
     Ok(Found {
         source: Arc::new(source),
         name: path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, " "),
-        folder: path.parent().unwrap_or(folder).to_owned(),
         identity: Identity::File(path.canonicalize().unwrap_or(path)),
     })
 }
@@ -98,7 +95,7 @@ impl Loader {
         self.open.push(found.identity.clone());
         for item in keys.items("include") {
             let here = |problem: &str| source.error(item.span(), problem);
-            let included = find(&source.deserialize::<PathBuf>(item)?, &found.folder)
+            let included = find(&source.deserialize::<PathBuf>(item)?, source.folder())
                 .map_err(|error| here(&error.to_string()).with_help(error.mend().unwrap_or("")))?;
             if self.open.contains(&included.identity) {
                 return Err(here("this suite includes itself").with_help("remove this include"));

@@ -6,7 +6,6 @@ use lcdrig_bench::LinkKind;
 use lcdrig_flash::{Chip, Image};
 use lcdrig_input::Source;
 use lcdrig_lcd::Frame;
-use lcdrig_protocol::Op;
 use lcdrig_vision::Corners;
 
 use super::writer::{Mistake, Writer, mistake};
@@ -50,14 +49,10 @@ impl Writer<'_> {
             }
             Step::Power(Supply::Nominal) => self.act(Action::Power(Some(self.nominal))),
             Step::Power(Supply::Off) => self.act(Action::Power(None)),
-            Step::Wait(time) => self.pause(*time),
+            Step::Wait(time) => self.driver.wait(*time),
             _ => self.bench_lacks("link", "only the product drives this bench's module".to_owned()),
         }
         Ok(true)
-    }
-
-    fn pause(&mut self, time: Duration) {
-        self.act(Action::Send(vec![Op::Wait { micros: time.as_micros() as u32 }]));
     }
 
     fn flash(&mut self, Flash { file, chip, address }: &Flash) -> Result<(), Mistake> {
@@ -66,10 +61,12 @@ impl Writer<'_> {
         if self.bench.supply.is_some() {
             self.act(Action::Flash(image));
             self.act(Action::Power(None));
-            self.pause(self.profile.optical.slowest_response() * TO_FADE);
+            self.driver.wait(self.profile.optical.slowest_response() * TO_FADE);
             self.act(Action::Power(Some(self.nominal)));
         } else {
-            self.script.actions.extend(self.corners()?.map(Action::RememberScreen));
+            if let Some(corners) = self.corners()? {
+                self.act(Action::RememberScreen(corners));
+            }
             self.act(Action::Flash(image));
         }
         Ok(())

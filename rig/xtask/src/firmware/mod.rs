@@ -10,7 +10,7 @@ use object::Endianness;
 use object::elf::PT_LOAD;
 use object::read::elf::{ElfFile32, ProgramHeader};
 
-use self::toolchain::{TARGET, Toolchain};
+use self::toolchain::{TARGET, Toolchain, build_folder};
 use crate::shell::{cargo, run, target};
 
 /// Each program, below cargo's folder for a release.
@@ -46,7 +46,7 @@ fn build_with(toolchain: &Toolchain) -> Result<PathBuf, String> {
     run(toolchain.cargo("build"))?;
     let folder = target().join("firmware");
     for program in PROGRAMS.map(Path::new) {
-        let built = toolchain.folder().join(TARGET).join("release").join(program);
+        let built = build_folder().join(TARGET).join("release").join(program);
         let out = folder.join(program.file_name().unwrap_or_default()).with_extension("elf");
         let failed =
             |cause: &dyn std::error::Error| format!("cannot make {}: {cause}", out.display());

@@ -37,11 +37,6 @@ impl Toolchain {
         Ok(Self::Debian)
     }
 
-    /// Cargo's folder for the firmware. Two compilers cannot share one.
-    pub(super) fn folder(&self) -> PathBuf {
-        target().join("pico")
-    }
-
     /// A subcommand on the agent and the example.
     pub(super) fn cargo(&self, subcommand: &str) -> Command {
         let mut cargo = match self {
@@ -49,9 +44,13 @@ impl Toolchain {
             Self::Debian => debian_cargo(subcommand),
         };
         cargo.args(["--release", "--locked", "--bins", "--examples", "--target", TARGET]);
-        cargo.env("CARGO_TARGET_DIR", self.folder()).current_dir(root().join("firmware/pico"));
+        cargo.env("CARGO_TARGET_DIR", build_folder()).current_dir(root().join("firmware/pico"));
         cargo
     }
+}
+
+pub(super) fn build_folder() -> PathBuf {
+    target().join("pico")
 }
 
 fn debian_cargo(subcommand: &str) -> Command {
