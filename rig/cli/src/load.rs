@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use image::RgbImage;
 use lcdrig_bench::BenchFile;
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::{Profile, Size};
-use lcdrig_vision::{Corners, Display};
+use lcdrig_vision::Display;
 
 pub(crate) const LIMIT_MIB: u64 = 1;
 
@@ -72,23 +71,4 @@ fn built_in_or_file<'a>(
 ) -> Result<Source, InputError> {
     let from_file = || Source::read_or_suggest(Path::new(""), wanted, LIMIT_MIB, what, known);
     built_in(&wanted.to_string_lossy()).map_or_else(from_file, Ok)
-}
-
-/// The corners from the command line, which must lie in the picture. `mend` says how to give them.
-pub(crate) fn corners(
-    given: Option<Corners>,
-    picture: &RgbImage,
-    path: &Path,
-    mend: &str,
-) -> Result<Corners, InputError> {
-    let corners = given.ok_or_else(|| {
-        InputError::new("lcdrig cannot find a display in a single photograph by itself")
-            .with_help(mend)
-    })?;
-    let (width, height) = picture.dimensions();
-    if corners.fit_in(width, height) {
-        return Ok(corners);
-    }
-    let problem = format!("the corners lie outside {}, which is {width}x{height}", path.display());
-    Err(InputError::new(problem).with_help("give them in pixels of the picture, turned upright"))
 }

@@ -4,6 +4,7 @@ mod commands;
 mod job;
 mod load;
 mod output;
+mod photo;
 mod status;
 
 use std::process::ExitCode;
@@ -47,9 +48,9 @@ enum Command {
     Serve(serve::Args),
     /// Show what a bus trace or a logic-analyser capture leaves on the display
     Emulate(emulate::Args),
-    /// Read the text and the dots in a photograph
+    /// Find the display in a photograph, and read its text and its dots
     Read(read::Args),
-    /// Compare a photograph with a frame, dot by dot
+    /// Compare a photograph with a frame or with text, dot by dot
     Check(check::Args),
     /// List the built-in modules, show one, or decode a part number
     Modules(modules::Args),

@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use lcdrig_input::{InputError, Source};
 
+use crate::Rom;
+
 /// Dots across a character cell.
 pub const CELL_WIDTH: usize = 5;
 /// Dots down a character cell.
@@ -50,6 +52,11 @@ impl Size {
     /// Every dot, in reading order.
     pub fn dots(self) -> impl Iterator<Item = Dot> + Clone {
         (0..self.height()).flat_map(move |row| (0..self.width()).map(move |col| Dot { row, col }))
+    }
+
+    /// The place of a dot's cell in reading order.
+    pub fn cell_index(self, dot: Dot) -> usize {
+        dot.row / CELL_HEIGHT * self.columns + dot.col / CELL_WIDTH
     }
 
     /// A dot's place in reading order, if it is on the display.
@@ -102,6 +109,15 @@ impl Frame {
     /// A frame from a function, which is called for each dot in reading order.
     pub fn from_fn(size: Size, driven: impl FnMut(Dot) -> bool) -> Self {
         Self { size, driven: size.dots().map(driven).collect() }
+    }
+
+    /// The glyphs of these character codes, in reading order. A cell with none is blank.
+    pub fn of_codes(size: Size, rom: &Rom, codes: &[Option<u8>]) -> Self {
+        Self::from_fn(size, |dot| {
+            codes.get(size.cell_index(dot)).copied().flatten().is_some_and(|code| {
+                rom.glyph(code).rows()[dot.row % CELL_HEIGHT] & 0x10 >> (dot.col % CELL_WIDTH) != 0
+            })
+        })
     }
 
     /// Reads a frame file: a line of `#` and `.` for each row of dots.
@@ -157,6 +173,16 @@ impl Frame {
     /// The dots in which two frames differ, in reading order.
     pub fn differences(&self, other: &Self) -> Vec<Dot> {
         self.size.dots().filter(|&dot| self.get(dot) != other.get(dot)).collect()
+    }
+
+    /// As it looks upside down.
+    pub fn turned(&self) -> Self {
+        Self { size: self.size, driven: self.driven.iter().rev().copied().collect() }
+    }
+
+    /// Whether this is plainly `other` upside down: turning it mends most of the differences.
+    pub fn is_turned_from(&self, other: &Self) -> bool {
+        2 * self.turned().differences(other).len() < self.differences(other).len()
     }
 
     /// A string for each row of dots, with `#` for a driven dot and `.` otherwise.

@@ -1,6 +1,6 @@
 //! What a product's screen should show, and where a picture differs from that.
 
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Profile, Rom};
+use lcdrig_lcd::{Dot, Frame, Profile, Rom};
 use lcdrig_vision::PhotoReading;
 
 /// Noise can turn a dot or two.
@@ -26,14 +26,8 @@ impl Wanted {
     }
 
     pub(crate) fn text(profile: &Profile, codes: Vec<Option<u8>>) -> Self {
-        let (rom, size) = (profile.rom, profile.size());
-        let frame = Frame::from_fn(size, |dot| {
-            let rows = codes[cell_of(dot, size.columns())].map(|code| rom.glyph(code).rows());
-            rows.is_some_and(|rows| {
-                rows[dot.row % CELL_HEIGHT] & 0x10 >> (dot.col % CELL_WIDTH) != 0
-            })
-        });
-        Self { frame, text: Some(Text { rom, codes }) }
+        let frame = Frame::of_codes(profile.size(), profile.rom, &codes);
+        Self { frame, text: Some(Text { rom: profile.rom, codes }) }
     }
 
     /// Whether this is certainly another screen. A blank one may only be unlit.
@@ -54,11 +48,7 @@ impl Wanted {
         let is_wrong: Vec<bool> = cells
             .map(|(code, read)| code.is_some() && code.map(dots) != rom.encode(read).map(dots))
             .collect();
-        wrong.retain(|&dot| is_wrong[cell_of(dot, self.frame.size().columns())]);
+        wrong.retain(|&dot| is_wrong[self.frame.size().cell_index(dot)]);
         is_wrong.contains(&true).then_some(wrong)
     }
-}
-
-fn cell_of(dot: Dot, columns: usize) -> usize {
-    dot.row / CELL_HEIGHT * columns + dot.col / CELL_WIDTH
 }

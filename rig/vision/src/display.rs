@@ -27,7 +27,8 @@ impl Display<'_> {
         }
     }
 
-    pub(crate) fn rom(self) -> &'static Rom {
+    /// Its ROM, or the one that a module of unknown make is assumed to have.
+    pub fn rom(self) -> &'static Rom {
         match self {
             Self::Module(profile) => profile.rom,
             Self::Generic(_) => Rom::generic(),
@@ -43,4 +44,22 @@ impl Display<'_> {
             Self::Generic(_) => 1.1,
         }
     }
+}
+
+/// The sizes that are made, the most common first.
+pub(crate) fn usual_sizes() -> impl Iterator<Item = Size> {
+    let sizes = [
+        (16, 2),
+        (20, 4),
+        (8, 2),
+        (20, 2),
+        (16, 4),
+        (16, 1),
+        (24, 2),
+        (40, 2),
+        (40, 4),
+        (12, 2),
+        (8, 1),
+    ];
+    sizes.into_iter().filter_map(|(columns, rows)| Size::new(columns, rows))
 }

@@ -19,6 +19,20 @@ pub enum VisionError {
     /// The given corners enclose no dots.
     #[error("no character display shows between these corners; check them, and the size")]
     NoDots,
+    /// A photograph has no display in it.
+    #[error(
+        "no character display can be found in the picture; all of its dots must be in view and in \
+         focus, at 3 pixels a dot or more, and some of them on"
+    )]
+    NoDisplay,
+    /// There is a display, but not the one that was named.
+    #[error("the display has {found} characters, not {wanted}; check the module")]
+    OtherSize {
+        /// What the picture shows.
+        found: lcdrig_lcd::Size,
+        /// What was asked for.
+        wanted: lcdrig_lcd::Size,
+    },
     /// The display is too small in the picture.
     #[error("a dot covers {0:.1} pixels, and {1} are needed; move the camera closer")]
     TooSmall(f32, f32),

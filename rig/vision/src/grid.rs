@@ -16,6 +16,7 @@ pub(crate) type Point = Vector2<f32>;
 /// Dots across and down a cell.
 pub(crate) const CELL: Point = Point::new(CELL_WIDTH as f32, CELL_HEIGHT as f32);
 pub(crate) const WARP_TERMS: usize = 7;
+const UNIT_SQUARE: [(f32, f32); 4] = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)];
 
 /// The corners of the active area in pixels, clockwise from the top left.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,8 +62,10 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// Most modules leave about one dot between characters, and somewhat less between rows.
+    pub(crate) const TYPICAL_GAP: Point = Point::new(0.9, 0.7);
+
     pub(crate) fn typical(size: Size) -> Self {
-        Self { size, gap: Point::new(0.9, 0.7) }
+        Self { size, gap: Self::TYPICAL_GAP }
     }
 
     pub(crate) fn of(geometry: &Geometry) -> Self {
@@ -107,9 +110,32 @@ pub(crate) struct Grid {
 
 impl Grid {
     pub(crate) fn new(layout: Layout, corners: Corners) -> Option<Self> {
-        let unit = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)];
-        let projection = Projection::from_control_points(unit, corners.0.map(|p| (p.x, p.y)))?;
+        let projection =
+            Projection::from_control_points(UNIT_SQUARE, corners.0.map(|p| (p.x, p.y)))?;
         Some(Self { layout, warp: [Point::zeros(); WARP_TERMS], projection })
+    }
+
+    /// The grid that comes closest to any smooth map from places to pixels.
+    pub(crate) fn following(layout: Layout, pixel: impl Fn(Point) -> Point) -> Option<Self> {
+        let span = layout.span();
+        let corners = UNIT_SQUARE.map(|(u, v)| pixel(Point::new(u * span.x, v * span.y)).into());
+        let mut grid = Self::new(layout, Corners::new(corners)?)?;
+        let back = grid.projection.invert();
+        let shift = |u: f32, v: f32| {
+            let place = Point::new(u * span.x, v * span.y);
+            let (u, v) = back * (pixel(place).x, pixel(place).y);
+            Point::new(u * span.x, v * span.y) - place
+        };
+        // The S-curve peaks this far from either end.
+        let s_curve = (shift(0.79, 0.5) - shift(0.21, 0.5)) / 2.0;
+        grid.warp[4..].copy_from_slice(&[shift(0.5, 0.0), shift(0.5, 1.0), s_curve]);
+        Some(grid)
+    }
+
+    /// The outer corners of the dots in pixels, clockwise from the top left.
+    pub(crate) fn corners(&self) -> [[f32; 2]; 4] {
+        let span = self.layout.span();
+        UNIT_SQUARE.map(|(u, v)| self.pixel(Point::new(u * span.x, v * span.y)).into())
     }
 
     /// Where a place lies between the corners, from 0 to 1 on each axis.

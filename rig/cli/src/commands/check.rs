@@ -2,42 +2,64 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::ArgGroup;
+use image::RgbImage;
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Frame;
 use lcdrig_reports::draw_wrong_cells;
 use lcdrig_reports::record::Position;
-use lcdrig_vision::{Corners, Display, Reference, load_picture, read_photo};
+use lcdrig_vision::{Display, Reference, load_picture};
 use serde_json::json;
 
-use crate::load::{self, DisplayArgs, LIMIT_MIB};
+use crate::load::{DisplayArgs, LIMIT_MIB};
 use crate::output::Output;
+use crate::photo::PhotoArgs;
 use crate::status::{Failure, Status};
 
 #[derive(clap::Args)]
+#[command(group = ArgGroup::new("wanted").required(true).args(["expect", "text"]))]
 pub(crate) struct Args {
-    /// A JPEG, PNG, BMP or WebP file
-    photo: PathBuf,
+    #[command(flatten)]
+    photo: PhotoArgs,
     #[command(flatten)]
     display: DisplayArgs,
     /// A file with a line of `#` and `.` for each row of dots
     #[arg(long, value_name = "FRAME")]
-    expect: PathBuf,
+    expect: Option<PathBuf>,
+    /// Instead of --expect: the text of one row, or of several with line breaks. Repeat it for each
+    #[arg(long, value_name = "ROW", allow_hyphen_values = true)]
+    text: Vec<String>,
     /// The same unit in the same place, with every dot off
-    #[arg(long, value_name = "PHOTO", requires = "lit")]
+    #[arg(long, value_name = "PHOTO", requires = "lit", conflicts_with = "corners")]
     blank: Option<PathBuf>,
     /// The same unit in the same place, with every dot on
-    #[arg(long, value_name = "PHOTO", requires = "blank")]
+    #[arg(long, value_name = "PHOTO", requires = "blank", conflicts_with = "corners")]
     lit: Option<PathBuf>,
-    /// Instead of --blank and --lit: the outer corners of the dots, clockwise from the top left
-    #[arg(long, value_name = "X,Y,X,Y,X,Y,X,Y", allow_hyphen_values = true, conflicts_with_all = ["blank", "lit"])]
-    corners: Option<Corners>,
+    /// Never take the unit to lie upside down
+    #[arg(long, requires = "blank")]
+    upright: bool,
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let described = args.display.load()?;
-    let expected =
-        Frame::parse(&Source::read(&args.expect, LIMIT_MIB)?, described.display().size())?;
-    let seen = measure(args, described.display())?;
+    let display = described.display();
+    let expected = match &args.expect {
+        Some(file) => Frame::parse(&Source::read(file, LIMIT_MIB)?, display.size())?,
+        None => frame_of_text(&args.text, display)?,
+    };
+    let picture = args.photo.load()?;
+    let (seen, upside_down) = match args.blank.as_ref().zip(args.lit.as_ref()) {
+        Some((blank, lit)) => {
+            let seen = read_by_references(&args.photo, &picture, [blank, lit], display)?;
+            let upside_down = !args.upright && seen.is_turned_from(&expected);
+            (if upside_down { seen.turned() } else { seen }, upside_down)
+        }
+        None => {
+            let reading = args.photo.read(&picture, Some(display))?;
+            let [top_left, top_right, ..] = reading.corners();
+            (reading.dots, top_right[0] < top_left[0])
+        }
+    };
     let wrong: Vec<Position> =
         expected.differences(&seen).into_iter().map(Position::from).collect();
     let total = expected.states().len();
@@ -48,13 +70,41 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
             draw_wrong_cells(&expected.lines(), &wrong)
         ),
     };
-    output.result(&json!({ "wrong": wrong }), &text);
+    let turned = if upside_down { "The display is upside down in the picture.\n" } else { "" };
+    output
+        .result(&json!({ "wrong": wrong, "upside_down": upside_down }), &format!("{turned}{text}"));
     Ok(if wrong.is_empty() { Status::Done } else { Status::ModuleFailed })
 }
 
-fn measure(args: &Args, display: Display) -> Result<Frame, Failure> {
-    let picture = load_picture(&args.photo)?;
-    let reference = |path: &Path| {
+/// What is left over of a row, or of the display, must be blank.
+fn frame_of_text(text: &[String], display: Display) -> Result<Frame, InputError> {
+    let (size, rom) = (display.size(), display.rom());
+    let rows = text.iter().flat_map(|rows| rows.lines().chain(rows.is_empty().then_some("")));
+    let mut codes = vec![None; size.columns() * size.rows()];
+    for (row, text) in rows.enumerate() {
+        for (column, character) in text.trim_end_matches(' ').chars().enumerate() {
+            if row >= size.rows() || column >= size.columns() {
+                let error = InputError::new(format!("the text {text:?} does not fit on {size}"));
+                return Err(error.with_help("give `--text` once for each row"));
+            }
+            let code = rom.encode(character).ok_or_else(|| {
+                InputError::new(format!("ROM {} has no {character:?}", rom.name()))
+                    .with_help("give the dots as a frame, with `--expect`")
+            })?;
+            codes[row * size.columns() + column] = Some(code);
+        }
+    }
+    Ok(Frame::of_codes(size, rom, &codes))
+}
+
+/// The dots as they lie in the picture, which may be upside down.
+fn read_by_references(
+    args: &PhotoArgs,
+    picture: &RgbImage,
+    [blank, lit]: [&PathBuf; 2],
+    display: Display,
+) -> Result<Frame, Failure> {
+    let load = |path: &Path| {
         let reference = load_picture(path)?;
         if reference.dimensions() == picture.dimensions() {
             return Ok(reference);
@@ -63,20 +113,17 @@ fn measure(args: &Args, display: Display) -> Result<Frame, Failure> {
         Err(InputError::new(problem)
             .with_help("take all three pictures with the same camera settings"))
     };
-    if let (Some(blank), Some(lit)) = (&args.blank, &args.lit) {
-        let learnt = Reference::learn(&reference(blank)?, &reference(lit)?, display)?;
-        if matches!(display, Display::Module(profile) if profile.optical.polarity != learnt.polarity())
-        {
-            let problem = "driven dots are light where this module's are dark, or the reverse";
-            let mend = "check `--module`, and that `--blank` and `--lit` are not swapped";
-            return Err(Failure {
-                status: Status::NoJudgement,
-                error: InputError::new(problem).with_help(mend),
-            });
-        }
-        return Ok(learnt.read(&picture)?.frame()?.clone());
+    let reference = Reference::learn(&load(blank)?, &load(lit)?, display)?;
+    if matches!(display, Display::Module(profile) if profile.optical.polarity != reference.polarity())
+    {
+        let problem = "driven dots are light where this module's are dark, or the reverse";
+        let mend = "check `--module`, and that `--blank` and `--lit` are not swapped";
+        return Err(Failure {
+            status: Status::NoJudgement,
+            error: InputError::new(problem).with_help(mend),
+        });
     }
-    let mend = "add `--blank` and `--lit`, or `--corners`";
-    let corners = load::corners(args.corners, &picture, &args.photo, mend)?;
-    Ok(read_photo(&picture, display, corners)?.dots)
+    let seen = reference.read(picture)?.frame()?.clone();
+    args.save_overlay(&[blank, lit], || reference.overlay(picture, &seen))?;
+    Ok(seen)
 }

@@ -1,7 +1,7 @@
 //! Tells driven dots from idle ones, under unknown polarity, colour and light.
 
 use image::RgbImage;
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Size};
+use lcdrig_lcd::{CELL_WIDTH, Size};
 use nalgebra::Matrix3;
 
 use crate::crosstalk;
@@ -18,7 +18,7 @@ const FEWEST_DRIVEN: usize = 4;
 /// The most that levels may scatter around 0 and 1. Pure noise, cut in two, scatters by 0.38.
 const MOST_SCATTER: f32 = 0.25;
 /// Where all dots look alike, they are driven if they differ from the gaps by this share.
-const DRIVEN_AGAINST_GAP: f32 = 0.1;
+const DRIVEN_AGAINST_GAP: f32 = 0.2;
 
 /// One way of dividing the dots into driven and idle.
 pub(super) struct Levels {
@@ -48,7 +48,7 @@ impl Ink {
         let (size, colours) =
             (grid.layout.size, colours_around(picture, grid, grid.layout.centres()));
         let dots = size.dots().zip(lumas(&colours));
-        let lighter: Vec<f32> = dots.map(|(dot, luma)| luma - gaps[cell_of(size, dot)]).collect();
+        let lighter: Vec<f32> = dots.map(|(dot, luma)| luma - gaps[size.cell_index(dot)]).collect();
         // Idle dots may lie on either side of the gaps, but driven ones lie furthest from them.
         // The sum is misled by a short text among strong off-dots, and the extremes by glare.
         let extremes = [0.005, 0.995].map(|share| quantile(lighter.iter().copied(), share));
@@ -89,7 +89,7 @@ impl Ink {
     }
 
     fn against_own_cell(&self) -> Vec<f32> {
-        let dots = || self.size.dots().map(|dot| cell_of(self.size, dot)).zip(&self.against_gap);
+        let dots = || self.size.dots().map(|dot| self.size.cell_index(dot)).zip(&self.against_gap);
         let mut cells = vec![Vec::new(); self.size.columns() * self.size.rows()];
         dots().for_each(|(cell, &ink)| cells[cell].push(ink));
         let grounds: Vec<f32> = cells.into_iter().map(|cell| quantile(cell, 0.25)).collect();
@@ -139,10 +139,6 @@ fn falls_to_gaps(
     outer.map(move |(index, gap)| {
         (index, (colours[index] - colour_at(picture, grid.pixel(gap))).dot(&LUMA))
     })
-}
-
-fn cell_of(size: Size, dot: Dot) -> usize {
-    dot.row / CELL_HEIGHT * size.columns() + dot.col / CELL_WIDTH
 }
 
 /// Brings the idle dots nearby to 0 and the driven ones to 1.

@@ -4,14 +4,16 @@ mod levels;
 mod text;
 
 use image::RgbImage;
-use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::Geometry;
+use lcdrig_lcd::{Frame, Rom};
 
 use self::levels::{Ink, Levels};
 use self::text::Reader;
 use crate::align::Search;
 use crate::field::frame_of;
+use crate::find::find_grids;
 use crate::grid::{Grid, Point};
+use crate::overlay::overlay;
 use crate::sample::{LUMA, colour_at, top_view};
 use crate::straightened::Straightened;
 use crate::{Corners, Display, VisionError};
@@ -26,6 +28,14 @@ const LEAST_GAP_DEPTH: f32 = 0.2;
 /// Where nothing reaches a cell's side, the shapes must at least be glyphs.
 const MOST_STRANGENESS: f32 = 0.1;
 const STRANGENESS_WEIGHT: f32 = 0.3;
+/// A dot's shadow pulls a grid towards it. With this much scatter, a grid that was found is also
+/// tried a little aside, in dots.
+const DOUBTFUL_SCATTER: std::ops::Range<f32> = 0.07..0.22;
+const NUDGES: [[f32; 2]; 4] = [[0.0, -0.2], [0.0, 0.2], [-0.2, 0.0], [0.2, 0.0]];
+/// Monospaced print lies on a lattice too, but its strokes cover parts of dots, and it is seldom a
+/// ROM's glyph dot for dot. A display has less scatter than this, or this share of exact glyphs.
+const PRINT_SCATTER: f32 = 0.1;
+const PRINT_EXACT_SHARE: f32 = 0.3;
 
 /// What a photograph shows.
 #[derive(Clone, Debug)]
@@ -49,6 +59,44 @@ impl PhotoReading {
     ) -> RgbImage {
         top_view(picture, &self.grid, geometry, margin, pixels_a_millimetre)
     }
+
+    /// The outer corners of the dots in pixels, clockwise from the display's top left.
+    pub fn corners(&self) -> [[f32; 2]; 4] {
+        self.grid.corners()
+    }
+
+    /// The picture that was read, with each cell outlined and each driven dot marked.
+    pub fn overlay(&self, picture: &RgbImage) -> RgbImage {
+        overlay(picture, &self.grid, &self.dots)
+    }
+}
+
+/// Finds the display and reads it. With no `display` given, its size is guessed.
+pub fn find_and_read(
+    picture: &RgbImage,
+    display: Option<Display>,
+) -> Result<PhotoReading, VisionError> {
+    let rom = display.map_or(Rom::generic(), Display::rom);
+    let read = |grid: Grid| {
+        let gauge = Gauge::new(picture, &grid, rom);
+        let mut best = gauge.clearest(&[grid]);
+        if best.as_ref().is_none_or(|best| DOUBTFUL_SCATTER.contains(&best.scatter)) {
+            let nudged = gauge.clearest(&NUDGES.map(|by| grid.moved(by.into())));
+            best = best.into_iter().chain(nudged).min_by(|a, b| a.doubt.total_cmp(&b.doubt));
+        }
+        let best = best?;
+        let reading = gauge.reading(&best);
+        let is_print = best.scatter >= PRINT_SCATTER
+            && gauge.reader.exact_share(&reading.dots) < PRINT_EXACT_SHARE;
+        (!is_print).then_some(reading)
+    };
+    let reading = find_grids(picture, display).into_iter().find_map(read);
+    let reading = reading.ok_or(VisionError::NoDisplay)?;
+    let found = reading.dots.size();
+    match display.map(Display::size) {
+        Some(wanted) if wanted != found => Err(VisionError::OtherSize { found, wanted }),
+        _ => Ok(reading),
+    }
 }
 
 /// Reads the display that lies between `corners`.
@@ -57,33 +105,66 @@ pub fn read_photo(
     display: Display,
     corners: Corners,
 ) -> Result<PhotoReading, VisionError> {
-    let layout = display.layout();
-    let grid = Grid::new(layout, corners).filter(|_| !picture.is_empty());
+    let grid = Grid::new(display.layout(), corners).filter(|_| !picture.is_empty());
     let grid = grid.ok_or(VisionError::NoDots)?;
     grid.require_pixels_a_dot(FEWEST_PIXELS_A_DOT)?;
 
-    let straightened = Straightened::new(&grid, |point| colour_at(picture, point).dot(&LUMA));
+    let gauge = Gauge::new(picture, &grid, display.rom());
     let fitted = |reach: f32| {
-        let (picture, cell_fit) = (&straightened, Straightened::dots_fit);
+        let (picture, cell_fit) = (&gauge.straightened, Straightened::dots_fit);
         Search { picture, cell_fit, reach, stiffness: STIFFNESS, gaps: true }.best(grid)
     };
     let mut grids = REACHES.map(fitted).to_vec();
     // Text leaves each cell's last row empty, so a grid that is one row too high fits as well.
     let lowered = grids[REACHES.len() - 1].moved(Point::y());
     grids.extend((lowered.largest_shift() < 0.9).then_some(lowered));
-    let ink = |grid: &Grid| Ink::measure(picture, grid, &straightened.gaps(grid));
-    let inks: Vec<Ink> = grids.iter().flat_map(ink).collect();
-    let reader = Reader::new(layout.size, display.rom());
-    // Glyphs help to choose among the measurements, and never change one.
-    let doubts =
-        inks.iter().flat_map(Ink::divisions).filter_map(|Levels { levels, scatter, gap_depth }| {
-            let strangeness = reader.strangeness(&levels);
+    Ok(gauge.reading(&gauge.clearest(&grids).ok_or(VisionError::NoDots)?))
+}
+
+/// Measures the dots on grids that share their corners.
+struct Gauge<'a> {
+    picture: &'a RgbImage,
+    straightened: Straightened,
+    reader: Reader,
+}
+
+struct Measured {
+    grid: Grid,
+    levels: Vec<f32>,
+    scatter: f32,
+    doubt: f32,
+}
+
+impl<'a> Gauge<'a> {
+    fn new(picture: &'a RgbImage, grid: &Grid, rom: &Rom) -> Self {
+        let straightened = Straightened::new(grid, |point| colour_at(picture, point).dot(&LUMA));
+        Self { picture, straightened, reader: Reader::new(grid.layout.size, rom) }
+    }
+
+    /// The measurement that leaves the least doubt.
+    fn clearest(&self, grids: &[Grid]) -> Option<Measured> {
+        let inks = |grid: &Grid| Ink::measure(self.picture, grid, &self.straightened.gaps(grid));
+        let inks: Vec<(Grid, Ink)> =
+            grids.iter().flat_map(|grid| inks(grid).into_iter().map(|ink| (*grid, ink))).collect();
+        let divisions = inks.iter().flat_map(|(grid, ink)| ink.divisions().map(|it| (*grid, it)));
+        // Glyphs help to choose among the measurements, and never change one.
+        let measured = divisions.filter_map(|(grid, Levels { levels, scatter, gap_depth })| {
+            let strangeness = self.reader.strangeness(&levels);
             let is_display =
                 gap_depth.map_or(strangeness < MOST_STRANGENESS, |depth| depth >= LEAST_GAP_DEPTH);
-            is_display.then_some((scatter + STRANGENESS_WEIGHT * strangeness, levels))
+            let doubt = scatter + STRANGENESS_WEIGHT * strangeness;
+            is_display.then_some(Measured { grid, levels, scatter, doubt })
         });
-    let best = doubts.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, levels)| levels);
-    let levels =
-        best.or_else(|| inks.iter().find_map(Ink::all_alike)).ok_or(VisionError::NoDots)?;
-    Ok(PhotoReading { dots: frame_of(layout.size, &levels), text: reader.text(&levels), grid })
+        let all_alike = |(grid, ink): &(Grid, Ink)| {
+            Some(Measured { grid: *grid, levels: ink.all_alike()?, scatter: 0.0, doubt: 0.0 })
+        };
+        measured
+            .min_by(|a, b| a.doubt.total_cmp(&b.doubt))
+            .or_else(|| inks.iter().find_map(all_alike))
+    }
+
+    fn reading(&self, Measured { grid, levels, .. }: &Measured) -> PhotoReading {
+        let dots = frame_of(grid.layout.size, levels);
+        PhotoReading { dots, text: self.reader.text(levels), grid: *grid }
+    }
 }

@@ -12,6 +12,7 @@ use self::surroundings::Surroundings;
 pub use self::survey::{Advice, Survey};
 use crate::field::{frame_of, local_mean, mean, median, quantile, selected};
 use crate::grid::Grid;
+use crate::overlay::overlay;
 use crate::sample::{lumas_around, top_view};
 use crate::{Display, VisionError, crosstalk};
 
@@ -94,6 +95,11 @@ impl Reference {
         pixels_a_millimetre: f64,
     ) -> RgbImage {
         top_view(picture, &self.grid, geometry, margin, pixels_a_millimetre)
+    }
+
+    /// The picture with each cell outlined, and the dots that were `seen` on marked.
+    pub fn overlay(&self, picture: &RgbImage, seen: &Frame) -> RgbImage {
+        overlay(picture, &self.grid, seen)
     }
 
     fn swings(&self) -> impl Iterator<Item = f32> {

@@ -1,12 +1,12 @@
 //! How well a camera is set up, judged from the reference pictures of a good unit.
 
-use image::{Rgb, RgbImage};
-use imageproc::drawing::draw_line_segment_mut;
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH};
+use image::RgbImage;
+use lcdrig_lcd::{CELL_WIDTH, Frame};
 
 use super::{GAMMA, Reference, SATURATED_LUMA};
 use crate::field::{mean, median, quantile};
-use crate::grid::{CELL, Grid, Point};
+use crate::grid::{Grid, Point};
+use crate::overlay::{cross_out, draw_grid};
 use crate::sample::{Colour, LUMA, colour_at};
 use crate::{Display, VisionError};
 
@@ -20,8 +20,6 @@ const IDEAL_LIGHT: f32 = 200.0;
 const LEAST_CONTRAST_SHARE: f32 = 0.65;
 /// The quartiles of a Gaussian are this many deviations apart.
 const QUARTILE_SPAN: f32 = 1.349;
-/// No glass or backlight is magenta.
-const INK: Rgb<u8> = Rgb([255, 0, 255]);
 
 /// One finding of a [`Survey`].
 #[derive(Clone, Debug)]
@@ -56,8 +54,10 @@ impl Survey {
             Err(error) => return Self { found: false, advice: unfound(&error, lit), overlay },
         };
         let (grid, shares) = (&reference.grid, contrast_shares(&reference));
-        for (cell, &share) in grid.layout.cells().zip(&shares) {
-            draw_cell(&mut overlay, grid, cell, share < LEAST_CONTRAST_SHARE);
+        draw_grid(&mut overlay, grid, &Frame::filled(grid.layout.size, true), 0.0);
+        for (cell, _) in grid.layout.cells().zip(&shares).filter(|it| *it.1 < LEAST_CONTRAST_SHARE)
+        {
+            cross_out(&mut overlay, grid, cell);
         }
         let lighter = reference.off.iter().zip(&reference.on).map(|(off, on)| off.max(*on));
         let advice = vec![
@@ -136,8 +136,7 @@ fn contrast_shares(Reference { grid, off, on, .. }: &Reference) -> Vec<f32> {
     let size = grid.layout.size;
     let mut cells = vec![0.0; size.columns() * size.rows()];
     for (dot, (off, on)) in size.dots().zip(off.iter().zip(on)) {
-        cells[dot.row / CELL_HEIGHT * size.columns() + dot.col / CELL_WIDTH] +=
-            (on - off).abs() / on.max(*off).max(1.0);
+        cells[size.cell_index(dot)] += (on - off).abs() / on.max(*off).max(1.0);
     }
     let usual = median(cells.iter().copied()).max(f32::EPSILON);
     cells.iter().map(|contrast| contrast / usual).collect()
@@ -172,18 +171,4 @@ fn blur(blank: &RgbImage, lit: &RgbImage, grid: &Grid) -> f32 {
         };
         (first_past(0.75) - first_past(0.25)) / QUARTILE_SPAN
     }))
-}
-
-fn draw_cell(picture: &mut RgbImage, grid: &Grid, cell: Point, crossed: bool) {
-    let pixel = |place: Point| grid.pixel(cell + place).map(f32::round);
-    let corners =
-        [Point::zeros(), Point::new(CELL.x, 0.0), CELL, Point::new(0.0, CELL.y)].map(pixel);
-    let sides = (0..4).map(|side| (corners[side], corners[(side + 1) % 4]));
-    let cross = (0..2).filter(|_| crossed).map(|corner| (corners[corner], corners[corner + 2]));
-    let centres = (0..CELL_WIDTH * CELL_HEIGHT).map(|dot| {
-        pixel(Point::new((dot % CELL_WIDTH) as f32, (dot / CELL_WIDTH) as f32).add_scalar(0.5))
-    });
-    for (from, to) in sides.chain(cross).chain(centres.map(|centre| (centre, centre))) {
-        draw_line_segment_mut(picture, (from.x, from.y), (to.x, to.y), INK);
-    }
 }
