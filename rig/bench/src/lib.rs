@@ -13,6 +13,7 @@ pub mod host;
 mod limits;
 mod open;
 mod parts;
+mod shot;
 
 pub use agent_link::AgentLink;
 pub use error::BenchError;
@@ -23,6 +24,7 @@ pub use open::Unopened;
 pub use parts::{
     Backlight, Bus, Camera, Clock, ContrastDrive, Link, Meter, Programmer, Supply, Wiring,
 };
+pub use shot::{Pixels, Shot};
 
 /// The parts of one bench. A check that needs a missing part is skipped.
 #[non_exhaustive]

@@ -10,7 +10,7 @@ use lcdrig_lcd::serial::Port;
 use lcdrig_protocol::{Op, Reply};
 use serde::Deserialize;
 
-use crate::BenchError;
+use crate::{BenchError, Shot};
 
 /// The wires between bench and module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -91,10 +91,16 @@ pub trait Clock: Send {
     fn sleep(&mut self, time: Duration);
 }
 
-/// Looks at the glass, from a fixed place and with the module upright.
+/// Looks at the glass, from a fixed place.
 pub trait Camera: Send {
     /// The first picture whose exposure begins at or after this time on the bench's [`Clock`].
     fn capture(&mut self, not_before: Duration) -> Result<RgbImage, BenchError>;
+
+    /// The first frame whose [`Shot::time`] is past `after`, so that calls in a row miss none.
+    /// `None` if this camera does not tell when its frames were taken.
+    fn film(&mut self, _after: Duration) -> Result<Option<Shot>, BenchError> {
+        Ok(None)
+    }
 }
 
 /// Powers the module.

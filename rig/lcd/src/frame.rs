@@ -172,6 +172,9 @@ impl Frame {
 
     /// The dots in which two frames differ, in reading order.
     pub fn differences(&self, other: &Self) -> Vec<Dot> {
+        if self == other {
+            return Vec::new();
+        }
         self.size.dots().filter(|&dot| self.get(dot) != other.get(dot)).collect()
     }
 

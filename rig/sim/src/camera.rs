@@ -2,18 +2,19 @@
 
 use std::time::Duration;
 
-use image::RgbImage;
-use lcdrig_bench::{BenchError, Camera};
-use lcdrig_lcd::Profile;
+use image::codecs::jpeg::JpegEncoder;
+use image::{ImageFormat, RgbImage};
+use lcdrig_bench::{BenchError, Camera, Shot};
 use rand::RngExt;
 
 use crate::lens::{HEIGHT, Lens, WIDTH};
 use crate::scene::{Colour, Scene};
-use crate::{Random, Simulator};
+use crate::{Conditions, Random, Simulator};
 
 /// 30 frames a second.
 const FRAME_PERIOD: Duration = Duration::from_nanos(33_333_333);
 const GAMMA: f32 = 2.2;
+const HARSH_JPEG_QUALITY: std::ops::Range<u8> = 55..85;
 const TONE_STEPS: usize = 4096;
 /// A prime, so that the noise repeats along no row or column.
 const NOISE_LENGTH: usize = 65_521;
@@ -36,19 +37,24 @@ pub(crate) struct SimCamera {
 }
 
 impl SimCamera {
-    pub(crate) fn new(simulator: Simulator, profile: &Profile, mut random: Random) -> Self {
-        let lens = Lens::new(&profile.geometry, &mut random);
-        let scene = Scene::new(profile, lens.blur / lens.pixels_a_millimetre, &mut random);
+    pub(crate) fn new(simulator: Simulator, mut random: Random) -> Self {
+        let world = simulator.world();
+        let lens = Lens::new(&world.profile.geometry, simulator.conditions, &mut random);
+        let blur = lens.blur / lens.pixels_a_millimetre;
+        let scene = Scene::new(&world.profile, &world.flaws, blur, &mut random);
+        drop(world);
         let mut glass_pixels = Vec::new();
         let backdrop = (0..WIDTH * HEIGHT)
             .map(|index| {
                 let (point, light) = lens.trace(index % WIDTH, index / WIDTH);
                 let (colour, glass) = scene.surroundings(point);
+                let mut glare = 0.0;
                 if glass > 0.0 {
+                    glare = glass * lens.glare(point);
                     let (index, light) = (index as usize, light * glass);
                     glass_pixels.push(GlassPixel { index, point, light });
                 }
-                colour.map(|channel| channel * light)
+                colour.map(|channel| (channel + glare) * light)
             })
             .collect();
         // In 8-bit levels. Three uniform draws add up to nearly a Gaussian of deviation 1.
@@ -61,7 +67,11 @@ impl SimCamera {
 
     /// Turns light into 8-bit levels, with this frame's exposure and noise.
     fn develop(&mut self, light: &[Colour]) -> RgbImage {
-        let exposure = self.random.random_range(0.98..1.02);
+        let exposure = match self.simulator.conditions {
+            Conditions::Usual => self.random.random_range(0.98..1.02),
+            // 5% of the level, which is more of the light.
+            Conditions::Harsh => self.random.random_range(0.95..1.05_f32).powf(GAMMA),
+        };
         let tones: Vec<f32> = (0..TONE_STEPS)
             .map(|step| 255.0 * (exposure * step as f32 / TONE_STEPS as f32).powf(GAMMA.recip()))
             .collect();
@@ -73,26 +83,49 @@ impl SimCamera {
         }
         image
     }
-}
 
-impl Camera for SimCamera {
-    fn capture(&mut self, not_before: Duration) -> Result<RgbImage, BenchError> {
+    /// The frame that begins at this time.
+    fn expose(&mut self, start: Duration) -> Result<RgbImage, BenchError> {
         let mut light = self.backdrop.clone();
         let mut world = self.simulator.world();
-        let now = world.module.now();
-        let frames = not_before.max(now).div_duration_f64(FRAME_PERIOD).ceil();
-        world.advance(FRAME_PERIOD.mul_f64(frames).saturating_sub(now));
+        let wait = start.saturating_sub(world.module.now());
+        world.advance(wait);
         world.update_glass();
-        let backlight = world.backlight();
+        let lamp = world.light();
         for pixel in &self.glass_pixels {
             let colour = self.scene.glass(&world.glass, pixel.point);
-            for (sum, channel) in light[pixel.index].iter_mut().zip(colour) {
-                *sum += channel * pixel.light * backlight;
+            for ((sum, channel), lamp) in light[pixel.index].iter_mut().zip(colour).zip(lamp) {
+                *sum += channel * pixel.light * lamp;
             }
         }
         // A frame arrives once it has been exposed and read out.
         world.advance(FRAME_PERIOD);
         drop(world);
-        Ok(self.develop(&light))
+        let picture = self.develop(&light);
+        if self.simulator.conditions == Conditions::Usual {
+            return Ok(picture);
+        }
+        let mut jpeg = Vec::new();
+        JpegEncoder::new_with_quality(&mut jpeg, self.random.random_range(HARSH_JPEG_QUALITY))
+            .encode_image(&picture)
+            .and_then(|()| image::load_from_memory_with_format(&jpeg, ImageFormat::Jpeg))
+            .map(|decoded| decoded.into_rgb8())
+            .map_err(|error| BenchError::new("camera", error.to_string()))
+    }
+
+    fn next_start(&self, not_before: Duration) -> Duration {
+        let earliest = not_before.max(self.simulator.world().module.now());
+        FRAME_PERIOD * earliest.as_nanos().div_ceil(FRAME_PERIOD.as_nanos()) as u32
+    }
+}
+
+impl Camera for SimCamera {
+    fn capture(&mut self, not_before: Duration) -> Result<RgbImage, BenchError> {
+        self.expose(self.next_start(not_before))
+    }
+
+    fn film(&mut self, after: Duration) -> Result<Option<Shot>, BenchError> {
+        let start = self.next_start(after + Duration::from_nanos(1));
+        Ok(Some(Shot::rgb(start, self.expose(start)?)))
     }
 }

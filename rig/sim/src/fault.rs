@@ -8,7 +8,7 @@ use lcdrig_lcd::{Dot, Profile};
 use rand::RngExt;
 
 use crate::glass::Electrode;
-use crate::{Stream, random};
+use crate::{Flaw, Stream, random};
 
 const NAMES: [&str; 4] = ["dead-dot", "stuck-dot", "open-segment", "open-common"];
 
@@ -24,21 +24,32 @@ pub enum Fault {
     OpenSegment(usize),
     /// A broken common line, numbered from 1: a row of dots never turns on.
     OpenCommon(usize),
+    /// One that takes the `optics`, `contrast` or `backlight` suite to find.
+    Optical(Flaw),
 }
 
 impl Fault {
-    /// The names of the faults that this module can be given.
+    /// The names of the faults of this module that `incoming` rejects.
     pub fn names(_profile: &Profile) -> Vec<&'static str> {
         NAMES.to_vec()
+    }
+
+    /// The names of this module's [`Flaw`]s.
+    pub fn optical_names(profile: &Profile) -> Vec<&'static str> {
+        flaws(profile, 0).iter().map(Flaw::name).collect()
     }
 
     /// Reads `dead-dot:ROW,COL`, `open-segment:LINE` and so on. A bare name is placed by the seed.
     pub fn parse(text: &str, profile: &Profile, seed: u64) -> Result<Self, InputError> {
         let (name, place) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
-        let Some(kind) = NAMES.iter().position(|known| known.eq_ignore_ascii_case(name.trim()))
-        else {
+        let is_named = |known: &str| known.eq_ignore_ascii_case(name.trim());
+        if let Some(flaw) = flaws(profile, seed).into_iter().find(|flaw| is_named(flaw.name())) {
+            return place.map_or(Ok(flaw), |it| flaw.with_numbers(it, profile)).map(Self::Optical);
+        }
+        let Some(kind) = NAMES.into_iter().position(is_named) else {
             let error = InputError::new(format!("unknown fault `{name}`"));
-            return Err(error.with_help(suggest(name, NAMES)));
+            return Err(error
+                .with_help(suggest(name, NAMES.into_iter().chain(Self::optical_names(profile)))));
         };
         let through = |dot: Dot| match NAMES[kind] {
             "dead-dot" => Self::DeadDot(dot),
@@ -62,13 +73,14 @@ impl Fault {
         })
     }
 
-    /// The name that `lcdrig faults` lists, which is also the kind of defect that it causes.
+    /// The name that `lcdrig faults` lists.
     pub fn name(&self) -> &'static str {
         match self {
             Self::DeadDot(_) => NAMES[0],
             Self::StuckDot(_) => NAMES[1],
             Self::OpenSegment(_) => NAMES[2],
             Self::OpenCommon(_) => NAMES[3],
+            Self::Optical(flaw) => flaw.name(),
         }
     }
 
@@ -86,12 +98,20 @@ impl Fault {
         match *self {
             Self::DeadDot(dot) | Self::StuckDot(dot) => vec![dot.row, dot.col],
             Self::OpenSegment(line) | Self::OpenCommon(line) => vec![line],
+            Self::Optical(_) => Vec::new(),
         }
     }
 }
 
+fn flaws(profile: &Profile, seed: u64) -> Vec<Flaw> {
+    Flaw::all(profile, &mut random(seed, Stream::Flaw))
+}
+
 impl Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Self::Optical(flaw) = self {
+            return flaw.fmt(f);
+        }
         let place: Vec<String> = self.place().iter().map(usize::to_string).collect();
         write!(f, "{}:{}", self.name(), place.join(","))
     }
@@ -104,7 +124,8 @@ mod tests {
     #[test]
     fn a_seeded_fault_prints_as_text_that_names_the_same_fault() {
         for profile in Profile::all_built_in() {
-            for (seed, name) in (0..40).zip(NAMES.iter().cycle()) {
+            let names = [Fault::names(&profile), Fault::optical_names(&profile)].concat();
+            for (seed, name) in (0..80).zip(names.iter().cycle()) {
                 let fault = Fault::parse(name, &profile, seed).unwrap();
                 assert_eq!(Fault::parse(&fault.to_string(), &profile, seed + 1).unwrap(), fault);
             }
@@ -117,6 +138,10 @@ mod tests {
         for text in ["dead-dot:16,0", "dead-dot:0,40", "dead-dot:3", "dead-dot:-1,2", "dead-dot:"] {
             let error = Fault::parse(text, &profile, 0).unwrap_err();
             assert_eq!(error.mend(), Some("write it from `dead-dot:0,0` to `dead-dot:15,39`"));
+        }
+        for text in ["weak-dot:16,0", "spot:9", "spot:0.3,99,1", "spot:NaN", "ghosting:1", "line:"]
+        {
+            assert!(Fault::parse(text, &profile, 0).is_err(), "{text}");
         }
     }
 }

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use lcdrig_input::{Time, Volts};
 use lcdrig_lcd::profile::{Polarity, Typical};
-use lcdrig_lcd::{Frame, Profile};
+use lcdrig_lcd::{Dot, Frame, Profile};
 use rand::RngExt;
 
-use crate::{Fault, Random};
+use crate::{Fault, Flaw, Random};
 
 /// At 1/16 duty and 1/5 bias, a driven dot gets this many times the RMS voltage of an idle one.
 const SELECTION_RATIO: f32 = 1.29;
@@ -29,15 +29,24 @@ pub(crate) struct Glass {
     /// For each dot, from 0 at rest to 1 fully turned.
     pub turned: Vec<f32>,
     electrodes: Vec<Electrode>,
+    /// For each dot, how far it turns when driven, from where an idle one rests to where it should.
+    strengths: Vec<f32>,
+    /// The same for every idle dot.
+    ghosting: f32,
     polarity: Polarity,
     /// The share of the light that the darkest state blocks.
     depth: f32,
-    rise: Duration,
-    fall: Duration,
+    pub rise: Duration,
+    pub fall: Duration,
 }
 
 impl Glass {
-    pub(crate) fn new(profile: &Profile, faults: &[Fault], random: &mut Random) -> Self {
+    pub(crate) fn new(
+        profile: &Profile,
+        faults: &[Fault],
+        flaws: &[Flaw],
+        random: &mut Random,
+    ) -> Self {
         let optical = &profile.optical;
         let electrode = |dot| {
             let damage = faults.iter().find_map(|fault| fault.effect(dot, &profile.geometry));
@@ -45,15 +54,20 @@ impl Glass {
         };
         let electrodes: Vec<Electrode> = profile.size().dots().map(electrode).collect();
         let ratio = 1.0 + (optical.contrast_ratio.typ as f32 - 1.0) * random.random_range(0.9..1.2);
+        let ratio = if flaws.contains(&Flaw::LowContrast) { 1.5 } else { ratio };
+        let strength = |dot| flaws.iter().map(|&flaw| strength(flaw, dot, profile)).product();
+        let is_slow = flaws.contains(&Flaw::SlowGlass);
         let [idle, driven] = resting_turns(1.0);
         Self {
             best_drive: Volts(profile.ratings.lcd_drive.typ.0 * random.random_range(0.98..1.02)),
             turned: vec![0.0; electrodes.len()],
             electrodes,
+            strengths: profile.size().dots().map(strength).collect(),
+            ghosting: if flaws.contains(&Flaw::Ghosting) { 0.35 } else { 0.0 },
             polarity: optical.polarity,
             depth: ((ratio - 1.0) / (driven * ratio - idle)).min(1.0),
-            rise: response(optical.rise, random),
-            fall: response(optical.fall, random),
+            rise: response(optical.rise, is_slow, random),
+            fall: response(optical.fall, is_slow, random),
         }
     }
 
@@ -64,14 +78,22 @@ impl Glass {
         let progress = |time: Duration| 1.0 - 9f32.powf(-elapsed.div_duration_f32(time));
         let (rising, falling) = (progress(self.rise), progress(self.fall));
         let dots = self.turned.iter_mut().zip(&self.electrodes).zip(frame.states());
-        for ((turned, electrode), &selected) in dots {
+        for (((turned, electrode), &selected), strength) in dots.zip(&self.strengths) {
             let target = match electrode {
                 Electrode::Open => 0.0,
-                Electrode::Sound if !selected => idle,
-                _ => driven,
+                Electrode::Sound if !selected => idle + (driven - idle) * self.ghosting,
+                _ => idle + (driven - idle) * strength,
             };
             *turned += (target - *turned) * if target > *turned { rising } else { falling };
         }
+    }
+
+    /// At the best drive.
+    pub(crate) fn contrast_ratio(&self) -> f32 {
+        let [idle, driven] = resting_turns(1.0);
+        let idle = idle + (driven - idle) * self.ghosting;
+        let [off, on] = [idle, driven].map(|turned| self.transmission(turned));
+        off.max(on) / off.min(on)
     }
 
     /// The share of the light that gets through where the crystal has turned this far.
@@ -83,14 +105,24 @@ impl Glass {
     }
 }
 
+fn strength(flaw: Flaw, dot: Dot, profile: &Profile) -> f32 {
+    match flaw {
+        Flaw::WeakDot(weak) if weak == dot => 0.55,
+        Flaw::WeakSegment(line) if line == profile.geometry.segment_line(dot) => 0.65,
+        Flaw::UnevenGlass => 1.0 - 0.5 * (dot.col as f32 / profile.size().width() as f32).powi(2),
+        _ => 1.0,
+    }
+}
+
 /// How far an idle and a driven dot turn in the end, at a share of the best drive.
 fn resting_turns(drive: f32) -> [f32; 2] {
     [SELECTION_RATIO.sqrt().recip(), SELECTION_RATIO.sqrt()]
         .map(|rms| 1.0 / (1.0 + (rms * drive).powf(-1.0 / SWITCHING_WIDTH)))
 }
 
-fn response(rated: Typical<Time>, random: &mut Random) -> Duration {
+fn response(rated: Typical<Time>, is_slow: bool, random: &mut Random) -> Duration {
     let typical = rated.typ.0.as_secs_f64();
     let slowest = rated.max.map_or(typical * 1.3, |max| max.0.as_secs_f64());
-    Duration::from_secs_f64(random.random_range(typical * 0.7..=slowest))
+    let usual = random.random_range(typical * 0.7..=slowest);
+    Duration::from_secs_f64(if is_slow { 1.5 * slowest } else { usual })
 }

@@ -6,18 +6,23 @@
 mod board;
 mod camera;
 mod fault;
+mod flaw;
 mod glass;
 mod instruments;
 mod lens;
 mod scene;
 #[cfg(unix)]
 mod served;
+mod stain;
 mod world;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 pub use fault::Fault;
+pub use flaw::{Flaw, Mark};
 use lcdrig_bench::{AgentLink, Bench, BenchFile};
+use lcdrig_input::Volts;
 use lcdrig_lcd::{Emulator, Frame, Profile};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -37,10 +42,38 @@ enum Stream {
     Unit = 1,
     Camera,
     Fault,
+    Flaw,
 }
 
 fn random(seed: u64, stream: Stream) -> Random {
     Random::seed_from_u64(seed.rotate_left(8) ^ stream as u64)
+}
+
+/// How well the simulated camera is set up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Conditions {
+    /// With some care.
+    Usual,
+    /// As badly as a bench may be: down to 5 pixels a dot, 5% barrel distortion, 10° of rotation,
+    /// keystone, glare, vignetting, JPEG and 5% exposure drift. Half of the units lie upside down.
+    Harsh,
+}
+
+/// A unit's optical figures.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Truth {
+    /// At the best drive.
+    pub contrast_ratio: f64,
+    /// The voltage across the glass at which idle and driven dots differ most.
+    pub best_drive: Volts,
+    /// From 10% to 90%.
+    pub rise: Duration,
+    /// From 90% to 10%.
+    pub fall: Duration,
+    /// Both phases.
+    pub blink_period: Duration,
 }
 
 /// One simulated unit. Clones share it, so a test can look at the module that a bench is driving.
@@ -48,13 +81,31 @@ fn random(seed: u64, stream: Stream) -> Random {
 pub struct Simulator {
     world: Arc<Mutex<World>>,
     seed: u64,
+    conditions: Conditions,
 }
 
 impl Simulator {
     /// A unit with these faults, which otherwise varies within its sheet's tolerances.
     pub fn new(profile: &Profile, seed: u64, faults: &[Fault]) -> Self {
         let world = World::new(profile, faults, random(seed, Stream::Unit));
-        Self { world: Arc::new(Mutex::new(world)), seed }
+        Self { world: Arc::new(Mutex::new(world)), seed, conditions: Conditions::Usual }
+    }
+
+    /// The same unit, for a bench whose camera works in these conditions.
+    pub fn under(self, conditions: Conditions) -> Self {
+        Self { conditions, ..self }
+    }
+
+    /// What a perfect instrument would measure on this unit.
+    pub fn truth(&self) -> Truth {
+        let world = self.world();
+        Truth {
+            contrast_ratio: world.glass.contrast_ratio().into(),
+            best_drive: world.glass.best_drive,
+            rise: world.glass.rise,
+            fall: world.glass.fall,
+            blink_period: world.module.blink_period(),
+        }
     }
 
     /// Puts the unit on a bench with the wiring and the parts that a file lists.
@@ -65,7 +116,7 @@ impl Simulator {
         let mut bench = Bench::new(Box::new(link), Box::new(self.clone()));
         bench.simulated = true;
         bench.camera = file.camera.as_ref().map(|_| {
-            Box::new(SimCamera::new(self.clone(), &profile, random(self.seed, Stream::Camera))) as _
+            Box::new(SimCamera::new(self.clone(), random(self.seed, Stream::Camera))) as _
         });
         bench.supply = file.supply.as_ref().map(|_| Box::new(self.clone()) as _);
         bench.contrast = file.contrast.as_ref().map(|_| Box::new(self.clone()) as _);

@@ -4,8 +4,9 @@ use lcdrig_lcd::profile::{Geometry, Polarity};
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Profile};
 use rand::RngExt;
 
-use crate::Random;
 use crate::glass::Glass;
+use crate::stain::Stain;
+use crate::{Flaw, Mark, Random};
 
 /// Linear red, green and blue.
 pub(crate) type Colour = [f32; 3];
@@ -76,13 +77,14 @@ pub(crate) struct Scene {
     /// A dark dot also shades the reflector behind the glass, a little to one side.
     shadows: [Coverage; 2],
     shadow_strength: f32,
+    stains: Vec<Stain>,
     /// The glass at its darkest and its lightest, each divided by its transmission.
     tints: [Colour; 2],
 }
 
 impl Scene {
     /// `blur` is a standard deviation in millimetres.
-    pub(crate) fn new(profile: &Profile, blur: f32, random: &mut Random) -> Self {
+    pub(crate) fn new(profile: &Profile, flaws: &[Flaw], blur: f32, random: &mut Random) -> Self {
         let (geometry, optical) = (&profile.geometry, &profile.optical);
         let light = profile.backlight.as_ref().map_or(&optical.colour, |light| &light.colour);
         let tints = match optical.polarity {
@@ -105,6 +107,7 @@ impl Scene {
                 Coverage::new(geometry, axis, blur.hypot(0.06), random.random_range(-0.2..0.2))
             }),
             shadow_strength: if reflects { random.random_range(0.05..0.2) } else { 0.0 },
+            stains: flaws.iter().filter_map(|&flaw| Stain::of(flaw, geometry, blur)).collect(),
             tints,
         }
     }
@@ -132,8 +135,13 @@ impl Scene {
             };
             down.at(point[1]).map(row).iter().sum()
         };
-        let transmission = glass.transmission(turned(&self.dots));
-        let light = transmission * (1.0 - self.shadow_strength * turned(&self.shadows));
+        let (mut dots, mut clear) = (turned(&self.dots), 1.0);
+        for stain in &self.stains {
+            let spoilt = if stain.mark == Mark::DisplaySpot { &mut dots } else { &mut clear };
+            *spoilt *= 1.0 - stain.cover(point);
+        }
+        let transmission = glass.transmission(dots);
+        let light = clear * transmission * (1.0 - self.shadow_strength * turned(&self.shadows));
         mix(self.tints[0], self.tints[1], transmission).map(|tint| tint * light)
     }
 }

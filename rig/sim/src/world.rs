@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use lcdrig_input::{Amps, Volts};
-use lcdrig_lcd::profile::Controller;
+use lcdrig_lcd::profile::{Controller, Polarity};
 use lcdrig_lcd::serial::Settings;
-use lcdrig_lcd::{CgramStrap, Emulator, Frame, Profile};
+use lcdrig_lcd::{CgramStrap, Emulator, Frame, Profile, Rom};
 use rand::RngExt;
 
 use crate::glass::Glass;
-use crate::{Fault, Random};
+use crate::{Fault, Flaw, Random};
 
 /// The glass is brought up to date this often. It takes a hundred times as long to respond.
 const GLASS_STEP: Duration = Duration::from_millis(2);
@@ -17,9 +17,15 @@ const GLASS_STEP: Duration = Duration::from_millis(2);
 const WAIT_STEP: Duration = Duration::from_millis(20);
 /// The serial module's sheet gives no voltages. Its 50 settings are assumed to be this far apart.
 const VOLTS_A_CONTRAST_STEP: f64 = 0.03;
+/// Of the light from the glass with the backlight on, what the room gives.
+const TRANSMISSIVE_AMBIENT: f32 = 0.03;
+const TRANSFLECTIVE_AMBIENT: f32 = 0.25;
+const FLICKER_PHASE: Duration = Duration::from_millis(70);
 
 pub(crate) struct World {
+    /// As it was built, which may not be as it was ordered.
     pub profile: Profile,
+    pub flaws: Vec<Flaw>,
     pub module: Emulator,
     pub glass: Glass,
     /// VDD - V0, once a contrast drive has set it. Until then a potentiometer is at its best.
@@ -35,6 +41,10 @@ pub(crate) struct World {
 
 impl World {
     pub(crate) fn new(profile: &Profile, faults: &[Fault], mut random: Random) -> Self {
+        let flaw =
+            |fault: &Fault| if let Fault::Optical(flaw) = fault { Some(*flaw) } else { None };
+        let flaws: Vec<Flaw> = faults.iter().filter_map(flaw).collect();
+        let profile = &as_built(profile, &flaws);
         let mut module = Emulator::new(profile);
         let oscillator = profile.controller.oscillator_khz();
         module.set_oscillator_khz(random.random_range(oscillator.min..=oscillator.max));
@@ -49,7 +59,8 @@ impl World {
         Self {
             profile: profile.clone(),
             module,
-            glass: Glass::new(profile, faults, &mut random),
+            glass: Glass::new(profile, faults, &flaws, &mut random),
+            flaws,
             applied_drive: None,
             lit: true,
             shown: None,
@@ -103,13 +114,24 @@ impl World {
         typical.filter(|_| self.lit).unwrap_or(Amps(0.0))
     }
 
-    /// From 0 to 1. The serial module switches its own backlight.
-    pub(crate) fn backlight(&self) -> f32 {
-        match (self.module.settings(), self.module.supply()) {
+    /// The red, green and blue that the glass gets, where 1 is the right backlight at full brightness.
+    pub(crate) fn light(&self) -> [f32; 3] {
+        let has = |flaw| self.flaws.contains(&flaw);
+        let level = match (self.module.settings().map(|it| it.backlight), self.module.supply()) {
+            _ if has(Flaw::DeadBacklight) => 0.0,
             (None, _) => f32::from(self.lit),
             (Some(_), None) => 0.0,
-            (Some(settings), Some(_)) => f32::from(settings.backlight - 1) / 7.0,
-        }
+            (Some(level @ 4..=5), _) if has(Flaw::SwappedLevels) => f32::from(8 - level) / 7.0,
+            (Some(level), _) => f32::from(level - 1) / 7.0,
+        };
+        let is_dimmed = self.module.now().as_millis() / FLICKER_PHASE.as_millis() % 2 == 1;
+        let level = if has(Flaw::FlickeringBacklight) && is_dimmed { 0.6 * level } else { level };
+        let ambient = match self.profile.optical.lighting.as_str() {
+            "transmissive" => TRANSMISSIVE_AMBIENT,
+            _ => TRANSFLECTIVE_AMBIENT,
+        };
+        let colour = if has(Flaw::WrongBacklight) { [1.2, 0.15, 0.1] } else { [1.0; 3] };
+        colour.map(|channel| ambient + (1.0 - ambient) * level * channel)
     }
 
     fn share_of_typical_supply(&self) -> f64 {
@@ -129,4 +151,19 @@ impl World {
         let potentiometer = Volts(self.glass.best_drive.0 * self.share_of_typical_supply());
         self.module.generated_drive().or(self.applied_drive).unwrap_or(potentiometer)
     }
+}
+
+fn as_built(ordered: &Profile, flaws: &[Flaw]) -> Profile {
+    let mut built = ordered.clone();
+    if flaws.contains(&Flaw::WrongRom) {
+        let other = if ordered.rom.name() == "ST7066U-0T" { "ST7066U-0A" } else { "ST7066U-0T" };
+        built.rom = Rom::named(other).unwrap_or(ordered.rom);
+    }
+    if flaws.contains(&Flaw::WrongPolarity) {
+        built.optical.polarity = match ordered.optical.polarity {
+            Polarity::Positive => Polarity::Negative,
+            Polarity::Negative => Polarity::Positive,
+        };
+    }
+    built
 }

@@ -12,8 +12,8 @@ pub enum VisionError {
     NothingChanges,
     /// Something changes, but it is not a grid of the expected cells.
     #[error(
-        "the {0} character cells cannot be made out; check the focus, that the whole display is \
-         in view and upright, that this is the right module, and by eye that no large part is dead"
+        "the {0} character cells cannot be made out; check that the whole display is level, \
+         in view and not covered, that this is the right module, and by eye that no large part is dead"
     )]
     NoGrid(lcdrig_lcd::Size),
     /// The given corners enclose no dots.
@@ -41,10 +41,19 @@ pub enum VisionError {
         "part of the display is saturated; lower the exposure, or move the glare off the glass"
     )]
     Saturated,
+    /// The picture is out of focus.
+    #[error("the picture is blurred; focus the camera, and keep it and the unit still")]
+    Blurred,
+    /// Something hides the display, or part of it.
+    #[error(
+        "the display is covered, or partly in a shadow or a glare; clear the camera's view, and \
+         keep the light steady"
+    )]
+    Covered,
     /// A picture was not taken as the references were.
     #[error(
-        "the picture differs from the references outside the dots; keep the unit, the camera, the \
-         focus and the light as they were, and the display uncovered"
+        "the picture differs from the references outside the dots; keep the unit, the camera and \
+         the light as they were"
     )]
     Changed,
     /// Too many dots lie halfway between their two states.

@@ -21,7 +21,8 @@ pub(crate) fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
 
 /// The dots whose level is past halfway from off to on.
 pub(crate) fn frame_of(size: Size, levels: &[f32]) -> Frame {
-    Frame::from_fn(size, |dot| size.index(dot).is_some_and(|index| levels[index] > 0.5))
+    let mut levels = levels.iter();
+    Frame::from_fn(size, |_| levels.next().is_some_and(|&level| level > 0.5))
 }
 
 /// The values of the dots that are marked `wanted`.

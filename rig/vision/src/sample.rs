@@ -12,7 +12,14 @@ pub(crate) type Colour = Vector3<f32>;
 /// JPEG and YUYV keep exactly this mix at full resolution.
 pub(crate) const LUMA: Colour = Colour::new(0.299, 0.587, 0.114);
 /// Only the middle of a dot is measured, which keeps clear of its neighbours' blur.
-const MEASURED_SHARE: f32 = 0.5;
+pub(crate) const MEASURED_SHARE: f32 = 0.5;
+/// Webcams encode light with about this power.
+pub(crate) const GAMMA: f32 = 2.2;
+
+/// The light that a level, or a ratio of levels, stands for.
+pub(crate) fn light(level: f32) -> f32 {
+    level.max(0.0).powf(GAMMA)
+}
 
 /// Interpolates between pixel centres. Outside the picture, its edge continues.
 pub(crate) fn colour_at(picture: &RgbImage, point: Point) -> Colour {
@@ -48,16 +55,6 @@ pub(crate) fn colours_around(
         offsets.iter().map(colour).sum::<Colour>() / offsets.len() as f32
     };
     places.map(mean).collect()
-}
-
-/// The luma around each place, brought to another exposure by `gain`.
-pub(crate) fn lumas_around(
-    picture: &RgbImage,
-    grid: &Grid,
-    places: impl Iterator<Item = Point>,
-    gain: f32,
-) -> Vec<f32> {
-    lumas(&colours_around(picture, grid, places)).iter().map(|luma| luma * gain).collect()
 }
 
 pub(crate) fn lumas(colours: &[Colour]) -> Vec<f32> {

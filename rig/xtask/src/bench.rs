@@ -1,36 +1,132 @@
-//! `cargo xtask bench`: the time and memory that the demo takes.
+//! `cargo xtask bench`: the time and memory that vision and the demo take.
 
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
-use std::{fs, thread};
+use std::{env, fs, thread};
 
-use crate::shell::{cargo, run, target};
+use crate::shell::{cargo, root, run, stdout, target};
+
+const MEGAPIXELS: [u32; 3] = [2, 12, 48];
+/// For each kind of frame, the most that lcdrig may take over what OpenCV does.
+const TARGETS: [(&str, f64); 2] = [("yuyv", 0.25), ("mjpeg", 1.25)];
 
 pub(crate) fn all() -> Result<(), String> {
     run(cargo("build --release --locked"))?;
-    let target = target();
-    let out = target.join("bench-demo");
-    let mut demo = Command::new(target.join("release/lcdrig"));
-    demo.args(["demo", "--out"]).arg(&out).stdout(Stdio::null());
+    let out = target().join("bench-out");
+    fs::create_dir_all(&out).map_err(|cause| format!("cannot make {}: {cause}", out.display()))?;
+    frames()?;
+    photographs(&out)?;
+    let mut demo = lcdrig("demo");
+    demo.arg("--out").arg(&out);
+    println!("demo {} (target: under 20 s and 300 MB)", cost(demo)?);
+    fs::remove_dir_all(&out).map_err(|cause| format!("cannot remove {}: {cause}", out.display()))
+}
 
-    let start = Instant::now();
-    let mut demo = demo.spawn().map_err(|cause| format!("cannot start the demo: {cause}"))?;
-    let mut peak = None;
-    let status = loop {
-        peak = peak_kibibytes(demo.id()).or(peak);
-        match demo.try_wait().map_err(|cause| cause.to_string())? {
-            Some(status) => break status,
-            None => thread::sleep(Duration::from_millis(5)),
+/// `cargo xtask bench units`: how exactly the dots of many simulated units are read.
+pub(crate) fn units() -> Result<(), String> {
+    run(vision("units"))
+}
+
+fn frames() -> Result<(), String> {
+    let own = stdout(vision("frames"))?;
+    print!("{own}");
+    let opencv = match opencv() {
+        Ok(lines) => lines,
+        Err(problem) => {
+            eprintln!("xtask: NOT RUN: OpenCV's baseline, since {problem}");
+            return Ok(());
         }
     };
-    if !status.success() {
-        return Err(format!("the demo failed ({status})"));
+    for (name, most) in TARGETS {
+        let time = |lines: &str| {
+            let line = lines.lines().find_map(|line| line.strip_prefix(name)?.strip_suffix(" ms"));
+            line.and_then(|time| time.trim().parse::<f64>().ok())
+                .ok_or(format!("no time for {name}"))
+        };
+        let (own, theirs, name) = (time(&own)?, time(&opencv)?, name.to_uppercase());
+        println!(
+            "{name} over OpenCV's {theirs:.3} ms: {:.2} (target: at most {most})",
+            own / theirs
+        );
     }
-    println!("demo {:.1} s (target: under 20 s)", start.elapsed().as_secs_f64());
-    if let Some(peak) = peak {
-        println!("demo {} MB (target: under 300 MB)", peak * 1024 / 1_000_000);
+    Ok(())
+}
+
+/// What the baseline prints. It gets a Python environment of its own.
+fn opencv() -> Result<String, String> {
+    let (script, home) = (reference().join("tools/opencv_baseline.py"), target().join("opencv"));
+    if !script.exists() {
+        return Err("LCDRIG_REFERENCE does not lead to tools/opencv_baseline.py".to_owned());
     }
-    fs::remove_dir_all(&out).map_err(|cause| format!("cannot remove {}: {cause}", out.display()))
+    let command = |program: &Path, arguments: &str| {
+        let mut command = Command::new(program);
+        command.args(arguments.split(' '));
+        command
+    };
+    let python = home.join("bin/python");
+    if stdout(command(&python, "-m pip show --quiet opencv-python-headless")).is_err() {
+        let mut create = command(Path::new("python3"), "-m venv");
+        create.arg(&home);
+        run(create)?;
+        run(command(&python, "-m pip install --quiet numpy opencv-python-headless"))?;
+    }
+    let mut baseline = Command::new(python);
+    baseline.arg(script);
+    stdout(baseline)
+}
+
+fn photographs(out: &Path) -> Result<(), String> {
+    let mut save = vision("photographs");
+    save.arg(out);
+    run(save)?;
+    for megapixels in MEGAPIXELS {
+        let mut read = lcdrig("read");
+        read.arg(out.join(format!("{megapixels}.jpg")));
+        let target = if megapixels == 2 { " (target: under 0.5 s and 200 MB)" } else { "" };
+        println!("read, {megapixels} megapixels: {}{target}", cost(read)?);
+    }
+    Ok(())
+}
+
+fn reference() -> PathBuf {
+    let given = env::var_os("LCDRIG_REFERENCE").and_then(|folder| std::path::absolute(folder).ok());
+    given.unwrap_or_else(|| root().join("../shared"))
+}
+
+fn vision(benchmark: &str) -> Command {
+    let mut command = cargo("bench --quiet --locked --bench vision --");
+    command.arg(benchmark).env("LCDRIG_REFERENCE", reference());
+    command
+}
+
+fn lcdrig(subcommand: &str) -> Command {
+    let mut command = Command::new(target().join("release/lcdrig"));
+    command.arg(subcommand).stdout(Stdio::null());
+    command
+}
+
+/// The median time of three runs, and the peak memory where the system tells it.
+fn cost(mut command: Command) -> Result<String, String> {
+    let (mut times, mut peak) = (Vec::new(), None);
+    for _ in 0..3 {
+        let start = Instant::now();
+        let mut child = command.spawn().map_err(|cause| format!("cannot start lcdrig: {cause}"))?;
+        let status = loop {
+            peak = peak_kibibytes(child.id()).max(peak);
+            match child.try_wait().map_err(|cause| cause.to_string())? {
+                Some(status) => break status,
+                None => thread::sleep(Duration::from_millis(2)),
+            }
+        };
+        if !status.success() {
+            return Err(format!("lcdrig failed ({status})"));
+        }
+        times.push(start.elapsed());
+    }
+    times.sort();
+    let memory = peak.map_or(String::new(), |peak| format!(", {} MB", peak * 1024 / 1_000_000));
+    Ok(format!("{:.2} s{memory}", times[1].as_secs_f64()))
 }
 
 /// Only Linux tells.

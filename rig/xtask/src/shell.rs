@@ -2,7 +2,7 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 pub(crate) fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().take(3).last().unwrap_or(Path::new("")).into()
@@ -35,6 +35,16 @@ pub(crate) fn run(mut command: Command) -> Result<(), String> {
         Ok(status) if status.success() => Ok(()),
         Ok(status) => Err(format!("`{line}` failed ({status})")),
         Err(cause) => Err(format!("cannot run `{line}`: {cause}")),
+    }
+}
+
+/// What a command prints. Its errors go to the terminal.
+pub(crate) fn stdout(mut command: Command) -> Result<String, String> {
+    let program = command.get_program().to_string_lossy().into_owned();
+    match command.stderr(Stdio::inherit()).output() {
+        Ok(done) if done.status.success() => Ok(String::from_utf8_lossy(&done.stdout).into_owned()),
+        Ok(done) => Err(format!("`{program}` failed ({})", done.status)),
+        Err(cause) => Err(format!("cannot run `{program}`: {cause}")),
     }
 }
 

@@ -198,12 +198,17 @@ impl Emulator {
         self.panel.render(&self.chip.registers, false)
     }
 
-    /// The driven dots at this instant, with blink in whichever phase it has reached.
-    pub fn live_frame(&self) -> Frame {
-        let phase = match &self.input {
+    /// How long both phases of the blink take.
+    pub fn blink_period(&self) -> Duration {
+        2 * match &self.input {
             Input::I2c(extended) => extended.blink_phase(),
             _ => self.chip.clocks(BLINK_CLOCKS),
-        };
+        }
+    }
+
+    /// The driven dots at this instant, with blink in whichever phase it has reached.
+    pub fn live_frame(&self) -> Frame {
+        let phase = self.blink_period() / 2;
         let running = self.chip.now.saturating_sub(self.chip.starting_until);
         self.panel
             .render(&self.chip.registers, running.as_nanos() / phase.as_nanos() % 2 == 1)

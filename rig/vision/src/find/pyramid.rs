@@ -3,6 +3,7 @@
 use image::RgbImage;
 
 use crate::grid::Point;
+use crate::lumas::luma_256;
 
 /// A level with a shorter side than this cannot hold a character.
 const SHORTEST_SIDE: usize = 20;
@@ -18,9 +19,7 @@ pub(super) struct Plane {
 
 /// At the scales 1, 1.5, 2, 3, 4, 6 and so on.
 pub(super) fn pyramid(picture: &RgbImage) -> Vec<Plane> {
-    let luma = |&[red, green, blue]: &[u8; 3]| {
-        ((77 * u16::from(red) + 150 * u16::from(green) + 29 * u16::from(blue) + 128) >> 8) as u8
-    };
+    let luma = |&pixel: &[u8; 3]| ((luma_256(pixel) + 128) >> 8) as u8;
     let (width, height) = (picture.width() as usize, picture.height() as usize);
     let lumas = picture.as_chunks().0.iter().map(luma).collect();
     let whole = Plane { width, height, lumas, scale: 1.0 };

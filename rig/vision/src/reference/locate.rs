@@ -9,7 +9,9 @@ use imageproc::morphology::{dilate, open};
 use imageproc::point::Point as Pixel;
 use imageproc::region_labelling::{Connectivity, connected_components};
 
+use super::spoilage::Looks;
 use crate::align::Search;
+use crate::display::usual_sizes;
 use crate::field::{median, quantile};
 use crate::grid::{Grid, Layout, Point};
 use crate::sample::{Colour, LUMA, colour_at};
@@ -31,6 +33,8 @@ const LEAST_LEVEL: f32 = 85.0;
 const LEAST_PARALLEL: f32 = 0.95;
 /// In dot pitches. Wide enough for a lens's distortion, and for a dead line along an edge.
 const REACH: f32 = 3.5;
+/// How much wider than its profile has it a dot may look.
+const SQUARENESS: std::ops::Range<f32> = 0.7..1.43;
 const STIFFNESS: f32 = 0.0002;
 
 pub(super) fn locate(
@@ -39,46 +43,96 @@ pub(super) fn locate(
     display: Display,
 ) -> Result<Grid, VisionError> {
     let layout = display.layout();
-    let no_grid = VisionError::NoGrid(layout.size);
-    let scale = ((blank.width() * blank.height()) as f32 / COARSE_PIXELS).sqrt().max(1.0) as u32;
-    let (coarse_blank, coarse_lit) = (shrunk_luma(blank, scale), shrunk_luma(lit, scale));
-    let (width, height) = (blank.width() / scale, blank.height() / scale);
-    let gain = exposure_gain(&coarse_blank, &coarse_lit, width as usize);
-    let change = |off: f32, on: f32| (on * gain - off) / (on * gain + off + DARK_FLOOR);
-
-    let changes: Vec<f32> =
-        coarse_blank.iter().zip(&coarse_lit).map(|(&off, &on)| change(off, on)).collect();
-    let sign = changes.iter().map(|change| change.powi(3)).sum::<f32>().signum();
-    let strongest = quantile(changes.iter().map(|change| change * sign), 0.998);
-    if strongest < LEAST_CHANGE {
-        return Err(VisionError::NothingChanges);
-    }
-    let changed = GrayImage::from_fn(width, height, |x, y| {
-        Luma([(changes[(y * width + x) as usize] * sign / strongest * 255.0) as u8])
-    });
-    let outline =
-        outline(&box_filter(&changed, 1, 1), layout).ok_or(VisionError::NothingChanges)?;
-    let corners = outline.map(|point| (point.add_scalar(0.5) * scale as f32).add_scalar(-0.5));
-    let grid = Corners::new(corners.map(Into::into)).and_then(|corners| Grid::new(layout, corners));
-    let grid = grid.ok_or(no_grid.clone())?;
-    grid.require_pixels_a_dot(FEWEST_PIXELS_A_DOT)?;
-
-    let straightened = Straightened::new(&grid, |point| {
-        sign * change(colour_at(blank, point).dot(&LUMA), colour_at(lit, point).dot(&LUMA))
-    });
+    let change = Change::between(blank, lit, layout).map_err(|error| {
+        [blank, lit].iter().fold(error, |error, picture| Looks::of_whole(picture).explain(error))
+    })?;
     let gaps = matches!(display, Display::Generic(_));
-    let fits = [Straightened::cell_fit, Straightened::edges_fit];
-    let grid = fits.into_iter().fold(grid, |grid, cell_fit| {
-        Search { picture: &straightened, cell_fit, reach: REACH, stiffness: STIFFNESS, gaps }
-            .best(grid)
-    });
-    let pitch = grid.pixels_a_dot();
-    let squareness = pitch.x / pitch.y * display.dot_aspect();
-    let in_view = layout.centres().map(|place| grid.pixel(place)).all(|pixel| {
-        pixel.min() >= 0.0 && pixel.x < blank.width() as f32 && pixel.y < blank.height() as f32
-    });
-    let fits = gaps_are_clear(&straightened, &grid) && (0.7..1.43).contains(&squareness);
-    if fits && in_view { Ok(grid) } else { Err(no_grid) }
+    change.fit(layout, gaps, display.dot_aspect()).map_err(|error| {
+        let others = usual_sizes().filter(|&size| size != layout.size).map(Layout::typical);
+        let aspect = Display::Generic(layout.size).dot_aspect();
+        if let Some(other) =
+            others.into_iter().find(|&other| change.fit(other, true, aspect).is_ok())
+        {
+            return VisionError::OtherSize { found: other.size, wanted: layout.size };
+        }
+        let Some(grid) = Grid::new(layout, change.corners) else { return error };
+        [blank, lit].iter().fold(error, |error, picture| Looks::of(picture, &grid).explain(error))
+    })
+}
+
+/// The largest patch that differs between the two pictures.
+struct Change<'a> {
+    blank: &'a RgbImage,
+    lit: &'a RgbImage,
+    corners: Corners,
+    gain: f32,
+    /// 1 where driven dots are lighter.
+    sign: f32,
+}
+
+fn change(off: f32, on: f32) -> f32 {
+    (on - off) / (on + off + DARK_FLOOR)
+}
+
+impl<'a> Change<'a> {
+    fn between(
+        blank: &'a RgbImage,
+        lit: &'a RgbImage,
+        layout: Layout,
+    ) -> Result<Self, VisionError> {
+        let scale =
+            ((blank.width() * blank.height()) as f32 / COARSE_PIXELS).sqrt().max(1.0) as u32;
+        let (coarse_blank, coarse_lit) = (shrunk_luma(blank, scale), shrunk_luma(lit, scale));
+        let (width, height) = (blank.width() / scale, blank.height() / scale);
+        let gain = exposure_gain(&coarse_blank, &coarse_lit, width as usize);
+
+        let changes: Vec<f32> = coarse_blank
+            .iter()
+            .zip(&coarse_lit)
+            .map(|(&off, &on)| change(off, on * gain))
+            .collect();
+        let sign = changes.iter().map(|change| change.powi(3)).sum::<f32>().signum();
+        let strongest = quantile(changes.iter().map(|change| change * sign), 0.998);
+        if strongest < LEAST_CHANGE {
+            return Err(VisionError::NothingChanges);
+        }
+        let changed = GrayImage::from_fn(width, height, |x, y| {
+            Luma([(changes[(y * width + x) as usize] * sign / strongest * 255.0) as u8])
+        });
+        let outline =
+            outline(&box_filter(&changed, 1, 1), layout).ok_or(VisionError::NothingChanges)?;
+        let corners = outline.map(|point| (point.add_scalar(0.5) * scale as f32).add_scalar(-0.5));
+        let corners =
+            Corners::new(corners.map(Into::into)).ok_or(VisionError::NoGrid(layout.size))?;
+        Ok(Self { blank, lit, corners, gain, sign })
+    }
+
+    /// `gaps` says whether those of `layout` are only a guess.
+    fn fit(&self, layout: Layout, gaps: bool, dot_aspect: f32) -> Result<Grid, VisionError> {
+        let no_grid = VisionError::NoGrid(layout.size);
+        let is_square = |grid: &Grid| {
+            let pitch = grid.pixels_a_dot();
+            SQUARENESS.contains(&(pitch.x / pitch.y * dot_aspect))
+        };
+        let grid = Grid::new(layout, self.corners).filter(is_square).ok_or(no_grid.clone())?;
+        grid.require_pixels_a_dot(FEWEST_PIXELS_A_DOT)?;
+
+        let straightened = Straightened::new(&grid, |point| {
+            let [off, on] = [self.blank, self.lit].map(|it| colour_at(it, point).dot(&LUMA));
+            self.sign * change(off, on * self.gain)
+        });
+        let fits = [Straightened::cell_fit, Straightened::edges_fit];
+        let grid = fits.into_iter().fold(grid, |grid, cell_fit| {
+            Search { picture: &straightened, cell_fit, reach: REACH, stiffness: STIFFNESS, gaps }
+                .best(grid)
+        });
+        let in_view = layout.centres().map(|place| grid.pixel(place)).all(|pixel| {
+            pixel.min() >= 0.0
+                && pixel.x < self.lit.width() as f32
+                && pixel.y < self.lit.height() as f32
+        });
+        if gaps_are_clear(&straightened, &grid) && in_view { Ok(grid) } else { Err(no_grid) }
+    }
 }
 
 /// Whether every cell that responds has a gap on all four sides. A grid that is off in even one

@@ -1,45 +1,37 @@
 //! One unit under a fixed camera.
 
 mod locate;
+mod reading;
+mod spoilage;
+mod states;
 mod surroundings;
 mod survey;
 
 use image::RgbImage;
+use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::{Geometry, Polarity};
-use lcdrig_lcd::{Dot, Frame, Size};
 
+pub use self::reading::Reading;
+use self::spoilage::Looks;
+use self::states::States;
 use self::surroundings::Surroundings;
 pub use self::survey::{Advice, Survey};
-use crate::field::{frame_of, local_mean, mean, median, quantile, selected};
 use crate::grid::Grid;
+use crate::lumas::Plan;
 use crate::overlay::overlay;
-use crate::sample::{lumas_around, top_view};
-use crate::{Display, VisionError, crosstalk};
+use crate::sample::top_view;
+use crate::{Display, Lumas, VisionError};
 
-/// Webcams encode light with about this power.
-const GAMMA: f32 = 2.2;
 const SATURATED_LUMA: f32 = 250.0;
-/// Levels that are neither off nor on, and the share of the dots that may have them.
-const UNCLEAR: std::ops::Range<f32> = 0.35..0.65;
-const MOST_UNCLEAR: f32 = 0.05;
 
 /// Where a unit's dots are, and how each looks when off and when on.
 #[derive(Clone, Debug)]
 pub struct Reference {
     grid: Grid,
-    dimensions: (u32, u32),
+    dots: Plan,
     surroundings: Surroundings,
-    off: Vec<f32>,
-    on: Vec<f32>,
-}
-
-/// One picture, measured.
-#[derive(Clone, Debug)]
-pub struct Reading {
-    frame: Frame,
-    unclear: bool,
-    /// Each dot's linear light, as a multiple of what it gave in the all-off reference.
-    light: Vec<f32>,
+    states: States,
+    looks: [Looks; 2],
 }
 
 impl Reference {
@@ -48,42 +40,61 @@ impl Reference {
         if blank.dimensions() != lit.dimensions() {
             return Err(VisionError::Changed);
         }
-        let grid = locate::locate(blank, lit, display)?;
-        let surroundings = Surroundings::learn(blank, lit, grid)?;
-        let mut reference = Self {
-            grid,
-            dimensions: blank.dimensions(),
-            off: dot_lumas(blank, &grid, 1.0),
-            on: dot_lumas(lit, &grid, surroundings.gain(lit)?),
-            surroundings,
-        };
-        reference.stand_in_for_faulty_dots()?;
-        Ok(reference)
+        Self::on_grid(blank, lit, locate::locate(blank, lit, display)?)
     }
 
-    /// Measures a picture of the same unit in the same place.
+    /// For a unit that lies upside down, from the same two pictures.
+    pub fn turned(&self, blank: &RgbImage, lit: &RgbImage) -> Result<Self, VisionError> {
+        let (grid, span) = (self.grid, self.grid.layout.span());
+        let turned = Grid::following(grid.layout, |place| grid.pixel(span - place));
+        Self::on_grid(blank, lit, turned.ok_or(VisionError::NoGrid(grid.layout.size))?)
+    }
+
+    fn on_grid(blank: &RgbImage, lit: &RgbImage, grid: Grid) -> Result<Self, VisionError> {
+        let looks = [blank, lit].map(|picture| Looks::of(picture, &grid));
+        let explain = |error| looks.iter().fold(error, |error, looks| looks.explain(error));
+        if looks.iter().any(|looks| looks.sharpness < spoilage::UNREADABLE) {
+            return Err(VisionError::Blurred);
+        }
+        let dots = Plan::new(&grid, blank.dimensions(), grid.layout.centres());
+        let surroundings = Surroundings::learn(blank, lit, &grid).map_err(explain)?;
+        let states = States::learn([blank, lit], &grid, &dots, &surroundings).map_err(explain)?;
+        Ok(Self { grid, dots, surroundings, states, looks })
+    }
+
+    /// Measures a picture of the same unit in the same place, or says what has spoilt it.
     pub fn read(&self, picture: &RgbImage) -> Result<Reading, VisionError> {
-        let size = self.grid.layout.size;
-        if picture.dimensions() != self.dimensions {
+        if picture.is_empty() {
             return Err(VisionError::Changed);
         }
-        let gain = self.surroundings.gain(picture)?;
-        self.surroundings.check(picture, gain, median(self.swings()).abs())?;
-        let lumas = dot_lumas(picture, &self.grid, gain);
-        let dots = || lumas.iter().zip(&self.off).zip(&self.on);
-        let levels: Vec<f32> = dots().map(|((luma, off), on)| (luma - off) / (on - off)).collect();
-        let levels = crosstalk::removed(size, &levels);
-        let unclear = mean(levels.iter().map(|level| f32::from(UNCLEAR.contains(level))));
-        Ok(Reading {
-            unclear: unclear > MOST_UNCLEAR,
-            frame: frame_of(size, &levels),
-            light: dots().map(|((luma, off), _)| (luma / off.max(1.0)).powf(GAMMA)).collect(),
-        })
+        let (lumas, looks) = (Lumas::rgb(picture), Looks::of(picture, &self.grid));
+        let read = || {
+            looks.check_against(&self.looks)?;
+            let (reading, gain) = (self.read_lumas(lumas)?, self.surroundings.gain(lumas)?);
+            self.surroundings.check_colours(picture, &self.grid, gain, self.states.colour_swing)?;
+            Ok(reading)
+        };
+        let explain = |error| looks.explain_beside(&self.looks, error);
+        read().map(|reading| reading.explained(explain)).map_err(explain)
+    }
+
+    /// As [`read`](Self::read), but touches only the pixels that it needs. It sees no colour, and
+    /// does not tell blur or saturation from any other change.
+    pub fn read_lumas(&self, lumas: Lumas) -> Result<Reading, VisionError> {
+        let gain = self.surroundings.gain(lumas)?;
+        self.surroundings.check(lumas, gain, self.states.swing.abs())?;
+        let dots = self.dots.read(lumas, gain).ok_or(VisionError::Changed)?;
+        Ok(Reading::new(self.grid.layout.size, &self.states, dots))
+    }
+
+    /// How many rows of pixels, from the top, [`read_lumas`](Self::read_lumas) looks at.
+    pub fn rows_needed(&self) -> u32 {
+        self.surroundings.rows_needed().max(self.dots.rows_needed())
     }
 
     /// Whether driven dots came out darker or lighter.
     pub fn polarity(&self) -> Polarity {
-        if median(self.swings()) < 0.0 { Polarity::Positive } else { Polarity::Negative }
+        if self.states.swing < 0.0 { Polarity::Positive } else { Polarity::Negative }
     }
 
     /// The active area as seen from straight above, with a margin in millimetres around it.
@@ -101,60 +112,4 @@ impl Reference {
     pub fn overlay(&self, picture: &RgbImage, seen: &Frame) -> RgbImage {
         overlay(picture, &self.grid, seen)
     }
-
-    fn swings(&self) -> impl Iterator<Item = f32> {
-        self.on.iter().zip(&self.off).map(|(on, off)| on - off)
-    }
-
-    /// A dead or stuck dot looks the same in both references. It is judged by its neighbours' levels.
-    fn stand_in_for_faulty_dots(&mut self) -> Result<(), VisionError> {
-        let size = self.grid.layout.size;
-        let sign = median(self.swings()).signum();
-        let swings: Vec<f32> = self.swings().map(|swing| swing * sign).collect();
-        let floor = (0.3 * quantile(swings.iter().copied(), 0.75)).max(2.0);
-        let sound: Vec<bool> = (size.dots().zip(&swings))
-            .map(|(dot, &swing)| swing > 0.6 * median_around(size, dot, &swings).max(floor))
-            .collect();
-        if !sound.contains(&true) {
-            return Err(VisionError::NothingChanges);
-        }
-        let [off, on] = [&self.off, &self.on].map(|lumas| local_mean(size, lumas, &sound, 1.5));
-        for index in (0..sound.len()).filter(|&index| !sound[index]) {
-            // Burnt out in both states: the dot may well be good.
-            if self.off[index].min(self.on[index]) > SATURATED_LUMA - floor
-                && off[index].min(on[index]) > SATURATED_LUMA - 3.0 * floor
-            {
-                return Err(VisionError::Saturated);
-            }
-            (self.off[index], self.on[index]) = (off[index], on[index]);
-        }
-        Ok(())
-    }
-}
-
-impl Reading {
-    /// The dots that show as driven, unless too many are neither off nor on.
-    pub fn frame(&self) -> Result<&Frame, VisionError> {
-        if self.unclear { Err(VisionError::Unclear) } else { Ok(&self.frame) }
-    }
-
-    /// The lighter state's light over the darker one's, where `shown` says which dots were driven.
-    /// It is relative: blur and the camera's tone curve both lower it. `None` without both states.
-    pub fn contrast_ratio(&self, shown: &Frame) -> Option<f64> {
-        let states = shown.states();
-        let [off, on] = [false, true].map(|state| median(selected(&self.light, states, state)));
-        (states.contains(&true) && states.contains(&false))
-            .then(|| f64::from(off.max(on).max(1e-3) / off.min(on).max(1e-3)))
-    }
-}
-
-fn dot_lumas(picture: &RgbImage, grid: &Grid, gain: f32) -> Vec<f32> {
-    lumas_around(picture, grid, grid.layout.centres(), gain)
-}
-
-/// Over a window in which a dead row and a dead column together are still a minority.
-fn median_around(size: Size, dot: Dot, values: &[f32]) -> f32 {
-    let near = |at: usize| at.saturating_sub(3)..=at + 3;
-    let dots = near(dot.row).flat_map(|row| near(dot.col).map(move |col| Dot { row, col }));
-    median(dots.filter_map(|dot| size.index(dot)).map(|index| values[index]))
 }

@@ -2,92 +2,140 @@
 //! whether the light, the focus or the unit's place has changed since the references.
 
 use image::RgbImage;
+use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH};
 
-use crate::VisionError;
 use crate::field::median;
 use crate::grid::{CELL, Grid, Point};
-use crate::sample::lumas_around;
+use crate::lumas::Plan;
+use crate::sample::{Colour, colours_around};
+use crate::{Lumas, VisionError};
 
 /// Exposure is followed on the bare glass this far outside the dots, in dot pitches.
-const MARGIN_DOTS: f32 = 1.2;
+pub(super) const MARGIN_DOTS: f32 = 1.2;
 /// These reach the bezel on most modules.
-const BORDER_DOTS: [f32; 5] = [2.0, 3.0, 4.0, 5.0, 6.0];
+pub(super) const BORDER_DOTS: [f32; 5] = [2.0, 3.0, 4.0, 5.0, 6.0];
 /// How far a place may stray, as a share of a dot's swing. A dot flips at 0.5.
 const TOLERANCE: f32 = 0.35;
+/// The same for its colour, which JPEG and YUYV keep less well.
+const COLOUR_TOLERANCE: f32 = 0.45;
 /// How many places may stray further: noise in the gaps, and a trembling edge in the border.
 const STRAY_IN_GAPS: usize = 2;
 const STRAY_SHARE_OF_BORDER: f32 = 0.1;
+/// A unit that has moved leaves the gaps on two sides of each cell alone.
+const COVERED_SHARE_OF_RING: f32 = 0.8;
+const RING: usize = 2 * (CELL_WIDTH + CELL_HEIGHT);
 
-/// Some places, and their lumas in the two references.
+/// Some places, and the lowest and the highest luma that each has in the references. Blur carries
+/// some of a dot into its gaps, so anything between the two is right.
 #[derive(Clone, Debug)]
 struct Watched {
-    places: Vec<Point>,
-    known: [Vec<f32>; 2],
+    plan: Plan,
+    known: Vec<[f32; 2]>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Surroundings {
-    grid: Grid,
-    margin: Vec<f32>,
+    margin: Watched,
     gaps: Watched,
     border: Watched,
+    /// The gaps' places, and their colours in the two references.
+    gap_colours: Vec<(Point, [Colour; 2])>,
+}
+
+impl Watched {
+    fn strays(&self, lumas: Lumas, gain: f32, swing: f32) -> Result<Vec<bool>, VisionError> {
+        let lumas = self.plan.read(lumas, gain).ok_or(VisionError::Changed)?;
+        let strays = |(luma, [low, high]): (f32, &[f32; 2])| {
+            (luma < low - TOLERANCE * swing) | (luma > high + TOLERANCE * swing)
+        };
+        Ok(lumas.into_iter().zip(&self.known).map(strays).collect())
+    }
+
+    fn gain(&self, lumas: Lumas) -> Result<f32, VisionError> {
+        let margins =
+            self.known.iter().zip(self.plan.read(lumas, 1.0).ok_or(VisionError::Changed)?);
+        // On nearly black glass the ratio is noise, and the offset keeps it near 1.
+        let gain = median(margins.map(|([then, _], now)| (then + 4.0) / (now + 4.0)));
+        Some(gain).filter(|gain| (0.67..1.5).contains(gain)).ok_or(VisionError::Changed)
+    }
 }
 
 impl Surroundings {
-    pub(super) fn learn(blank: &RgbImage, lit: &RgbImage, grid: Grid) -> Result<Self, VisionError> {
-        let margin = margin_lumas(blank, &grid);
-        let lit_gain = gain(&margin, lit, &grid)?;
-        let watch = |places: Vec<Point>| Watched {
-            known: [(blank, 1.0), (lit, lit_gain)]
-                .map(|(picture, gain)| lumas_around(picture, &grid, places.iter().copied(), gain)),
-            places,
+    pub(super) fn learn(
+        blank: &RgbImage,
+        lit: &RgbImage,
+        grid: &Grid,
+    ) -> Result<Self, VisionError> {
+        let watch = |places: &[Point], other: &RgbImage, gain: f32| {
+            let plan = Plan::new(grid, blank.dimensions(), places.iter().copied());
+            let lumas = plan.read(Lumas::rgb(blank), 1.0).zip(plan.read(Lumas::rgb(other), gain));
+            let (first, second) = lumas.ok_or(VisionError::Changed)?;
+            let known = first.iter().zip(second).map(|(a, b)| [a.min(b), a.max(b)]).collect();
+            Ok(Watched { plan, known })
         };
-        let (layout, half_gap) = (grid.layout, grid.layout.gap.map(|gap| gap.min(1.0) / 2.0));
-        let gaps = layout.cells().flat_map(|cell| ring(cell, CELL, half_gap));
-        let border = BORDER_DOTS
-            .iter()
-            .flat_map(|&away| ring(Point::zeros(), layout.span(), Point::repeat(away)));
-        Ok(Self { grid, margin, gaps: watch(gaps.collect()), border: watch(border.collect()) })
+        let layout = grid.layout;
+        let around = |away: f32| ring(Point::zeros(), layout.span(), Point::repeat(away));
+        let margin = watch(&Vec::from_iter(around(MARGIN_DOTS)), blank, 1.0)?;
+        let gain = margin.gain(Lumas::rgb(lit))?;
+        let half_gap = layout.gap.map(|gap| gap.min(1.0) / 2.0);
+        let gaps: Vec<Point> = layout.cells().flat_map(|cell| ring(cell, CELL, half_gap)).collect();
+        let [off, on] = [blank, lit].map(|it| colours_around(it, grid, gaps.iter().copied()));
+        let colours = off.into_iter().zip(on).map(|(off, on)| [off, on * gain]);
+        Ok(Self {
+            border: watch(&Vec::from_iter(BORDER_DOTS.into_iter().flat_map(around)), lit, gain)?,
+            gaps: watch(&gaps, lit, gain)?,
+            gap_colours: gaps.iter().copied().zip(colours).collect(),
+            margin,
+        })
+    }
+
+    pub(super) fn rows_needed(&self) -> u32 {
+        self.border.plan.rows_needed()
     }
 
     /// What brings a picture to the exposure of the all-off reference.
-    pub(super) fn gain(&self, picture: &RgbImage) -> Result<f32, VisionError> {
-        gain(&self.margin, picture, &self.grid)
+    pub(super) fn gain(&self, lumas: Lumas) -> Result<f32, VisionError> {
+        self.margin.gain(lumas)
     }
 
     /// `swing` is the luma between a typical dot's two states.
-    pub(super) fn check(
+    pub(super) fn check(&self, lumas: Lumas, gain: f32, swing: f32) -> Result<(), VisionError> {
+        let in_gaps = self.gaps.strays(lumas, gain, swing)?;
+        let in_border = share(&self.border.strays(lumas, gain, swing)?);
+        let is_cell_covered =
+            || in_gaps.chunks(RING).any(|ring| share(ring) >= COVERED_SHARE_OF_RING);
+        match in_gaps.iter().filter(|&&stray| stray).count() {
+            0..=STRAY_IN_GAPS if in_border <= STRAY_SHARE_OF_BORDER => Ok(()),
+            _ if in_border == 0.0 || is_cell_covered() => Err(VisionError::Covered),
+            _ => Err(VisionError::Changed),
+        }
+    }
+
+    /// A cover can be as bright as the glass. `swing` leads from an idle dot's colour to a driven one's.
+    pub(super) fn check_colours(
         &self,
         picture: &RgbImage,
+        grid: &Grid,
         gain: f32,
-        swing: f32,
+        swing: Colour,
     ) -> Result<(), VisionError> {
-        let strays = |Watched { places, known: [blank, lit] }: &Watched| {
-            let lumas = lumas_around(picture, &self.grid, places.iter().copied(), gain);
-            // Blur carries some of a dot into its gaps, so anything between the references is right.
-            let stray = |&(luma, (&off, &on)): &(f32, (&f32, &f32))| {
-                (off.min(on) - luma).max(luma - off.max(on)) > TOLERANCE * swing
-            };
-            lumas.into_iter().zip(blank.iter().zip(lit)).filter(stray).count()
-        };
-        let in_border = strays(&self.border) as f32 / self.border.places.len() as f32;
-        if strays(&self.gaps) > STRAY_IN_GAPS || in_border > STRAY_SHARE_OF_BORDER {
-            return Err(VisionError::Changed);
-        }
-        Ok(())
+        let colours = colours_around(picture, grid, self.gap_colours.iter().map(|gap| gap.0));
+        let strays = colours.iter().zip(&self.gap_colours).filter(|(colour, (_, [off, on]))| {
+            let (change, range) = (*colour * gain - off, on - off);
+            let along = (change.dot(&range) / range.norm_squared().max(1.0)).clamp(0.0, 1.0);
+            (change - range * along).norm() > COLOUR_TOLERANCE * swing.norm()
+        });
+        if strays.count() > 2 * STRAY_IN_GAPS { Err(VisionError::Covered) } else { Ok(()) }
+    }
+
+    /// The gaps' places, and their colours with every dot off.
+    pub(super) fn bare_gaps(&self) -> impl Iterator<Item = (Point, Colour)> {
+        self.gap_colours.iter().map(|&(place, [off, _])| (place, off))
     }
 }
 
-fn gain(margin: &[f32], picture: &RgbImage, grid: &Grid) -> Result<f32, VisionError> {
-    let margins = margin.iter().zip(margin_lumas(picture, grid));
-    // On nearly black glass the ratio is noise, and the offset keeps it near 1.
-    let gain = median(margins.map(|(then, now)| (then + 4.0) / (now + 4.0)));
-    Some(gain).filter(|gain| (0.67..1.5).contains(gain)).ok_or(VisionError::Changed)
-}
-
-fn margin_lumas(picture: &RgbImage, grid: &Grid) -> Vec<f32> {
-    let places = ring(Point::zeros(), grid.layout.span(), Point::repeat(MARGIN_DOTS));
-    lumas_around(picture, grid, places, 1.0)
+fn share(marks: &[bool]) -> f32 {
+    marks.iter().filter(|&&mark| mark).count() as f32 / marks.len() as f32
 }
 
 /// A place beside each dot along the four sides of a box.

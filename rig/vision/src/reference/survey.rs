@@ -3,11 +3,11 @@
 use image::RgbImage;
 use lcdrig_lcd::{CELL_WIDTH, Frame};
 
-use super::{GAMMA, Reference, SATURATED_LUMA};
+use super::{Reference, SATURATED_LUMA};
 use crate::field::{mean, median, quantile};
 use crate::grid::{Grid, Point};
 use crate::overlay::{cross_out, draw_grid};
-use crate::sample::{Colour, LUMA, colour_at};
+use crate::sample::{Colour, GAMMA, LUMA, colour_at};
 use crate::{Display, VisionError};
 
 const GOOD_PIXELS_A_DOT: f32 = 5.0;
@@ -59,7 +59,8 @@ impl Survey {
         {
             cross_out(&mut overlay, grid, cell);
         }
-        let lighter = reference.off.iter().zip(&reference.on).map(|(off, on)| off.max(*on));
+        let lighter =
+            reference.states.off.iter().zip(&reference.states.on).map(|(off, on)| off.max(*on));
         let advice = vec![
             scale(grid.pixels_a_dot().min()),
             focus(blur(blank, lit, grid) * grid.pixels_a_dot().y / grid.pixels_a_dot().min()),
@@ -132,10 +133,10 @@ fn glare(shares: &[f32], columns: usize) -> Advice {
 }
 
 /// Each cell's contrast over the median cell's, in reading order. Uneven light does not change it.
-fn contrast_shares(Reference { grid, off, on, .. }: &Reference) -> Vec<f32> {
+fn contrast_shares(Reference { grid, states, .. }: &Reference) -> Vec<f32> {
     let size = grid.layout.size;
     let mut cells = vec![0.0; size.columns() * size.rows()];
-    for (dot, (off, on)) in size.dots().zip(off.iter().zip(on)) {
+    for (dot, (off, on)) in size.dots().zip(states.off.iter().zip(&states.on)) {
         cells[size.cell_index(dot)] += (on - off).abs() / on.max(*off).max(1.0);
     }
     let usual = median(cells.iter().copied()).max(f32::EPSILON);

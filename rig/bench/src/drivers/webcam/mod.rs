@@ -4,7 +4,6 @@
 //! can keep for good.
 
 mod controls;
-mod decode;
 mod stream;
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -17,19 +16,22 @@ use self::stream::Stream;
 use super::Opened;
 use super::host_link::Problem;
 use crate::file::instruments::Webcam;
-use crate::{BenchError, Camera};
+use crate::{BenchError, Camera, Shot};
 
 /// A USB camera takes a second or two to start.
 const START_TIMEOUT: Duration = Duration::from_secs(10);
 const FRAME_TIMEOUT: Duration = Duration::from_secs(3);
+
+type Request = Box<dyn FnOnce(&mut Stream) + Send>;
 
 struct WebcamThread {
     name: String,
     /// The zero of the bench's clock.
     opened: Instant,
     /// `None` once the thread has been given up.
-    requests: Option<Sender<Instant>>,
-    pictures: Receiver<Result<RgbImage, Problem>>,
+    requests: Option<Sender<Request>>,
+    /// Nothing is sent on it. It hangs up when the thread has closed the camera.
+    closed: Receiver<()>,
 }
 
 pub(crate) fn open(
@@ -38,32 +40,50 @@ pub(crate) fn open(
     warnings: &mut Vec<String>,
 ) -> Opened<Box<dyn Camera>> {
     let (name, settings) = (settings.device.display().to_string(), settings.clone());
-    let ((requests, requested), (deliver, pictures)) = (mpsc::channel(), mpsc::channel());
+    let ((requests, requested), (alive, closed)) = (mpsc::channel::<Request>(), mpsc::channel());
     let (report, reported) = mpsc::channel();
     thread::spawn(move || match Stream::start(&settings) {
         Err(problem) => _ = report.send(Err(problem)),
         Ok((mut stream, description)) => {
             let _ = report.send(Ok(description));
-            requested.iter().for_each(|not_before| _ = deliver.send(stream.picture(not_before)));
+            requested.iter().for_each(|request| request(&mut stream));
+            drop((stream, alive));
         }
     });
     let description = await_thread(&name, &reported, START_TIMEOUT)?;
     warnings.extend(description.warnings);
-    let camera = WebcamThread { name, opened, requests: Some(requests), pictures };
+    let camera = WebcamThread { name, opened, requests: Some(requests), closed };
     Ok((Box::new(camera), description.about))
+}
+
+impl WebcamThread {
+    /// `due` is when the answer can be had, on the bench's clock.
+    fn ask<T: Send + 'static>(
+        &mut self,
+        due: Duration,
+        request: impl FnOnce(&mut Stream) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, BenchError> {
+        // After a time-out the thread is stuck, and later requests would only wait as long again.
+        let requests =
+            self.requests.take().ok_or_else(|| failure(format!("{} has failed", self.name)))?;
+        let (deliver, answers) = mpsc::channel();
+        let _ = requests.send(Box::new(move |stream| _ = deliver.send(request(stream))));
+        let patience = due.saturating_sub(self.opened.elapsed()) + FRAME_TIMEOUT;
+        let answer = await_thread(&self.name, &answers, patience)?;
+        self.requests = Some(requests);
+        Ok(answer)
+    }
 }
 
 impl Camera for WebcamThread {
     fn capture(&mut self, not_before: Duration) -> Result<RgbImage, BenchError> {
-        let not_before = self.opened + not_before;
-        // After a time-out, a late picture could be taken for the answer to the next request.
-        let requests =
-            self.requests.take().ok_or_else(|| failure(format!("{} has failed", self.name)))?;
-        let _ = requests.send(not_before);
-        let patience = not_before.saturating_duration_since(Instant::now()) + FRAME_TIMEOUT;
-        let picture = await_thread(&self.name, &self.pictures, patience)?;
-        self.requests = Some(requests);
-        Ok(picture)
+        let opened = self.opened;
+        self.ask(not_before, move |stream| stream.picture(opened + not_before))
+    }
+
+    fn film(&mut self, after: Duration) -> Result<Option<Shot>, BenchError> {
+        let opened = self.opened;
+        self.ask(after, move |stream| stream.shot(opened, after))
     }
 }
 
@@ -71,7 +91,7 @@ impl Drop for WebcamThread {
     /// Waits for the thread to close the camera, so that it can be opened again at once.
     fn drop(&mut self) {
         if self.requests.take().is_some() {
-            let _ = self.pictures.recv_timeout(FRAME_TIMEOUT);
+            let _ = self.closed.recv_timeout(FRAME_TIMEOUT);
         }
     }
 }

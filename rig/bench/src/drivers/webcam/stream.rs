@@ -9,11 +9,11 @@ use image::RgbImage;
 use nokhwa::utils::{CameraFormat, CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType};
 use nokhwa::{Buffer, Camera, NokhwaError};
 
-use super::{controls, decode};
+use super::controls;
 use crate::drivers::host_link::Problem;
 use crate::drivers::lock::Lock;
 use crate::file::instruments::{PixelFormat, Webcam};
-use crate::host;
+use crate::{Shot, host};
 
 const FORMATS: [FrameFormat; 2] = [FrameFormat::YUYV, FrameFormat::MJPEG];
 const FULL_HD: u32 = 1920 * 1080;
@@ -94,17 +94,12 @@ impl Stream {
         let (mut asked_since, mut broken) = (0, 0);
         loop {
             asked_since += usize::from(Instant::now() >= not_before + self.lead);
-            let frame = self.camera.frame().map_err(|error| {
-                format!(
-                    "{} gives no picture ({error}); check that it is still plugged in",
-                    self.name
-                )
-            })?;
+            let frame = self.frame()?;
             let is_fresh = match stamp(&frame) {
                 Some(stamp) => stamp >= not_before + self.lead,
                 None => asked_since > FRAMES_IN_THE_PIPE,
             };
-            match is_fresh.then(|| decode::picture(&frame)) {
+            match is_fresh.then(|| shot(&frame, Duration::ZERO).decoded()) {
                 None => {}
                 Some(Ok(picture)) => return Ok(picture),
                 Some(Err(_)) if broken < MOST_BROKEN_FRAMES => broken += 1,
@@ -116,6 +111,32 @@ impl Stream {
                 }
             }
         }
+    }
+
+    /// The first frame past `after`, with times counted from `zero`. `None` if frames have no stamps.
+    pub(super) fn shot(&mut self, zero: Instant, after: Duration) -> Result<Option<Shot>, Problem> {
+        loop {
+            let frame = self.frame()?;
+            let Some(stamp) = stamp(&frame) else { return Ok(None) };
+            let time = stamp.saturating_duration_since(zero).saturating_sub(self.lead / 2);
+            if time > after {
+                return Ok(Some(shot(&frame, time)));
+            }
+        }
+    }
+
+    fn frame(&mut self) -> Result<Buffer, Problem> {
+        self.camera.frame().map_err(|error| {
+            format!("{} gives no picture ({error}); check that it is still plugged in", self.name)
+        })
+    }
+}
+
+fn shot(frame: &Buffer, time: Duration) -> Shot {
+    let size = (frame.resolution().width(), frame.resolution().height());
+    match frame.source_frame_format() {
+        FrameFormat::MJPEG => Shot::mjpeg(time, size, frame.buffer().to_vec()),
+        _ => Shot::yuyv(time, size, frame.buffer().to_vec()),
     }
 }
 

@@ -1,0 +1,231 @@
+//! A camera's frame as it arrived, decoded only as far as it is needed.
+
+use std::time::Duration;
+
+use image::{Rgb, RgbImage};
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::zune_core::bytestream::ZCursor;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
+
+use crate::BenchError;
+
+const START_OF_IMAGE: [u8; 2] = [0xFF, 0xD8];
+const END_OF_IMAGE: [u8; 2] = [0xFF, 0xD9];
+/// Webcams leave the Huffman tables out. The decoder assumes the usual ones only after this segment.
+const MOTION_JPEG_MARK: &[u8] = b"\xFF\xE0\x00\x08AVI1\0\0";
+
+/// The marker of a baseline frame's header, which holds its height three bytes on.
+const START_OF_FRAME: u8 = 0xC0;
+/// The tallest block of pixels that is coded as one.
+const BLOCK_ROWS: u32 = 16;
+
+/// One frame of a film.
+#[derive(Clone, Debug)]
+pub struct Shot {
+    /// The middle of its exposure on the bench's clock, give or take a delay that all frames share.
+    pub time: Duration,
+    size: (u32, u32),
+    coded: Coded,
+}
+
+/// A camera's buffer is its whole mapping, so it may have a tail.
+#[derive(Clone, Debug)]
+enum Coded {
+    Rgb(RgbImage),
+    Yuyv(Vec<u8>),
+    Mjpeg(Vec<u8>),
+}
+
+/// A frame's pixels, in whichever form was the least work.
+#[derive(Clone, Debug)]
+pub enum Pixels<'a> {
+    /// Red, green and blue.
+    Rgb(&'a RgbImage),
+    /// Two bytes a pixel.
+    Yuyv(&'a [u8]),
+    /// Luma alone, of the rows that were asked for.
+    Grey(Vec<u8>),
+}
+
+impl Shot {
+    /// A frame that is already decoded.
+    pub fn rgb(time: Duration, picture: RgbImage) -> Self {
+        Self { time, size: picture.dimensions(), coded: Coded::Rgb(picture) }
+    }
+
+    /// An uncompressed frame of this width and height.
+    pub fn yuyv(time: Duration, size: (u32, u32), bytes: Vec<u8>) -> Self {
+        Self { time, size, coded: Coded::Yuyv(bytes) }
+    }
+
+    /// A compressed frame of this width and height.
+    pub fn mjpeg(time: Duration, size: (u32, u32), bytes: Vec<u8>) -> Self {
+        Self { time, size, coded: Coded::Mjpeg(bytes) }
+    }
+
+    /// Its width and height.
+    pub fn dimensions(&self) -> (u32, u32) {
+        self.size
+    }
+
+    /// The whole frame, in colour.
+    pub fn picture(&self) -> Result<RgbImage, BenchError> {
+        self.decoded().map_err(broken)
+    }
+
+    /// The brightness of at least this many rows from the top.
+    pub fn pixels(&self, rows: u32) -> Result<Pixels<'_>, BenchError> {
+        Ok(match &self.coded {
+            Coded::Rgb(picture) => Pixels::Rgb(picture),
+            Coded::Yuyv(bytes) => Pixels::Yuyv(bytes),
+            Coded::Mjpeg(bytes) => {
+                let rows = rows.min(self.size.1).next_multiple_of(BLOCK_ROWS);
+                Pixels::Grey(decode_jpeg(bytes, self.size, rows, ColorSpace::Luma).map_err(broken)?)
+            }
+        })
+    }
+
+    pub(crate) fn decoded(&self) -> Result<RgbImage, String> {
+        match &self.coded {
+            Coded::Rgb(picture) => Ok(picture.clone()),
+            Coded::Yuyv(bytes) => from_yuyv(bytes, self.size).ok_or("one is too short".into()),
+            Coded::Mjpeg(bytes) => from_mjpeg(bytes, self.size),
+        }
+    }
+}
+
+fn broken(problem: String) -> BenchError {
+    BenchError::new("camera", format!("it sends broken frames: {problem}; try another `format`"))
+}
+
+/// BT.601 with luma from 16 to 235, which is V4L2's default.
+fn from_yuyv(bytes: &[u8], (width, height): (u32, u32)) -> Option<RgbImage> {
+    let pixels = width as usize * height as usize;
+    let bytes = bytes.get(..pixels.next_multiple_of(2) * 2)?;
+    let mut picture = RgbImage::new(width, height);
+    let samples = bytes.as_chunks().0.iter().flat_map(|&[y0, u, y1, v]| [[y0, u, v], [y1, u, v]]);
+    for (pixel, [y, u, v]) in picture.pixels_mut().zip(samples) {
+        let (y, u, v) = (1.164 * (f32::from(y) - 16.0), f32::from(u) - 128.0, f32::from(v) - 128.0);
+        let colour = [y + 1.596 * v, y - 0.392 * u - 0.813 * v, y + 2.017 * u];
+        *pixel = Rgb(colour.map(|level| (level + 0.5) as u8));
+    }
+    Some(picture)
+}
+
+fn from_mjpeg(bytes: &[u8], (width, height): (u32, u32)) -> Result<RgbImage, String> {
+    let pixels = decode_jpeg(bytes, (width, height), height, ColorSpace::RGB)?;
+    RgbImage::from_raw(width, height, pixels).ok_or("one is too small".into())
+}
+
+/// Stops after `rows`. It is strict, because a lenient decoder paints the rest of a broken frame grey.
+fn decode_jpeg(
+    bytes: &[u8],
+    (width, height): (u32, u32),
+    rows: u32,
+    colours: ColorSpace,
+) -> Result<Vec<u8>, String> {
+    let rest = bytes.strip_prefix(&START_OF_IMAGE).ok_or("one is no JPEG")?;
+    let end = rest.windows(2).rposition(|marker| marker == END_OF_IMAGE).ok_or("one has no end")?;
+    let mut marked = [&START_OF_IMAGE[..], MOTION_JPEG_MARK, &rest[..end + 2]].concat();
+    // Blocks are coded from the top down, so a frame that claims fewer rows costs less.
+    if let Some(field) =
+        height_field(&mut marked).filter(|it| u32::from(u16::from_be_bytes(**it)) == height)
+    {
+        *field = (rows.min(height) as u16).to_be_bytes();
+    }
+    let options = DecoderOptions::default()
+        .set_strict_mode(true)
+        .set_max_width(width as usize)
+        .set_max_height(height as usize)
+        .jpeg_set_out_colorspace(colours);
+    let pixels = JpegDecoder::new_with_options(ZCursor::new(marked), options).decode();
+    pixels.map_err(|error| error.to_string())
+}
+
+fn height_field(jpeg: &mut [u8]) -> Option<&mut [u8; 2]> {
+    let mut at = START_OF_IMAGE.len();
+    loop {
+        match *jpeg.get(at..)?.first_chunk()? {
+            [0xFF, START_OF_FRAME, _, _] => return jpeg.get_mut(at + 5..)?.first_chunk_mut(),
+            [0xFF, _, high, low] => at += 2 + usize::from(u16::from_be_bytes([high, low])),
+            _ => return None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use image::codecs::jpeg::JpegEncoder;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    const SIZE: (u32, u32) = (128, 96);
+
+    /// As a webcam sends it: with no Huffman tables.
+    fn motion_jpeg() -> (RgbImage, Vec<u8>) {
+        let picture = RgbImage::from_fn(SIZE.0, SIZE.1, |x, y| Rgb([x as u8 * 2, y as u8 * 2, 90]));
+        let mut jpeg = Vec::new();
+        JpegEncoder::new_with_quality(&mut jpeg, 95).encode_image(&picture).unwrap();
+        let length = jpeg.len();
+        while let Some(at) = jpeg.windows(2).position(|marker| marker == [0xFF, 0xC4]) {
+            jpeg.drain(at..at + 2 + usize::from(u16::from_be_bytes([jpeg[at + 2], jpeg[at + 3]])));
+        }
+        assert!(jpeg.len() < length);
+        (picture, jpeg)
+    }
+
+    #[test]
+    fn a_frame_with_no_tables_and_an_old_tail_decodes() {
+        let (picture, jpeg) = motion_jpeg();
+        let decoded = from_mjpeg(&[&jpeg[..], &jpeg[300..], &[0; 999]].concat(), SIZE).unwrap();
+        assert!(decoded.iter().zip(picture.iter()).all(|(a, b)| a.abs_diff(*b) < 8));
+    }
+
+    #[test]
+    fn the_top_rows_decode_alone() {
+        let shot = Shot::mjpeg(Duration::ZERO, SIZE, motion_jpeg().1);
+        let [Pixels::Grey(top), Pixels::Grey(all)] =
+            [40, 999].map(|rows| shot.pixels(rows).unwrap())
+        else {
+            panic!("not grey")
+        };
+        assert_eq!((top.len(), all.len()), (128 * 48, 128 * 96));
+        assert!(all.starts_with(&top));
+    }
+
+    #[test]
+    fn a_frame_that_ends_early_is_refused() {
+        let (_, jpeg) = motion_jpeg();
+        let half = &jpeg[..jpeg.len() / 2];
+        for tail in [&[][..], &[0; 99_999]] {
+            assert!(from_mjpeg(&[half, tail].concat(), SIZE).is_err(), "{}", tail.len());
+        }
+    }
+
+    #[test]
+    fn yuyv_gives_the_colour_bars_of_bt_601() {
+        let bars = [235, 128, 16, 128, 81, 90, 81, 240, 41, 240, 41, 110, 0xEE];
+        let picture = from_yuyv(&bars, (6, 1)).unwrap();
+        let expected = [[255; 3], [0; 3], [255, 0, 0], [255, 0, 0], [0, 0, 255], [0, 0, 255]];
+        assert!(
+            picture.iter().zip(expected.concat()).all(|(a, b)| a.abs_diff(b) <= 1),
+            "{picture:?}"
+        );
+        assert!(from_yuyv(&bars, (8, 1)).is_none());
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn a_damaged_frame_never_panics(place: prop::sample::Index, byte: u8) {
+            let (_, mut jpeg) = motion_jpeg();
+            *place.get_mut(&mut jpeg) = byte;
+            _ = Shot::mjpeg(Duration::ZERO, SIZE, jpeg.clone()).pixels(40);
+            prop_assert!(from_mjpeg(&jpeg, SIZE).ok().is_none_or(|picture| picture.dimensions() == SIZE));
+        }
+    }
+}

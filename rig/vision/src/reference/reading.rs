@@ -1,0 +1,52 @@
+//! One picture of a known unit, measured.
+
+use lcdrig_lcd::{Frame, Size};
+
+use super::states::States;
+use crate::field::{frame_of, median, selected};
+use crate::sample::light;
+use crate::{VisionError, crosstalk};
+
+/// Levels that are neither off nor on, and the share of the dots that may have them.
+const UNCLEAR: std::ops::Range<f32> = 0.35..0.65;
+const MOST_UNCLEAR: f32 = 0.05;
+
+/// One picture, measured.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    frame: Result<Frame, VisionError>,
+    /// Each dot's luma, as a multiple of what it gave in the all-off reference.
+    pub(super) against_off: Vec<f32>,
+}
+
+impl Reading {
+    pub(super) fn new(size: Size, States { off, on, .. }: &States, mut lumas: Vec<f32>) -> Self {
+        let dots = lumas.iter().zip(off).zip(on);
+        let levels: Vec<f32> = dots.map(|((luma, off), on)| (luma - off) / (on - off)).collect();
+        let levels = crosstalk::removed(size, &levels);
+        let unclear = levels.iter().filter(|level| UNCLEAR.contains(level)).count();
+        let is_clear = unclear as f32 <= MOST_UNCLEAR * levels.len() as f32;
+        lumas.iter_mut().zip(off).for_each(|(luma, off)| *luma /= off.max(1.0));
+        let frame = is_clear.then(|| frame_of(size, &levels)).ok_or(VisionError::Unclear);
+        Self { frame, against_off: lumas }
+    }
+
+    pub(super) fn explained(self, explain: impl FnOnce(VisionError) -> VisionError) -> Self {
+        Self { frame: self.frame.map_err(explain), ..self }
+    }
+
+    /// The dots that show as driven, unless too many are neither off nor on.
+    pub fn frame(&self) -> Result<&Frame, VisionError> {
+        self.frame.as_ref().map_err(Clone::clone)
+    }
+
+    /// The lighter state's light over the darker one's, where `shown` says which dots were driven.
+    /// It is relative: blur and the camera's tone curve both lower it. `None` without both states.
+    pub fn contrast_ratio(&self, shown: &Frame) -> Option<f64> {
+        let states = shown.states();
+        let [off, on] =
+            [false, true].map(|state| light(median(selected(&self.against_off, states, state))));
+        (states.contains(&true) && states.contains(&false))
+            .then(|| f64::from(off.max(on).max(1e-3) / off.min(on).max(1e-3)))
+    }
+}
