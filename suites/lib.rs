@@ -7,4 +7,4 @@ macro_rules! embed {
 
 /// Each suite's name and text.
 pub const SUITES: &[(&str, &str)] =
-    embed!("incoming", "init", "ddram", "cgram", "contrast", "backlight", "serial");
+    embed!("incoming", "init", "ddram", "cgram", "contrast", "backlight", "optics", "serial");

@@ -60,6 +60,7 @@ impl Figure {
             rings: ringed
                 .map(|&dot| corner(dot))
                 .map(|[x, y]| [x + width / 2.0, y + height / 2.0])
+                .chain(picture.blemishes.iter().copied())
                 .collect(),
         }
     }

@@ -3,13 +3,15 @@
 use minijinja::value::Serde;
 use minijinja::{Environment, Error, Value, context};
 
+use crate::chart::Chart;
 use crate::figure::Figure;
 use crate::record::{Check, Test};
 use crate::{Outcome, Record};
 
-const TEMPLATES: [(&str, &str); 4] = [
+const TEMPLATES: [(&str, &str); 5] = [
     ("page.html", include_str!("../templates/page.html")),
     ("style.css", include_str!("../templates/style.css")),
+    ("plots.html", include_str!("../templates/plots.html")),
     ("report.html", include_str!("../templates/report.html")),
     ("index.html", include_str!("../templates/index.html")),
 ];
@@ -37,16 +39,21 @@ pub(crate) fn report(record: &Record) -> Result<String, Error> {
     };
     let tests = record.tests.iter().map(|test| {
         let evidence = test.checks.iter().find_map(|check| evidence(test, check));
-        context! { record => Serde(test), evidence }
+        let curve = test.checks.iter().rev().find_map(|check| check.curve.as_ref());
+        let (chart, axes) = (curve.and_then(Chart::new), curve.map(|curve| &curve.axes));
+        context! { record => Serde(test), evidence, chart => Serde(chart), axes => Serde(axes) }
     });
     // The picture with the most wrong dots is the likeliest to show every defect.
     let checks = record.tests.iter().flat_map(|test| test.checks.iter().map(move |c| (test, c)));
+    let has_relative =
+        checks.clone().any(|(_, it)| it.measurement.as_ref().is_some_and(|it| it.relative));
     let worst = (checks.rev())
         .filter(|(_, check)| check.outcome == Outcome::Fail)
         .max_by_key(|(_, check)| check.picture.as_ref().map(|picture| picture.wrong.len()));
     let page = context! {
         record => Serde(record),
         simulated => record.simulated,
+        has_relative,
         summary => record.summary(),
         started => record.started.strftime("%Y-%m-%d %H:%M:%S UTC").to_string(),
         evidence => worst.and_then(|(test, check)| evidence(test, check)),

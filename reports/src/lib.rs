@@ -1,6 +1,7 @@
 //! The record of a run, and everything that is drawn from it. `docs/records.md` describes the format.
 
 mod cells;
+mod chart;
 mod error;
 mod figure;
 mod html;

@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
+use super::Outcome;
+
 /// Who set a limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -56,6 +58,12 @@ pub struct Measurement {
     pub min: Option<Limit>,
     /// The upper limit.
     pub max: Option<Limit>,
+    /// How far the truth may lie from the value either way, where that is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uncertainty: Option<f64>,
+    /// Whether it depends on the camera and the light, and so compares only units on one bench.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub relative: bool,
 }
 
 impl Measurement {
@@ -64,7 +72,33 @@ impl Measurement {
         let round = |value: f64| (value * 1e3).round() / 1e3;
         let [min, max] =
             [min, max].map(|limit| limit.map(|l| Limit::new(round(l.value), l.origin)));
-        Self { value: round(value), unit: unit.to_owned(), min, max }
+        Self {
+            value: round(value),
+            unit: unit.to_owned(),
+            min,
+            max,
+            uncertainty: None,
+            relative: false,
+        }
+    }
+
+    /// Rounds the uncertainty up to two digits, and the value to match.
+    pub fn within(self, uncertainty: f64) -> Self {
+        let scale = 10_f64.powf((1.0 - uncertainty.log10().floor()).clamp(0.0, 3.0));
+        let (value, uncertainty) = ((self.value * scale).round(), (uncertainty * scale).ceil());
+        Self { value: value / scale, uncertainty: Some(uncertainty / scale), ..self }
+    }
+
+    /// A value beyond a limit by no more than its uncertainty neither passes nor fails.
+    pub fn outcome(&self) -> Outcome {
+        let doubt = self.uncertainty.unwrap_or(0.0);
+        let may_pass = self.min.is_none_or(|min| self.value + doubt >= min.value)
+            && self.max.is_none_or(|max| self.value - doubt <= max.value);
+        match (self.passes(), may_pass && self.value.is_finite()) {
+            (true, _) => Outcome::Pass,
+            (false, true) => Outcome::Skip,
+            (false, false) => Outcome::Fail,
+        }
     }
 
     /// Whether the value is a number within its limits.
@@ -78,7 +112,10 @@ impl Measurement {
 impl Display for Measurement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let with_unit = |value: f64| format!("{value} {}", self.unit).trim_end().to_owned();
-        f.write_str(&with_unit(self.value))?;
+        match self.uncertainty {
+            Some(doubt) => write!(f, "{} ± {}", self.value, with_unit(doubt))?,
+            None => f.write_str(&with_unit(self.value))?,
+        }
         for (side, limit) in [("at least", self.min), ("at most", self.max)] {
             if let Some(Limit { value, origin }) = limit {
                 write!(f, "; {side} {} ({origin})", with_unit(value))?;

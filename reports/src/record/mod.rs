@@ -1,5 +1,6 @@
 //! What `record.json` holds. It is the only source of every report.
 
+mod curve;
 mod defect;
 mod firmware;
 mod measurement;
@@ -12,6 +13,7 @@ use jiff::Timestamp;
 use lcdrig_lcd::Profile;
 use serde::{Deserialize, Serialize};
 
+pub use self::curve::Curve;
 pub use self::defect::Defect;
 pub use self::firmware::Firmware;
 pub use self::measurement::{Limit, Measurement, Origin};

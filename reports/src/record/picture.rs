@@ -61,6 +61,9 @@ pub struct Picture {
     pub margin: f64,
     /// The photograph, straightened, as a JPEG file in Base64.
     pub jpeg: String,
+    /// The middle of each blemish, in millimetres from the top left of the active area.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blemishes: Vec<[f64; 2]>,
 }
 
 impl Picture {
@@ -71,6 +74,7 @@ impl Picture {
             wrong: wrong.iter().copied().map(Position::from).collect(),
             margin,
             jpeg: BASE64_STANDARD.encode(jpeg),
+            blemishes: Vec::new(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Measurement, Picture};
+use super::{Curve, Measurement, Picture};
 
 /// How a test or a check ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,6 +38,15 @@ pub struct Check {
     /// What the camera saw. A test keeps its first wrong picture, or else its last one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub picture: Option<Picture>,
+    /// What the measurement was taken from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub curve: Option<Curve>,
+    /// For each row of characters, a percentage for each cell.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub map: Vec<Vec<f64>>,
+    /// What goes with the measurement, such as where it was found.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub remark: String,
 }
 
 impl Check {
@@ -51,6 +60,9 @@ impl Check {
             detail: detail.into(),
             measurement: None,
             picture: None,
+            curve: None,
+            map: Vec::new(),
+            remark: String::new(),
         }
     }
 

@@ -84,8 +84,8 @@ impl SimCamera {
         image
     }
 
-    /// The frame that begins at this time.
-    fn expose(&mut self, start: Duration) -> Result<RgbImage, BenchError> {
+    /// The frame that begins at `start`, and arrives after `latency`.
+    fn expose(&mut self, start: Duration, latency: Duration) -> Result<RgbImage, BenchError> {
         let mut light = self.backdrop.clone();
         let mut world = self.simulator.world();
         let wait = start.saturating_sub(world.module.now());
@@ -98,8 +98,7 @@ impl SimCamera {
                 *sum += channel * pixel.light * lamp;
             }
         }
-        // A frame arrives once it has been exposed and read out.
-        world.advance(FRAME_PERIOD);
+        world.advance(latency);
         drop(world);
         let picture = self.develop(&light);
         if self.simulator.conditions == Conditions::Usual {
@@ -121,11 +120,13 @@ impl SimCamera {
 
 impl Camera for SimCamera {
     fn capture(&mut self, not_before: Duration) -> Result<RgbImage, BenchError> {
-        self.expose(self.next_start(not_before))
+        // A frame arrives once it has been exposed and read out.
+        self.expose(self.next_start(not_before), FRAME_PERIOD)
     }
 
     fn film(&mut self, after: Duration) -> Result<Option<Shot>, BenchError> {
         let start = self.next_start(after + Duration::from_nanos(1));
-        Ok(Some(Shot::rgb(start, self.expose(start)?)))
+        // A real camera goes on filming while the bench sends a command, so this leaves time for one.
+        Ok(Some(Shot::rgb(start, self.expose(start, FRAME_PERIOD / 2)?)))
     }
 }

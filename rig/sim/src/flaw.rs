@@ -25,7 +25,7 @@ pub enum Flaw {
     Ghosting,
     /// The contrast fades to half towards the right end.
     UnevenGlass,
-    /// A contrast ratio of 1.5.
+    /// A contrast ratio of about 1.5.
     LowContrast,
     /// Rise and fall take 1.5 times the longest that the sheet allows.
     SlowGlass,

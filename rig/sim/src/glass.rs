@@ -54,7 +54,7 @@ impl Glass {
         };
         let electrodes: Vec<Electrode> = profile.size().dots().map(electrode).collect();
         let ratio = 1.0 + (optical.contrast_ratio.typ as f32 - 1.0) * random.random_range(0.9..1.2);
-        let ratio = if flaws.contains(&Flaw::LowContrast) { 1.5 } else { ratio };
+        let ratio = if flaws.contains(&Flaw::LowContrast) { 1.3 } else { ratio };
         let strength = |dot| flaws.iter().map(|&flaw| strength(flaw, dot, profile)).product();
         let is_slow = flaws.contains(&Flaw::SlowGlass);
         let [idle, driven] = resting_turns(1.0);
@@ -88,12 +88,10 @@ impl Glass {
         }
     }
 
-    /// At the best drive.
-    pub(crate) fn contrast_ratio(&self) -> f32 {
-        let [idle, driven] = resting_turns(1.0);
-        let idle = idle + (driven - idle) * self.ghosting;
-        let [off, on] = [idle, driven].map(|turned| self.transmission(turned));
-        off.max(on) / off.min(on)
+    /// How far a sound dot turns in the end, when idle and when driven.
+    pub(crate) fn resting(&self, drive: Volts) -> [f32; 2] {
+        let [idle, driven] = resting_turns((drive.0 / self.best_drive.0) as f32);
+        [idle + (driven - idle) * self.ghosting, driven]
     }
 
     /// The share of the light that gets through where the crystal has turned this far.

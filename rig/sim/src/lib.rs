@@ -14,20 +14,20 @@ mod scene;
 #[cfg(unix)]
 mod served;
 mod stain;
+mod truth;
 mod world;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
 pub use fault::Fault;
 pub use flaw::{Flaw, Mark};
 use lcdrig_bench::{AgentLink, Bench, BenchFile};
-use lcdrig_input::Volts;
 use lcdrig_lcd::{Emulator, Frame, Profile};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 #[cfg(unix)]
 pub use served::ServedModule;
+pub use truth::Truth;
 
 use crate::board::SimBoard;
 use crate::camera::SimCamera;
@@ -60,22 +60,6 @@ pub enum Conditions {
     Harsh,
 }
 
-/// A unit's optical figures.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Truth {
-    /// At the best drive.
-    pub contrast_ratio: f64,
-    /// The voltage across the glass at which idle and driven dots differ most.
-    pub best_drive: Volts,
-    /// From 10% to 90%.
-    pub rise: Duration,
-    /// From 90% to 10%.
-    pub fall: Duration,
-    /// Both phases.
-    pub blink_period: Duration,
-}
-
 /// One simulated unit. Clones share it, so a test can look at the module that a bench is driving.
 #[derive(Clone)]
 pub struct Simulator {
@@ -98,14 +82,7 @@ impl Simulator {
 
     /// What a perfect instrument would measure on this unit.
     pub fn truth(&self) -> Truth {
-        let world = self.world();
-        Truth {
-            contrast_ratio: world.glass.contrast_ratio().into(),
-            best_drive: world.glass.best_drive,
-            rise: world.glass.rise,
-            fall: world.glass.fall,
-            blink_period: world.module.blink_period(),
-        }
+        Truth::of(&self.world())
     }
 
     /// Puts the unit on a bench with the wiring and the parts that a file lists.

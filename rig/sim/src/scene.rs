@@ -30,6 +30,25 @@ fn mix(from: Colour, to: Colour, share: f32) -> Colour {
     [0, 1, 2].map(|channel| from[channel] + (to[channel] - from[channel]) * share)
 }
 
+/// The glass at its darkest and its lightest, each divided by its transmission.
+fn tints(Profile { optical, backlight, .. }: &Profile) -> [Colour; 2] {
+    let light = backlight.as_ref().map_or(&optical.colour, |light| &light.colour);
+    match optical.polarity {
+        Polarity::Negative if optical.colour == "blue" => [[0.05, 0.45, 2.0], [0.62, 0.74, 0.8]],
+        Polarity::Negative => [[0.7; 3]; 2],
+        Polarity::Positive if light.contains("green") => [[0.3, 0.6, 0.3], [0.5, 0.66, 0.06]],
+        Polarity::Positive if light == "white" => [[0.55, 0.6, 0.8], [0.62, 0.66, 0.68]],
+        Polarity::Positive => [[0.26, 0.38, 0.5], [0.38, 0.44, 0.36]],
+    }
+}
+
+/// What a photometer sees of a dot that lets this share of the light through (ITU-R BT.709).
+pub(crate) fn luminance(profile: &Profile, transmission: f32) -> f32 {
+    let [dark, light] = tints(profile);
+    let [red, green, blue] = mix(dark, light, transmission);
+    transmission * (0.2126 * red + 0.7152 * green + 0.0722 * blue)
+}
+
 /// Along one axis, the two nearest dots to each point and how much each covers it after blur.
 struct Coverage {
     start: f32,
@@ -78,7 +97,6 @@ pub(crate) struct Scene {
     shadows: [Coverage; 2],
     shadow_strength: f32,
     stains: Vec<Stain>,
-    /// The glass at its darkest and its lightest, each divided by its transmission.
     tints: [Colour; 2],
 }
 
@@ -86,16 +104,6 @@ impl Scene {
     /// `blur` is a standard deviation in millimetres.
     pub(crate) fn new(profile: &Profile, flaws: &[Flaw], blur: f32, random: &mut Random) -> Self {
         let (geometry, optical) = (&profile.geometry, &profile.optical);
-        let light = profile.backlight.as_ref().map_or(&optical.colour, |light| &light.colour);
-        let tints = match optical.polarity {
-            Polarity::Negative if optical.colour == "blue" => {
-                [[0.05, 0.45, 2.0], [0.62, 0.74, 0.8]]
-            }
-            Polarity::Negative => [[0.7; 3]; 2],
-            Polarity::Positive if light.contains("green") => [[0.3, 0.6, 0.3], [0.5, 0.66, 0.06]],
-            Polarity::Positive if light == "white" => [[0.55, 0.6, 0.8], [0.62, 0.66, 0.68]],
-            Polarity::Positive => [[0.26, 0.38, 0.5], [0.38, 0.44, 0.36]],
-        };
         let reflects = optical.polarity == Polarity::Positive;
         Self {
             outline: [0, 1].map(|axis| geometry.outline[axis] as f32),
@@ -108,7 +116,7 @@ impl Scene {
             }),
             shadow_strength: if reflects { random.random_range(0.05..0.2) } else { 0.0 },
             stains: flaws.iter().filter_map(|&flaw| Stain::of(flaw, geometry, blur)).collect(),
-            tints,
+            tints: tints(profile),
         }
     }
 

@@ -4,10 +4,12 @@
 //! for one module and one bench, and works out what must then be read back and seen; every mistake
 //! shows there, before any power is applied. A [`Run`] carries the plan out.
 
+mod blemishes;
 mod defects;
 mod driver;
 mod file;
 mod plan;
+mod rom;
 mod run;
 mod screen;
 mod script;

@@ -6,7 +6,7 @@ use lcdrig_lcd::Profile;
 
 use crate::Suite;
 use crate::file::TestSpec;
-use crate::script::{self, Script};
+use crate::script::{self, References, Script};
 
 /// What will be done to one type of module on one bench, and what must come of it.
 #[derive(Debug)]
@@ -15,8 +15,7 @@ pub struct Plan {
     pub(crate) bench: BenchFile,
     pub(crate) suites: Vec<String>,
     pub(crate) tests: Vec<PlannedTest>,
-    /// What turns every dot off, and then on.
-    pub(crate) reference: [Script; 2],
+    pub(crate) references: References,
 }
 
 #[derive(Debug)]
@@ -60,8 +59,8 @@ impl Plan {
                 format!("no test of {} applies to the {}", suites.join(" or "), profile.part);
             return Err(InputError::new(problem).with_help("choose another suite"));
         }
-        let reference = script::reference_scripts(profile, bench)?;
-        Ok(Self { profile: profile.clone(), bench: bench.clone(), suites, tests, reference })
+        let references = References::new(profile, bench)?;
+        Ok(Self { profile: profile.clone(), bench: bench.clone(), suites, tests, references })
     }
 
     /// What is wrong with the bench for this plan, though it does no harm.

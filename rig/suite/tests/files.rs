@@ -52,7 +52,9 @@ fn a_wrong_step_for_a_product_is_shown_before_anything_is_flashed() {
         plan(corners, &format!("{on}, {{ flash = 'a.bin', chip = 'RP2040' }}")).unwrap(),
         ["s::t"]
     );
-    assert!(plan("", on).unwrap_err().to_string().contains("b.toml gives no four `corners`"));
+    assert_eq!(plan("", on).unwrap(), ["s::t"]);
+    let crossed = plan("corners = [[0, 0], [0, 4], [9, 4], [9, 0]]", on).unwrap_err();
+    assert!(crossed.to_string().contains("b.toml gives no four `corners`"));
     assert!(plan(corners, "{ wait = '1 s' }").unwrap_err().to_string().contains("no power"));
     for (step, problem) in [
         ("{ flash = 'a.bin' }", "`chip` is missing"),

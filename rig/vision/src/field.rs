@@ -1,6 +1,6 @@
 //! Statistics over a value for each dot.
 
-use lcdrig_lcd::{Frame, Size};
+use lcdrig_lcd::{Dot, Frame, Size};
 
 /// The value that this share of the others lie below. Zero if there are none.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
@@ -11,6 +11,19 @@ pub(crate) fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32
 
 pub(crate) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
     quantile(values, 0.5)
+}
+
+/// Over a window in which a dead row and a dead column together are still a minority.
+pub(crate) fn median_around(size: Size, dot: Dot, values: &[f32]) -> f32 {
+    let near = |at: usize| at.saturating_sub(3)..=at + 3;
+    let dots = near(dot.row).flat_map(|row| near(dot.col).map(move |col| Dot { row, col }));
+    median(dots.filter_map(|dot| size.index(dot)).map(|index| values[index]))
+}
+
+/// The standard deviation of the noise, whatever a few outliers do.
+pub(crate) fn deviation(values: &[f32]) -> f32 {
+    let middle = median(values.iter().copied());
+    1.483 * median(values.iter().map(|value| (value - middle).abs()))
 }
 
 /// Zero if there are no values.

@@ -13,6 +13,7 @@ mod find;
 mod grid;
 mod load;
 mod lumas;
+pub mod optics;
 mod overlay;
 mod photo;
 mod reference;

@@ -69,13 +69,21 @@ pub(crate) fn top_view(
     margin: f64,
     pixels_a_millimetre: f64,
 ) -> RgbImage {
-    let Geometry { active_area, dot_pitch, dot_size, .. } = *geometry;
-    let [width, height] = active_area.map(|mm| (mm + 2.0 * margin) * pixels_a_millimetre);
+    let [width, height] = geometry.active_area.map(|mm| (mm + 2.0 * margin) * pixels_a_millimetre);
     RgbImage::from_fn(width.round() as u32, height.round() as u32, |x, y| {
-        let place = Point::from_fn(|axis, _| {
-            let from_edge = (f64::from([x, y][axis]) + 0.5) / pixels_a_millimetre - margin;
-            ((from_edge - dot_size[axis] / 2.0) / dot_pitch[axis] + 0.5) as f32
-        });
-        Rgb(colour_at(picture, grid.pixel(place)).map(|level| level.round() as u8).into())
+        let at =
+            [x, y].map(|pixel| ((f64::from(pixel) + 0.5) / pixels_a_millimetre - margin) as f32);
+        let colour = colour_at(picture, grid.pixel(place_of(at.into(), geometry)));
+        Rgb(colour.map(|level| level.round() as u8).into())
+    })
+}
+
+/// The place that lies some millimetres from the top left of the active area.
+pub(crate) fn place_of(
+    millimetres: Point,
+    Geometry { dot_size, dot_pitch, .. }: &Geometry,
+) -> Point {
+    Point::from_fn(|axis, _| {
+        (millimetres[axis] - dot_size[axis] as f32 / 2.0) / dot_pitch[axis] as f32 + 0.5
     })
 }

@@ -3,7 +3,8 @@
 
 use image::{Rgb, RgbImage};
 use lcdrig_lcd::Size;
-use lcdrig_vision::{Corners, Display, Reference, read_photo};
+use lcdrig_vision::optics::Glow;
+use lcdrig_vision::{Corners, Display, Reference, find_and_read, read_photo};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -34,6 +35,8 @@ proptest! {
     fn noise_is_no_reference(seed: u64, width in prop_oneof![0..4_u32, 4..400_u32], height in prop_oneof![0..4_u32, 4..200_u32]) {
         let [blank, lit] = [seed, !seed].map(|seed| noise(width, height, seed));
         prop_assert!(Reference::learn(&blank, &lit, display()).is_err());
+        prop_assert!(find_and_read(&blank, None).is_err());
+        prop_assert!(Glow::between(&blank, &lit).ok().is_none_or(|glow| glow.ratio().value.is_finite()));
     }
 }
 

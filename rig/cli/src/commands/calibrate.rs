@@ -8,10 +8,10 @@ use image::{ImageFormat, RgbImage};
 use lcdrig_bench::LinkKind;
 use lcdrig_input::InputError;
 use lcdrig_suite::Run;
-use lcdrig_vision::{Advice, Display, Survey};
+use lcdrig_vision::{Advice, Display, Survey, find_and_read};
 use serde_json::{Value, json};
 
-use crate::job::JobArgs;
+use crate::job::{Job, JobArgs};
 use crate::output::{Health, Output};
 use crate::status::{Failure, Status, unwritable};
 
@@ -47,7 +47,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     fs::create_dir_all(&args.out).map_err(|cause| unwritable(&args.out, &cause))?;
     job.stop_on_signals(&run)?;
     if job.file.link == LinkKind::Product {
-        return photograph_product(args, &run, output);
+        return photograph_product(args, &job, &run, output);
     }
     let pictures = run.reference_pictures();
     run.close();
@@ -91,16 +91,30 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     Ok(if survey.found { Status::Done } else { Status::NoJudgement })
 }
 
-/// Nothing here can turn a product's dots on, so a person marks its corners.
-fn photograph_product(args: &Args, run: &Run, output: Output) -> Result<Status, Failure> {
+/// Nothing here can turn a product's dots on, so its display is searched for as in any photograph.
+fn photograph_product(
+    args: &Args,
+    job: &Job,
+    run: &Run,
+    output: Output,
+) -> Result<Status, Failure> {
     let picture = run.picture(STARTING);
     run.close();
     output.warn(&run.record().warnings);
-    let path = args.save("product.png", &picture.map_err(Failure::no_judgement)?)?;
-    let text = format!(
-        "Picture: {}\nGive [camera] the outer `corners` of the dots in it, and try them with `lcdrig read`.",
-        path.display()
-    );
-    output.result(&json!({ "picture": path.to_string_lossy() }), &text);
+    let picture = picture.map_err(Failure::no_judgement)?;
+    let path = args.save("product.png", &picture)?;
+    let corners = find_and_read(&picture, Some(Display::Module(&job.profile))).map(|reading| {
+        reading.corners().map(|corner| corner.map(|at| (f64::from(at) * 10.0).round() / 10.0))
+    });
+    let advice = match &corners {
+        Ok(corners) => format!(
+            "The display is found. For a fixed place, give [camera] `corners = {corners:?}`."
+        ),
+        Err(error) => {
+            format!("Give [camera] the outer `corners` of the dots in it, since {error}.")
+        }
+    };
+    let json = json!({ "picture": path.to_string_lossy(), "corners": corners.ok() });
+    output.result(&json, &format!("Picture: {}\n{advice}", path.display()));
     Ok(Status::Done)
 }

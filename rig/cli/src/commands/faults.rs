@@ -14,10 +14,17 @@ pub(crate) struct Args {
     /// A built-in part number, or a profile's path
     #[arg(long, value_name = "PART")]
     module: PathBuf,
+    /// Also those that it takes the `optics` and `backlight` suites to find
+    #[arg(long)]
+    all: bool,
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let names = Fault::names(&load::profile(&args.module)?);
+    let profile = load::profile(&args.module)?;
+    let mut names = Fault::names(&profile);
+    if args.all {
+        names.extend(Fault::optical_names(&profile));
+    }
     output.result(&json!(names), &names.join("\n"));
     Ok(Status::Done)
 }

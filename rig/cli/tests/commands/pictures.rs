@@ -67,8 +67,52 @@ fn a_phone_s_sideways_photo_reads_upright() {
     desk.write("photo.png", file);
     for display in [MODULE, "--size 8x2"] {
         let result = desk.lcdrig(&format!("read photo.png {display} {} --json", corners())).json(0);
-        assert_eq!(result, json!({ "text": ["HeLLo   ", "  42!   "], "dots": hello().lines() }));
+        assert_eq!(result["text"], json!(["HeLLo   ", "  42!   "]));
+        assert_eq!(result["dots"], json!(hello().lines()));
     }
+}
+
+#[test]
+fn the_display_and_its_size_are_found_in_each_format_and_either_way_up() {
+    let (desk, upright) = (Desk::new(), drawn(&hello()));
+    let turned = image::imageops::rotate180(&upright);
+    for (name, picture) in
+        [("a.jpg", &upright), ("a.png", &turned), ("a.bmp", &upright), ("a.webp", &turned)]
+    {
+        picture.save(desk.path(name)).unwrap();
+        let result = desk.lcdrig(&format!("read {name} --json")).json(0);
+        assert_eq!(
+            json!([result["size"], result["dots"]]),
+            json!(["8x2", hello().lines()]),
+            "{name}"
+        );
+    }
+    desk.lcdrig("read a.jpg --size 20x4").refused(3, &["has 8x2 characters"]);
+}
+
+#[test]
+fn an_overlay_is_drawn_but_never_over_the_photograph() {
+    let (desk, picture) = (Desk::new(), drawn(&hello()));
+    picture.save(desk.path("photo.png")).unwrap();
+    desk.lcdrig("read photo.png --overlay seen.png --json").json(0);
+    assert_ne!(image::open(desk.path("seen.png")).unwrap().into_rgb8(), picture);
+    desk.lcdrig("read photo.png --overlay ./photo.png").refused(2, &["would replace"]);
+    assert_eq!(image::open(desk.path("photo.png")).unwrap().into_rgb8(), picture);
+}
+
+#[test]
+fn check_takes_text_and_sees_one_missing_dot() {
+    let (desk, mut frame) = (Desk::new(), hello());
+    let check = |text: &str| {
+        let mut command = desk.command(&format!("check photo.png {MODULE} --json --text"));
+        crate::desk::Ran::of(command.arg(text).spawn().unwrap())
+    };
+    drawn(&frame).save(desk.path("photo.png")).unwrap();
+    assert_eq!(check("HeLLo\n  42!").json(0)["wrong"], json!([]));
+    check("HeLLo\n  42!\nx").refused(2, &["does not fit"]);
+    frame.set(Dot { row: 3, col: 2 }, false);
+    drawn(&frame).save(desk.path("photo.png")).unwrap();
+    assert_eq!(check("HeLLo\n  42!").json(1)["wrong"], json!([{ "row": 3, "col": 2 }]));
 }
 
 #[test]
@@ -166,6 +210,7 @@ fn bad_pictures_and_corners_get_their_cause() {
     let read =
         |photo: &str, corners: &str| desk.lcdrig(&format!("read {photo} {MODULE} {corners}"));
     read("wall.png", &corners()).refused(3, &["no character display"]);
+    desk.lcdrig("read wall.png").refused(3, &["no character display"]);
     read("notes.jpg", &corners()).refused(2, &["cannot decode notes.jpg"]);
     read("wall.png", "--corners=0,0,900,0,900,90,0,90").refused(2, &["500x300"]);
     read("wall.png", "--corners=0,0,0,90,90,90,90,0").refused(2, &["clockwise"]);

@@ -81,7 +81,9 @@ fn watch(rig: &Rig, suite: &str, is_switched: bool) -> Record {
     rig.desk.write("suite.toml", suite);
     let (mut file, profile) = (rig.file(), rig.profile());
     let mut camera = Onlooker::new(&rig.pico, &profile, &[]);
-    (file.camera, file.corners) = (Some(Instrument::Webcam), Some(corners(&mut camera, rig)));
+    // A switched bench is left to find the display by itself.
+    let corners = (!is_switched).then(|| corners(&mut camera, rig));
+    (file.camera, file.corners) = (Some(Instrument::Webcam), corners);
     let mut bench = camera.join(rig.open());
     if is_switched {
         file.supply = Some(Instrument::Scpi);

@@ -4,13 +4,19 @@
 mod benches;
 mod faults;
 mod harm;
+#[path = "../harsh/mod.rs"]
+mod harsh;
 mod mishaps;
+mod optics;
+mod placement;
 mod roll_call;
 mod survey;
 
 use std::path::Path;
+use std::time::Duration;
 
-use lcdrig_bench::{Bench, BenchError, BenchFile, Link};
+use image::RgbImage;
+use lcdrig_bench::{Bench, BenchError, BenchFile, Camera, Link};
 use lcdrig_input::Source;
 use lcdrig_lcd::Profile;
 use lcdrig_protocol::{Op, Reply};
@@ -103,6 +109,24 @@ fn replies(
 ) -> impl FnOnce(Bench) -> Bench {
     |mut bench| {
         bench.link = Box::new(Tampered(bench.link, change));
+        bench
+    }
+}
+
+/// A camera whose pictures pass through a function. It gives no time stamps.
+struct Retouched<F>(Box<dyn Camera>, F);
+
+impl<F: FnMut(RgbImage) -> Result<RgbImage, BenchError> + Send> Camera for Retouched<F> {
+    fn capture(&mut self, not_before: Duration) -> Result<RgbImage, BenchError> {
+        self.1(self.0.capture(not_before)?)
+    }
+}
+
+fn pictures(
+    change: impl FnMut(RgbImage) -> Result<RgbImage, BenchError> + Send + 'static,
+) -> impl FnOnce(Bench) -> Bench {
+    |mut bench| {
+        bench.camera = Some(Box::new(Retouched(bench.camera.unwrap(), change)));
         bench
     }
 }

@@ -33,6 +33,15 @@ impl Geometry {
         Size::nearest(self.columns, self.rows)
     }
 
+    /// The middle of a dot, from the top left of the active area.
+    pub fn centre(&self, dot: Dot) -> [f64; 2] {
+        [(0, dot.col, CELL_WIDTH), (1, dot.row, CELL_HEIGHT)].map(|(axis, index, in_cell)| {
+            (index / in_cell) as f64 * self.character_pitch[axis]
+                + (index % in_cell) as f64 * self.dot_pitch[axis]
+                + self.dot_size[axis] / 2.0
+        })
+    }
+
     /// The common line that drives a dot, from 1 to 16. On four rows of text, each drives two rows.
     pub fn common_line(&self, dot: Dot) -> usize {
         usize::from(self.row_address(dot) >> 6) * CELL_HEIGHT + dot.row % CELL_HEIGHT + 1

@@ -24,6 +24,12 @@ pub struct Inspection {
     pub minor_aql: Option<f64>,
     /// The id of the item that covers missing dots and malfunction.
     pub electrical_item: Option<String>,
+    /// The id of the item that covers a backlight that is dark, or of the wrong colour.
+    pub backlight_item: Option<String>,
+    /// The id of the item that covers a flickering backlight.
+    pub flicker_item: Option<String>,
+    /// Whether blemishes count only in the active area, and not in all of the viewing area.
+    pub active_area_only: bool,
     /// What to look for.
     pub items: Vec<Item>,
     /// How large and how many blemishes may be.

@@ -20,6 +20,7 @@ const CLEAR: u8 = 0x01;
 const ENTRY_INCREMENT: u8 = 0x06;
 const DISPLAY_OFF: u8 = 0x08;
 const DISPLAY_ON: u8 = 0x0C;
+const BLINK: u8 = 0x01;
 const SHIFT_LEFT: u8 = 0x18;
 const SHIFT_RIGHT: u8 = 0x1C;
 const FUNCTION_SET: u8 = 0x20;
@@ -115,6 +116,18 @@ impl<'a> Driver<'a> {
 
     pub(crate) fn clear(&mut self) {
         self.order(CLEAR, Command::Clear);
+    }
+
+    /// Switches the display and the blinking cursor. The underline cursor goes off.
+    pub(crate) fn show(&mut self, on: bool, blink: bool) {
+        if self.profile.interface == Interface::Serial {
+            self.command(Command::CursorOff, &[]);
+            self.command(if blink { Command::BlinkOn } else { Command::BlinkOff }, &[]);
+        }
+        match on {
+            true => self.order(DISPLAY_ON | if blink { BLINK } else { 0 }, Command::DisplayOn),
+            false => self.order(DISPLAY_OFF, Command::DisplayOff),
+        }
     }
 
     /// Moves the whole display, to the right if `by` is positive.

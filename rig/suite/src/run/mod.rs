@@ -1,7 +1,10 @@
 //! A plan, carried out on one unit.
 
+mod camera;
 mod contact;
 mod evidence;
+mod gauged;
+mod optics;
 mod probes;
 mod product;
 mod roll_call;

@@ -2,17 +2,15 @@
 
 use std::time::Duration;
 
-use image::RgbImage;
 use lcdrig_bench::BenchError;
 use lcdrig_input::Time;
-use lcdrig_lcd::{Dot, Frame, Prediction};
 use lcdrig_protocol::{Op, Reply};
 use lcdrig_reports::Outcome;
-use lcdrig_reports::record::{Check, Measurement};
-use lcdrig_vision::{Reading, Reference};
+use lcdrig_reports::record::Check;
+use lcdrig_vision::VisionError;
 
-use super::evidence::picture_of;
-use super::session::{Progress, Session, TO_JUDGE, TO_MEASURE};
+use super::gauged::Gauged;
+use super::session::{Progress, Session};
 use super::station::Halt;
 use crate::Plan;
 use crate::defects::Finding;
@@ -24,6 +22,48 @@ const BYTES_NAMED: usize = 3;
 /// A check, and what it adds to the list of defects.
 pub(super) type Judged = (Check, Option<Finding>);
 
+/// Why a check has nothing to compare.
+pub(super) enum Unjudged {
+    Halt(Halt),
+    /// The test goes on.
+    Ended(Outcome, String, Option<Finding>),
+}
+
+impl Unjudged {
+    pub(super) fn skip(reason: impl Into<String>) -> Self {
+        Self::Ended(Outcome::Skip, reason.into(), None)
+    }
+
+    /// The module has not done what was to be measured.
+    pub(super) fn no_response(detail: &str) -> Self {
+        Self::Ended(Outcome::Fail, detail.to_owned(), Some(Finding::Unresponsive))
+    }
+}
+
+impl From<Halt> for Unjudged {
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
+    }
+}
+
+impl From<BenchError> for Unjudged {
+    fn from(error: BenchError) -> Self {
+        Self::Halt(error.into())
+    }
+}
+
+impl From<VisionError> for Unjudged {
+    fn from(error: VisionError) -> Self {
+        match error {
+            VisionError::OtherSize { found, wanted } => {
+                let detail = format!("{found} characters respond, not {wanted}");
+                Self::Ended(Outcome::Fail, detail, Some(Finding::Geometry))
+            }
+            _ => Self::Ended(Outcome::Error, error.to_string(), None),
+        }
+    }
+}
+
 impl Session {
     pub(super) fn probe(
         &mut self,
@@ -33,41 +73,33 @@ impl Session {
         progress: &mut Progress,
     ) -> Result<Judged, Halt> {
         let judged = |result: Result<String, String>, finding: Finding| match result {
-            Ok(detail) => (Check::new(name, Outcome::Pass, detail), None),
-            Err(detail) => (Check::new(name, Outcome::Fail, detail), Some(finding)),
+            Ok(detail) => Ok((Check::new(name, Outcome::Pass, detail), None)),
+            Err(detail) => Ok((Check::new(name, Outcome::Fail, detail), Some(finding))),
         };
-        Ok(match probe {
-            Probe::Missing(reason) => (Check::new(name, Outcome::Skip, reason), None),
+        let result = match probe {
+            Probe::Missing(reason) => Err(Unjudged::skip(reason)),
             Probe::Readback { ops, bytes } => {
                 judged(self.read_back(ops, bytes)?, Finding::Readback)
             }
             Probe::Busy { ops, counter, busy_at_least } => {
                 judged(self.busy(ops, *counter, *busy_at_least)?, Finding::Busy)
             }
-            Probe::Camera(prediction) => {
-                let picture = self.photograph(plan, TO_JUDGE)?;
-                let seen = self.read(&picture).and_then(|(reference, reading)| {
-                    Ok((reference, reading.frame().map_err(|error| error.to_string())?.clone()))
-                });
-                match seen {
-                    Ok((reference, seen)) => compare(plan, reference, &picture, seen, prediction)?,
-                    Err(problem) => (Check::new(name, Outcome::Error, problem), None),
-                }
-            }
+            Probe::Camera(prediction) => self.compare(plan, prediction),
+            Probe::Rom(codes) => self.identify_rom(plan, codes),
+            Probe::Blemishes(table) => self.blemishes(plan, *table),
             Probe::Screen { wanted, corners, within } => {
-                self.watch_for(plan, (wanted, *corners, *within), progress)?
+                Ok(self.watch_for(plan, (wanted, *corners, *within), progress)?)
             }
-            Probe::Measure { gauge, unit, min, max } => match self.gauge(plan, gauge, progress)? {
-                Ok(value) => {
-                    let measurement = Measurement::new(value, unit, *min, *max);
-                    let detail = measurement.to_string();
-                    let result = if measurement.passes() { Ok(detail) } else { Err(detail) };
-                    let (mut check, finding) = judged(result, Finding::OutOfLimits(name));
-                    check.measurement = Some(measurement);
-                    (check, finding)
-                }
-                Err(problem) => (Check::new(name, Outcome::Error, problem), None),
-            },
+            Probe::Measure { gauge, unit, min, max } => {
+                let gauged = self.gauge(plan, (gauge, min.map(|min| min.value)), progress);
+                gauged.map(|gauged| gauged.judged(name, unit, [*min, *max]))
+            }
+        };
+        result.or_else(|unjudged| match unjudged {
+            Unjudged::Halt(halt) => Err(halt),
+            Unjudged::Ended(outcome, detail, finding) => {
+                Ok((Check::new(name, outcome, detail), finding))
+            }
         })
     }
 
@@ -115,65 +147,22 @@ impl Session {
         })
     }
 
-    /// The value, or why the picture gives none.
+    /// `least` is the measurement's lower limit.
     fn gauge(
         &mut self,
         plan: &Plan,
-        gauge: &Gauge,
+        (gauge, least): (&Gauge, Option<f64>),
         progress: &mut Progress,
-    ) -> Result<Result<f64, String>, Halt> {
-        let no_ratio = || "no contrast could be measured".to_owned();
-        Ok(match gauge {
-            Gauge::SupplyCurrent => Ok(self.station.supply_current()?.0 * 1e3),
-            Gauge::BacklightCurrent => Ok(self.station.backlight_current()?.0 * 1e3),
-            Gauge::BusyTime(tries) => Ok(self.station.shortest_busy(*tries).as_secs_f64() * 1e3),
-            Gauge::ContrastRatio(shown) => {
-                let picture = self.photograph(plan, TO_MEASURE)?;
-                let reading = self.read(&picture);
-                let ratio = reading
-                    .and_then(|(_, reading)| reading.contrast_ratio(shown).ok_or_else(no_ratio));
-                let ratios = progress.best_contrast.into_iter().chain(ratio.clone());
-                progress.best_contrast = ratios.reduce(f64::max);
-                ratio
+    ) -> Result<Gauged, Unjudged> {
+        Ok(Gauged::plain(match gauge {
+            Gauge::SupplyCurrent => self.station.supply_current()?.0 * 1e3,
+            Gauge::BacklightCurrent => self.station.backlight_current()?.0 * 1e3,
+            Gauge::BusyTime(tries) => self.station.shortest_busy(*tries).as_secs_f64() * 1e3,
+            Gauge::Optical(optic) => {
+                return self.gauge_optically(plan, (optic, least), &mut progress.seen);
             }
-            Gauge::BestContrastRatio => progress.best_contrast.ok_or_else(no_ratio),
-        })
+        }))
     }
-
-    fn read(&self, picture: &RgbImage) -> Result<(&Reference, Reading), String> {
-        let reference =
-            self.reference.as_ref().ok_or("no reference pictures were taken")?.as_ref()?;
-        Ok((reference, reference.read(picture).map_err(|error| error.to_string())?))
-    }
-}
-
-fn compare(
-    plan: &Plan,
-    reference: &Reference,
-    picture: &RgbImage,
-    seen: Frame,
-    prediction: &Prediction,
-) -> Result<Judged, BenchError> {
-    let judged = |dot: &Dot| !prediction.unspecified.get(*dot);
-    let count = plan.profile.size().dots().filter(judged).count();
-    let wrong: Vec<Dot> = prediction.frame.differences(&seen).into_iter().filter(judged).collect();
-    let seen = Finding::Picture { prediction: prediction.clone(), seen };
-    let (outcome, detail, finding) = match wrong[..] {
-        _ if reference.polarity() != plan.profile.optical.polarity => {
-            let detail = "driven dots are light where they should be dark, or the reverse";
-            (Outcome::Fail, detail.to_owned(), Finding::Polarity)
-        }
-        [] => (Outcome::Pass, format!("{count} dots are as predicted"), seen),
-        [Dot { row, col }] => {
-            (Outcome::Fail, format!("the dot at row {row}, column {col} is wrong"), seen)
-        }
-        _ => (Outcome::Fail, format!("{} of {count} dots are wrong", wrong.len()), seen),
-    };
-    let straightened =
-        |geometry: &_, margin, scale| reference.straighten(picture, geometry, margin, scale);
-    let mut check = Check::new("camera", outcome, detail);
-    check.picture = Some(picture_of(plan, straightened, &prediction.frame, &wrong)?);
-    Ok((check, Some(finding)))
 }
 
 fn byte_of(reply: Option<&Reply>) -> Result<u8, BenchError> {

@@ -8,7 +8,7 @@ use lcdrig_flash::Image;
 use lcdrig_input::Time;
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Check;
-use lcdrig_vision::{Corners, Display, PhotoReading, read_photo};
+use lcdrig_vision::{Corners, Display, PhotoReading, find_and_read, read_photo};
 
 use super::evidence::picture_of;
 use super::probes::Judged;
@@ -32,14 +32,16 @@ impl Session {
     pub(super) fn look(
         &mut self,
         plan: &Plan,
-        corners: Corners,
+        corners: Option<Corners>,
     ) -> Result<(RgbImage, Result<PhotoReading, String>), Halt> {
         let picture = self.station.photograph(Duration::ZERO)?;
-        let reading = if corners.fit_in(picture.width(), picture.height()) {
-            read_photo(&picture, Display::Module(&plan.profile), corners)
-                .map_err(|it| it.to_string())
-        } else {
-            Err("the bench file's `corners` lie outside the picture".to_owned())
+        let display = Display::Module(&plan.profile);
+        let reading = match corners {
+            None => find_and_read(&picture, Some(display)).map_err(|it| it.to_string()),
+            Some(corners) if corners.fit_in(picture.width(), picture.height()) => {
+                read_photo(&picture, display, corners).map_err(|it| it.to_string())
+            }
+            Some(_) => Err("the bench file's `corners` lie outside the picture".to_owned()),
         };
         Ok((picture, reading))
     }
@@ -48,7 +50,7 @@ impl Session {
     pub(super) fn watch_for(
         &mut self,
         plan: &Plan,
-        (wanted, corners, within): (&Wanted, Corners, Duration),
+        (wanted, corners, within): (&Wanted, Option<Corners>, Duration),
         progress: &mut Progress,
     ) -> Result<Judged, Halt> {
         let start = self.station.now();

@@ -4,28 +4,24 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use image::RgbImage;
 use lcdrig_bench::{Bench, BenchError, Firmware};
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::{Check, Test};
-use lcdrig_vision::{Display, PhotoReading, Reference};
+use lcdrig_vision::{PhotoReading, VisionError};
 
+use super::camera::Learnt;
+use super::optics::Seen;
 use super::station::{Halt, Station};
 use crate::Plan;
 use crate::defects::{Finding, Ledger};
 use crate::plan::PlannedTest;
 use crate::script::{Action, Script};
 
-/// In response times, which run from 10% to 90%: a dot is then within 7% of its end state.
-pub(super) const TO_JUDGE: f64 = 1.25;
-/// Within 1.3%.
-pub(super) const TO_MEASURE: f64 = 2.0;
-
 pub(super) struct Session {
     pub station: Station,
     pub ledger: Ledger,
     /// Learnt before the first test that needs it. The error says why there is none.
-    pub reference: Option<Result<Reference, String>>,
+    pub learnt: Option<Result<Learnt, VisionError>>,
     pub floor: Duration,
     /// The agent, and each program that a product was given.
     pub firmware: Vec<Firmware>,
@@ -43,7 +39,7 @@ pub(super) struct Session {
 pub(super) struct Progress {
     pub checks: Vec<Check>,
     pub specified: bool,
-    pub best_contrast: Option<f64>,
+    pub seen: Seen,
     /// Whether a check has failed, at any supply.
     pub failed: bool,
     /// Whether host and module may have lost each other.
@@ -68,7 +64,7 @@ impl Session {
             firmware: bench.firmware.iter().cloned().collect(),
             station: Station::new(bench, plan, stop),
             ledger: Ledger::new(&plan.profile),
-            reference: None,
+            learnt: None,
             floor: Duration::ZERO,
             failure: None,
             remarks: Vec::new(),
@@ -113,38 +109,16 @@ impl Session {
         standing.chain(self.remarks.iter().cloned()).collect()
     }
 
-    /// With every dot off, and then with every dot on.
-    pub(super) fn reference_pictures(&mut self, plan: &Plan) -> Result<[RgbImage; 2], Halt> {
-        let mut unjudged = Progress::new();
-        let mut picture = |script: &Script| -> Result<RgbImage, Halt> {
-            self.play(plan, script, &mut unjudged)?;
-            Ok(self.photograph(plan, TO_MEASURE)?)
-        };
-        Ok([picture(&plan.reference[0])?, picture(&plan.reference[1])?])
+    fn prepare_camera(&mut self, plan: &Plan, script: &Script) -> Result<(), Halt> {
+        if self.learnt.is_none() && script.uses_camera() { self.learn(plan) } else { Ok(()) }
     }
 
-    /// Waits for the glass, for some of its slowest response times, and takes a picture.
-    pub(super) fn photograph(
+    pub(super) fn play(
         &mut self,
         plan: &Plan,
-        responses: f64,
-    ) -> Result<RgbImage, BenchError> {
-        let optical = &plan.profile.optical;
-        let picture = self.station.photograph(optical.slowest_response().mul_f64(responses))?;
-        self.floor += optical.typical_response();
-        Ok(picture)
-    }
-
-    fn prepare_camera(&mut self, plan: &Plan, script: &Script) -> Result<(), Halt> {
-        if self.reference.is_none() && script.uses_camera() {
-            let [blank, lit] = self.reference_pictures(plan)?;
-            let reference = Reference::learn(&blank, &lit, Display::Module(&plan.profile));
-            self.reference = Some(reference.map_err(|error| error.to_string()));
-        }
-        Ok(())
-    }
-
-    fn play(&mut self, plan: &Plan, script: &Script, progress: &mut Progress) -> Result<(), Halt> {
+        script: &Script,
+        progress: &mut Progress,
+    ) -> Result<(), Halt> {
         for action in &script.actions {
             self.station.check_not_stopped()?;
             self.station.watch()?;
@@ -165,6 +139,8 @@ impl Session {
                     progress.old_screen = self.look(plan, *corners)?.1.ok();
                     progress.may_be_stale = true;
                 }
+                Action::PhotographDark => self.photograph_dark(plan, &mut progress.seen)?,
+                Action::PhotographLevel => self.photograph_level(&mut progress.seen)?,
                 Action::Specified(specified) => progress.specified = *specified,
                 Action::Check { name, context, probe } => {
                     let (mut check, finding) = self.probe(plan, name, probe, progress)?;
@@ -222,7 +198,7 @@ impl Session {
         // One picture for each test keeps a record small: the first wrong one, or else the last.
         let kept = progress.checks.iter_mut().find(|earlier| earlier.picture.is_some());
         match kept.filter(|_| check.picture.is_some()) {
-            Some(earlier) if earlier.outcome == Outcome::Pass => earlier.picture = None,
+            Some(earlier) if earlier.outcome != Outcome::Fail => earlier.picture = None,
             Some(_) => check.picture = None,
             None => {}
         }

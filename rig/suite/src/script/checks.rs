@@ -6,7 +6,6 @@ use std::time::Duration;
 use lcdrig_bench::Bus;
 use lcdrig_input::Amps;
 use lcdrig_lcd::profile::{Figure, Interface};
-use lcdrig_lcd::serial::Settings;
 use lcdrig_reports::record::{Limit, Origin};
 
 use super::writer::{Mistake, Writer, mistake};
@@ -18,8 +17,6 @@ const CGRAM_MASK: u8 = 0x1F;
 const LINE_LENGTH: usize = 40;
 /// Most sheets give only a typical current. The controllers' own maximum is twice their typical.
 const DEFAULT_CURRENT_FACTOR: f64 = 2.5;
-/// A camera measures less than the sheets' typical 3 to 5, which are taken with a photometer.
-const DEFAULT_CONTRAST_RATIO: f64 = 2.0;
 /// The busy flag is polled, so its fall is seen up to this late or early.
 const POLLING_MILLISECONDS: f64 = 0.01;
 /// A stall can only lengthen a busy time, so the shortest of several is the true one.
@@ -27,6 +24,13 @@ const TRIES_IF_STALLING: usize = 8;
 /// A meter judges a limit only if it resolves a fifth of it.
 const RESOLUTIONS_IN_A_LIMIT: f64 = 5.0;
 const NO_READS: &str = "this bench cannot read from the module";
+
+/// How a quantity is measured, and its usual limits.
+pub(super) struct Gauging {
+    pub gauge: Gauge,
+    pub unit: &'static str,
+    pub limits: [Option<Limit>; 2],
+}
 
 impl Writer<'_> {
     pub(super) fn expect(&mut self, expect: &Expect) -> Result<(), Mistake> {
@@ -42,64 +46,54 @@ impl Writer<'_> {
         {
             self.camera(expect.scroll)?;
         }
+        if expect.witnesses.contains(&Witness::CleanGlass) {
+            self.clean_glass();
+        }
+        // Last, as it writes a picture of its own.
+        if expect.witnesses.contains(&Witness::Rom) {
+            self.rom()?;
+        }
         Ok(())
     }
 
-    pub(super) fn measure(&mut self, measure: Measure) -> Result<(), Mistake> {
-        let (name, gauge, unit, [min, max]) = match measure.quantity {
-            Quantity::SupplyCurrent => {
-                ("supply-current", Gauge::SupplyCurrent, "mA", self.current_limits())
-            }
-            Quantity::BacklightCurrent if !self.profile.backlight_has_pins() => return Ok(()),
-            Quantity::BacklightCurrent => {
-                ("backlight-current", Gauge::BacklightCurrent, "mA", self.backlight_limits())
-            }
-            Quantity::ClearTime => {
-                self.driver.clear();
-                if !self.busy_flag_can_check("clear-time")? {
-                    return Ok(());
-                }
-                let tries = if self.bench.limits.may_stall { TRIES_IF_STALLING } else { 1 };
-                (1..tries).for_each(|_| self.driver.clear());
-                let [fastest, slowest] = self.clear_times().map(|time| time.as_secs_f64() * 1e3);
-                let limits = [fastest - POLLING_MILLISECONDS, slowest + POLLING_MILLISECONDS];
-                let limits = limits.map(|limit| Some(Limit::new(limit, Origin::Datasheet)));
-                ("clear-time", Gauge::BusyTime(tries), "ms", limits)
-            }
-            Quantity::ContrastRatio => {
-                let frame = self.driver.module().frame();
-                if !frame.states().contains(&true) || !frame.states().contains(&false) {
-                    return mistake("contrast needs driven and idle dots", "write something first");
-                }
-                self.contrast_measured = true;
-                if !self.camera_can_check("contrast-ratio", self.contrast_is_comparable()) {
-                    return Ok(());
-                }
-                ("contrast-ratio", Gauge::ContrastRatio(frame), "", [None, None])
-            }
-            Quantity::BestContrastRatio => {
-                if !self.contrast_measured {
-                    return mistake(
-                        "there is nothing to take the best of",
-                        "measure \"contrast-ratio\" first",
-                    );
-                } else if !self
-                    .camera_can_check("best-contrast-ratio", self.contrast_is_comparable())
-                {
-                    return Ok(());
-                }
-                let least = Limit::new(DEFAULT_CONTRAST_RATIO, Origin::RigDefault);
-                ("best-contrast-ratio", Gauge::BestContrastRatio, "", [Some(least), None])
-            }
+    pub(super) fn measure(
+        &mut self,
+        Measure { name, quantity, min, max }: Measure,
+    ) -> Result<(), Mistake> {
+        let current = |gauge, limits| Some(Gauging { gauge, unit: "mA", limits });
+        let gauging = match quantity {
+            Quantity::SupplyCurrent => current(Gauge::SupplyCurrent, self.current_limits()),
+            Quantity::BacklightCurrent if !self.profile.backlight_has_pins() => None,
+            Quantity::BacklightCurrent => current(Gauge::BacklightCurrent, self.backlight_limits()),
+            Quantity::ClearTime => self.gauge_clear(name)?,
+            Quantity::Glass(quantity) => self.gauge_glass(name, quantity)?,
+            Quantity::Backlight(quantity) => self.gauge_backlight(name, quantity)?,
         };
+        let Some(Gauging { gauge, unit, limits }) = gauging else { return Ok(()) };
         let chosen =
             |own: Option<f64>, usual| own.map(|own| Limit::new(own, Origin::Suite)).or(usual);
-        let (min, max) = (chosen(measure.min, min), chosen(measure.max, max));
+        let (min, max) = (chosen(min, limits[0]), chosen(max, limits[1]));
         match self.meter_lacks(&gauge, max.or(min)) {
             Some(reason) => self.skip(name, &reason),
             None => self.check(name, Probe::Measure { gauge, unit, min, max }),
         }
+        if let Quantity::Glass(quantity) = quantity {
+            self.after_gauging(quantity);
+        }
         Ok(())
+    }
+
+    fn gauge_clear(&mut self, name: &'static str) -> Result<Option<Gauging>, Mistake> {
+        self.driver.clear();
+        if !self.busy_flag_can_check(name)? {
+            return Ok(None);
+        }
+        let tries = if self.bench.limits.may_stall { TRIES_IF_STALLING } else { 1 };
+        (1..tries).for_each(|_| self.driver.clear());
+        let [fastest, slowest] = self.clear_times().map(|time| time.as_secs_f64() * 1e3);
+        let limits = [fastest - POLLING_MILLISECONDS, slowest + POLLING_MILLISECONDS];
+        let limits = limits.map(|limit| Some(Limit::new(limit, Origin::Datasheet)));
+        Ok(Some(Gauging { gauge: Gauge::BusyTime(tries), unit: "ms", limits }))
     }
 
     /// Why a current cannot be held against this limit, if the gauge is of one.
@@ -182,13 +176,11 @@ impl Writer<'_> {
         let in_view = size.columns() * size.rows().div_ceil(2);
         let ring = if self.driver.uses_two_lines() { LINE_LENGTH } else { 2 * LINE_LENGTH };
         let pages = if scroll { ring.div_ceil(in_view) } else { 1 };
-        let context = self.context.clone();
         for page in 0..pages {
+            let mut shifted = String::new();
             if page > 0 {
                 self.driver.shift(-(in_view as isize));
-                let shifted = format!("shifted {} left", page * in_view);
-                self.context =
-                    if context.is_empty() { shifted } else { format!("{context}, {shifted}") };
+                shifted = format!("shifted {} left", page * in_view);
             }
             let prediction = self.driver.module().prediction();
             if !prediction.unspecified.states().contains(&false) {
@@ -197,15 +189,23 @@ impl Writer<'_> {
                     "clear and write first",
                 );
             }
-            self.check("camera", Probe::Camera(prediction));
+            self.in_context(&shifted, |writer| writer.check("camera", Probe::Camera(prediction)));
         }
         self.driver.shift(((pages - 1) * in_view) as isize);
-        self.context = context;
         Ok(())
     }
 
+    /// With some words after the values of the sweeps.
+    pub(super) fn in_context(&mut self, words: &str, write: impl FnOnce(&mut Self)) {
+        let separator = if self.context.is_empty() || words.is_empty() { "" } else { ", " };
+        let longer = format!("{}{separator}{words}", self.context);
+        let context = std::mem::replace(&mut self.context, longer);
+        write(self);
+        self.context = context;
+    }
+
     /// Says why not, if it cannot.
-    fn camera_can_check(&mut self, name: &'static str, as_in_references: bool) -> bool {
+    pub(super) fn camera_can_check(&mut self, name: &'static str, as_in_references: bool) -> bool {
         let reason = match self.bench.camera {
             None => "this bench has no camera",
             Some(_) if as_in_references => return true,
@@ -219,12 +219,6 @@ impl Writer<'_> {
             self.note(format!("No picture was taken: {reason}."));
         }
         false
-    }
-
-    /// Contrast can be measured at any drive, but only in the references' light.
-    fn contrast_is_comparable(&self) -> bool {
-        let settings = self.driver.module().settings().unwrap_or_default();
-        self.lit && settings.backlight == Settings::default().backlight
     }
 
     fn busy_flag_can_check(&mut self, name: &'static str) -> Result<bool, Mistake> {
@@ -254,9 +248,9 @@ impl Writer<'_> {
 
     fn current_limits(&self) -> [Option<Limit>; 2] {
         let rated = self.profile.ratings.supply_current;
-        let default = rated.typ.map(|typ| typ.0 * 1e3 * DEFAULT_CURRENT_FACTOR);
+        let default = rated.typ.and_then(|typ| rig_default(typ.0 * 1e3 * DEFAULT_CURRENT_FACTOR));
         let [min, max] = datasheet_limits(rated);
-        [min, max.or(default.map(|limit| Limit::new(limit, Origin::RigDefault)))]
+        [min, max.or(default)]
     }
 
     fn backlight_limits(&self) -> [Option<Limit>; 2] {
@@ -264,13 +258,17 @@ impl Writer<'_> {
         rated.filter(|_| self.lit).map_or([None; 2], datasheet_limits)
     }
 
-    fn skip(&mut self, name: &'static str, reason: &str) {
+    pub(super) fn skip(&mut self, name: &'static str, reason: &str) {
         self.check(name, Probe::Missing(reason.to_owned()));
     }
 
     pub(super) fn check(&mut self, name: &'static str, probe: Probe) {
         self.act(Action::Check { name, context: self.context.clone(), probe });
     }
+}
+
+pub(super) fn rig_default(limit: f64) -> Option<Limit> {
+    Some(Limit::new(limit, Origin::RigDefault))
 }
 
 /// In milliamps.

@@ -1,6 +1,8 @@
 //! A test, worked out in full for one module and one bench.
 
+mod backlight;
 mod checks;
+mod optics;
 mod product;
 mod steps;
 mod text;
@@ -16,7 +18,9 @@ use lcdrig_protocol::Op;
 use lcdrig_reports::record::Limit;
 use lcdrig_vision::Corners;
 
-pub(crate) use self::writer::{reference_scripts, write};
+pub(crate) use self::backlight::LEAST_GLOW;
+pub(crate) use self::optics::USABLE_CONTRAST;
+pub(crate) use self::writer::{References, write};
 use crate::screen::Wanted;
 
 #[derive(Debug, Default)]
@@ -42,7 +46,11 @@ pub(crate) enum Action {
     },
     Flash(Image),
     /// Reads a product's screen, and passes no check of it until another has been seen.
-    RememberScreen(Corners),
+    RememberScreen(Option<Corners>),
+    /// For [`Optic::Glow`].
+    PhotographDark,
+    /// For [`Optic::LevelSteps`].
+    PhotographLevel,
     /// From here on, whether a datasheet promises what the module does.
     Specified(bool),
     Check {
@@ -68,9 +76,13 @@ pub(crate) enum Probe {
         busy_at_least: Option<Duration>,
     },
     Camera(Prediction),
+    /// The display shows these codes.
+    Rom(Vec<u8>),
+    /// By this one of the sheet's tables.
+    Blemishes(usize),
     Screen {
         wanted: Wanted,
-        corners: Corners,
+        corners: Option<Corners>,
         within: Duration,
     },
     Measure {
@@ -97,10 +109,30 @@ pub(crate) enum Gauge {
     BacklightCurrent,
     /// The shortest time for which the busy flag was high, after any of this many last instructions.
     BusyTime(usize),
-    /// Between the driven and the idle dots of this frame.
-    ContrastRatio(Frame),
-    /// The highest contrast ratio of this test so far.
+    Optical(Optic),
+}
+
+#[derive(Debug)]
+pub(crate) enum Optic {
+    /// Between the driven and the idle dots of this frame, at this setting if that is known.
+    ContrastRatio(Frame, Option<f64>),
+    /// These three are over the ratios of this test so far.
     BestContrastRatio,
+    BestSetting,
+    UsableWindow,
+    Ghosting(Frame),
+    WeakestDot,
+    Uniformity,
+    SmallestSpot,
+    /// These operations switch these dots.
+    Edge(Vec<Op>, Frame),
+    /// Of these dots.
+    Blink(Frame),
+    Glow,
+    /// The distance from this CIE x and y.
+    Colour([f64; 2]),
+    Flicker,
+    LevelSteps,
 }
 
 impl Script {
@@ -123,7 +155,10 @@ impl Script {
         self.probes().any(|probe| {
             matches!(
                 probe,
-                Probe::Camera(_) | Probe::Measure { gauge: Gauge::ContrastRatio(_), .. }
+                Probe::Camera(_)
+                    | Probe::Rom(_)
+                    | Probe::Blemishes(_)
+                    | Probe::Measure { gauge: Gauge::Optical(_), .. }
             )
         })
     }

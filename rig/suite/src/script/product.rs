@@ -64,8 +64,8 @@ impl Writer<'_> {
             self.driver.wait(self.profile.optical.slowest_response() * TO_FADE);
             self.act(Action::Power(Some(self.nominal)));
         } else {
-            if let Some(corners) = self.corners()? {
-                self.act(Action::RememberScreen(corners));
+            if self.bench.camera.is_some() {
+                self.act(Action::RememberScreen(self.corners()?));
             }
             self.act(Action::Flash(image));
         }
@@ -97,20 +97,20 @@ impl Writer<'_> {
                 Wanted::text(self.profile, codes)
             }
         };
-        let probe = self.corners()?.map_or_else(
-            || Probe::Missing("this bench has no camera".to_owned()),
-            |corners| Probe::Screen { wanted, corners, within },
-        );
+        let probe = match self.bench.camera {
+            None => Probe::Missing("this bench has no camera".to_owned()),
+            Some(_) => Probe::Screen { wanted, corners: self.corners()?, within },
+        };
         self.check("screen", probe);
         Ok(())
     }
 
-    /// `None` if the bench has no camera.
+    /// `None` if the display is to be searched for.
     fn corners(&self) -> Result<Option<Corners>, Mistake> {
         match self.bench.corners.and_then(Corners::new) {
-            None if self.bench.camera.is_some() => mistake(
+            None if self.bench.corners.is_some() => mistake(
                 format!("{} gives no four `corners`, clockwise from the top left", self.bench.name),
-                "add them to its [camera]; `lcdrig calibrate` takes a picture to read them from",
+                "put them in order, or leave them out",
             ),
             corners => Ok(corners),
         }

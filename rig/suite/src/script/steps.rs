@@ -2,10 +2,8 @@
 
 use lcdrig_bench::Bus;
 use lcdrig_lcd::profile::Interface::{I2c, Parallel, Serial};
-use lcdrig_lcd::serial::BACKLIGHTS;
 use lcdrig_protocol::{Register, Width};
 
-use super::Action;
 use super::writer::{Mistake, Writer, mistake};
 use crate::file::step::Step;
 
@@ -96,22 +94,6 @@ impl Writer<'_> {
             return mistake("these bytes end in the middle of a command", "add its parameters");
         }
         Ok(())
-    }
-
-    fn backlight(&mut self, on: bool) {
-        if self.profile.interface == Serial {
-            self.driver.set_backlight_level(if on {
-                *BACKLIGHTS.end()
-            } else {
-                *BACKLIGHTS.start()
-            });
-        } else if self.profile.backlight_has_pins() && on != self.lit {
-            if self.bench.backlight.is_none() {
-                self.bench_lacks("backlight", "this bench cannot switch the backlight".to_owned());
-            }
-            self.lit = on;
-            self.act(Action::Backlight(on));
-        }
     }
 
     fn baud(&mut self, baud: u32) -> Result<(), Mistake> {

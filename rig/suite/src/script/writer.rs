@@ -4,11 +4,11 @@ use lcdrig_bench::{BenchFile, Bus, Wiring};
 use lcdrig_input::{InputError, Volts};
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::Settings;
-use lcdrig_lcd::{Profile, ViolationKind};
+use lcdrig_lcd::{Frame, Profile, ViolationKind};
 
 use super::{Action, Probe, Script};
 use crate::driver::Driver;
-use crate::file::step::{Step, Supply, Symbol};
+use crate::file::step::{Place, Step, Supply, Symbol};
 use crate::file::{PlacedStep, TestSpec};
 
 /// The EEPROM lasts 100,000 writes, and a test may run every night for years.
@@ -46,6 +46,7 @@ pub(super) struct Writer<'a> {
     pub state_known: bool,
     pub just_cleared: bool,
     pub contrast_measured: bool,
+    pub glow_measured: bool,
     /// VDD - V0 of a parallel module, once the bench has set it.
     pub drive: Option<Volts>,
     /// Whether a backlight with pins of its own is on.
@@ -83,27 +84,39 @@ pub(crate) fn write(
     Ok(script)
 }
 
-/// The scripts that turn every dot off, and then every dot on.
-pub(crate) fn reference_scripts(
-    profile: &Profile,
-    bench: &BenchFile,
-) -> Result<[Script; 2], InputError> {
-    let mut writer = Writer::new(profile, bench);
-    let mut part = |steps: &[Step]| {
-        let before = writer.driver.floor();
-        let written =
-            steps.iter().try_for_each(|step| writer.step(step).and_then(|()| writer.review()));
-        written.map_err(|Mistake { problem, .. }| {
-            InputError::new(format!("cannot start the {}: {problem}", profile.part))
-                .with_help("check the ratings in its profile")
-        })?;
-        writer.flush();
-        Ok(Script { floor: writer.driver.floor() - before, ..std::mem::take(&mut writer.script) })
-    };
-    Ok([
-        part(&[Step::Power(Supply::Nominal), Step::Init(None)])?,
-        part(&[Step::Glyph(0, [0x1F; 8]), Step::Fill(vec![Symbol::Code(0)], false)])?,
-    ])
+/// What the camera learns a unit from, one after the other.
+#[derive(Debug)]
+pub(crate) struct References {
+    pub blank: Script,
+    /// Hidden cells too, which a larger display than the profile's would show.
+    pub lit: Script,
+    /// What it shows tells which way up the unit lies.
+    pub lopsided: (Script, Frame),
+}
+
+impl References {
+    pub(crate) fn new(profile: &Profile, bench: &BenchFile) -> Result<Self, InputError> {
+        let mut writer = Writer::new(profile, bench);
+        let mut part = |steps: &[Step]| {
+            let before = writer.driver.floor();
+            let written =
+                steps.iter().try_for_each(|step| writer.step(step).and_then(|()| writer.review()));
+            written.map_err(|Mistake { problem, .. }| {
+                InputError::new(format!("cannot start the {}: {problem}", profile.part))
+                    .with_help("check the ratings in its profile")
+            })?;
+            writer.flush();
+            let floor = writer.driver.floor() - before;
+            let script = Script { floor, ..std::mem::take(&mut writer.script) };
+            Ok::<_, InputError>((script, writer.driver.module().frame()))
+        };
+        let spaces = vec![Symbol::Code(b' '); profile.size().columns().div_ceil(2)];
+        Ok(Self {
+            blank: part(&[Step::Power(Supply::Nominal), Step::Init(None)])?.0,
+            lit: part(&[Step::Glyph(0, [0x1F; 8]), Step::Fill(vec![Symbol::Code(0)], true)])?.0,
+            lopsided: part(&[Step::Write(spaces, Some(Place::Cell { row: 0, column: 0 }))])?,
+        })
+    }
 }
 
 impl<'a> Writer<'a> {
@@ -118,6 +131,7 @@ impl<'a> Writer<'a> {
             state_known: true,
             just_cleared: false,
             contrast_measured: false,
+            glow_measured: false,
             drive: None,
             lit: true,
             nominal: bench.limits.nominal_supply(profile),
@@ -183,7 +197,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Looks at what the last step did to the predicted module.
-    fn review(&mut self) -> Result<(), Mistake> {
+    pub(super) fn review(&mut self) -> Result<(), Mistake> {
         let violations = self.driver.module().violations()[self.violations_seen..].to_vec();
         self.violations_seen += violations.len();
         for violation in violations {

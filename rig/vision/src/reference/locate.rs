@@ -9,12 +9,13 @@ use imageproc::morphology::{dilate, open};
 use imageproc::point::Point as Pixel;
 use imageproc::region_labelling::{Connectivity, connected_components};
 
+use super::MARGIN_DOTS;
 use super::spoilage::Looks;
 use crate::align::Search;
 use crate::display::usual_sizes;
 use crate::field::{median, quantile};
 use crate::grid::{Grid, Layout, Point};
-use crate::sample::{Colour, LUMA, colour_at};
+use crate::sample::{Colour, LUMA, colour_at, colours_around};
 use crate::straightened::Straightened;
 use crate::{Corners, Display, VisionError};
 
@@ -36,6 +37,8 @@ const REACH: f32 = 3.5;
 /// How much wider than its profile has it a dot may look.
 const SQUARENESS: std::ops::Range<f32> = 0.7..1.43;
 const STIFFNESS: f32 = 0.0002;
+/// How far bare glass may differ from idle dots, as a share of their colour.
+const BARE_CHANGE: f32 = 0.15;
 
 pub(super) fn locate(
     blank: &RgbImage,
@@ -50,13 +53,27 @@ pub(super) fn locate(
     change.fit(layout, gaps, display.dot_aspect()).map_err(|error| {
         let others = usual_sizes().filter(|&size| size != layout.size).map(Layout::typical);
         let aspect = Display::Generic(layout.size).dot_aspect();
-        if let Some(other) =
-            others.into_iter().find(|&other| change.fit(other, true, aspect).is_ok())
-        {
-            return VisionError::OtherSize { found: other.size, wanted: layout.size };
+        if let Some(other) = others.into_iter().find_map(|it| change.fit(it, true, aspect).ok()) {
+            let other_size =
+                VisionError::OtherSize { found: other.layout.size, wanted: layout.size };
+            return if is_bare_beyond(blank, &other) { other_size } else { VisionError::Covered };
         }
         let Some(grid) = Grid::new(layout, change.corners) else { return error };
         [blank, lit].iter().fold(error, |error, picture| Looks::of(picture, &grid).explain(error))
+    })
+}
+
+/// Whether there is glass beyond each side of the grid, and so no cover that hides more cells.
+fn is_bare_beyond(blank: &RgbImage, grid: &Grid) -> bool {
+    let span = grid.layout.span();
+    let sides = [(0, 0.0, -1.0), (0, span.x, 1.0), (1, 0.0, -1.0), (1, span.y, 1.0)];
+    sides.into_iter().all(|(axis, edge, outwards)| {
+        let [inside, outside] = [-1.5, MARGIN_DOTS].map(|away| {
+            let mut place = span / 2.0;
+            place[axis] = edge + outwards * away;
+            colours_around(blank, grid, [place].into_iter())[0]
+        });
+        (outside - inside).norm() <= BARE_CHANGE * inside.norm()
     })
 }
 

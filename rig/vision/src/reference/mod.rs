@@ -14,7 +14,9 @@ use lcdrig_lcd::profile::{Geometry, Polarity};
 pub use self::reading::Reading;
 use self::spoilage::Looks;
 use self::states::States;
+pub(crate) use self::surroundings::MARGIN_DOTS;
 use self::surroundings::Surroundings;
+pub(crate) use self::survey::blur;
 pub use self::survey::{Advice, Survey};
 use crate::grid::Grid;
 use crate::lumas::Plan;
@@ -27,10 +29,10 @@ const SATURATED_LUMA: f32 = 250.0;
 /// Where a unit's dots are, and how each looks when off and when on.
 #[derive(Clone, Debug)]
 pub struct Reference {
-    grid: Grid,
+    pub(crate) grid: Grid,
     dots: Plan,
     surroundings: Surroundings,
-    states: States,
+    pub(crate) states: States,
     looks: [Looks; 2],
 }
 
@@ -53,7 +55,8 @@ impl Reference {
     fn on_grid(blank: &RgbImage, lit: &RgbImage, grid: Grid) -> Result<Self, VisionError> {
         let looks = [blank, lit].map(|picture| Looks::of(picture, &grid));
         let explain = |error| looks.iter().fold(error, |error, looks| looks.explain(error));
-        if looks.iter().any(|looks| looks.sharpness < spoilage::UNREADABLE) {
+        // The blank picture may have no edge but the bezel's shadow.
+        if looks[1].sharpness < spoilage::UNREADABLE {
             return Err(VisionError::Blurred);
         }
         let dots = Plan::new(&grid, blank.dimensions(), grid.layout.centres());
@@ -106,6 +109,11 @@ impl Reference {
         pixels_a_millimetre: f64,
     ) -> RgbImage {
         top_view(picture, &self.grid, geometry, margin, pixels_a_millimetre)
+    }
+
+    /// What brings a picture to the exposure of the all-off reference.
+    pub(crate) fn gain(&self, lumas: Lumas) -> Result<f32, VisionError> {
+        self.surroundings.gain(lumas)
     }
 
     /// The picture with each cell outlined, and the dots that were `seen` on marked.

@@ -3,8 +3,7 @@
 use lcdrig_lcd::{Frame, Size};
 
 use super::states::States;
-use crate::field::{frame_of, median, selected};
-use crate::sample::light;
+use crate::field::frame_of;
 use crate::{VisionError, crosstalk};
 
 /// Levels that are neither off nor on, and the share of the dots that may have them.
@@ -16,7 +15,7 @@ const MOST_UNCLEAR: f32 = 0.05;
 pub struct Reading {
     frame: Result<Frame, VisionError>,
     /// Each dot's luma, as a multiple of what it gave in the all-off reference.
-    pub(super) against_off: Vec<f32>,
+    pub(crate) against_off: Vec<f32>,
 }
 
 impl Reading {
@@ -38,15 +37,5 @@ impl Reading {
     /// The dots that show as driven, unless too many are neither off nor on.
     pub fn frame(&self) -> Result<&Frame, VisionError> {
         self.frame.as_ref().map_err(Clone::clone)
-    }
-
-    /// The lighter state's light over the darker one's, where `shown` says which dots were driven.
-    /// It is relative: blur and the camera's tone curve both lower it. `None` without both states.
-    pub fn contrast_ratio(&self, shown: &Frame) -> Option<f64> {
-        let states = shown.states();
-        let [off, on] =
-            [false, true].map(|state| light(median(selected(&self.against_off, states, state))));
-        (states.contains(&true) && states.contains(&false))
-            .then(|| f64::from(off.max(on).max(1e-3) / off.min(on).max(1e-3)))
     }
 }

@@ -3,13 +3,14 @@
 use image::RgbImage;
 
 use super::SATURATED_LUMA;
-use super::surroundings::BORDER_DOTS;
 use crate::VisionError;
 use crate::field::{mean, median, quantile};
 use crate::grid::{Grid, Point};
 use crate::lumas::luma_256;
 use crate::sample::{colours_around, lumas};
 
+/// In dots. A blank display has no other edge.
+const TO_THE_BEZEL: f32 = 8.0;
 /// In dots between the samples of a scan, and in samples to either side of an edge.
 const STEP: f32 = 0.25;
 const AROUND_EDGE: usize = 6;
@@ -37,7 +38,7 @@ pub(super) struct Looks {
 impl Looks {
     /// From scans down the middle of each column of cells, and into the bezel.
     pub(super) fn of(picture: &RgbImage, grid: &Grid) -> Self {
-        let (layout, border) = (grid.layout, BORDER_DOTS[BORDER_DOTS.len() - 1]);
+        let (layout, border) = (grid.layout, TO_THE_BEZEL);
         let steps = ((layout.span().y + 2.0 * border) / STEP) as usize;
         let scan = |cell: Point| {
             let place = |step: usize| Point::new(cell.x + 2.5, step as f32 * STEP - border);
@@ -45,11 +46,12 @@ impl Looks {
         };
         let scans: Vec<Vec<f32>> = layout.cells().take(layout.size.columns()).map(scan).collect();
         let steepest = |scan: &Vec<f32>| {
-            let rise = |edge: &[f32]| (edge[AROUND_EDGE + 1] - edge[AROUND_EDGE - 1]).abs();
-            let edge =
-                scan.windows(2 * AROUND_EDGE + 1).max_by(|a, b| rise(a).total_cmp(&rise(b)))?;
+            let rise = |middle: usize| (scan[middle + 1] - scan[middle - 1]).abs();
+            let middle = (1..steps - 1).max_by(|&a, &b| rise(a).total_cmp(&rise(b)))?;
+            // An edge that the scan cuts short would look soft.
+            let edge = scan.get(middle.checked_sub(AROUND_EDGE)?..=middle + AROUND_EDGE)?;
             let height = quantile(edge.iter().copied(), 1.0) - quantile(edge.iter().copied(), 0.0);
-            (height >= FLAT).then(|| rise(edge) / height)
+            (height >= FLAT).then(|| rise(middle) / height)
         };
         let edges: Vec<f32> = scans.iter().filter_map(steepest).collect();
         let sharpness = if edges.len() < 3 { 1.0 } else { median(edges) };

@@ -1,11 +1,10 @@
 //! How each dot looks when off and when on.
 
 use image::RgbImage;
-use lcdrig_lcd::{Dot, Size};
 
 use super::SATURATED_LUMA;
 use super::surroundings::Surroundings;
-use crate::field::{local_mean, median, quantile};
+use crate::field::{local_mean, median, median_around, quantile};
 use crate::grid::{Grid, Point};
 use crate::lumas::Plan;
 use crate::sample::{Colour, colours_around};
@@ -20,7 +19,7 @@ const MOST_NOT_BARE: usize = 3;
 
 /// Lumas at the exposure of the all-off reference.
 #[derive(Clone, Debug)]
-pub(super) struct States {
+pub(crate) struct States {
     /// As in the references, faults and all.
     pub seen: [Vec<f32>; 2],
     /// What each dot is judged by. A faulty one has its neighbours' levels.
@@ -55,10 +54,11 @@ impl States {
         // A dead or stuck dot looks the same in both references.
         let [usual_off, usual_on] = [&off, &on].map(|lumas| local_mean(size, lumas, &sound, 1.5));
         for index in (0..sound.len()).filter(|&index| !sound[index]) {
-            // Burnt out in both states: the dot may well be good.
-            if off[index].min(on[index]) > SATURATED_LUMA - floor
-                && usual_off[index].min(usual_on[index]) > SATURATED_LUMA - 3.0 * floor
-            {
+            // Burnt out in both states. It may well be good, unless it looks just like the lighter
+            // state of neighbours that can still be read.
+            let (own, lighter) = (off[index].min(on[index]), usual_off[index].max(usual_on[index]));
+            let is_washed_out = (usual_on[index] - usual_off[index]).abs() < swing.abs() / 2.0;
+            if own > SATURATED_LUMA - floor && (is_washed_out || own > lighter + floor) {
                 return Err(VisionError::Saturated);
             }
             (off[index], on[index]) = (usual_off[index], usual_on[index]);
@@ -98,11 +98,4 @@ fn require_bare_gaps(
         }
         _ => Err(VisionError::Covered),
     }
-}
-
-/// Over a window in which a dead row and a dead column together are still a minority.
-pub(super) fn median_around(size: Size, dot: Dot, values: &[f32]) -> f32 {
-    let near = |at: usize| at.saturating_sub(3)..=at + 3;
-    let dots = near(dot.row).flat_map(|row| near(dot.col).map(move |col| Dot { row, col }));
-    median(dots.filter_map(|dot| size.index(dot)).map(|index| values[index]))
 }

@@ -11,9 +11,9 @@ use crate::sample::{Colour, colours_around};
 use crate::{Lumas, VisionError};
 
 /// Exposure is followed on the bare glass this far outside the dots, in dot pitches.
-pub(super) const MARGIN_DOTS: f32 = 1.2;
+pub(crate) const MARGIN_DOTS: f32 = 1.2;
 /// These reach the bezel on most modules.
-pub(super) const BORDER_DOTS: [f32; 5] = [2.0, 3.0, 4.0, 5.0, 6.0];
+const BORDER_DOTS: [f32; 5] = [2.0, 3.0, 4.0, 5.0, 6.0];
 /// How far a place may stray, as a share of a dot's swing. A dot flips at 0.5.
 const TOLERANCE: f32 = 0.35;
 /// The same for its colour, which JPEG and YUYV keep less well.

@@ -144,7 +144,7 @@ fn contrast_shares(Reference { grid, states, .. }: &Reference) -> Vec<f32> {
 }
 
 /// The deviation of the blur in rows of dots, from the display's top and bottom edge, which have no neighbours.
-fn blur(blank: &RgbImage, lit: &RgbImage, grid: &Grid) -> f32 {
+pub(crate) fn blur(blank: &RgbImage, lit: &RgbImage, grid: &Grid) -> f32 {
     const STEP: f32 = 0.02;
     const REACH: f32 = 1.5;
     let layout = grid.layout;

@@ -1,5 +1,6 @@
 //! What a step can say.
 
+mod measure;
 mod parse;
 mod product;
 
@@ -9,6 +10,7 @@ use lcdrig_input::Volts;
 use lcdrig_protocol::{Register, Width};
 use serde::Deserialize;
 
+pub(crate) use self::measure::{Measure, OfBacklight, OfGlass, Quantity};
 pub(super) use self::parse::parse;
 pub(crate) use self::product::{Flash, Screen};
 
@@ -70,28 +72,12 @@ pub(crate) enum Contrast {
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Quantity {
-    SupplyCurrent,
-    BacklightCurrent,
-    ClearTime,
-    ContrastRatio,
-    BestContrastRatio,
-}
-
-/// The limits are in mA, in ms or plain ratios.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Measure {
-    pub quantity: Quantity,
-    pub min: Option<f64>,
-    pub max: Option<f64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
 pub(crate) enum Witness {
     Busy,
     Readback,
     Camera,
+    CleanGlass,
+    Rom,
     Screen,
 }
 

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use lcdrig_input::{Amps, InputError, Time, Volts};
+use lcdrig_input::{InputError, Time, Volts};
 use lcdrig_lcd::CELL_WIDTH;
 use lcdrig_lcd::serial::{BAUD_RATES, CONTRASTS, baud_parameter};
 use lcdrig_protocol::{Register, Width};
 use serde::Deserialize;
 
-use super::{Contrast, Expect, Measure, Place, Quantity, Step, Supply, Symbol, Witness, product};
+use super::{Contrast, Expect, Place, Step, Supply, Symbol, Witness, measure, product};
 use crate::file::keys::Keys;
 
 /// DDRAM holds this many.
@@ -37,7 +37,7 @@ const VERBS: [(&str, &[&str], Parser); 18] = [
     ("contrast", &[], contrast),
     ("backlight", &[], |keys| keys.require("backlight").map(Step::Backlight)),
     ("baud", &[], baud),
-    ("measure", &["min", "max"], measure),
+    ("measure", &["min", "max"], measure::parse),
     ("expect", &["cells", "scroll", "text", "any", "frame", "within"], expect),
     ("flash", &["chip", "address"], product::flash),
 ];
@@ -181,10 +181,8 @@ pub(super) fn time(keys: &Keys, key: &str) -> Result<Duration, InputError> {
 
 fn contrast(keys: &Keys) -> Result<Step, InputError> {
     let text = keys.value("contrast").and_then(|value| value.get_ref().as_str());
-    let contrast = match text.map(|text| (text, text.trim().strip_suffix('%'))) {
-        Some((_, Some(percent))) => (percent.trim().parse::<f64>().ok())
-            .filter(|percent| (0.0..=1000.0).contains(percent))
-            .map(|percent| Contrast::Share(percent / 100.0)),
+    let contrast = match text.map(|text| (text, measure::percent(text))) {
+        Some((_, Some(percent))) => Some(Contrast::Share(percent / 100.0)),
         Some((volts, None)) => volts.parse::<Volts>().ok().map(Contrast::Drive),
         None => {
             keys.require("contrast").ok().filter(|n| CONTRASTS.contains(n)).map(Contrast::Level)
@@ -203,30 +201,6 @@ fn baud(keys: &Keys) -> Result<Step, InputError> {
     Err(keys.error("baud", "the module has no such rate", format!("use one of: {rates}")))
 }
 
-fn measure(keys: &Keys) -> Result<Step, InputError> {
-    let quantity = keys.require("measure")?;
-    let limit = |key: &str| {
-        let limit = match quantity {
-            Quantity::SupplyCurrent | Quantity::BacklightCurrent => {
-                keys.get::<Amps>(key)?.map(|amps| amps.0 * 1e3)
-            }
-            Quantity::ClearTime => keys.get::<Time>(key)?.map(|time| time.0.as_secs_f64() * 1e3),
-            Quantity::ContrastRatio | Quantity::BestContrastRatio => keys.get::<f64>(key)?,
-        };
-        match limit {
-            Some(value) if !(0.0..1e9).contains(&value) => {
-                Err(keys.error(key, "nothing measures this", "check the number and its unit"))
-            }
-            _ => Ok(limit),
-        }
-    };
-    let (min, max) = (limit("min")?, limit("max")?);
-    if min.zip(max).is_some_and(|(min, max)| min > max) {
-        return Err(keys.error("max", "`max` is below `min`", "check both, and their units"));
-    }
-    Ok(Step::Measure(Measure { quantity, min, max }))
-}
-
 fn expect(keys: &Keys) -> Result<Step, InputError> {
     #[derive(Deserialize, PartialEq)]
     #[serde(rename_all = "kebab-case")]
@@ -234,7 +208,7 @@ fn expect(keys: &Keys) -> Result<Step, InputError> {
         Written,
         All,
     }
-    let witnesses = keys.list("expect", 3)?;
+    let witnesses = keys.list("expect", 5)?;
     if witnesses == [Witness::Screen] {
         return product::screen(keys);
     } else if witnesses.contains(&Witness::Screen) {

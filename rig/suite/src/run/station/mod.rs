@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use image::RgbImage;
-use lcdrig_bench::{Bench, BenchError, Meter};
+use lcdrig_bench::{Bench, BenchError, Meter, Shot};
 use lcdrig_flash::Image;
 use lcdrig_input::{Amps, Volts};
 use lcdrig_lcd::serial::{Command, PREFIX};
@@ -126,6 +126,10 @@ impl Station {
         self.bench.camera.as_mut().ok_or(missing("camera"))?.capture(not_before)
     }
 
+    pub(super) fn film(&mut self, after: Duration) -> Result<Option<Shot>, BenchError> {
+        self.bench.camera.as_mut().ok_or(missing("camera"))?.film(after)
+    }
+
     pub(super) fn flash(&mut self, image: &Image) -> Result<(), BenchError> {
         self.bench.programmer.as_mut().ok_or(missing("link"))?.flash(image)
     }
@@ -153,7 +157,7 @@ impl Station {
         }
     }
 
-    fn wait(&mut self, time: Duration) -> Result<(), Halt> {
+    pub(super) fn wait(&mut self, time: Duration) -> Result<(), Halt> {
         let end = self.now() + time;
         while let Some(left) = end.checked_sub(self.now()).filter(|left| !left.is_zero()) {
             self.check_not_stopped()?;

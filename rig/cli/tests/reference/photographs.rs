@@ -1,87 +1,20 @@
-//! The rig against things made elsewhere: real captures, real photographs and published ROM tables.
-//! They are read from the folder that `LCDRIG_REFERENCE` names.
+//! Real photographs, read with their corners and without.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
-use std::{env, fs};
+use std::fs;
+use std::path::Path;
 
-use image::imageops::FilterType;
+use image::codecs::jpeg::JpegEncoder;
+use image::imageops::{self, FilterType};
 use image::{Rgb, RgbImage};
-use lcdrig_lcd::{Dot, Rom, Size};
-use lcdrig_vision::{Corners, Display, load_picture, read_photo};
-use libtest_mimic::{Arguments, Completion, Failed, Trial};
+use lcdrig_lcd::{Dot, Size};
+use lcdrig_vision::{Corners, Display, PhotoReading, find_and_read, load_picture, read_photo};
+use libtest_mimic::Failed;
 use serde::Deserialize;
-use serde_json::Value;
 
-type Outcome = Result<(), Failed>;
+use crate::Outcome;
 
-fn main() -> ExitCode {
-    let folder = env::var_os("LCDRIG_REFERENCE").map(PathBuf::from);
-    let trial = |name: &str, test: fn(&Path) -> Outcome| {
-        let folder = folder.clone();
-        Trial::ignorable_test(name, move || match folder {
-            Some(folder) => test(&folder).map(|()| Completion::Completed),
-            None => Ok(Completion::ignored_with("LCDRIG_REFERENCE is not set")),
-        })
-    };
-    let mut trials = vec![
-        trial("captures_replay_to_their_final_screen", captures),
-        trial("roms_match_the_published_tables", roms),
-        trial("photographs_read_as_labelled", photographs),
-        trial("small_photographs_read_as_labelled", small_photographs),
-        trial("a_dot_painted_out_is_the_only_change", painted_dots),
-        trial("pictures_of_other_things_are_refused", other_things),
-    ];
-    // nextest shows no reasons, and would count a test that ignores itself as passed.
-    if folder.is_none() && env::var_os("NEXTEST").is_some() {
-        trials = trials.into_iter().map(|trial| trial.with_ignored_flag(true)).collect();
-    }
-    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
-}
-
-fn captures(folder: &Path) -> Outcome {
-    let mut replayed = 0;
-    for entry in fs::read_dir(folder.join("captures"))? {
-        let capture = entry?.path();
-        if capture.extension().is_none_or(|ending| ending != "vcd") {
-            continue;
-        }
-        let expected = fs::read_to_string(capture.with_extension("dots"))?;
-        let expected: Vec<&str> = expected.lines().collect();
-        let size = format!("{}x{}", expected[0].len() / 5, expected.len() / 8);
-        let mut lcdrig = Command::new(env!("CARGO_BIN_EXE_lcdrig"));
-        let output =
-            lcdrig.arg("emulate").arg(&capture).args(["--size", &size, "--json"]).output()?;
-        let result: Value = serde_json::from_slice(&output.stdout)?;
-        assert_eq!(result["dots"], Value::from(expected), "{}", capture.display());
-        replayed += 1;
-    }
-    assert!(replayed > 0);
-    Ok(())
-}
-
-fn roms(folder: &Path) -> Outcome {
-    let hex = |text: &str| lcdrig_lcd::parse_hex(text).map_err(str::to_owned);
-    for rom in Rom::all() {
-        let table = fs::read_to_string(folder.join(format!("roms/{}.tsv", rom.name())))?;
-        assert!(table.lines().count() >= 200);
-        for line in table.lines() {
-            let (bytes, agreeing) = line.rsplit_once('\t').ok_or("no count")?;
-            let bytes = hex(bytes)?;
-            let glyph = rom.glyph(bytes[0]);
-            assert_eq!(glyph.rows(), bytes[1..], "{} {line}", rom.name());
-            assert_eq!(glyph.is_doubtful(), agreeing == "1", "{} {line}", rom.name());
-        }
-        let tall = fs::read_to_string(folder.join(format!("roms/{}.tall.txt", rom.name())));
-        for line in tall.unwrap_or_default().lines() {
-            let bytes = hex(line)?;
-            let rows: Vec<u8> = (0..10).map(|row| rom.glyph(bytes[0]).tall_row(row)).collect();
-            assert_eq!(rows, bytes[1..], "{} {line}", rom.name());
-        }
-    }
-    Ok(())
-}
+type Reader = fn(&Photo) -> Result<PhotoReading, Failed>;
 
 #[derive(Deserialize)]
 struct Label {
@@ -114,12 +47,23 @@ impl Photo {
         Ok(photos)
     }
 
-    fn read(&self) -> Result<lcdrig_vision::PhotoReading, Failed> {
+    fn size(&self) -> Result<Size, Failed> {
         let size =
             self.label.cols.zip(self.label.rows).and_then(|(cols, rows)| Size::new(cols, rows));
-        let corners = self.label.corners.and_then(Corners::new);
-        let (size, corners) = size.zip(corners).ok_or("no size or corners")?;
-        Ok(read_photo(&self.picture, Display::Generic(size), corners)?)
+        Ok(size.ok_or("no size")?)
+    }
+
+    fn read(&self) -> Result<PhotoReading, Failed> {
+        let corners = self.label.corners.and_then(Corners::new).ok_or("no corners")?;
+        Ok(read_photo(&self.picture, Display::Generic(self.size()?), corners)?)
+    }
+
+    /// With neither corners nor size.
+    fn find(&self) -> Result<PhotoReading, Failed> {
+        let reading = find_and_read(&self.picture, None)
+            .map_err(|it| format!("{}: {it}", self.label.file))?;
+        assert_eq!(reading.dots.size(), self.size()?, "{}", self.label.file);
+        Ok(reading)
     }
 
     fn pixels_a_dot(&self) -> f32 {
@@ -128,12 +72,12 @@ impl Photo {
     }
 }
 
-fn at_least_99_percent_in_each_grade(photos: &[Photo]) -> Outcome {
+fn at_least_99_percent_in_each_grade(photos: &[Photo], read: Reader) -> Outcome {
     let mut grades = BTreeMap::<_, (u32, u32)>::new();
     for photo in photos {
         let (right, all) = grades.entry(&photo.label.grade).or_default();
         let labelled = photo.label.text.iter().flatten().flat_map(|row| row.chars());
-        for (wanted, read) in labelled.zip(photo.read()?.text.concat().chars()) {
+        for (wanted, read) in labelled.zip(read(photo)?.text.concat().chars()) {
             if !matches!(wanted, ' ' | char::REPLACEMENT_CHARACTER) {
                 (*right, *all) = (*right + u32::from(wanted == read), *all + 1);
             }
@@ -144,28 +88,58 @@ fn at_least_99_percent_in_each_grade(photos: &[Photo]) -> Outcome {
     Ok(())
 }
 
-fn photographs(folder: &Path) -> Outcome {
-    at_least_99_percent_in_each_grade(&Photo::all(folder, true)?)
+fn both_ways(photos: &[Photo]) -> Outcome {
+    [Photo::read, Photo::find]
+        .into_iter()
+        .try_for_each(|read| at_least_99_percent_in_each_grade(photos, read))
 }
 
-fn small_photographs(folder: &Path) -> Outcome {
+pub(crate) fn as_they_are(folder: &Path) -> Outcome {
+    both_ways(&Photo::all(folder, true)?)
+}
+
+/// Each photograph is turned by an angle of its own.
+pub(crate) fn copies(folder: &Path) -> Outcome {
+    let mut photos = Photo::all(folder, true)?;
+    for (index, photo) in photos.iter_mut().enumerate() {
+        let mut copy = turned(&photo.picture, (index as f32 * 47.0).to_radians());
+        copy.iter_mut().for_each(|level| *level /= 2);
+        let mut jpeg = Vec::new();
+        JpegEncoder::new_with_quality(&mut jpeg, 60).encode_image(&copy)?;
+        photo.picture = image::load_from_memory(&jpeg)?.into_rgb8();
+    }
+    at_least_99_percent_in_each_grade(&photos, Photo::find)
+}
+
+fn turned(picture: &RgbImage, angle: f32) -> RgbImage {
+    let ((sine, cosine), [width, height]) =
+        (angle.sin_cos(), [picture.width(), picture.height()].map(|it| it as f32));
+    let [across, down] =
+        [(width, height), (height, width)].map(|(a, b)| (a * cosine).abs() + (b * sine).abs());
+    RgbImage::from_fn(across as u32, down as u32, |x, y| {
+        let (x, y) = (x as f32 - across / 2.0, y as f32 - down / 2.0);
+        let (x, y) = (cosine * x + sine * y + width / 2.0, cosine * y - sine * x + height / 2.0);
+        imageops::interpolate_bilinear(picture, x, y).unwrap_or(Rgb([110; 3]))
+    })
+}
+
+pub(crate) fn small(folder: &Path) -> Outcome {
     let mut photos = Photo::all(folder, true)?;
     for photo in &mut photos {
         let scale = (3.0 / photo.pixels_a_dot()).min(1.0);
         let before = <[u32; 2]>::from(photo.picture.dimensions());
         let after = before.map(|length| (length as f32 * scale) as u32);
-        photo.picture =
-            image::imageops::resize(&photo.picture, after[0], after[1], FilterType::Triangle);
+        photo.picture = imageops::resize(&photo.picture, after[0], after[1], FilterType::Triangle);
         for corner in photo.label.corners.iter_mut().flatten() {
             *corner = [0, 1]
                 .map(|axis| (corner[axis] + 0.5) * after[axis] as f32 / before[axis] as f32 - 0.5);
         }
     }
-    at_least_99_percent_in_each_grade(&photos)
+    both_ways(&photos)
 }
 
 /// Dots are reported as measured: a glyph with one dot missing must not be mended.
-fn painted_dots(folder: &Path) -> Outcome {
+pub(crate) fn painted_dots(folder: &Path) -> Outcome {
     let mut painted = 0;
     for mut photo in Photo::all(folder, true)? {
         let before = photo.read()?.dots;
@@ -191,15 +165,17 @@ fn painted_dots(folder: &Path) -> Outcome {
             photo.picture[(x, y)] = ground;
         }
         assert_eq!(before.differences(&photo.read()?.dots), [first], "{}", photo.label.file);
+        assert!(!photo.find()?.dots.get(first), "{}", photo.label.file);
         painted += usize::from(before.get(below) || before.get(beside));
     }
     assert!(painted >= 3);
     Ok(())
 }
 
-fn other_things(folder: &Path) -> Outcome {
+pub(crate) fn other_things(folder: &Path) -> Outcome {
     let size = Size::new(16, 2).ok_or("no such size")?;
     for Photo { label, picture } in Photo::all(folder, false)? {
+        assert!(find_and_read(&picture, None).is_err(), "{}", label.file);
         let (width, height) = (picture.width() as f32, picture.height() as f32);
         for band in 1..8 {
             let (left, right, top) = (0.2 * width, 0.8 * width, band as f32 * 0.1 * height);

@@ -1,6 +1,8 @@
 //! From everything that went wrong in a run to one defect for each fault.
 
-use std::collections::BTreeMap;
+mod weak;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Prediction, Profile};
 use lcdrig_reports::record::Defect;
@@ -9,6 +11,15 @@ use lcdrig_reports::record::Defect;
 const FEWEST_ON_A_LINE: usize = 4;
 /// More faulty dots or lines than this are one fault of the whole picture.
 const MOST_PLACES: usize = 24;
+/// In percent. A dot that responds less is dead or stuck, and one that responds more is weak.
+const LEAST_RESPONSE: f64 = 25.0;
+/// A measurement that one fault spoils along with another, and that other.
+const SAME_CAUSE: [(&str, &str); 4] = [
+    ("best-contrast-setting", "best-contrast-ratio"),
+    ("usable-window", "best-contrast-ratio"),
+    ("fall-time", "rise-time"),
+    ("backlight-levels", "backlight-flicker"),
+];
 
 /// What a check saw.
 pub(crate) enum Finding {
@@ -17,7 +28,15 @@ pub(crate) enum Finding {
         prediction: Prediction,
         seen: Frame,
     },
+    /// Each one's strength, in percent.
+    WeakDots(Vec<(Dot, f64)>),
+    /// With the dots that blemishes touch.
+    Blemish(Defect, Vec<Dot>),
     Polarity,
+    Geometry,
+    Rom,
+    /// The glass has not done what an instruction says.
+    Unresponsive,
     WrongScreen,
     Readback,
     Busy,
@@ -49,33 +68,61 @@ impl History {
 pub(crate) struct Ledger {
     profile: Profile,
     dots: BTreeMap<Dot, History>,
-    /// The first words on each other fault, by its kind and what was measured.
-    others: BTreeMap<(&'static str, &'static str), String>,
+    weak: BTreeMap<Dot, f64>,
+    /// Under blemishes, once one has failed the unit.
+    hidden: BTreeSet<Dot>,
+    /// The first that was seen of each other fault, by its kind and what was measured.
+    others: BTreeMap<(String, &'static str), Defect>,
 }
 
 impl Ledger {
     pub(crate) fn new(profile: &Profile) -> Self {
-        Self { profile: profile.clone(), dots: BTreeMap::new(), others: BTreeMap::new() }
+        let (dots, weak, hidden, others) = Default::default();
+        Self { profile: profile.clone(), dots, weak, hidden, others }
     }
 
     pub(crate) fn enter(&mut self, finding: Finding, detail: &str) {
-        let (key, detail) = match finding {
+        let plain = |kind| (Defect::major(kind, detail), "");
+        let (defect, measured) = match finding {
             Finding::Picture { prediction, seen } => return self.enter_picture(&prediction, &seen),
-            Finding::Polarity => (("wrong-polarity", ""), detail.to_owned()),
-            Finding::WrongScreen => (("wrong-screen", ""), detail.to_owned()),
-            Finding::Readback => (("readback", ""), detail.to_owned()),
-            Finding::Busy => (("busy-flag", ""), detail.to_owned()),
-            Finding::NoResponse => (("no-response", ""), detail.to_owned()),
-            Finding::OverCurrent => (("over-current", ""), detail.to_owned()),
-            Finding::OutOfLimits(name) => (("out-of-limits", name), format!("{name} is {detail}")),
+            Finding::WeakDots(dots) => return self.weak.extend(dots),
+            Finding::Blemish(defect, touched) => {
+                self.hidden.extend(touched);
+                (defect, "")
+            }
+            Finding::Polarity => plain("wrong-polarity"),
+            Finding::Geometry => plain("wrong-geometry"),
+            Finding::Rom => plain("wrong-rom"),
+            Finding::Unresponsive => plain("ignored-instruction"),
+            Finding::WrongScreen => plain("wrong-screen"),
+            Finding::Readback => plain("readback"),
+            Finding::Busy => plain("busy-flag"),
+            Finding::NoResponse => plain("no-response"),
+            Finding::OverCurrent => plain("over-current"),
+            Finding::OutOfLimits(name) => {
+                let mut defect = Defect::major("out-of-limits", format!("{name} is {detail}"));
+                let inspection = &self.profile.inspection;
+                defect.item = match name {
+                    "backlight-flicker" => inspection.flicker_item.clone(),
+                    "backlight-light" | "backlight-colour" | "backlight-levels" => {
+                        inspection.backlight_item.clone()
+                    }
+                    _ => None,
+                };
+                (defect, SAME_CAUSE.iter().find(|pair| pair.0 == name).map_or(name, |pair| pair.1))
+            }
         };
-        self.others.entry(key).or_insert(detail);
+        self.others.entry((defect.kind.clone(), measured)).or_insert(defect);
     }
 
     pub(crate) fn defects(&self) -> Vec<Defect> {
-        let others = self.others.iter().map(|((kind, _), detail)| Defect::major(*kind, detail));
-        let mut defects: Vec<Defect> = self.glass_defects().into_iter().chain(others).collect();
-        for defect in &mut defects {
+        let (mut dots, mut weak) = (self.dots.clone(), self.weak.clone());
+        let is_named = |dot: &Dot| dots.get(dot).is_some_and(|it| it.is_dead() || it.is_stuck());
+        weak.retain(|dot, &mut share| share >= LEAST_RESPONSE || !is_named(dot));
+        dots.retain(|dot, _| !weak.contains_key(dot) && !self.hidden.contains(dot));
+        let mut defects = [self.glass_defects(dots), weak::defects(&self.profile, weak)].concat();
+        defects.extend(self.others.values().cloned());
+        for defect in defects.iter_mut().filter(|defect| defect.item.is_none()) {
             defect.item.clone_from(&self.profile.inspection.electrical_item);
         }
         defects
@@ -92,9 +139,8 @@ impl Ledger {
         }
     }
 
-    fn glass_defects(&self) -> Vec<Defect> {
+    fn glass_defects(&self, mut unexplained: BTreeMap<Dot, History>) -> Vec<Defect> {
         let geometry = &self.profile.geometry;
-        let mut unexplained = self.dots.clone();
         let mut defects = Vec::new();
         for (line, first, dead) in
             take_open_lines(&mut unexplained, |dot| geometry.common_line(dot))

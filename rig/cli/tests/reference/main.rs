@@ -1,0 +1,82 @@
+//! The rig against things made elsewhere: real captures, real photographs and published ROM tables.
+//! They are read from the folder that `LCDRIG_REFERENCE` names.
+
+mod photographs;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::{env, fs};
+
+use lcdrig_lcd::Rom;
+use libtest_mimic::{Arguments, Completion, Failed, Trial};
+use serde_json::Value;
+
+type Outcome = Result<(), Failed>;
+
+fn main() -> ExitCode {
+    let folder = env::var_os("LCDRIG_REFERENCE").map(PathBuf::from);
+    let trial = |name: &str, test: fn(&Path) -> Outcome| {
+        let folder = folder.clone();
+        Trial::ignorable_test(name, move || match folder {
+            Some(folder) => test(&folder).map(|()| Completion::Completed),
+            None => Ok(Completion::ignored_with("LCDRIG_REFERENCE is not set")),
+        })
+    };
+    let mut trials = vec![
+        trial("captures_replay_to_their_final_screen", captures),
+        trial("roms_match_the_published_tables", roms),
+        trial("photographs_read_as_labelled", photographs::as_they_are),
+        trial("small_photographs_read_as_labelled", photographs::small),
+        trial("turned_dimmed_and_recompressed_copies_read_as_labelled", photographs::copies),
+        trial("a_dot_painted_out_is_the_only_change", photographs::painted_dots),
+        trial("pictures_of_other_things_are_refused", photographs::other_things),
+    ];
+    // nextest shows no reasons, and would count a test that ignores itself as passed.
+    if folder.is_none() && env::var_os("NEXTEST").is_some() {
+        trials = trials.into_iter().map(|trial| trial.with_ignored_flag(true)).collect();
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}
+
+fn captures(folder: &Path) -> Outcome {
+    let mut replayed = 0;
+    for entry in fs::read_dir(folder.join("captures"))? {
+        let capture = entry?.path();
+        if capture.extension().is_none_or(|ending| ending != "vcd") {
+            continue;
+        }
+        let expected = fs::read_to_string(capture.with_extension("dots"))?;
+        let expected: Vec<&str> = expected.lines().collect();
+        let size = format!("{}x{}", expected[0].len() / 5, expected.len() / 8);
+        let mut lcdrig = Command::new(env!("CARGO_BIN_EXE_lcdrig"));
+        let output =
+            lcdrig.arg("emulate").arg(&capture).args(["--size", &size, "--json"]).output()?;
+        let result: Value = serde_json::from_slice(&output.stdout)?;
+        assert_eq!(result["dots"], Value::from(expected), "{}", capture.display());
+        replayed += 1;
+    }
+    assert!(replayed > 0);
+    Ok(())
+}
+
+fn roms(folder: &Path) -> Outcome {
+    let hex = |text: &str| lcdrig_lcd::parse_hex(text).map_err(str::to_owned);
+    for rom in Rom::all() {
+        let table = fs::read_to_string(folder.join(format!("roms/{}.tsv", rom.name())))?;
+        assert!(table.lines().count() >= 200);
+        for line in table.lines() {
+            let (bytes, agreeing) = line.rsplit_once('\t').ok_or("no count")?;
+            let bytes = hex(bytes)?;
+            let glyph = rom.glyph(bytes[0]);
+            assert_eq!(glyph.rows(), bytes[1..], "{} {line}", rom.name());
+            assert_eq!(glyph.is_doubtful(), agreeing == "1", "{} {line}", rom.name());
+        }
+        let tall = fs::read_to_string(folder.join(format!("roms/{}.tall.txt", rom.name())));
+        for line in tall.unwrap_or_default().lines() {
+            let bytes = hex(line)?;
+            let rows: Vec<u8> = (0..10).map(|row| rom.glyph(bytes[0]).tall_row(row)).collect();
+            assert_eq!(rows, bytes[1..], "{} {line}", rom.name());
+        }
+    }
+    Ok(())
+}

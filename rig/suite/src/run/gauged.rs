@@ -1,0 +1,68 @@
+//! A value from the bench, on its way to becoming a check.
+
+use lcdrig_reports::Outcome;
+use lcdrig_reports::record::{Check, Curve, Limit, Measurement};
+use lcdrig_vision::optics::Estimate;
+
+use super::probes::Judged;
+use crate::defects::Finding;
+
+#[derive(Default)]
+pub(super) struct Gauged {
+    pub value: f64,
+    pub uncertainty: Option<f64>,
+    pub is_relative: bool,
+    /// Whether it is only recorded, since it is not the figure that the limits are for.
+    pub is_unjudged: bool,
+    pub remark: String,
+    pub curve: Option<Curve>,
+    pub map: Vec<Vec<f64>>,
+    /// What a failure means, if more is known than that the value is out of limits.
+    pub finding: Option<Finding>,
+}
+
+impl Gauged {
+    pub(super) fn plain(value: f64) -> Self {
+        Self { value, ..Self::default() }
+    }
+
+    pub(super) fn absolute(estimate: Estimate) -> Self {
+        Self { uncertainty: Some(estimate.uncertainty), ..Self::plain(estimate.value) }
+    }
+
+    pub(super) fn relative(estimate: Estimate) -> Self {
+        Self { is_relative: true, ..Self::absolute(estimate) }
+    }
+
+    pub(super) fn remarking(self, remark: impl Into<String>) -> Self {
+        Self { remark: remark.into(), ..self }
+    }
+
+    pub(super) fn unjudged(self, reason: &str) -> Self {
+        Self { is_unjudged: true, ..self.remarking(reason) }
+    }
+
+    pub(super) fn judged(
+        self,
+        name: &'static str,
+        unit: &str,
+        limits: [Option<Limit>; 2],
+    ) -> Judged {
+        let [min, max] = if self.is_unjudged { [None; 2] } else { limits };
+        let mut measurement = Measurement::new(self.value, unit, min, max);
+        measurement.relative = self.is_relative;
+        if let Some(uncertainty) = self.uncertainty.filter(|&uncertainty| uncertainty > 0.0) {
+            measurement = measurement.within(uncertainty);
+        }
+        let outcome = measurement.outcome();
+        let remarks =
+            [self.remark.as_str(), if outcome == Outcome::Skip { "too close to call" } else { "" }];
+        let remark = Vec::from_iter(remarks.into_iter().filter(|it| !it.is_empty())).join("; ");
+        let separator = if remark.is_empty() { "" } else { "; " };
+        let mut check = Check::new(name, outcome, format!("{measurement}{separator}{remark}"));
+        (check.measurement, check.remark) = (Some(measurement), remark);
+        (check.curve, check.map) = (self.curve, self.map);
+        let finding = self.finding.unwrap_or(Finding::OutOfLimits(name));
+        (check, (outcome == Outcome::Fail).then_some(finding))
+    }
+}

@@ -1,0 +1,112 @@
+//! The contrast ratio, and its curve.
+
+use lcdrig_lcd::Frame;
+use lcdrig_lcd::profile::Interface;
+use lcdrig_reports::Outcome;
+use lcdrig_reports::record::Curve;
+use lcdrig_vision::optics::Estimate;
+
+use super::Seen;
+use crate::Plan;
+use crate::run::camera::TO_MEASURE;
+use crate::run::gauged::Gauged;
+use crate::run::probes::Unjudged;
+use crate::run::session::Session;
+use crate::script::USABLE_CONTRAST;
+
+fn no_ratio() -> Unjudged {
+    Unjudged::Ended(Outcome::Error, "no contrast could be measured".to_owned(), None)
+}
+
+impl Session {
+    pub(super) fn contrast_ratio(
+        &mut self,
+        plan: &Plan,
+        shown: &Frame,
+        setting: Option<f64>,
+        seen: &mut Seen,
+    ) -> Result<Gauged, Unjudged> {
+        let picture = self.photograph(plan, TO_MEASURE)?;
+        let ratio =
+            self.learnt()?.reference.read(&picture)?.contrast_ratio(shown).ok_or_else(no_ratio)?;
+        seen.best_contrast = Some(seen.best_contrast.map_or(ratio, |best| best.max(ratio)));
+        if let Some(setting) = setting {
+            seen.sweep.add(setting, ratio);
+        }
+        Ok(Gauged::relative(Estimate::of_ratio(ratio)))
+    }
+
+    pub(super) fn ghosting(&mut self, plan: &Plan, shown: &Frame) -> Result<Gauged, Unjudged> {
+        let picture = self.photograph(plan, TO_MEASURE)?;
+        let reference = &self.learnt()?.reference;
+        reference.read(&picture)?;
+        let reason = "it needs driven and idle dots along the top or the bottom edge";
+        let ghosting = reference.ghosting(&picture, shown).ok_or_else(|| Unjudged::skip(reason))?;
+        Ok(Gauged::relative(ghosting))
+    }
+}
+
+impl Seen {
+    pub(super) fn best_contrast_ratio(&self) -> Result<Gauged, Unjudged> {
+        Ok(Gauged::relative(Estimate::of_ratio(self.best_contrast.ok_or_else(no_ratio)?)))
+    }
+
+    pub(super) fn best_setting(&self, plan: &Plan) -> Result<Gauged, Unjudged> {
+        let ([highest, _], curve) = self.curve(plan)?;
+        let gauged = self.sweep.best_setting().map_or_else(
+            || Gauged::plain(highest).unjudged("the sweep ends here, so the best may lie beyond"),
+            Gauged::absolute,
+        );
+        Ok(Gauged { curve: Some(curve), ..gauged })
+    }
+
+    pub(super) fn usable_window(
+        &self,
+        plan: &Plan,
+        least: Option<f64>,
+    ) -> Result<Gauged, Unjudged> {
+        let ([_, best], curve) = self.curve(plan)?;
+        let gauged = match self.sweep.window(USABLE_CONTRAST) {
+            None if best + Estimate::of_ratio(best).uncertainty >= USABLE_CONTRAST => {
+                return Err(Unjudged::skip(
+                    "it is too close to call whether any setting is usable",
+                ));
+            }
+            None => Gauged::plain(0.0).remarking("no setting is usable"),
+            Some(window) => {
+                let ([low, high], gauged) = (
+                    window.ends.map(|end| (end * 100.0).round() / 100.0),
+                    Gauged::relative(window.width),
+                );
+                let range = format!("from {low} to {high}");
+                match (window.is_open, least.is_some_and(|least| window.width.value < least)) {
+                    (false, _) => gauged.remarking(range),
+                    (true, false) => gauged.remarking(format!("{range}, and past the sweep's end")),
+                    (true, true) => {
+                        return Err(Unjudged::skip(format!(
+                            "it runs {range}, and the sweep ends there"
+                        )));
+                    }
+                }
+            }
+        };
+        Ok(Gauged { curve: Some(curve), ..gauged })
+    }
+
+    /// With its highest point.
+    fn curve(&self, plan: &Plan) -> Result<([f64; 2], Curve), Unjudged> {
+        self.best_contrast.ok_or_else(no_ratio)?;
+        let points = self.sweep.points();
+        let highest = points.iter().max_by(|a, b| a[1].total_cmp(&b[1]));
+        let highest = highest.ok_or_else(|| Unjudged::skip("this bench cannot set V0"))?;
+        let across = match plan.profile.interface {
+            Interface::Serial => "Contrast level",
+            _ => "Voltage across the glass (V)",
+        };
+        let mut curve = Curve::new([across, "Contrast ratio"], points);
+        curve.best = self.sweep.best_setting().map(|best| best.value);
+        curve.window = self.sweep.window(USABLE_CONTRAST).map(|window| window.ends);
+        curve.limit = Some(USABLE_CONTRAST);
+        Ok((*highest, curve))
+    }
+}

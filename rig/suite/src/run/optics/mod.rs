@@ -1,0 +1,58 @@
+//! Takes the optical measurements.
+
+mod backlight;
+mod contrast;
+mod film;
+mod glass;
+
+use image::RgbImage;
+use lcdrig_vision::VisionError;
+use lcdrig_vision::optics::{Glow, Sweep};
+
+use super::gauged::Gauged;
+use super::probes::Unjudged;
+use super::session::Session;
+use crate::Plan;
+use crate::script::Optic;
+
+/// What one measurement of a test leaves for a later one.
+#[derive(Default)]
+pub(super) struct Seen {
+    best_contrast: Option<f64>,
+    sweep: Sweep,
+    /// With the backlight off.
+    dark: Option<RgbImage>,
+    /// Only of a backlight that gives light.
+    glow: Option<Glow>,
+    /// The share of the full light at each level after the first.
+    levels: Vec<Result<f64, VisionError>>,
+}
+
+impl Session {
+    /// `least` is the measurement's lower limit.
+    pub(super) fn gauge_optically(
+        &mut self,
+        plan: &Plan,
+        (optic, least): (&Optic, Option<f64>),
+        seen: &mut Seen,
+    ) -> Result<Gauged, Unjudged> {
+        match optic {
+            Optic::ContrastRatio(shown, setting) => {
+                self.contrast_ratio(plan, shown, *setting, seen)
+            }
+            Optic::BestContrastRatio => seen.best_contrast_ratio(),
+            Optic::BestSetting => seen.best_setting(plan),
+            Optic::UsableWindow => seen.usable_window(plan, least),
+            Optic::Ghosting(shown) => self.ghosting(plan, shown),
+            Optic::WeakestDot => self.weakest_dot(plan, least),
+            Optic::Uniformity => self.uniformity(),
+            Optic::SmallestSpot => Ok(Gauged::plain(self.learnt()?.blemishes(plan)?.smallest_spot)),
+            Optic::Edge(ops, dots) => self.edge_time(plan, ops, dots),
+            Optic::Blink(cell) => self.blink_period(plan, cell),
+            Optic::Glow => self.glow(seen),
+            Optic::Colour(wanted) => seen.colour(*wanted),
+            Optic::Flicker => self.flicker(seen.glow()?),
+            Optic::LevelSteps => seen.level_steps(),
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The steps that measure the glass with the camera.
+
+use std::time::Duration;
+
+use lcdrig_input::Time;
+use lcdrig_lcd::profile::{Interface, Typical};
+use lcdrig_lcd::{Frame, serial::Settings};
+use lcdrig_reports::record::{Limit, Origin};
+
+use super::checks::{Gauging, rig_default};
+use super::writer::{Mistake, Writer, mistake};
+use super::{Gauge, Optic, Probe};
+use crate::file::step::OfGlass;
+use crate::rom::telling_codes;
+
+/// A camera measures less than the sheets' typical 3 to 5, which are taken with a photometer.
+pub(crate) const USABLE_CONTRAST: f64 = 2.0;
+/// Of the typical drive, and in the serial module's levels: about what a setting can be held to.
+const LEAST_WINDOW: f64 = 0.03;
+const LEAST_WINDOW_LEVELS: f64 = 3.0;
+/// In percent. The sheets name these defects, and give no figures.
+const MOST_GHOSTING: f64 = 25.0;
+const WEAKEST_DOT: f64 = 80.0;
+const LEAST_UNIFORMITY: f64 = 70.0;
+/// In milliseconds, over the oscillator's range. The HD44780's 409.6 ms may be a phase or a period.
+const BLINK_PERIODS: [f64; 2] = [250.0, 1500.0];
+
+impl Writer<'_> {
+    /// `None` if it has been skipped.
+    pub(super) fn gauge_glass(
+        &mut self,
+        name: &'static str,
+        quantity: OfGlass,
+    ) -> Result<Option<Gauging>, Mistake> {
+        let shown = self.driver.module().frame();
+        let has = |state| shown.states().contains(&state);
+        let is_as_in_references = match quantity {
+            OfGlass::ContrastRatio | OfGlass::Ghosting if !has(true) || !has(false) => {
+                return mistake("contrast needs driven and idle dots", "write something first");
+            }
+            OfGlass::RiseTime | OfGlass::FallTime if !has(true) => {
+                return mistake("no dot is driven here", "write something first");
+            }
+            OfGlass::ContrastRatio => {
+                self.contrast_measured = true;
+                self.is_fully_lit()
+            }
+            OfGlass::BestContrastRatio | OfGlass::BestContrastSetting | OfGlass::UsableWindow => {
+                if !self.contrast_measured {
+                    let mend = "measure \"contrast-ratio\" first";
+                    return mistake("there is nothing to take the best of", mend);
+                }
+                self.is_fully_lit()
+            }
+            OfGlass::WeakestDot | OfGlass::Uniformity | OfGlass::SmallestSpot => true,
+            _ => self.looks_as_usual(),
+        };
+        if !self.camera_can_check(name, is_as_in_references) {
+            return Ok(None);
+        }
+        let (optic, unit, limits) = self.optic(quantity, shown);
+        Ok(Some(Gauging { gauge: Gauge::Optical(optic), unit, limits }))
+    }
+
+    /// Undoes what [`Self::gauge_glass`] did to the display.
+    pub(super) fn after_gauging(&mut self, quantity: OfGlass) {
+        if matches!(quantity, OfGlass::FallTime | OfGlass::BlinkPeriod) {
+            self.driver.show(true, false);
+        }
+    }
+
+    fn optic(
+        &mut self,
+        quantity: OfGlass,
+        shown: Frame,
+    ) -> (Optic, &'static str, [Option<Limit>; 2]) {
+        let (drive, optical) = (self.profile.ratings.lcd_drive, &self.profile.optical);
+        let is_serial = self.profile.interface == Interface::Serial;
+        let setting_unit = if is_serial { "" } else { "V" };
+        match quantity {
+            OfGlass::ContrastRatio => (Optic::ContrastRatio(shown, self.setting()), "", [None; 2]),
+            OfGlass::BestContrastRatio => {
+                (Optic::BestContrastRatio, "", [rig_default(USABLE_CONTRAST), None])
+            }
+            OfGlass::BestContrastSetting => {
+                let rated = [drive.min, drive.max].map(|volts| volts.filter(|_| !is_serial));
+                let limits = rated.map(|volts| volts.map(|it| Limit::new(it.0, Origin::Datasheet)));
+                (Optic::BestSetting, setting_unit, limits)
+            }
+            OfGlass::UsableWindow => {
+                let least =
+                    if is_serial { LEAST_WINDOW_LEVELS } else { LEAST_WINDOW * drive.typ.0 };
+                (Optic::UsableWindow, setting_unit, [rig_default(least), None])
+            }
+            OfGlass::Ghosting => (Optic::Ghosting(shown), "%", [None, rig_default(MOST_GHOSTING)]),
+            OfGlass::WeakestDot => (Optic::WeakestDot, "%", [rig_default(WEAKEST_DOT), None]),
+            OfGlass::Uniformity => (Optic::Uniformity, "%", [rig_default(LEAST_UNIFORMITY), None]),
+            OfGlass::SmallestSpot => (Optic::SmallestSpot, "mm", [None; 2]),
+            OfGlass::RiseTime => (self.edge(true, shown), "ms", [None, slowest(optical.rise)]),
+            OfGlass::FallTime => (self.edge(false, shown), "ms", [None, slowest(optical.fall)]),
+            OfGlass::BlinkPeriod => {
+                self.driver.clear();
+                self.driver.move_cursor(self.profile.geometry.row_addresses[0]);
+                self.driver.show(true, true);
+                let size = self.profile.size();
+                let cell = Frame::from_fn(size, |dot| size.cell_index(dot) == 0);
+                (Optic::Blink(cell), "ms", BLINK_PERIODS.map(rig_default))
+            }
+        }
+    }
+
+    /// One instruction switches every dot at once, where writing would take them in turn.
+    fn edge(&mut self, on: bool, dots: Frame) -> Optic {
+        self.driver.show(!on, false);
+        self.flush();
+        self.driver.show(on, false);
+        Optic::Edge(self.driver.take(), dots)
+    }
+
+    /// In volts, or the serial module's level. `None` behind a potentiometer.
+    fn setting(&self) -> Option<f64> {
+        let module = self.driver.module();
+        let volts = module.generated_drive().or(self.drive).map(|volts| volts.0);
+        module.settings().map(|settings| settings.contrast.into()).or(volts)
+    }
+
+    /// Contrast can be measured at any drive, but only in the references' light.
+    pub(super) fn is_fully_lit(&self) -> bool {
+        let settings = self.driver.module().settings().unwrap_or_default();
+        self.lit && settings.backlight == Settings::default().backlight
+    }
+
+    /// A check for each of the sheet's tables.
+    pub(super) fn clean_glass(&mut self) {
+        let tables = &self.profile.inspection.blemishes;
+        if tables.is_empty() {
+            self.skip("blemishes", "the profile has no table of blemishes");
+        } else if self.camera_can_check("blemishes", true) {
+            for (index, table) in tables.iter().enumerate() {
+                self.in_context(&table.kind, |writer| {
+                    writer.check("blemishes", Probe::Blemishes(index))
+                });
+            }
+        }
+    }
+
+    pub(super) fn rom(&mut self) -> Result<(), Mistake> {
+        if self.camera_can_check("rom", self.looks_as_usual()) {
+            let size = self.profile.size();
+            let codes = telling_codes(self.profile.rom, size.columns() * size.rows());
+            self.driver.clear();
+            self.driver.show(true, false);
+            self.fill(&codes, false)?;
+            self.check("rom", Probe::Rom(codes));
+        }
+        Ok(())
+    }
+}
+
+/// With no maximum given, twice the typical time.
+fn slowest(rated: Typical<Time>) -> Option<Limit> {
+    let milliseconds = |time: Duration| time.as_secs_f64() * 1e3;
+    let given = rated.max.map(|max| Limit::new(milliseconds(max.0), Origin::Datasheet));
+    given.or(rig_default(milliseconds(2 * rated.typ.0)))
+}

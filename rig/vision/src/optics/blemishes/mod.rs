@@ -1,0 +1,121 @@
+//! Spots, lines and bubbles, in millimetres.
+
+mod depths;
+mod patch;
+
+use image::RgbImage;
+use lcdrig_lcd::Dot;
+use lcdrig_lcd::profile::Geometry;
+
+use self::depths::{Depths, Views};
+use self::patch::Patch;
+use super::{Estimate, Strengths};
+use crate::{Reference, VisionError};
+
+/// In percent of their neighbours. Dots below this are faulty, or lie under a blemish.
+const FAULTY: f64 = 85.0;
+/// A faulty dot is changed all over: this share of its area, or more.
+const WHOLE_DOT: f32 = 0.7;
+/// No stuck dot blocks this much of the light.
+const BLACK: f32 = 0.88;
+
+/// What a blemish looks like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// Round, and seen with the dots off.
+    Spot,
+    /// The same, but it changes the light by less than half.
+    FaintSpot,
+    /// Round, and seen only with the dots on.
+    DisplaySpot,
+    /// A scratch or a fibre.
+    Line,
+    /// A ring.
+    Bubble,
+}
+
+/// One blemish. Everything is in millimetres.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Blemish {
+    /// What it looks like.
+    pub shape: Shape,
+    /// Its middle, from the top left of the active area.
+    pub at: [f64; 2],
+    /// Its diameter, or a line's width.
+    pub size: Estimate,
+    /// From end to end.
+    pub length: f64,
+}
+
+/// What the references show of blemishes, and what they cannot show.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Blemishes {
+    /// From the top down; those seen with the dots off come first.
+    pub found: Vec<Blemish>,
+    /// The dots that they touch.
+    pub touched: Vec<Dot>,
+    /// The diameter of the smallest black spot that would show for certain, in millimetres.
+    pub smallest_spot: f64,
+    /// The same for a spot that shows only with the dots on.
+    pub smallest_display_spot: f64,
+    /// The width of the thinnest black line.
+    pub thinnest_line: f64,
+}
+
+impl Blemishes {
+    /// Searches the viewing area of the two pictures that `reference` was learnt from.
+    pub fn find(
+        reference: &Reference,
+        pictures: [&RgbImage; 2],
+        geometry: &Geometry,
+    ) -> Result<Self, VisionError> {
+        let (views, strengths) =
+            (Views::new(reference, pictures, geometry)?, Strengths::new(reference));
+        let dots =
+            geometry.size().dots().map(|dot| (dot, geometry.centre(dot).map(|mm| mm as f32)));
+        let dots: Vec<(Dot, [f32; 2])> = dots.collect();
+        let dot_area = (geometry.dot_size[0] * geometry.dot_size[1]) as f32;
+        let is_faulty_dot = |patch: &Patch| {
+            let is_under = |&(dot, centre): &(Dot, _)| {
+                strengths.of(dot).value < FAULTY && patch.distance_to(centre) < views.blur
+            };
+            patch.area() >= WHOLE_DOT * dot_area && dots.iter().any(is_under)
+        };
+
+        let [dark, light] = views.with_dots_off();
+        let with_dots_on = views.with_dots_on(geometry, &strengths);
+        let is_mark = |patch: &Patch| !is_faulty_dot(patch) || patch.is_dark && patch.peak > BLACK;
+        let mut patches: Vec<Patch> =
+            [&dark, &light].into_iter().flat_map(Depths::patches).collect();
+        patches.retain(is_mark);
+        let mut found: Vec<Blemish> =
+            patches.iter().map(|patch| patch.blemish(views.blur)).collect();
+        for patch in with_dots_on.patches() {
+            let blemish = patch.blemish(views.blur);
+            let is_known = patches.iter().any(|known| known.is_near(&patch, 2.0 * views.blur));
+            if !is_known && !is_faulty_dot(&patch) {
+                let shape =
+                    if blemish.shape == Shape::Line { Shape::Line } else { Shape::DisplaySpot };
+                found.push(Blemish { shape, ..blemish });
+                patches.push(patch);
+            }
+        }
+
+        let reach = geometry.dot_pitch[0] as f32 / 2.0 + views.blur;
+        let is_touched = |centre| patches.iter().any(|patch| patch.distance_to(centre) < reach);
+        // Below two pixels, a blemish can fall between those of one colour.
+        let spot = |depths: &Depths| {
+            patch::diameter_for(depths.certain(), views.blur).max(2.0 * views.step)
+        };
+        Ok(Self {
+            found,
+            touched: dots.iter().filter(|dot| is_touched(dot.1)).map(|dot| dot.0).collect(),
+            smallest_spot: spot(&dark).into(),
+            smallest_display_spot: spot(&with_dots_on).into(),
+            thinnest_line: patch::width_for(dark.certain(), views.blur).into(),
+        })
+    }
+}

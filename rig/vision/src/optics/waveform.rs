@@ -1,0 +1,152 @@
+//! Light against time, from the time stamps of a film's frames.
+
+use std::time::Duration;
+
+use super::Estimate;
+use crate::field::{mean, quantile};
+
+/// A smaller change, as a share of the light, is noise.
+const LEAST_CHANGE: f32 = 0.1;
+/// An edge's ends are the means of this many samples.
+const AT_REST: usize = 2;
+/// Before this share of an edge, it may not have begun.
+const BEGUN: f32 = 0.03;
+/// What the tone curve leaves open of an edge's time.
+const TONE_DOUBT: f32 = 0.06;
+/// The first may follow a short phase. The rest give two whole periods.
+const CROSSINGS: usize = 5;
+
+/// Samples of some light.
+#[derive(Clone, Debug, Default)]
+pub struct Waveform {
+    start: Duration,
+    /// In milliseconds from the first.
+    times: Vec<f32>,
+    lights: Vec<f32>,
+}
+
+impl Waveform {
+    /// Each time must be later than the last.
+    pub fn add(&mut self, time: Duration, light: f64) {
+        if self.times.is_empty() {
+            self.start = time;
+        }
+        self.times.push(time.saturating_sub(self.start).as_secs_f32() * 1e3);
+        self.lights.push(light as f32);
+    }
+
+    /// In milliseconds from 10% to 90% of the way from the first samples to the last.
+    /// `None` if those are alike.
+    pub fn edge_time(&self) -> Option<Estimate> {
+        let ends = [self.lights.first_chunk::<AT_REST>()?, self.lights.last_chunk()?];
+        let [from, to] = ends.map(|lights| mean(*lights));
+        if (to - from).abs() <= LEAST_CHANGE * from.max(to) {
+            return None;
+        }
+        let done = |index: usize| (self.lights[index] - from) / (to - from);
+        let first_past = |share: f32| (1..self.lights.len()).find(|&index| done(index) >= share);
+        // Crystal settles exponentially, so what is left of the edge is a line in its logarithm.
+        let left = |share: f32| (1.0 - share.min(0.99)).ln();
+        let on_line = |before: usize, share: f32| {
+            let (early, late) = (left(done(before)), left(done(before + 1)));
+            self.times[before] + self.step_after(before) * (left(share) - early) / (late - early)
+        };
+        let (tenth, ninth) = (first_past(0.1)?, first_past(0.9)?);
+        let mut start = on_line(tenth - 1, 0.1);
+        if done(tenth - 1) < BEGUN && tenth < ninth {
+            // It began between two frames, so the next two tell when.
+            start = on_line(tenth, 0.1).max(start).min(self.times[tenth]);
+        }
+        let time = (on_line(ninth - 1, 0.9) - start).max(0.0);
+        let step = self.step_after(tenth - 1).max(self.step_after(ninth - 1));
+        Some(Estimate::new(time.into(), (step / 2.0 + TONE_DOUBT * time).into()))
+    }
+
+    /// In milliseconds. `None` until the light has gone up and down often enough.
+    pub fn period(&self) -> Option<Estimate> {
+        let [low, high] = [0.1, 0.9].map(|share| quantile(self.lights.iter().copied(), share));
+        if high - low <= LEAST_CHANGE * high {
+            return None;
+        }
+        let level = |index: usize| (self.lights[index] - low) / (high - low) - 0.5;
+        let (mut crossings, mut last, mut is_high) = (Vec::new(), None, level(0) > 0.0);
+        for index in 1..self.lights.len() {
+            let (before, now) = (level(index - 1), level(index));
+            if (before > 0.0) != (now > 0.0) {
+                let step = self.step_after(index - 1);
+                last = Some((self.times[index - 1] + step * before / (before - now), step));
+            }
+            // Noise crosses the middle too, but goes no further.
+            if now.abs() > 0.25 && (now > 0.0) != is_high {
+                is_high = !is_high;
+                crossings.extend(last.take());
+            }
+        }
+        let whole = crossings.get(1..).filter(|_| crossings.len() >= CROSSINGS)?;
+        let periods = || whole.windows(3).map(|three| three[2].0 - three[0].0);
+        let step = quantile(whole.iter().map(|crossing| crossing.1), 1.0);
+        let spread = quantile(periods(), 1.0) - quantile(periods(), 0.0);
+        Some(Estimate::new(mean(periods()).into(), ((step + spread) / 2.0).into()))
+    }
+
+    /// In percent: the highest light less the lowest, over their sum.
+    pub fn modulation(&self) -> f64 {
+        let [low, high] = [0.0, 1.0].map(|share| quantile(self.lights.iter().copied(), share));
+        f64::from(100.0 * (high - low) / (high + low).max(f32::EPSILON))
+    }
+
+    fn step_after(&self, index: usize) -> f32 {
+        self.times[index + 1] - self.times[index]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    /// At 30 frames a second, less every `dropped`th.
+    fn filmed(milliseconds: f64, dropped: usize, light: impl Fn(f64) -> f64) -> Waveform {
+        let mut waveform = Waveform::default();
+        for frame in (0..(milliseconds * 0.03) as usize).filter(|it| it % dropped != dropped - 1) {
+            let time = frame as f64 / 0.03;
+            waveform.add(Duration::from_secs_f64(7.0 + time / 1e3), light(time));
+        }
+        waveform
+    }
+
+    #[test]
+    fn steady_light_has_no_edge_and_no_period() {
+        let steady = filmed(3000.0, 99, |time| 1.0 + 0.01 * time.sin());
+        assert!(steady.edge_time().is_none() && steady.period().is_none());
+        assert!(Waveform::default().edge_time().or(Waveform::default().period()).is_none());
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn an_edge_of_any_shape_is_timed_within_the_uncertainty(
+            rise in 80.0..400.0_f64, start in 70.0..140.0_f64, dropped in 4..40_usize, shape in 0..3,
+        ) {
+            let done = |time: f64| match (shape, (time - start).max(0.0) / rise) {
+                (0, x) => 1.0 - 9_f64.powf(-x),
+                (1, x) => (0.8 * x).min(1.0),
+                (_, x) => 1.0 / (1.0 + 81_f64.powf(1.3 - x)),
+            };
+            let timed = filmed(1600.0, dropped, |time| 1.0 - 0.6 * done(time)).edge_time().unwrap();
+            prop_assert!((timed.value - rise).abs() <= timed.uncertainty, "{timed:?}");
+        }
+
+        #[test]
+        fn a_square_wave_s_period_is_within_the_uncertainty(
+            period in 250.0..1500.0_f64, phase in 0.0..1.0_f64, dropped in 4..40_usize,
+        ) {
+            let light = |time: f64| 1.0 + (time / period + phase).fract().round();
+            let timed = filmed(5000.0, dropped, light).period().unwrap();
+            prop_assert!((timed.value - period).abs() <= timed.uncertainty, "{timed:?}");
+        }
+    }
+}
