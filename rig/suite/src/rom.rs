@@ -65,7 +65,12 @@ mod tests {
             for rom in Rom::all() {
                 let mut seen = frame_of(rom, &codes, &blank);
                 (0..40).for_each(|col| seen.set(Dot { row: 3, col }, false));
-                assert_eq!(fitted(ordered, &codes, &seen).map(Rom::name), Some(rom.name()));
+                let found = fitted(ordered, &codes, &seen).unwrap();
+                assert_eq!(found.name() == ordered.name(), rom.name() == ordered.name());
+                // HD44780-A00 and ST7066U-0A have one sure difference, at FDh.
+                let twins =
+                    [found, rom].map(|rom| ["HD44780-A00", "ST7066U-0A"].contains(&rom.name()));
+                assert!(found.name() == rom.name() || twins == [true; 2] && !codes.contains(&0xFD));
             }
             assert!(fitted(ordered, &codes, &blank).is_none());
         }

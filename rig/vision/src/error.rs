@@ -46,8 +46,8 @@ pub enum VisionError {
     Blurred,
     /// Something hides the display, or part of it.
     #[error(
-        "the display is covered, or partly in a shadow or a glare; clear the camera's view, and \
-         keep the light steady"
+        "the display is covered, or partly in a shadow or a glare; check that the camera sees \
+         all of it, in a steady light"
     )]
     Covered,
     /// A picture was not taken as the references were.

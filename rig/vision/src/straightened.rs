@@ -61,6 +61,13 @@ impl Straightened {
         [self.mean(from, to), sides.into_iter().fold(f32::MIN, f32::max)]
     }
 
+    /// The mean of a box within a cell, given in dots from the cell's top left corner.
+    pub(crate) fn mean_over(&self, grid: &Grid, cell: Point, start: Point, size: Point) -> f32 {
+        let [from, to] = self.bounds(grid, cell);
+        let at = |dots: Point| from + (to - from).component_mul(&dots.component_div(&CELL));
+        self.mean(at(start), at(start + size))
+    }
+
     /// For any pattern: high when each dot is of one shade, and unlike the gap around the cell.
     pub(crate) fn dots_fit(&self, grid: &Grid, cell: Point) -> f32 {
         let [from, to] = self.bounds(grid, cell);

@@ -1,6 +1,7 @@
 //! One unit under a fixed camera.
 
 mod locate;
+mod outline;
 mod reading;
 mod spoilage;
 mod states;
@@ -54,11 +55,8 @@ impl Reference {
 
     fn on_grid(blank: &RgbImage, lit: &RgbImage, grid: Grid) -> Result<Self, VisionError> {
         let looks = [blank, lit].map(|picture| Looks::of(picture, &grid));
-        let explain = |error| looks.iter().fold(error, |error, looks| looks.explain(error));
-        // The blank picture may have no edge but the bezel's shadow.
-        if looks[1].sharpness < spoilage::UNREADABLE {
-            return Err(VisionError::Blurred);
-        }
+        let explain = |error| Looks::together(looks).explain(error);
+        Looks::together(looks).check()?;
         let dots = Plan::new(&grid, blank.dimensions(), grid.layout.centres());
         let surroundings = Surroundings::learn(blank, lit, &grid).map_err(explain)?;
         let states = States::learn([blank, lit], &grid, &dots, &surroundings).map_err(explain)?;
@@ -77,7 +75,12 @@ impl Reference {
             self.surroundings.check_colours(picture, &self.grid, gain, self.states.colour_swing)?;
             Ok(reading)
         };
-        let explain = |error| looks.explain_beside(&self.looks, error);
+        let is_covered =
+            || self.surroundings.has_foreign_colour(picture, &self.grid, self.states.colour_swing);
+        let explain = |error| match looks.explain_beside(&self.looks, error) {
+            VisionError::Changed if is_covered() => VisionError::Covered,
+            error => error,
+        };
         read().map(|reading| reading.explained(explain)).map_err(explain)
     }
 

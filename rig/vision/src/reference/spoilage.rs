@@ -17,7 +17,7 @@ const AROUND_EDGE: usize = 6;
 /// Sharpness is the share of an edge's height that it climbs within half a dot. A blur whose
 /// deviation is 0.35 of a dot leaves 0.5, and one of 0.6 leaves 0.33.
 const SOFT: f32 = 0.45;
-pub(super) const UNREADABLE: f32 = 0.33;
+const UNREADABLE: f32 = 0.33;
 /// Of the references' sharpness.
 const SOFTER: f32 = 0.8;
 /// In lumas. A picture with a smaller range has nothing in it.
@@ -30,7 +30,7 @@ const MOSTLY: f32 = 0.6;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Looks {
     /// 1 where there is no edge to tell by.
-    pub sharpness: f32,
+    sharpness: f32,
     saturated_share: f32,
     range: f32,
 }
@@ -76,6 +76,12 @@ impl Looks {
         Self { sharpness: 1.0, saturated_share, range: high - low }
     }
 
+    /// Of the two references. The blank one may have no edge but the bezel's shadow.
+    pub(super) fn together([blank, lit]: [Self; 2]) -> Self {
+        let saturated_share = blank.saturated_share.max(lit.saturated_share);
+        Self { sharpness: lit.sharpness, saturated_share, range: blank.range.max(lit.range) }
+    }
+
     /// The cause of an `error`, where these looks show one.
     pub(super) fn explain(&self, error: VisionError) -> VisionError {
         match error {
@@ -97,6 +103,17 @@ impl Looks {
         let is_softer = self.sharpness < SOFTER * blank.sharpness.min(lit.sharpness);
         let sharpness = if is_softer { self.sharpness } else { 1.0 };
         Self { saturated_share, sharpness, ..*self }.explain(error)
+    }
+
+    /// Refuses references that would hide weak dots, though they might be read.
+    pub(super) fn check(&self) -> Result<(), VisionError> {
+        if self.saturated_share > MOSTLY {
+            Err(VisionError::Saturated)
+        } else if self.sharpness < UNREADABLE {
+            Err(VisionError::Blurred)
+        } else {
+            Ok(())
+        }
     }
 
     /// Refuses what is plainly worse than the references, though it might be read.

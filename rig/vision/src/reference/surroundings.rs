@@ -1,6 +1,8 @@
 //! What lies between and around the dots. No picture on the display changes it, so it shows
 //! whether the light, the focus or the unit's place has changed since the references.
 
+use std::ops::Range;
+
 use image::RgbImage;
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH};
 
@@ -12,12 +14,19 @@ use crate::{Lumas, VisionError};
 
 /// Exposure is followed on the bare glass this far outside the dots, in dot pitches.
 pub(crate) const MARGIN_DOTS: f32 = 1.2;
+/// The changes of exposure that are corrected.
+const FOLLOWED: Range<f32> = 0.67..1.5;
+/// Bare glass that looks as it did, and the share of it that shows the rest to be covered.
+const UNCHANGED: Range<f32> = 0.9..1.1;
+const UNCOVERED_SHARE: f32 = 0.1;
 /// These reach the bezel on most modules.
 const BORDER_DOTS: [f32; 5] = [2.0, 3.0, 4.0, 5.0, 6.0];
 /// How far a place may stray, as a share of a dot's swing. A dot flips at 0.5.
 const TOLERANCE: f32 = 0.35;
 /// The same for its colour, which JPEG and YUYV keep less well.
 const COLOUR_TOLERANCE: f32 = 0.45;
+/// The angle between two colours that are not of one thing, in radians.
+const FOREIGN_HUE: f32 = 0.2;
 /// How many places may stray further: noise in the gaps, and a trembling edge in the border.
 const STRAY_IN_GAPS: usize = 2;
 const STRAY_SHARE_OF_BORDER: f32 = 0.1;
@@ -55,8 +64,14 @@ impl Watched {
         let margins =
             self.known.iter().zip(self.plan.read(lumas, 1.0).ok_or(VisionError::Changed)?);
         // On nearly black glass the ratio is noise, and the offset keeps it near 1.
-        let gain = median(margins.map(|([then, _], now)| (then + 4.0) / (now + 4.0)));
-        Some(gain).filter(|gain| (0.67..1.5).contains(gain)).ok_or(VisionError::Changed)
+        let gains: Vec<f32> = margins.map(|([then, _], now)| (then + 4.0) / (now + 4.0)).collect();
+        let unchanged = || share(&Vec::from_iter(gains.iter().map(|it| UNCHANGED.contains(it))));
+        match median(gains.iter().copied()) {
+            gain if FOLLOWED.contains(&gain) => Ok(gain),
+            // A change of light would have reached all of it.
+            _ if unchanged() >= UNCOVERED_SHARE => Err(VisionError::Covered),
+            _ => Err(VisionError::Changed),
+        }
     }
 }
 
@@ -126,6 +141,21 @@ impl Surroundings {
             (change - range * along).norm() > COLOUR_TOLERANCE * swing.norm()
         });
         if strays.count() > 2 * STRAY_IN_GAPS { Err(VisionError::Covered) } else { Ok(()) }
+    }
+
+    /// Whether many gaps have a colour that neither a move nor a change of exposure explains.
+    pub(super) fn has_foreign_colour(
+        &self,
+        picture: &RgbImage,
+        grid: &Grid,
+        swing: Colour,
+    ) -> bool {
+        let colours = colours_around(picture, grid, self.gap_colours.iter().map(|gap| gap.0));
+        let foreign = colours.iter().zip(&self.gap_colours).filter(|(colour, (_, [glass, _]))| {
+            let off_hue = |share: f32| colour.angle(&(glass + swing * share));
+            [0.0, 0.25, 0.5, 0.75, 1.0].into_iter().all(|share| off_hue(share) > FOREIGN_HUE)
+        });
+        foreign.count() > RING
     }
 
     /// The gaps' places, and their colours with every dot off.

@@ -67,7 +67,8 @@ impl Session {
         defect.item = Some(table.item.clone());
         Ok((
             check,
-            (outcome == Outcome::Fail).then(|| Finding::Blemish(defect, seen.touched.clone())),
+            (outcome == Outcome::Fail)
+                .then(|| Finding::Blemish(defect.into(), seen.touched.clone())),
         ))
     }
 }

@@ -8,7 +8,7 @@ use std::f32::consts::{PI, TAU};
 use nalgebra::Matrix2;
 
 use super::{Blemish, Shape};
-use crate::field::quantile;
+use crate::field::{mean, quantile};
 use crate::grid::Point;
 use crate::optics::Estimate;
 
@@ -76,12 +76,18 @@ impl Patch {
         let is_hollow = self.depth_in_middle < HOLLOW * self.peak;
         // A light mark can add any amount of light, so it has no such least size.
         let black_area = if self.is_dark { self.volume } else { 0.0 };
-        let (shape, size) = if is_hollow && breadth >= ROUND * length {
-            let outer = (length + breadth) / 2.0;
-            (Shape::Bubble, Estimate::between(outer - 2.5 * blur, outer + self.step))
-        } else if is_hollow || length >= SLENDER * breadth {
+        let width_along = |length: f32| {
             let blurred = |width: f32, blur: f32| width / line_depth(width, blur);
-            (Shape::Line, unblurred(self.area() / length, black_area / length, blur, blurred))
+            unblurred(self.area() / length, black_area / length, blur, blurred)
+        };
+        let (shape, size) = if is_hollow && breadth >= ROUND * length {
+            // The rim is a line along this circle, and adds its width to the diameter.
+            let circle = 2.0 * mean(self.core.iter().map(|point| (point - self.middle).norm()));
+            let rim = width_along(PI * circle);
+            let uncertainty = rim.uncertainty + f64::from(self.step);
+            (Shape::Bubble, Estimate { value: f64::from(circle) + rim.value, uncertainty })
+        } else if is_hollow || length >= SLENDER * breadth {
+            (Shape::Line, width_along(length))
         } else {
             let area = |diameter: f32| PI / 4.0 * diameter * diameter;
             let blurred = |diameter: f32, blur: f32| area(diameter) / disc_depth(diameter, blur);
