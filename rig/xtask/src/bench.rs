@@ -8,8 +8,13 @@ use std::{env, fs, thread};
 use crate::shell::{cargo, root, run, stdout, target};
 
 const MEGAPIXELS: [u32; 3] = [2, 12, 48];
-/// For each kind of frame, the most that lcdrig may take over what OpenCV does.
-const TARGETS: [(&str, f64); 2] = [("yuyv", 0.25), ("mjpeg", 1.25)];
+/// Each kind of frame, the baseline's frame that it is held against, and the most that it may take.
+const FRAMES: [(&str, &str, &str); 3] = [
+    ("yuyv", "yuyv", "target: at most 0.25"),
+    ("mjpeg", "mjpeg", "target: at most 1.25"),
+    ("mjpeg-at-bottom", "mjpeg", "the worst place for the display"),
+];
+const ROUNDS: usize = 3;
 
 pub(crate) fn all() -> Result<(), String> {
     run(cargo("build --release --locked"))?;
@@ -29,32 +34,40 @@ pub(crate) fn units() -> Result<(), String> {
 }
 
 fn frames() -> Result<(), String> {
-    let own = stdout(vision("frames"))?;
-    print!("{own}");
-    let opencv = match opencv() {
-        Ok(lines) => lines,
-        Err(problem) => {
-            eprintln!("xtask: NOT RUN: OpenCV's baseline, since {problem}");
-            return Ok(());
+    let baseline = opencv();
+    let (mut own, mut theirs) = (String::new(), String::new());
+    // In turns, so that a busy moment spoils neither side.
+    for _ in 0..ROUNDS {
+        own += &stdout(vision("frames"))?;
+        if let Ok((python, script)) = &baseline {
+            let mut command = Command::new(python);
+            command.arg(script);
+            theirs += &stdout(command)?;
         }
-    };
-    for (name, most) in TARGETS {
-        let time = |lines: &str| {
-            let line = lines.lines().find_map(|line| line.strip_prefix(name)?.strip_suffix(" ms"));
-            line.and_then(|time| time.trim().parse::<f64>().ok())
-                .ok_or(format!("no time for {name}"))
-        };
-        let (own, theirs, name) = (time(&own)?, time(&opencv)?, name.to_uppercase());
-        println!(
-            "{name} over OpenCV's {theirs:.3} ms: {:.2} (target: at most {most})",
-            own / theirs
-        );
+    }
+    for (name, baseline_name, target) in FRAMES {
+        let time = quickest(&own, name)?;
+        print!("{name} {time:.3} ms");
+        if baseline.is_ok() {
+            let theirs = quickest(&theirs, baseline_name)?;
+            print!(", {:.2} times OpenCV's {theirs:.3} ms ({target})", time / theirs);
+        }
+        println!();
+    }
+    if let Err(problem) = baseline {
+        eprintln!("xtask: NOT RUN: OpenCV's baseline, since {problem}");
     }
     Ok(())
 }
 
-/// What the baseline prints. It gets a Python environment of its own.
-fn opencv() -> Result<String, String> {
+/// Of the lines that read `NAME TIME ms`.
+fn quickest(lines: &str, name: &str) -> Result<f64, String> {
+    let time = |line: &str| line.strip_prefix(name)?.strip_suffix(" ms")?.trim().parse().ok();
+    lines.lines().filter_map(time).reduce(f64::min).ok_or(format!("no time for {name}"))
+}
+
+/// The Python of an environment that has OpenCV, and the baseline's script.
+fn opencv() -> Result<(PathBuf, PathBuf), String> {
     let (script, home) = (reference().join("tools/opencv_baseline.py"), target().join("opencv"));
     if !script.exists() {
         return Err("LCDRIG_REFERENCE does not lead to tools/opencv_baseline.py".to_owned());
@@ -71,9 +84,7 @@ fn opencv() -> Result<String, String> {
         run(create)?;
         run(command(&python, "-m pip install --quiet numpy opencv-python-headless"))?;
     }
-    let mut baseline = Command::new(python);
-    baseline.arg(script);
-    stdout(baseline)
+    Ok((python, script))
 }
 
 fn photographs(out: &Path) -> Result<(), String> {

@@ -26,8 +26,7 @@ pub(crate) fn time() {
     let uncompressed = Shot::yuyv(Duration::ZERO, SIZE, yuyv(&picture));
     println!("yuyv {:.3} ms", milliseconds(&reference, &uncompressed));
     println!("mjpeg {:.3} ms", milliseconds(&reference, &mjpeg(&picture)));
-    let lowest = milliseconds(&low_reference, &mjpeg(&low_picture));
-    println!("MJPEG with the display at the bottom of the frame: {lowest:.3} ms");
+    println!("mjpeg-at-bottom {:.3} ms", milliseconds(&low_reference, &mjpeg(&low_picture)));
 }
 
 /// The median pass.

@@ -31,7 +31,7 @@ pub(crate) enum Finding {
     /// Each one's strength, in percent.
     WeakDots(Vec<(Dot, f64)>),
     /// With the dots that blemishes touch.
-    Blemish(Box<Defect>, Vec<Dot>),
+    Blemish(Defect, Vec<Dot>),
     Polarity,
     Geometry,
     Rom,
@@ -88,7 +88,7 @@ impl Ledger {
             Finding::WeakDots(dots) => return self.weak.extend(dots),
             Finding::Blemish(defect, touched) => {
                 self.hidden.extend(touched);
-                (*defect, "")
+                (defect, "")
             }
             Finding::Polarity => plain("wrong-polarity"),
             Finding::Geometry => plain("wrong-geometry"),

@@ -26,7 +26,7 @@ pub(super) type Judged = (Check, Option<Finding>);
 pub(super) enum Unjudged {
     Halt(Halt),
     /// The test goes on.
-    Ended(Outcome, String, Option<Finding>),
+    Ended(Outcome, String, Option<Box<Finding>>),
 }
 
 impl Unjudged {
@@ -36,7 +36,7 @@ impl Unjudged {
 
     /// The module has not done what was to be measured.
     pub(super) fn no_response(detail: &str) -> Self {
-        Self::Ended(Outcome::Fail, detail.to_owned(), Some(Finding::Unresponsive))
+        Self::Ended(Outcome::Fail, detail.to_owned(), Some(Finding::Unresponsive.into()))
     }
 }
 
@@ -57,7 +57,7 @@ impl From<VisionError> for Unjudged {
         match error {
             VisionError::OtherSize { found, wanted } => {
                 let detail = format!("{found} characters respond, not {wanted}");
-                Self::Ended(Outcome::Fail, detail, Some(Finding::Geometry))
+                Self::Ended(Outcome::Fail, detail, Some(Finding::Geometry.into()))
             }
             _ => Self::Ended(Outcome::Error, error.to_string(), None),
         }
@@ -98,7 +98,7 @@ impl Session {
         result.or_else(|unjudged| match unjudged {
             Unjudged::Halt(halt) => Err(halt),
             Unjudged::Ended(outcome, detail, finding) => {
-                Ok((Check::new(name, outcome, detail), finding))
+                Ok((Check::new(name, outcome, detail), finding.map(|boxed| *boxed)))
             }
         })
     }

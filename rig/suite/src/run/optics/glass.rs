@@ -67,8 +67,7 @@ impl Session {
         defect.item = Some(table.item.clone());
         Ok((
             check,
-            (outcome == Outcome::Fail)
-                .then(|| Finding::Blemish(defect.into(), seen.touched.clone())),
+            (outcome == Outcome::Fail).then(|| Finding::Blemish(defect, seen.touched.clone())),
         ))
     }
 }
