@@ -90,7 +90,8 @@ impl<'a> Ruling<'a> {
         let is_counted = |mark: &&Mark| band(mark).is_none_or(|(_, band)| band.count.is_some());
         let table = &self.tables[self.index];
         if let Some(Mark { at: [x, y], size, .. }) = self.own().find(|mark| band(mark).is_none()) {
-            let size = format!("{:.2} ± {:.2} mm", size.value, size.uncertainty);
+            let digits = if size.uncertainty < 0.01 { 3 } else { 2 };
+            let size = format!("{:.digits$} ± {:.digits$} mm", size.value, size.uncertainty);
             return Some(format!(
                 "one of {size}, {x:.1} mm across and {y:.1} mm down, is too large"
             ));

@@ -4,12 +4,13 @@ mod depths;
 mod patch;
 
 use image::RgbImage;
-use lcdrig_lcd::Dot;
 use lcdrig_lcd::profile::Geometry;
+use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot};
 
 use self::depths::{Depths, Views};
 use self::patch::Patch;
 use super::{Estimate, Strengths};
+use crate::grid::Point;
 use crate::{Reference, VisionError};
 
 /// In percent of their neighbours. Dots below this are faulty, or lie under a blemish.
@@ -18,6 +19,10 @@ const FAULTY: f64 = 85.0;
 const WHOLE_DOT: f32 = 0.7;
 /// No stuck dot blocks this much of the light.
 const BLACK: f32 = 0.88;
+/// Where the grid is a little off, a cell differs from the next along its edges. This far from
+/// them in dots, and with this share of a patch there, that is no blemish.
+const RIM_DOTS: f64 = 0.35;
+const MOSTLY: f32 = 0.8;
 
 /// What a blemish looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +101,8 @@ impl Blemishes {
         for patch in with_dots_on.patches() {
             let blemish = patch.blemish(views.blur);
             let is_known = patches.iter().any(|known| known.is_near(&patch, 2.0 * views.blur));
-            if !is_known && !is_faulty_dot(&patch) {
+            let is_misfit = patch.share_where(|at| is_on_rim(at, geometry)) >= MOSTLY;
+            if !is_known && !is_misfit && !is_faulty_dot(&patch) {
                 let shape =
                     if blemish.shape == Shape::Line { Shape::Line } else { Shape::DisplaySpot };
                 found.push(Blemish { shape, ..blemish });
@@ -118,4 +124,12 @@ impl Blemishes {
             thinnest_line: patch::width_for(dark.certain(), views.blur).into(),
         })
     }
+}
+
+/// Whether a point, in millimetres, is at the edge of a cell or between cells.
+fn is_on_rim(at: Point, geometry: &Geometry) -> bool {
+    [CELL_WIDTH, CELL_HEIGHT].into_iter().enumerate().any(|(axis, dots)| {
+        let within = f64::from(at[axis]).rem_euclid(geometry.character_pitch[axis]);
+        !(RIM_DOTS..dots as f64 - RIM_DOTS).contains(&(within / geometry.dot_pitch[axis]))
+    })
 }

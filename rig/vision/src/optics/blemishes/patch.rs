@@ -66,6 +66,11 @@ impl Patch {
         self.core.iter().map(|own| (own - Point::from(point)).norm()).fold(f32::MAX, f32::min)
     }
 
+    /// Of its core.
+    pub(super) fn share_where(&self, holds: impl Fn(Point) -> bool) -> f32 {
+        mean(self.core.iter().map(|&point| f32::from(holds(point))))
+    }
+
     pub(super) fn is_near(&self, other: &Self, reach: f32) -> bool {
         self.distance_to(other.core[0].into()) < reach
             || self.distance_to(other.middle.into()) < reach
