@@ -4,7 +4,7 @@
 use std::fs;
 
 use lcdrig_lcd::Profile;
-use lcdrig_reports::record::{Check, Defect, Limit, Measurement, Origin, Test};
+use lcdrig_reports::record::{Check, Curve, Defect, Limit, Measurement, Origin, Test};
 use lcdrig_reports::{IndexEntry, Outcome, Record, RunFolder, Verdict, write_index};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -54,6 +54,28 @@ fn a_limit_is_the_last_value_that_passes() {
     let passes = [0.999, 1.0, 2.0, 2.001, f64::NAN]
         .map(|value| Measurement::new(value, "mA", min, max).passes());
     assert_eq!(passes, [false, true, true, false, false]);
+}
+
+#[test]
+fn a_value_beyond_a_limit_by_less_than_its_uncertainty_is_not_judged() {
+    let max = Some(Limit::new(200.0, Origin::Datasheet));
+    let outcomes = [200.0, 225.0, 226.0, f64::NAN]
+        .map(|value| Measurement::new(value, "ms", None, max).within(25.0).outcome());
+    assert_eq!(outcomes, [Outcome::Pass, Outcome::Skip, Outcome::Fail, Outcome::Fail]);
+}
+
+#[test]
+fn a_curve_and_a_map_are_drawn_and_stored_however_few_their_points() {
+    for points in [&[[4.0, 2.0]][..], &[[4.0, 1.5], [4.4, 3.0], [4.8, 1.5]]] {
+        let mut check = Check::new("c", Outcome::Fail, "");
+        check.curve = Some(Curve::new(["Drive <V>", "Ratio"], points));
+        check.map = vec![vec![100.0, 57.0]];
+        let record = record("u", [check]);
+        let [json, _, page] = written(&record);
+        assert_eq!(serde_json::from_str::<Record>(&json).unwrap(), record);
+        assert_eq!(page.matches("<circle").count(), points.len());
+        assert!(page.contains("Drive &lt;V&gt;") && page.contains(">57<") && !page.contains("NaN"));
+    }
 }
 
 #[test]

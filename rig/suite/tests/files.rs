@@ -100,6 +100,10 @@ fn a_wrong_step_is_shown_at_its_line_with_a_mend() {
         (PARALLEL, "{ expect = 'camra' }", "`camra`", "`camera`"),
         (PARALLEL, "{ measure = 'clear-time', min = '2 ms', max = '1 ms' }", "below", "units"),
         (PARALLEL, "{ measure = 'contrast-ratio' }", "driven and idle", "write something"),
+        (PARALLEL, "{ measure = 'rise-time' }", "no dot is driven", "write something"),
+        (PARALLEL, "{ measure = 'uniformity', min = 0.8 }", "no percentage", "80%"),
+        (PARALLEL, "{ measure = 'usable-window' }", "nothing to take", "contrast-ratio"),
+        (PARALLEL, "{ measure = 'backlight-colour' }", "where the light is", "backlight-light"),
         (PARALLEL, "{ power = 'off' }, { clear = true }", "no power", "nominal"),
         (PARALLEL, "{ baud = 9600 }", "parallel interface", "only = { interface = [\"serial\"] }"),
         (

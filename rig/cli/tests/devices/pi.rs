@@ -136,6 +136,16 @@ fn a_webcam_with_mjpeg_is_locked_and_finds_a_dead_dot() {
 }
 
 #[test]
+fn a_webcam_s_frames_are_timed_by_their_stamps() {
+    let pi = i2c(&format!("{PI_I2C}\n[camera]\nkind = 'webcam'\ndevice = '/dev/video0'"));
+    pi.header().camera = Some(Uvc::new(pi.desk.path("dev/video0"), I2C, "dead-dot:3,41"));
+    // The stand-in's frame rate follows the machine's load, so the limits are wide.
+    pi.desk.suite("{ fill = 'H' }, { measure = 'fall-time', min = '20 ms', max = '1 s' }");
+    let record = record(&pi, I2C, "suite.toml", 0);
+    assert_eq!(record["verdict"], "pass", "{}", record["tests"]);
+}
+
+#[test]
 fn the_serial_module_works_over_spi_in_mode_3_and_over_i2c() {
     for (port, link, skipped) in [(Port::Spi, "bus = 'spi'", 1), (Port::I2c, "bus = 'i2c'", 0)] {
         let pi = serial(port, link);
