@@ -65,16 +65,17 @@ fn a_value_beyond_a_limit_by_less_than_its_uncertainty_is_not_judged() {
 }
 
 #[test]
-fn a_curve_and_a_map_are_drawn_and_stored_however_few_their_points() {
-    for points in [&[[4.0, 2.0]][..], &[[4.0, 1.5], [4.4, 3.0], [4.8, 1.5]]] {
+fn a_curve_and_a_map_are_stored_and_drawn_but_one_point_is_no_curve() {
+    for (points, drawn) in [(&[[4.0, 2.0]][..], 0), (&[[4.0, 1.5], [4.4, 3.0], [4.8, 1.5]], 3)] {
         let mut check = Check::new("c", Outcome::Fail, "");
         check.curve = Some(Curve::new(["Drive <V>", "Ratio"], points));
         check.map = vec![vec![100.0, 57.0]];
         let record = record("u", [check]);
         let [json, _, page] = written(&record);
         assert_eq!(serde_json::from_str::<Record>(&json).unwrap(), record);
-        assert_eq!(page.matches("<circle").count(), points.len());
-        assert!(page.contains("Drive &lt;V&gt;") && page.contains(">57<") && !page.contains("NaN"));
+        assert_eq!(page.matches("h0").count(), drawn);
+        assert_eq!(page.contains("Drive &lt;V&gt;"), drawn > 0);
+        assert!(page.contains(">57<") && !page.contains("NaN"));
     }
 }
 

@@ -76,3 +76,8 @@ impl PhotoArgs {
         overlay().save_with_format(path, format).map_err(|cause| unwritable(path, &cause))
     }
 }
+
+/// To a tenth of a pixel.
+pub(crate) fn rounded_corners(reading: &PhotoReading) -> [[f64; 2]; 4] {
+    reading.corners().map(|corner| corner.map(|at| (f64::from(at) * 10.0).round() / 10.0))
+}

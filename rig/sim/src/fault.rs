@@ -24,7 +24,7 @@ pub enum Fault {
     OpenSegment(usize),
     /// A broken common line, numbered from 1: a row of dots never turns on.
     OpenCommon(usize),
-    /// One that takes the `optics`, `contrast` or `backlight` suite to find.
+    /// One that takes the `optics` suite to find.
     Optical(Flaw),
 }
 

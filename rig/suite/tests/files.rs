@@ -113,6 +113,12 @@ fn a_wrong_step_is_shown_at_its_line_with_a_mend() {
             "v",
         ),
         (SERIAL, "{ write = 'Я' }", "ROM ST7066U-0A has no", "characters"),
+        (
+            SERIAL,
+            "{ measure = 'backlight-light' }, { measure = 'backlight-colour' }",
+            "tint",
+            "full",
+        ),
         (SERIAL, "{ write = 0xFE }", "would start a command", "`send`"),
         (SERIAL, "{ send = [0xFE, 0x45] }", "middle of a command", "parameters"),
         (SERIAL, "{ baud = 115200 }", "no such rate", "57600"),

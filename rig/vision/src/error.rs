@@ -47,7 +47,7 @@ pub enum VisionError {
     /// Something hides the display, or part of it.
     #[error(
         "the display is covered, or partly in a shadow or a glare; check that the camera sees \
-         all of it, in a steady light"
+         all of it, in a steady light, and by eye that it has no large mark"
     )]
     Covered,
     /// A picture was not taken as the references were.

@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 
 use crate::job::{Job, JobArgs};
 use crate::output::{Health, Output};
+use crate::photo::rounded_corners;
 use crate::status::{Failure, Status, unwritable};
 
 /// For a product to show something.
@@ -103,9 +104,8 @@ fn photograph_product(
     output.warn(&run.record().warnings);
     let picture = picture.map_err(Failure::no_judgement)?;
     let path = args.save("product.png", &picture)?;
-    let corners = find_and_read(&picture, Some(Display::Module(&job.profile))).map(|reading| {
-        reading.corners().map(|corner| corner.map(|at| (f64::from(at) * 10.0).round() / 10.0))
-    });
+    let corners = find_and_read(&picture, Some(Display::Module(&job.profile)))
+        .map(|reading| rounded_corners(&reading));
     let advice = match &corners {
         Ok(corners) => format!(
             "The display is found. For a fixed place, give [camera] `corners = {corners:?}`."

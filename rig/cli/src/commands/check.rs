@@ -1,5 +1,6 @@
 //! `lcdrig check`.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
@@ -51,7 +52,8 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let (seen, upside_down) = match args.blank.as_ref().zip(args.lit.as_ref()) {
         Some((blank, lit)) => {
             let seen = read_by_references(&args.photo, &picture, [blank, lit], display)?;
-            let upside_down = !args.upright && seen.is_turned_from(&expected);
+            let upside_down =
+                !args.upright && has_a_right_way_up(&expected) && seen.is_turned_from(&expected);
             (if upside_down { seen.turned() } else { seen }, upside_down)
         }
         None => {
@@ -74,6 +76,19 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     output
         .result(&json!({ "wrong": wrong, "upside_down": upside_down }), &format!("{turned}{text}"));
     Ok(if wrong.is_empty() { Status::Done } else { Status::ModuleFailed })
+}
+
+/// Stripes or blocks on their heads look just like a wrong picture that is upright.
+fn has_a_right_way_up(frame: &Frame) -> bool {
+    let size = frame.size();
+    let patterns = |frame: &Frame| {
+        let mut cells = vec![Vec::new(); size.columns() * size.rows()];
+        size.dots().for_each(|dot| cells[size.cell_index(dot)].push(frame.get(dot)));
+        // A cell and its inverse count as one.
+        let pattern = |dots: Vec<bool>| Vec::from_iter(dots.iter().map(|&dot| dot == dots[0]));
+        BTreeSet::from_iter(cells.into_iter().map(pattern))
+    };
+    patterns(frame) != patterns(&frame.turned())
 }
 
 /// What is left over of a row, or of the display, must be blank.

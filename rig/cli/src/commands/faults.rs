@@ -14,7 +14,7 @@ pub(crate) struct Args {
     /// A built-in part number, or a profile's path
     #[arg(long, value_name = "PART")]
     module: PathBuf,
-    /// Also those that it takes the `optics` and `backlight` suites to find
+    /// Also those that it takes the `optics` suite to find
     #[arg(long)]
     all: bool,
 }

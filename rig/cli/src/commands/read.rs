@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::load::{Described, DisplayArgs};
 use crate::output::{Output, drawn};
-use crate::photo::PhotoArgs;
+use crate::photo::{PhotoArgs, rounded_corners};
 use crate::status::{Failure, Status};
 
 #[derive(clap::Args)]
@@ -24,12 +24,11 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let guess =
         if described.is_none() { format!("It looks like a {size}.\n") } else { String::new() };
     let rows: String = reading.text.iter().map(|row| format!("|{row}|\n")).collect();
-    let corners = reading.corners().map(|at| at.map(|at| (f64::from(at) * 10.0).round() / 10.0));
     let json = json!({
         "text": reading.text,
         "dots": reading.dots.lines(),
         "size": size,
-        "corners": corners,
+        "corners": rounded_corners(&reading),
     });
     output.result(&json, &format!("{guess}{rows}\n{}", drawn(&reading.dots)));
     Ok(Status::Done)

@@ -91,6 +91,25 @@ fn the_display_and_its_size_are_found_in_each_format_and_either_way_up() {
 }
 
 #[test]
+fn a_checkerboard_is_a_display_and_a_row_of_keys_is_not() {
+    let (desk, size) = (Desk::new(), profile().size());
+    let checkerboard = Frame::from_fn(size, |dot| (dot.row + dot.col) % 2 == 0);
+    drawn(&checkerboard).save(desk.path("dots.png")).unwrap();
+    let read = desk.lcdrig(&format!("read dots.png {MODULE} --json")).json(0);
+    assert_eq!(read["dots"], json!(checkerboard.lines()));
+
+    let is_key = |x, y| {
+        (60..540).contains(&x) && (60..150).contains(&y) && x % 30 < 25 && (y - 60) % 45 < 40
+    };
+    let is_panel = |x, y| (30..565).contains(&x) && (42..163).contains(&y);
+    let shade = |x, y| Rgb([if is_key(x, y) || !is_panel(x, y) { 40 } else { 200 }; 3]);
+    image::imageops::blur(&RgbImage::from_fn(600, 200, shade), 1.0)
+        .save(desk.path("keys.png"))
+        .unwrap();
+    desk.lcdrig("read keys.png").refused(3, &["no character display"]);
+}
+
+#[test]
 fn an_overlay_is_drawn_but_never_over_the_photograph() {
     let (desk, picture) = (Desk::new(), drawn(&hello()));
     picture.save(desk.path("photo.png")).unwrap();
@@ -165,6 +184,22 @@ fn check_finds_dots_that_are_faulty_in_the_references_too() {
         |guide: &str| desk.lcdrig(&format!("check photo.png {MODULE} --expect frame.txt {guide}"));
     check("--blank lit.png --lit blank.png").refused(3, &["swapped"]);
     check("--blank lit.png --lit lit.png").refused(3, &["no display changes"]);
+}
+
+#[test]
+fn check_turns_text_upright_but_not_the_wrong_stripes() {
+    let (desk, size) = (Desk::new(), profile().size());
+    for (name, on) in [("blank.png", false), ("lit.png", true)] {
+        drawn(&Frame::filled(size, on)).save(desk.path(name)).unwrap();
+    }
+    let stripes = Frame::from_fn(size, |dot| dot.row % 2 == 0);
+    for (frame, flag, status) in [(hello(), "", 0), (hello(), " --upright", 1), (stripes, "", 1)] {
+        desk.write("frame.txt", frame.to_string());
+        drawn(&frame.turned()).save(desk.path("photo.png")).unwrap();
+        let check = format!("check photo.png {MODULE} --expect frame.txt --blank blank.png");
+        let result = desk.lcdrig(&format!("{check} --lit lit.png --json{flag}")).json(status);
+        assert_eq!(result["upside_down"], status == 0);
+    }
 }
 
 #[test]

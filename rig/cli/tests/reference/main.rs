@@ -29,6 +29,7 @@ fn main() -> ExitCode {
         trial("small_photographs_read_as_labelled", photographs::small),
         trial("turned_dimmed_and_recompressed_copies_read_as_labelled", photographs::copies),
         trial("a_dot_painted_out_is_the_only_change", photographs::painted_dots),
+        trial("a_display_of_another_size_is_refused", photographs::other_sizes),
         trial("pictures_of_other_things_are_refused", photographs::other_things),
     ];
     // nextest shows no reasons, and would count a test that ignores itself as passed.

@@ -98,6 +98,15 @@ pub(crate) fn as_they_are(folder: &Path) -> Outcome {
     both_ways(&Photo::all(folder, true)?)
 }
 
+pub(crate) fn other_sizes(folder: &Path) -> Outcome {
+    for photo in Photo::all(folder, true)? {
+        let columns = if photo.size()?.columns() == 20 { 16 } else { 20 };
+        let other = Display::Generic(Size::new(columns, 2).ok_or("no such size")?);
+        assert!(find_and_read(&photo.picture, Some(other)).is_err(), "{}", photo.label.file);
+    }
+    Ok(())
+}
+
 /// Each photograph is turned by an angle of its own.
 pub(crate) fn copies(folder: &Path) -> Outcome {
     let mut photos = Photo::all(folder, true)?;

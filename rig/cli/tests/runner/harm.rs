@@ -78,7 +78,7 @@ fn a_wrong_voltage_stops_the_run_before_the_booster_is_on() {
 #[test]
 fn too_much_backlight_current_is_the_bench_s_fault_and_none_is_the_module_s() {
     let setup = || Setup {
-        parts: &["camera", "supply", "backlight", "backlight_meter"],
+        parts: &["supply", "backlight", "backlight_meter"],
         suite: "backlight",
         ..USUAL
     };

@@ -75,14 +75,12 @@ fn each_flaw_is_one_defect_with_its_sheet_s_item() {
             "01",
         ),
         (I2C, "wrong-polarity", "optics::dots", "wrong-polarity", "light", "01"),
-        (BLUE, "dead-backlight", "backlight::light", "out-of-limits", "backlight-light", "8.3"),
-        (PARALLEL, "wrong-backlight", "backlight::light", "out-of-limits", "colour", "8.3"),
-        (SERIAL, "flickering-backlight", "backlight::light", "out-of-limits", "flicker", "8.1"),
-        (SERIAL, "swapped-levels", "backlight::light", "out-of-limits", "levels", "8.3"),
+        (BLUE, "dead-backlight", "optics::backlight", "out-of-limits", "backlight-light", "8.3"),
+        (PARALLEL, "wrong-backlight", "optics::backlight", "out-of-limits", "colour", "8.3"),
+        (SERIAL, "flickering-backlight", "optics::backlight", "out-of-limits", "flicker", "8.1"),
+        (SERIAL, "swapped-levels", "optics::backlight", "out-of-limits", "levels", "8.3"),
     ]) {
-        let suite = test.split_once("::").unwrap().0;
-        let (run, _) =
-            Setup { part, seed, suite, faults: &[fault], ..OPTICS }.prepare(|bench| bench);
+        let (run, _) = Setup { part, seed, faults: &[fault], ..OPTICS }.prepare(|bench| bench);
         assert_eq!(run.test(test).unwrap().outcome, Outcome::Fail, "{fault}");
         let [defect] = &run.record().defects[..] else {
             panic!("{fault}: {:?}", run.record().defects)
@@ -95,8 +93,8 @@ fn each_flaw_is_one_defect_with_its_sheet_s_item() {
 #[test]
 fn a_good_backlight_passes_with_its_levels_evenly_apart() {
     for part in [PARALLEL, BLUE, I2C, SERIAL] {
-        let (run, simulator) = Setup { part, suite: "backlight", ..OPTICS }.prepare(|bench| bench);
-        assert_eq!(run.test("backlight::light").unwrap().outcome, Outcome::Pass, "{part}");
+        let (run, simulator) = Setup { part, ..OPTICS }.prepare(|bench| bench);
+        assert_eq!(run.test("optics::backlight").unwrap().outcome, Outcome::Pass, "{part}");
         assert_covers(measured(&run.record(), "backlight-flicker"), 0.0);
         if part == SERIAL {
             assert_covers(measured(&run.record(), "backlight-levels"), 100.0 / 7.0);
@@ -113,6 +111,7 @@ fn a_blemish_is_sized_and_judged_by_its_own_sheet() {
         (I2C, "spot", 0.18, Outcome::Skip),
         (REFLECTIVE, "spot", 0.5, Outcome::Fail),
         (BLUE, "display-spot", 0.45, Outcome::Fail),
+        (PARALLEL, "display-spot", 1.2, Outcome::Fail),
         (PARALLEL, "line", 0.08, Outcome::Fail),
         (I2C, "bubble", 0.8, Outcome::Pass),
         (I2C, "bubble", 1.25, Outcome::Fail),
@@ -163,8 +162,8 @@ fn a_camera_that_fails_in_the_dark_leaves_the_backlight_as_it_was() {
         ..100 => Err(BenchError::new("camera", "it is unplugged")),
         _ => Ok(picture),
     });
-    let (record, simulator) =
-        Setup { part: SERIAL, suite: "backlight", ..OPTICS }.run_with(in_the_dark);
+    let suite = started("{ measure = 'backlight-light' }");
+    let (record, simulator) = Setup { part: SERIAL, suite: &suite, ..OPTICS }.run_with(in_the_dark);
     assert_eq!((record.verdict, record.eeprom_writes), (Verdict::Error, 2));
     assert_eq!(simulator.module().settings().unwrap().backlight, 8);
 }

@@ -1,7 +1,9 @@
 //! The steps that switch the backlight, and measure its light.
 
-use lcdrig_lcd::profile::Backlight;
+use std::collections::BTreeSet;
+
 use lcdrig_lcd::profile::Interface::Serial;
+use lcdrig_lcd::profile::{Backlight, Polarity};
 use lcdrig_lcd::serial::BACKLIGHTS;
 
 use super::checks::{Gauging, rig_default};
@@ -51,12 +53,18 @@ impl Writer<'_> {
         name: &'static str,
         quantity: OfBacklight,
     ) -> Result<Option<Gauging>, Mistake> {
-        self.glow_measured |= quantity == OfBacklight::Light;
-        if !self.glow_measured {
+        if quantity == OfBacklight::Light {
+            self.glow_is_clear = Some(self.has_a_clear_cell());
+        }
+        let Some(is_clear) = self.glow_is_clear else {
             return mistake(
                 "it is not known where the light is",
                 "measure \"backlight-light\" first",
             );
+        };
+        if quantity == OfBacklight::Colour && !is_clear {
+            let mend = "show some empty cells and some full ones before \"backlight-light\"";
+            return mistake("the glass would tint the light", mend);
         }
         let has_levels = self.profile.interface == Serial;
         let Some(backlight) = &self.profile.backlight else { return Ok(None) };
@@ -91,6 +99,14 @@ impl Writer<'_> {
         self.backlight(true);
         self.review()?;
         Ok(Some(Gauging { gauge: Gauge::Optical(optic), unit, limits }))
+    }
+
+    fn has_a_clear_cell(&self) -> bool {
+        let (shown, size) = (self.driver.module().frame(), self.profile.size());
+        let clear = self.profile.optical.polarity == Polarity::Negative;
+        let tinted = size.dots().filter(|&dot| shown.get(dot) != clear);
+        BTreeSet::from_iter(tinted.map(|dot| size.cell_index(dot))).len()
+            < size.columns() * size.rows()
     }
 
     /// A changed level must be known as one to restore before anything can halt the test.

@@ -46,7 +46,8 @@ pub(super) struct Writer<'a> {
     pub state_known: bool,
     pub just_cleared: bool,
     pub contrast_measured: bool,
-    pub glow_measured: bool,
+    /// Once the backlight's light is measured: whether a whole cell then let it through.
+    pub glow_is_clear: Option<bool>,
     /// VDD - V0 of a parallel module, once the bench has set it.
     pub drive: Option<Volts>,
     /// Whether a backlight with pins of its own is on.
@@ -131,7 +132,7 @@ impl<'a> Writer<'a> {
             state_known: true,
             just_cleared: false,
             contrast_measured: false,
-            glow_measured: false,
+            glow_is_clear: None,
             drive: None,
             lit: true,
             nominal: bench.limits.nominal_supply(profile),

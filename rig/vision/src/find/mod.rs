@@ -36,6 +36,8 @@ const CONVINCING: f32 = 4.0;
 const ENOUGH: f32 = 0.8;
 /// What upright text gains over text on its head: 6, 9, n and u read well both ways.
 const UPRIGHT: f32 = 0.15;
+/// In [`Extent::cost`]: as much as two edges that are far from where they should be.
+const PLAINLY_BETTER: f32 = 18.0;
 /// In dots. The rows of a graphic display have no gap between them.
 const LEAST_ROW_GAP: f32 = 0.15;
 
@@ -50,7 +52,11 @@ pub(crate) fn find_grids(picture: &RgbImage, display: Option<Display>) -> Vec<Gr
     let grid = |(window, growth): &(Window, Growth)| {
         let extent = |size| Extent::best(growth, window, size);
         let guess = usual_sizes().filter_map(extent).min_by(|a, b| a.cost().total_cmp(&b.cost()));
-        let extents = [display.map(Display::size).and_then(extent), guess];
+        let is_outdone = |named: &Extent| {
+            guess.is_some_and(|it| it.is_framed() && it.cost() + PLAINLY_BETTER < named.cost())
+        };
+        let named = display.map(Display::size).and_then(extent);
+        let extents = [named.filter(|named| !is_outdone(named)), guess];
         let extent = extents.into_iter().flatten().find(|extent| is_display(growth, extent))?;
         let [mut origin, _] = extent.bounds(growth);
         origin.y -= f32::from(display.is_some_and(|display| patch::stands_low(display.rom())));

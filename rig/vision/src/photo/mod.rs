@@ -1,6 +1,7 @@
 //! One photograph, with no reference pictures.
 
 mod levels;
+mod print;
 mod text;
 
 use image::RgbImage;
@@ -32,10 +33,6 @@ const STRANGENESS_WEIGHT: f32 = 0.3;
 /// tried a little aside, in dots.
 const DOUBTFUL_SCATTER: std::ops::Range<f32> = 0.07..0.22;
 const NUDGES: [[f32; 2]; 4] = [[0.0, -0.2], [0.0, 0.2], [-0.2, 0.0], [0.2, 0.0]];
-/// Monospaced print lies on a lattice too, but its strokes cover parts of dots, and it is seldom a
-/// ROM's glyph dot for dot. A display has less scatter than this, or this share of exact glyphs.
-const PRINT_SCATTER: f32 = 0.1;
-const PRINT_EXACT_SHARE: f32 = 0.3;
 
 /// What a photograph shows.
 #[derive(Clone, Debug)]
@@ -86,9 +83,7 @@ pub fn find_and_read(
         }
         let best = best?;
         let reading = gauge.reading(&best);
-        let is_print = best.scatter >= PRINT_SCATTER
-            && gauge.reader.exact_share(&reading.dots) < PRINT_EXACT_SHARE;
-        (!is_print).then_some(reading)
+        (!print::is_print(picture, &best, &reading.dots)).then_some(reading)
     };
     let reading = find_grids(picture, display).into_iter().find_map(read);
     let reading = reading.ok_or(VisionError::NoDisplay)?;

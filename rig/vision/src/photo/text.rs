@@ -1,8 +1,6 @@
 //! From dots to characters.
 
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Rom, Size};
-
-use crate::field::mean;
+use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Rom, Size};
 
 /// Costs, in dots that are plainly wrong.
 const NOT_ASCII: f32 = 0.8;
@@ -39,18 +37,6 @@ impl Reader {
     pub(super) fn strangeness(&self, levels: &[f32]) -> f32 {
         let driven = levels.iter().filter(|&&level| level > 0.5).count().max(1);
         self.matches(levels).map(|(cost, _)| cost).sum::<f32>() / driven as f32
-    }
-
-    /// Of the cells that have driven dots, the share that show a glyph dot for dot.
-    pub(super) fn exact_share(&self, frame: &Frame) -> f32 {
-        let mut cells = vec![[0; CELL_HEIGHT]; self.size.columns() * self.size.rows()];
-        for dot in self.size.dots().filter(|&dot| frame.get(dot)) {
-            cells[self.size.cell_index(dot)][dot.row % CELL_HEIGHT] |=
-                0x10 >> (dot.col % CELL_WIDTH);
-        }
-        let is_glyph = |rows| self.candidates.iter().any(|glyph| glyph.rows == rows);
-        let driven = cells.into_iter().filter(|rows| *rows != [0; CELL_HEIGHT]);
-        mean(driven.map(|rows| f32::from(is_glyph(rows))))
     }
 
     /// Each cell's likeliest character and its cost, in reading order.

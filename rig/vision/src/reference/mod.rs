@@ -40,6 +40,16 @@ pub struct Reference {
 impl Reference {
     /// Learns from a picture with every dot off and one with every dot on. Both may show defects.
     pub fn learn(blank: &RgbImage, lit: &RgbImage, display: Display) -> Result<Self, VisionError> {
+        let reference = Self::learn_however_spoilt(blank, lit, display)?;
+        Looks::together(reference.looks).check()?;
+        Ok(reference)
+    }
+
+    fn learn_however_spoilt(
+        blank: &RgbImage,
+        lit: &RgbImage,
+        display: Display,
+    ) -> Result<Self, VisionError> {
         if blank.dimensions() != lit.dimensions() {
             return Err(VisionError::Changed);
         }
@@ -56,7 +66,6 @@ impl Reference {
     fn on_grid(blank: &RgbImage, lit: &RgbImage, grid: Grid) -> Result<Self, VisionError> {
         let looks = [blank, lit].map(|picture| Looks::of(picture, &grid));
         let explain = |error| Looks::together(looks).explain(error);
-        Looks::together(looks).check()?;
         let dots = Plan::new(&grid, blank.dimensions(), grid.layout.centres());
         let surroundings = Surroundings::learn(blank, lit, &grid).map_err(explain)?;
         let states = States::learn([blank, lit], &grid, &dots, &surroundings).map_err(explain)?;

@@ -37,7 +37,7 @@ pub struct Advice {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Survey {
-    /// Whether the dots were found, so that a run can judge them.
+    /// Whether the dots were found.
     pub found: bool,
     /// Each finding.
     pub advice: Vec<Advice>,
@@ -49,7 +49,7 @@ impl Survey {
     /// From a picture of a good unit with every dot off, and one with every dot on.
     pub fn new(blank: &RgbImage, lit: &RgbImage, display: Display) -> Self {
         let mut overlay = lit.clone();
-        let reference = match Reference::learn(blank, lit, display) {
+        let reference = match Reference::learn_however_spoilt(blank, lit, display) {
             Ok(reference) => reference,
             Err(error) => return Self { found: false, advice: unfound(&error, lit), overlay },
         };

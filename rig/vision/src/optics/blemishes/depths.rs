@@ -10,7 +10,7 @@ use imageproc::region_labelling::{Connectivity, connected_components};
 use lcdrig_lcd::profile::Geometry;
 
 use super::patch::Patch;
-use crate::field::{deviation, median};
+use crate::field::{deviation, median, quantile};
 use crate::grid::Point;
 use crate::optics::Strengths;
 use crate::reference::blur;
@@ -31,6 +31,8 @@ const SMOOTHING: f32 = 0.7;
 const DEVIATIONS: f32 = 7.0;
 const LEAST_DEPTH: f32 = 0.1;
 const LEAST_DEPTH_ON: f32 = 0.3;
+/// Blur and a grid that is a little off leave less than this between the quarters of a dot.
+const UNEVEN: f32 = 0.6;
 /// A cell is held against this many of its row.
 const PEERS: usize = 5;
 
@@ -149,6 +151,17 @@ impl<'a> Depths<'a> {
     /// A depth that neither noise nor falling between samples can hide.
     pub(super) fn certain(&self) -> f32 {
         1.2 * self.threshold + 3.0 * self.noise
+    }
+
+    /// Whether the quarters of the dot at `centre` differ, which a fault of its drive cannot cause.
+    pub(super) fn is_uneven_within(&self, centre: [f32; 2], geometry: &Geometry) -> bool {
+        let quarter = Point::from(geometry.dot_pitch.map(|mm| mm as f32 / 4.0));
+        let depths = [(-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)].map(|(x, y)| {
+            let at = Point::from(centre) + quarter.component_mul(&Point::new(x, y));
+            let sample = ((at - self.views.origin) / self.views.step).map(|it| it.round() as u32);
+            self.plane.get_pixel_checked(sample.x, sample.y).map_or(0.0, |depth| depth[0])
+        });
+        quantile(depths, 1.0) - quantile(depths, 0.0) > UNEVEN
     }
 
     /// Each place that passes the threshold, with its fringe.

@@ -90,6 +90,7 @@ impl Blemishes {
             patch.area() >= WHOLE_DOT * dot_area && dots.iter().any(is_under)
         };
 
+        let reach = geometry.dot_pitch[0] as f32 / 2.0 + views.blur;
         let [dark, light] = views.with_dots_off();
         let with_dots_on = views.with_dots_on(geometry, &strengths);
         let is_mark = |patch: &Patch| !is_faulty_dot(patch) || patch.is_dark && patch.peak > BLACK;
@@ -102,7 +103,10 @@ impl Blemishes {
             let blemish = patch.blemish(views.blur);
             let is_known = patches.iter().any(|known| known.is_near(&patch, 2.0 * views.blur));
             let is_misfit = patch.share_where(|at| is_on_rim(at, geometry)) >= MOSTLY;
-            if !is_known && !is_misfit && !is_faulty_dot(&patch) {
+            let cuts = |&(_, centre): &(Dot, _)| {
+                patch.distance_to(centre) < reach && with_dots_on.is_uneven_within(centre, geometry)
+            };
+            if !is_known && !is_misfit && (!is_faulty_dot(&patch) || dots.iter().any(cuts)) {
                 let shape =
                     if blemish.shape == Shape::Line { Shape::Line } else { Shape::DisplaySpot };
                 found.push(Blemish { shape, ..blemish });
@@ -110,7 +114,6 @@ impl Blemishes {
             }
         }
 
-        let reach = geometry.dot_pitch[0] as f32 / 2.0 + views.blur;
         let is_touched = |centre| patches.iter().any(|patch| patch.distance_to(centre) < reach);
         // Below two pixels, a blemish can fall between those of one colour.
         let spot = |depths: &Depths| {
