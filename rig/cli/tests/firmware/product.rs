@@ -81,8 +81,8 @@ fn watch(rig: &Rig, suite: &str, is_switched: bool) -> Record {
     rig.desk.write("suite.toml", suite);
     let (mut file, profile) = (rig.file(), rig.profile());
     let mut camera = Onlooker::new(&rig.pico, &profile, &[]);
-    // A switched bench is left to find the display by itself.
-    let corners = (!is_switched).then(|| corners(&mut camera, rig));
+    // One bench is left to find the display by itself, which takes a screen that is not blank.
+    let corners = (!is_switched || suite != EXAMPLE).then(|| corners(&mut camera, rig));
     (file.camera, file.corners) = (Some(Instrument::Webcam), corners);
     let mut bench = camera.join(rig.open());
     if is_switched {
