@@ -149,6 +149,16 @@ fn the_smallest_stated_spot_shows_and_nothing_below_it_passes() {
 }
 
 #[test]
+fn a_grid_that_is_a_little_off_leaves_no_scratch_along_a_cell() {
+    let suite = started("{ expect = 'clean-glass' }");
+    for (part, seed) in [(REFLECTIVE, 100), (SERIAL, 108), (BLUE, 126)] {
+        let (record, _) = Setup { part, seed, suite: &suite, ..OPTICS }.run();
+        assert!(checks(&record).all(|check| check.detail.starts_with("0 found")), "{part}");
+        assert_eq!(record.verdict, Verdict::Partial);
+    }
+}
+
+#[test]
 fn times_are_skipped_on_a_camera_with_no_time_stamps() {
     let suite = started("{ fill = 'H' }, { measure = 'rise-time' }, { expect = 'camera' }");
     let (record, _) = Setup { suite: &suite, ..OPTICS }.run_with(pictures(Ok));
