@@ -170,6 +170,16 @@ impl Frame {
         &self.driven
     }
 
+    /// Each cell's rows as a glyph has them, in reading order.
+    pub fn cells(&self) -> Vec<[u8; CELL_HEIGHT]> {
+        let size = self.size;
+        let mut cells = vec![[0; CELL_HEIGHT]; size.columns * size.rows];
+        for dot in size.dots().filter(|&dot| self.get(dot)) {
+            cells[size.cell_index(dot)][dot.row % CELL_HEIGHT] |= 0x10 >> (dot.col % CELL_WIDTH);
+        }
+        cells
+    }
+
     /// The dots in which two frames differ, in reading order.
     pub fn differences(&self, other: &Self) -> Vec<Dot> {
         if self == other {

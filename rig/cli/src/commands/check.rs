@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::ArgGroup;
 use image::RgbImage;
 use lcdrig_input::{InputError, Source};
-use lcdrig_lcd::Frame;
+use lcdrig_lcd::{CELL_HEIGHT, Frame};
 use lcdrig_reports::draw_wrong_cells;
 use lcdrig_reports::record::Position;
 use lcdrig_vision::{Display, Reference, load_picture};
@@ -80,14 +80,9 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
 
 /// Stripes or blocks on their heads look just like a wrong picture that is upright.
 fn has_a_right_way_up(frame: &Frame) -> bool {
-    let size = frame.size();
-    let patterns = |frame: &Frame| {
-        let mut cells = vec![Vec::new(); size.columns() * size.rows()];
-        size.dots().for_each(|dot| cells[size.cell_index(dot)].push(frame.get(dot)));
-        // A cell and its inverse count as one.
-        let pattern = |dots: Vec<bool>| Vec::from_iter(dots.iter().map(|&dot| dot == dots[0]));
-        BTreeSet::from_iter(cells.into_iter().map(pattern))
-    };
+    // A cell and its inverse count as one.
+    let pattern = |rows: [u8; CELL_HEIGHT]| rows.min(rows.map(|row| row ^ 0x1F));
+    let patterns = |frame: &Frame| BTreeSet::from_iter(frame.cells().into_iter().map(pattern));
     patterns(frame) != patterns(&frame.turned())
 }
 

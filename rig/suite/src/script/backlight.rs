@@ -1,7 +1,6 @@
 //! The steps that switch the backlight, and measure its light.
 
-use std::collections::BTreeSet;
-
+use lcdrig_lcd::CELL_HEIGHT;
 use lcdrig_lcd::profile::Interface::Serial;
 use lcdrig_lcd::profile::{Backlight, Polarity};
 use lcdrig_lcd::serial::BACKLIGHTS;
@@ -102,11 +101,8 @@ impl Writer<'_> {
     }
 
     fn has_a_clear_cell(&self) -> bool {
-        let (shown, size) = (self.driver.module().frame(), self.profile.size());
-        let clear = self.profile.optical.polarity == Polarity::Negative;
-        let tinted = size.dots().filter(|&dot| shown.get(dot) != clear);
-        BTreeSet::from_iter(tinted.map(|dot| size.cell_index(dot))).len()
-            < size.columns() * size.rows()
+        let clear = if self.profile.optical.polarity == Polarity::Negative { 0x1F } else { 0 };
+        self.driver.module().frame().cells().contains(&[clear; CELL_HEIGHT])
     }
 
     /// A changed level must be known as one to restore before anything can halt the test.

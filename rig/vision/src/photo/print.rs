@@ -1,7 +1,7 @@
 //! Tells a display from what else lies on a lattice: monospaced print, seven segments and keys.
 
 use image::RgbImage;
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Rom};
+use lcdrig_lcd::{CELL_HEIGHT, Dot, Frame, Rom};
 
 use super::Measured;
 use crate::field::{mean, median};
@@ -22,7 +22,8 @@ const PIXELS_FOR_A_SEAM: f32 = 4.5;
 const BLOCK_INK: f32 = 30.0;
 
 pub(super) fn is_print(picture: &RgbImage, measured: &Measured, dots: &Frame) -> bool {
-    let (grid, cells) = (&measured.grid, driven_cells(dots));
+    let (grid, mut cells) = (&measured.grid, dots.cells());
+    cells.retain(|rows| *rows != [0; CELL_HEIGHT]);
     let exact = mean(cells.iter().map(|&rows| f32::from(is_glyph(rows))));
     let is_loose = grid.layout.gap.x > WIDEST_GAP && exact < MOST_EXACT;
     let ink = |rows: &[u8; CELL_HEIGHT]| rows.iter().map(|row| row.count_ones() as f32).sum();
@@ -31,17 +32,6 @@ pub(super) fn is_print(picture: &RgbImage, measured: &Measured, dots: &Frame) ->
     let is_doubtful = exact < FEW_EXACT || is_loose || is_plain;
     exact < FEW_EXACT && measured.scatter >= PRINT_SCATTER
         || is_doubtful && seam_depth(picture, grid, dots).is_some_and(|depth| depth < SEAM)
-}
-
-/// The rows of each cell that has driven dots.
-fn driven_cells(dots: &Frame) -> Vec<[u8; CELL_HEIGHT]> {
-    let size = dots.size();
-    let mut cells = vec![[0; CELL_HEIGHT]; size.columns() * size.rows()];
-    for dot in size.dots().filter(|&dot| dots.get(dot)) {
-        cells[size.cell_index(dot)][dot.row % CELL_HEIGHT] |= 0x10 >> (dot.col % CELL_WIDTH);
-    }
-    cells.retain(|rows| *rows != [0; CELL_HEIGHT]);
-    cells
 }
 
 fn is_glyph(rows: [u8; CELL_HEIGHT]) -> bool {

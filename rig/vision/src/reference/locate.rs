@@ -45,14 +45,14 @@ pub(super) fn locate(
     let change = Change::between(blank, lit)
         .map_err(|error| Looks::together([blank, lit].map(Looks::of_whole)).explain(error))?;
     let gaps = matches!(display, Display::Generic(_));
-    let mut failures = Vec::new();
+    let mut first_failure = None;
     for corners in CUTS.into_iter().filter_map(|cut| change.corners(layout, cut)) {
         match change.fit(corners, layout, gaps, display.dot_aspect()) {
             Ok((grid, _)) => return Ok(grid),
-            Err(error) => failures.push((corners, error)),
+            Err(error) => first_failure = first_failure.or(Some((corners, error))),
         }
     }
-    let (corners, error) = failures.into_iter().next().ok_or(VisionError::NoGrid(layout.size))?;
+    let (corners, error) = first_failure.ok_or(VisionError::NoGrid(layout.size))?;
     let aspect = Display::Generic(layout.size).dot_aspect();
     let others = usual_sizes().filter(|&size| size != layout.size).map(Layout::typical);
     let mut others = others.filter_map(|other| change.fit(corners, other, true, aspect).ok());
