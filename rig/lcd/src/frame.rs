@@ -165,6 +165,14 @@ impl Frame {
         }
     }
 
+    /// Changes one row of a cell, from its left dot, which is bit 4.
+    pub(crate) fn set_five(&mut self, first: Dot, row: u8) {
+        let dots = self.size.index(first).and_then(|at| self.driven[at..].first_chunk_mut());
+        if let Some(dots) = dots {
+            *dots = [0x10, 0x08, 0x04, 0x02, 0x01].map(|bit| row & bit != 0);
+        }
+    }
+
     /// Every dot's state, in reading order.
     pub fn states(&self) -> &[bool] {
         &self.driven

@@ -28,12 +28,13 @@ pub mod serial;
 pub mod st7032;
 
 pub use emulator::{
-    BusyNibble, CgramStrap, Emulator, Pins, Prediction, Violation, ViolationKind, wire_time,
+    BusyNibble, CgramStrap, Damage, Emulator, Memory, Pins, Prediction, Violation, ViolationKind,
+    wire_time,
 };
 pub use frame::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Size};
 pub use lcdrig_input::{Amps, Time, Volts};
 pub use part_number::decode_part_number;
 pub use predictor::Predictor;
 pub use profile::Profile;
-pub use replay::{parse_hex, replay_capture, replay_trace};
+pub use replay::{Transfer, parse_hex, replay_capture, replay_trace};
 pub use rom::{Glyph, Rom};

@@ -53,7 +53,7 @@ impl Chip {
     }
 
     pub(super) fn reset(&mut self, busy_for: Duration) {
-        self.registers = Registers::after_reset();
+        self.registers.reset();
         self.busy_until = self.after(busy_for);
         self.starting_until = self.after(self.timing.power_up.0);
     }

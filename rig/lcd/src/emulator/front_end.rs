@@ -2,9 +2,9 @@
 
 use lcdrig_protocol::Register;
 
-use super::ViolationKind;
 use super::chip::Chip;
 use super::registers::{Cell, Layout, Ram};
+use super::{Damage, Memory, ViolationKind};
 use crate::serial::{BACKLIGHTS, BAUD_RATES, CONTRASTS, Command, PREFIX, Port, Settings};
 
 #[derive(Clone, Debug)]
@@ -38,6 +38,9 @@ impl FrontEnd {
         self.reply = None;
         chip.registers.layout = Layout::TwoLines;
         chip.registers.display_on = true;
+        if chip.registers.damage.contains(&Damage::LostSettings) {
+            self.settings = Settings::default();
+        }
         if self.port == Port::SelfTest {
             let Settings { baud, address, .. } = Settings::default();
             self.settings = Settings { baud, address, ..self.settings };
@@ -123,7 +126,8 @@ impl FrontEnd {
                 );
             }
             Command::ReadData => {
-                self.reply = Some(registers.ddram[usize::from(registers.counter.value)].value);
+                self.reply =
+                    registers.cell(Memory::Ddram, registers.counter.value).map(|it| it.value);
                 // Nor whether a read moves it.
                 registers.counter.specified = false;
             }

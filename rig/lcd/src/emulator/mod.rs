@@ -2,6 +2,7 @@
 
 mod buses;
 mod chip;
+mod damage;
 mod extended;
 mod front_end;
 mod parallel;
@@ -17,13 +18,14 @@ use lcdrig_protocol::BusTiming;
 
 pub use self::buses::wire_time;
 use self::chip::Chip;
+pub use self::damage::{Damage, Memory};
 use self::extended::Extended;
 use self::front_end::FrontEnd;
 pub use self::parallel::BusyNibble;
 use self::parallel::ParallelBus;
 use self::pins::PinWatcher;
 pub use self::pins::Pins;
-use self::registers::{Ram, Registers};
+use self::registers::Ram;
 use self::render::Panel;
 pub use self::render::{CgramStrap, Prediction};
 pub use self::violation::{Violation, ViolationKind};
@@ -136,6 +138,11 @@ impl Emulator {
         }
     }
 
+    /// Gives the controller a fault, from now on.
+    pub fn damage(&mut self, damage: Damage) {
+        self.chip.registers.damage.push(damage);
+    }
+
     /// Replaces whatever in CGRAM has not been written since power-on, which is otherwise zero.
     pub fn fill_undefined_cgram(&mut self, mut byte: impl FnMut() -> u8) {
         for cell in self.chip.registers.cgram.iter_mut().filter(|cell| !cell.specified) {
@@ -160,7 +167,7 @@ impl Emulator {
     /// Removes power.
     pub fn power_off(&mut self) {
         self.chip.supply = None;
-        self.chip.registers = Registers::after_reset();
+        self.chip.registers.reset();
         self.chip.busy_until = self.chip.now;
         self.chip.starting_until = self.chip.now;
         if let Input::Serial(front_end) = &mut self.input {
@@ -218,13 +225,13 @@ impl Emulator {
     /// The code at a DDRAM address, if the address exists and the sheets fix its content.
     pub fn ddram(&self, address: u8) -> Option<u8> {
         let registers = &self.chip.registers;
-        let cell = registers.ddram.get(usize::from(address))?;
+        let cell = registers.cell(Memory::Ddram, address)?;
         cell.if_specified().filter(|_| registers.is_in_ddram(address))
     }
 
     /// The byte at a CGRAM address, if it has been written.
     pub fn cgram(&self, address: u8) -> Option<u8> {
-        self.chip.registers.cgram.get(usize::from(address))?.if_specified()
+        self.chip.registers.cell(Memory::Cgram, address)?.if_specified()
     }
 
     /// The five dots at an ST7032i's icon address, if they have been written.
@@ -245,6 +252,11 @@ impl Emulator {
     /// The DDRAM address that the next character goes to, if the counter is known to be there.
     pub fn cursor(&self) -> Option<u8> {
         self.address_counter().filter(|_| self.chip.registers.ram == Ram::Display)
+    }
+
+    /// Whether the underline or the blink is on, so that the picture follows the address counter.
+    pub fn shows_cursor(&self) -> bool {
+        self.chip.registers.cursor_on || self.chip.registers.blink_on
     }
 
     /// The voltage that an ST7032i generates for its glass.

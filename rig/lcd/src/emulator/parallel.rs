@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use lcdrig_protocol::Register;
 
-use super::ViolationKind;
 use super::chip::{Chip, register_name};
+use super::{Damage, ViolationKind};
 
 /// What a controller in 4-bit mode does with a first nibble that arrives while it is busy.
 /// No sheet says. Either way it is a violation.
@@ -118,8 +118,10 @@ impl ParallelBus {
             Some((address, until)) if chip.now < until => address,
             _ => chip.registers.counter.value,
         };
+        let is_stuck = |level| chip.registers.damage.contains(&Damage::StuckBusyFlag(level));
+        let flag = is_stuck(true) || chip.is_busy() && !is_stuck(false);
         match register {
-            Register::Instruction => u8::from(chip.is_busy()) << 7 | address,
+            Register::Instruction => u8::from(flag) << 7 | address,
             Register::Data => chip.registers.peek(),
         }
     }

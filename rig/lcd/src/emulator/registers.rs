@@ -3,6 +3,8 @@
 //! Where no sheet says what happens, the model still does something plausible, but marks the result
 //! as unspecified, so that no module is judged on it.
 
+use super::{Damage, Memory};
+
 pub(super) const SECOND_LINE: u8 = 0x40;
 const LINE_LENGTH: u8 = 40;
 
@@ -63,6 +65,7 @@ pub(super) struct Registers {
     pub shift: u8,
     /// Whether a read would return the byte at the address counter.
     pub read_primed: bool,
+    pub damage: Vec<Damage>,
     data_register: u8,
     increments: bool,
     shifts_on_write: bool,
@@ -84,10 +87,24 @@ impl Registers {
             blink_on: false,
             shift: 0,
             read_primed: false,
+            damage: Vec::new(),
             data_register: 0,
             increments: true,
             shifts_on_write: false,
         }
+    }
+
+    pub(super) fn reset(&mut self) {
+        *self = Self { damage: std::mem::take(&mut self.damage), ..Self::after_reset() };
+    }
+
+    /// What an address gives, to a read or to the glass.
+    pub(super) fn cell(&self, memory: Memory, address: u8) -> Option<Cell> {
+        let address = self.decode(memory, address);
+        let cells = if memory == Memory::Ddram { &self.ddram[..] } else { &self.cgram[..] };
+        let cell = cells.get(usize::from(address))?;
+        let read = |value, damage: &Damage| damage.read((memory, address), value);
+        Some(Cell { value: self.damage.iter().fold(cell.value, read), ..*cell })
     }
 
     pub(super) fn execute(&mut self, instruction: u8) {
@@ -145,12 +162,15 @@ impl Registers {
 
     pub(super) fn write(&mut self, byte: u8) {
         let Cell { value: address, specified } = self.counter;
+        let address = self.pointed_at().map_or(address, |memory| self.decode(memory, address));
         let memory = self.memory();
         if !specified {
             // The byte could have landed anywhere.
             memory.iter_mut().for_each(|cell| cell.specified = false);
         }
-        memory[usize::from(address)] = Cell { value: byte, specified };
+        if let Some(cell) = memory.get_mut(usize::from(address)) {
+            *cell = Cell { value: byte, specified };
+        }
         self.data_register = byte;
         self.read_primed = false;
         self.step(self.increments);
@@ -169,6 +189,19 @@ impl Registers {
         self.prime();
     }
 
+    fn decode(&self, memory: Memory, address: u8) -> u8 {
+        self.damage.iter().fold(address, |address, damage| damage.decode(memory, address))
+    }
+
+    /// Icon RAM is neither: only the write-only ST7032i has it.
+    fn pointed_at(&self) -> Option<Memory> {
+        match self.ram {
+            Ram::Display => Some(Memory::Ddram),
+            Ram::Glyphs => Some(Memory::Cgram),
+            Ram::Icons => None,
+        }
+    }
+
     fn memory(&mut self) -> &mut [Cell] {
         match self.ram {
             Ram::Display => &mut self.ddram,
@@ -178,8 +211,8 @@ impl Registers {
     }
 
     fn prime(&mut self) {
-        let address = usize::from(self.counter.value);
-        self.data_register = self.memory()[address].value;
+        let cell = self.pointed_at().and_then(|memory| self.cell(memory, self.counter.value));
+        self.data_register = cell.unwrap_or_default().value;
         self.read_primed = true;
     }
 

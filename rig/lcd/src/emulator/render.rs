@@ -1,5 +1,6 @@
 //! From a controller's registers to the dots on the glass.
 
+use super::Memory;
 use super::registers::{Cell, Layout, Ram, Registers, SECOND_LINE};
 use crate::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Rom, Size};
 
@@ -63,12 +64,9 @@ impl Panel {
                     let common = usize::from(start / SECOND_LINE) * CELL_HEIGHT + y;
                     let position = usize::from(start % SECOND_LINE) + column;
                     let dots = self.cell_row(registers, common, position, blink_lit);
-                    for x in 0..CELL_WIDTH {
-                        let dot =
-                            Dot { row: text_row * CELL_HEIGHT + y, col: column * CELL_WIDTH + x };
-                        frame.set(dot, dots.value & 0x10 >> x != 0);
-                        unspecified.set(dot, !dots.specified);
-                    }
+                    let first = Dot { row: text_row * CELL_HEIGHT + y, col: column * CELL_WIDTH };
+                    frame.set_five(first, dots.value);
+                    unspecified.set_five(first, if dots.specified { 0 } else { FULL_ROW });
                 }
             }
         }
@@ -90,7 +88,7 @@ impl Panel {
         let ring = usize::from(registers.layout.ring());
         let address =
             line * usize::from(SECOND_LINE) + (position + usize::from(registers.shift)) % ring;
-        let code = registers.ddram[address];
+        let code = registers.cell(Memory::Ddram, address as u8).unwrap_or_default();
         let mut dots = self.glyph_row(registers, code.value, row, height == TALL_HEIGHT);
         dots.specified &= code.specified;
 
@@ -114,7 +112,8 @@ impl Panel {
         }
         // A tall glyph takes 16 bytes, and code bits 2-1 pick it (ST7066 p16).
         let slot = usize::from(code & if tall { 0x06 } else { 0x07 });
-        let mut dots = registers.cgram[slot * CELL_HEIGHT + row];
+        let address = (slot * CELL_HEIGHT + row) as u8;
+        let mut dots = registers.cell(Memory::Cgram, address).unwrap_or_default();
         dots.specified &= self.strap.is_some() || code < CgramStrap::Six.codes();
         dots
     }

@@ -52,6 +52,20 @@ impl Geometry {
         usize::from(self.row_address(dot) & 0x3F) * CELL_WIDTH + dot.col + 1
     }
 
+    /// Whether a DDRAM address is on the glass while the display is not shifted.
+    pub fn shows(&self, address: u8) -> bool {
+        let is_in_row = |start: &u8| usize::from(address.wrapping_sub(*start)) < self.columns;
+        self.row_addresses.iter().any(is_in_row)
+    }
+
+    /// Every DDRAM address, in the line mode that this glass needs.
+    pub fn addresses(&self) -> Vec<u8> {
+        match self.row_addresses.iter().any(|&start| start >= 0x40) {
+            true => (0x00..0x28).chain(0x40..0x68).collect(),
+            false => (0x00..0x50).collect(),
+        }
+    }
+
     fn row_address(&self, dot: Dot) -> u8 {
         self.row_addresses.get(dot.row / CELL_HEIGHT).copied().unwrap_or(0)
     }

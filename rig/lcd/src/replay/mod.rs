@@ -4,4 +4,4 @@ mod capture;
 mod trace;
 
 pub use capture::replay_capture;
-pub use trace::{parse_hex, replay_trace};
+pub use trace::{Transfer, parse_hex, replay_trace};

@@ -1,17 +1,87 @@
 //! Trace files: one transfer a line, in hex.
 
+use std::fmt::{self, Display};
+
 use lcdrig_input::{InputError, Source, suggest};
 use lcdrig_protocol::Register;
 
 use crate::profile::Interface;
 use crate::{Emulator, st7032};
 
-const KEYWORDS: [(&str, Interface); 4] = [
-    ("cmd", Interface::Parallel),
-    ("data", Interface::Parallel),
-    ("i2c", Interface::I2c),
-    ("send", Interface::Serial),
+type Kind = fn(Vec<u8>) -> Transfer;
+
+const KEYWORDS: [(&str, Interface, Kind); 4] = [
+    ("cmd", Interface::Parallel, Transfer::Instructions),
+    ("data", Interface::Parallel, Transfer::Data),
+    ("i2c", Interface::I2c, Transfer::I2c),
+    ("send", Interface::Serial, Transfer::Send),
 ];
+
+/// One line of a trace. It displays as that line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Transfer {
+    /// To a parallel module, with RS low.
+    Instructions(Vec<u8>),
+    /// The same with RS high.
+    Data(Vec<u8>),
+    /// One write to an ST7032i, after the address.
+    I2c(Vec<u8>),
+    /// To the serial module.
+    Send(Vec<u8>),
+}
+
+impl Display for Transfer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (keyword, bytes) = match self {
+            Self::Instructions(bytes) => ("cmd", bytes),
+            Self::Data(bytes) => ("data", bytes),
+            Self::I2c(bytes) => ("i2c", bytes),
+            Self::Send(bytes) => ("send", bytes),
+        };
+        f.write_str(keyword)?;
+        bytes.iter().try_for_each(|byte| write!(f, " {byte:02X}"))
+    }
+}
+
+impl Transfer {
+    /// Reads a trace that is meant for this interface, line by line.
+    pub fn parse_all(
+        source: &Source,
+        interface: Interface,
+    ) -> impl Iterator<Item = Result<Self, InputError>> {
+        source.lines().filter_map(move |line| Self::parse(source, line, interface).transpose())
+    }
+
+    fn parse(
+        source: &Source,
+        (start, line): (usize, &str),
+        interface: Interface,
+    ) -> Result<Option<Self>, InputError> {
+        let transfer = line.split('#').next().unwrap_or_default().trim();
+        if transfer.is_empty() {
+            return Ok(None);
+        }
+        let error = |word: &str, message: String| {
+            let at = start + (word.as_ptr().addr() - line.as_ptr().addr());
+            source.error(at..at + word.len(), message)
+        };
+        let usable = || KEYWORDS.iter().filter(|entry| entry.1 == interface);
+        let (word, rest) = transfer.split_once(char::is_whitespace).unwrap_or((transfer, ""));
+        let Some((.., kind)) = usable().find(|entry| entry.0.eq_ignore_ascii_case(word)) else {
+            let message = format!("`{word:.20}` is not a transfer on the {interface} interface");
+            return Err(error(word, message).with_help(suggest(word, usable().map(|it| it.0))));
+        };
+        let hex_help = "write each byte as two hex digits, with spaces between: 48 69";
+        let bytes = parse_hex(rest).map_err(|word| {
+            error(word, format!("`{word:.20}` is not a byte")).with_help(hex_help)
+        })?;
+        if bytes.is_empty() {
+            return Err(error(word, format!("`{word}` has no bytes")).with_help(hex_help));
+        }
+        Ok(Some(kind(bytes)))
+    }
+}
 
 /// Reads bytes such as `38 0C` or `0x38, 0x0c`. The error is the first word that is not a byte.
 pub fn parse_hex(text: &str) -> Result<Vec<u8>, &str> {
@@ -29,39 +99,21 @@ pub fn parse_hex(text: &str) -> Result<Vec<u8>, &str> {
 pub fn replay_trace(source: &Source, mut module: Emulator) -> Result<Emulator, InputError> {
     module.be_patient();
     module.start_warm();
-    let interface = module.interface();
-    let usable = || KEYWORDS.iter().filter(|entry| entry.1 == interface).map(|entry| entry.0);
-    for (start, line) in source.lines() {
-        let transfer = line.split('#').next().unwrap_or_default().trim();
-        if transfer.is_empty() {
-            continue;
-        }
-        let error = |word: &str, message: String| {
-            let at = start + (word.as_ptr().addr() - line.as_ptr().addr());
-            source.error(at..at + word.len(), message)
-        };
-        let (word, rest) = transfer.split_once(char::is_whitespace).unwrap_or((transfer, ""));
-        let keyword = word.to_ascii_lowercase();
-        if !usable().any(|usable| usable == keyword) {
-            let message = format!("`{word:.20}` is not a transfer on the {interface} interface");
-            return Err(error(word, message).with_help(suggest(word, usable())));
-        }
-        let hex_help = "write each byte as two hex digits, with spaces between: 48 69";
-        let bytes = parse_hex(rest).map_err(|word| {
-            error(word, format!("`{word:.20}` is not a byte")).with_help(hex_help)
-        })?;
-        if bytes.is_empty() {
-            return Err(error(word, format!("`{word}` has no bytes")).with_help(hex_help));
-        }
-        if interface == Interface::I2c {
-            module.i2c_write(st7032::MAX_HERTZ, st7032::ADDRESS, &bytes);
-            continue;
-        }
-        for byte in bytes {
-            match module.settings() {
-                Some(settings) => module.uart_write(settings.baud, byte),
-                None if keyword == "cmd" => module.write_byte(Register::Instruction, byte),
-                None => module.write_byte(Register::Data, byte),
+    for transfer in Transfer::parse_all(source, module.interface()) {
+        match transfer? {
+            Transfer::Instructions(bytes) => {
+                bytes.into_iter().for_each(|byte| module.write_byte(Register::Instruction, byte));
+            }
+            Transfer::Data(bytes) => {
+                bytes.into_iter().for_each(|byte| module.write_byte(Register::Data, byte));
+            }
+            Transfer::I2c(bytes) => {
+                _ = module.i2c_write(st7032::MAX_HERTZ, st7032::ADDRESS, &bytes)
+            }
+            Transfer::Send(bytes) => {
+                for byte in bytes {
+                    module.uart_write(module.settings().unwrap_or_default().baud, byte);
+                }
             }
         }
     }
