@@ -3,7 +3,7 @@
 use image::RgbImage;
 
 use crate::grid::{Grid, Point};
-use crate::sample::MEASURED_SHARE;
+use crate::sample::{MEASURED_SHARE, light};
 
 /// A place is the weighted mean of this many pixels each way.
 const TAPS: usize = 4;
@@ -39,6 +39,33 @@ impl<'a> Lumas<'a> {
     /// One byte a pixel. It may end after [`Reference::rows_needed`](crate::Reference::rows_needed).
     pub fn grey(bytes: &'a [u8], dimensions: (u32, u32)) -> Self {
         Self { bytes, dimensions, layout: Bytes::Grey }
+    }
+
+    /// The light in each square of 16 by 16 pixels, from 16 of them.
+    pub(crate) fn tiles(&self) -> Vec<f32> {
+        let (black, white) =
+            if matches!(self.layout, Bytes::Yuyv) { (16.0, 219.0) } else { (0.0, 255.0) };
+        let lights: [f32; 256] = std::array::from_fn(|luma| light((luma as f32 - black) / white));
+        match self.layout {
+            Bytes::Rgb => self.tiles_of(|pixel| lights[usize::from(luma_256(*pixel) >> 8)]),
+            Bytes::Yuyv => self.tiles_of(|&[y, _]| lights[usize::from(y)]),
+            Bytes::Grey => self.tiles_of(|&[y]| lights[usize::from(y)]),
+        }
+    }
+
+    fn tiles_of<const BYTES: usize>(&self, light: impl Fn(&[u8; BYTES]) -> f32) -> Vec<f32> {
+        let (pixels, width) =
+            (self.bytes.as_chunks::<BYTES>().0, self.dimensions.0.max(1) as usize);
+        let band = |band: &[[u8; BYTES]]| {
+            let mut sums = vec![0.0; width / 16];
+            for row in band.chunks_exact(width).step_by(4) {
+                for (sum, tile) in sums.iter_mut().zip(row.chunks_exact(16)) {
+                    *sum += tile.iter().step_by(4).map(&light).sum::<f32>() / 16.0;
+                }
+            }
+            sums
+        };
+        pixels.chunks_exact(16 * width).flat_map(band).collect()
     }
 }
 

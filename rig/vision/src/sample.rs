@@ -25,13 +25,38 @@ pub(crate) fn light(level: f32) -> f32 {
 pub(crate) fn colour_at(picture: &RgbImage, point: Point) -> Colour {
     let around = |at: f32, length: u32| {
         let at = at.max(0.0).min((length - 1) as f32);
-        (at as u32, (at as u32 + 1).min(length - 1), at.fract())
+        let whole = at as i32;
+        (whole as usize, (whole as usize + 1).min(length as usize - 1), at - whole as f32)
     };
     let (left, right, across) = around(point.x, picture.width());
     let (top, bottom, down) = around(point.y, picture.height());
-    let pixel = |x, y| Colour::from(picture.get_pixel(x, y).0.map(f32::from));
-    let row = |y| pixel(left, y).lerp(&pixel(right, y), across);
-    row(top).lerp(&row(bottom), down)
+    let (pixels, width) = (picture.as_raw().as_chunks().0, picture.width() as usize);
+    let pixel = |index: usize| {
+        let [red, green, blue]: [u8; 3] = pixels[index];
+        Colour::new(red.into(), green.into(), blue.into())
+    };
+    let row = |first: usize| pixel(first + left) * (1.0 - across) + pixel(first + right) * across;
+    row(top * width) * (1.0 - down) + row(bottom * width) * down
+}
+
+/// The pixels at `count` points of the glass, from `start` to the right. Both that and `step` are in
+/// millimetres. Over a few steps, the grid is as good as straight.
+pub(crate) fn pixels_across(
+    grid: &Grid,
+    geometry: &Geometry,
+    start: Point,
+    step: f32,
+    count: u32,
+) -> impl Iterator<Item = Point> {
+    const RUN: u32 = 16;
+    let run = move |first: u32| {
+        let pixel =
+            |index: u32| grid.pixel(place_of(start + Point::x() * step * index as f32, geometry));
+        let (from, to) = (pixel(first), pixel(first + RUN));
+        (0..RUN.min(count - first))
+            .map(move |index| from + (to - from) * (index as f32 / RUN as f32))
+    };
+    (0..count).step_by(RUN as usize).flat_map(run)
 }
 
 /// `count` by `count` points, spread evenly over a square of side 1 around the origin.
@@ -70,19 +95,20 @@ pub(crate) fn top_view(
     pixels_a_millimetre: f64,
 ) -> RgbImage {
     let [width, height] = geometry.active_area.map(|mm| (mm + 2.0 * margin) * pixels_a_millimetre);
-    RgbImage::from_fn(width.round() as u32, height.round() as u32, |x, y| {
-        let at =
-            [x, y].map(|pixel| ((f64::from(pixel) + 0.5) / pixels_a_millimetre - margin) as f32);
-        let colour = colour_at(picture, grid.pixel(place_of(at.into(), geometry)));
-        Rgb(colour.map(|level| level.round() as u8).into())
-    })
+    let mut view = RgbImage::new(width.round() as u32, height.round() as u32);
+    let (step, width) = (pixels_a_millimetre.recip() as f32, view.width());
+    for (y, row) in view.rows_mut().enumerate() {
+        let start = Point::new(0.5, y as f32 + 0.5) * step - Point::repeat(margin as f32);
+        for (pixel, at) in row.zip(pixels_across(grid, geometry, start, step, width)) {
+            let colour = colour_at(picture, at).add_scalar(0.5);
+            *pixel = Rgb([colour.x as u8, colour.y as u8, colour.z as u8]);
+        }
+    }
+    view
 }
 
 /// The place that lies some millimetres from the top left of the active area.
-pub(crate) fn place_of(
-    millimetres: Point,
-    Geometry { dot_size, dot_pitch, .. }: &Geometry,
-) -> Point {
+fn place_of(millimetres: Point, Geometry { dot_size, dot_pitch, .. }: &Geometry) -> Point {
     Point::from_fn(|axis, _| {
         (millimetres[axis] - dot_size[axis] as f32 / 2.0) / dot_pitch[axis] as f32 + 0.5
     })

@@ -99,19 +99,21 @@ impl Straightened {
     pub(crate) fn edges_fit(&self, grid: &Grid, cell: Point) -> f32 {
         let [from, to] = self.bounds(grid, cell);
         let (size, band) = (to - from, EDGE_BAND * SAMPLES_A_DOT);
-        // The rise across a line at this place on one axis.
-        let rise = |axis: usize, at: f32| {
-            let strip = |start: f32| {
-                let (mut from, mut to) = (from, to);
-                (from[axis], to[axis]) = (start, start + band);
-                self.mean(from, to)
-            };
-            strip(at) - strip(at - band)
-        };
         let edges = |axis: usize| {
+            let other = 1 - axis;
+            let (near, far) = (self.split(other, from[other]), self.split(other, to[other]));
+            let before = |at: f32| match (axis, self.split(axis, at)) {
+                (0, x) => self.sum_at(x, far) - self.sum_at(x, near),
+                (_, y) => self.sum_at(far, y) - self.sum_at(near, y),
+            };
+            // The mean of a band after a line at this place, less that of the band before it.
+            let rise = |at: f32| {
+                (before(at + band) - 2.0 * before(at) + before(at - band)) as f32
+                    / (band * size[other])
+            };
             let dot = size[axis] / CELL[axis];
-            let first = rise(axis, from[axis]).max(DEAD_LINE * rise(axis, from[axis] + dot));
-            let last = rise(axis, to[axis]).min(DEAD_LINE * rise(axis, to[axis] - dot));
+            let first = rise(from[axis]).max(DEAD_LINE * rise(from[axis] + dot));
+            let last = rise(to[axis]).min(DEAD_LINE * rise(to[axis] - dot));
             first - last
         };
         edges(0) + edges(1)
@@ -154,11 +156,17 @@ impl Straightened {
     }
 
     fn sum_to(&self, point: Point) -> f64 {
-        let split = |at: f32, length: usize| {
-            let whole = (at as usize).min(length - 2);
-            (whole, f64::from(at - whole as f32))
-        };
-        let ((x, across), (y, down)) = (split(point.x, self.width), split(point.y, self.height));
+        self.sum_at(self.split(0, point.x), self.split(1, point.y))
+    }
+
+    /// A whole number of samples along an axis, and the rest.
+    fn split(&self, axis: usize, at: f32) -> (usize, f64) {
+        let whole = (at as i32).clamp(0, [self.width, self.height][axis] as i32 - 2);
+        (whole as usize, f64::from(at - whole as f32))
+    }
+
+    #[inline(always)]
+    fn sum_at(&self, (x, across): (usize, f64), (y, down): (usize, f64)) -> f64 {
         let row = |y: usize| {
             let pair = &self.sums[y * self.width + x..][..2];
             pair[0] + (pair[1] - pair[0]) * across

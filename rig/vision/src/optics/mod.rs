@@ -3,12 +3,14 @@
 mod backlight;
 mod blemishes;
 mod contrast;
+mod settling;
 mod strengths;
 mod sweep;
 mod waveform;
 
 pub use backlight::Glow;
 pub use blemishes::{Blemish, Blemishes, Shape};
+pub use settling::Settling;
 pub use strengths::Strengths;
 pub use sweep::{Sweep, Window};
 pub use waveform::Waveform;

@@ -15,6 +15,10 @@ const BEGUN: f32 = 0.03;
 const TONE_DOUBT: f32 = 0.06;
 /// The first may follow a short phase. The rest give two whole periods.
 const CROSSINGS: usize = 5;
+/// A light that moves by less than this share of itself, in a third of a film, is at rest.
+const STEADY: f32 = 0.005;
+/// Unless each third of a film moves less than this share of the one before, no end is in sight.
+const SLOWING: f32 = 0.7;
 
 /// Samples of some light.
 #[derive(Clone, Debug, Default)]
@@ -62,6 +66,46 @@ impl Waveform {
         Some(Estimate::new(time.into(), (step / 2.0 + TONE_DOUBT * time).into()))
     }
 
+    /// The light now, and where it will come to rest if it goes on slowing down as it has.
+    pub fn trend(&self) -> Option<[f64; 2]> {
+        let end = *self.times.last().filter(|_| self.times.len() > 3)?;
+        let [first, second, now] = [1.0, 2.0, 3.0].map(|thirds| self.light_at(end * thirds / 3.0));
+        let (late, slowing) = (now - second, (now - second) / (second - first));
+        let to_come = match slowing {
+            _ if late.abs() <= STEADY * now => 0.0,
+            ..SLOWING => late * slowing.max(0.0) / (1.0 - slowing),
+            _ => return None,
+        };
+        Some([now, now + to_come].map(f64::from))
+    }
+
+    /// The share of an edge that is done, if there is one and its end is in sight.
+    pub fn progress(&self) -> Option<f64> {
+        let ([now, rest], from) = (self.trend()?, f64::from(self.lights[0]));
+        let is_edge = (rest - from).abs() > f64::from(LEAST_CHANGE) * from.max(rest);
+        is_edge.then(|| (now - from) / (rest - from))
+    }
+
+    /// From the first sample until this share of such an edge was done.
+    pub fn time_to(&self, share: f64) -> Option<Duration> {
+        let (rest, from) = (self.progress().and(self.trend())?[1] as f32, self.lights[0]);
+        let done = |index: usize| (self.lights[index] - from) / (rest - from);
+        let past = (1..self.lights.len()).find(|&index| done(index) >= share as f32)?;
+        let early =
+            self.step_after(past - 1) * (done(past) - share as f32) / (done(past) - done(past - 1));
+        Duration::try_from_secs_f32((self.times[past] - early) / 1e3).ok()
+    }
+
+    /// As [`edge_time`](Self::edge_time), of an edge that begins at the first sample and is filmed
+    /// only until it has passed 90%.
+    pub fn cut_edge_time(&self) -> Option<Estimate> {
+        let rest = self.progress().filter(|&done| done >= 0.9).and(self.trend())?[1] as f32;
+        let end = self.times[self.times.len() - 1];
+        let times = [&[-1.0], &self.times[..], &[2.0 * end, 3.0 * end]].concat();
+        let lights = [&self.lights[..1], &self.lights, &[rest; AT_REST]].concat();
+        Self { start: self.start, times, lights }.edge_time()
+    }
+
     /// In milliseconds. `None` until the light has gone up and down often enough.
     pub fn period(&self) -> Option<Estimate> {
         let [low, high] = [0.1, 0.9].map(|share| quantile(self.lights.iter().copied(), share));
@@ -93,6 +137,12 @@ impl Waveform {
     pub fn modulation(&self) -> f64 {
         let [low, high] = [0.0, 1.0].map(|share| quantile(self.lights.iter().copied(), share));
         f64::from(100.0 * (high - low) / (high + low).max(f32::EPSILON))
+    }
+
+    fn light_at(&self, time: f32) -> f32 {
+        let after = self.times.partition_point(|&it| it < time).clamp(1, self.times.len() - 1);
+        let share = (time - self.times[after - 1]) / self.step_after(after - 1);
+        self.lights[after - 1] + share * (self.lights[after] - self.lights[after - 1])
     }
 
     fn step_after(&self, index: usize) -> f32 {
@@ -137,6 +187,18 @@ mod tests {
                 (_, x) => 1.0 / (1.0 + 81_f64.powf(1.3 - x)),
             };
             let timed = filmed(1600.0, dropped, |time| 1.0 - 0.6 * done(time)).edge_time().unwrap();
+            prop_assert!((timed.value - rise).abs() <= timed.uncertainty, "{timed:?}");
+        }
+
+        #[test]
+        fn a_film_may_stop_as_soon_as_an_edge_has_passed_90_percent(
+            rise in 80.0..700.0_f64, delay in 0.0..60.0_f64, dropped in 4..40_usize,
+        ) {
+            let light = |time: f64| 0.4 + 0.6 * 9_f64.powf(-(time - delay).max(0.0) / rise);
+            let films = (4..).map(|frames| filmed(34.0 * f64::from(frames), dropped, light));
+            let film = films.take(60).find(|film| film.progress() >= Some(0.92)).unwrap();
+            prop_assert!(f64::from(*film.times.last().unwrap()) < delay + 1.6 * rise + 100.0);
+            let timed = film.cut_edge_time().unwrap();
             prop_assert!((timed.value - rise).abs() <= timed.uncertainty, "{timed:?}");
         }
 

@@ -14,7 +14,7 @@ use crate::field::{deviation, median, quantile};
 use crate::grid::Point;
 use crate::optics::Strengths;
 use crate::reference::blur;
-use crate::sample::{GAMMA, LUMA, colour_at, light, place_of};
+use crate::sample::{GAMMA, LUMA, colour_at, light, pixels_across};
 use crate::{Lumas, Reference, VisionError};
 
 type Plane = ImageBuffer<Luma<f32>, Vec<f32>>;
@@ -71,10 +71,13 @@ impl Views {
         let origin = -Point::from(margin.map(|mm| mm as f32));
         let view = |picture: &RgbImage| {
             let gain = reference.gain(Lumas::rgb(picture))?;
-            let plane = Plane::from_fn(width, height, |x, y| {
-                let place = place_of(origin + Point::new(x as f32, y as f32) * step, geometry);
-                Luma([light(gain * colour_at(picture, grid.pixel(place)).dot(&LUMA))])
-            });
+            let mut plane = Plane::new(width, height);
+            for (y, row) in plane.rows_mut().enumerate() {
+                let start = origin + Point::y() * y as f32 * step;
+                for (sample, at) in row.zip(pixels_across(grid, geometry, start, step, width)) {
+                    *sample = Luma([light(gain * colour_at(picture, at).dot(&LUMA))]);
+                }
+            }
             // Smoothing lumas would make a black mark take more light than it does.
             let mut plane = gaussian_blur_f32(&plane, SMOOTHING);
             plane.iter_mut().for_each(|light| *light = light.powf(GAMMA.recip()));
