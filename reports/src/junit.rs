@@ -18,6 +18,7 @@ pub(crate) fn render(record: &Record) -> Result<String, SerializeError> {
         ("simulated", &record.simulated.to_string()),
     ]);
     suite.add_properties(record.warnings.iter().map(|warning| ("warning", warning.as_str())));
+    suite.add_properties(record.defects.iter().map(|defect| ("defect", defect.headline())));
     suite.add_test_cases(record.tests.iter().map(|test| case(record, test)));
     // A run that broke outside any test must not look green.
     if matches!(record.verdict, Verdict::Error | Verdict::Aborted) && suite.errors == 0 {

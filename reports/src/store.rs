@@ -39,10 +39,16 @@ impl RunFolder {
         &self.path
     }
 
-    /// Writes `record.json`, `junit.xml` and `report.html`, and returns the page's path.
+    /// Writes `record.json`, `junit.xml`, `report.html` and each trace, and returns the page's path.
     pub fn write(&self, record: &Record) -> Result<PathBuf, ReportError> {
         write(self.path.join("record.json"), serde_json::to_string_pretty(record))?;
         write(self.path.join("junit.xml"), junit::render(record))?;
+        for (number, test) in (1..).zip(&record.tests) {
+            if let Some(trace) = &test.trace {
+                let name = format!("{number}_{}.trace", name_part(&test.name.replace("::", "-")));
+                write(self.path.join(name), Ok::<_, Cause>(trace.trim_end().to_owned()))?;
+            }
+        }
         write(self.path.join("report.html"), html::report(record))
     }
 }

@@ -40,7 +40,7 @@ impl Record {
 }
 
 impl Test {
-    /// Each check that failed or broke, with the wrong cells drawn.
+    /// Each check that failed or broke, with the wrong cells drawn, and any trace.
     pub fn failure_text(&self) -> String {
         let describe = |check: &Check| match &check.picture {
             Some(picture) if !picture.wrong.is_empty() => {
@@ -53,7 +53,7 @@ impl Test {
             _ => format!("{}\n", check.line()),
         };
         let bad = |check: &&Check| matches!(check.outcome, Outcome::Fail | Outcome::Error);
-        self.checks.iter().filter(bad).map(describe).collect()
+        self.checks.iter().filter(bad).map(describe).chain(self.trace.clone()).collect()
     }
 }
 

@@ -23,6 +23,12 @@ pub struct Defect {
     pub item: Option<String>,
     /// What was seen, in words.
     pub detail: String,
+    /// The likely fault, named as the simulator names it, such as `open-segment:37`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
+    /// The same in words, with the item and the class: `segment 37 open (item 01, major)`.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub diagnosis: String,
 }
 
 impl Defect {
@@ -30,5 +36,10 @@ impl Defect {
     pub fn major(kind: impl Into<String>, detail: impl Into<String>) -> Self {
         let class = "major".to_owned();
         Self { kind: kind.into(), class, detail: detail.into(), ..Self::default() }
+    }
+
+    /// Its diagnosis, or its kind in a record that has none.
+    pub fn headline(&self) -> &str {
+        if self.diagnosis.is_empty() { &self.kind } else { &self.diagnosis }
     }
 }

@@ -97,6 +97,9 @@ pub struct Test {
     pub checks: Vec<Check>,
     /// Things that a reader should know, such as a step that a datasheet forbids.
     pub notes: Vec<String>,
+    /// The text of a trace file: the least of its random traffic that still fails.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trace: Option<String>,
 }
 
 impl Test {
@@ -114,6 +117,7 @@ impl Test {
             seconds: 0.0,
             checks,
             notes: Vec::new(),
+            trace: None,
         }
     }
 }
