@@ -6,5 +6,19 @@ macro_rules! embed {
 }
 
 /// Each suite's name and text.
-pub const SUITES: &[(&str, &str)] =
-    embed!("incoming", "init", "ddram", "cgram", "contrast", "backlight", "optics", "serial");
+pub const SUITES: &[(&str, &str)] = embed!(
+    "incoming",
+    "init",
+    "ddram",
+    "cgram",
+    "contrast",
+    "backlight",
+    "optics",
+    "serial",
+    "rom",
+    "instructions",
+    "timing",
+    "random",
+    "soak",
+    "nightly"
+);

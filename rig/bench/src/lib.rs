@@ -22,7 +22,7 @@ pub use firmware::Firmware;
 pub use limits::Limits;
 pub use open::Unopened;
 pub use parts::{
-    Backlight, Bus, Camera, Clock, ContrastDrive, Link, Meter, Programmer, Supply, Wiring,
+    Backlight, Bus, Camera, Clock, ContrastDrive, Jumpers, Link, Meter, Programmer, Supply, Wiring,
 };
 pub use shot::{Pixels, Shot};
 
@@ -47,6 +47,8 @@ pub struct Bench {
     pub backlight: Option<Box<dyn Backlight>>,
     /// Measures the backlight's current.
     pub backlight_meter: Option<Box<dyn Meter>>,
+    /// Without them, the serial module stays on the bench file's bus.
+    pub jumpers: Option<Box<dyn Jumpers>>,
     /// Flashes the product that drives the module.
     pub programmer: Option<Box<dyn Programmer>>,
     /// The agent, if it runs on an MCU.
@@ -70,6 +72,7 @@ impl Bench {
             meter: None,
             backlight: None,
             backlight_meter: None,
+            jumpers: None,
             programmer: None,
             firmware: None,
             equipment: Vec::new(),

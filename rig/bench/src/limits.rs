@@ -27,6 +27,8 @@ pub struct Limits {
     pub fresh_units: bool,
     /// Whether the host can be held up at any moment, which lengthens what it times.
     pub may_stall: bool,
+    /// Whether a test may choose the serial module's bus.
+    pub any_bus: bool,
     /// The most EEPROM writes in a run.
     pub eeprom_writes: u32,
     /// The only supply voltages, unless any can be set.
@@ -75,6 +77,7 @@ impl Default for Limits {
             proven: true,
             fresh_units: true,
             may_stall: false,
+            any_bus: false,
             eeprom_writes: EEPROM_WRITES,
             voltages: None,
             product_supply: None,

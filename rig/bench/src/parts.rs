@@ -145,6 +145,12 @@ pub trait Backlight: Send {
     fn switch(&mut self, on: bool) -> Result<(), BenchError>;
 }
 
+/// Chooses the serial module's bus. Only the simulator can, as a real one has solder jumpers.
+pub trait Jumpers: Send {
+    /// Call it with the power off.
+    fn select(&mut self, bus: Bus);
+}
+
 /// Puts the user's own firmware on their product.
 pub trait Programmer: Send {
     /// Writes it, verifies it and starts it.

@@ -6,13 +6,15 @@ mod load;
 mod output;
 mod photo;
 mod status;
+mod tally;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use crate::commands::{
-    calibrate, check, demo, doctor, emulate, faults, flash, init, modules, read, run, serve,
+    calibrate, check, coverage, demo, doctor, emulate, faults, flash, init, modules, read, run,
+    serve,
 };
 use crate::output::Output;
 
@@ -56,6 +58,8 @@ enum Command {
     Modules(modules::Args),
     /// List the faults that the simulator can give a module
     Faults(faults::Args),
+    /// Run suites against every simulated fault, and count what they catch and name
+    Coverage(coverage::Args),
 }
 
 fn main() -> ExitCode {
@@ -75,6 +79,7 @@ fn main() -> ExitCode {
         Command::Check(args) => check::run(&args, output),
         Command::Modules(args) => modules::run(&args, output),
         Command::Faults(args) => faults::run(&args, output),
+        Command::Coverage(args) => coverage::run(&args, output),
     };
     ExitCode::from(result.unwrap_or_else(|failure| output.failure(failure)) as u8)
 }

@@ -8,31 +8,42 @@ use lcdrig_bench::{BenchError, Camera, Shot};
 use rand::RngExt;
 
 use crate::lens::{HEIGHT, Lens, WIDTH};
-use crate::scene::{Colour, Scene};
-use crate::{Conditions, Random, Simulator};
+use crate::scene::{Colour, MAT, Scene, View};
+use crate::world::World;
+use crate::{Conditions, Malfunction, Random, Simulator};
 
 /// 30 frames a second.
 const FRAME_PERIOD: Duration = Duration::from_nanos(33_333_333);
 const GAMMA: f32 = 2.2;
 const HARSH_JPEG_QUALITY: std::ops::Range<u8> = 55..85;
 const TONE_STEPS: usize = 4096;
+/// A dot that turns by less changes no pixel by half a level.
+const UNSEEN_TURN: f32 = 0.002;
 /// A prime, so that the noise repeats along no row or column.
 const NOISE_LENGTH: usize = 65_521;
 
 /// A pixel that sees some of the glass.
 struct GlassPixel {
-    index: usize,
-    point: [f32; 2],
+    index: u32,
+    view: View,
+    /// How well it is lit, and what it gets from everything but the glass.
     light: f32,
+    backdrop: Colour,
 }
 
 pub(crate) struct SimCamera {
     simulator: Simulator,
     scene: Scene,
-    /// What each pixel gets from everything but the glass.
-    backdrop: Vec<Colour>,
-    glass_pixels: Vec<GlassPixel>,
-    noise: Vec<f32>,
+    /// Those that see dots, and those that see only bare glass.
+    glass_pixels: [Vec<GlassPixel>; 2],
+    /// The level for each step of light, in 128ths.
+    tones: [u16; TONE_STEPS],
+    /// The last frame in those levels, before exposure and noise.
+    scenery: Vec<[u16; 3]>,
+    /// The backlight and the dots that it shows.
+    painted: (Option<Colour>, Vec<f32>),
+    /// In 64ths of a level, twice over.
+    noise: Vec<i16>,
     random: Random,
 }
 
@@ -42,65 +53,92 @@ impl SimCamera {
         let lens = Lens::new(&world.profile.geometry, simulator.conditions, &mut random);
         let blur = lens.blur / lens.pixels_a_millimetre;
         let scene = Scene::new(&world.profile, &world.flaws, blur, &mut random);
+        let is_empty = world.has(Malfunction::NoModule);
         drop(world);
-        let mut glass_pixels = Vec::new();
-        let backdrop = (0..WIDTH * HEIGHT)
+        let tones = std::array::from_fn(|step| {
+            (128.0 * 255.0 * (step as f32 / TONE_STEPS as f32).powf(GAMMA.recip())) as u16
+        });
+        let mut glass_pixels = [Vec::new(), Vec::new()];
+        let scenery = (0..WIDTH * HEIGHT)
             .map(|index| {
                 let (point, light) = lens.trace(index % WIDTH, index / WIDTH);
-                let (colour, glass) = scene.surroundings(point);
-                let mut glare = 0.0;
+                let (colour, glass) = if is_empty { (MAT, 0.0) } else { scene.surroundings(point) };
+                let glare = if glass > 0.0 { glass * lens.glare(point) } else { 0.0 };
+                let backdrop = colour.map(|channel| (channel + glare) * light);
                 if glass > 0.0 {
-                    glare = glass * lens.glare(point);
-                    let (index, light) = (index as usize, light * glass);
-                    glass_pixels.push(GlassPixel { index, point, light });
+                    let pixel = GlassPixel {
+                        index,
+                        view: scene.view(point),
+                        light: light * glass,
+                        backdrop,
+                    };
+                    glass_pixels[usize::from(pixel.view.is_bare())].push(pixel);
                 }
-                colour.map(|channel| (channel + glare) * light)
+                backdrop.map(|light| tone(&tones, light))
             })
             .collect();
         // In 8-bit levels. Three uniform draws add up to nearly a Gaussian of deviation 1.
         let deviation = random.random_range(1.5..3.5);
-        let noise = (0..NOISE_LENGTH)
+        let noise: Vec<i16> = (0..NOISE_LENGTH)
             .map(|_| deviation * (0..3).map(|_| random.random_range(-1.0..1.0)).sum::<f32>())
+            .map(|levels| (64.0 * (levels + 0.5)) as i16)
             .collect();
-        Self { simulator, scene, backdrop, glass_pixels, noise, random }
+        let (noise, painted) = (noise.repeat(2), (None, Vec::new()));
+        Self { simulator, scene, glass_pixels, tones, scenery, painted, noise, random }
     }
 
-    /// Turns light into 8-bit levels, with this frame's exposure and noise.
-    fn develop(&mut self, light: &[Colour]) -> RgbImage {
-        let exposure = match self.simulator.conditions {
-            Conditions::Usual => self.random.random_range(0.98..1.02),
-            // 5% of the level, which is more of the light.
-            Conditions::Harsh => self.random.random_range(0.95..1.05_f32).powf(GAMMA),
-        };
-        let tones: Vec<f32> = (0..TONE_STEPS)
-            .map(|step| 255.0 * (exposure * step as f32 / TONE_STEPS as f32).powf(GAMMA.recip()))
-            .collect();
-        let noise = self.noise.iter().cycle().skip(self.random.random_range(0..NOISE_LENGTH));
-        let mut image = RgbImage::new(WIDTH, HEIGHT);
-        for ((level, light), noise) in image.iter_mut().zip(light.as_flattened()).zip(noise) {
-            let step = ((light * TONE_STEPS as f32) as usize).min(TONE_STEPS - 1);
-            *level = (tones[step] + noise + 0.5) as u8;
+    /// Brings the scenery up to date, where the dots or the backlight have changed.
+    fn paint(&mut self, world: &World) {
+        let (lamp, turned) = (world.light(), &world.glass.turned);
+        let is_relit = self.painted.0 != Some(lamp);
+        let have_turned =
+            turned.iter().zip(&self.painted.1).any(|(now, then)| (now - then).abs() > UNSEEN_TURN);
+        let stale = if is_relit { 2 } else { usize::from(have_turned) };
+        for pixel in self.glass_pixels[..stale].iter().flatten() {
+            let colour = self.scene.glass(&world.glass, &pixel.view);
+            let level = |channel: usize| {
+                let light = colour[channel] * pixel.light * lamp[channel];
+                tone(&self.tones, pixel.backdrop[channel] + light)
+            };
+            self.scenery[pixel.index as usize] = [level(0), level(1), level(2)];
         }
-        image
+        if stale > 0 {
+            self.painted = (Some(lamp), turned.clone());
+        }
+    }
+
+    /// Turns the scenery into 8-bit levels, with this frame's exposure and noise.
+    fn develop(&mut self) -> RgbImage {
+        let exposure = match self.simulator.conditions {
+            Conditions::Usual => self.random.random_range(0.98..1.02_f32).powf(GAMMA.recip()),
+            // 5% of the level, which is more of the light.
+            Conditions::Harsh => self.random.random_range(0.95..1.05),
+        };
+        // In 16-bit arithmetic, which the compiler does eight at a time.
+        let gain = (exposure * 32_768.0) as u16;
+        let level = |(&tone, &noise): (&u16, &i16)| {
+            let exposed = ((u32::from(tone) * u32::from(gain)) >> 16) as i16;
+            (exposed.wrapping_add(noise) >> 6).clamp(0, 255) as u8
+        };
+        let noise = &self.noise[self.random.random_range(0..NOISE_LENGTH)..];
+        let mut levels = Vec::with_capacity(3 * self.scenery.len());
+        for tones in self.scenery.as_flattened().chunks(NOISE_LENGTH) {
+            levels.extend(tones.iter().zip(noise).map(level));
+        }
+        RgbImage::from_raw(WIDTH, HEIGHT, levels).unwrap_or_default()
     }
 
     /// The frame that begins at `start`, and arrives after `latency`.
     fn expose(&mut self, start: Duration, latency: Duration) -> Result<RgbImage, BenchError> {
-        let mut light = self.backdrop.clone();
-        let mut world = self.simulator.world();
+        let simulator = self.simulator.clone();
+        let mut world = simulator.world();
         let wait = start.saturating_sub(world.module.now());
         world.advance(wait);
         world.update_glass();
-        let lamp = world.light();
-        for pixel in &self.glass_pixels {
-            let colour = self.scene.glass(&world.glass, pixel.point);
-            for ((sum, channel), lamp) in light[pixel.index].iter_mut().zip(colour).zip(lamp) {
-                *sum += channel * pixel.light * lamp;
-            }
-        }
+        self.paint(&world);
         world.advance(latency);
         drop(world);
-        let picture = self.develop(&light);
+        let picture = self.develop();
         if self.simulator.conditions == Conditions::Usual {
             return Ok(picture);
         }
@@ -116,6 +154,10 @@ impl SimCamera {
         let earliest = not_before.max(self.simulator.world().module.now());
         FRAME_PERIOD * earliest.as_nanos().div_ceil(FRAME_PERIOD.as_nanos()) as u32
     }
+}
+
+fn tone(tones: &[u16; TONE_STEPS], light: f32) -> u16 {
+    tones[((light * TONE_STEPS as f32) as i32).clamp(0, TONE_STEPS as i32 - 1) as usize]
 }
 
 impl Camera for SimCamera {

@@ -8,7 +8,7 @@ use lcdrig_lcd::{Dot, Profile};
 use rand::RngExt;
 
 use crate::glass::Electrode;
-use crate::{Flaw, Stream, random};
+use crate::{Flaw, Malfunction, Stream, random};
 
 const NAMES: [&str; 4] = ["dead-dot", "stuck-dot", "open-segment", "open-common"];
 
@@ -24,14 +24,22 @@ pub enum Fault {
     OpenSegment(usize),
     /// A broken common line, numbered from 1: a row of dots never turns on.
     OpenCommon(usize),
-    /// One that takes the `optics` suite to find.
+    /// One that takes an optical measurement to find.
     Optical(Flaw),
+    /// One of the wiring, the controller or the supply.
+    Electrical(Malfunction),
 }
 
 impl Fault {
-    /// The names of the faults of this module that `incoming` rejects.
-    pub fn names(_profile: &Profile) -> Vec<&'static str> {
-        NAMES.to_vec()
+    /// The names of the faults that this module can have. `incoming` rejects every one.
+    pub fn names(profile: &Profile) -> Vec<&'static str> {
+        let mut names = [&NAMES[..], &Self::optical_names(profile)].concat();
+        for name in Malfunction::all(profile).iter().map(Malfunction::name) {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names
     }
 
     /// The names of this module's [`Flaw`]s.
@@ -47,9 +55,7 @@ impl Fault {
             return place.map_or(Ok(flaw), |it| flaw.with_numbers(it, profile)).map(Self::Optical);
         }
         let Some(kind) = NAMES.into_iter().position(is_named) else {
-            let error = InputError::new(format!("unknown fault `{name}`"));
-            return Err(error
-                .with_help(suggest(name, NAMES.into_iter().chain(Self::optical_names(profile)))));
+            return malfunction(name.trim(), place, profile, seed).map(Self::Electrical);
         };
         let through = |dot: Dot| match NAMES[kind] {
             "dead-dot" => Self::DeadDot(dot),
@@ -64,12 +70,11 @@ impl Fault {
             let row = random.random_range(0..size.height());
             return Ok(through(Dot { row, col: random.random_range(0..size.width()) }));
         };
-        let numbers: Option<Vec<usize>> = place.split(',').map(|n| n.trim().parse().ok()).collect();
+        let numbers = numbers(place);
         size.dots().map(through).find(|fault| Some(fault.place()) == numbers).ok_or_else(|| {
             let first = through(Dot { row: 0, col: 0 });
             let last = through(Dot { row: size.height() - 1, col: size.width() - 1 });
-            InputError::new(format!("the {} has no place `{place}` for this fault", profile.part))
-                .with_help(format!("write it from `{first}` to `{last}`"))
+            no_place(profile, place, [&first, &last])
         })
     }
 
@@ -81,6 +86,16 @@ impl Fault {
             Self::OpenSegment(_) => NAMES[2],
             Self::OpenCommon(_) => NAMES[3],
             Self::Optical(flaw) => flaw.name(),
+            Self::Electrical(malfunction) => malfunction.name(),
+        }
+    }
+
+    /// The `cause` that a record should give: its name, with its place but not its strength.
+    pub fn cause(&self) -> String {
+        match self {
+            Self::Optical(Flaw::Marked { .. }) => self.name().to_owned(),
+            Self::Electrical(it) if it.has_strength() => self.name().to_owned(),
+            _ => self.to_string(),
         }
     }
 
@@ -94,11 +109,28 @@ impl Fault {
         }
     }
 
+    /// The dot across a short from this one, if it is on a shorted line.
+    pub(crate) fn shorted_to(&self, dot: Dot, geometry: &Geometry) -> Option<Dot> {
+        let lines = |dot| [geometry.segment_line(dot), geometry.common_line(dot)];
+        let (axis, first) = match *self {
+            Self::Electrical(Malfunction::ShortedSegments(line)) => (0, line),
+            Self::Electrical(Malfunction::ShortedCommons(line)) => (1, line),
+            _ => return None,
+        };
+        let mut wanted = lines(dot);
+        wanted[axis] = match wanted[axis].checked_sub(first)? {
+            0 => first + 1,
+            1 => first,
+            _ => return None,
+        };
+        geometry.size().dots().find(|&other| lines(other) == wanted)
+    }
+
     fn place(&self) -> Vec<usize> {
         match *self {
             Self::DeadDot(dot) | Self::StuckDot(dot) => vec![dot.row, dot.col],
             Self::OpenSegment(line) | Self::OpenCommon(line) => vec![line],
-            Self::Optical(_) => Vec::new(),
+            Self::Optical(_) | Self::Electrical(_) => Vec::new(),
         }
     }
 }
@@ -107,13 +139,53 @@ fn flaws(profile: &Profile, seed: u64) -> Vec<Flaw> {
     Flaw::all(profile, &mut random(seed, Stream::Flaw))
 }
 
+fn malfunction(
+    name: &str,
+    place: Option<&str>,
+    profile: &Profile,
+    seed: u64,
+) -> Result<Malfunction, InputError> {
+    let mut named = Malfunction::all(profile);
+    named.retain(|it| it.name().eq_ignore_ascii_case(name));
+    let (Some(first), Some(last)) = (named.first(), named.last()) else {
+        let error = InputError::new(format!("unknown fault `{name}` for the {}", profile.part));
+        return Err(error.with_help(suggest(name, Fault::names(profile))));
+    };
+    let Some(place) = place else {
+        let kind = first.name().bytes().map(u64::from).sum();
+        let mut random = random(seed.wrapping_mul(4099).wrapping_add(kind), Stream::Malfunction);
+        return Ok(named[random.random_range(0..named.len())]);
+    };
+    let numbers = numbers(place);
+    let placed = named.iter().find(|it| Some(it.numbers()) == numbers);
+    placed.copied().ok_or_else(|| no_place(profile, place, [first, last]))
+}
+
+/// In decimal, or in hex after `0x`.
+fn numbers(place: &str) -> Option<Vec<usize>> {
+    let number = |text: &str| match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        Some(digits) => usize::from_str_radix(digits, 16).ok(),
+        None => text.parse().ok(),
+    };
+    place.split(',').map(str::trim).map(number).collect()
+}
+
+fn no_place(profile: &Profile, place: &str, ends: [&dyn Display; 2]) -> InputError {
+    let [first, last] = ends.map(ToString::to_string);
+    let range =
+        if first == last { format!("as `{first}`") } else { format!("from `{first}` to `{last}`") };
+    InputError::new(format!("the {} has no place `{place}` for this fault", profile.part))
+        .with_help(format!("write it {range}"))
+}
+
 impl Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Self::Optical(flaw) = self {
-            return flaw.fmt(f);
-        }
         let place: Vec<String> = self.place().iter().map(usize::to_string).collect();
-        write!(f, "{}:{}", self.name(), place.join(","))
+        match self {
+            Self::Optical(flaw) => flaw.fmt(f),
+            Self::Electrical(malfunction) => malfunction.fmt(f),
+            _ => write!(f, "{}:{}", self.name(), place.join(",")),
+        }
     }
 }
 
@@ -124,7 +196,8 @@ mod tests {
     #[test]
     fn a_seeded_fault_prints_as_text_that_names_the_same_fault() {
         for profile in Profile::all_built_in() {
-            let names = [Fault::names(&profile), Fault::optical_names(&profile)].concat();
+            let names = Fault::names(&profile);
+            assert!(names.len() >= 25, "{names:?}");
             for (seed, name) in (0..80).zip(names.iter().cycle()) {
                 let fault = Fault::parse(name, &profile, seed).unwrap();
                 assert_eq!(Fault::parse(&fault.to_string(), &profile, seed + 1).unwrap(), fault);
@@ -139,8 +212,17 @@ mod tests {
             let error = Fault::parse(text, &profile, 0).unwrap_err();
             assert_eq!(error.mend(), Some("write it from `dead-dot:0,0` to `dead-dot:15,39`"));
         }
-        for text in ["weak-dot:16,0", "spot:9", "spot:0.3,99,1", "spot:NaN", "ghosting:1", "line:"]
-        {
+        for text in [
+            "weak-dot:16,0",
+            "spot:9",
+            "spot:0.3,99,1",
+            "spot:NaN",
+            "ghosting:1",
+            "line:",
+            "stuck-ddram:0x28,0,0",
+            "no-module:1",
+            "dead-booster",
+        ] {
             assert!(Fault::parse(text, &profile, 0).is_err(), "{text}");
         }
     }

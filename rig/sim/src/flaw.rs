@@ -8,7 +8,7 @@ use rand::RngExt;
 
 use crate::Random;
 
-/// In millimetres. Every sheet rejects these, and the simulated camera resolves them.
+/// In millimetres, and up to a fifth more. Every sheet rejects these, and the simulated camera resolves them.
 const USUAL_SIZES: [(Mark, f64); 4] =
     [(Mark::Spot, 0.6), (Mark::DisplaySpot, 0.45), (Mark::Line, 0.12), (Mark::Bubble, 1.9)];
 const LARGEST_MARK: f64 = 3.0;
@@ -17,17 +17,17 @@ const LARGEST_MARK: f64 = 3.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Flaw {
-    /// A dot that turns only 55% of the way.
+    /// A dot that turns only 40% to 55% of the way.
     WeakDot(Dot),
-    /// A segment line, numbered from 1, whose dots turn only 65% of the way.
+    /// A segment line, numbered from 1, whose dots turn only 50% to 65% of the way.
     WeakSegment(usize),
-    /// Idle dots turn 35% of the way.
+    /// Idle dots turn 35% to 42% of the way.
     Ghosting,
-    /// The contrast fades to half towards the right end.
+    /// The contrast fades by 50% to 60% towards the right end.
     UnevenGlass,
-    /// A contrast ratio of about 1.5.
+    /// A contrast ratio of 1.3 to 1.5.
     LowContrast,
-    /// Rise and fall take 1.5 times the longest that the sheet allows.
+    /// Rise and fall take 1.5 to 1.8 times the longest that the sheet allows.
     SlowGlass,
     /// A blemish.
     Marked {
@@ -80,7 +80,13 @@ impl Flaw {
         let at = [middle(0, dot.col / 5, 2.0), middle(1, dot.row / 8, 4.0)];
         let mut flaws = vec![Self::WeakDot(dot), Self::WeakSegment(geometry.segment_line(dot))];
         flaws.extend([Self::Ghosting, Self::UnevenGlass, Self::LowContrast, Self::SlowGlass]);
-        flaws.extend(USUAL_SIZES.map(|(mark, size)| Self::Marked { mark, size, at }));
+        let percent = random.random_range(100.0..120.0);
+        let marked = |(mark, size): (Mark, f64)| Self::Marked {
+            mark,
+            size: (size * percent).round() / 100.0,
+            at,
+        };
+        flaws.extend(USUAL_SIZES.map(marked));
         if profile.backlight.is_some() {
             flaws.extend([Self::DeadBacklight, Self::FlickeringBacklight, Self::WrongBacklight]);
             flaws.extend((!profile.backlight_has_pins()).then_some(Self::SwappedLevels));

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lcdrig_bench::{Backlight, BenchError, Clock, ContrastDrive, Meter, Supply};
+use lcdrig_bench::{Backlight, BenchError, Bus, Clock, ContrastDrive, Jumpers, Meter, Supply};
 use lcdrig_input::{Amps, Volts};
 
 use crate::Simulator;
@@ -52,6 +52,12 @@ impl Backlight for Simulator {
     fn switch(&mut self, on: bool) -> Result<(), BenchError> {
         self.world().lit = on;
         Ok(())
+    }
+}
+
+impl Jumpers for Simulator {
+    fn select(&mut self, bus: Bus) {
+        self.world().module.set_port(bus.port());
     }
 }
 

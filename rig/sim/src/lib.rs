@@ -10,6 +10,7 @@ mod flaw;
 mod glass;
 mod instruments;
 mod lens;
+mod malfunction;
 mod scene;
 #[cfg(unix)]
 mod served;
@@ -23,6 +24,7 @@ pub use fault::Fault;
 pub use flaw::{Flaw, Mark};
 use lcdrig_bench::{AgentLink, Bench, BenchFile};
 use lcdrig_lcd::{Emulator, Frame, Profile};
+pub use malfunction::Malfunction;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 #[cfg(unix)]
@@ -43,6 +45,8 @@ enum Stream {
     Camera,
     Fault,
     Flaw,
+    Malfunction,
+    Extent,
 }
 
 fn random(seed: u64, stream: Stream) -> Random {
@@ -71,7 +75,7 @@ pub struct Simulator {
 impl Simulator {
     /// A unit with these faults, which otherwise varies within its sheet's tolerances.
     pub fn new(profile: &Profile, seed: u64, faults: &[Fault]) -> Self {
-        let world = World::new(profile, faults, random(seed, Stream::Unit));
+        let world = World::new(profile, faults, seed);
         Self { world: Arc::new(Mutex::new(world)), seed, conditions: Conditions::Usual }
     }
 
@@ -101,6 +105,7 @@ impl Simulator {
         bench.backlight = file.backlight.as_ref().map(|_| Box::new(self.clone()) as _);
         bench.backlight_meter =
             file.backlight_meter.as_ref().map(|_| Box::new(BacklightMeter(self.clone())) as _);
+        bench.jumpers = file.limits.any_bus.then(|| Box::new(self.clone()) as _);
         if bench.supply.is_none() {
             self.world().power(Some(profile.ratings.supply.typ));
         }

@@ -11,7 +11,7 @@ use crate::{Flaw, Mark, Random};
 /// Linear red, green and blue.
 pub(crate) type Colour = [f32; 3];
 
-const MAT: Colour = [0.10, 0.10, 0.11];
+pub(crate) const MAT: Colour = [0.10, 0.10, 0.11];
 const BOARD: Colour = [0.02, 0.16, 0.06];
 const BEZEL: Colour = [0.012; 3];
 const BEZEL_MILLIMETRES: f32 = 4.0;
@@ -27,7 +27,8 @@ fn inside(distance: f32) -> f32 {
 }
 
 fn mix(from: Colour, to: Colour, share: f32) -> Colour {
-    [0, 1, 2].map(|channel| from[channel] + (to[channel] - from[channel]) * share)
+    let level = |channel: usize| from[channel] + (to[channel] - from[channel]) * share;
+    [level(0), level(1), level(2)]
 }
 
 /// The glass at its darkest and its lightest, each divided by its transmission.
@@ -131,25 +132,60 @@ impl Scene {
         (mix(colour, [0.0; 3], glass), glass)
     }
 
-    /// The colour of the glass at a point.
-    pub(crate) fn glass(&self, glass: &Glass, point: [f32; 2]) -> Colour {
-        let turned = |[across, down]: &[Coverage; 2]| -> f32 {
-            let columns = across.at(point[0]);
-            let row = |(row, height): (usize, f32)| {
-                let dot = |(column, width): (usize, f32)| {
-                    glass.turned[row * self.dots_across + column] * width
-                };
-                height * (dot(columns[0]) + dot(columns[1]))
-            };
-            down.at(point[1]).map(row).iter().sum()
+    /// What a pixel sees at a point of the glass.
+    pub(crate) fn view(&self, point: [f32; 2]) -> View {
+        let dots = |[across, down]: &[Coverage; 2]| {
+            let (columns, rows) = (across.at(point[0]), down.at(point[1]));
+            let shares = [0, 1, 2, 3].map(|at| rows[at / 2].1 * columns[at % 2].1);
+            FourDots { first: (rows[0].0 * self.dots_across + columns[0].0) as u32, shares }
         };
-        let (mut dots, mut clear) = (turned(&self.dots), 1.0);
+        let mut view = View { dots: dots(&self.dots), shadows: dots(&self.shadows), clear: 1.0 };
         for stain in &self.stains {
-            let spoilt = if stain.mark == Mark::DisplaySpot { &mut dots } else { &mut clear };
-            *spoilt *= 1.0 - stain.cover(point);
+            let left = 1.0 - stain.cover(point);
+            match stain.mark {
+                Mark::DisplaySpot => view.dots.shares = view.dots.shares.map(|share| share * left),
+                _ => view.clear *= left,
+            }
         }
-        let transmission = glass.transmission(dots);
-        let light = clear * transmission * (1.0 - self.shadow_strength * turned(&self.shadows));
-        mix(self.tints[0], self.tints[1], transmission).map(|tint| tint * light)
+        view
+    }
+
+    /// The colour of the glass in a view.
+    #[inline(always)]
+    pub(crate) fn glass(&self, glass: &Glass, view: &View) -> Colour {
+        let turned = |FourDots { first, shares: [a, b, c, d] }: &FourDots| {
+            let (upper, lower) = (*first as usize, *first as usize + self.dots_across);
+            let (upper, lower) = (&glass.turned[upper..upper + 2], &glass.turned[lower..lower + 2]);
+            (a * upper[0] + b * upper[1]) + (c * lower[0] + d * lower[1])
+        };
+        let transmission = glass.transmission(turned(&view.dots));
+        let shade = if self.shadow_strength > 0.0 {
+            self.shadow_strength * turned(&view.shadows)
+        } else {
+            0.0
+        };
+        let light = view.clear * transmission * (1.0 - shade);
+        let [red, green, blue] = mix(self.tints[0], self.tints[1], transmission);
+        [red * light, green * light, blue * light]
+    }
+}
+
+/// Two by two dots, and how much of a pixel each covers.
+struct FourDots {
+    first: u32,
+    shares: [f32; 4],
+}
+
+pub(crate) struct View {
+    dots: FourDots,
+    shadows: FourDots,
+    /// The share of the light that no stain takes.
+    clear: f32,
+}
+
+impl View {
+    /// Whether it sees no dot, so that only the backlight changes it.
+    pub(crate) fn is_bare(&self) -> bool {
+        self.dots.shares == [0.0; 4] && self.shadows.shares == [0.0; 4]
     }
 }

@@ -21,10 +21,14 @@ pub struct Truth {
     pub fall: Duration,
     /// Both phases.
     pub blink_period: Duration,
+    /// The shortest E pulse that a parallel module takes.
+    pub shortest_pulse: Duration,
+    /// The same for the time from RS to the rise of E.
+    pub shortest_setup: Duration,
 }
 
 impl Truth {
-    pub(crate) fn of(World { profile, glass, module, .. }: &World) -> Self {
+    pub(crate) fn of(World { profile, glass, module, needs, .. }: &World) -> Self {
         let light = |turned: f32| f64::from(luminance(profile, glass.transmission(turned)));
         let ratio = |drive: Volts| {
             let [off, on] = glass.resting(drive).map(light);
@@ -48,6 +52,8 @@ impl Truth {
             rise: edge(off, on, glass.rise),
             fall: edge(on, off, glass.fall),
             blink_period: module.blink_period(),
+            shortest_pulse: needs[0],
+            shortest_setup: needs[1],
         }
     }
 }

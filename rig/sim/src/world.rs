@@ -9,10 +9,10 @@ use lcdrig_lcd::{CgramStrap, Emulator, Frame, Profile, Rom};
 use rand::RngExt;
 
 use crate::glass::Glass;
-use crate::{Fault, Flaw, Random};
+use crate::{Fault, Flaw, Malfunction, Random, Stream, random};
 
-/// The glass is brought up to date this often. It takes a hundred times as long to respond.
-const GLASS_STEP: Duration = Duration::from_millis(2);
+/// The glass is brought up to date this often. It takes thirty times as long to respond.
+const GLASS_STEP: Duration = Duration::from_millis(4);
 /// A long wait passes in steps, so that the glass follows a blinking cursor.
 const WAIT_STEP: Duration = Duration::from_millis(20);
 /// The serial module's sheet gives no voltages. Its 50 settings are assumed to be this far apart.
@@ -20,13 +20,20 @@ const VOLTS_A_CONTRAST_STEP: f64 = 0.03;
 /// Of the light from the glass with the backlight on, what the room gives.
 const TRANSMISSIVE_AMBIENT: f32 = 0.03;
 const TRANSFLECTIVE_AMBIENT: f32 = 0.25;
+/// Where a sheet gives no maximum current, the rig allows this many times the typical one.
+const MOST_CURRENT: f64 = 2.5;
 const FLICKER_PHASE: Duration = Duration::from_millis(70);
 
 pub(crate) struct World {
     /// As it was built, which may not be as it was ordered.
     pub profile: Profile,
     pub flaws: Vec<Flaw>,
+    pub malfunctions: Vec<Malfunction>,
     pub module: Emulator,
+    /// The shortest E pulse and set-up time that its controller takes.
+    pub needs: [Duration; 2],
+    /// At its pins, whether or not the controller has started.
+    supply: Option<Volts>,
     pub glass: Glass,
     /// VDD - V0, once a contrast drive has set it. Until then a potentiometer is at its best.
     pub applied_drive: Option<Volts>,
@@ -40,7 +47,11 @@ pub(crate) struct World {
 }
 
 impl World {
-    pub(crate) fn new(profile: &Profile, faults: &[Fault], mut random: Random) -> Self {
+    pub(crate) fn new(profile: &Profile, faults: &[Fault], seed: u64) -> Self {
+        let [mut random, mut extents] = [Stream::Unit, Stream::Extent].map(|it| random(seed, it));
+        let malfunction =
+            |fault: &Fault| if let Fault::Electrical(it) = fault { Some(*it) } else { None };
+        let malfunctions: Vec<Malfunction> = faults.iter().filter_map(malfunction).collect();
         let flaw =
             |fault: &Fault| if let Fault::Optical(flaw) = fault { Some(*flaw) } else { None };
         let flaws: Vec<Flaw> = faults.iter().filter_map(flaw).collect();
@@ -56,23 +67,52 @@ impl World {
         let typical = rated.typ.or(rated.max.map(|max| Amps(0.75 * max.0))).or(rated.min);
         let current = typical.map_or(1e-3, |amps| amps.0) * random.random_range(0.85..1.15);
         let (least, most) = (rated.min.map_or(0.0, |a| a.0), rated.max.map_or(f64::MAX, |a| a.0));
+        let mut current = current.max(least).min(most);
+        for malfunction in &malfunctions {
+            match *malfunction {
+                Malfunction::Damaged { damage, .. } => module.damage(damage),
+                Malfunction::SlowOscillator(khz) => module.set_oscillator_khz(khz.into()),
+                Malfunction::ExcessCurrent(percent) => {
+                    let usual = typical.map_or(1e-3, |amps| amps.0);
+                    let allowed = rated.max.map_or(MOST_CURRENT * usual, |amps| amps.0);
+                    current = allowed * f64::from(percent) / 100.0;
+                }
+                Malfunction::NoModule => current = 0.0,
+                _ => {}
+            }
+        }
+        let bus = profile.timing.bus;
         Self {
             profile: profile.clone(),
             module,
-            glass: Glass::new(profile, faults, &flaws, &mut random),
+            glass: Glass::new(profile, faults, &flaws, extents.random(), &mut random),
             flaws,
+            malfunctions,
+            needs: [bus.enable_high, bus.address_setup].map(|nanos| {
+                Duration::from_nanos(nanos.into()).mul_f64(extents.random_range(0.4..0.9))
+            }),
+            supply: None,
             applied_drive: None,
             lit: true,
             shown: None,
-            current_at_typical_supply: Amps(current.max(least).min(most)),
+            current_at_typical_supply: Amps(current),
             glass_time: Duration::ZERO,
             random,
         }
     }
 
+    pub(crate) fn has(&self, malfunction: Malfunction) -> bool {
+        self.malfunctions.contains(&malfunction)
+    }
+
     pub(crate) fn power(&mut self, supply: Option<Volts>) {
         self.update_glass();
-        match supply {
+        self.supply = supply;
+        let rated = self.profile.ratings.supply;
+        let is_weak = |volts: &Volts| {
+            self.has(Malfunction::NoStart) && 2.0 * volts.0 < rated.min.0 + rated.typ.0
+        };
+        match supply.filter(|volts| !is_weak(volts) && !self.has(Malfunction::NoModule)) {
             Some(volts) => {
                 self.module.power_on(volts);
                 self.module.fill_undefined_cgram(|| self.random.random());
@@ -83,7 +123,7 @@ impl World {
 
     pub(crate) fn advance(&mut self, mut time: Duration) {
         loop {
-            let step = time.min(WAIT_STEP);
+            let step = if self.module.shows_cursor() { time.min(WAIT_STEP) } else { time };
             self.module.advance(step);
             if self.module.now() - self.glass_time >= GLASS_STEP {
                 self.update_glass();
@@ -111,7 +151,8 @@ impl World {
     /// A current source feeds the LEDs.
     pub(crate) fn backlight_current(&self) -> Amps {
         let typical = self.profile.backlight.as_ref().and_then(|backlight| backlight.current?.typ);
-        typical.filter(|_| self.lit).unwrap_or(Amps(0.0))
+        let is_open = self.flaws.contains(&Flaw::DeadBacklight) || self.has(Malfunction::NoModule);
+        typical.filter(|_| self.lit && !is_open).unwrap_or(Amps(0.0))
     }
 
     /// The red, green and blue that the glass gets, where 1 is the right backlight at full brightness.
@@ -135,21 +176,20 @@ impl World {
     }
 
     fn share_of_typical_supply(&self) -> f64 {
-        self.module.supply().map_or(0.0, |supply| supply.0 / self.profile.ratings.supply.typ.0)
+        self.supply.map_or(0.0, |supply| supply.0 / self.profile.ratings.supply.typ.0)
     }
 
     /// The voltage across the glass.
     fn drive(&self) -> Volts {
-        if self.module.supply().is_none() {
-            return Volts(0.0);
-        }
+        let Some(supply) = self.module.supply() else { return Volts(0.0) };
         if let Some(settings) = self.module.settings() {
             let steps = f64::from(settings.contrast) - f64::from(Settings::default().contrast);
             let volts = self.profile.ratings.lcd_drive.typ.0 + steps * VOLTS_A_CONTRAST_STEP;
             return Volts(volts * self.share_of_typical_supply());
         }
         let potentiometer = Volts(self.glass.best_drive.0 * self.share_of_typical_supply());
-        self.module.generated_drive().or(self.applied_drive).unwrap_or(potentiometer)
+        let drive = self.module.generated_drive().or(self.applied_drive).unwrap_or(potentiometer);
+        if self.has(Malfunction::DeadBooster) && drive > supply { supply } else { drive }
     }
 }
 

@@ -9,6 +9,8 @@ use lcdrig_vision::optics::{Blemish, Blemishes, Estimate, Shape};
 #[derive(Clone, Copy)]
 pub(crate) struct Mark {
     table: usize,
+    /// What it looks like, even where its sheet has no table for that.
+    pub looks: &'static str,
     pub at: [f64; 2],
     pub size: Estimate,
     length: f64,
@@ -24,17 +26,17 @@ pub(crate) fn marks(profile: &Profile, found: &[Blemish]) -> Vec<Mark> {
         !inspection.active_area_only || is_inside(0) && is_inside(1)
     };
     let mark = |&Blemish { shape, at, size, length, .. }: &Blemish| {
-        let own = table_of(match shape {
-            Shape::FaintSpot => "unclear-spot",
+        let looks = match shape {
             Shape::DisplaySpot => "display-spot",
             Shape::Line => "line",
             Shape::Bubble => "bubble",
             _ => "spot",
-        });
+        };
+        let own = table_of(if shape == Shape::FaintSpot { "unclear-spot" } else { looks });
         // The sheets size a spot as the mean of its length and its width.
         let as_spot = Estimate::new((size.value + length) / 2.0, size.uncertainty);
         let size = if own.is_some() { size } else { as_spot };
-        Some(Mark { table: own.or(table_of("spot"))?, at, size, length })
+        Some(Mark { table: own.or(table_of("spot"))?, looks, at, size, length })
     };
     found.iter().filter(counts).filter_map(mark).collect()
 }
@@ -56,7 +58,8 @@ impl<'a> Ruling<'a> {
     }
 
     /// It fails or passes only if it would at both ends of every size's uncertainty.
-    pub(crate) fn judge(&self, seen: &Blemishes) -> (Outcome, String) {
+    /// The camera need not resolve blemishes below `down_to`.
+    pub(crate) fn judge(&self, seen: &Blemishes, down_to: Option<f64>) -> (Outcome, String) {
         let table = &self.tables[self.index];
         let resolved = match table.kind.as_str() {
             "line" => seen.thinnest_line,
@@ -74,6 +77,12 @@ impl<'a> Ruling<'a> {
                 (Outcome::Skip, format!("too close to call, but it may be that {objection}"))
             }
             _ if resolved <= counted_from => (Outcome::Pass, found),
+            _ if down_to.is_some_and(|size| resolved <= size) => (
+                Outcome::Pass,
+                format!(
+                    "{found}; the sheet counts smaller ones too, which this test leaves to the eye"
+                ),
+            ),
             _ => (Outcome::Skip, format!("{found}, and the sheet counts smaller ones too")),
         }
     }
@@ -130,6 +139,7 @@ mod tests {
         let table = profile.inspection.blemishes.iter().position(|it| it.kind == kind).unwrap();
         let mark = |&(size, x): &(f64, f64)| Mark {
             table,
+            looks: "spot",
             at: [x, 1.0],
             size: Estimate::new(size, 0.0),
             length: 2.8,

@@ -13,6 +13,7 @@ mod rom;
 mod run;
 mod screen;
 mod script;
+mod traffic;
 
 pub use file::Suite;
 pub use plan::Plan;

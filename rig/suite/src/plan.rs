@@ -1,28 +1,56 @@
 //! Every test of a run, worked out before the bench is touched.
 
+use std::sync::Arc;
+
 use lcdrig_bench::BenchFile;
 use lcdrig_input::InputError;
 use lcdrig_lcd::Profile;
+use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::serial::{BAUD_RATES, Settings};
 
-use crate::Suite;
 use crate::file::TestSpec;
+use crate::file::step::Step;
 use crate::script::{self, References, Script};
+use crate::{Suite, traffic};
 
 /// What will be done to one type of module on one bench, and what must come of it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Plan {
     pub(crate) profile: Profile,
     pub(crate) bench: BenchFile,
     pub(crate) suites: Vec<String>,
-    pub(crate) tests: Vec<PlannedTest>,
-    pub(crate) references: References,
+    pub(crate) tests: Arc<[PlannedTest]>,
+    pub(crate) references: Arc<References>,
 }
 
 #[derive(Debug)]
 pub(crate) struct PlannedTest {
-    pub name: String,
-    pub about: String,
+    /// With its random and replayed traffic spelt out.
+    pub spec: TestSpec,
     pub script: Script,
+    /// For each rate above the factory's that `baud = "fastest"` may stand for.
+    faster: Vec<(u32, Script)>,
+}
+
+impl PlannedTest {
+    fn new(spec: &TestSpec, profile: &Profile, bench: &BenchFile) -> Result<Self, InputError> {
+        let (spec, factory) = (traffic::spelt_out(spec, profile, bench)?, Settings::default().baud);
+        let hurries = profile.interface == Interface::Serial
+            && spec.steps.iter().any(|placed| matches!(placed.step, Step::FastestBaud));
+        let rates =
+            BAUD_RATES.into_iter().map(|(_, baud)| baud).filter(|&baud| hurries && baud > factory);
+        let script = script::write(&spec, profile, bench, factory)?;
+        // The two EEPROM writes more may be too many; such a test stays at the factory's rate.
+        let faster = rates
+            .filter_map(|baud| Some((baud, script::write(&spec, profile, bench, baud).ok()?)))
+            .collect();
+        Ok(Self { spec, script, faster })
+    }
+
+    /// For a unit that has worked at this rate.
+    pub(crate) fn script_at(&self, fastest: u32) -> &Script {
+        self.faster.iter().find(|(baud, _)| *baud == fastest).map_or(&self.script, |it| &it.1)
+    }
 }
 
 impl Plan {
@@ -35,7 +63,7 @@ impl Plan {
             suites.iter().flat_map(|suite| &suite.tests).filter(|spec| spec.applies_to(profile))
         {
             match specs.iter().find(|other| other.name == spec.name) {
-                Some(other) if other.suite == spec.suite && other.span == spec.span => continue,
+                Some(other) if other.is_same_as(spec) => continue,
                 Some(_) => {
                     let error = spec
                         .source
@@ -44,13 +72,9 @@ impl Plan {
                 }
                 None => specs.push(spec),
             }
-            let script = script::write(spec, profile, bench)?;
-            if script.probes().next().is_some() {
-                tests.push(PlannedTest {
-                    name: spec.name.clone(),
-                    about: spec.about.clone(),
-                    script,
-                });
+            let test = PlannedTest::new(spec, profile, bench)?;
+            if test.script.probes().next().is_some() {
+                tests.push(test);
             }
         }
         let suites: Vec<String> = suites.iter().map(|suite| suite.name().to_owned()).collect();
@@ -59,7 +83,7 @@ impl Plan {
                 format!("no test of {} applies to the {}", suites.join(" or "), profile.part);
             return Err(InputError::new(problem).with_help("choose another suite"));
         }
-        let references = References::new(profile, bench)?;
+        let (tests, references) = (tests.into(), Arc::new(References::new(profile, bench)?));
         Ok(Self { profile: profile.clone(), bench: bench.clone(), suites, tests, references })
     }
 
@@ -79,6 +103,6 @@ impl Plan {
 
     /// The tests' names, in the order in which they run.
     pub fn test_names(&self) -> impl Iterator<Item = &str> {
-        self.tests.iter().map(|test| test.name.as_str())
+        self.tests.iter().map(|test| test.spec.name.as_str())
     }
 }

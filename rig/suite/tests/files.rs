@@ -122,6 +122,13 @@ fn a_wrong_step_is_shown_at_its_line_with_a_mend() {
         (SERIAL, "{ write = 0xFE }", "would start a command", "`send`"),
         (SERIAL, "{ send = [0xFE, 0x45] }", "middle of a command", "parameters"),
         (SERIAL, "{ baud = 115200 }", "no such rate", "57600"),
+        (SERIAL, "{ reset = true }", "serial interface", "i2c"),
+        (SERIAL, "{ random = 0, seed = 1 }", "no number of transfers", "1 to 1000"),
+        (SERIAL, "{ random = 5 }", "`seed` is missing", "add"),
+        (SERIAL, "{ replay = 'gone.trace' }", "gone.trace", ""),
+        (SERIAL, "{ contrast = 'search' }", "driven and idle", "write something"),
+        (SERIAL, "{ measure = 'least-ghosting' }", "nothing to take", "search"),
+        (SERIAL, "{ expect = 'clean-glass', down_to = nan }", "no size", "millimetres"),
     ] {
         let error = plan(part, &[("s.toml", &around(steps))]).unwrap_err();
         let message = error.to_string();
@@ -142,6 +149,8 @@ fn nothing_that_could_harm_a_module_is_planned() {
         (I2C, "{ contrast = '7 V' }", "above the limit of 5.625 V"),
         (PARALLEL, "{ power = '0 V' }", "no controller is rated"),
         (SERIAL, "{ send = [0xFE, 0x52, 0xFF] }", "cannot take FF"),
+        (SERIAL, "{ send = [0xFE, 0x52, 0xFF], illegal = true }", "does not promise"),
+        (SERIAL, "{ send = [0xFE, 0x61, 3], illegal = true }", "does not promise"),
         (SERIAL, "{ power = '3 V' }, { baud = 4800 }", "below the rated supply"),
         (I2C, "{ power = '5.5 V' }", "above the rated 5 V"),
         (I2C, "{ power = '5 V' }, { command = [0x39, 0x54] }", "booster"),

@@ -99,6 +99,7 @@ pub(super) fn read(
     limits.eeprom_writes = keys.eeprom_writes.unwrap_or(limits.eeprom_writes);
     if kind == LinkKind::Sim {
         table.allow(&EVERY_LINK, "the simulator")?;
+        limits.any_bus = keys.bus.is_none();
         return Ok(Link { kind, wiring, device: None });
     }
     if kind == LinkKind::Product {

@@ -162,6 +162,11 @@ impl BenchFile {
         Ok(file)
     }
 
+    /// Whether the bench can pull an ST7032i's reset pin low.
+    pub fn has_reset(&self) -> bool {
+        !matches!(self.link_device, Some(LinkDevice::I2c { reset: None, .. }))
+    }
+
     /// Whether the serial module could still be reached after moving to this 7-bit I2C address.
     pub fn can_follow_to(&self, address: u8) -> bool {
         let Some(LinkDevice::I2c { bus, .. }) = self.link_device else { return true };

@@ -17,6 +17,10 @@ use crate::status::{Failure, Status};
 /// Each thread holds a camera's pictures, so more threads would cost memory for little time.
 const FEWEST_UNITS_A_THREAD: usize = 2;
 
+/// One for each built-in module.
+const FAULTS: [&str; 5] =
+    ["dead-dot", "swapped-data-lines", "open-segment", "wrong-rom", "open-common"];
+
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// Where index.html and the units' folders go
@@ -33,8 +37,8 @@ struct Inspected {
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let mut units = Vec::new();
     for (index, profile) in Profile::all_built_in().into_iter().enumerate() {
-        let (seed, names) = (2 * index as u64 + 1, Fault::names(&profile));
-        let fault = Fault::parse(names[index % names.len()], &profile, seed + 1)?;
+        let seed = 2 * index as u64 + 1;
+        let fault = Fault::parse(FAULTS[index % FAULTS.len()], &profile, seed + 1)?;
         units.extend([(profile.clone(), seed, None), (profile, seed + 1, Some(fault))]);
     }
     let progress = ProgressBar::new(units.len() as u64);
@@ -82,9 +86,9 @@ fn inspect(
 
 impl Inspected {
     fn is_as_it_should_be(&self) -> bool {
-        let found = self.record.defects.iter().map(|defect| defect.kind.as_str());
+        let found = self.record.defects.iter().map(|defect| defect.cause.clone());
         let verdict = if self.fault.is_some() { Verdict::Fail } else { Verdict::Pass };
-        self.record.verdict == verdict && found.eq(self.fault.map(|fault| fault.name()))
+        self.record.verdict == verdict && found.eq(self.fault.map(|fault| Some(fault.cause())))
     }
 
     fn remark(&self) -> String {
@@ -95,7 +99,7 @@ impl Inspected {
     fn line(&self) -> String {
         let Record { verdict, module, defects, .. } = &self.record;
         let found: String =
-            defects.iter().map(|defect| format!("; found that {}", defect.detail)).collect();
+            defects.iter().map(|defect| format!("; found: {}", defect.headline())).collect();
         format!("{} {module:17} {}{found}\n", coloured(*verdict), self.remark())
     }
 

@@ -14,17 +14,14 @@ pub(crate) struct Args {
     /// A built-in part number, or a profile's path
     #[arg(long, value_name = "PART")]
     module: PathBuf,
-    /// Also those that it takes the `optics` suite to find
-    #[arg(long)]
+    /// Has no effect: every fault is listed
+    #[arg(long, hide = true)]
     all: bool,
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let profile = load::profile(&args.module)?;
-    let mut names = Fault::names(&profile);
-    if args.all {
-        names.extend(Fault::optical_names(&profile));
-    }
+    let names = Fault::names(&profile);
     output.result(&json!(names), &names.join("\n"));
     Ok(Status::Done)
 }

@@ -149,7 +149,7 @@ fn summary(record: &Record, report: &Path) -> String {
     let mut text = format!("{} {module}, unit {unit}{marker}\n", coloured(record.verdict));
     text += &format!("  {}\n", record.summary());
     text.extend(
-        record.defects.iter().map(|defect| format!("  {}: {}\n", defect.kind, defect.detail)),
+        record.defects.iter().map(|defect| format!("  {}: {}\n", defect.headline(), defect.detail)),
     );
     text + &format!("  Report: {}\n", report.display())
 }

@@ -44,5 +44,8 @@ fn modules_are_listed_shown_and_decoded() {
 #[test]
 fn faults_are_an_array_of_names() {
     let faults = Desk::new().lcdrig("faults --module WO1602G-TFH-AT --json").json(0);
-    assert_eq!(faults, json!(["dead-dot", "stuck-dot", "open-segment", "open-common"]));
+    let names = faults.as_array().unwrap();
+    assert_eq!(json!(names[..4]), json!(["dead-dot", "stuck-dot", "open-segment", "open-common"]));
+    assert!(names.contains(&json!("dead-booster")) && !names.contains(&json!("failing-baud")));
+    assert_eq!(Desk::new().lcdrig("faults --module WO1602G-TFH-AT --all --json").json(0), faults);
 }

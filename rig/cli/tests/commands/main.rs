@@ -1,6 +1,7 @@
 //! The binary, called as users and scripts call it.
 #![cfg(test)]
 
+mod coverage;
 mod data;
 #[path = "../desk/mod.rs"]
 mod desk;

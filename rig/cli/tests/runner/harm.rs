@@ -79,7 +79,7 @@ fn a_wrong_voltage_stops_the_run_before_the_booster_is_on() {
 fn too_much_backlight_current_is_the_bench_s_fault_and_none_is_the_module_s() {
     let setup = || Setup {
         parts: &["supply", "backlight", "backlight_meter"],
-        suite: "backlight",
+        suite: "include = ['backlight::current']",
         ..USUAL
     };
     assert_eq!(setup().run().0.verdict, Verdict::Pass);
@@ -110,7 +110,7 @@ fn tests_that_would_pass_the_cap_on_eeprom_writes_are_skipped() {
     let setup = Setup {
         part: SERIAL,
         link: "eeprom_writes = 12",
-        suite: "serial",
+        suite: "include = ['serial::baud', 'serial::stored-baud']",
         distrusted: true,
         ..BLIND
     };

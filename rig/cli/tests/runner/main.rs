@@ -2,15 +2,19 @@
 #![cfg(test)]
 
 mod benches;
+mod diagnosis;
 mod faults;
 mod harm;
 #[path = "../harsh/mod.rs"]
 mod harsh;
 mod mishaps;
 mod optics;
+mod pace;
 mod placement;
 mod roll_call;
+mod steps;
 mod survey;
+mod traffic;
 
 use std::path::Path;
 use std::time::Duration;
@@ -27,7 +31,8 @@ use lcdrig_suite::{Plan, Run, Suite};
 const PARALLEL: &str = "WH0802A-YGK-CT";
 const I2C: &str = "WO1602G-TFH-AT";
 const SERIAL: &str = "WH2004AR-TMI-JT";
-const EVERY_PART: [&str; 4] = ["camera", "supply", "contrast", "meter"];
+const EVERY_PART: [&str; 6] =
+    ["camera", "supply", "contrast", "meter", "backlight", "backlight_meter"];
 const NO_CAMERA: [&str; 3] = ["supply", "contrast", "meter"];
 
 struct Setup<'a> {

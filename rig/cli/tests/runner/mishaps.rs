@@ -62,10 +62,10 @@ fn a_module_that_stops_answering_fails_and_gets_its_baud_rate_back() {
 
 #[test]
 fn a_lost_link_judges_nothing_and_cuts_the_power() {
-    let mut left = 600_u32;
-    let (record, simulator) = BLIND.run_with(replies(move |_, reply| {
+    let mut left = 3000_u32;
+    let (record, simulator) = BLIND.run_with(replies(move |op, reply| {
         left = left.checked_sub(1).ok_or(BenchError::new("link", "unplugged"))?;
-        Ok(if let Reply::Byte(_) = reply { Reply::Byte(0) } else { reply })
+        Ok(if *op == Op::Read(Register::Data) { Reply::Byte(0) } else { reply })
     }));
     assert!(record.tests.iter().any(|test| test.outcome == Outcome::Fail));
     assert_eq!((record.verdict, kinds(&record)), (Verdict::Error, vec![]));

@@ -7,19 +7,18 @@ use crate::*;
 
 const REFLECTIVE: &str = "WH2002A-NGG-CTLH";
 const BLUE: &str = "WH0802A1-TMI-ET";
-const PARTS: [&str; 5] = ["camera", "supply", "contrast", "meter", "backlight"];
-const OPTICS: Setup = Setup { suite: "optics", parts: &PARTS, ..USUAL };
+const OPTICS: Setup = Setup { suite: "optics", ..USUAL };
 
-fn checks(record: &Record) -> impl Iterator<Item = &Check> {
+pub(crate) fn checks(record: &Record) -> impl Iterator<Item = &Check> {
     record.tests.iter().flat_map(|test| &test.checks)
 }
 
-fn measured<'a>(record: &'a Record, name: &str) -> &'a Measurement {
+pub(crate) fn measured<'a>(record: &'a Record, name: &str) -> &'a Measurement {
     checks(record).find(|check| check.name == name).unwrap().measurement.as_ref().unwrap()
 }
 
 #[track_caller]
-fn assert_covers(measurement: &Measurement, truth: f64) {
+pub(crate) fn assert_covers(measurement: &Measurement, truth: f64) {
     assert!(
         (measurement.value - truth).abs() <= measurement.uncertainty.unwrap(),
         "{measurement} for {truth}"

@@ -21,7 +21,9 @@ fn a_unit_that_lies_upside_down_has_its_own_rows_and_columns() {
 
 #[test]
 fn another_size_of_display_is_one_defect() {
-    let other = Simulator::new(&Profile::built_in("WH2002A-NGG-CTLH").unwrap(), 1, &[]);
+    let mut larger = Profile::built_in("WH2002A-NGG-CTLH").unwrap();
+    larger.timing = Profile::built_in(PARALLEL).unwrap().timing;
+    let other = Simulator::new(&larger, 1, &[]);
     let file = Source::new(
         "bench",
         "[link]\nkind = 'sim'\n[camera]\nkind = 'sim'\n[supply]\nkind = 'sim'",

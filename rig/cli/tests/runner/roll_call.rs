@@ -72,16 +72,17 @@ fn a_module_that_answers_wrongly_fails_on_any_bench() {
 #[test]
 fn one_lost_answer_is_no_judgement_but_a_rate_that_never_works_is_a_defect() {
     for (mut tries_that_fail, verdict) in [(1, Verdict::Error), (2, Verdict::Fail)] {
-        let (record, simulator) = Setup { part: SERIAL, suite: "serial", ..DISTRUSTED }.run_with(
-            replies(move |op, reply| {
-                // The one 1 in "U*U* 14400".
-                let is_lost = matches!(op, Op::UartRead { baud: 14400, .. })
-                    && reply == Reply::Byte(b'1')
-                    && tries_that_fail > 0;
-                tries_that_fail -= i32::from(is_lost);
-                Ok(if is_lost { Reply::Silence } else { reply })
-            }),
-        );
+        let (record, simulator) =
+            Setup { part: SERIAL, suite: "include = ['serial::baud']", ..DISTRUSTED }.run_with(
+                replies(move |op, reply| {
+                    // The one 1 in "U*U* 14400".
+                    let is_lost = matches!(op, Op::UartRead { baud: 14400, .. })
+                        && reply == Reply::Byte(b'1')
+                        && tries_that_fail > 0;
+                    tries_that_fail -= i32::from(is_lost);
+                    Ok(if is_lost { Reply::Silence } else { reply })
+                }),
+            );
         assert_eq!(record.verdict, verdict, "{}", record.summary());
         assert_eq!(record.defects.is_empty(), record.summary().contains("a second try passed"));
         assert_eq!(record.tests.last().unwrap().outcome, Outcome::Pass);

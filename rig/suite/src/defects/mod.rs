@@ -1,211 +1,141 @@
-//! From everything that went wrong in a run to one defect for each fault.
+//! From everything that went wrong in a run to one defect for each fault, with its likely cause.
 
+mod causes;
+mod finding;
+mod glass;
+mod memory;
+mod suspect;
 mod weak;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Prediction, Profile};
+use lcdrig_lcd::{Dot, Profile};
 use lcdrig_reports::record::Defect;
 
-/// A line counts as open only if this many of its dots are dead.
-const FEWEST_ON_A_LINE: usize = 4;
-/// More faulty dots or lines than this are one fault of the whole picture.
-const MOST_PLACES: usize = 24;
-/// In percent. A dot that responds less is dead or stuck, and one that responds more is weak.
+pub(crate) use self::finding::{BusFault, Circumstances, Finding, Read};
+use self::glass::{Comparison, History, Photograph};
+use self::suspect::Suspect;
+
+/// In percent. A dot that responds less is dead, and one that responds more is weak.
 const LEAST_RESPONSE: f64 = 25.0;
-/// A measurement that one fault spoils along with another, and that other.
-const SAME_CAUSE: [(&str, &str); 4] = [
-    ("best-contrast-setting", "best-contrast-ratio"),
-    ("usable-window", "best-contrast-ratio"),
-    ("fall-time", "rise-time"),
-    ("backlight-levels", "backlight-flicker"),
-];
 
-/// What a check saw.
-pub(crate) enum Finding {
-    /// Right pictures count too: they tell a dead dot from one that shows the wrong thing.
-    Picture {
-        prediction: Prediction,
-        seen: Frame,
-    },
-    /// Each one's strength, in percent.
-    WeakDots(Vec<(Dot, f64)>),
-    /// With the dots that blemishes touch.
-    Blemish(Defect, Vec<Dot>),
-    Polarity,
-    Geometry,
-    Rom,
-    /// The glass has not done what an instruction says.
-    Unresponsive,
-    WrongScreen,
-    Readback,
-    Busy,
-    NoResponse,
-    OverCurrent,
-    OutOfLimits(&'static str),
-}
-
-/// How one dot has behaved.
-#[derive(Clone, Copy, Default)]
-struct History {
-    seen_on: bool,
-    seen_off: bool,
-    missed: bool,
-    extra: bool,
-}
-
-impl History {
-    fn is_dead(self) -> bool {
-        self.missed && !self.seen_on
-    }
-
-    fn is_stuck(self) -> bool {
-        self.extra && !self.seen_off
-    }
+#[derive(Clone)]
+struct Entry {
+    finding: Finding,
+    circumstances: Circumstances,
+    detail: String,
 }
 
 #[derive(Clone)]
 pub(crate) struct Ledger {
     profile: Profile,
-    dots: BTreeMap<Dot, History>,
-    weak: BTreeMap<Dot, f64>,
-    /// Under blemishes, once one has failed the unit.
-    hidden: BTreeSet<Dot>,
-    /// The first that was seen of each other fault, by its kind and what was measured.
-    others: BTreeMap<(String, &'static str), Defect>,
+    photographs: Vec<Photograph>,
+    /// Each dot's, over those photographs, in reading order.
+    histories: Vec<History>,
+    has_wrong_dots: bool,
+    entries: Vec<Entry>,
 }
 
 impl Ledger {
     pub(crate) fn new(profile: &Profile) -> Self {
-        let (dots, weak, hidden, others) = Default::default();
-        Self { profile: profile.clone(), dots, weak, hidden, others }
+        Self {
+            profile: profile.clone(),
+            photographs: Vec::new(),
+            histories: profile.size().dots().map(|_| History::default()).collect(),
+            has_wrong_dots: false,
+            entries: Vec::new(),
+        }
     }
 
-    pub(crate) fn enter(&mut self, finding: Finding, detail: &str) {
-        let plain = |kind| (Defect::major(kind, detail), "");
-        let (defect, measured) = match finding {
-            Finding::Picture { prediction, seen } => return self.enter_picture(&prediction, &seen),
-            Finding::WeakDots(dots) => return self.weak.extend(dots),
-            Finding::Blemish(defect, touched) => {
-                self.hidden.extend(touched);
-                (defect, "")
-            }
-            Finding::Polarity => plain("wrong-polarity"),
-            Finding::Geometry => plain("wrong-geometry"),
-            Finding::Rom => plain("wrong-rom"),
-            Finding::Unresponsive => plain("ignored-instruction"),
-            Finding::WrongScreen => plain("wrong-screen"),
-            Finding::Readback => plain("readback"),
-            Finding::Busy => plain("busy-flag"),
-            Finding::NoResponse => plain("no-response"),
-            Finding::OverCurrent => plain("over-current"),
-            Finding::OutOfLimits(name) => {
-                let mut defect = Defect::major("out-of-limits", format!("{name} is {detail}"));
-                let inspection = &self.profile.inspection;
-                defect.item = match name {
-                    "backlight-flicker" => inspection.flicker_item.clone(),
-                    "backlight-light" | "backlight-colour" | "backlight-levels" => {
-                        inspection.backlight_item.clone()
-                    }
-                    _ => None,
-                };
-                (defect, SAME_CAUSE.iter().find(|pair| pair.0 == name).map_or(name, |pair| pair.1))
-            }
+    pub(crate) fn enter(&mut self, finding: Finding, circumstances: Circumstances, detail: &str) {
+        let Finding::Picture { module, seen } = finding else {
+            return self.entries.push(Entry { finding, circumstances, detail: detail.to_owned() });
         };
-        self.others.entry((defect.kind.clone(), measured)).or_insert(defect);
+        let photograph = Photograph { module: *module, seen };
+        let comparison = photograph.against(&photograph.module);
+        for (history, dot) in self.histories.iter_mut().zip(self.profile.size().dots()) {
+            *history = history.after(dot, &comparison);
+        }
+        self.has_wrong_dots |= !comparison.wrong.is_empty();
+        self.photographs.push(photograph);
+    }
+
+    pub(crate) fn is_clean(&self) -> bool {
+        self.entries.is_empty() && !self.has_wrong_dots
+    }
+
+    /// Whether a dot has been wrong, and has had one state in every picture.
+    pub(crate) fn has_never_changed(&self, dot: Dot) -> bool {
+        self.profile.size().index(dot).is_some_and(|index| self.histories[index].is_dead_or_stuck())
     }
 
     pub(crate) fn defects(&self) -> Vec<Defect> {
-        let (mut dots, mut weak) = (self.dots.clone(), self.weak.clone());
-        let is_named = |dot: &Dot| dots.get(dot).is_some_and(|it| it.is_dead() || it.is_stuck());
-        weak.retain(|dot, &mut share| share >= LEAST_RESPONSE || !is_named(dot));
-        dots.retain(|dot, _| !weak.contains_key(dot) && !self.hidden.contains(dot));
-        let mut defects = [self.glass_defects(dots), weak::defects(&self.profile, weak)].concat();
-        defects.extend(self.others.values().cloned());
-        for defect in defects.iter_mut().filter(|defect| defect.item.is_none()) {
-            defect.item.clone_from(&self.profile.inspection.electrical_item);
+        if self.is_clean() {
+            return Vec::new();
         }
-        defects
+        let reads: Vec<&[Read]> = (self.findings())
+            .filter_map(
+                |it| if let Finding::Readback(bytes) = it { Some(&bytes[..]) } else { None },
+            )
+            .collect();
+        let plain = Vec::from_iter(self.photographs.iter().map(|it| it.against(&it.module)));
+        // Neither another ROM's glyphs, nor a weak dot that is read either way, tell of the memory.
+        let is_weak = |dot: &Dot| self.weak_dots().any(|it| it.0 == *dot && it.1 >= LEAST_RESPONSE);
+        let has_other_cause = self.findings().any(|it| matches!(it, Finding::Rom(Some(_))))
+            || Comparison::erratic(&plain).iter().all(is_weak);
+        let in_memory = (!reads.is_empty() || !has_other_cause)
+            .then(|| memory::explain(&self.profile, &reads, &self.photographs, &plain));
+        let (mut suspects, pictures) = match in_memory.flatten() {
+            Some((suspect, pictures)) => (vec![suspect], pictures),
+            None => (Vec::from_iter(memory::lost_bytes(&self.profile, &reads)), plain),
+        };
+        let silence = self.cause_of_silence();
+        // A module that is left at a rate that fails is silent for that reason.
+        let is_known =
+            |it: &&Entry| silence.is_some() && matches!(it.finding, Finding::Bus(BusFault::Silent));
+        let entries = self.entries.iter().filter(|it| !is_known(it));
+        suspects.extend(
+            entries.filter_map(|it| causes::suspect(&self.profile, &it.finding, &it.detail)),
+        );
+        suspects.extend(silence.into_iter().chain(self.of_glass(&pictures)));
+        suspect::convicted(suspects, &self.profile.inspection)
     }
 
-    fn enter_picture(&mut self, prediction: &Prediction, seen: &Frame) {
-        for dot in seen.size().dots().filter(|&dot| !prediction.unspecified.get(dot)) {
-            let (wanted, on) = (prediction.frame.get(dot), seen.get(dot));
-            let history = self.dots.entry(dot).or_default();
-            history.seen_on |= on;
-            history.seen_off |= !on;
-            history.missed |= wanted && !on;
-            history.extra |= !wanted && on;
-        }
+    fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.entries.iter().map(|entry| &entry.finding)
     }
 
-    fn glass_defects(&self, mut unexplained: BTreeMap<Dot, History>) -> Vec<Defect> {
-        let geometry = &self.profile.geometry;
-        let mut defects = Vec::new();
-        for (line, first, dead) in
-            take_open_lines(&mut unexplained, |dot| geometry.common_line(dot))
-        {
-            let detail = format!("{dead} dots on COM{line} never turn on, from row {}", first.row);
-            let mut defect = Defect::major("open-common", detail);
-            (defect.line, defect.row) = (Some(line), Some(first.row));
-            defects.push(defect);
-        }
-        for (line, first, dead) in
-            take_open_lines(&mut unexplained, |dot| geometry.segment_line(dot))
-        {
-            let detail = format!("{dead} dots on SEG{line} never turn on, in column {}", first.col);
-            let mut defect = Defect::major("open-segment", detail);
-            (defect.line, defect.col) = (Some(line), Some(first.col));
-            defects.push(defect);
-        }
-        let mut erratic = 0;
-        for (&dot, history) in &unexplained {
-            if history.is_dead() {
-                defects.push(dot_defect("dead-dot", dot, "never turns on"));
-            } else if history.is_stuck() {
-                defects.push(dot_defect("stuck-dot", dot, "never turns off"));
-            } else if history.missed || history.extra {
-                erratic += 1;
+    /// Each with its strength.
+    fn weak_dots(&self) -> impl Iterator<Item = (Dot, f64)> {
+        let lists = self
+            .findings()
+            .filter_map(|it| if let Finding::WeakDots(dots) = it { Some(dots) } else { None });
+        lists.flatten().copied()
+    }
+
+    /// Where something out of the ordinary came before every missing answer, the first such thing.
+    fn cause_of_silence(&self) -> Option<Suspect> {
+        let silences = self.entries.iter().filter(|it| matches!(it.finding, Finding::NoResponse));
+        let causes: Option<Vec<Suspect>> =
+            silences.map(|it| causes::of_silence(it.circumstances, &it.detail)).collect();
+        causes?.into_iter().next()
+    }
+
+    fn of_glass(&self, pictures: &[Comparison]) -> Vec<Suspect> {
+        let mut dots: BTreeMap<Dot, History> =
+            self.profile.size().dots().map(|dot| (dot, History::of(dot, pictures))).collect();
+        let mut weak: BTreeMap<Dot, f64> = self.weak_dots().collect();
+        for finding in self.findings() {
+            if let Finding::Blemish(_, touched) = finding {
+                dots.retain(|dot, _| !touched.contains(dot));
             }
         }
-        if defects.len() > MOST_PLACES
-            || !self.dots.values().any(|history| history.seen_on) && defects.len() > 1
-        {
-            let wrong =
-                self.dots.values().filter(|history| history.missed || history.extra).count();
-            return vec![Defect::major("wrong-picture", format!("{wrong} dots are wrong"))];
-        }
-        if erratic > 0 {
-            let detail =
-                format!("{erratic} dots can turn on and off, but did not show what was written");
-            defects.push(Defect::major("wrong-picture", detail));
-        }
-        defects
+        weak.retain(|dot, &mut share| {
+            !dots.get(dot).is_some_and(|it| it.is_stuck() || it.is_dead() && share < LEAST_RESPONSE)
+        });
+        dots.retain(|dot, _| !weak.contains_key(dot));
+        let mut suspects = glass::suspects(&self.profile.geometry, pictures, dots);
+        suspects.extend(weak::suspects(&self.profile, weak));
+        suspects
     }
-}
-
-/// Removes the dead dots of each line on which nearly every dot that was driven is dead.
-/// Returns each such line, its first dead dot and how many it has.
-fn take_open_lines(
-    dots: &mut BTreeMap<Dot, History>,
-    line_of: impl Fn(Dot) -> usize,
-) -> Vec<(usize, Dot, usize)> {
-    let mut lines = BTreeMap::<usize, (Vec<Dot>, usize)>::new();
-    for (&dot, history) in dots.iter() {
-        let (dead, alive) = lines.entry(line_of(dot)).or_default();
-        dead.extend(history.is_dead().then_some(dot));
-        *alive += usize::from(history.seen_on);
-    }
-    // A stuck dot on an open line still shows.
-    lines.retain(|_, (dead, alive)| dead.len() >= FEWEST_ON_A_LINE && *alive * 7 <= dead.len());
-    lines.values().flat_map(|(dead, _)| dead).for_each(|dot| _ = dots.remove(dot));
-    lines.into_iter().map(|(line, (dead, _))| (line, dead[0], dead.len())).collect()
-}
-
-fn dot_defect(kind: &str, Dot { row, col }: Dot, behaviour: &str) -> Defect {
-    let (line, column) = (row / CELL_HEIGHT, col / CELL_WIDTH);
-    let detail = format!("the dot at row {row}, column {col} (cell {line},{column}) {behaviour}");
-    let mut defect = Defect::major(kind, detail);
-    (defect.row, defect.col) = (Some(row), Some(col));
-    defect
 }

@@ -12,9 +12,11 @@ use std::time::Duration;
 use lcdrig_bench::{BenchFile, LinkKind, Wiring};
 use lcdrig_input::Volts;
 use lcdrig_lcd::profile::Interface;
-use lcdrig_lcd::serial::Command;
-use lcdrig_lcd::{Emulator, Predictor, Profile};
+use lcdrig_lcd::serial::{Command, PREFIX};
+use lcdrig_lcd::{Emulator, Predictor, Profile, Transfer};
 use lcdrig_protocol::{Op, Register, Width};
+
+pub(crate) use self::parallel::EDGES_NANOS;
 
 const CLEAR: u8 = 0x01;
 const ENTRY_INCREMENT: u8 = 0x06;
@@ -124,8 +126,16 @@ impl<'a> Driver<'a> {
             self.command(Command::CursorOff, &[]);
             self.command(if blink { Command::BlinkOn } else { Command::BlinkOff }, &[]);
         }
+        match on && blink {
+            true => self.order(DISPLAY_ON | BLINK, Command::DisplayOn),
+            false => self.switch_display(on),
+        }
+    }
+
+    /// For a display that shows no cursor.
+    pub(crate) fn switch_display(&mut self, on: bool) {
         match on {
-            true => self.order(DISPLAY_ON | if blink { BLINK } else { 0 }, Command::DisplayOn),
+            true => self.order(DISPLAY_ON, Command::DisplayOn),
             false => self.order(DISPLAY_OFF, Command::DisplayOff),
         }
     }
@@ -169,6 +179,14 @@ impl<'a> Driver<'a> {
         });
     }
 
+    /// Reads one DDRAM address, and leaves the cursor anywhere. Returns which operation brings the byte.
+    pub(crate) fn read_cell(&mut self, address: u8) -> usize {
+        match self.profile.interface {
+            Interface::Serial => self.read_serial(address),
+            _ => self.read_parallel(SET_DDRAM_ADDRESS, &[address])[0],
+        }
+    }
+
     /// Reads these addresses. Returns, for each, which of the pending operations brings its byte.
     pub(crate) fn read_back(&mut self, ddram: &[u8], cgram: &[u8]) -> Vec<usize> {
         self.keeping_cursor(|driver| match driver.profile.interface {
@@ -178,6 +196,33 @@ impl<'a> Driver<'a> {
                 .flat_map(|(set_address, addresses)| driver.read_parallel(set_address, addresses))
                 .collect(),
         })
+    }
+
+    /// One line of a trace. Its bytes arrive whole, whatever the width of the bus.
+    pub(crate) fn transfer(&mut self, transfer: &Transfer) {
+        match transfer {
+            Transfer::Instructions(bytes) => {
+                bytes
+                    .iter()
+                    .for_each(|&byte| self.write(Register::Instruction, self.in_own_width(byte)));
+            }
+            Transfer::Data(bytes) => {
+                bytes.iter().for_each(|&byte| self.write(Register::Data, byte))
+            }
+            Transfer::I2c(bytes) => self.write_controlled(bytes),
+            Transfer::Send(bytes) => bytes.iter().for_each(|&byte| self.send(byte)),
+            _ => {}
+        }
+    }
+
+    /// What `init` comes to in a trace.
+    pub(crate) fn start_of_trace(&self) -> Transfer {
+        let start = vec![self.function_set(Width::Eight), DISPLAY_ON, CLEAR, ENTRY_INCREMENT];
+        match self.profile.interface {
+            Interface::Serial => Transfer::Send(vec![PREFIX, Command::Clear as u8]),
+            Interface::I2c => Transfer::I2c([&[0], &start[..]].concat()),
+            _ => Transfer::Instructions(start),
+        }
     }
 
     /// One instruction or data byte, to a controller that takes them directly.

@@ -6,7 +6,7 @@ use lcdrig_bench::Bus;
 use lcdrig_lcd::profile::Interface;
 use lcdrig_protocol::{BusTiming, Op, Register, Width};
 
-use super::{Driver, EIGHT_BITS, FUNCTION_SET};
+use super::{Driver, EIGHT_BITS, FUNCTION_SET, SET_DDRAM_ADDRESS};
 
 /// The ST7066U wants this long between a write and the first look at its busy flag.
 const BEFORE_POLLING: Duration = Duration::from_micros(80);
@@ -16,7 +16,7 @@ const ADDRESS_UPDATE: Duration = Duration::from_micros(10);
 const FIRST_WAIT: Duration = Duration::from_micros(4100);
 const SECOND_WAIT: Duration = Duration::from_micros(100);
 /// The sheets time a pulse at the module's pins, and allow each of its edges 25 ns.
-const EDGES_NANOS: u32 = 50;
+pub(crate) const EDGES_NANOS: u32 = 50;
 /// A module is given up on at this many times its slowest Clear Display.
 const PATIENCE: u32 = 10;
 
@@ -50,6 +50,36 @@ impl Driver<'_> {
         self.profile.interface == Interface::Parallel
             && is_function_set(instruction)
             && (instruction & EIGHT_BITS != 0) != (self.parallel.width == Width::Eight)
+    }
+
+    /// Writes a byte, and polls the busy flag at once, so that even a short execution is timed.
+    pub(crate) fn write_timed(&mut self, register: Register, byte: u8) {
+        self.push(Op::Write(register, byte));
+        self.await_ready();
+        // In case the flag was not yet high.
+        self.wait(BEFORE_POLLING);
+    }
+
+    /// Writes each code to its address with this timing, and with no look at the busy flag.
+    pub(crate) fn write_hastily(&mut self, timing: BusTiming, cells: &[(u8, u8)]) {
+        self.push(Op::UseParallel(self.parallel.width, timing));
+        for &(address, code) in cells {
+            for (register, byte) in
+                [(Register::Instruction, SET_DDRAM_ADDRESS | address), (Register::Data, code)]
+            {
+                self.push(Op::Write(register, byte));
+                self.wait_blindly();
+            }
+        }
+        self.use_width(self.parallel.width);
+    }
+
+    pub(crate) fn width(&self) -> Width {
+        self.parallel.width
+    }
+
+    pub(super) fn in_own_width(&self, instruction: u8) -> u8 {
+        if self.changes_width(instruction) { instruction ^ EIGHT_BITS } else { instruction }
     }
 
     /// One strobe on DB7-DB4, after which only `init` is sure to be understood.
@@ -136,6 +166,10 @@ impl Driver<'_> {
             return self.wait_blindly();
         }
         self.wait(BEFORE_POLLING);
+        self.await_ready();
+    }
+
+    fn await_ready(&mut self) {
         let timeout = self.slowest_clear() * PATIENCE;
         self.push(Op::AwaitReady { timeout_micros: timeout.as_micros() as u32 });
     }

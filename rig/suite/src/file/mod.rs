@@ -8,7 +8,7 @@ mod test;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lcdrig_input::{InputError, Source};
+use lcdrig_input::{InputError, Source, suggest};
 
 use self::keys::Keys;
 use self::sweep::Budget;
@@ -82,6 +82,8 @@ struct Loader {
     seen: Vec<Identity>,
     /// The chain of includes that leads to the file being read.
     open: Vec<Identity>,
+    /// Each built-in suite that single tests were taken from.
+    picked_from: Vec<Suite>,
 }
 
 impl Loader {
@@ -95,8 +97,14 @@ impl Loader {
         self.open.push(found.identity.clone());
         for item in keys.items("include") {
             let here = |problem: &str| source.error(item.span(), problem);
-            let included = find(&source.deserialize::<PathBuf>(item)?, source.folder())
-                .map_err(|error| here(&error.to_string()).with_help(error.mend().unwrap_or("")))?;
+            let placed =
+                |error: InputError| here(&error.to_string()).with_help(error.mend().unwrap_or(""));
+            let wanted: String = source.deserialize(item)?;
+            if let Some(tests) = self.built_in_tests(&wanted).map_err(placed)? {
+                self.tests.extend(tests);
+                continue;
+            }
+            let included = find(Path::new(&wanted), source.folder()).map_err(placed)?;
             if self.open.contains(&included.identity) {
                 return Err(here("this suite includes itself").with_help("remove this include"));
             } else if self.seen.len() >= MOST_FILES {
@@ -115,5 +123,29 @@ impl Loader {
             return Err(error.with_help("add a [[test]] table with a `name` and `steps`"));
         }
         Ok(())
+    }
+
+    /// The test that `SUITE::TEST` names, or those of its sweep. `None` for any other name.
+    fn built_in_tests(&mut self, wanted: &str) -> Result<Option<Vec<TestSpec>>, InputError> {
+        let named = wanted.split_once("::").map(|(suite, _)| suite);
+        let Some(name) = Suite::built_in_names().find(|&name| Some(name) == named) else {
+            return Ok(None);
+        };
+        if !self.picked_from.iter().any(|suite| suite.name == name) {
+            self.picked_from.push(Suite::load(Path::new(name))?);
+        }
+        let tests =
+            self.picked_from.iter().filter(|suite| suite.name == name).flat_map(|it| &it.tests);
+        let is_wanted = |test: &&TestSpec| {
+            test.name
+                .strip_prefix(wanted)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
+        };
+        if !tests.clone().any(|test| is_wanted(&test)) {
+            let mend = suggest(wanted, tests.map(|test| test.name.as_str()));
+            return Err(InputError::new(format!("{name} has no such test")).with_help(mend));
+        }
+        let is_new = |test: &&TestSpec| !self.tests.iter().any(|known| known.is_same_as(test));
+        Ok(Some(tests.filter(is_wanted).filter(is_new).cloned().collect()))
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use lcdrig_bench::Bus;
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Interface;
@@ -22,6 +23,8 @@ const LONGEST_ABOUT: usize = 1000;
 pub(crate) struct TestSpec {
     pub name: String,
     pub about: String,
+    /// The bus that the serial module must be on.
+    pub bus: Option<Bus>,
     pub steps: Vec<PlacedStep>,
     pub suite: Identity,
     pub source: Arc<Source>,
@@ -46,9 +49,14 @@ struct Only {
 }
 
 impl TestSpec {
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        (&self.name, &self.suite, &self.span) == (&other.name, &other.suite, &other.span)
+    }
+
     pub(crate) fn applies_to(&self, profile: &Profile) -> bool {
         let Only { interfaces, characters } = &self.only;
         (interfaces.is_empty() || interfaces.contains(&profile.interface))
+            && (self.bus.is_none() || profile.interface == Interface::Serial)
             && characters.chars().all(|character| profile.rom.encode(character).is_some())
     }
 }
@@ -60,7 +68,7 @@ pub(super) fn parse(
     budget: &mut Budget,
 ) -> Result<Vec<TestSpec>, InputError> {
     let keys = Keys::of(&suite.source, table)?;
-    keys.allow(&["name", "about", "only", "sweep", "over", "steps"])?;
+    keys.allow(&["name", "about", "only", "bus", "sweep", "over", "steps"])?;
     let name: String = keys.require("name")?;
     if name.trim().is_empty() || name.len() > LONGEST_NAME || name.contains(char::is_control) {
         let mend = format!("give one line of up to {LONGEST_NAME} characters");
@@ -74,7 +82,12 @@ pub(super) fn parse(
             format!("keep to {LONGEST_ABOUT} characters"),
         ));
     }
-    let only = only(&keys)?;
+    let (only, bus) = (only(&keys)?, keys.get("bus")?);
+    if bus.is_some_and(|bus| ![Bus::Uart, Bus::Spi, Bus::I2c].contains(&bus)) {
+        let mend =
+            "write \"uart\", \"spi\" or \"i2c\"; an `init` step chooses a parallel bus's width";
+        return Err(keys.error("bus", "the serial module has no such bus", mend));
+    }
     let variants = match (keys.value("sweep"), keys.value("over")) {
         (None, None) => vec![Vec::new()],
         _ => turns(&keys, &[])?.into_iter().map(|turn| vec![turn]).collect(),
@@ -95,6 +108,7 @@ pub(super) fn parse(
         Ok(TestSpec {
             name: format!("{}::{name}{suffix}", suite.name),
             about: about.clone(),
+            bus,
             steps,
             suite: suite.identity.clone(),
             source: Arc::clone(&suite.source),

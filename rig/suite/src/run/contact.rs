@@ -1,16 +1,21 @@
 //! Keeping in touch with the module, so that a loose cable is not held against it.
 
-use lcdrig_bench::BenchError;
+use lcdrig_bench::{BenchError, LinkKind};
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::STORED_SETTINGS;
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Check;
 
+use super::data_lines;
 use super::roll_call::{self, Presence, Restore};
 use super::session::{Progress, Session};
 use super::station::Halt;
 use crate::Plan;
+use crate::defects::{BusFault, Finding};
 use crate::script::Script;
+
+/// Of the usual supply current.
+const NO_CURRENT: f64 = 0.1;
 
 impl Session {
     /// Halts a test that may not begin.
@@ -22,6 +27,8 @@ impl Session {
             return Err(Halt::Skip(
                 "the module gets no more power after an over-current".to_owned(),
             ));
+        } else if let Some(cause) = &self.cut_off {
+            return Err(Halt::Skip(format!("it would fail too: {cause}")));
         }
         let limits = &plan.bench.limits;
         let may_be_changed = plan.profile.interface == Interface::Serial && !limits.fresh_units;
@@ -62,7 +69,7 @@ impl Session {
     /// Plays a script. On a bench in doubt, wrong or missing answers count only if they come twice.
     pub(super) fn attempt_fairly(&mut self, plan: &Plan, script: &Script) -> Progress {
         // A unit that has failed already is spared the wear.
-        let is_in_doubt = !plan.bench.limits.proven && self.ledger.defects().is_empty();
+        let is_in_doubt = !plan.bench.limits.proven && self.ledger.is_clean();
         let ledger_before = is_in_doubt.then(|| self.ledger.clone());
         let mut first = self.attempt(plan, script);
         self.call_again(plan, script, &mut first);
@@ -94,8 +101,67 @@ impl Session {
         }
         self.station.unrestored |= script.eeprom_writes > 0;
         let restore = if script.eeprom_writes > 0 { Restore::Everything } else { Restore::Rate };
-        let called = self.roll_call(plan, restore).map(drop);
+        let called = self.roll_call(plan, restore).and_then(|presence| match presence {
+            Presence::Silent => self.enter_bus_fault(plan, BusFault::Silent, progress),
+            _ => Ok(()),
+        });
         self.leave(called, progress);
+    }
+
+    /// Looks for what a test that has gone wrong cannot tell: a fault of the bus itself.
+    pub(super) fn follow_up(&mut self, plan: &Plan, progress: &mut Progress) {
+        let is_bad = |check: &Check| matches!(check.outcome, Outcome::Fail | Outcome::Error);
+        let is_over = self.failure.is_some() || self.tripped || self.cut_off.is_some();
+        if is_over || !progress.checks.iter().any(is_bad) || plan.bench.link == LinkKind::Product {
+            return;
+        }
+        let can_examine = plan.bench.wiring.reads && plan.bench.supply.is_some();
+        let found = match plan.profile.interface {
+            Interface::Parallel if can_examine && !self.lines_examined => {
+                self.lines_examined = true;
+                data_lines::examine(&mut self.station, plan)
+            }
+            Interface::I2c if progress.out_of_step => {
+                let presence = self.roll_call(plan, Restore::Nothing);
+                presence.map(|it| matches!(it, Presence::Silent).then_some(BusFault::Silent))
+            }
+            _ => return,
+        };
+        let entered = found.and_then(|found| match found {
+            Some(BusFault::Silent) if !plan.bench.limits.proven => {
+                Err(roll_call::silence(plan).into())
+            }
+            Some(fault) => self.enter_bus_fault(plan, fault, progress),
+            None => Ok(()),
+        });
+        self.leave(entered, progress);
+    }
+
+    /// The module must have power.
+    fn enter_bus_fault(
+        &mut self,
+        plan: &Plan,
+        fault: BusFault,
+        progress: &mut Progress,
+    ) -> Result<(), Halt> {
+        let rated = plan.profile.ratings.supply_current;
+        let least = rated.typ.or(rated.max).map_or(0.0, |usual| NO_CURRENT * usual.0);
+        let can_tell = plan.bench.meter.is_some() && plan.bench.limits.meter_resolution().0 < least;
+        let (detail, finding) = match fault {
+            BusFault::Silent if can_tell && self.station.supply_current()?.0 < least => {
+                ("nothing answers, and no current flows".to_owned(), Finding::Absent)
+            }
+            BusFault::Silent => {
+                ("nothing answers after a cold start".to_owned(), Finding::Bus(fault))
+            }
+            _ => (
+                format!("the address counter reads as with {fault}, in the module or its cable"),
+                Finding::Bus(fault),
+            ),
+        };
+        (self.cut_off, progress.specified) = (Some(fault.to_string()), true);
+        self.enter(Check::new("bus", Outcome::Fail, detail), Some(finding), progress);
+        Ok(())
     }
 
     fn roll_call(&mut self, plan: &Plan, restore: Restore) -> Result<Presence, Halt> {

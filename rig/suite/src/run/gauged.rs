@@ -14,6 +14,8 @@ pub(super) struct Gauged {
     pub is_relative: bool,
     /// Whether it is only recorded, since it is not the figure that the limits are for.
     pub is_unjudged: bool,
+    /// Whether a value beyond a limit by no more than its uncertainty passes.
+    pub passes_close_call: bool,
     pub remark: String,
     pub curve: Option<Curve>,
     pub map: Vec<Vec<f64>>,
@@ -54,15 +56,21 @@ impl Gauged {
         if let Some(uncertainty) = self.uncertainty.filter(|&uncertainty| uncertainty > 0.0) {
             measurement = measurement.within(uncertainty);
         }
-        let outcome = measurement.outcome();
-        let remarks =
-            [self.remark.as_str(), if outcome == Outcome::Skip { "too close to call" } else { "" }];
+        let (outcome, closeness) = match measurement.outcome() {
+            Outcome::Skip if self.passes_close_call => {
+                (Outcome::Pass, "at the limit, within its uncertainty")
+            }
+            Outcome::Skip => (Outcome::Skip, "too close to call"),
+            outcome => (outcome, ""),
+        };
+        let is_high = measurement.max.is_some_and(|max| measurement.value > max.value);
+        let remarks = [self.remark.as_str(), closeness];
         let remark = Vec::from_iter(remarks.into_iter().filter(|it| !it.is_empty())).join("; ");
         let separator = if remark.is_empty() { "" } else { "; " };
         let mut check = Check::new(name, outcome, format!("{measurement}{separator}{remark}"));
         (check.measurement, check.remark) = (Some(measurement), remark);
         (check.curve, check.map) = (self.curve, self.map);
-        let finding = self.finding.unwrap_or(Finding::OutOfLimits(name));
+        let finding = self.finding.unwrap_or(Finding::OutOfLimits(name, is_high));
         (check, (outcome == Outcome::Fail).then_some(finding))
     }
 }

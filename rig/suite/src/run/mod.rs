@@ -2,13 +2,16 @@
 
 mod camera;
 mod contact;
+mod data_lines;
 mod evidence;
 mod gauged;
+mod learning;
 mod optics;
 mod probes;
 mod product;
 mod roll_call;
 mod session;
+mod shrink;
 mod station;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -70,7 +73,7 @@ impl Run {
 
     /// Runs the test of this name, if the plan has one. It ends with the power off.
     pub fn test(&self, name: &str) -> Option<Test> {
-        let planned = self.plan.tests.iter().find(|test| test.name == name)?;
+        let planned = self.plan.tests.iter().find(|test| test.spec.name == name)?;
         let mut state = self.state();
         let test = state.run(&self.plan, planned, &self.stop);
         state.record.tests.push(test.clone());
@@ -175,8 +178,9 @@ impl Run {
 impl State {
     fn run(&mut self, plan: &Plan, planned: &PlannedTest, stop: &Arc<AtomicBool>) -> Test {
         let unrun = |outcome, detail: &str| {
-            let mut test = Test::new(&planned.name, vec![Check::new("bench", outcome, detail)]);
-            test.about.clone_from(&planned.about);
+            let mut test =
+                Test::new(&planned.spec.name, vec![Check::new("bench", outcome, detail)]);
+            test.about.clone_from(&planned.spec.about);
             test
         };
         if self.record.bench_error.is_some() {

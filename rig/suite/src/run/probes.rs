@@ -8,13 +8,14 @@ use lcdrig_protocol::{Op, Reply};
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Check;
 use lcdrig_vision::VisionError;
+use lcdrig_vision::optics::Estimate;
 
 use super::gauged::Gauged;
 use super::session::{Progress, Session};
 use super::station::Halt;
 use crate::Plan;
-use crate::defects::Finding;
-use crate::script::{Gauge, Probe, StoredByte};
+use crate::defects::{Finding, Read};
+use crate::script::{Attempt, Gauge, POLLING_MILLISECONDS, Probe, StoredByte};
 
 const BUSY_FLAG: u8 = 0x80;
 const BYTES_NAMED: usize = 3;
@@ -72,57 +73,33 @@ impl Session {
         probe: &Probe,
         progress: &mut Progress,
     ) -> Result<Judged, Halt> {
-        let judged = |result: Result<String, String>, finding: Finding| match result {
-            Ok(detail) => Ok((Check::new(name, Outcome::Pass, detail), None)),
-            Err(detail) => Ok((Check::new(name, Outcome::Fail, detail), Some(finding))),
-        };
         let result = match probe {
             Probe::Missing(reason) => Err(Unjudged::skip(reason)),
-            Probe::Readback { ops, bytes } => {
-                judged(self.read_back(ops, bytes)?, Finding::Readback)
+            Probe::Readback { ops, bytes, is_seen } => {
+                let replies =
+                    if *is_seen { self.station.send(ops) } else { self.station.ask(ops) }?;
+                Ok(compared(name, reads(&replies, bytes)?))
             }
             Probe::Busy { ops, counter, busy_at_least } => {
-                judged(self.busy(ops, *counter, *busy_at_least)?, Finding::Busy)
+                Ok(match self.busy(ops, *counter, *busy_at_least)? {
+                    Ok(detail) => (Check::new(name, Outcome::Pass, detail), None),
+                    Err(detail) => (Check::new(name, Outcome::Fail, detail), Some(Finding::Busy)),
+                })
             }
-            Probe::Camera(prediction) => self.compare(plan, prediction),
+            Probe::Camera(module) => self.compare(plan, module),
             Probe::Rom(codes) => self.identify_rom(plan, codes),
-            Probe::Blemishes(table) => self.blemishes(plan, *table),
+            Probe::Blemishes(table, down_to) => self.blemishes(plan, *table, *down_to),
             Probe::Screen { wanted, corners, within } => {
                 Ok(self.watch_for(plan, (wanted, *corners, *within), progress)?)
             }
-            Probe::Measure { gauge, unit, min, max } => {
+            &Probe::Measure { ref gauge, unit, min, max, passes_close_call } => {
                 let gauged = self.gauge(plan, (gauge, min.map(|min| min.value)), progress);
-                gauged.map(|gauged| gauged.judged(name, unit, [*min, *max]))
+                gauged.map(|gauged| {
+                    Gauged { passes_close_call, ..gauged }.judged(name, unit, [min, max])
+                })
             }
         };
-        result.or_else(|unjudged| match unjudged {
-            Unjudged::Halt(halt) => Err(halt),
-            Unjudged::Ended(outcome, detail, finding) => {
-                Ok((Check::new(name, outcome, detail), finding.map(|boxed| *boxed)))
-            }
-        })
-    }
-
-    fn read_back(
-        &mut self,
-        ops: &[Op],
-        bytes: &[StoredByte],
-    ) -> Result<Result<String, String>, Halt> {
-        let replies = self.station.send(ops)?;
-        let mut wrong = Vec::new();
-        for &StoredByte { reply, memory, address, expected, mask } in bytes {
-            let (found, expected) = (byte_of(replies.get(reply))? & mask, expected & mask);
-            if found != expected {
-                wrong.push(format!("{memory} {address:02X} reads {found:02X}, not {expected:02X}"));
-            }
-        }
-        Ok(match wrong.len() {
-            0 => Ok(format!("{} bytes are as written", bytes.len())),
-            count => {
-                let first = wrong[..count.min(BYTES_NAMED)].join("; ");
-                Err(format!("{count} of {} bytes differ: {first}", bytes.len()))
-            }
-        })
+        result.or_else(|unjudged| ended(name, unjudged))
     }
 
     fn busy(
@@ -132,7 +109,7 @@ impl Session {
         busy_at_least: Option<Duration>,
     ) -> Result<Result<String, String>, Halt> {
         let busy = self.station.shortest_busy(1);
-        let status = byte_of(self.station.send(ops)?.last())?;
+        let status = byte_of(self.station.ask(ops)?.last())?;
         Ok(match (counter, busy_at_least) {
             _ if status & BUSY_FLAG != 0 => Err("the flag is high with nothing to do".to_owned()),
             (_, Some(least)) if busy < least => {
@@ -158,11 +135,76 @@ impl Session {
             Gauge::SupplyCurrent => self.station.supply_current()?.0 * 1e3,
             Gauge::BacklightCurrent => self.station.backlight_current()?.0 * 1e3,
             Gauge::BusyTime(tries) => self.station.shortest_busy(*tries).as_secs_f64() * 1e3,
+            Gauge::Oscillator(tries, clocks) => {
+                let busy = self.station.shortest_busy(*tries).max(Duration::from_micros(1));
+                let (busy, polling) = (busy.as_secs_f64() * 1e3, POLLING_MILLISECONDS);
+                return Ok(Gauged::absolute(Estimate::new(
+                    clocks / busy,
+                    clocks * polling / busy.powi(2),
+                )));
+            }
+            Gauge::Shortest(attempts) => return self.shortest(attempts),
             Gauge::Optical(optic) => {
                 return self.gauge_optically(plan, (optic, least), &mut progress.seen);
             }
         }))
     }
+
+    fn shortest(&mut self, attempts: &[Attempt]) -> Result<Gauged, Unjudged> {
+        let mut working = 0;
+        for Attempt { ops, bytes, floor, .. } in attempts {
+            self.station.check_not_stopped()?;
+            self.floor += *floor;
+            match self.station.send(ops) {
+                Ok(replies) if !reads(&replies, bytes)?.iter().any(Read::is_wrong) => working += 1,
+                // A missed strobe can leave a 4-bit bus out of step.
+                Ok(_) | Err(Halt::Module(_)) => break,
+                Err(halt) => return Err(halt.into()),
+            }
+        }
+        let (Some(first), Some(last)) = (attempts.first(), attempts[..working].last()) else {
+            return Err(Unjudged::no_response("writes are lost at the datasheet's timing"));
+        };
+        let end = if working == attempts.len() { "; the bench can go no shorter" } else { "" };
+        let remark = format!("a margin of {} ns{end}", first.nanos - last.nanos);
+        Ok(Gauged::plain(last.nanos.into()).remarking(remark))
+    }
+}
+
+/// The check of this name that had nothing to compare, unless that ends the test.
+pub(super) fn ended(name: &str, unjudged: Unjudged) -> Result<Judged, Halt> {
+    match unjudged {
+        Unjudged::Halt(halt) => Err(halt),
+        Unjudged::Ended(outcome, detail, finding) => {
+            Ok((Check::new(name, outcome, detail), finding.map(|boxed| *boxed)))
+        }
+    }
+}
+
+fn reads(replies: &[Reply], bytes: &[StoredByte]) -> Result<Vec<Read>, BenchError> {
+    let read = |&StoredByte { reply, memory, address, expected, mask }: &StoredByte| {
+        Ok(Read {
+            memory,
+            address,
+            expected: expected & mask,
+            found: byte_of(replies.get(reply))? & mask,
+        })
+    };
+    bytes.iter().map(read).collect()
+}
+
+fn compared(name: &str, reads: Vec<Read>) -> Judged {
+    let words = |Read { memory, address, expected, found }: &Read| {
+        format!("{memory} {address:02X} reads {found:02X}, not {expected:02X}")
+    };
+    let (wrong, count) =
+        (Vec::from_iter(reads.iter().filter(|it| it.is_wrong()).map(words)), reads.len());
+    if wrong.is_empty() {
+        return (Check::new(name, Outcome::Pass, format!("{count} bytes are as written")), None);
+    }
+    let first = wrong[..wrong.len().min(BYTES_NAMED)].join("; ");
+    let detail = format!("{} of {count} bytes differ: {first}", wrong.len());
+    (Check::new(name, Outcome::Fail, detail), Some(Finding::Readback(reads)))
 }
 
 fn byte_of(reply: Option<&Reply>) -> Result<u8, BenchError> {

@@ -91,8 +91,12 @@ impl Session {
             let mut check = Check::new("screen", outcome, detail);
             let straightened =
                 |geometry: &_, margin, scale| seen.straighten(&picture, geometry, margin, scale);
-            check.picture =
-                Some(picture_of(plan, straightened, &wanted.frame, &wrong.unwrap_or_default())?);
+            check.picture = Some(picture_of(
+                plan,
+                straightened,
+                &wanted.frame,
+                Some(&wrong.unwrap_or_default()),
+            )?);
             return Ok((check, (outcome == Outcome::Fail).then_some(Finding::WrongScreen)));
         }
     }

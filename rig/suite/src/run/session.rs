@@ -5,15 +5,16 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use lcdrig_bench::{Bench, BenchError, Firmware};
+use lcdrig_lcd::serial::Settings;
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::{Check, Test};
 use lcdrig_vision::{PhotoReading, VisionError};
 
-use super::camera::Learnt;
+use super::learning::Learnt;
 use super::optics::Seen;
 use super::station::{Halt, Station};
 use crate::Plan;
-use crate::defects::{Finding, Ledger};
+use crate::defects::{Circumstances, Finding, Ledger};
 use crate::plan::PlannedTest;
 use crate::script::{Action, Script};
 
@@ -22,6 +23,8 @@ pub(super) struct Session {
     pub ledger: Ledger,
     /// Learnt before the first test that needs it. The error says why there is none.
     pub learnt: Option<Result<Learnt, VisionError>>,
+    /// Whether there are no references because next to nothing changed between them.
+    pub shows_nothing: bool,
     pub floor: Duration,
     /// The agent, and each program that a product was given.
     pub firmware: Vec<Firmware>,
@@ -32,6 +35,12 @@ pub(super) struct Session {
     pub greeted: bool,
     /// A module that has drawn too much gets no power again.
     pub tripped: bool,
+    /// Whether a parallel module's data lines have been looked into.
+    pub lines_examined: bool,
+    /// What cuts the module off from the host, so that no further test is worth its time.
+    pub cut_off: Option<String>,
+    /// The serial module's fastest rate that a readback has passed at.
+    fastest_baud: u32,
 }
 
 /// A test under way.
@@ -39,6 +48,7 @@ pub(super) struct Session {
 pub(super) struct Progress {
     pub checks: Vec<Check>,
     pub specified: bool,
+    pub circumstances: Circumstances,
     pub seen: Seen,
     /// Whether a check has failed, at any supply.
     pub failed: bool,
@@ -65,19 +75,27 @@ impl Session {
             station: Station::new(bench, plan, stop),
             ledger: Ledger::new(&plan.profile),
             learnt: None,
+            shows_nothing: false,
             floor: Duration::ZERO,
             failure: None,
             remarks: Vec::new(),
             greeted: false,
             tripped: false,
+            lines_examined: false,
+            cut_off: None,
+            fastest_baud: Settings::default().baud,
         }
     }
 
     pub(super) fn run(&mut self, plan: &Plan, planned: &PlannedTest) -> Test {
-        let (script, start) = (&planned.script, self.station.now());
-        let progress = self.attempt_fairly(plan, script);
-        let mut test = Test::new(&planned.name, progress.checks);
-        test.about.clone_from(&planned.about);
+        let (script, start) = (planned.script_at(self.fastest_baud), self.station.now());
+        let mut progress = self.attempt_fairly(plan, script);
+        self.follow_up(plan, &mut progress);
+        let mut test = Test::new(&planned.spec.name, progress.checks);
+        test.about.clone_from(&planned.spec.about);
+        if test.outcome == Outcome::Fail && self.cut_off.is_none() && !self.tripped {
+            test.trace = self.shrink(plan, &planned.spec);
+        }
         test.notes.clone_from(&script.notes);
         test.seconds = super::seconds(self.station.now().saturating_sub(start));
         test
@@ -123,16 +141,27 @@ impl Session {
             self.station.check_not_stopped()?;
             self.station.watch()?;
             match action {
-                Action::Power(supply) => self.station.power(*supply)?,
+                Action::Power(supply) => {
+                    let (now, nominal) = (
+                        &mut progress.circumstances,
+                        plan.bench.limits.nominal_supply(&plan.profile),
+                    );
+                    (now.low_supply, now.restarted) =
+                        (supply.filter(|&volts| volts < nominal), now.baud.is_some());
+                    self.station.power(*supply)?;
+                }
+                Action::Jumpers(bus) => self.station.jumper(*bus)?,
+                Action::SearchContrast(search) => self.search_contrast(plan, search, progress)?,
                 Action::Drive(volts) => self.station.drive(*volts)?,
                 Action::Backlight(on) => self.station.backlight(*on)?,
                 Action::Send(ops) => _ = self.station.send(ops)?,
-                Action::Store { ops, restore } => {
+                Action::Store { ops, restore, baud } => {
                     let sent = self.station.send(ops);
                     // A link that breaks here leaves it open whether the setting was changed.
                     self.station.unrestored |= matches!(sent, Err(Halt::Bench(_)));
                     sent?;
                     self.station.restore.clone_from(restore);
+                    progress.circumstances.baud = Some(*baud);
                 }
                 Action::Flash(image) => self.flash(image)?,
                 Action::RememberScreen(corners) => {
@@ -183,13 +212,21 @@ impl Session {
         }
     }
 
-    fn enter(&mut self, mut check: Check, finding: Option<Finding>, progress: &mut Progress) {
+    pub(super) fn enter(
+        &mut self,
+        mut check: Check,
+        finding: Option<Finding>,
+        progress: &mut Progress,
+    ) {
         check.specified = progress.specified;
         progress.failed |= check.outcome == Outcome::Fail;
+        if check.outcome == Outcome::Pass && check.name == "readback" {
+            self.fastest_baud = self.fastest_baud.max(progress.circumstances.baud.unwrap_or(0));
+        }
         progress.out_of_step |= check.outcome == Outcome::Fail
-            && matches!(finding, Some(Finding::Readback | Finding::Busy | Finding::NoResponse));
+            && matches!(finding, Some(Finding::Readback(_) | Finding::Busy | Finding::NoResponse));
         if let Some(finding) = finding.filter(|_| check.specified) {
-            self.ledger.enter(finding, &check.detail);
+            self.ledger.enter(finding, progress.circumstances, &check.detail);
         }
         if !check.specified && matches!(check.outcome, Outcome::Fail | Outcome::Error) {
             check.outcome = Outcome::Skip;

@@ -1,29 +1,20 @@
 //! The steps that judge the module. A check that a module cannot have is left out; one that the
 //! bench cannot make is skipped.
 
-use std::time::Duration;
-
-use lcdrig_bench::Bus;
 use lcdrig_input::Amps;
 use lcdrig_lcd::profile::{Figure, Interface};
 use lcdrig_reports::record::{Limit, Origin};
 
 use super::writer::{Mistake, Writer, mistake};
-use super::{Action, Gauge, Probe, StoredByte};
-use crate::file::step::{Expect, Measure, Quantity, Witness};
+use super::{Action, Gauge, Probe};
+use crate::file::step::{Expect, Measure, OfBus, Quantity, Witness};
 
-/// Whether bits 7-5 of CGRAM read back is unpublished.
-const CGRAM_MASK: u8 = 0x1F;
 const LINE_LENGTH: usize = 40;
 /// Most sheets give only a typical current. The controllers' own maximum is twice their typical.
 const DEFAULT_CURRENT_FACTOR: f64 = 2.5;
-/// The busy flag is polled, so its fall is seen up to this late or early.
-const POLLING_MILLISECONDS: f64 = 0.01;
-/// A stall can only lengthen a busy time, so the shortest of several is the true one.
-const TRIES_IF_STALLING: usize = 8;
 /// A meter judges a limit only if it resolves a fifth of it.
 const RESOLUTIONS_IN_A_LIMIT: f64 = 5.0;
-const NO_READS: &str = "this bench cannot read from the module";
+pub(super) const NO_READS: &str = "this bench cannot read from the module";
 
 /// How a quantity is measured, and its usual limits.
 pub(super) struct Gauging {
@@ -47,25 +38,31 @@ impl Writer<'_> {
             self.camera(expect.scroll)?;
         }
         if expect.witnesses.contains(&Witness::CleanGlass) {
-            self.clean_glass();
+            self.clean_glass(expect.down_to);
         }
-        // Last, as it writes a picture of its own.
+        // Last, as these write pictures of their own.
+        if expect.witnesses.contains(&Witness::March) {
+            self.march()?;
+        }
         if expect.witnesses.contains(&Witness::Rom) {
             self.rom()?;
+        }
+        if expect.witnesses.contains(&Witness::Glyphs) {
+            self.every_glyph()?;
         }
         Ok(())
     }
 
     pub(super) fn measure(
         &mut self,
-        Measure { name, quantity, min, max }: Measure,
+        Measure { name, quantity, min, max, passes_close_call }: Measure,
     ) -> Result<(), Mistake> {
         let current = |gauge, limits| Some(Gauging { gauge, unit: "mA", limits });
         let gauging = match quantity {
             Quantity::SupplyCurrent => current(Gauge::SupplyCurrent, self.current_limits()),
             Quantity::BacklightCurrent if !self.profile.backlight_has_pins() => None,
             Quantity::BacklightCurrent => current(Gauge::BacklightCurrent, self.backlight_limits()),
-            Quantity::ClearTime => self.gauge_clear(name)?,
+            Quantity::Bus(quantity) => self.gauge_bus(name, quantity)?,
             Quantity::Glass(quantity) => self.gauge_glass(name, quantity)?,
             Quantity::Backlight(quantity) => self.gauge_backlight(name, quantity)?,
         };
@@ -75,25 +72,16 @@ impl Writer<'_> {
         let (min, max) = (chosen(min, limits[0]), chosen(max, limits[1]));
         match self.meter_lacks(&gauge, max.or(min)) {
             Some(reason) => self.skip(name, &reason),
-            None => self.check(name, Probe::Measure { gauge, unit, min, max }),
+            None => self.check(name, Probe::Measure { gauge, unit, min, max, passes_close_call }),
         }
-        if let Quantity::Glass(quantity) = quantity {
-            self.after_gauging(quantity);
+        match quantity {
+            Quantity::Glass(quantity) => self.after_gauging(quantity),
+            Quantity::Bus(OfBus::ShortestPulse | OfBus::ShortestSetup) => {
+                self.driver.init(Some(self.driver.width()))
+            }
+            _ => {}
         }
         Ok(())
-    }
-
-    fn gauge_clear(&mut self, name: &'static str) -> Result<Option<Gauging>, Mistake> {
-        self.driver.clear();
-        if !self.busy_flag_can_check(name)? {
-            return Ok(None);
-        }
-        let tries = if self.bench.limits.may_stall { TRIES_IF_STALLING } else { 1 };
-        (1..tries).for_each(|_| self.driver.clear());
-        let [fastest, slowest] = self.clear_times().map(|time| time.as_secs_f64() * 1e3);
-        let limits = [fastest - POLLING_MILLISECONDS, slowest + POLLING_MILLISECONDS];
-        let limits = limits.map(|limit| Some(Limit::new(limit, Origin::Datasheet)));
-        Ok(Some(Gauging { gauge: Gauge::BusyTime(tries), unit: "ms", limits }))
     }
 
     /// Why a current cannot be held against this limit, if the gauge is of one.
@@ -128,50 +116,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn readback(&mut self, written_only: bool) -> Result<(), Mistake> {
-        if self.profile.interface == Interface::I2c {
-            return Ok(());
-        } else if !self.bench.wiring.reads {
-            self.skip("readback", NO_READS);
-            return Ok(());
-        } else if self.bench.wiring.bus == Bus::Spi {
-            self.skip("readback", "the datasheet does not say how to read over SPI");
-            return Ok(());
-        }
-        self.require_function_set()?;
-        let module = self.driver.module();
-        let stored = |memory, mask, address, expected| StoredByte {
-            reply: 0,
-            memory,
-            address,
-            expected,
-            mask,
-        };
-        let ddram: Vec<StoredByte> = (0..0x80)
-            .filter_map(|address| Some(stored("DDRAM", 0xFF, address, module.ddram(address)?)))
-            .filter(|byte| !written_only || byte.expected != b' ')
-            .collect();
-        let cgram: Vec<StoredByte> = (0..0x40)
-            .filter(|_| self.profile.interface == Interface::Parallel)
-            .filter_map(|address| {
-                Some(stored("CGRAM", CGRAM_MASK, address, module.cgram(address)?))
-            })
-            .collect();
-        if ddram.is_empty() && cgram.is_empty() {
-            return mistake("nothing is known to be in memory here", "clear and write first");
-        }
-        let addresses =
-            |bytes: &[StoredByte]| bytes.iter().map(|byte| byte.address).collect::<Vec<_>>();
-        self.flush();
-        let replies = self.driver.read_back(&addresses(&ddram), &addresses(&cgram));
-        let bytes = ddram.into_iter().chain(cgram).zip(replies);
-        let bytes = bytes.map(|(byte, reply)| StoredByte { reply, ..byte }).collect();
-        let ops = self.driver.take();
-        self.check("readback", Probe::Readback { ops, bytes });
-        Ok(())
-    }
-
-    fn camera(&mut self, scroll: bool) -> Result<(), Mistake> {
+    pub(super) fn camera(&mut self, scroll: bool) -> Result<(), Mistake> {
         let size = self.profile.size();
         let in_view = size.columns() * size.rows().div_ceil(2);
         let ring = if self.driver.uses_two_lines() { LINE_LENGTH } else { 2 * LINE_LENGTH };
@@ -182,26 +127,27 @@ impl Writer<'_> {
                 self.driver.shift(-(in_view as isize));
                 shifted = format!("shifted {} left", page * in_view);
             }
-            let prediction = self.driver.module().prediction();
-            if !prediction.unspecified.states().contains(&false) {
+            let module = Box::new(self.driver.module().clone());
+            if !module.prediction().unspecified.states().contains(&false) {
                 return mistake(
                     "no datasheet fixes any dot of this picture",
                     "clear and write first",
                 );
             }
-            self.in_context(&shifted, |writer| writer.check("camera", Probe::Camera(prediction)));
+            self.in_context(&shifted, |writer| writer.check("camera", Probe::Camera(module)));
         }
         self.driver.shift(((pages - 1) * in_view) as isize);
         Ok(())
     }
 
     /// With some words after the values of the sweeps.
-    pub(super) fn in_context(&mut self, words: &str, write: impl FnOnce(&mut Self)) {
+    pub(super) fn in_context<T>(&mut self, words: &str, write: impl FnOnce(&mut Self) -> T) -> T {
         let separator = if self.context.is_empty() || words.is_empty() { "" } else { ", " };
         let longer = format!("{}{separator}{words}", self.context);
         let context = std::mem::replace(&mut self.context, longer);
-        write(self);
+        let written = write(self);
         self.context = context;
+        written
     }
 
     /// Says why not, if it cannot.
@@ -221,7 +167,7 @@ impl Writer<'_> {
         false
     }
 
-    fn busy_flag_can_check(&mut self, name: &'static str) -> Result<bool, Mistake> {
+    pub(super) fn busy_flag_can_check(&mut self, name: &'static str) -> Result<bool, Mistake> {
         if self.profile.interface != Interface::Parallel {
             return Ok(false);
         } else if !self.bench.wiring.reads {
@@ -231,7 +177,7 @@ impl Writer<'_> {
         self.require_function_set().map(|()| true)
     }
 
-    fn require_function_set(&self) -> Result<(), Mistake> {
+    pub(super) fn require_function_set(&self) -> Result<(), Mistake> {
         if self.driver.may_read() {
             return Ok(());
         }
@@ -239,11 +185,6 @@ impl Writer<'_> {
             "the module may not be read before a function set",
             "add { init = true } before this",
         )
-    }
-
-    /// At the fastest and at the slowest oscillator that the sheet allows.
-    fn clear_times(&self) -> [Duration; 2] {
-        self.driver.execution_range(self.profile.timing.clear.0)
     }
 
     fn current_limits(&self) -> [Option<Limit>; 2] {

@@ -2,25 +2,32 @@
 
 mod backlight;
 mod checks;
+mod memory;
 mod optics;
 mod product;
+mod references;
+mod search;
 mod steps;
 mod text;
+mod timing;
 mod voltages;
 mod writer;
 
 use std::time::Duration;
 
+use lcdrig_bench::Bus;
 use lcdrig_flash::Image;
 use lcdrig_input::Volts;
-use lcdrig_lcd::{Frame, Prediction};
+use lcdrig_lcd::{Emulator, Frame, Memory};
 use lcdrig_protocol::Op;
 use lcdrig_reports::record::Limit;
 use lcdrig_vision::Corners;
 
 pub(crate) use self::backlight::LEAST_GLOW;
 pub(crate) use self::optics::USABLE_CONTRAST;
-pub(crate) use self::writer::{References, write};
+pub(crate) use self::references::References;
+pub(crate) use self::timing::POLLING_MILLISECONDS;
+pub(crate) use self::writer::write;
 use crate::screen::Wanted;
 
 #[derive(Debug, Default)]
@@ -35,6 +42,8 @@ pub(crate) struct Script {
 #[derive(Debug)]
 pub(crate) enum Action {
     Power(Option<Volts>),
+    /// Puts the serial module on another bus, until the test ends.
+    Jumpers(Bus),
     /// Sets VDD - V0.
     Drive(Volts),
     Backlight(bool),
@@ -43,10 +52,13 @@ pub(crate) enum Action {
     Store {
         ops: Vec<Op>,
         restore: Vec<Op>,
+        /// The rate that the module then has.
+        baud: u32,
     },
     Flash(Image),
     /// Reads a product's screen, and passes no check of it until another has been seen.
     RememberScreen(Option<Corners>),
+    SearchContrast(Search),
     /// For [`Optic::Glow`].
     PhotographDark,
     /// For [`Optic::LevelSteps`].
@@ -67,6 +79,8 @@ pub(crate) enum Probe {
     Readback {
         ops: Vec<Op>,
         bytes: Vec<StoredByte>,
+        /// Whether the operations change the picture on their way.
+        is_seen: bool,
     },
     /// The last operation reads the status. If a Clear Display came just before, the busy flag
     /// must have been high for `busy_at_least`.
@@ -75,11 +89,12 @@ pub(crate) enum Probe {
         counter: Option<u8>,
         busy_at_least: Option<Duration>,
     },
-    Camera(Prediction),
+    /// The glass shows what this module does.
+    Camera(Box<Emulator>),
     /// The display shows these codes.
     Rom(Vec<u8>),
-    /// By this one of the sheet's tables.
-    Blemishes(usize),
+    /// By this one of the sheet's tables, for blemishes down to this size or else all.
+    Blemishes(usize, Option<f64>),
     Screen {
         wanted: Wanted,
         corners: Option<Corners>,
@@ -90,14 +105,36 @@ pub(crate) enum Probe {
         unit: &'static str,
         min: Option<Limit>,
         max: Option<Limit>,
+        passes_close_call: bool,
     },
+}
+
+/// The settings that a search for the best contrast may try.
+#[derive(Debug)]
+pub(crate) struct Search {
+    pub shown: Frame,
+    /// Where it starts, if that is known.
+    pub start: Option<f64>,
+    /// Each way from there, nearest first: a setting, and what sets it.
+    pub ways: [Vec<(f64, Script)>; 2],
+    /// What goes back to the start.
+    pub back: Script,
+}
+
+/// One try at a timing of the bus.
+#[derive(Debug)]
+pub(crate) struct Attempt {
+    pub nanos: u32,
+    pub ops: Vec<Op>,
+    pub bytes: Vec<StoredByte>,
+    pub floor: Duration,
 }
 
 #[derive(Debug)]
 pub(crate) struct StoredByte {
     /// Which operation reads it.
     pub reply: usize,
-    pub memory: &'static str,
+    pub memory: Memory,
     pub address: u8,
     pub expected: u8,
     pub mask: u8,
@@ -109,6 +146,10 @@ pub(crate) enum Gauge {
     BacklightCurrent,
     /// The shortest time for which the busy flag was high, after any of this many last instructions.
     BusyTime(usize),
+    /// The same time, as the frequency at which it takes this many clocks.
+    Oscillator(usize, f64),
+    /// The last of these that works.
+    Shortest(Vec<Attempt>),
     Optical(Optic),
 }
 
@@ -121,6 +162,10 @@ pub(crate) enum Optic {
     BestSetting,
     UsableWindow,
     Ghosting(Frame),
+    /// Over the settings of a search.
+    LeastGhosting,
+    /// Of the references, as their dots turned on (`true`) or off.
+    Turning(bool),
     WeakestDot,
     Uniformity,
     SmallestSpot,
@@ -152,14 +197,17 @@ impl Script {
     }
 
     pub(crate) fn uses_camera(&self) -> bool {
-        self.probes().any(|probe| {
-            matches!(
-                probe,
-                Probe::Camera(_)
-                    | Probe::Rom(_)
-                    | Probe::Blemishes(_)
-                    | Probe::Measure { gauge: Gauge::Optical(_), .. }
-            )
-        })
+        let searches =
+            self.actions.iter().any(|action| matches!(action, Action::SearchContrast(_)));
+        searches
+            || self.probes().any(|probe| {
+                matches!(
+                    probe,
+                    Probe::Camera(_)
+                        | Probe::Rom(_)
+                        | Probe::Blemishes(..)
+                        | Probe::Measure { gauge: Gauge::Optical(_), .. }
+                )
+            })
     }
 }

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use lcdrig_input::Time;
+use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::{Interface, Typical};
-use lcdrig_lcd::{Frame, serial::Settings};
+use lcdrig_lcd::serial::{PREFIX, Settings};
 use lcdrig_reports::record::{Limit, Origin};
 
 use super::checks::{Gauging, rig_default};
@@ -52,7 +53,18 @@ impl Writer<'_> {
                 }
                 self.is_fully_lit()
             }
-            OfGlass::WeakestDot | OfGlass::Uniformity | OfGlass::SmallestSpot => true,
+            OfGlass::LeastGhosting if !self.contrast_searched => {
+                return mistake(
+                    "there is nothing to take the least of",
+                    "add { contrast = \"search\" } before this",
+                );
+            }
+            OfGlass::WeakestDot
+            | OfGlass::Uniformity
+            | OfGlass::SmallestSpot
+            | OfGlass::LeastGhosting
+            | OfGlass::TurnOnTime
+            | OfGlass::TurnOffTime => true,
             _ => self.looks_as_usual(),
         };
         if !self.camera_can_check(name, is_as_in_references) {
@@ -93,6 +105,11 @@ impl Writer<'_> {
                 (Optic::UsableWindow, setting_unit, [rig_default(least), None])
             }
             OfGlass::Ghosting => (Optic::Ghosting(shown), "%", [None, rig_default(MOST_GHOSTING)]),
+            OfGlass::LeastGhosting => {
+                (Optic::LeastGhosting, "%", [None, rig_default(MOST_GHOSTING)])
+            }
+            OfGlass::TurnOnTime => (Optic::Turning(true), "ms", [None, slowest(optical.rise)]),
+            OfGlass::TurnOffTime => (Optic::Turning(false), "ms", [None, slowest(optical.fall)]),
             OfGlass::WeakestDot => (Optic::WeakestDot, "%", [rig_default(WEAKEST_DOT), None]),
             OfGlass::Uniformity => (Optic::Uniformity, "%", [rig_default(LEAST_UNIFORMITY), None]),
             OfGlass::SmallestSpot => (Optic::SmallestSpot, "mm", [None; 2]),
@@ -118,7 +135,7 @@ impl Writer<'_> {
     }
 
     /// In volts, or the serial module's level. `None` behind a potentiometer.
-    fn setting(&self) -> Option<f64> {
+    pub(super) fn setting(&self) -> Option<f64> {
         let module = self.driver.module();
         let volts = module.generated_drive().or(self.drive).map(|volts| volts.0);
         module.settings().map(|settings| settings.contrast.into()).or(volts)
@@ -131,14 +148,14 @@ impl Writer<'_> {
     }
 
     /// A check for each of the sheet's tables.
-    pub(super) fn clean_glass(&mut self) {
+    pub(super) fn clean_glass(&mut self, down_to: Option<f64>) {
         let tables = &self.profile.inspection.blemishes;
         if tables.is_empty() {
             self.skip("blemishes", "the profile has no table of blemishes");
         } else if self.camera_can_check("blemishes", true) {
             for (index, table) in tables.iter().enumerate() {
                 self.in_context(&table.kind, |writer| {
-                    writer.check("blemishes", Probe::Blemishes(index))
+                    writer.check("blemishes", Probe::Blemishes(index, down_to))
                 });
             }
         }
@@ -152,6 +169,26 @@ impl Writer<'_> {
             self.driver.show(true, false);
             self.fill(&codes, false)?;
             self.check("rom", Probe::Rom(codes));
+        }
+        Ok(())
+    }
+
+    /// A screenful at a time. CGRAM may hide the codes below 10h.
+    pub(super) fn every_glyph(&mut self) -> Result<(), Mistake> {
+        if !self.camera_can_check("camera", self.looks_as_usual()) {
+            return Ok(());
+        }
+        let (size, is_serial) = (self.profile.size(), self.profile.interface == Interface::Serial);
+        let can_show = |&code: &u8| {
+            !(self.profile.rom.glyph(code).is_doubtful() || is_serial && code == PREFIX)
+        };
+        let codes = Vec::from_iter((0x10..=0xFF).filter(can_show));
+        self.driver.clear();
+        self.driver.show(true, false);
+        for page in codes.chunks(size.columns() * size.rows()) {
+            self.fill(page, false)?;
+            let range = format!("codes {:02X} to {:02X}", page[0], page[page.len() - 1]);
+            self.in_context(&range, |writer| writer.camera(false))?;
         }
         Ok(())
     }

@@ -1,11 +1,18 @@
 //! Each step's way into the script, and the steps that only talk to the controller.
 
+use std::time::Duration;
+
 use lcdrig_bench::Bus;
+use lcdrig_lcd::Transfer;
 use lcdrig_lcd::profile::Interface::{I2c, Parallel, Serial};
+use lcdrig_lcd::serial::{BAUD_RATES, Command, PREFIX};
 use lcdrig_protocol::{Register, Width};
 
 use super::writer::{Mistake, Writer, mistake};
-use crate::file::step::Step;
+use crate::file::step::{Quantity, Step};
+
+/// The WH2004AR's sheet asks for a screen saver after this long.
+const LONGEST_STILL: Duration = Duration::from_secs(30 * 60);
 
 impl Writer<'_> {
     pub(super) fn step(&mut self, step: &Step) -> Result<(), Mistake> {
@@ -18,25 +25,38 @@ impl Writer<'_> {
             Step::Init(width) => self.init(*width)?,
             Step::Clear => self.driver.clear(),
             Step::Write(symbols, place) => {
-                let (codes, start) = (self.encode(symbols)?, self.address(*place)?);
+                let (codes, start) = (self.encode(symbols, false)?, self.address(*place)?);
                 self.write(start, codes)?;
             }
-            Step::Fill(symbols, hidden_too) => self.fill(&self.encode(symbols)?, *hidden_too)?,
+            Step::Fill { symbols, hidden_too, inverse } => {
+                self.fill(&self.encode(symbols, *inverse)?, *hidden_too)?
+            }
             Step::Shift(by) => self.driver.shift(isize::from(*by)),
             Step::Glyph(slot, rows) => self.driver.define_glyph(*slot, *rows),
             Step::Raw(register, bytes) => self.raw(*register, bytes)?,
-            Step::Send(bytes) => self.send(bytes)?,
+            Step::Send(bytes, false) => self.send(bytes)?,
+            Step::Send(bytes, true) => self.send_illegal(bytes)?,
+            Step::Traffic(transfers) => self.traffic(transfers)?,
+            Step::Reset => self.reset()?,
             Step::Nibble(nibble) => {
                 self.require_interface(&[Parallel], "`nibble`")?;
                 self.driver.stray_nibble(*nibble);
             }
-            Step::Wait(time) => self.driver.wait(*time),
+            Step::Wait(time) => self.wait(*time),
+            Step::SearchContrast => self.search_contrast()?,
             Step::Contrast(contrast) => self.contrast(*contrast)?,
             Step::Backlight(on) => self.backlight(*on),
             Step::Baud(baud) => self.baud(*baud)?,
+            Step::FastestBaud if self.bench.wiring.bus == Bus::Uart => {
+                self.driver.set_baud(self.fastest_baud)
+            }
             Step::Measure(measure) => self.measure(*measure)?,
             Step::Expect(expect) => self.expect(expect)?,
-            Step::Flash(_) | Step::Screen(..) => {}
+            Step::FastestBaud
+            | Step::Random { .. }
+            | Step::Replay(_)
+            | Step::Flash(_)
+            | Step::Screen(..) => {}
         }
         self.just_cleared = matches!(step, Step::Clear);
         Ok(())
@@ -49,6 +69,7 @@ impl Writer<'_> {
                 mistake("the module has no power here", "add { power = \"nominal\" } before this")
             }
             Step::Init(_) | Step::Nibble(_) => Ok(()),
+            Step::Measure(measure) if measure.quantity == Quantity::BacklightCurrent => Ok(()),
             _ if !self.driver.is_in_step() => {
                 mistake("the bus is not in step here", "add { init = true } before this")
             }
@@ -89,7 +110,54 @@ impl Writer<'_> {
 
     fn send(&mut self, bytes: &[u8]) -> Result<(), Mistake> {
         self.require_interface(&[Serial], "`send`")?;
-        bytes.iter().for_each(|&byte| self.driver.send(byte));
+        self.traffic(&[Transfer::Send(bytes.to_vec())])
+    }
+
+    /// Only of these two commands does the sheet promise that a wrong parameter is disregarded.
+    fn send_illegal(&mut self, bytes: &[u8]) -> Result<(), Mistake> {
+        let is_illegal = match *bytes {
+            [PREFIX, code, value] => match Command::from_code(code) {
+                Some(Command::SetBaud) => BAUD_RATES.iter().all(|rate| rate.0 != value),
+                Some(Command::SetAddress) => value & 1 == 1,
+                _ => false,
+            },
+            _ => false,
+        };
+        if !is_illegal {
+            let mend = "give one FE 61 with no rate's number, or one FE 62 with an odd address";
+            return mistake("the sheet does not promise that this is disregarded", mend);
+        }
+        self.send(bytes)?;
+        self.excuse_violations();
+        // A faulty module may store it all the same.
+        self.script.eeprom_writes += 1;
+        Ok(())
+    }
+
+    fn reset(&mut self) -> Result<(), Mistake> {
+        self.require_interface(&[I2c], "`reset`")?;
+        if !self.bench.has_reset() {
+            self.bench_lacks("reset", "this bench has no `reset_pin`".to_owned());
+        }
+        self.driver.reset();
+        Ok(())
+    }
+
+    fn wait(&mut self, time: Duration) {
+        let frame = self.driver.module().frame();
+        let held =
+            self.held.take().filter(|held| held.0 == frame).map_or(time, |held| held.1 + time);
+        if held > LONGEST_STILL && frame.states().contains(&true) {
+            self.note(
+                "One picture stands for over 30 minutes, which may mark the glass.".to_owned(),
+            );
+        }
+        self.held = Some((frame, held));
+        self.driver.wait(time);
+    }
+
+    fn traffic(&mut self, transfers: &[Transfer]) -> Result<(), Mistake> {
+        transfers.iter().for_each(|transfer| self.driver.transfer(transfer));
         if self.driver.module().is_mid_transfer() {
             return mistake("these bytes end in the middle of a command", "add its parameters");
         }

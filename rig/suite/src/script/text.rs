@@ -10,12 +10,15 @@ use crate::file::step::{Place, Symbol};
 const DDRAM_BYTES: usize = 80;
 
 impl Writer<'_> {
-    pub(super) fn encode(&self, symbols: &[Symbol]) -> Result<Vec<u8>, Mistake> {
+    /// With `inverse`, every bit of each code is flipped.
+    pub(super) fn encode(&self, symbols: &[Symbol], inverse: bool) -> Result<Vec<u8>, Mistake> {
         let code = |symbol: &Symbol| match *symbol {
             Symbol::Code(code) => Ok(code),
             Symbol::Character(wanted) => self.code_of(wanted),
         };
-        let codes: Vec<u8> = symbols.iter().map(code).collect::<Result<_, _>>()?;
+        let flipped = |code: u8| if inverse { !code } else { code };
+        let codes: Vec<u8> =
+            symbols.iter().map(|it| code(it).map(flipped)).collect::<Result<_, _>>()?;
         if self.profile.interface == Serial && codes.contains(&PREFIX) {
             return mistake(
                 "code 0xFE would start a command",

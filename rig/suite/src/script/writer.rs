@@ -1,5 +1,7 @@
 //! Walks a test's steps, and collects its script.
 
+use std::time::Duration;
+
 use lcdrig_bench::{BenchFile, Bus, Wiring};
 use lcdrig_input::{InputError, Volts};
 use lcdrig_lcd::profile::Interface;
@@ -8,7 +10,6 @@ use lcdrig_lcd::{Frame, Profile, ViolationKind};
 
 use super::{Action, Probe, Script};
 use crate::driver::Driver;
-use crate::file::step::{Place, Step, Supply, Symbol};
 use crate::file::{PlacedStep, TestSpec};
 
 /// The EEPROM lasts 100,000 writes, and a test may run every night for years.
@@ -17,7 +18,7 @@ const MOST_NOTES: usize = 10;
 
 /// A step that is wrong for this module.
 pub(super) struct Mistake {
-    problem: String,
+    pub problem: String,
     mend: String,
 }
 
@@ -46,6 +47,11 @@ pub(super) struct Writer<'a> {
     pub state_known: bool,
     pub just_cleared: bool,
     pub contrast_measured: bool,
+    pub contrast_searched: bool,
+    /// The picture during the last waits, and how long they were.
+    pub held: Option<(Frame, Duration)>,
+    /// What `baud = "fastest"` stands for.
+    pub fastest_baud: u32,
     /// Once the backlight's light is measured: whether a whole cell then let it through.
     pub glow_is_clear: Option<bool>,
     /// VDD - V0 of a parallel module, once the bench has set it.
@@ -65,8 +71,19 @@ pub(crate) fn write(
     test: &TestSpec,
     profile: &Profile,
     bench: &BenchFile,
+    fastest_baud: u32,
 ) -> Result<Script, InputError> {
-    let mut writer = Writer::new(profile, bench);
+    let (usual_bus, mut bench) = (bench.wiring.bus, bench.clone());
+    bench.wiring.bus = test.bus.unwrap_or(usual_bus);
+    let mut writer = Writer { fastest_baud, ..Writer::new(profile, &bench) };
+    match bench.wiring.bus {
+        bus if bus == usual_bus => {}
+        bus if bench.limits.any_bus && bench.supply.is_some() => writer.act(Action::Jumpers(bus)),
+        bus => writer.bench_lacks(
+            "bus",
+            format!("this bench reaches the module over {usual_bus}, not {bus}"),
+        ),
+    }
     for PlacedStep { step, span, context } in &test.steps {
         writer.context.clone_from(context);
         writer.step(step).and_then(|()| writer.review()).map_err(|Mistake { problem, mend }| {
@@ -85,43 +102,8 @@ pub(crate) fn write(
     Ok(script)
 }
 
-/// What the camera learns a unit from, one after the other.
-#[derive(Debug)]
-pub(crate) struct References {
-    pub blank: Script,
-    /// Hidden cells too, which a larger display than the profile's would show.
-    pub lit: Script,
-    /// What it shows tells which way up the unit lies.
-    pub lopsided: (Script, Frame),
-}
-
-impl References {
-    pub(crate) fn new(profile: &Profile, bench: &BenchFile) -> Result<Self, InputError> {
-        let mut writer = Writer::new(profile, bench);
-        let mut part = |steps: &[Step]| {
-            let before = writer.driver.floor();
-            let written =
-                steps.iter().try_for_each(|step| writer.step(step).and_then(|()| writer.review()));
-            written.map_err(|Mistake { problem, .. }| {
-                InputError::new(format!("cannot start the {}: {problem}", profile.part))
-                    .with_help("check the ratings in its profile")
-            })?;
-            writer.flush();
-            let floor = writer.driver.floor() - before;
-            let script = Script { floor, ..std::mem::take(&mut writer.script) };
-            Ok::<_, InputError>((script, writer.driver.module().frame()))
-        };
-        let spaces = vec![Symbol::Code(b' '); profile.size().columns().div_ceil(2)];
-        Ok(Self {
-            blank: part(&[Step::Power(Supply::Nominal), Step::Init(None)])?.0,
-            lit: part(&[Step::Glyph(0, [0x1F; 8]), Step::Fill(vec![Symbol::Code(0)], true)])?.0,
-            lopsided: part(&[Step::Write(spaces, Some(Place::Cell { row: 0, column: 0 }))])?,
-        })
-    }
-}
-
 impl<'a> Writer<'a> {
-    fn new(profile: &'a Profile, bench: &'a BenchFile) -> Self {
+    pub(super) fn new(profile: &'a Profile, bench: &'a BenchFile) -> Self {
         Self {
             profile,
             bench,
@@ -132,6 +114,9 @@ impl<'a> Writer<'a> {
             state_known: true,
             just_cleared: false,
             contrast_measured: false,
+            contrast_searched: false,
+            held: None,
+            fastest_baud: Settings::default().baud,
             glow_is_clear: None,
             drive: None,
             lit: true,
@@ -140,6 +125,34 @@ impl<'a> Writer<'a> {
             eeprom_writes: 0,
             violations_seen: 0,
         }
+    }
+
+    /// The script of one of several things that a run may do next, and the writer after it.
+    /// `None` if it is a mistake, or the bench cannot do it.
+    pub(super) fn branch(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Result<(), Mistake>,
+    ) -> Option<(Script, Self)> {
+        self.flush();
+        let mut branch = Self {
+            driver: self.driver.clone(),
+            script: Script::default(),
+            context: self.context.clone(),
+            held: None,
+            cut_short: None,
+            ..*self
+        };
+        write(&mut branch)
+            .and_then(|()| branch.review())
+            .ok()
+            .filter(|()| !branch.is_cut_short())?;
+        branch.flush();
+        let floor = branch.driver.floor() - self.driver.floor();
+        Some((Script { floor, ..std::mem::take(&mut branch.script) }, branch))
+    }
+
+    pub(super) fn excuse_violations(&mut self) {
+        self.violations_seen = self.driver.module().violations().len();
     }
 
     /// Adds an action after the bus operations so far.
@@ -249,7 +262,7 @@ impl<'a> Writer<'a> {
             if self.bench.wiring == Wiring::new(Bus::Uart, true) && !self.bench.limits.fresh_units {
                 leaving.read_back(&[0], &[]);
             }
-            self.act(Action::Store { ops, restore: leaving.take() });
+            self.act(Action::Store { ops, restore: leaving.take(), baud: settings.baud });
         }
         Ok(())
     }
@@ -264,7 +277,7 @@ impl<'a> Writer<'a> {
             leaving.power(nominal);
         }
         leaving.restore_settings();
-        let eeprom_writes = leaving.module().eeprom_writes();
+        let eeprom_writes = self.script.eeprom_writes + leaving.module().eeprom_writes();
         Script { floor: leaving.floor(), eeprom_writes, ..std::mem::take(&mut self.script) }
     }
 }

@@ -1,8 +1,9 @@
 //! The `measure` step.
 
 use lcdrig_input::{Amps, InputError, Time, suggest};
+use serde::Deserialize;
 
-use self::Quantity::{Backlight, Glass};
+use self::Quantity::{Backlight, Bus, Glass};
 use super::Step;
 use crate::file::keys::Keys;
 
@@ -10,9 +11,20 @@ use crate::file::keys::Keys;
 pub(crate) enum Quantity {
     SupplyCurrent,
     BacklightCurrent,
-    ClearTime,
+    Bus(OfBus),
     Glass(OfGlass),
     Backlight(OfBacklight),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum OfBus {
+    ClearTime,
+    HomeTime,
+    InstructionTime,
+    DataTime,
+    Oscillator,
+    ShortestPulse,
+    ShortestSetup,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,11 +34,14 @@ pub(crate) enum OfGlass {
     BestContrastSetting,
     UsableWindow,
     Ghosting,
+    LeastGhosting,
     WeakestDot,
     Uniformity,
     SmallestSpot,
     RiseTime,
     FallTime,
+    TurnOnTime,
+    TurnOffTime,
     BlinkPeriod,
 }
 
@@ -38,13 +53,15 @@ pub(crate) enum OfBacklight {
     Levels,
 }
 
-/// The limits are in the unit of the record: mA, ms, percent, or as they were written.
+/// The limits are in the unit of the record: mA, ms, ns, percent, or as they were written.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Measure {
     pub name: &'static str,
     pub quantity: Quantity,
     pub min: Option<f64>,
     pub max: Option<f64>,
+    /// Whether a value beyond a limit by no more than its uncertainty passes.
+    pub passes_close_call: bool,
 }
 
 /// How a limit is written.
@@ -52,24 +69,41 @@ pub(crate) struct Measure {
 enum Written {
     Current,
     Time,
+    ShortTime,
     Percent,
     Number,
 }
 
-const QUANTITIES: [(&str, Quantity, Written); 18] = [
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+enum CloseCall {
+    Skip,
+    Pass,
+}
+
+const QUANTITIES: [(&str, Quantity, Written); 27] = [
     ("supply-current", Quantity::SupplyCurrent, Written::Current),
     ("backlight-current", Quantity::BacklightCurrent, Written::Current),
-    ("clear-time", Quantity::ClearTime, Written::Time),
+    ("clear-time", Bus(OfBus::ClearTime), Written::Time),
+    ("home-time", Bus(OfBus::HomeTime), Written::Time),
+    ("instruction-time", Bus(OfBus::InstructionTime), Written::Time),
+    ("data-time", Bus(OfBus::DataTime), Written::Time),
+    ("oscillator", Bus(OfBus::Oscillator), Written::Number),
+    ("shortest-pulse", Bus(OfBus::ShortestPulse), Written::ShortTime),
+    ("shortest-setup", Bus(OfBus::ShortestSetup), Written::ShortTime),
     ("contrast-ratio", Glass(OfGlass::ContrastRatio), Written::Number),
     ("best-contrast-ratio", Glass(OfGlass::BestContrastRatio), Written::Number),
     ("best-contrast-setting", Glass(OfGlass::BestContrastSetting), Written::Number),
     ("usable-window", Glass(OfGlass::UsableWindow), Written::Number),
     ("ghosting", Glass(OfGlass::Ghosting), Written::Percent),
+    ("least-ghosting", Glass(OfGlass::LeastGhosting), Written::Percent),
     ("weakest-dot", Glass(OfGlass::WeakestDot), Written::Percent),
     ("uniformity", Glass(OfGlass::Uniformity), Written::Percent),
     ("smallest-spot", Glass(OfGlass::SmallestSpot), Written::Number),
     ("rise-time", Glass(OfGlass::RiseTime), Written::Time),
     ("fall-time", Glass(OfGlass::FallTime), Written::Time),
+    ("turn-on-time", Glass(OfGlass::TurnOnTime), Written::Time),
+    ("turn-off-time", Glass(OfGlass::TurnOffTime), Written::Time),
     ("blink-period", Glass(OfGlass::BlinkPeriod), Written::Time),
     ("backlight-light", Backlight(OfBacklight::Light), Written::Number),
     ("backlight-colour", Backlight(OfBacklight::Colour), Written::Number),
@@ -87,6 +121,7 @@ pub(super) fn parse(keys: &Keys) -> Result<Step, InputError> {
         let limit = match written {
             Written::Current => keys.get::<Amps>(key)?.map(|amps| amps.0 * 1e3),
             Written::Time => keys.get::<Time>(key)?.map(|time| time.0.as_secs_f64() * 1e3),
+            Written::ShortTime => keys.get::<Time>(key)?.map(|time| time.0.as_secs_f64() * 1e9),
             Written::Number => keys.get::<f64>(key)?,
             Written::Percent => {
                 let refusal = || keys.error(key, "this is no percentage", "write it like \"80%\"");
@@ -105,7 +140,8 @@ pub(super) fn parse(keys: &Keys) -> Result<Step, InputError> {
     if min.zip(max).is_some_and(|(min, max)| min > max) {
         return Err(keys.error("max", "`max` is below `min`", "check both, and their units"));
     }
-    Ok(Step::Measure(Measure { name, quantity, min, max }))
+    let passes_close_call = keys.get("close_call")? == Some(CloseCall::Pass);
+    Ok(Step::Measure(Measure { name, quantity, min, max, passes_close_call }))
 }
 
 pub(super) fn percent(text: &str) -> Option<f64> {

@@ -4,13 +4,15 @@ mod measure;
 mod parse;
 mod product;
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use lcdrig_input::Volts;
+use lcdrig_lcd::Transfer;
 use lcdrig_protocol::{Register, Width};
 use serde::Deserialize;
 
-pub(crate) use self::measure::{Measure, OfBacklight, OfGlass, Quantity};
+pub(crate) use self::measure::{Measure, OfBacklight, OfBus, OfGlass, Quantity};
 pub(super) use self::parse::parse;
 pub(crate) use self::product::{Flash, Screen};
 
@@ -21,18 +23,34 @@ pub(crate) enum Step {
     Init(Option<Width>),
     Clear,
     Write(Vec<Symbol>, Option<Place>),
-    /// Repeats the symbols over the visible cells, or with `true` over all of DDRAM.
-    Fill(Vec<Symbol>, bool),
+    /// Repeats the symbols over the visible cells, or over all of DDRAM.
+    Fill {
+        symbols: Vec<Symbol>,
+        hidden_too: bool,
+        inverse: bool,
+    },
     /// Positive is to the right.
     Shift(i8),
     Glyph(u8, [u8; 8]),
     Raw(Register, Vec<u8>),
-    Send(Vec<u8>),
+    /// With `true`, its parameter is wrong on purpose.
+    Send(Vec<u8>, bool),
+    /// A plan turns this one and the next into [`Self::Traffic`].
+    Random {
+        transfers: usize,
+        seed: u64,
+    },
+    Replay(PathBuf),
+    Traffic(Vec<Transfer>),
+    Reset,
     Nibble(u8),
     Wait(Duration),
     Contrast(Contrast),
+    SearchContrast,
     Backlight(bool),
     Baud(u32),
+    /// The fastest that has worked on this unit.
+    FastestBaud,
     Measure(Measure),
     Expect(Expect),
     Flash(Flash),
@@ -75,9 +93,11 @@ pub(crate) enum Contrast {
 pub(crate) enum Witness {
     Busy,
     Readback,
+    March,
     Camera,
     CleanGlass,
     Rom,
+    Glyphs,
     Screen,
 }
 
@@ -88,4 +108,6 @@ pub(crate) struct Expect {
     pub written_only: bool,
     /// Shift the hidden cells past the camera too.
     pub scroll: bool,
+    /// In millimetres: smaller blemishes need not be seen.
+    pub down_to: Option<f64>,
 }

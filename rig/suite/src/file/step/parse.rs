@@ -1,5 +1,6 @@
 //! From a step's table to a [`Step`].
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use lcdrig_input::{InputError, Time, Volts};
@@ -14,31 +15,39 @@ use crate::file::keys::Keys;
 /// DDRAM holds this many.
 const MOST_SYMBOLS: usize = 80;
 const MOST_BYTES: usize = 256;
+const MOST_TRANSFERS: usize = 1000;
 const LONGEST_WAIT: Duration = Duration::from_secs(600);
 
 type Parser = fn(&Keys) -> Result<Step, InputError>;
 
 /// Each verb, the keys that may go with it, and how it is read.
-const VERBS: [(&str, &[&str], Parser); 18] = [
+const VERBS: [(&str, &[&str], Parser); 21] = [
     ("power", &[], power),
     ("init", &[], init),
-    ("clear", &[], clear),
+    ("clear", &[], |keys| switched_on(keys, "clear", Step::Clear)),
     ("write", &["at", "address"], write),
-    ("fill", &["cells"], fill),
+    ("fill", &["cells", "inverse"], fill),
     ("shift", &[], shift),
     ("glyph", &["rows"], glyph),
     ("command", &[], |keys| {
         Ok(Step::Raw(Register::Instruction, keys.list("command", MOST_BYTES)?))
     }),
     ("data", &[], |keys| Ok(Step::Raw(Register::Data, keys.list("data", MOST_BYTES)?))),
-    ("send", &[], |keys| Ok(Step::Send(keys.list("send", MOST_BYTES)?))),
+    ("send", &["illegal"], |keys| {
+        Ok(Step::Send(keys.list("send", MOST_BYTES)?, flag(keys, "illegal")?))
+    }),
+    ("random", &["seed"], random),
+    ("replay", &[], |keys| {
+        Ok(Step::Replay(keys.source.folder().join(keys.require::<PathBuf>("replay")?)))
+    }),
+    ("reset", &[], |keys| switched_on(keys, "reset", Step::Reset)),
     ("nibble", &[], |keys| Ok(Step::Nibble(up_to(keys, "nibble", 0x0F)?))),
     ("wait", &[], |keys| time(keys, "wait").map(Step::Wait)),
     ("contrast", &[], contrast),
     ("backlight", &[], |keys| keys.require("backlight").map(Step::Backlight)),
     ("baud", &[], baud),
-    ("measure", &["min", "max"], measure::parse),
-    ("expect", &["cells", "scroll", "text", "any", "frame", "within"], expect),
+    ("measure", &["min", "max", "close_call"], measure::parse),
+    ("expect", &["cells", "scroll", "down_to", "text", "any", "frame", "within"], expect),
     ("flash", &["chip", "address"], product::flash),
 ];
 
@@ -94,9 +103,26 @@ fn init(keys: &Keys) -> Result<Step, InputError> {
     }
 }
 
-fn clear(keys: &Keys) -> Result<Step, InputError> {
-    let refusal = || keys.error("clear", "this step does nothing", "write `clear = true`");
-    keys.require::<bool>("clear")?.then_some(Step::Clear).ok_or_else(refusal)
+fn switched_on(keys: &Keys, verb: &str, step: Step) -> Result<Step, InputError> {
+    let refusal = || keys.error(verb, "this step does nothing", format!("write `{verb} = true`"));
+    keys.require::<bool>(verb)?.then_some(step).ok_or_else(refusal)
+}
+
+fn flag(keys: &Keys, key: &str) -> Result<bool, InputError> {
+    Ok(keys.get(key)?.unwrap_or(false))
+}
+
+fn random(keys: &Keys) -> Result<Step, InputError> {
+    match usize::try_from(keys.require::<i64>("random")?) {
+        Ok(transfers @ 1..=MOST_TRANSFERS) => {
+            Ok(Step::Random { transfers, seed: keys.require("seed")? })
+        }
+        _ => Err(keys.error(
+            "random",
+            "this is no number of transfers",
+            format!("give from 1 to {MOST_TRANSFERS}"),
+        )),
+    }
 }
 
 fn write(keys: &Keys) -> Result<Step, InputError> {
@@ -124,7 +150,8 @@ fn fill(keys: &Keys) -> Result<Step, InputError> {
         Visible,
         All,
     }
-    Ok(Step::Fill(symbols(keys, "fill")?, keys.get("cells")? == Some(Cells::All)))
+    let (symbols, hidden_too) = (symbols(keys, "fill")?, keys.get("cells")? == Some(Cells::All));
+    Ok(Step::Fill { symbols, hidden_too, inverse: flag(keys, "inverse")? })
 }
 
 /// Text, a character code, or a list of both.
@@ -182,23 +209,32 @@ pub(super) fn time(keys: &Keys, key: &str) -> Result<Duration, InputError> {
 fn contrast(keys: &Keys) -> Result<Step, InputError> {
     let text = keys.value("contrast").and_then(|value| value.get_ref().as_str());
     let contrast = match text.map(|text| (text, measure::percent(text))) {
+        Some(("search", _)) => return Ok(Step::SearchContrast),
         Some((_, Some(percent))) => Some(Contrast::Share(percent / 100.0)),
         Some((volts, None)) => volts.parse::<Volts>().ok().map(Contrast::Drive),
         None => {
             keys.require("contrast").ok().filter(|n| CONTRASTS.contains(n)).map(Contrast::Level)
         }
     };
-    let mend = "write \"4.4 V\", \"95%\" of the typical drive, or the serial module's 1 to 50";
+    let mend =
+        "write \"4.4 V\", \"95%\" of the typical drive, the serial module's 1 to 50, or \"search\"";
     contrast.map(Step::Contrast).ok_or_else(|| keys.error("contrast", "this is no contrast", mend))
 }
 
 fn baud(keys: &Keys) -> Result<Step, InputError> {
+    if keys.value("baud").and_then(|value| value.get_ref().as_str()) == Some("fastest") {
+        return Ok(Step::FastestBaud);
+    }
     let wanted = keys.require("baud")?;
     if baud_parameter(wanted).is_some() {
         return Ok(Step::Baud(wanted));
     }
     let rates = BAUD_RATES.map(|(_, baud)| baud.to_string()).join(", ");
-    Err(keys.error("baud", "the module has no such rate", format!("use one of: {rates}")))
+    Err(keys.error(
+        "baud",
+        "the module has no such rate",
+        format!("use one of: {rates}, \"fastest\""),
+    ))
 }
 
 fn expect(keys: &Keys) -> Result<Step, InputError> {
@@ -208,26 +244,38 @@ fn expect(keys: &Keys) -> Result<Step, InputError> {
         Written,
         All,
     }
-    let witnesses = keys.list("expect", 5)?;
+    let witnesses = keys.list("expect", 7)?;
     if witnesses == [Witness::Screen] {
         return product::screen(keys);
     } else if witnesses.contains(&Witness::Screen) {
         return Err(keys.error("expect", "\"screen\" goes with no other", "give it its own { }"));
     }
     let of_screen = ["text", "any", "frame", "within"].map(|key| (key, Witness::Screen, "screen"));
-    for (option, witness, name) in
-        [("cells", Witness::Readback, "readback"), ("scroll", Witness::Camera, "camera")]
-            .into_iter()
-            .chain(of_screen)
+    for (option, witness, name) in [
+        ("cells", Witness::Readback, "readback"),
+        ("scroll", Witness::Camera, "camera"),
+        ("down_to", Witness::CleanGlass, "clean-glass"),
+    ]
+    .into_iter()
+    .chain(of_screen)
     {
         if keys.value(option).is_some() && !witnesses.contains(&witness) {
             let problem = format!("`{option}` goes with \"{name}\"");
             return Err(keys.error(option, problem, "remove it, or expect that too"));
         }
     }
+    let down_to: Option<f64> = keys.get("down_to")?;
+    if down_to.is_some_and(|size| !(0.0..=2.0).contains(&size)) {
+        return Err(keys.error(
+            "down_to",
+            "this is no size of a blemish",
+            "give 0 to 2, in millimetres",
+        ));
+    }
     Ok(Step::Expect(Expect {
+        down_to,
         witnesses,
         written_only: keys.get("cells")? == Some(Cells::Written),
-        scroll: keys.get("scroll")?.unwrap_or(false),
+        scroll: flag(keys, "scroll")?,
     }))
 }

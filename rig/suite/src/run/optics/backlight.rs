@@ -2,21 +2,27 @@
 
 use std::time::Duration;
 
+use image::RgbImage;
+use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::st7032::BOOSTER_MAX_SUPPLY;
+use lcdrig_reports::Outcome;
 use lcdrig_vision::VisionError;
 use lcdrig_vision::optics::{Estimate, Glow, Waveform};
 
 use super::Seen;
 use crate::Plan;
-use crate::run::camera::TO_MEASURE;
+use crate::defects::Finding;
 use crate::run::gauged::Gauged;
 use crate::run::probes::Unjudged;
 use crate::run::session::Session;
 use crate::run::station::Halt;
 use crate::script::LEAST_GLOW;
 
-/// For a relay, or the serial module's dimmer.
+/// For a relay.
 const LAMP_SETTLING: Duration = Duration::from_millis(50);
-const FLICKER_FILM: Duration = Duration::from_secs(1);
+/// For the serial module's dimmer, which has had 28 ms already.
+const LEVEL_SETTLING: Duration = Duration::from_millis(22);
+const FLICKER_FILM: Duration = Duration::from_millis(500);
 /// In CIE x and y: what a white balance that is 500 K out does.
 const COLOUR_DOUBT: f64 = 0.02;
 /// In percent: how steady a camera's exposure is.
@@ -28,28 +34,49 @@ impl Session {
         plan: &Plan,
         seen: &mut Seen,
     ) -> Result<(), Halt> {
-        seen.dark = Some(self.photograph(plan, TO_MEASURE)?);
+        seen.dark = Some(self.photograph_at_rest(plan)?);
         Ok(())
     }
 
     pub(in crate::run) fn photograph_level(&mut self, seen: &mut Seen) -> Result<(), Halt> {
         if let Some(glow) = &seen.glow {
-            let picture = self.station.photograph(LAMP_SETTLING)?;
+            let picture = self.photograph_lamp(LEVEL_SETTLING)?;
             seen.levels.push(glow.measure(&picture).map(|[share, _]| share));
         }
         Ok(())
     }
 
-    pub(super) fn glow(&mut self, seen: &mut Seen) -> Result<Gauged, Unjudged> {
-        let (lit, dark) = (self.station.photograph(LAMP_SETTLING)?, seen.dark.take());
+    pub(super) fn glow(&mut self, plan: &Plan, seen: &mut Seen) -> Result<Gauged, Unjudged> {
+        let (lit, dark) = (self.photograph_lamp(LAMP_SETTLING)?, seen.dark.take());
         let glow = Glow::between(&dark.ok_or(VisionError::Changed)?, &lit)?;
         let ratio = glow.ratio();
         seen.glow = Some(glow).filter(|_| ratio.value >= LEAST_GLOW);
         if seen.glow.is_none() {
             // Only the dots tell a dead backlight from a camera that does not see the module.
             self.learnt()?;
+        } else if self.lacks_booster(plan) {
+            let detail = "the camera sees the backlight, but no dot turns on";
+            return Err(Unjudged::Ended(
+                Outcome::Fail,
+                detail.to_owned(),
+                Some(Finding::Blank.into()),
+            ));
         }
         Ok(Gauged::relative(ratio))
+    }
+
+    /// An ST7032i makes its own drive. On a bench in doubt, its capacitors may be missing.
+    fn lacks_booster(&self, plan: &Plan) -> bool {
+        plan.profile.interface == Interface::I2c
+            && plan.bench.limits.proven
+            && plan.bench.limits.nominal_supply(&plan.profile) <= BOOSTER_MAX_SUPPLY
+            && self.shows_nothing
+    }
+
+    fn photograph_lamp(&mut self, settling: Duration) -> Result<RgbImage, Halt> {
+        self.floor += settling;
+        // A frame of a film may have begun before its time, and a lamp changes at once.
+        Ok(self.station.photograph(settling)?)
     }
 
     pub(super) fn flicker(&mut self, glow: &Glow) -> Result<Gauged, Unjudged> {

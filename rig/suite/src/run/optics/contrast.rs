@@ -1,5 +1,6 @@
 //! The contrast ratio, and its curve.
 
+use image::RgbImage;
 use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::Interface;
 use lcdrig_reports::Outcome;
@@ -18,6 +19,10 @@ fn no_ratio() -> Unjudged {
     Unjudged::Ended(Outcome::Error, "no contrast could be measured".to_owned(), None)
 }
 
+pub(super) fn no_edge() -> Unjudged {
+    Unjudged::skip("it needs driven and idle dots along the top or the bottom edge")
+}
+
 impl Session {
     pub(super) fn contrast_ratio(
         &mut self,
@@ -27,28 +32,37 @@ impl Session {
         seen: &mut Seen,
     ) -> Result<Gauged, Unjudged> {
         let picture = self.photograph(plan, TO_MEASURE)?;
-        let ratio =
-            self.learnt()?.reference.read(&picture)?.contrast_ratio(shown).ok_or_else(no_ratio)?;
-        seen.best_contrast = Some(seen.best_contrast.map_or(ratio, |best| best.max(ratio)));
-        if let Some(setting) = setting {
-            seen.sweep.add(setting, ratio);
-        }
+        let ratio = self.ratio_in(&picture, shown)?;
+        seen.add_ratio(setting, ratio);
         Ok(Gauged::relative(Estimate::of_ratio(ratio)))
+    }
+
+    pub(super) fn ratio_in(&self, picture: &RgbImage, shown: &Frame) -> Result<f64, Unjudged> {
+        self.learnt()?.reference.read(picture)?.contrast_ratio(shown).ok_or_else(no_ratio)
     }
 
     pub(super) fn ghosting(&mut self, plan: &Plan, shown: &Frame) -> Result<Gauged, Unjudged> {
         let picture = self.photograph(plan, TO_MEASURE)?;
         let reference = &self.learnt()?.reference;
         reference.read(&picture)?;
-        let reason = "it needs driven and idle dots along the top or the bottom edge";
-        let ghosting = reference.ghosting(&picture, shown).ok_or_else(|| Unjudged::skip(reason))?;
-        Ok(Gauged::relative(ghosting))
+        reference.ghosting(&picture, shown).map(Gauged::relative).ok_or_else(no_edge)
     }
 }
 
 impl Seen {
+    pub(super) fn add_ratio(&mut self, setting: Option<f64>, ratio: f64) {
+        self.best_contrast = Some(self.best_contrast.map_or(ratio, |best| best.max(ratio)));
+        if let Some(setting) = setting {
+            self.sweep.add(setting, ratio);
+        }
+    }
+
+    pub(super) fn best_ratio(&self) -> Result<f64, Unjudged> {
+        self.best_contrast.ok_or_else(no_ratio)
+    }
+
     pub(super) fn best_contrast_ratio(&self) -> Result<Gauged, Unjudged> {
-        Ok(Gauged::relative(Estimate::of_ratio(self.best_contrast.ok_or_else(no_ratio)?)))
+        Ok(Gauged::relative(Estimate::of_ratio(self.best_ratio()?)))
     }
 
     pub(super) fn best_setting(&self, plan: &Plan) -> Result<Gauged, Unjudged> {
@@ -95,7 +109,7 @@ impl Seen {
 
     /// With its highest point.
     fn curve(&self, plan: &Plan) -> Result<([f64; 2], Curve), Unjudged> {
-        self.best_contrast.ok_or_else(no_ratio)?;
+        self.best_ratio()?;
         let points = self.sweep.points();
         let highest = points.iter().max_by(|a, b| a[1].total_cmp(&b[1]));
         let highest = highest.ok_or_else(|| Unjudged::skip("this bench cannot set V0"))?;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lcdrig_bench::{Pixels, Shot};
+use lcdrig_bench::{BenchError, Pixels, Shot};
 use lcdrig_lcd::Frame;
 use lcdrig_protocol::Op;
 use lcdrig_vision::Lumas;
@@ -21,6 +21,24 @@ const FRAMES_AT_REST: usize = 2;
 const LONGEST_FILM: Duration = Duration::from_secs(5);
 /// A USB camera loses a frame now and then.
 const MOST_BROKEN_FRAMES: usize = 3;
+
+fn no_stamps() -> Unjudged {
+    Unjudged::skip("this camera's frames have no time stamps")
+}
+
+/// Decodes no more of a frame than the brightness of this many rows.
+pub(in crate::run) fn with_lumas<T>(
+    shot: &Shot,
+    rows: u32,
+    read: impl FnOnce(Lumas) -> T,
+) -> Result<T, BenchError> {
+    let size = shot.dimensions();
+    Ok(read(match &shot.pixels(rows)? {
+        Pixels::Rgb(picture) => Lumas::rgb(picture),
+        Pixels::Yuyv(bytes) => Lumas::yuyv(bytes, size),
+        Pixels::Grey(bytes) => Lumas::grey(bytes, size),
+    }))
+}
 
 impl Session {
     /// From 10% to 90% of what `ops` do to these dots.
@@ -48,6 +66,15 @@ impl Session {
         waveform.edge_time().map(Gauged::absolute).ok_or_else(unmoved)
     }
 
+    /// The same, from the film of the references.
+    pub(super) fn turning_time(&self, on: bool) -> Result<Gauged, Unjudged> {
+        let [rising, falling] = self.learnt()?.edges.as_ref().ok_or_else(no_stamps)?;
+        let time = if on { rising } else { falling }.cut_edge_time();
+        time.map(Gauged::absolute).ok_or_else(|| {
+            Unjudged::no_response("the dots change too faintly, or far too slowly, to be timed")
+        })
+    }
+
     pub(super) fn blink_period(&mut self, plan: &Plan, cell: &Frame) -> Result<Gauged, Unjudged> {
         self.station.wait(plan.profile.optical.slowest_response().mul_f64(TO_JUDGE))?;
         let (start, mut waveform) = (self.station.now(), Waveform::default());
@@ -67,19 +94,15 @@ impl Session {
     ) -> Result<Duration, Unjudged> {
         let reference = self.learnt()?.reference.clone();
         self.film(after, longest, |shot| {
-            let (pixels, size) = (shot.pixels(reference.rows_needed())?, shot.dimensions());
-            let reading = reference.read_lumas(match &pixels {
-                Pixels::Rgb(picture) => Lumas::rgb(picture),
-                Pixels::Yuyv(bytes) => Lumas::yuyv(bytes, size),
-                Pixels::Grey(bytes) => Lumas::grey(bytes, size),
-            })?;
+            let reading =
+                with_lumas(shot, reference.rows_needed(), |it| reference.read_lumas(it))??;
             waveform.add(shot.time, reading.light_of(dots));
             Ok(is_enough(waveform))
         })
     }
 
     /// Hands each frame to `take`, until that has enough or the time is up. Returns the last one's time.
-    pub(super) fn film(
+    pub(in crate::run) fn film(
         &mut self,
         after: Duration,
         longest: Duration,
@@ -90,8 +113,7 @@ impl Session {
             self.station.check_not_stopped()?;
             self.station.watch()?;
             let shot = self.station.film(time)?.filter(|shot| shot.time > time);
-            let shot =
-                shot.ok_or_else(|| Unjudged::skip("this camera's frames have no time stamps"))?;
+            let shot = shot.ok_or_else(no_stamps)?;
             time = shot.time;
             match take(&shot) {
                 Ok(true) => break,

@@ -37,16 +37,20 @@ impl Session {
     }
 
     /// By one of the sheet's tables.
-    pub(in crate::run) fn blemishes(&self, plan: &Plan, index: usize) -> Result<Judged, Unjudged> {
+    pub(in crate::run) fn blemishes(
+        &self,
+        plan: &Plan,
+        index: usize,
+        down_to: Option<f64>,
+    ) -> Result<Judged, Unjudged> {
         let (learnt, inspection) = (self.learnt()?, &plan.profile.inspection);
         let (seen, table) = (learnt.blemishes(plan)?, &inspection.blemishes[index]);
         let marks = marks(&plan.profile, &seen.found);
         let ruling = Ruling::new(&plan.profile, index, &marks);
-        let (outcome, detail) = ruling.judge(seen);
+        let (outcome, detail) = ruling.judge(seen, down_to);
         let mut check = Check::new("blemishes", outcome, &detail);
-        if let Some(largest) =
-            ruling.own().map(|mark| mark.size).max_by(|a, b| a.value.total_cmp(&b.value))
-        {
+        let largest = ruling.own().max_by(|a, b| a.size.value.total_cmp(&b.size.value));
+        if let Some(largest) = largest.map(|mark| mark.size) {
             let most = table.bands.last().map(|band| Limit::new(band.up_to, Origin::Datasheet));
             check.measurement =
                 Some(Measurement::new(largest.value, "mm", None, most).within(largest.uncertainty));
@@ -54,7 +58,7 @@ impl Session {
             let is_lit = table.kind == "display-spot";
             let shown = Frame::filled(plan.profile.size(), is_lit);
             let mut picture =
-                learnt.evidence(plan, &learnt.pictures[usize::from(is_lit)], &shown, &[])?;
+                learnt.evidence(plan, &learnt.pictures[usize::from(is_lit)], &shown, Some(&[]))?;
             picture.blemishes =
                 ruling.own().map(|mark| mark.at.map(|mm| (mm * 100.0).round() / 100.0)).collect();
             check.picture = Some(picture);
@@ -64,7 +68,8 @@ impl Session {
         {
             "minor".clone_into(&mut defect.class);
         }
-        defect.item = Some(table.item.clone());
+        (defect.item, defect.cause) =
+            (Some(table.item.clone()), largest.map(|it| it.looks.to_owned()));
         Ok((
             check,
             (outcome == Outcome::Fail).then(|| Finding::Blemish(defect, seen.touched.clone())),

@@ -4,11 +4,13 @@ mod backlight;
 mod contrast;
 mod film;
 mod glass;
+mod search;
 
 use image::RgbImage;
 use lcdrig_vision::VisionError;
-use lcdrig_vision::optics::{Glow, Sweep};
+use lcdrig_vision::optics::{Estimate, Glow, Sweep};
 
+pub(super) use self::film::with_lumas;
 use super::gauged::Gauged;
 use super::probes::Unjudged;
 use super::session::Session;
@@ -20,6 +22,8 @@ use crate::script::Optic;
 pub(super) struct Seen {
     best_contrast: Option<f64>,
     sweep: Sweep,
+    /// At each setting of a search, after its contrast ratio.
+    ghosting: Vec<(f64, Estimate)>,
     /// With the backlight off.
     dark: Option<RgbImage>,
     /// Only of a backlight that gives light.
@@ -44,12 +48,14 @@ impl Session {
             Optic::BestSetting => seen.best_setting(plan),
             Optic::UsableWindow => seen.usable_window(plan, least),
             Optic::Ghosting(shown) => self.ghosting(plan, shown),
+            Optic::LeastGhosting => seen.least_ghosting(),
+            Optic::Turning(on) => self.turning_time(*on),
             Optic::WeakestDot => self.weakest_dot(plan, least),
             Optic::Uniformity => self.uniformity(),
             Optic::SmallestSpot => Ok(Gauged::plain(self.learnt()?.blemishes(plan)?.smallest_spot)),
             Optic::Edge(ops, dots) => self.edge_time(plan, ops, dots),
             Optic::Blink(cell) => self.blink_period(plan, cell),
-            Optic::Glow => self.glow(seen),
+            Optic::Glow => self.glow(plan, seen),
             Optic::Colour(wanted) => seen.colour(*wanted),
             Optic::Flicker => self.flicker(seen.glow()?),
             Optic::LevelSteps => seen.level_steps(),

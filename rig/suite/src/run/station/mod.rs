@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use image::RgbImage;
-use lcdrig_bench::{Bench, BenchError, Meter, Shot};
+use lcdrig_bench::{Bench, BenchError, Bus, Meter, Shot};
 use lcdrig_flash::Image;
 use lcdrig_input::{Amps, Volts};
 use lcdrig_lcd::serial::{Command, PREFIX};
@@ -47,6 +47,10 @@ pub(super) struct Station {
     driving: bool,
     /// How long the busy flag was high, each time that the last batch with any polled it.
     busy_times: Vec<Duration>,
+    /// When the picture on the display, its drive or its light was last changed.
+    pub still_since: Duration,
+    /// The bus that the jumpers go back to.
+    usual_bus: Bus,
     /// What puts the module's stored settings back.
     pub restore: Vec<Op>,
     /// Whether stored settings may have been left changed.
@@ -68,6 +72,8 @@ impl Station {
             supply: None,
             driving: false,
             busy_times: Vec::new(),
+            still_since: Duration::ZERO,
+            usual_bus: plan.bench.wiring.bus,
             restore: Vec::new(),
             unrestored: false,
             may_be_on: false,
@@ -89,11 +95,25 @@ impl Station {
 
     pub(super) fn drive(&mut self, volts: Volts) -> Result<(), BenchError> {
         self.driving = true;
-        self.bench.contrast.as_mut().ok_or(missing("contrast"))?.set_drive(volts)
+        self.bench.contrast.as_mut().ok_or(missing("contrast"))?.set_drive(volts)?;
+        self.still_since = self.now();
+        Ok(())
+    }
+
+    pub(super) fn jumper(&mut self, bus: Bus) -> Result<(), BenchError> {
+        self.switch_off()?;
+        self.bench.jumpers.as_mut().map(|jumpers| jumpers.select(bus)).ok_or(missing("link"))
     }
 
     /// A reply for each operation.
     pub(super) fn send(&mut self, ops: &[Op]) -> Result<Vec<Reply>, Halt> {
+        let replies = self.ask(ops);
+        self.still_since = self.now();
+        replies
+    }
+
+    /// The same, for operations that leave the picture to settle.
+    pub(super) fn ask(&mut self, ops: &[Op]) -> Result<Vec<Reply>, Halt> {
         let mut replies = Vec::with_capacity(ops.len());
         for part in ops.split_inclusive(|op| long_wait(op).is_some()) {
             match part.split_last().and_then(|(last, before)| Some((before, long_wait(last)?))) {
@@ -124,6 +144,18 @@ impl Station {
     pub(super) fn photograph(&mut self, settling: Duration) -> Result<RgbImage, BenchError> {
         let not_before = self.now() + settling;
         self.bench.camera.as_mut().ok_or(missing("camera"))?.capture(not_before)
+    }
+
+    /// The same, counted from the last change.
+    pub(super) fn photograph_settled(
+        &mut self,
+        settling: Duration,
+    ) -> Result<RgbImage, BenchError> {
+        let due = self.still_since + settling;
+        match self.film(due)?.and_then(|shot| shot.picture().ok()) {
+            Some(picture) => Ok(picture),
+            None => self.photograph(due.saturating_sub(self.now())),
+        }
     }
 
     pub(super) fn film(&mut self, after: Duration) -> Result<Option<Shot>, BenchError> {

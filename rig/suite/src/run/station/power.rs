@@ -22,6 +22,7 @@ impl Station {
             contrast.follow_supply(supply)?;
         }
         self.bench.link.connect()?;
+        self.still_since = self.now();
         if self.bench.backlight.is_some() {
             self.backlight(true)?;
         }
@@ -37,6 +38,7 @@ impl Station {
 
     pub(in crate::run) fn backlight(&mut self, on: bool) -> Result<(), Halt> {
         self.bench.backlight.as_mut().ok_or(missing("backlight"))?.switch(on)?;
+        self.still_since = self.now();
         self.check_backlight()
     }
 
@@ -44,6 +46,7 @@ impl Station {
     pub(in crate::run) fn leave(&mut self) -> Result<(), Halt> {
         let restored = shielded("link", || self.restore_settings());
         self.switch_off()?;
+        self.bench.jumpers.iter_mut().for_each(|jumpers| jumpers.select(self.usual_bus));
         restored
     }
 

@@ -1,0 +1,88 @@
+//! `lcdrig coverage`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use indicatif::ProgressBar;
+use lcdrig_input::InputError;
+use lcdrig_reports::Record;
+use lcdrig_sim::Fault;
+use lcdrig_suite::Plan;
+use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
+
+use crate::job::{DEFAULT_SEED, Job};
+use crate::load;
+use crate::output::Output;
+use crate::status::{Failure, Status};
+use crate::tally::{Tally, Unit};
+
+const MOST_SEEDS: i64 = 100_000;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A built-in part number, or a profile's path
+    #[arg(long, value_name = "PART")]
+    module: PathBuf,
+    /// A built-in suite, or a suite's path; may be repeated
+    #[arg(long, default_value = "incoming")]
+    suite: Vec<PathBuf>,
+    /// `sim`, or the path of a simulated bench that has fewer parts
+    #[arg(long, default_value = "sim")]
+    bench: PathBuf,
+    /// Only this fault from `lcdrig faults`; may be repeated
+    #[arg(long)]
+    fault: Vec<String>,
+    /// How many units get each fault
+    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u32).range(..=MOST_SEEDS))]
+    seeds: u32,
+    /// How many good units are run
+    #[arg(long, value_name = "N", default_value_t = 50, value_parser = clap::value_parser!(u32).range(..=MOST_SEEDS))]
+    good: u32,
+    /// The first seed
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
+    seed: u64,
+}
+
+pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
+    let profile = load::profile(&args.module)?;
+    let job = Job::new(profile.clone(), load::bench_file(&args.bench, &profile)?);
+    if !job.is_simulated() {
+        let error = InputError::new(format!("{} is not a simulated bench", job.file.name));
+        return Err(error
+            .with_help("leave `--bench` out, or name a file whose link is \"sim\"")
+            .into());
+    } else if args.seeds == 0 && args.good == 0 {
+        return Err(InputError::new("there is no unit to run")
+            .with_help("raise `--seeds` or `--good`")
+            .into());
+    }
+    let plan = job.plan(&args.suite)?;
+    let names = match &args.fault[..] {
+        [] => Fault::names(&profile),
+        chosen => chosen.iter().map(String::as_str).collect(),
+    };
+    let seeds = |count: u32| (0..count).map(|index| args.seed.wrapping_add(index.into()));
+    let mut units = Vec::from_iter(seeds(args.good).map(|seed| (None, seed)));
+    for name in names {
+        for seed in seeds(args.seeds) {
+            units.push((Some(Fault::parse(name, &profile, seed)?), seed));
+        }
+    }
+    let progress = ProgressBar::new(units.len() as u64);
+    let inspected = units.into_par_iter().with_max_len(1).map(|(fault, seed)| {
+        let start = Instant::now();
+        let record = inspect(job.clone(), &plan, fault, seed);
+        progress.inc(1);
+        Unit::new(fault, seed, &record, start.elapsed())
+    });
+    let suites = args.suite.iter().map(|suite| suite.to_string_lossy().into_owned()).collect();
+    let tally = Tally { module: profile.part, suites, units: inspected.collect() };
+    progress.finish_and_clear();
+    output.result(&tally.to_json(), &tally.to_text());
+    Ok(if tally.is_clean() { Status::Done } else { Status::ModuleFailed })
+}
+
+fn inspect(mut job: Job, plan: &Plan, fault: Option<Fault>, seed: u64) -> Record {
+    (job.seed, job.faults) = (seed, Vec::from_iter(fault));
+    job.run(plan.clone(), "").all()
+}

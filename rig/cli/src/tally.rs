@@ -1,0 +1,205 @@
+//! What `lcdrig coverage` counts, as a table and as JSON.
+
+use std::time::Duration;
+
+use lcdrig_reports::{Outcome, Record, Verdict};
+use lcdrig_sim::Fault;
+use serde_json::{Value, json};
+
+/// Past this many of one kind, the terminal gives only their number.
+const MOST_LISTED: usize = 10;
+
+/// One simulated unit, and what the suites made of it.
+pub(crate) struct Unit {
+    fault: Option<Fault>,
+    seed: u64,
+    verdict: Verdict,
+    /// Whether its one defect names its fault, in the right place.
+    is_named: bool,
+    found: String,
+    bench_seconds: f64,
+    floor_seconds: f64,
+    real_time: Duration,
+}
+
+impl Unit {
+    pub(crate) fn new(
+        fault: Option<Fault>,
+        seed: u64,
+        record: &Record,
+        real_time: Duration,
+    ) -> Self {
+        let Record { verdict, bench_seconds, floor_seconds, .. } = *record;
+        let causes = record.defects.iter().map(|defect| defect.cause.clone());
+        let skipped = record.tests.iter().filter(|test| test.outcome == Outcome::Skip);
+        let found = match verdict {
+            Verdict::Fail => {
+                Vec::from_iter(record.defects.iter().map(|it| it.headline())).join("; ")
+            }
+            Verdict::Partial => {
+                skipped.rev().find_map(|test| test.reason.clone()).unwrap_or_default()
+            }
+            _ => record.summary(),
+        };
+        let is_named = fault.is_some_and(|fault| causes.eq([Some(fault.cause())]));
+        Self { fault, seed, verdict, is_named, found, bench_seconds, floor_seconds, real_time }
+    }
+
+    fn is_rejected(&self) -> bool {
+        self.verdict == Verdict::Fail
+    }
+
+    fn to_json(&self) -> Value {
+        let fault = self.fault.map(|fault| fault.to_string());
+        json!({ "fault": fault, "seed": self.seed, "verdict": self.verdict, "found": self.found })
+    }
+
+    fn line(&self) -> String {
+        let fault = self.fault.map(|fault| format!("--fault {fault} ")).unwrap_or_default();
+        format!("  {fault}--seed {}: {}: {}\n", self.seed, self.verdict, self.found)
+    }
+}
+
+pub(crate) struct Tally {
+    pub module: String,
+    pub suites: Vec<String>,
+    pub units: Vec<Unit>,
+}
+
+/// Faulty units, counted.
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    units: usize,
+    caught: usize,
+    named: usize,
+}
+
+impl Counts {
+    fn of<'a>(units: impl Iterator<Item = &'a Unit>) -> Self {
+        units.fold(Self::default(), |counts, unit| Self {
+            units: counts.units + 1,
+            caught: counts.caught + usize::from(unit.is_rejected()),
+            named: counts.named + usize::from(unit.is_named),
+        })
+    }
+
+    fn row(self, name: &str) -> String {
+        let Self { units, caught, named } = self;
+        format!("{name:22}{units:6}{caught:8}{:9}{named:7}\n", units - caught)
+    }
+
+    fn to_json(self, name: &str) -> Value {
+        let Self { units, caught, named } = self;
+        json!({ "name": name, "units": units, "caught": caught, "escaped": units - caught, "named": named })
+    }
+}
+
+impl Tally {
+    /// Whether every faulty unit was rejected, and every good one judged and let through.
+    pub(crate) fn is_clean(&self) -> bool {
+        let is_let_through = |unit: &Unit| matches!(unit.verdict, Verdict::Pass | Verdict::Partial);
+        self.faulty().all(Unit::is_rejected) && self.good().all(is_let_through)
+    }
+
+    pub(crate) fn to_text(&self) -> String {
+        let mut text = format!("{} on the {} (simulated)\n\n", self.suites.join(", "), self.module);
+        let all = Counts::of(self.faulty());
+        if all.units > 0 {
+            text += "Fault                  Units  Caught  Escaped  Named\n";
+            text.extend(self.by_fault().into_iter().map(|(name, counts)| counts.row(name)));
+            let percent = 100.0 * all.named as f64 / all.units as f64;
+            text += &format!("{}\nNamed correctly: {percent:.1}%\n", all.row("All"));
+        }
+        if let Some([seconds, over_floor]) = self.longest() {
+            let [rejected, partial, unjudged] =
+                [Verdict::Fail, Verdict::Partial, Verdict::Error].map(|it| self.good_with(it));
+            text += &format!(
+                "Good units: {}, of which {rejected} rejected, {partial} partly checked and {unjudged} not judged\n",
+                self.good().count()
+            );
+            text += &format!(
+                "Their bench time: at most {seconds:.1} s, and {over_floor:.2} times the floor\n"
+            );
+        }
+        text += &format!("Real time: {:.2} s a unit\n", self.real_seconds());
+        for (_, title, units) in self.lists().iter().filter(|list| !list.2.is_empty()) {
+            text += &format!("\n{title}:\n");
+            text.extend(units.iter().take(MOST_LISTED).map(|unit| unit.line()));
+            if units.len() > MOST_LISTED {
+                text += &format!("  and {} more, which --json lists\n", units.len() - MOST_LISTED);
+            }
+        }
+        text
+    }
+
+    pub(crate) fn to_json(&self) -> Value {
+        let longest = self.longest();
+        let mut json = json!({
+            "module": self.module,
+            "suites": self.suites,
+            "simulated": true,
+            "faults": Vec::from_iter(self.by_fault().into_iter().map(|(name, counts)| counts.to_json(name))),
+            "total": Counts::of(self.faulty()).to_json("all"),
+            "good": {
+                "units": self.good().count(),
+                "rejected": self.good_with(Verdict::Fail),
+                "partial": self.good_with(Verdict::Partial),
+                "unjudged": self.good_with(Verdict::Error),
+                "most_bench_seconds": longest.map(|it| it[0]),
+                "most_over_floor": longest.map(|it| it[1]),
+            },
+            "real_seconds_a_unit": self.real_seconds(),
+        });
+        for (key, _, units) in self.lists() {
+            json[key] = units.into_iter().map(Unit::to_json).collect();
+        }
+        json
+    }
+
+    fn faulty(&self) -> impl Iterator<Item = &Unit> {
+        self.units.iter().filter(|unit| unit.fault.is_some())
+    }
+
+    fn good(&self) -> impl Iterator<Item = &Unit> {
+        self.units.iter().filter(|unit| unit.fault.is_none())
+    }
+
+    fn good_with(&self, verdict: Verdict) -> usize {
+        self.good().filter(|unit| unit.verdict == verdict).count()
+    }
+
+    fn by_fault(&self) -> Vec<(&'static str, Counts)> {
+        let name = |unit: &Unit| unit.fault.map(|fault| fault.name());
+        let runs = self.units.chunk_by(|a, b| name(a) == name(b));
+        runs.filter_map(|units| Some((name(&units[0])?, Counts::of(units.iter())))).collect()
+    }
+
+    /// Of the good units: in seconds, and as a multiple of the floor.
+    fn longest(&self) -> Option<[f64; 2]> {
+        let times =
+            self.good().map(|it| [it.bench_seconds, it.bench_seconds / it.floor_seconds.max(1e-3)]);
+        times.reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])])
+    }
+
+    fn real_seconds(&self) -> f64 {
+        self.units.iter().map(|unit| unit.real_time.as_secs_f64()).sum::<f64>()
+            / self.units.len() as f64
+    }
+
+    /// Each list's key, its title and its units.
+    fn lists(&self) -> [(&'static str, &'static str, Vec<&Unit>); 3] {
+        [
+            ("escapes", "Escaped", self.faulty().filter(|it| !it.is_rejected()).collect()),
+            (
+                "misnamed",
+                "Caught, but named wrongly",
+                self.faulty().filter(|it| it.is_rejected() && !it.is_named).collect(),
+            ),
+            (
+                "not_passed",
+                "Good, but not passed",
+                self.good().filter(|it| it.verdict != Verdict::Pass).collect(),
+            ),
+        ]
+    }
+}

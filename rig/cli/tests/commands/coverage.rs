@@ -1,0 +1,77 @@
+//! `coverage`, and the traces of random traffic.
+
+use std::fs;
+
+use lcdrig_lcd::Profile;
+use serde_json::json;
+
+use crate::Desk;
+
+#[test]
+fn incoming_catches_and_names_a_slice_of_every_fault_in_its_time() {
+    for (seed, profile) in (7..).zip(Profile::all_built_in()) {
+        let call =
+            format!("coverage --module {} --seeds 1 --good 3 --seed {seed} --json", profile.part);
+        let result = Desk::new().lcdrig(&call).json(0);
+        assert!(result["faults"].as_array().unwrap().len() >= 25);
+        for list in ["escapes", "misnamed", "not_passed"] {
+            assert_eq!(result[list], json!([]), "{} {list}", profile.part);
+        }
+        // By the simulated clock, so the machine's speed plays no part.
+        assert!(result["good"]["most_bench_seconds"].as_f64().unwrap() <= 12.0);
+        assert!((1.0..=1.25).contains(&result["good"]["most_over_floor"].as_f64().unwrap()));
+    }
+}
+
+#[test]
+fn a_user_s_suite_is_shown_what_it_lets_through_and_what_it_wrongly_rejects() {
+    let desk = Desk::new();
+    let suite = |limit: &str| {
+        format!(
+            "[[test]]\nname = 't'\nsteps = [{{ power = 'nominal' }}, {{ measure = 'supply-current'{limit} }}]"
+        )
+    };
+    desk.write("loose.toml", suite(""));
+    desk.write("tight.toml", suite(", max = '0.1 mA'"));
+    let call = "coverage --module WH0802A-YGK-CT --seeds 2 --good 3 --fault excess-current";
+    let ran = desk.lcdrig(&format!("{call} --fault dead-dot:1,2 --suite loose.toml"));
+    assert_eq!(ran.status, 1);
+    for line in [
+        "excess-current             2       2        0      2\n",
+        "dead-dot                   2       0        2      0\n",
+        "Escaped:\n  --fault dead-dot:1,2 --seed 1: pass",
+    ] {
+        assert!(ran.out.contains(line), "{}", ran.out);
+    }
+    assert_eq!(
+        desk.lcdrig(&format!("{call} --suite tight.toml --json")).json(1)["good"]["rejected"],
+        3
+    );
+    desk.lcdrig(&format!("{call} --fault dead-booster")).refused(2, &["unknown fault"]);
+}
+
+#[test]
+fn failing_traffic_shrinks_to_a_trace_that_emulate_and_a_suite_replay() {
+    for part in ["WH0802A-YGK-CT", "WO1602G-TFH-AT", "WH2004AR-TMI-JT"] {
+        let desk = Desk::new();
+        let (run, fault) =
+            (format!("run --bench sim --module {part} --json"), "--fault aliased-ddram:2,66");
+        let record = desk.lcdrig(&format!("{run} --suite random {fault}")).json(1);
+        let folder = desk.path(record["folder"].as_str().unwrap());
+        let tests = record["tests"].as_array().unwrap();
+        let first = 1 + tests.iter().position(|test| test["outcome"] == "fail").unwrap();
+        let trace =
+            fs::read_to_string(folder.join(format!("{first}_random-traffic-{first}.trace")))
+                .unwrap();
+        assert!((3..12).contains(&trace.lines().count()), "{trace}");
+        desk.write("short.trace", trace);
+        let emulated = desk.lcdrig(&format!("emulate short.trace --module {part} --json")).json(0);
+        assert_eq!(emulated["violations"], json!([]));
+
+        let steps = "{ power = 'nominal' }, { init = true }, { replay = 'short.trace' }, \
+                     { expect = ['readback', 'camera'], scroll = true }";
+        desk.write("again.toml", format!("[[test]]\nname = 't'\nsteps = [{steps}]"));
+        desk.lcdrig(&format!("{run} --suite again.toml")).json(0);
+        desk.lcdrig(&format!("{run} --suite again.toml {fault}")).json(1);
+    }
+}

@@ -1,0 +1,40 @@
+//! Pictures that are taken as soon as the glass allows, held against the simulator's truth.
+
+use lcdrig_reports::{Outcome, Verdict};
+
+use crate::optics::{assert_covers, checks, measured};
+use crate::*;
+
+#[test]
+fn what_is_measured_in_haste_is_within_its_uncertainty_of_the_truth() {
+    for (seed, profile) in (30..).zip(Profile::all_built_in()) {
+        let (run, simulator) = Setup { part: &profile.part, seed, ..USUAL }.prepare(|bench| bench);
+        assert_eq!(run.test("incoming::glass-and-contrast").unwrap().outcome, Outcome::Pass);
+        let (record, truth) = (run.record(), simulator.truth());
+        assert_covers(measured(&record, "turn-on-time"), truth.rise.as_secs_f64() * 1e3);
+        assert_covers(measured(&record, "turn-off-time"), truth.fall.as_secs_f64() * 1e3);
+        assert_covers(measured(&record, "uniformity"), 100.0);
+        let &(best, ratio) = truth.contrast.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+        // The dots' shadows add up to a fifth, and blur takes some away.
+        assert!((0.85..1.25).contains(&(measured(&record, "best-contrast-ratio").value / ratio)));
+        if profile.part != SERIAL {
+            assert_covers(measured(&record, "best-contrast-setting"), best.0);
+        }
+        assert!(checks(&record).filter(|check| check.name == "contrast-ratio").count() <= 4);
+    }
+}
+
+#[test]
+fn slow_glass_gets_the_time_that_it_needs() {
+    let (record, _) = Setup { suite: "cgram", faults: &["slow-glass"], ..USUAL }.run();
+    assert_eq!(record.verdict, Verdict::Pass);
+    assert!(record.bench_seconds > 1.3 * Setup { suite: "cgram", ..USUAL }.run().0.bench_seconds);
+}
+
+#[test]
+fn a_camera_that_cannot_film_waits_for_the_slowest_glass() {
+    let (record, _) = USUAL.run_with(pictures(Ok));
+    let unmade = checks(&record).filter(|check| check.outcome != Outcome::Pass);
+    let names = Vec::from_iter(unmade.map(|check| check.name.as_str()));
+    assert_eq!(names, ["backlight-flicker", "turn-on-time", "turn-off-time"]);
+}

@@ -1,0 +1,207 @@
+//! Faults of the wiring, the controller and the supply.
+
+use std::fmt::{self, Display};
+
+use lcdrig_lcd::profile::{Controller, Interface};
+use lcdrig_lcd::serial::{BAUD_RATES, Settings};
+use lcdrig_lcd::{CELL_WIDTH, Damage, Memory, Profile};
+
+/// An ST7032i may be strapped for six glyphs, and then nothing can show the other two.
+const SURE_ST7032_CGRAM: u8 = 48;
+
+/// An electrical fault, with its place or its strength.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Malfunction {
+    /// This segment line touches the next: a dot on either turns on with its neighbour.
+    ShortedSegments(usize),
+    /// The same for two common lines.
+    ShortedCommons(usize),
+    /// A data line is tied high (`true`) or low.
+    StuckDataLine(u8, bool),
+    /// Two data lines touch, and the low one wins.
+    ShortedDataLines([u8; 2]),
+    /// Two data lines cross over.
+    SwappedDataLines([u8; 2]),
+    /// A fault inside the controller.
+    Damaged {
+        /// What it is.
+        damage: Damage,
+        /// Whether it lies in DDRAM that only a shift brings onto the glass.
+        is_hidden: bool,
+    },
+    /// The oscillator runs at this many kHz.
+    SlowOscillator(u32),
+    /// The controller does not start at the lowest rated supply.
+    NoStart,
+    /// The module draws this many percent of the most that the rig allows.
+    ExcessCurrent(u32),
+    /// An ST7032i does not acknowledge its address.
+    NoAcknowledge,
+    /// An ST7032i's booster gives no more than VDD.
+    DeadBooster,
+    /// At this rate the serial module's UART runs 12% fast.
+    FailingBaud(u32),
+    /// Of characters that come at its full speed, the serial module loses one in this many.
+    DroppedBytes(u32),
+    /// The socket is empty.
+    NoModule,
+}
+
+impl Malfunction {
+    /// Each that this module can have, in every place and strength.
+    pub(crate) fn all(profile: &Profile) -> Vec<Self> {
+        let (geometry, dots) = (&profile.geometry, profile.size().dots());
+        let segments = dots.clone().map(|dot| geometry.segment_line(dot)).max().unwrap_or(0);
+        let commons = dots.map(|dot| geometry.common_line(dot)).max().unwrap_or(0);
+        let mut all = Vec::from_iter((1..segments).map(Self::ShortedSegments));
+        all.extend((1..commons).map(Self::ShortedCommons));
+        all.extend(of_memory(profile));
+        all.extend(of_interface(profile));
+        let supply = profile.ratings.supply;
+        all.extend((supply.min < supply.typ).then_some(Self::NoStart));
+        all.extend((120..=200).map(Self::ExcessCurrent));
+        all.push(Self::NoModule);
+        all
+    }
+
+    /// As `--fault` takes it.
+    pub fn name(&self) -> &'static str {
+        use Damage::{Aliased, StuckBit, StuckBusyFlag};
+        match *self {
+            Self::ShortedSegments(_) => "shorted-segments",
+            Self::ShortedCommons(_) => "shorted-commons",
+            Self::StuckDataLine(..) => "stuck-data-line",
+            Self::ShortedDataLines(_) => "shorted-data-lines",
+            Self::SwappedDataLines(_) => "swapped-data-lines",
+            Self::Damaged { damage, is_hidden } => match (damage, is_hidden) {
+                (StuckBit { memory: Memory::Cgram, .. }, _) => "stuck-cgram",
+                (StuckBit { .. }, false) => "stuck-ddram",
+                (StuckBit { .. }, true) => "stuck-hidden-ddram",
+                (Aliased(Memory::Cgram, _), _) => "aliased-cgram",
+                (Aliased(..), false) => "aliased-ddram",
+                (Aliased(..), true) => "aliased-hidden-ddram",
+                (StuckBusyFlag(true), _) => "busy-stuck-high",
+                (StuckBusyFlag(false), _) => "busy-stuck-low",
+                _ => "lost-settings",
+            },
+            Self::SlowOscillator(_) => "slow-oscillator",
+            Self::NoStart => "no-start",
+            Self::ExcessCurrent(_) => "excess-current",
+            Self::NoAcknowledge => "no-acknowledge",
+            Self::DeadBooster => "dead-booster",
+            Self::FailingBaud(_) => "failing-baud",
+            Self::DroppedBytes(_) => "dropped-bytes",
+            Self::NoModule => "no-module",
+        }
+    }
+
+    /// Whether its numbers say how bad it is, and not where.
+    pub(crate) fn has_strength(&self) -> bool {
+        matches!(self, Self::SlowOscillator(_) | Self::ExcessCurrent(_) | Self::DroppedBytes(_))
+    }
+
+    /// What follows the colon in its name.
+    pub(crate) fn numbers(&self) -> Vec<usize> {
+        match *self {
+            Self::ShortedSegments(line) | Self::ShortedCommons(line) => vec![line, line + 1],
+            Self::StuckDataLine(line, high) => vec![line.into(), high.into()],
+            Self::ShortedDataLines(pair)
+            | Self::SwappedDataLines(pair)
+            | Self::Damaged { damage: Damage::Aliased(_, pair), .. } => {
+                pair.map(usize::from).into()
+            }
+            Self::Damaged { damage: Damage::StuckBit { address, bit, high, .. }, .. } => {
+                vec![address.into(), bit.into(), high.into()]
+            }
+            Self::SlowOscillator(number)
+            | Self::ExcessCurrent(number)
+            | Self::FailingBaud(number)
+            | Self::DroppedBytes(number) => vec![number as usize],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The levels at the far end of the data lines, either way.
+    pub(crate) fn carry(&self, levels: u8) -> u8 {
+        let mask = |line: u8| 1_u8.unbounded_shl(line.into());
+        let differ = |[a, b]: [u8; 2]| (levels & mask(a) == 0) != (levels & mask(b) == 0);
+        match *self {
+            Self::StuckDataLine(line, true) => levels | mask(line),
+            Self::StuckDataLine(line, false) => levels & !mask(line),
+            Self::ShortedDataLines([a, b]) if differ([a, b]) => levels & !(mask(a) | mask(b)),
+            Self::SwappedDataLines([a, b]) if differ([a, b]) => levels ^ (mask(a) | mask(b)),
+            _ => levels,
+        }
+    }
+}
+
+impl Display for Malfunction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let addresses = match self {
+            Self::Damaged { damage: Damage::Aliased(..), .. } => 2,
+            Self::Damaged { .. } => 1,
+            _ => 0,
+        };
+        f.write_str(self.name())?;
+        for (index, number) in self.numbers().into_iter().enumerate() {
+            f.write_str(if index == 0 { ":" } else { "," })?;
+            if index < addresses { write!(f, "0x{number:02X}") } else { write!(f, "{number}") }?;
+        }
+        Ok(())
+    }
+}
+
+/// A faulty decoder ignores one bit of the address.
+fn of_memory(profile: &Profile) -> Vec<Malfunction> {
+    let rows = if profile.controller == Controller::St7032i { SURE_ST7032_CGRAM } else { 64 };
+    let mut all = Vec::new();
+    for (memory, addresses, bits) in [
+        (Memory::Ddram, profile.geometry.addresses(), 8),
+        (Memory::Cgram, Vec::from_iter(0..rows), CELL_WIDTH as u8),
+    ] {
+        let is_hidden = |address| memory == Memory::Ddram && !profile.geometry.shows(address);
+        for &address in &addresses {
+            all.extend((0..bits).flat_map(|bit| [(bit, false), (bit, true)]).map(|(bit, high)| {
+                let damage = Damage::StuckBit { memory, address, bit, high };
+                Malfunction::Damaged { damage, is_hidden: is_hidden(address) }
+            }));
+            let twins = (0..7).map(|bit| address | 1 << bit);
+            all.extend(twins.filter(|&it| it != address && addresses.contains(&it)).map(|twin| {
+                let damage = Damage::Aliased(memory, [address, twin]);
+                Malfunction::Damaged { damage, is_hidden: is_hidden(address) && is_hidden(twin) }
+            }));
+        }
+    }
+    all
+}
+
+fn of_interface(profile: &Profile) -> Vec<Malfunction> {
+    let damaged = |damage| Malfunction::Damaged { damage, is_hidden: false };
+    let mut all = Vec::new();
+    match profile.interface {
+        Interface::Parallel => {
+            let pairs = (0..8).flat_map(|low| (low + 1..8).map(move |high| [low, high]));
+            for high in [false, true] {
+                all.extend((0..8).map(|line| Malfunction::StuckDataLine(line, high)));
+            }
+            all.extend(pairs.clone().map(Malfunction::ShortedDataLines));
+            all.extend(pairs.map(Malfunction::SwappedDataLines));
+            all.extend([true, false].map(|high| damaged(Damage::StuckBusyFlag(high))));
+            all.extend((135..=180).map(Malfunction::SlowOscillator));
+        }
+        Interface::I2c => {
+            all.push(Malfunction::NoAcknowledge);
+            let needs_booster = profile.ratings.lcd_drive.typ > profile.ratings.supply.typ;
+            all.extend(needs_booster.then_some(Malfunction::DeadBooster));
+        }
+        _ => {
+            let rates = BAUD_RATES.into_iter().map(|(_, baud)| baud);
+            let others = rates.filter(|&baud| baud != Settings::default().baud);
+            all.extend(others.map(Malfunction::FailingBaud));
+            all.push(damaged(Damage::LostSettings));
+            all.extend((20..=50).map(Malfunction::DroppedBytes));
+        }
+    }
+    all
+}
