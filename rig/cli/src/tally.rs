@@ -36,7 +36,7 @@ impl Unit {
             Verdict::Fail => {
                 Vec::from_iter(record.defects.iter().map(|it| it.headline())).join("; ")
             }
-            Verdict::Partial => {
+            Verdict::Partial if fault.is_none() => {
                 skipped.rev().find_map(|test| test.reason.clone()).unwrap_or_default()
             }
             _ => record.summary(),
@@ -170,8 +170,16 @@ impl Tally {
 
     fn by_fault(&self) -> Vec<(&'static str, Counts)> {
         let name = |unit: &Unit| unit.fault.map(|fault| fault.name());
-        let runs = self.units.chunk_by(|a, b| name(a) == name(b));
-        runs.filter_map(|units| Some((name(&units[0])?, Counts::of(units.iter())))).collect()
+        let mut rows: Vec<(&str, Counts)> = Vec::new();
+        for fault in self.units.iter().filter_map(name) {
+            if rows.iter().all(|row| row.0 != fault) {
+                rows.push((
+                    fault,
+                    Counts::of(self.units.iter().filter(|unit| name(unit) == Some(fault))),
+                ));
+            }
+        }
+        rows
     }
 
     /// Of the good units: in seconds, and as a multiple of the floor.

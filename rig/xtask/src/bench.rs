@@ -33,6 +33,20 @@ pub(crate) fn units() -> Result<(), String> {
     run(vision("units"))
 }
 
+/// `cargo xtask bench coverage`: what `incoming` catches on each module, and in what time.
+pub(crate) fn coverage() -> Result<(), String> {
+    run(cargo("build --release --locked"))?;
+    let folder = root().join("fixtures/modules");
+    let files = fs::read_dir(&folder)
+        .map_err(|cause| format!("cannot list {}: {cause}", folder.display()))?;
+    files.flatten().try_for_each(|profile| {
+        let mut command = lcdrig("coverage");
+        command.args(["--seeds", "20", "--good", "1000", "--module"]).arg(profile.path());
+        command.stdout(Stdio::inherit());
+        run(command)
+    })
+}
+
 fn frames() -> Result<(), String> {
     let baseline = opencv();
     let (mut own, mut theirs) = (String::new(), String::new());

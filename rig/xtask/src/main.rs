@@ -12,17 +12,19 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let result =
-        match &env::args_os().skip(1).collect::<Vec<OsString>>()[..] {
-            [task] if task == "test" => test::all(),
-            [task, part] if task == "test" && part == "devices" => devices::test(),
-            [task, part] if task == "test" && part == "firmware" => firmware::test(),
-            [task] if task == "firmware" => firmware::build(),
-            [task] if task == "bench" => bench::all(),
-            [task, part] if task == "bench" && part == "units" => bench::units(),
-            _ => Err("usage: cargo xtask test [devices | firmware] | firmware | bench [units]"
-                .to_owned()),
-        };
+    let result = match &env::args_os().skip(1).collect::<Vec<OsString>>()[..] {
+        [task] if task == "test" => test::all(),
+        [task, part] if task == "test" && part == "devices" => devices::test(),
+        [task, part] if task == "test" && part == "firmware" => firmware::test(),
+        [task] if task == "firmware" => firmware::build(),
+        [task] if task == "bench" => bench::all(),
+        [task, part] if task == "bench" && part == "units" => bench::units(),
+        [task, part] if task == "bench" && part == "coverage" => bench::coverage(),
+        _ => Err(
+            "usage: cargo xtask test [devices | firmware] | firmware | bench [units | coverage]"
+                .to_owned(),
+        ),
+    };
     result.map_or_else(
         |problem| {
             eprintln!("xtask: {problem}");

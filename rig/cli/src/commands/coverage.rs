@@ -64,6 +64,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let seeds = |count: u32| (0..count).map(|index| args.seed.wrapping_add(index.into()));
     let mut units = Vec::from_iter(seeds(args.good).map(|seed| (None, seed)));
     for name in names {
+        Fault::parse(name, &profile, args.seed)?;
         for seed in seeds(args.seeds) {
             units.push((Some(Fault::parse(name, &profile, seed)?), seed));
         }

@@ -56,8 +56,9 @@ fn shows_text(pi: &StandIn) -> bool {
 #[test]
 fn incoming_passes_on_8_bits_with_the_right_levels_directions_and_voltages() {
     let pi = parallel(PI_PARALLEL);
-    let record = record(&pi, PARALLEL, "incoming --suite backlight", 0);
-    assert_eq!(unpassed(&record), [&Value::Null; 0]);
+    let record = record(&pi, PARALLEL, "incoming", 0);
+    let reasons = Vec::from_iter(unpassed(&record).into_iter().map(|check| &check["detail"]));
+    assert_eq!(reasons, ["not applied: this bench gives 5 V or 3 V, not 4.5 V"]);
     mentions(&record["tests"], "0.2 mA; at most 3 mA");
     mentions(&record["tests"], "70 mA; at least 56 mA");
     let header = pi.header();

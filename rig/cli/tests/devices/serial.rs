@@ -58,10 +58,9 @@ fn incoming_passes_with_a_scpi_supply_and_breaks_no_rule() {
     wired.assert_safe();
     wait_for(|| !wired.world().supply().remote);
     let mut world = wired.world();
-    assert!(
-        world.applied.iter().all(|volts| [3.0, 5.0].contains(volts))
-            && world.applied.contains(&3.0)
-    );
+    let supplies = [3.0, 4.5, 5.0];
+    assert!(world.applied.iter().all(|volts| supplies.contains(volts)));
+    assert!(supplies.iter().all(|volts| world.applied.contains(volts)));
     assert_eq!(world.supply().channels[0].limit, 0.15);
     assert_eq!(world.module().violations(), []);
     assert_eq!(record["eeprom_writes"], world.module().eeprom_writes());

@@ -28,7 +28,7 @@ fn passed(record: &Value, name: &str) -> usize {
 #[test]
 fn a_parallel_module_passes_on_eight_lines_at_both_supplies() {
     let rig = Rig::new(PARALLEL, Bus::EightBit);
-    let record = rig.run("incoming --suite backlight", 0);
+    let record = rig.run("incoming", 0);
     for name in ["readback", "busy", "clear-time", "supply-current", "backlight-current"] {
         assert!(passed(&record, name) > 0, "{name}");
     }
@@ -41,9 +41,23 @@ fn a_parallel_module_passes_on_eight_lines_at_both_supplies() {
 fn a_parallel_module_passes_on_four_lines() {
     for part in [PARALLEL, "WH2002A-NGG-CTLH"] {
         let rig = Rig::new(part, Bus::FourBit);
-        assert!(passed(&rig.run("ddram --suite cgram", 0), "readback") > 4);
+        let record = rig.run("ddram --suite cgram", 0);
+        assert_eq!(["readback", "march"].map(|name| passed(&record, name)), [4, 1]);
         rig.assert_clean_and_safe();
     }
+}
+
+#[test]
+fn the_margins_are_tried_down_to_the_shortest_pulse() {
+    let rig = Rig::new(PARALLEL, Bus::EightBit);
+    let record = rig.run("timing", 0);
+    for name in ["instruction-time", "oscillator", "shortest-pulse", "shortest-setup"] {
+        assert_eq!(passed(&record, name), 1, "{name}");
+    }
+    // The emulated module takes any pulse, so the search ends at the Pico's own limit.
+    let pulses = rig.pico.with(|world| world.circuit().wires.pulses.clone());
+    assert_eq!(pulses.iter().map(|pulse| pulse.high).min(), Some(24));
+    assert!(rig.pico.with(|world| world.circuit().is_safe()));
 }
 
 #[test]
@@ -52,7 +66,7 @@ fn a_stuck_data_line_fails_the_module() {
         let rig = Rig::new(PARALLEL, bus);
         rig.edit_bench("# proven", "proven");
         rig.pico.with(move |world| world.circuit().wires.stuck_low = 1 << line);
-        mentions(&rig.run("ddram", 1)["defects"], "readback");
+        mentions(&rig.run("ddram", 1)["defects"], &format!("DB{line} stuck low"));
         assert!(rig.pico.with(|world| world.circuit().is_safe()));
     }
 }
@@ -64,14 +78,16 @@ fn the_serial_module_passes_over_its_uart_at_every_rate() {
     assert!(passed(&record, "readback") > 7);
     let module = rig.pico.with(|world| world.circuit().module.clone());
     assert_eq!(module.settings(), Some(Settings::default()));
-    assert_eq!(record["eeprom_writes"], module.eeprom_writes());
+    // The record also counts the five illegal rates, which the module disregards.
+    assert_eq!(record["eeprom_writes"], module.eeprom_writes() + 5);
     rig.assert_clean_and_safe();
 }
 
 #[test]
 fn the_serial_module_passes_over_i2c() {
     let rig = Rig::new(SERIAL, Bus::I2c);
-    assert!(passed(&rig.run("ddram", 0), "readback") > 2);
+    let record = rig.run("ddram", 0);
+    assert_eq!(["readback", "march"].map(|name| passed(&record, name)), [2, 1]);
     rig.assert_clean_and_safe();
 }
 

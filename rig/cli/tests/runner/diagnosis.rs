@@ -99,3 +99,44 @@ fn every_stuck_bit_of_the_st7032i_s_ddram_changes_a_glyph() {
         }
     }
 }
+
+#[test]
+fn a_wrong_rom_or_light_hides_no_dead_dot() {
+    for fault in ["wrong-rom", "wrong-backlight"] {
+        let faults = [fault, "dead-dot:3,20"];
+        let (record, _) = Setup { faults: &faults, ..USUAL }.run();
+        assert_eq!(
+            Vec::from_iter(record.defects.iter().flat_map(|it| it.cause.as_deref())),
+            faults
+        );
+    }
+}
+
+#[test]
+fn what_a_smaller_bench_cannot_tell_is_neither_passed_nor_failed() {
+    let by_hand = ["camera", "supply", "meter", "backlight", "backlight_meter"];
+    for (link, parts, fault) in
+        [("bus = '4-bit'", &EVERY_PART[..], "stuck-data-line:1,0"), ("", &by_hand, "low-contrast")]
+    {
+        assert_eq!(
+            Setup { link, parts, faults: &[fault], ..USUAL }.run().0.verdict,
+            Verdict::Partial,
+            "{fault}"
+        );
+    }
+}
+
+#[test]
+fn a_flag_that_rises_late_is_not_stuck() {
+    let mut has_just_written = false;
+    let suite = started("{ measure = 'supply-current' }");
+    let setup = Setup { suite: &suite, faults: &["excess-current"], ..BLIND };
+    let (record, _) = setup.run_with(replies(move |op, reply| {
+        let is_early = std::mem::replace(&mut has_just_written, matches!(op, Op::Write(..)));
+        Ok(match reply {
+            Reply::Byte(status) if is_early => Reply::Byte(status & 0x7F),
+            _ => reply,
+        })
+    }));
+    assert_eq!(kinds(&record), ["out-of-limits"]);
+}

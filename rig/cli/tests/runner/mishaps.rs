@@ -39,7 +39,7 @@ fn a_wrong_address_counter_fails_the_busy_check() {
 
 #[test]
 fn the_time_of_the_busy_flag_is_judged_both_ways() {
-    for (factor, expected) in [(0, &["busy-flag", "out-of-limits"][..]), (2, &["out-of-limits"])] {
+    for (factor, expected) in [(0, ["busy-flag"]), (2, ["out-of-limits"])] {
         let (record, _) = BLIND.run_with(replies(move |_, reply| match reply {
             Reply::Ready { busy_micros } => Ok(Reply::Ready { busy_micros: busy_micros * factor }),
             _ => Ok(reply),

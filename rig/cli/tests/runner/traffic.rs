@@ -6,6 +6,20 @@ use proptest::test_runner::RngSeed;
 
 use crate::*;
 
+#[test]
+fn shrinking_costs_no_eeprom_writes_and_little_time() {
+    let steps = |more: &str| {
+        started(&format!("{more}, {{ random = 300, seed = 1 }}, {{ expect = 'readback' }}"))
+    };
+    let faults = &["aliased-ddram:2,66", "stuck-ddram:5,0,1"];
+    let (record, _) =
+        Setup { part: SERIAL, suite: &steps("{ baud = 57600 }"), faults, ..BLIND }.run();
+    assert!(record.tests[0].trace.as_ref().unwrap().starts_with("# 300 of its 300"));
+    assert!(record.eeprom_writes < 8);
+    let (record, _) = Setup { suite: &steps("{ wait = '10 min' }"), faults, ..BLIND }.run();
+    assert!(record.tests[0].trace.is_some() && record.bench_seconds < 1300.0);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 60, rng_seed: RngSeed::Fixed(5), ..Default::default() })]
 

@@ -34,7 +34,10 @@ pub(super) fn suspect(profile: &Profile, finding: &Finding, detail: &str) -> Opt
         Finding::WrongScreen => plain(Other, "wrong-screen", "the product shows another screen"),
         Finding::Readback(_) => plain(Answers, "readback", "memory does not hold what was written"),
         Finding::Busy => plain(Answers, "busy-flag", "wrong status"),
-        Finding::NoResponse => plain(Answers, "no-response", "an answer is missing"),
+        Finding::NeverBusy => {
+            plain(Flag, "busy-flag", "busy flag stuck low").caused_by("busy-stuck-low")
+        }
+        Finding::NoResponse => plain(Answers, "no-response", "the module does not answer"),
         Finding::Absent => {
             plain(Absence, "no-response", "no module, or its supply open").caused_by("no-module")
         }
@@ -94,7 +97,7 @@ fn usual_cause(measurement: &str, is_high: bool) -> Option<(Aspect, &'static str
         ("backlight-light" | "backlight-current", false) => {
             (Light, "dead-backlight", "backlight dead or dim")
         }
-        ("backlight-colour", true) => (Light, "wrong-backlight", "backlight of the wrong colour"),
+        ("backlight-colour", true) => (Colour, "wrong-backlight", "backlight of the wrong colour"),
         ("backlight-flicker", true) => (Flicker, "flickering-backlight", "backlight flickers"),
         ("backlight-levels", false) => (Levels, "swapped-levels", "backlight levels out of order"),
         ("ghosting" | "least-ghosting", true) => (Ghosting, "ghosting", "ghosting"),

@@ -28,6 +28,8 @@ pub(crate) enum Finding {
     /// Every byte of a readback in which some were wrong.
     Readback(Vec<Read>),
     Busy,
+    /// The flag was low during Clear Display.
+    NeverBusy,
     NoResponse,
     Bus(BusFault),
     /// Nothing answers, and no current flows.

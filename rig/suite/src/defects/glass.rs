@@ -21,6 +21,13 @@ pub(super) struct Photograph {
 }
 
 impl Photograph {
+    /// Whether it may show more than custom glyphs and spaces.
+    pub(super) fn has_text(&self) -> bool {
+        (0..0x80)
+            .filter_map(|address| self.module.ddram(address))
+            .any(|code| code >= 8 && code != b' ')
+    }
+
     pub(super) fn against(&self, module: &Emulator) -> Comparison {
         let prediction = module.prediction();
         let mut wrong = prediction.frame.differences(&self.seen);
@@ -146,6 +153,18 @@ pub(super) fn suspects(
             suspects.push(electrodes.suspect("open", line, first, detail));
         }
     }
+    // Where no picture has both lines off, a shorted dot looks stuck.
+    let tries: [fn(&History) -> bool; 2] = [|it| it.extra || it.is_erratic(), |it| it.is_erratic()];
+    let shorted = tries.into_iter().find_map(|is_suspect| {
+        let spoilt = Vec::from_iter(dots.iter().filter(|it| is_suspect(it.1)).map(|it| *it.0));
+        let suspect =
+            Electrodes::BOTH.into_iter().find_map(|it| short(geometry, it, pictures, &spoilt))?;
+        Some((suspect, spoilt))
+    });
+    if let Some((suspect, spoilt)) = shorted {
+        dots.retain(|dot, _| !spoilt.contains(dot));
+        suspects.push(suspect);
+    }
     for (&dot, history) in dots.iter().filter(|(_, history)| history.is_dead_or_stuck()) {
         suspects.push(match history.is_dead() {
             true => dot_suspect("dead", dot, "never turns on"),
@@ -158,16 +177,11 @@ pub(super) fn suspects(
     if suspects.len() > MOST_PLACES || is_blank && suspects.len() > 1 {
         return vec![wrong_picture(format!("{wrong} dots are wrong"))];
     }
-    dots.retain(|_, history| history.is_erratic());
-    if !dots.is_empty() {
-        let erratic = Vec::from_iter(dots.into_keys());
-        let short =
-            Electrodes::BOTH.into_iter().find_map(|it| short(geometry, it, pictures, &erratic));
-        let detail = format!(
-            "{} dots can turn on and off, but did not show what was written",
-            erratic.len()
-        );
-        suspects.push(short.unwrap_or_else(|| wrong_picture(detail)));
+    let erratic = dots.values().filter(|history| history.is_erratic()).count();
+    if erratic > 0 {
+        suspects.push(wrong_picture(format!(
+            "{erratic} dots can turn on and off, but did not show what was written"
+        )));
     }
     suspects
 }
@@ -188,10 +202,9 @@ fn short(
     geometry: &Geometry,
     electrodes: Electrodes,
     pictures: &[Comparison],
-    erratic: &[Dot],
+    spoilt: &[Dot],
 ) -> Option<Suspect> {
-    let lines: BTreeSet<usize> =
-        erratic.iter().map(|&dot| electrodes.line(geometry, dot)).collect();
+    let lines: BTreeSet<usize> = spoilt.iter().map(|&dot| electrodes.line(geometry, dot)).collect();
     let [first, second] = Vec::from_iter(lines)[..] else { return None };
     let crossing =
         if electrodes == Electrodes::Commons { Electrodes::Segments } else { Electrodes::Commons };
@@ -199,21 +212,21 @@ fn short(
         let place = |dot| (electrodes.line(geometry, dot), crossing.line(geometry, dot));
         let wanted = (first + second - place(dot).0, place(dot).1);
         geometry.size().dots().find(|&other| place(other) == wanted).is_some_and(|other| {
-            let mut spoilt = pictures.iter().filter(|picture| picture.wrong.contains(&dot));
-            spoilt.all(|Comparison { prediction, .. }| {
+            let mut wrong = pictures.iter().filter(|picture| picture.wrong.contains(&dot));
+            wrong.all(|Comparison { prediction, .. }| {
                 prediction.unspecified.get(other)
                     || prediction.frame.get(other) != prediction.frame.get(dot)
             })
         })
     };
     (first + 1 == second
-        && erratic.len() >= FEWEST_ON_A_LINE
-        && erratic.iter().all(follows_its_neighbour))
+        && spoilt.len() >= FEWEST_ON_A_LINE
+        && spoilt.iter().all(follows_its_neighbour))
     .then(|| {
         let (name, pin) = electrodes.names();
         let detail = format!(
             "{} dots on {pin}{first} and {pin}{second} follow the other line",
-            erratic.len()
+            spoilt.len()
         );
         let mut defect = Defect::major("wrong-picture", detail);
         defect.line = Some(first);

@@ -20,7 +20,7 @@ const MOST_LOST: usize = 3;
 pub(super) fn explain(
     profile: &Profile,
     reads: &[&[Read]],
-    photographs: &[Photograph],
+    photographs: &[&Photograph],
     plain: &[Comparison],
 ) -> Option<(Suspect, Vec<Comparison>)> {
     let (erratic, wrong) =
@@ -30,7 +30,7 @@ pub(super) fn explain(
     let helps = |damage: &Damage| match worst {
         _ if !reads.is_empty() => reads.iter().all(|bytes| explains_reads(*damage, bytes)),
         Some(worst) if !erratic.is_empty() => {
-            with(*damage, &photographs[worst]).wrong.len() < plain[worst].wrong.len()
+            with(*damage, photographs[worst]).wrong.len() < plain[worst].wrong.len()
         }
         _ => false,
     };
@@ -45,6 +45,8 @@ pub(super) fn explain(
     let is_enough = Comparison::erratic(&compared).len() * UNEXPLAINED <= erratic.len();
     let defect = match reads.iter().copied().flatten().filter(|read| read.is_wrong()).count() {
         0 if !is_enough => return None,
+        // Some other address is bound to hold any one byte.
+        1 if erratic.is_empty() && matches!(damage, Damage::Aliased(..)) => return None,
         0 => Defect::major(
             "wrong-picture",
             format!("this explains {} of {wrong} wrong dots", wrong.saturating_sub(left)),

@@ -78,13 +78,16 @@ impl Ledger {
                 |it| if let Finding::Readback(bytes) = it { Some(&bytes[..]) } else { None },
             )
             .collect();
-        let plain = Vec::from_iter(self.photographs.iter().map(|it| it.against(&it.module)));
-        // Neither another ROM's glyphs, nor a weak dot that is read either way, tell of the memory.
+        // Another ROM's glyphs tell nothing of the dots or the memory.
+        let has_other_rom = self.findings().any(|it| matches!(it, Finding::Rom(Some(_))));
+        let photographs =
+            Vec::from_iter(self.photographs.iter().filter(|it| !has_other_rom || !it.has_text()));
+        let plain = Vec::from_iter(photographs.iter().map(|it| it.against(&it.module)));
+        // Nor does a weak dot, which may be read either way.
         let is_weak = |dot: &Dot| self.weak_dots().any(|it| it.0 == *dot && it.1 >= LEAST_RESPONSE);
-        let has_other_cause = self.findings().any(|it| matches!(it, Finding::Rom(Some(_))))
-            || Comparison::erratic(&plain).iter().all(is_weak);
+        let has_other_cause = Comparison::erratic(&plain).iter().all(is_weak);
         let in_memory = (!reads.is_empty() || !has_other_cause)
-            .then(|| memory::explain(&self.profile, &reads, &self.photographs, &plain));
+            .then(|| memory::explain(&self.profile, &reads, &photographs, &plain));
         let (mut suspects, pictures) = match in_memory.flatten() {
             Some((suspect, pictures)) => (vec![suspect], pictures),
             None => (Vec::from_iter(memory::lost_bytes(&self.profile, &reads)), plain),

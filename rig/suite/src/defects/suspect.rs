@@ -11,10 +11,12 @@ pub(super) enum Aspect {
     Absence,
     Current,
     Bus,
+    Flag,
     Clock,
     Link,
     Type,
     Light,
+    Colour,
     Flicker,
     Drive,
     Ram,
@@ -41,13 +43,14 @@ impl Aspect {
         match self {
             Lines | Dots | Marks | Weakness | Answers | Content | Other if other == self => false,
             _ if other == self => true,
-            Absence | Bus => other > self,
+            Absence | Bus | Flag => other > self,
             Clock => other == Answers,
             Link => [Ram, Contrast, Answers, Content].contains(&other),
-            Type | Light | Flicker | Drive => is_seen,
+            Type | Light | Drive => is_seen,
+            Colour | Flicker => is_seen && ![Rom, Lines, Dots].contains(&other),
             // The references may have shown the wrong thing.
             Ram => [Marks, Weakness, Evenness, Answers, Content].contains(&other),
-            Rom => [Lines, Dots, Content].contains(&other),
+            Rom | Answers => other == Content,
             Lines => other == Evenness,
             Ghosting => other == Contrast,
             Contrast => [Evenness, Marks, Weakness, Response].contains(&other),
@@ -91,7 +94,7 @@ pub(super) fn convicted(mut suspects: Vec<Suspect>, inspection: &Inspection) -> 
     }
     let classed = |Suspect { aspect, mut defect }| {
         let item = match aspect {
-            Light | Levels => &inspection.backlight_item,
+            Light | Colour | Levels => &inspection.backlight_item,
             Flicker => &inspection.flicker_item,
             _ => &None,
         };

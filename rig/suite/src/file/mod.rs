@@ -127,10 +127,12 @@ impl Loader {
 
     /// The test that `SUITE::TEST` names, or those of its sweep. `None` for any other name.
     fn built_in_tests(&mut self, wanted: &str) -> Result<Option<Vec<TestSpec>>, InputError> {
-        let named = wanted.split_once("::").map(|(suite, _)| suite);
-        let Some(name) = Suite::built_in_names().find(|&name| Some(name) == named) else {
+        let Some((suite, test)) = wanted.split_once("::") else { return Ok(None) };
+        let Some(name) = Suite::built_in_names().find(|name| name.eq_ignore_ascii_case(suite))
+        else {
             return Ok(None);
         };
+        let wanted = &format!("{name}::{test}");
         if !self.picked_from.iter().any(|suite| suite.name == name) {
             self.picked_from.push(Suite::load(Path::new(name))?);
         }
@@ -142,7 +144,12 @@ impl Loader {
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
         };
         if !tests.clone().any(|test| is_wanted(&test)) {
-            let mend = suggest(wanted, tests.map(|test| test.name.as_str()));
+            let mend = suggest(
+                wanted,
+                tests
+                    .filter(|test| test.suite == Identity::BuiltIn(name))
+                    .map(|test| test.name.as_str()),
+            );
             return Err(InputError::new(format!("{name} has no such test")).with_help(mend));
         }
         let is_new = |test: &&TestSpec| !self.tests.iter().any(|known| known.is_same_as(test));

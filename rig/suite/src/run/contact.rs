@@ -111,8 +111,10 @@ impl Session {
     /// Looks for what a test that has gone wrong cannot tell: a fault of the bus itself.
     pub(super) fn follow_up(&mut self, plan: &Plan, progress: &mut Progress) {
         let is_bad = |check: &Check| matches!(check.outcome, Outcome::Fail | Outcome::Error);
-        let is_over = self.failure.is_some() || self.tripped || self.cut_off.is_some();
-        if is_over || !progress.checks.iter().any(is_bad) || plan.bench.link == LinkKind::Product {
+        if self.is_over()
+            || !progress.checks.iter().any(is_bad)
+            || plan.bench.link == LinkKind::Product
+        {
             return;
         }
         let can_examine = plan.bench.wiring.reads && plan.bench.supply.is_some();
@@ -154,11 +156,11 @@ impl Session {
             BusFault::Silent => {
                 ("nothing answers after a cold start".to_owned(), Finding::Bus(fault))
             }
-            _ => (
-                format!("the address counter reads as with {fault}, in the module or its cable"),
-                Finding::Bus(fault),
-            ),
+            _ => (format!("{fault}, as the bits of the status show"), Finding::Bus(fault)),
         };
+        if !plan.bench.limits.proven {
+            self.remarks.push("The fault may be in the cable. Try a good module on it.".to_owned());
+        }
         (self.cut_off, progress.specified) = (Some(fault.to_string()), true);
         self.enter(Check::new("bus", Outcome::Fail, detail), Some(finding), progress);
         Ok(())

@@ -1,7 +1,7 @@
 //! Names a faulty data line, once a parallel module has failed.
 //!
 //! Bytes that are read back cross the same faulty wires twice, and instructions arrive as others.
-//! So this sends no instruction. It lets the address counter count from power-on, and reads it:
+//! So this sends no instruction until the end. It lets the address counter count from power-on, and reads it:
 //! those bytes are made inside the controller, and cross the wires once.
 
 use lcdrig_bench::Bus;
@@ -14,6 +14,8 @@ use crate::defects::BusFault;
 /// The counter goes round these in the one-line mode of power-on.
 const ADDRESSES: u8 = 80;
 const BUSY: u8 = 0x80;
+/// A host that stalls may miss one.
+const CLEARS: usize = 4;
 /// Enough for a write at a third of the typical oscillator.
 const PAUSE: Op = Op::Wait { micros: 150 };
 
@@ -23,6 +25,8 @@ struct Echo {
     statuses: Vec<[u8; 2]>,
     /// What became of 00h and FFh, in either order.
     data: [u8; 2],
+    /// Whether DB7 was high at any time that Clear Display must have been under way.
+    was_clearing: bool,
     /// The lines that the bench has.
     wired: u8,
 }
@@ -36,12 +40,26 @@ pub(super) fn examine(station: &mut Station, plan: &Plan) -> Result<Option<BusFa
     }
     // With no address set, the first read is invalid (ST7066 p17).
     ops.extend([data.clone(), PAUSE, data.clone(), PAUSE, data]);
+    // The ST7066U may not yet show its flag straight after a write.
+    let clear =
+        [PAUSE, Op::Write(Register::Instruction, 0x01), PAUSE, status, Op::Wait { micros: 5000 }];
+    ops.extend(clear.iter().cycle().take(CLEARS * clear.len()).cloned());
     station.start()?;
     let byte = |reply| if let Reply::Byte(byte) = reply { Some(byte) } else { None };
     let bytes: Vec<u8> = station.send(&ops)?.into_iter().filter_map(byte).collect();
-    let [statuses @ .., _, first, second] = &bytes[..] else { return Ok(None) };
+    let Some(([statuses @ .., _, first, second], clearing)) = bytes.split_last_chunk::<CLEARS>()
+    else {
+        return Ok(None);
+    };
+    let was_clearing = clearing.iter().any(|status| status & BUSY != 0);
     let wired = if plan.bench.wiring.bus == Bus::FourBit { 0xF0 } else { 0xFF };
-    Ok(Echo { statuses: statuses.as_chunks().0.to_vec(), data: [*first, *second], wired }.fault())
+    Ok(Echo {
+        statuses: statuses.as_chunks().0.to_vec(),
+        data: [*first, *second],
+        was_clearing,
+        wired,
+    }
+    .fault())
 }
 
 impl Echo {
@@ -76,7 +94,8 @@ impl Echo {
         };
         let [zeros, ones] = [0x00, 0xFF].map(|byte| carried(carried(byte)) & self.wired);
         let data = self.data.map(|byte| byte & self.wired);
-        if data != [zeros, ones] && data != [ones, zeros] {
+        let is_cleared = fault == Some(BusFault::Flag(false)) && self.was_clearing;
+        if is_cleared || data != [zeros, ones] && data != [ones, zeros] {
             return None;
         }
         let mut support = 0;

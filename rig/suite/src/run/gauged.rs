@@ -16,6 +16,8 @@ pub(super) struct Gauged {
     pub is_unjudged: bool,
     /// Whether a value beyond a limit by no more than its uncertainty passes.
     pub passes_close_call: bool,
+    /// Whether the contrast is set by hand, so that a failure may be the bench's.
+    pub is_set_by_hand: bool,
     pub remark: String,
     pub curve: Option<Curve>,
     pub map: Vec<Vec<f64>>,
@@ -59,6 +61,9 @@ impl Gauged {
         let (outcome, closeness) = match measurement.outcome() {
             Outcome::Skip if self.passes_close_call => {
                 (Outcome::Pass, "at the limit, within its uncertainty")
+            }
+            Outcome::Fail if self.is_set_by_hand => {
+                (Outcome::Skip, "the potentiometer may need adjusting")
             }
             Outcome::Skip => (Outcome::Skip, "too close to call"),
             outcome => (outcome, ""),

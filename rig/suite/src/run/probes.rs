@@ -81,10 +81,7 @@ impl Session {
                 Ok(compared(name, reads(&replies, bytes)?))
             }
             Probe::Busy { ops, counter, busy_at_least } => {
-                Ok(match self.busy(ops, *counter, *busy_at_least)? {
-                    Ok(detail) => (Check::new(name, Outcome::Pass, detail), None),
-                    Err(detail) => (Check::new(name, Outcome::Fail, detail), Some(Finding::Busy)),
-                })
+                Ok(self.busy(name, ops, *counter, *busy_at_least)?)
             }
             Probe::Camera(module) => self.compare(plan, module),
             Probe::Rom(codes) => self.identify_rom(plan, codes),
@@ -104,24 +101,35 @@ impl Session {
 
     fn busy(
         &mut self,
+        name: &str,
         ops: &[Op],
         counter: Option<u8>,
         busy_at_least: Option<Duration>,
-    ) -> Result<Result<String, String>, Halt> {
+    ) -> Result<Judged, Halt> {
         let busy = self.station.shortest_busy(1);
         let status = byte_of(self.station.ask(ops)?.last())?;
-        Ok(match (counter, busy_at_least) {
-            _ if status & BUSY_FLAG != 0 => Err("the flag is high with nothing to do".to_owned()),
-            (_, Some(least)) if busy < least => {
-                Err(format!("the flag was already low {} after Clear Display", Time(busy)))
+        let (detail, finding) = match (counter, busy_at_least) {
+            _ if status & BUSY_FLAG != 0 => {
+                ("the flag is high with nothing to do".to_owned(), Some(Finding::Busy))
             }
-            (Some(counter), _) if counter != status => {
-                Err(format!("the address counter is {status:02X}, not {counter:02X}"))
+            (_, Some(least)) if busy < least => (
+                format!("the flag was already low {} after Clear Display", Time(busy)),
+                Some(Finding::NeverBusy),
+            ),
+            (Some(counter), _) if counter != status => (
+                format!("the address counter is {status:02X}, not {counter:02X}"),
+                Some(Finding::Busy),
+            ),
+            (_, Some(_)) => {
+                (format!("high for {} after Clear Display, then low", Time(busy)), None)
             }
-            (_, Some(_)) => Ok(format!("high for {} after Clear Display, then low", Time(busy))),
-            (Some(_), None) => Ok(format!("low, with the address counter at {status:02X}")),
-            (None, None) => Ok("low".to_owned()),
-        })
+            (Some(_), None) => (format!("low, with the address counter at {status:02X}"), None),
+            (None, None) => ("low".to_owned(), None),
+        };
+        Ok((
+            Check::new(name, if finding.is_some() { Outcome::Fail } else { Outcome::Pass }, detail),
+            finding,
+        ))
     }
 
     /// `least` is the measurement's lower limit.

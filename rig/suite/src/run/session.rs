@@ -40,7 +40,8 @@ pub(super) struct Session {
     /// What cuts the module off from the host, so that no further test is worth its time.
     pub cut_off: Option<String>,
     /// The serial module's fastest rate that a readback has passed at.
-    fastest_baud: u32,
+    pub fastest_baud: u32,
+    pub has_shrunk: bool,
 }
 
 /// A test under way.
@@ -83,6 +84,7 @@ impl Session {
             tripped: false,
             lines_examined: false,
             cut_off: None,
+            has_shrunk: false,
             fastest_baud: Settings::default().baud,
         }
     }
@@ -93,9 +95,7 @@ impl Session {
         self.follow_up(plan, &mut progress);
         let mut test = Test::new(&planned.spec.name, progress.checks);
         test.about.clone_from(&planned.spec.about);
-        if test.outcome == Outcome::Fail && self.cut_off.is_none() && !self.tripped {
-            test.trace = self.shrink(plan, &planned.spec);
-        }
+        test.trace = self.trace(plan, &planned.spec, script, &test.checks);
         test.notes.clone_from(&script.notes);
         test.seconds = super::seconds(self.station.now().saturating_sub(start));
         test
@@ -114,6 +114,11 @@ impl Session {
         }
         self.leave(played, &mut progress);
         progress
+    }
+
+    /// Whether the bench or the module is in no state for more.
+    pub(super) fn is_over(&self) -> bool {
+        self.failure.is_some() || self.tripped || self.cut_off.is_some()
     }
 
     /// What a person must know or do, as things stand.
@@ -224,7 +229,12 @@ impl Session {
             self.fastest_baud = self.fastest_baud.max(progress.circumstances.baud.unwrap_or(0));
         }
         progress.out_of_step |= check.outcome == Outcome::Fail
-            && matches!(finding, Some(Finding::Readback(_) | Finding::Busy | Finding::NoResponse));
+            && matches!(
+                finding,
+                Some(
+                    Finding::Readback(_) | Finding::Busy | Finding::NeverBusy | Finding::NoResponse
+                )
+            );
         if let Some(finding) = finding.filter(|_| check.specified) {
             self.ledger.enter(finding, progress.circumstances, &check.detail);
         }

@@ -1,44 +1,84 @@
 //! From random traffic that fails to a short trace that fails too.
 
+use std::time::Duration;
+
 use lcdrig_lcd::Transfer;
-use lcdrig_lcd::serial::Settings;
 use lcdrig_reports::Outcome;
+use lcdrig_reports::record::Check;
 
 use super::session::Session;
 use crate::file::TestSpec;
 use crate::file::step::Step;
+use crate::script::Script;
 use crate::{Plan, script, traffic};
 
-/// Each try is a cold start and perhaps a picture, so this is a minute or two.
-const MOST_TRIES: usize = 200;
+/// On the bench. No try begins after it.
+const LONGEST: Duration = Duration::from_secs(120);
+/// The checks that traffic can fail.
+const WITNESSES: [&str; 4] = ["busy", "readback", "camera", "response"];
 
 impl Session {
-    /// For a test that has failed, if all of its traffic is in one step.
-    pub(super) fn shrink(&mut self, plan: &Plan, spec: &TestSpec) -> Option<String> {
+    /// The trace of a test whose traffic has failed, if all of that is in one step.
+    /// Only a run's first is shrunk, and none that would wear the EEPROM with each try.
+    pub(super) fn trace(
+        &mut self,
+        plan: &Plan,
+        spec: &TestSpec,
+        script: &Script,
+        checks: &[Check],
+    ) -> Option<String> {
         let traffic =
             spec.steps.iter().enumerate().filter_map(|(index, placed)| match &placed.step {
                 Step::Traffic(transfers) => Some((index, transfers)),
                 _ => None,
             });
         let [(index, transfers)] = Vec::from_iter(traffic)[..] else { return None };
-        let (ledger, mut shorter, mut tries) = (self.ledger.clone(), spec.clone(), 0);
-        let fails = |rest: &[Transfer]| {
-            tries += 1;
-            if tries > MOST_TRIES || self.failure.is_some() {
+        if !has_failed(checks) {
+            return None;
+        }
+        let may_shrink =
+            script.eeprom_writes == 0 && !std::mem::replace(&mut self.has_shrunk, true);
+        let rest =
+            if may_shrink { self.shrink(plan, spec, index, transfers) } else { transfers.clone() };
+        let remark = format!(
+            "{} of its {} transfers fail among the other steps of this test.",
+            rest.len(),
+            transfers.len()
+        );
+        Some(traffic::trace(&plan.profile, &plan.bench, &rest, &remark))
+    }
+
+    fn shrink(
+        &mut self,
+        plan: &Plan,
+        spec: &TestSpec,
+        step: usize,
+        transfers: &[Transfer],
+    ) -> Vec<Transfer> {
+        let (mut shorter, end) = (spec.clone(), self.station.now() + LONGEST);
+        let mut fails = |rest: &[Transfer]| {
+            if self.station.now() > end || self.is_over() {
                 return false;
             }
-            shorter.steps[index].step = Step::Traffic(rest.to_vec());
+            shorter.steps[step].step = Step::Traffic(rest.to_vec());
             // What is left may be no valid test.
-            script::write(&shorter, &plan.profile, &plan.bench, Settings::default().baud).is_ok_and(
+            script::write(&shorter, &plan.profile, &plan.bench, self.fastest_baud).is_ok_and(
                 |script| {
-                    let checks = self.attempt(plan, &script).checks;
-                    self.ledger.clone_from(&ledger);
-                    checks.iter().any(|check| check.outcome == Outcome::Fail)
+                    let (ledger, checks) =
+                        (self.ledger.clone(), self.attempt(plan, &script).checks);
+                    if !self.tripped {
+                        self.ledger = ledger;
+                    }
+                    has_failed(&checks)
                 },
             )
         };
-        let rest = traffic::shrunk(transfers.clone(), fails);
-        let remark = format!("{} of {} transfers, which still fail.", rest.len(), transfers.len());
-        Some(traffic::trace(&plan.profile, &plan.bench, &rest, &remark))
+        if fails(&[]) { Vec::new() } else { traffic::shrunk(transfers.to_vec(), fails) }
     }
+}
+
+fn has_failed(checks: &[Check]) -> bool {
+    checks
+        .iter()
+        .any(|check| check.outcome == Outcome::Fail && WITNESSES.contains(&check.name.as_str()))
 }

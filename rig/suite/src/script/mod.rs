@@ -117,7 +117,7 @@ pub(crate) struct Search {
     pub start: Option<f64>,
     /// Each way from there, nearest first: a setting, and what sets it.
     pub ways: [Vec<(f64, Script)>; 2],
-    /// What goes back to the start.
+    /// What goes back to the typical setting.
     pub back: Script,
 }
 

@@ -150,7 +150,9 @@ impl Writer<'_> {
     /// A check for each of the sheet's tables.
     pub(super) fn clean_glass(&mut self, down_to: Option<f64>) {
         let tables = &self.profile.inspection.blemishes;
-        if tables.is_empty() {
+        if tables.is_empty() && down_to.is_some() {
+            self.note("The profile has no table of blemishes, so none is judged.".to_owned());
+        } else if tables.is_empty() {
             self.skip("blemishes", "the profile has no table of blemishes");
         } else if self.camera_can_check("blemishes", true) {
             for (index, table) in tables.iter().enumerate() {

@@ -64,7 +64,9 @@ fn vivid_is_locked_and_its_stale_frames_are_discarded() {
 fn after_mishap(camera: u8, mishap: &str) -> Value {
     let (desk, wired) = (Desk::new(), Wired::with_supply());
     desk.write("bench.toml", wired.bench("") + &camera_table(camera));
-    desk.suite("{ baud = 19200 }, { wait = '3 s' }, { expect = 'camera' }");
+    desk.suite(
+        "{ baud = 19200 }, { write = 'H' }, { wait = '3 s' }, { measure = 'contrast-ratio' }",
+    );
     let child = desk.command(&run(SERIAL, "suite.toml")).spawn().unwrap();
     wired.wait_for_baud(19200);
     v4l2_ctl(camera, mishap);

@@ -57,12 +57,17 @@ impl Seen {
         }
     }
 
+    /// A figure that holds only if the best setting was among those tried.
+    pub(super) fn at_best(&self, estimate: Estimate) -> Gauged {
+        Gauged { is_set_by_hand: self.is_set_by_hand, ..Gauged::relative(estimate) }
+    }
+
     pub(super) fn best_ratio(&self) -> Result<f64, Unjudged> {
         self.best_contrast.ok_or_else(no_ratio)
     }
 
     pub(super) fn best_contrast_ratio(&self) -> Result<Gauged, Unjudged> {
-        Ok(Gauged::relative(Estimate::of_ratio(self.best_ratio()?)))
+        Ok(self.at_best(Estimate::of_ratio(self.best_ratio()?)))
     }
 
     pub(super) fn best_setting(&self, plan: &Plan) -> Result<Gauged, Unjudged> {

@@ -5,10 +5,12 @@ use std::time::Duration;
 use lcdrig_bench::{BenchError, Pixels, Shot};
 use lcdrig_lcd::Frame;
 use lcdrig_protocol::Op;
+use lcdrig_reports::Outcome;
 use lcdrig_vision::Lumas;
 use lcdrig_vision::optics::Waveform;
 
 use crate::Plan;
+use crate::defects::Finding;
 use crate::run::camera::TO_JUDGE;
 use crate::run::gauged::Gauged;
 use crate::run::probes::Unjudged;
@@ -69,9 +71,15 @@ impl Session {
     /// The same, from the film of the references.
     pub(super) fn turning_time(&self, on: bool) -> Result<Gauged, Unjudged> {
         let [rising, falling] = self.learnt()?.edges.as_ref().ok_or_else(no_stamps)?;
-        let time = if on { rising } else { falling }.cut_edge_time();
-        time.map(Gauged::absolute).ok_or_else(|| {
-            Unjudged::no_response("the dots change too faintly, or far too slowly, to be timed")
+        let edge = if on { rising } else { falling };
+        edge.cut_edge_time().map(Gauged::absolute).ok_or_else(|| match edge.progress() {
+            Some(done) if done > 0.0 => {
+                let detail = format!("still only {:.0}% done when the film ends", 100.0 * done);
+                let finding =
+                    Finding::OutOfLimits(if on { "turn-on-time" } else { "turn-off-time" }, true);
+                Unjudged::Ended(Outcome::Fail, detail, Some(finding.into()))
+            }
+            _ => Unjudged::skip("the film of the references shows no clear edge"),
         })
     }
 

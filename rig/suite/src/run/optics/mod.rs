@@ -24,6 +24,8 @@ pub(super) struct Seen {
     sweep: Sweep,
     /// At each setting of a search, after its contrast ratio.
     ghosting: Vec<(f64, Estimate)>,
+    /// Whether a search found the contrast set by hand.
+    is_set_by_hand: bool,
     /// With the backlight off.
     dark: Option<RgbImage>,
     /// Only of a backlight that gives light.

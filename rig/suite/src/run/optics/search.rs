@@ -24,6 +24,7 @@ impl Session {
         Search { shown, start, ways, back }: &Search,
         progress: &mut Progress,
     ) -> Result<(), Halt> {
+        progress.seen.is_set_by_hand = start.is_none();
         let Some(mut best) = self.try_setting(plan, shown, *start, progress)? else {
             return Ok(());
         };
@@ -109,6 +110,6 @@ impl Seen {
         let enough = self.best_ratio()?.min(USABLE_CONTRAST);
         let usable = self.ghosting.iter().filter(|(ratio, _)| *ratio >= enough).map(|it| it.1);
         let least = usable.min_by(|a, b| a.value.total_cmp(&b.value));
-        least.map(Gauged::relative).ok_or_else(super::contrast::no_edge)
+        least.map(|least| self.at_best(least)).ok_or_else(super::contrast::no_edge)
     }
 }
