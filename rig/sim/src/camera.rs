@@ -17,6 +17,7 @@ const FRAME_PERIOD: Duration = Duration::from_nanos(33_333_333);
 const GAMMA: f32 = 2.2;
 const HARSH_JPEG_QUALITY: std::ops::Range<u8> = 55..85;
 const TONE_STEPS: usize = 4096;
+const TURN_STEPS: usize = 512;
 /// A dot that turns by less changes no pixel by half a level.
 const UNSEEN_TURN: f32 = 0.002;
 /// A prime, so that the noise repeats along no row or column.
@@ -56,7 +57,7 @@ impl SimCamera {
         let is_empty = world.has(Malfunction::NoModule);
         drop(world);
         let tones = std::array::from_fn(|step| {
-            (128.0 * 255.0 * (step as f32 / TONE_STEPS as f32).powf(GAMMA.recip())) as u16
+            (128.0 * 255.0 * (step as f32 / (TONE_STEPS - 1) as f32).powf(GAMMA.recip())) as u16
         });
         let mut glass_pixels = [Vec::new(), Vec::new()];
         let scenery = (0..WIDTH * HEIGHT)
@@ -74,7 +75,7 @@ impl SimCamera {
                     };
                     glass_pixels[usize::from(pixel.view.is_bare())].push(pixel);
                 }
-                backdrop.map(|light| tone(&tones, light))
+                [tone(&tones, backdrop[0]), tone(&tones, backdrop[1]), tone(&tones, backdrop[2])]
             })
             .collect();
         // In 8-bit levels. Three uniform draws add up to nearly a Gaussian of deviation 1.
@@ -94,13 +95,20 @@ impl SimCamera {
         let have_turned =
             turned.iter().zip(&self.painted.1).any(|(now, then)| (now - then).abs() > UNSEEN_TURN);
         let stale = if is_relit { 2 } else { usize::from(have_turned) };
-        for pixel in self.glass_pixels[..stale].iter().flatten() {
-            let colour = self.scene.glass(&world.glass, &pixel.view);
-            let level = |channel: usize| {
-                let light = colour[channel] * pixel.light * lamp[channel];
-                tone(&self.tones, pixel.backdrop[channel] + light)
-            };
-            self.scenery[pixel.index as usize] = [level(0), level(1), level(2)];
+        let colours: [Colour; TURN_STEPS] = std::array::from_fn(|step| {
+            let colour = self.scene.colour(&world.glass, step as f32 / (TURN_STEPS - 1) as f32);
+            [0, 1, 2].map(|channel| colour[channel] * lamp[channel])
+        });
+        for pixels in &self.glass_pixels[..stale] {
+            for pixel in pixels {
+                let (turned, clear) = self.scene.seen(&world.glass, &pixel.view);
+                let (colour, light) =
+                    (&colours[nearest::<TURN_STEPS>(turned)], clear * pixel.light);
+                let level = |channel: usize| {
+                    tone(&self.tones, pixel.backdrop[channel] + colour[channel] * light)
+                };
+                self.scenery[pixel.index as usize] = [level(0), level(1), level(2)];
+            }
         }
         if stale > 0 {
             self.painted = (Some(lamp), turned.clone());
@@ -157,7 +165,15 @@ impl SimCamera {
 }
 
 fn tone(tones: &[u16; TONE_STEPS], light: f32) -> u16 {
-    tones[((light * TONE_STEPS as f32) as i32).clamp(0, TONE_STEPS as i32 - 1) as usize]
+    tones[nearest::<TONE_STEPS>(light)]
+}
+
+/// Which of so many steps from 0 to 1, a power of two, is nearest to a share that is not negative.
+#[inline(always)]
+fn nearest<const STEPS: usize>(share: f32) -> usize {
+    // From 2^23 on, a float's last bit counts in ones. This is several times faster than a cast.
+    let whole = if share < 1.0 { share } else { 1.0 } * (STEPS - 1) as f32 + 8_388_608.0;
+    whole.to_bits() as usize % STEPS
 }
 
 impl Camera for SimCamera {

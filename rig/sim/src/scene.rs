@@ -150,23 +150,26 @@ impl Scene {
         view
     }
 
-    /// The colour of the glass in a view.
+    /// How far the crystal has turned in a view, and the share of the light that nothing else takes.
     #[inline(always)]
-    pub(crate) fn glass(&self, glass: &Glass, view: &View) -> Colour {
+    pub(crate) fn seen(&self, glass: &Glass, view: &View) -> (f32, f32) {
         let turned = |FourDots { first, shares: [a, b, c, d] }: &FourDots| {
             let (upper, lower) = (*first as usize, *first as usize + self.dots_across);
             let (upper, lower) = (&glass.turned[upper..upper + 2], &glass.turned[lower..lower + 2]);
             (a * upper[0] + b * upper[1]) + (c * lower[0] + d * lower[1])
         };
-        let transmission = glass.transmission(turned(&view.dots));
         let shade = if self.shadow_strength > 0.0 {
             self.shadow_strength * turned(&view.shadows)
         } else {
             0.0
         };
-        let light = view.clear * transmission * (1.0 - shade);
-        let [red, green, blue] = mix(self.tints[0], self.tints[1], transmission);
-        [red * light, green * light, blue * light]
+        (turned(&view.dots), view.clear * (1.0 - shade))
+    }
+
+    /// The colour of the glass where the crystal has turned this far.
+    pub(crate) fn colour(&self, glass: &Glass, turned: f32) -> Colour {
+        let transmission = glass.transmission(turned);
+        mix(self.tints[0], self.tints[1], transmission).map(|tint| tint * transmission)
     }
 }
 

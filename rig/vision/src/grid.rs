@@ -139,6 +139,7 @@ impl Grid {
     }
 
     /// Where a place lies between the corners, from 0 to 1 on each axis.
+    #[inline(always)]
     pub(crate) fn between_corners(&self, place: Point) -> Point {
         let span = self.layout.span();
         (place + self.shift(place.x / span.x, place.y / span.y)).component_div(&span)
@@ -156,19 +157,20 @@ impl Grid {
         along.flat_map(|u| [0.0, 1.0].map(|v| self.shift(u, v).amax())).fold(0.0, f32::max)
     }
 
+    #[inline(always)]
     fn shift(&self, u: f32, v: f32) -> Point {
+        let [top_left, top_right, bottom_right, bottom_left, top_bow, bottom_bow, curve] =
+            &self.warp;
         let bow = 4.0 * u * (1.0 - u);
         // 2.6 brings the S-curve's peak to 1.
-        let shares = [
-            (1.0 - u) * (1.0 - v),
-            u * (1.0 - v),
-            u * v,
-            (1.0 - u) * v,
-            bow * (1.0 - v),
-            bow * v,
-            bow * (2.0 * u - 1.0) * 2.6,
-        ];
-        self.warp.iter().zip(shares).map(|(term, share)| term * share).sum()
+        let bend = bow * (2.0 * u - 1.0) * 2.6;
+        let along = |axis: usize| {
+            let top = top_left[axis] * (1.0 - u) + top_right[axis] * u + top_bow[axis] * bow;
+            let bottom =
+                bottom_left[axis] * (1.0 - u) + bottom_right[axis] * u + bottom_bow[axis] * bow;
+            top * (1.0 - v) + bottom * v + curve[axis] * bend
+        };
+        Point::new(along(0), along(1))
     }
 
     pub(crate) fn project(&self, between_corners: Point) -> Point {

@@ -22,6 +22,7 @@ pub(crate) fn light(level: f32) -> f32 {
 }
 
 /// Interpolates between pixel centres. Outside the picture, its edge continues.
+#[inline(always)]
 pub(crate) fn colour_at(picture: &RgbImage, point: Point) -> Colour {
     let around = |at: f32, length: u32| {
         let at = at.max(0.0).min((length - 1) as f32);
@@ -74,8 +75,8 @@ pub(crate) fn colours_around(
     let offsets = spread(((grid.pixels_a_dot().min() * MEASURED_SHARE) as usize).clamp(2, 6));
     let mean = |place: Point| {
         let centre = grid.pixel(place);
-        let [across, down] =
-            [Point::x(), Point::y()].map(|axis| grid.pixel(place + axis * MEASURED_SHARE) - centre);
+        let across = grid.pixel(place + Point::x() * MEASURED_SHARE) - centre;
+        let down = grid.pixel(place + Point::y() * MEASURED_SHARE) - centre;
         let colour = |at: &Point| colour_at(picture, centre + across * at.x + down * at.y);
         offsets.iter().map(colour).sum::<Colour>() / offsets.len() as f32
     };

@@ -11,7 +11,7 @@ const MARGIN_DOTS: f32 = 5.0;
 /// The bands on either side of a cell's edge that are compared, in dot pitches.
 const EDGE_BAND: f32 = 0.4;
 /// What an edge counts for when it lies one dot inside its cell, as it does beside a dead line.
-const DEAD_LINE: f32 = 0.85;
+const DEAD_LINE: f64 = 0.85;
 
 /// A summed-area table, so that the mean of any box costs four look-ups.
 pub(crate) struct Straightened {
@@ -99,24 +99,29 @@ impl Straightened {
     pub(crate) fn edges_fit(&self, grid: &Grid, cell: Point) -> f32 {
         let [from, to] = self.bounds(grid, cell);
         let (size, band) = (to - from, EDGE_BAND * SAMPLES_A_DOT);
-        let edges = |axis: usize| {
+        let mut fit = 0.0;
+        for axis in [0, 1] {
             let other = 1 - axis;
             let (near, far) = (self.split(other, from[other]), self.split(other, to[other]));
-            let before = |at: f32| match (axis, self.split(axis, at)) {
-                (0, x) => self.sum_at(x, far) - self.sum_at(x, near),
-                (_, y) => self.sum_at(far, y) - self.sum_at(near, y),
-            };
-            // The mean of a band after a line at this place, less that of the band before it.
-            let rise = |at: f32| {
-                (before(at + band) - 2.0 * before(at) + before(at - band)) as f32
-                    / (band * size[other])
-            };
             let dot = size[axis] / CELL[axis];
-            let first = rise(from[axis]).max(DEAD_LINE * rise(from[axis] + dot));
-            let last = rise(to[axis]).min(DEAD_LINE * rise(to[axis] - dot));
-            first - last
-        };
-        edges(0) + edges(1)
+            // Across each line: the sum of a band after it, less that of the band before it.
+            let mut rises = [0.0; 4];
+            for (rise, line) in
+                rises.iter_mut().zip([from[axis], from[axis] + dot, to[axis], to[axis] - dot])
+            {
+                for (at, weight) in [(line - band, 1.0), (line, -2.0), (line + band, 1.0)] {
+                    *rise += weight
+                        * match (axis, self.split(axis, at)) {
+                            (0, x) => self.sum_at(x, far) - self.sum_at(x, near),
+                            (_, y) => self.sum_at(far, y) - self.sum_at(near, y),
+                        };
+                }
+            }
+            let [first, inside_first, last, inside_last] = rises;
+            let edges = first.max(DEAD_LINE * inside_first) - last.min(DEAD_LINE * inside_last);
+            fit += edges as f32 / (band * size[other]);
+        }
+        fit
     }
 
     /// A cell's top left and bottom right corner, in samples.

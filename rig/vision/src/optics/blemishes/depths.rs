@@ -10,7 +10,7 @@ use imageproc::region_labelling::{Connectivity, connected_components};
 use lcdrig_lcd::profile::Geometry;
 
 use super::patch::Patch;
-use crate::field::{deviation, median, quantile};
+use crate::field::{deviation, quantile};
 use crate::grid::Point;
 use crate::optics::Strengths;
 use crate::reference::blur;
@@ -106,12 +106,12 @@ impl Views {
         let levels =
             GrayImage::from_fn(width, height, |x, y| Luma([bare[(x, y)][0].round() as u8]));
         let ground = median_filter(&levels, reach, reach);
-        [-1.0, 1.0].map(|sign| {
-            let plane = Plane::from_fn(width, height, |x, y| {
-                Luma([sign * (light(bare[(x, y)][0] / f32::from(ground[(x, y)][0].max(1))) - 1.0)])
-            });
-            Depths::new(self, deviation(&plane), plane, LEAST_DEPTH, sign < 0.0)
-        })
+        let lighter = Plane::from_fn(width, height, |x, y| {
+            Luma([light(bare[(x, y)][0] / f32::from(ground[(x, y)][0].max(1))) - 1.0])
+        });
+        let (noise, darker) = (deviation(&lighter), combined(&lighter, &lighter, |it, _| -it));
+        [(darker, true), (lighter, false)]
+            .map(|(plane, is_dark)| Depths::new(self, noise, plane, LEAST_DEPTH, is_dark))
     }
 
     /// Where the crystal turns less than at the same place in the cells nearby.
@@ -120,6 +120,7 @@ impl Views {
         let changes =
             combined(&self.on, &self.off, |on, off| (light(on / off.max(1.0)) - 1.0).abs());
         let (mut plane, mut inside) = (Plane::new(changes.width(), changes.height()), Vec::new());
+        let mut nearby = Vec::with_capacity(PEERS);
         for (x, y, depth) in plane.enumerate_pixels_mut() {
             let at = self.millimetres(x, y);
             if (0..2).any(|axis| !(0.0..geometry.active_area[axis] as f32).contains(&at[axis])) {
@@ -130,12 +131,15 @@ impl Views {
             let in_cell = |other: usize| {
                 let x = x as f32 + (other as f32 - column as f32) * pitch[0] / self.step;
                 let sample = |x: f32| changes[((x as u32).min(changes.width() - 1), y)][0];
-                let change = sample(x) + (sample(x + 1.0) - sample(x)) * x.fract();
+                let change = sample(x) + (sample(x + 1.0) - sample(x)) * (x - x as i32 as f32);
                 change / strengths.cells[row * size.columns() + other]
             };
             let first = column.saturating_sub(PEERS / 2).min(size.columns().saturating_sub(PEERS));
             let peers = (first..size.columns()).take(PEERS).filter(|&other| other != column);
-            depth[0] = median(peers.map(in_cell)) - in_cell(column);
+            nearby.clear();
+            nearby.extend(peers.map(in_cell));
+            nearby.sort_unstable_by(f32::total_cmp);
+            depth[0] = nearby.get(nearby.len() / 2).unwrap_or(&0.0) - in_cell(column);
             inside.push(depth[0]);
         }
         Depths::new(self, deviation(&inside), plane, LEAST_DEPTH_ON, true)
@@ -170,6 +174,9 @@ impl<'a> Depths<'a> {
     /// Each place that passes the threshold, with its fringe.
     pub(super) fn patches(&self) -> Vec<Patch> {
         let Self { views, plane, threshold, is_dark, .. } = self;
+        if plane.iter().all(|depth| depth <= threshold) {
+            return Vec::new();
+        }
         let marked = GrayImage::from_fn(plane.width(), plane.height(), |x, y| {
             Luma([u8::from(plane[(x, y)][0] > 0.7 * threshold)])
         });
