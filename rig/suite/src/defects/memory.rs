@@ -7,7 +7,7 @@ use lcdrig_lcd::{CELL_WIDTH, Damage, Emulator, Memory, Profile};
 use lcdrig_reports::record::Defect;
 
 use super::Read;
-use super::glass::{Comparison, Photograph};
+use super::pictures::{Comparison, Photograph};
 use super::suspect::{Aspect, Suspect};
 
 /// Of the dots that showed the wrong thing, a cause may leave one in this many unexplained.

@@ -4,6 +4,7 @@ mod causes;
 mod finding;
 mod glass;
 mod memory;
+mod pictures;
 mod suspect;
 mod weak;
 
@@ -13,7 +14,7 @@ use lcdrig_lcd::{Dot, Profile};
 use lcdrig_reports::record::Defect;
 
 pub(crate) use self::finding::{BusFault, Circumstances, Finding, Read};
-use self::glass::{Comparison, History, Photograph};
+use self::pictures::{Comparison, History, Photograph};
 use self::suspect::Suspect;
 
 /// In percent. A dot that responds less is dead, and one that responds more is weak.

@@ -4,21 +4,21 @@ use std::time::Duration;
 
 use lcdrig_bench::BenchError;
 use lcdrig_input::Time;
-use lcdrig_protocol::{Op, Reply};
+use lcdrig_protocol::Op;
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Check;
 use lcdrig_vision::VisionError;
 use lcdrig_vision::optics::Estimate;
 
 use super::gauged::Gauged;
+use super::readback::{byte_of, compared, reads};
 use super::session::{Progress, Session};
 use super::station::Halt;
 use crate::Plan;
-use crate::defects::{Finding, Read};
-use crate::script::{Attempt, Gauge, POLLING_MILLISECONDS, Probe, StoredByte};
+use crate::defects::Finding;
+use crate::script::{Gauge, POLLING_MILLISECONDS, Probe};
 
 const BUSY_FLAG: u8 = 0x80;
-const BYTES_NAMED: usize = 3;
 
 /// A check, and what it adds to the list of defects.
 pub(super) type Judged = (Check, Option<Finding>);
@@ -157,26 +157,6 @@ impl Session {
             }
         }))
     }
-
-    fn shortest(&mut self, attempts: &[Attempt]) -> Result<Gauged, Unjudged> {
-        let mut working = 0;
-        for Attempt { ops, bytes, floor, .. } in attempts {
-            self.station.check_not_stopped()?;
-            self.floor += *floor;
-            match self.station.send(ops) {
-                Ok(replies) if !reads(&replies, bytes)?.iter().any(Read::is_wrong) => working += 1,
-                // A missed strobe can leave a 4-bit bus out of step.
-                Ok(_) | Err(Halt::Module(_)) => break,
-                Err(halt) => return Err(halt.into()),
-            }
-        }
-        let (Some(first), Some(last)) = (attempts.first(), attempts[..working].last()) else {
-            return Err(Unjudged::no_response("writes are lost at the datasheet's timing"));
-        };
-        let end = if working == attempts.len() { "; the bench can go no shorter" } else { "" };
-        let remark = format!("a margin of {} ns{end}", first.nanos - last.nanos);
-        Ok(Gauged::plain(last.nanos.into()).remarking(remark))
-    }
 }
 
 /// The check of this name that had nothing to compare, unless that ends the test.
@@ -186,38 +166,5 @@ pub(super) fn ended(name: &str, unjudged: Unjudged) -> Result<Judged, Halt> {
         Unjudged::Ended(outcome, detail, finding) => {
             Ok((Check::new(name, outcome, detail), finding.map(|boxed| *boxed)))
         }
-    }
-}
-
-fn reads(replies: &[Reply], bytes: &[StoredByte]) -> Result<Vec<Read>, BenchError> {
-    let read = |&StoredByte { reply, memory, address, expected, mask }: &StoredByte| {
-        Ok(Read {
-            memory,
-            address,
-            expected: expected & mask,
-            found: byte_of(replies.get(reply))? & mask,
-        })
-    };
-    bytes.iter().map(read).collect()
-}
-
-fn compared(name: &str, reads: Vec<Read>) -> Judged {
-    let words = |Read { memory, address, expected, found }: &Read| {
-        format!("{memory} {address:02X} reads {found:02X}, not {expected:02X}")
-    };
-    let (wrong, count) =
-        (Vec::from_iter(reads.iter().filter(|it| it.is_wrong()).map(words)), reads.len());
-    if wrong.is_empty() {
-        return (Check::new(name, Outcome::Pass, format!("{count} bytes are as written")), None);
-    }
-    let first = wrong[..wrong.len().min(BYTES_NAMED)].join("; ");
-    let detail = format!("{} of {count} bytes differ: {first}", wrong.len());
-    (Check::new(name, Outcome::Fail, detail), Some(Finding::Readback(reads)))
-}
-
-fn byte_of(reply: Option<&Reply>) -> Result<u8, BenchError> {
-    match reply {
-        Some(&Reply::Byte(byte)) => Ok(byte),
-        _ => Err(BenchError::new("link", "a read brought no byte")),
     }
 }

@@ -7,6 +7,7 @@ mod optics;
 mod product;
 mod references;
 mod search;
+mod serial;
 mod steps;
 mod text;
 mod timing;

@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use lcdrig_bench::Bus;
 use lcdrig_lcd::Transfer;
-use lcdrig_lcd::profile::Interface::{I2c, Parallel, Serial};
-use lcdrig_lcd::serial::{BAUD_RATES, Command, PREFIX};
+use lcdrig_lcd::profile::Interface::{I2c, Parallel};
 use lcdrig_protocol::{Register, Width};
 
 use super::writer::{Mistake, Writer, mistake};
@@ -108,32 +107,6 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn send(&mut self, bytes: &[u8]) -> Result<(), Mistake> {
-        self.require_interface(&[Serial], "`send`")?;
-        self.traffic(&[Transfer::Send(bytes.to_vec())])
-    }
-
-    /// Only of these two commands does the sheet promise that a wrong parameter is disregarded.
-    fn send_illegal(&mut self, bytes: &[u8]) -> Result<(), Mistake> {
-        let is_illegal = match *bytes {
-            [PREFIX, code, value] => match Command::from_code(code) {
-                Some(Command::SetBaud) => BAUD_RATES.iter().all(|rate| rate.0 != value),
-                Some(Command::SetAddress) => value & 1 == 1,
-                _ => false,
-            },
-            _ => false,
-        };
-        if !is_illegal {
-            let mend = "give one FE 61 with no rate's number, or one FE 62 with an odd address";
-            return mistake("the sheet does not promise that this is disregarded", mend);
-        }
-        self.send(bytes)?;
-        self.excuse_violations();
-        // A faulty module may store it all the same.
-        self.script.eeprom_writes += 1;
-        Ok(())
-    }
-
     fn reset(&mut self) -> Result<(), Mistake> {
         self.require_interface(&[I2c], "`reset`")?;
         if !self.bench.has_reset() {
@@ -156,21 +129,11 @@ impl Writer<'_> {
         self.driver.wait(time);
     }
 
-    fn traffic(&mut self, transfers: &[Transfer]) -> Result<(), Mistake> {
+    pub(super) fn traffic(&mut self, transfers: &[Transfer]) -> Result<(), Mistake> {
         transfers.iter().for_each(|transfer| self.driver.transfer(transfer));
         if self.driver.module().is_mid_transfer() {
             return mistake("these bytes end in the middle of a command", "add its parameters");
         }
-        Ok(())
-    }
-
-    fn baud(&mut self, baud: u32) -> Result<(), Mistake> {
-        self.require_interface(&[Serial], "`baud`")?;
-        if self.bench.wiring.bus != Bus::Uart {
-            let reason = format!("this bench reaches the module over {}", self.bench.wiring.bus);
-            self.bench_lacks("baud", reason);
-        }
-        self.driver.set_baud(baud);
         Ok(())
     }
 }
