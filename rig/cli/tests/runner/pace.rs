@@ -38,3 +38,14 @@ fn a_camera_that_cannot_film_waits_for_the_slowest_glass() {
     let names = Vec::from_iter(unmade.map(|check| check.name.as_str()));
     assert_eq!(names, ["backlight-flicker", "turn-on-time", "turn-off-time"]);
 }
+
+#[test]
+fn a_grid_that_is_a_little_off_in_a_corner_fails_no_good_unit() {
+    for seed in [437, 504, 791, 857] {
+        let suite = started("{ expect = 'clean-glass', down_to = 0.4 }");
+        assert_eq!(
+            Setup { part: SERIAL, seed, suite: &suite, ..USUAL }.run().0.verdict,
+            Verdict::Pass
+        );
+    }
+}

@@ -102,7 +102,8 @@ impl Blemishes {
         for patch in with_dots_on.patches() {
             let blemish = patch.blemish(views.blur);
             let is_known = patches.iter().any(|known| known.is_near(&patch, 2.0 * views.blur));
-            let is_misfit = patch.share_where(|at| is_on_rim(at, geometry)) >= MOSTLY;
+            let is_misfit = patch.share_where(|at| is_on_rim(at, geometry)) >= MOSTLY
+                || blemish.shape == Shape::Line && runs_along_dots(&patch, geometry);
             let cuts = |&(_, centre): &(Dot, _)| {
                 patch.distance_to(centre) < reach && with_dots_on.is_uneven_within(centre, geometry)
             };
@@ -127,6 +128,16 @@ impl Blemishes {
             thinnest_line: patch::width_for(dark.certain(), views.blur).into(),
         })
     }
+}
+
+/// Whether a sliver follows the edge of a row or a column of dots, as a grid that is off leaves one.
+fn runs_along_dots(patch: &Patch, geometry: &Geometry) -> bool {
+    [0, 1].into_iter().any(|axis| {
+        let ([from, to], pitch) = (patch.bounds(axis).map(f64::from), geometry.dot_pitch[axis]);
+        let in_cell = ((from + to) / 2.0).rem_euclid(geometry.character_pitch[axis]);
+        let from_centre = in_cell.rem_euclid(pitch) - geometry.dot_size[axis] / 2.0;
+        to - from < pitch / 2.0 && from_centre.abs() > (0.5 - RIM_DOTS) * pitch
+    })
 }
 
 /// Whether a point, in millimetres, is at the edge of a cell or between cells.

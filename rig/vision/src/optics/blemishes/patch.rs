@@ -66,6 +66,11 @@ impl Patch {
         self.core.iter().map(|own| (own - Point::from(point)).norm()).fold(f32::MAX, f32::min)
     }
 
+    /// The least and the greatest that its core reaches along an axis.
+    pub(super) fn bounds(&self, axis: usize) -> [f32; 2] {
+        [0.0, 1.0].map(|share| quantile(self.core.iter().map(|point| point[axis]), share))
+    }
+
     /// Of its core.
     pub(super) fn share_where(&self, holds: impl Fn(Point) -> bool) -> f32 {
         mean(self.core.iter().map(|&point| f32::from(holds(point))))
