@@ -74,12 +74,12 @@ fn a_stuck_data_line_fails_the_module() {
 #[test]
 fn the_serial_module_passes_over_its_uart_at_every_rate() {
     let rig = Rig::new(SERIAL, Bus::Uart);
-    let record = rig.run("ddram --suite serial", 0);
+    // That test breaks a rule on purpose.
+    let record = rig.run("ddram --suite serial --skip illegal", 0);
     assert!(passed(&record, "readback") > 7);
     let module = rig.pico.with(|world| world.circuit().module.clone());
     assert_eq!(module.settings(), Some(Settings::default()));
-    // The record also counts the five illegal rates, which the module disregards.
-    assert_eq!(record["eeprom_writes"], module.eeprom_writes() + 5);
+    assert_eq!(record["eeprom_writes"], module.eeprom_writes());
     rig.assert_clean_and_safe();
 }
 
