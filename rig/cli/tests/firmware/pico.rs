@@ -2,8 +2,8 @@
 
 use std::io::{Read, Write};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{mem, thread};
 
 use lcdrig_protocol::frame::{Decoder, Tag};
 use lcdrig_protocol::message::Request;
@@ -33,6 +33,9 @@ pub(crate) struct World {
     slave: TTYPort,
     /// A real time, and the chip's then.
     origin: (Instant, Duration),
+    /// What has come of the host's next frame.
+    frame: Vec<u8>,
+    last_request: Option<Tag>,
 }
 
 /// The emulator cannot leave its thread, so others send it errands.
@@ -85,6 +88,8 @@ impl World {
             master,
             slave,
             origin: (Instant::now(), Duration::ZERO),
+            frame: vec![],
+            last_request: None,
         }
     }
 
@@ -119,16 +124,7 @@ impl World {
         let mut bytes = [0; 1024];
         let count = self.master.read(&mut bytes).unwrap_or(0);
         let due = self.origin.1 + self.origin.0.elapsed();
-        let (fabric, host_baud) = (&mut self.chip.fabric, self.master.baud_rate().unwrap());
-        let baud = fabric.baud(0).filter(|baud| baud.abs_diff(host_baud) < host_baud / 50);
-        for &byte in &bytes[..count] {
-            if let Some(Ok((tag, Request::Batch(_)))) = self.decoder.push(byte) {
-                self.batches.push(tag);
-            }
-            for byte in (self.to_chip)(byte).into_iter().filter(|_| baud.is_some()) {
-                fabric.uarts[0].incoming.send(due, host_baud, byte);
-            }
-        }
+        bytes[..count].iter().for_each(|&byte| self.take_from_host(byte, due));
         self.chip.run_until(due.min(self.chip.fabric.now() + SLICE));
         if let Some(mut mishap) = self.mishap.take()
             && !mishap(self)
@@ -145,5 +141,28 @@ impl World {
             let _ = self.master.write_all(&sent);
         }
         now >= due
+    }
+
+    /// The host repeats a request by its own clock. For a chip that has fallen behind, the repeats
+    /// would queue up on the wire and in its future, and keep the next request waiting until the
+    /// host gives up. So a repeat comes at the chip's time, and is lost if the wire is in use.
+    fn take_from_host(&mut self, byte: u8, due: Duration) {
+        self.frame.push(byte);
+        let Some(decoded) = self.decoder.push::<Request>(byte) else { return };
+        if let Ok((tag, Request::Batch(_))) = decoded {
+            self.batches.push(tag);
+        }
+        let tag = decoded.ok().map(|(tag, _)| tag);
+        let is_repeat = tag.is_some() && mem::replace(&mut self.last_request, tag) == tag;
+        let (fabric, host_baud) = (&mut self.chip.fabric, self.master.baud_rate().unwrap());
+        let (frame, now) = (mem::take(&mut self.frame), fabric.now());
+        let is_heard = fabric.baud(0).is_some_and(|baud| baud.abs_diff(host_baud) < host_baud / 50);
+        let wire = &mut fabric.uarts[0].incoming;
+        if is_repeat && wire.is_in_use(now) {
+            return;
+        }
+        for byte in frame.into_iter().flat_map(&mut self.to_chip).filter(|_| is_heard) {
+            wire.send(if is_repeat { now } else { due }, host_baud, byte);
+        }
     }
 }

@@ -30,6 +30,10 @@ impl Wire {
         self.0.push_back((start + wire_time(10, baud), byte));
     }
 
+    pub(crate) fn is_in_use(&self, now: Duration) -> bool {
+        self.0.back().is_some_and(|(end, _)| *end > now)
+    }
+
     pub(crate) fn arrived(&mut self, now: Duration) -> Option<u8> {
         self.0.front().filter(|(end, _)| *end <= now)?;
         self.0.pop_front().map(|(_, byte)| byte)
