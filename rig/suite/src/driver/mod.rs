@@ -18,8 +18,9 @@ use lcdrig_protocol::{Op, Register, Width};
 
 pub(crate) use self::parallel::EDGES_NANOS;
 
+pub(crate) const BUSY_FLAG: u8 = 0x80;
 const CLEAR: u8 = 0x01;
-const ENTRY_INCREMENT: u8 = 0x06;
+pub(crate) const ENTRY_INCREMENT: u8 = 0x06;
 const DISPLAY_OFF: u8 = 0x08;
 const DISPLAY_ON: u8 = 0x0C;
 const BLINK: u8 = 0x01;

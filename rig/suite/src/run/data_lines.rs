@@ -10,10 +10,10 @@ use lcdrig_protocol::{BusTiming, Op, Register, Reply, Width};
 use super::station::{Halt, Station};
 use crate::Plan;
 use crate::defects::BusFault;
+use crate::driver::BUSY_FLAG;
 
 /// The counter goes round these in the one-line mode of power-on.
 const ADDRESSES: u8 = 80;
-const BUSY: u8 = 0x80;
 /// A host that stalls may miss one.
 const CLEARS: usize = 4;
 /// Enough for a write at a third of the typical oscillator.
@@ -51,7 +51,7 @@ pub(super) fn examine(station: &mut Station, plan: &Plan) -> Result<Option<BusFa
     else {
         return Ok(None);
     };
-    let was_clearing = clearing.iter().any(|status| status & BUSY != 0);
+    let was_clearing = clearing.iter().any(|status| status & BUSY_FLAG != 0);
     let wired = if plan.bench.wiring.bus == Bus::FourBit { 0xF0 } else { 0xFF };
     Ok(Echo {
         statuses: statuses.as_chunks().0.to_vec(),
@@ -87,7 +87,7 @@ impl Echo {
         let carried = |byte| fault.map_or(byte, |fault| fault.carry(byte));
         let is_status = |found: u8, sent: u8| {
             let flagged = match fault {
-                Some(BusFault::Flag(high)) => sent & !BUSY | u8::from(high) << 7,
+                Some(BusFault::Flag(high)) => sent & !BUSY_FLAG | u8::from(high) << 7,
                 _ => sent,
             };
             (found ^ carried(flagged)) & self.wired == 0
@@ -101,7 +101,7 @@ impl Echo {
         let mut support = 0;
         for (before, &[early, idle]) in (0..).zip(&self.statuses) {
             let counts = [before, (before + 1) % ADDRESSES];
-            let is_busy = counts.iter().any(|count| is_status(early, BUSY | count));
+            let is_busy = counts.iter().any(|count| is_status(early, BUSY_FLAG | count));
             // A host that stalls may miss the flag.
             if !is_status(idle, counts[1])
                 || !is_busy && !counts.iter().any(|&it| is_status(early, it))

@@ -16,9 +16,8 @@ use super::session::{Progress, Session};
 use super::station::Halt;
 use crate::Plan;
 use crate::defects::Finding;
+use crate::driver::BUSY_FLAG;
 use crate::script::{Gauge, POLLING_MILLISECONDS, Probe};
-
-const BUSY_FLAG: u8 = 0x80;
 
 /// A check, and what it adds to the list of defects.
 pub(super) type Judged = (Check, Option<Finding>);

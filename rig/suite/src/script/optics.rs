@@ -1,7 +1,5 @@
 //! The steps that measure the glass with the camera.
 
-use std::time::Duration;
-
 use lcdrig_input::Time;
 use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::{Interface, Typical};
@@ -9,6 +7,7 @@ use lcdrig_lcd::serial::{PREFIX, Settings};
 use lcdrig_reports::record::{Limit, Origin};
 
 use super::checks::{Gauging, rig_default};
+use super::timing::milliseconds;
 use super::writer::{Mistake, Writer, mistake};
 use super::{Gauge, Optic, Probe};
 use crate::file::step::OfGlass;
@@ -198,7 +197,6 @@ impl Writer<'_> {
 
 /// With no maximum given, twice the typical time.
 fn slowest(rated: Typical<Time>) -> Option<Limit> {
-    let milliseconds = |time: Duration| time.as_secs_f64() * 1e3;
     let given = rated.max.map(|max| Limit::new(milliseconds(max.0), Origin::Datasheet));
     given.or(rig_default(milliseconds(2 * rated.typ.0)))
 }

@@ -9,7 +9,7 @@ use lcdrig_reports::record::{Limit, Origin};
 use super::checks::Gauging;
 use super::writer::{Mistake, Writer};
 use super::{Attempt, Gauge, StoredByte};
-use crate::driver::EDGES_NANOS;
+use crate::driver::{EDGES_NANOS, ENTRY_INCREMENT};
 use crate::file::step::OfBus;
 
 /// The busy flag is polled, so its fall is seen up to this late or early.
@@ -17,7 +17,6 @@ pub(crate) const POLLING_MILLISECONDS: f64 = 0.01;
 /// A stall can only lengthen a busy time, so the shortest of several is the true one.
 const TRIES_IF_STALLING: usize = 8;
 const HOME: u8 = 0x02;
-const ENTRY_INCREMENT: u8 = 0x06;
 /// One cycle of the Pico, and its shortest pulse.
 const STEP_NANOS: usize = 8;
 const LEAST_PULSE_NANOS: u32 = 16;
@@ -133,7 +132,7 @@ impl Writer<'_> {
     }
 }
 
-fn milliseconds(time: Duration) -> f64 {
+pub(super) fn milliseconds(time: Duration) -> f64 {
     time.as_secs_f64() * 1e3
 }
 
