@@ -1,87 +1,58 @@
 //! Self-contained pages. The templates escape everything that a user wrote.
 
-use minijinja::value::Serde;
-use minijinja::{Environment, Error, Value, context};
+use std::sync::LazyLock;
 
-use crate::chart::Chart;
-use crate::figure::Figure;
-use crate::record::{Check, Test};
-use crate::{Outcome, Record};
+use jiff::Timestamp;
+use minijinja::{Environment, Error, Value};
 
-const TEMPLATES: [(&str, &str); 5] = [
-    ("page.html", include_str!("../templates/page.html")),
-    ("style.css", include_str!("../templates/style.css")),
-    ("plots.html", include_str!("../templates/plots.html")),
-    ("report.html", include_str!("../templates/report.html")),
-    ("index.html", include_str!("../templates/index.html")),
-];
-
-/// One line of a page that lists runs.
-#[derive(Clone, Debug)]
-pub struct IndexEntry<'a> {
-    record: &'a Record,
-    folder: String,
-    remark: String,
+macro_rules! templates {
+    ($($name:literal),+) => { [$(($name, include_str!(concat!("../templates/", $name)))),+] };
 }
 
-impl<'a> IndexEntry<'a> {
-    /// `folder` is the name of the run's folder, which lies beside the page.
-    pub fn new(record: &'a Record, folder: impl Into<String>, remark: impl Into<String>) -> Self {
-        Self { record, folder: folder.into(), remark: remark.into() }
-    }
-}
+const TEMPLATES: [(&str, &str); 14] = templates!(
+    "page.html",
+    "style.css",
+    "plots.html",
+    "report.html",
+    "index.html",
+    "tables.html",
+    "table.js",
+    "overview.css",
+    "lot.html",
+    "sheet.html",
+    "sheet.css",
+    "merged.html",
+    "runs.html",
+    "summary.md"
+);
 
-pub(crate) fn report(record: &Record) -> Result<String, Error> {
-    let evidence = |test: &Test, check: &Check| {
-        let picture = check.picture.as_ref()?;
-        let figure = Serde(Figure::new(picture, &record.glass));
-        Some(context! { figure, jpeg => &picture.jpeg, test => &test.name })
-    };
-    let tests = record.tests.iter().map(|test| {
-        let evidence = test.checks.iter().find_map(|check| evidence(test, check));
-        let curve = test.checks.iter().rev().find_map(|check| check.curve.as_ref());
-        let (chart, axes) = (curve.and_then(Chart::new), curve.map(|curve| &curve.axes));
-        context! { record => Serde(test), evidence, chart => Serde(chart), axes => Serde(axes) }
-    });
-    // The picture with the most wrong dots is the likeliest to show every defect.
-    let checks = record.tests.iter().flat_map(|test| test.checks.iter().map(move |c| (test, c)));
-    let has_relative =
-        checks.clone().any(|(_, it)| it.measurement.as_ref().is_some_and(|it| it.relative));
-    let worst = (checks.rev())
-        .filter(|(_, check)| check.outcome == Outcome::Fail)
-        .max_by_key(|(_, check)| check.picture.as_ref().map(|picture| picture.wrong.len()));
-    let page = context! {
-        record => Serde(record),
-        simulated => record.simulated,
-        has_relative,
-        summary => record.summary(),
-        started => record.started.strftime("%Y-%m-%d %H:%M:%S UTC").to_string(),
-        evidence => worst.and_then(|(test, check)| evidence(test, check)),
-        tests => tests.collect::<Vec<Value>>(),
-    };
-    render("report.html", page)
-}
-
-pub(crate) fn index(title: &str, summary: &str, entries: &[IndexEntry]) -> Result<String, Error> {
-    let runs = entries.iter().map(|IndexEntry { record, folder, remark }| {
-        context! { record => Serde(record), folder, remark }
-    });
-    let simulated = entries.iter().any(|entry| entry.record.simulated);
-    render(
-        "index.html",
-        context! { title, summary, simulated, runs => runs.collect::<Vec<Value>>() },
-    )
-}
-
-fn render(name: &str, page: Value) -> Result<String, Error> {
+static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
     let mut environment = Environment::new();
-    for (name, template) in TEMPLATES {
-        environment.add_template(name, template)?;
-    }
+    environment.set_loader(|name| {
+        Ok(TEMPLATES.iter().find(|(known, _)| *known == name).map(|(_, text)| (*text).to_owned()))
+    });
     environment.add_filter("base64", |text: &str| {
         // Escaping would make each `/` six bytes long.
         let plain = |c: &char| c.is_ascii_alphanumeric() || "+/=".contains(*c);
         Value::from_safe_string(text.chars().filter(plain).collect::<String>())
     });
-    environment.get_template(name)?.render(page)
+    environment.add_filter("minute", |time: &str| {
+        time.parse().map_or(time.to_owned(), |it: Timestamp| it.strftime("%F %H:%M").to_string())
+    });
+    environment.add_filter("markdown", markdown);
+    environment
+});
+
+pub(crate) fn render(name: &str, page: Value) -> Result<String, Error> {
+    ENVIRONMENT.get_template(name)?.render(page)
+}
+
+/// CommonMark lets a backslash take the meaning from any ASCII punctuation.
+fn markdown(text: &str) -> String {
+    let escaped = |c: char| match c {
+        _ if c.is_ascii_punctuation() => format!("\\{c}"),
+        _ if c.is_control() => " ".to_owned(),
+        _ => c.to_string(),
+    };
+    text.chars().map(escaped).collect()
 }

@@ -1,17 +1,28 @@
-//! The record of a run, and everything that is drawn from it. `docs/records.md` describes the format.
+//! The records of runs and lots, their store, and everything that is drawn from them.
+//! `docs/records.md` describes the formats.
 
 mod cells;
-mod chart;
+mod digest;
 mod error;
 mod figure;
+mod files;
 mod html;
 mod junit;
+pub mod lot;
+mod measurements;
+mod merge;
+mod plot;
 pub mod record;
+mod run_page;
+mod sheet;
 mod store;
 mod summary;
 
 pub use cells::draw_wrong_cells;
 pub use error::ReportError;
-pub use html::IndexEntry;
+pub use files::name_part;
+pub use merge::{Collection, Overview, Trouble};
 pub use record::{Outcome, Record, Verdict};
+pub use run_page::IndexEntry;
+pub use sheet::Question;
 pub use store::{RunFolder, write_index};

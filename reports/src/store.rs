@@ -1,37 +1,43 @@
-//! Records and reports on disk. Nothing that a run stored is ever overwritten.
+//! A run's folder. No run ever overwrites what another stored.
 
 use std::fs;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 
 use crate::error::Cause;
-use crate::{IndexEntry, Record, ReportError, html, junit};
+use crate::files::{draw, make_folder, name_part, store, sync_name};
+use crate::lot::Answer;
+use crate::record::stored_profile;
+use crate::{IndexEntry, Record, ReportError, junit, run_page, sheet};
 
-const LONGEST_NAME_PART: usize = 40;
+pub(crate) const RECORD: &str = "record.json";
+pub(crate) const REPORT: &str = "report.html";
+pub(crate) const SHEET: &str = "feedback.html";
+pub(crate) const INDEX: &str = "index.html";
 
 /// A new folder for one run's files.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct RunFolder {
-    path: PathBuf,
+    pub(crate) path: PathBuf,
 }
 
 impl RunFolder {
     /// Makes the folder below `parent`. Call it before the run, to learn early that it cannot be made.
     pub fn create(parent: &Path, module: &str, unit: &str) -> Result<Self, ReportError> {
-        fs::create_dir_all(parent).map_err(|cause| ReportError::new(parent, cause))?;
-        let time = Timestamp::now().strftime("%Y%m%dT%H%M%SZ");
-        let name = format!("{time}_{}_{}", name_part(module), name_part(unit));
+        make_folder(parent)?;
+        let name = folder_name(Timestamp::now(), module, unit);
         let (mut path, mut copy) = (parent.join(&name), 1);
-        loop {
-            match fs::create_dir(&path) {
-                Ok(()) => return Ok(Self { path }),
-                Err(cause) if cause.kind() == ErrorKind::AlreadyExists => copy += 1,
-                Err(cause) => return Err(ReportError::new(&path, cause)),
+        while let Err(cause) = fs::create_dir(&path) {
+            if cause.kind() != ErrorKind::AlreadyExists {
+                return Err(ReportError::new(&path, cause));
             }
+            copy += 1;
             path = parent.join(format!("{name}_{copy}"));
         }
+        sync_name(&path);
+        Ok(Self { path })
     }
 
     /// Where it is.
@@ -39,18 +45,47 @@ impl RunFolder {
         &self.path
     }
 
+    /// Writes and syncs `record.json` alone. A failure leaves the one that was kept before.
+    pub fn keep(&self, record: &Record) -> Result<(), ReportError> {
+        store(self.path.join(RECORD), serde_json::to_string_pretty(record)).map(drop)
+    }
+
     /// Writes `record.json`, `junit.xml`, `report.html` and each trace, and returns the page's path.
     pub fn write(&self, record: &Record) -> Result<PathBuf, ReportError> {
-        write(self.path.join("record.json"), serde_json::to_string_pretty(record))?;
-        write(self.path.join("junit.xml"), junit::render(record))?;
+        self.keep(record)?;
+        self.draw(record)
+    }
+
+    /// Writes the supplier's feedback sheet, with no answers from an inspector.
+    pub fn write_sheet(&self, record: &Record) -> Result<(), ReportError> {
+        self.draw_sheet(record, &[])
+    }
+
+    pub(crate) fn draw(&self, record: &Record) -> Result<PathBuf, ReportError> {
+        draw(self.path.join("junit.xml"), junit::render(record))?;
         for (number, test) in (1..).zip(&record.tests) {
             if let Some(trace) = &test.trace {
                 let name = format!("{number}_{}.trace", name_part(&test.name.replace("::", "-")));
-                write(self.path.join(name), Ok::<_, Cause>(trace.trim_end().to_owned()))?;
+                draw(self.path.join(name), Ok::<_, Cause>(trace.trim_end().to_owned()))?;
             }
         }
-        write(self.path.join("report.html"), html::report(record))
+        draw(self.path.join(REPORT), run_page::report(record))
     }
+
+    /// A record from before profiles were stored has no sheet, unless its module is built in.
+    pub(crate) fn draw_sheet(
+        &self,
+        record: &Record,
+        answers: &[Answer],
+    ) -> Result<(), ReportError> {
+        let profile = stored_profile(record.profile.as_deref(), &record.module);
+        let page = profile.map(|profile| sheet::of_unit(&profile, record, answers));
+        page.map_or(Ok(()), |page| draw(self.path.join(SHEET), page).map(drop))
+    }
+}
+
+pub(crate) fn folder_name(time: Timestamp, module: &str, name: &str) -> String {
+    format!("{}_{}_{}", time.strftime("%Y%m%dT%H%M%SZ"), name_part(module), name_part(name))
 }
 
 /// Writes `index.html` into the folder that holds these runs, and returns its path.
@@ -60,22 +95,5 @@ pub fn write_index(
     summary: &str,
     entries: &[IndexEntry],
 ) -> Result<PathBuf, ReportError> {
-    write(folder.join("index.html"), html::index(title, summary, entries))
-}
-
-/// Writes beside the file and renames, so that a crash leaves it whole or absent.
-fn write(path: PathBuf, text: Result<String, impl Into<Cause>>) -> Result<PathBuf, ReportError> {
-    let text = text.map_err(|cause| ReportError::new(&path, cause))?;
-    let draft = path.with_extension("part");
-    fs::File::create(&draft)
-        .and_then(|mut file| writeln!(file, "{text}").and_then(|()| file.sync_all()))
-        .and_then(|()| fs::rename(&draft, &path))
-        .map_err(|cause| ReportError::new(&path, cause))?;
-    Ok(path)
-}
-
-/// Keeps to what is safe in a file name and in a link, on every system.
-fn name_part(text: &str) -> String {
-    let safe = |c: char| if c.is_ascii_alphanumeric() { c } else { '-' };
-    text.chars().take(LONGEST_NAME_PART).map(safe).collect()
+    draw(folder.join(INDEX), run_page::index(title, summary, entries))
 }

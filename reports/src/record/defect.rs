@@ -32,6 +32,9 @@ pub struct Defect {
 }
 
 impl Defect {
+    /// The kind of one that an inspector found.
+    pub const BY_EYE: &str = "visual";
+
     /// A major defect with no place.
     pub fn major(kind: impl Into<String>, detail: impl Into<String>) -> Self {
         let class = "major".to_owned();
@@ -41,5 +44,15 @@ impl Defect {
     /// Its diagnosis, or its kind in a record that has none.
     pub fn headline(&self) -> &str {
         if self.diagnosis.is_empty() { &self.kind } else { &self.diagnosis }
+    }
+
+    /// Its cause without the place, or its kind if no cause is known.
+    pub(crate) fn cause_name(&self) -> &str {
+        self.cause.as_deref().and_then(|cause| cause.split(':').next()).unwrap_or(&self.kind)
+    }
+
+    /// Whether it is a mark on the glass.
+    pub(crate) fn is_blemish(&self) -> bool {
+        ["spot", "unclear-spot", "display-spot", "line", "bubble"].contains(&self.kind.as_str())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::Outcome;
 
@@ -51,6 +51,7 @@ impl Limit {
 #[non_exhaustive]
 pub struct Measurement {
     /// To three decimals.
+    #[serde(deserialize_with = "number_or_nan")]
     pub value: f64,
     /// Empty for a ratio.
     pub unit: String,
@@ -101,12 +102,21 @@ impl Measurement {
         }
     }
 
+    pub(crate) fn has_limits(&self) -> bool {
+        self.min.is_some() || self.max.is_some()
+    }
+
     /// Whether the value is a number within its limits.
     pub fn passes(&self) -> bool {
         self.value.is_finite()
             && self.min.is_none_or(|min| self.value >= min.value)
             && self.max.is_none_or(|max| self.value <= max.value)
     }
+}
+
+/// JSON has only `null` for what is no finite number.
+fn number_or_nan<'a, D: Deserializer<'a>>(stored: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(stored)?.unwrap_or(f64::NAN))
 }
 
 impl Display for Measurement {

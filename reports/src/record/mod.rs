@@ -8,8 +8,10 @@ mod picture;
 mod test;
 
 use std::fmt::{self, Display};
+use std::path::Path;
 
 use jiff::Timestamp;
+use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +21,7 @@ pub use self::firmware::Firmware;
 pub use self::measurement::{Limit, Measurement, Origin};
 pub use self::picture::{Glass, Picture, Position};
 pub use self::test::{Check, Outcome, Test};
+use crate::files;
 
 const FORMAT: u32 = 1;
 
@@ -62,6 +65,9 @@ pub struct Record {
     pub module: String,
     /// The unit's serial number.
     pub unit: String,
+    /// The lot that the run was made for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lot: Option<InLot>,
     /// Whether no hardware was involved.
     pub simulated: bool,
     /// What makes a simulated run repeatable.
@@ -101,6 +107,26 @@ pub struct Record {
     pub glass: Glass,
     /// The tests, in the order in which they ran.
     pub tests: Vec<Test>,
+    /// The text of the module's profile, for the feedback sheet's nominal values.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub profile: Option<String>,
+}
+
+/// A run's place in a lot.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct InLot {
+    /// The lot's name.
+    pub name: String,
+    /// Whether the unit only checks the bench, and is not of the lot.
+    pub known_good: bool,
+}
+
+impl InLot {
+    /// In the lot of this name.
+    pub fn new(name: &str, known_good: bool) -> Self {
+        Self { name: name.to_owned(), known_good }
+    }
 }
 
 /// The arguments that make a simulated run repeat.
@@ -128,6 +154,7 @@ impl Record {
             verdict: Verdict::Aborted,
             module: profile.part.clone(),
             unit: unit.into(),
+            lot: None,
             simulated: false,
             simulation: None,
             bench: String::new(),
@@ -146,7 +173,13 @@ impl Record {
             defects: Vec::new(),
             glass: Glass::of(profile),
             tests: Vec::new(),
+            profile: None,
         }
+    }
+
+    /// Reads a stored one.
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        files::load(path, FORMAT, |record: &Self| record.format)
     }
 
     /// Sets the verdict from the tests.
@@ -167,4 +200,10 @@ impl Record {
             Verdict::Pass
         };
     }
+}
+
+/// From the text that was stored, or else the built-in profile of that part.
+pub(crate) fn stored_profile(text: Option<&str>, part: &str) -> Option<Profile> {
+    let stored = text.and_then(|text| Profile::parse(&Source::new(part, text)).ok());
+    stored.or_else(|| Profile::built_in(part))
 }

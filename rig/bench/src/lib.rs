@@ -14,6 +14,7 @@ mod limits;
 mod open;
 mod parts;
 mod shot;
+mod terminal;
 
 pub use agent_link::AgentLink;
 pub use error::BenchError;
@@ -25,6 +26,7 @@ pub use parts::{
     Backlight, Bus, Camera, Clock, ContrastDrive, Jumpers, Link, Meter, Programmer, Supply, Wiring,
 };
 pub use shot::{Pixels, Shot};
+pub use terminal::Terminal;
 
 /// The parts of one bench. A check that needs a missing part is skipped.
 #[non_exhaustive]

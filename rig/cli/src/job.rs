@@ -2,16 +2,17 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
-use lcdrig_bench::{Bench, BenchFile, LinkKind, Unopened};
-use lcdrig_input::InputError;
+use lcdrig_bench::{Bench, BenchFile, LinkKind, Terminal, Unopened};
+use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use lcdrig_reports::record::Simulation;
 use lcdrig_sim::{Fault, Simulator};
 use lcdrig_suite::{Plan, Run, Suite};
 
 use crate::load;
+use crate::signals::Signals;
 use crate::status::Failure;
 
 pub(crate) const DEFAULT_SEED: u64 = 1;
@@ -29,9 +30,14 @@ pub(crate) struct JobArgs {
 
 impl JobArgs {
     pub(crate) fn load(&self) -> Result<Job, InputError> {
-        let profile = load::profile(&self.module)?;
+        let source = self.profile_source()?;
+        let profile = Profile::parse(&source)?;
         let file = load::bench_file(&self.bench, &profile)?;
-        Ok(Job::new(profile, file))
+        Ok(Job { profile_source: Some(source), ..Job::new(profile, file) })
+    }
+
+    pub(crate) fn profile_source(&self) -> Result<Source, InputError> {
+        load::profile_source(&self.module)
     }
 }
 
@@ -39,6 +45,8 @@ impl JobArgs {
 #[derive(Clone)]
 pub(crate) struct Job {
     pub profile: Profile,
+    /// For a record to keep.
+    pub profile_source: Option<Source>,
     pub file: BenchFile,
     /// For the simulator.
     pub seed: u64,
@@ -49,7 +57,8 @@ pub(crate) struct Job {
 
 impl Job {
     pub(crate) fn new(profile: Profile, file: BenchFile) -> Self {
-        Self { profile, file, seed: DEFAULT_SEED, faults: Vec::new(), stop: Arc::default() }
+        let (faults, stop) = (Vec::new(), Arc::default());
+        Self { profile, profile_source: None, file, seed: DEFAULT_SEED, faults, stop }
     }
 
     /// With no module named, the first built-in one that suits the bench stands in.
@@ -71,6 +80,29 @@ impl Job {
 
     pub(crate) fn is_simulated(&self) -> bool {
         self.file.link == LinkKind::Sim
+    }
+
+    /// Makes the simulated unit. A real bench takes neither a seed nor a fault.
+    pub(crate) fn simulate(
+        &mut self,
+        seed: Option<u64>,
+        faults: &[String],
+    ) -> Result<(), InputError> {
+        if !self.is_simulated() && (!faults.is_empty() || seed.is_some()) {
+            let error = InputError::new(format!("{} is not a simulated bench", self.file.name));
+            return Err(error
+                .with_help("remove `--fault` and `--seed`, or the faults in the list of units"));
+        }
+        self.seed = seed.unwrap_or(DEFAULT_SEED);
+        for text in faults {
+            let fault = Fault::parse(text, &self.profile, self.seed)?;
+            if self.faults.contains(&fault) {
+                let error = InputError::new(format!("the fault {fault} is given twice"));
+                return Err(error.with_help("give each its own place"));
+            }
+            self.faults.push(fault);
+        }
+        Ok(())
     }
 
     /// What repeats a simulated run.
@@ -97,17 +129,16 @@ impl Job {
         Run::new(plan, unit, move || Ok(job.open()?))
     }
 
-    /// From now on, Ctrl-C, SIGTERM and SIGHUP stop the run instead of the process.
+    /// From now on, a signal ends a prompt, and stops the run that the result is told of.
+    pub(crate) fn catch_signals(&self) -> Result<Signals, Failure> {
+        Signals::catch(Arc::clone(&self.stop))
+    }
+
     pub(crate) fn stop_on_signals(&self, run: &Run) -> Result<(), Failure> {
-        let (run, stop) = (run.clone(), Arc::clone(&self.stop));
-        let handler = move || {
-            run.stop();
-            stop.store(true, Ordering::Relaxed);
-        };
-        ctrlc::set_handler(handler).map_err(|cause| {
-            Failure::no_judgement(format!(
-                "cannot catch Ctrl-C, so the power might stay on: {cause}"
-            ))
-        })
+        self.catch_signals().map(|signals| signals.will_stop(run))
+    }
+
+    pub(crate) fn terminal(&self) -> Option<Terminal> {
+        Terminal::open(Arc::clone(&self.stop))
     }
 }

@@ -5,6 +5,8 @@ mod job;
 mod load;
 mod output;
 mod photo;
+mod recording;
+mod signals;
 mod status;
 mod tally;
 
@@ -13,13 +15,13 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::commands::{
-    calibrate, check, coverage, demo, doctor, emulate, faults, flash, init, modules, read, run,
-    serve,
+    calibrate, check, coverage, demo, doctor, emulate, faults, flash, init, lot, modules, plan,
+    read, report, run, serve,
 };
 use crate::output::Output;
 
-const EXIT_STATUS: &str = "Exit status: 0 passed or done, 1 the module failed, 2 wrong call or bad \
-                           file, 3 no judgement.";
+const EXIT_STATUS: &str = "Exit status: 0 passed, accepted or done, 1 the module failed or the lot \
+                           was rejected, 2 wrong call or bad file, 3 no judgement.";
 
 /// Hardware-in-the-loop test rig for character LCD modules.
 #[derive(Parser)]
@@ -38,6 +40,12 @@ enum Command {
     Demo(demo::Args),
     /// Run suites on one unit, and write its record and reports
     Run(run::Args),
+    /// Inspect a delivery unit by unit, and accept or reject it
+    Lot(Box<lot::Args>),
+    /// Show the sampling plan for a lot
+    Plan(plan::Args),
+    /// Draw stored records again, under one index with trends and flaky tests
+    Report(report::Args),
     /// Write a commented bench file and an example suite
     Init(init::Args),
     /// List ports, probes and cameras, check a bench, and say how to mend it
@@ -69,6 +77,9 @@ fn main() -> ExitCode {
     let result = match cli.command {
         Command::Demo(args) => demo::run(&args, output),
         Command::Run(args) => run::run(&args, output),
+        Command::Lot(args) => lot::run(&args, output),
+        Command::Plan(args) => plan::run(&args, output),
+        Command::Report(args) => report::run(&args, output),
         Command::Init(args) => init::run(&args, output),
         Command::Doctor(args) => doctor::run(&args, output),
         Command::Flash(args) => flash::run(&args, output),

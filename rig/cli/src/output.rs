@@ -25,6 +25,14 @@ impl Output {
         };
     }
 
+    /// Progress, which a script's JSON has no place for.
+    pub(crate) fn tell(self, text: &str) {
+        let _ = match self.json {
+            true => writeln!(anstream::stderr(), "{}", text.trim_end()),
+            false => writeln!(anstream::stdout(), "{}", text.trim_end()),
+        };
+    }
+
     /// On standard error, so that a script's reader sees them too.
     pub(crate) fn warn(self, warnings: &[String]) {
         let label = bold(AnsiColor::Yellow, "Warning:");
@@ -63,7 +71,7 @@ pub(crate) fn coloured(verdict: Verdict) -> String {
     bold(colour, &verdict.to_string().to_uppercase())
 }
 
-fn bold(colour: AnsiColor, text: &str) -> String {
+pub(crate) fn bold(colour: AnsiColor, text: &str) -> String {
     let style = Style::new().bold().fg_color(Some(colour.into()));
     format!("{style}{text}{style:#}")
 }

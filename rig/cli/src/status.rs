@@ -4,6 +4,7 @@ use std::error::Error;
 use std::path::Path;
 
 use lcdrig_input::InputError;
+use lcdrig_lot::LotError;
 use lcdrig_reports::ReportError;
 use lcdrig_vision::VisionError;
 
@@ -26,11 +27,27 @@ impl Failure {
     pub(crate) fn no_judgement(problem: String) -> Self {
         Self { status: Status::NoJudgement, error: InputError::new(problem) }
     }
+
+    /// For results that could not be stored once the work had begun.
+    pub(crate) fn unstored(error: ReportError) -> Self {
+        let mend = "make room on the disk, or mend its rights; what was stored before is whole";
+        Self { status: Status::NoJudgement, error: Self::from(error).error.with_help(mend) }
+    }
 }
 
 impl From<InputError> for Failure {
     fn from(error: InputError) -> Self {
         Self { status: Status::BadInput, error }
+    }
+}
+
+impl From<LotError> for Failure {
+    fn from(error: LotError) -> Self {
+        match error {
+            LotError::Input(error) => error.into(),
+            LotError::Discontinued(error) => Self { status: Status::NoJudgement, error },
+            LotError::Store(error) => error.into(),
+        }
     }
 }
 

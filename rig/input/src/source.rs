@@ -98,6 +98,12 @@ impl Source {
     pub fn error(&self, span: Range<usize>, message: impl AsRef<str>) -> InputError {
         InputError::at(&self.name, &self.text, span, message.as_ref())
     }
+
+    /// An error that had no place, at these bytes of the text.
+    pub fn place(&self, span: Range<usize>, error: &InputError) -> InputError {
+        let placed = self.error(span, error.to_string());
+        error.mend().into_iter().fold(placed, InputError::with_help)
+    }
 }
 
 #[cfg(test)]

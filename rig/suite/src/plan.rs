@@ -101,6 +101,11 @@ impl Plan {
         warnings
     }
 
+    /// The suites' names, as a record gives them.
+    pub fn suites(&self) -> &[String] {
+        &self.suites
+    }
+
     /// The tests' names, in the order in which they run.
     pub fn test_names(&self) -> impl Iterator<Item = &str> {
         self.tests.iter().map(|test| test.spec.name.as_str())

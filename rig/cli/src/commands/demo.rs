@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use crate::job::Job;
 use crate::load;
 use crate::output::{Output, coloured};
+use crate::recording::Recording;
 use crate::status::{Failure, Status};
 
 /// Each thread holds a camera's pictures, so more threads would cost memory for little time.
@@ -77,10 +78,13 @@ fn inspect(
     let bench = load::bench_file(Path::new("sim"), &profile)?;
     let mut job = Job::new(profile, bench);
     (job.seed, job.faults) = (seed, Vec::from_iter(fault));
-    let mut record = job.run(job.plan(&["incoming"])?, &unit).all();
-    record.simulation = job.simulation();
-    folder.write(&record)?;
-    let folder = folder.path().file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let (run, recording) =
+        (job.run(job.plan(&["incoming"])?, &unit), Recording::new(&job, folder, None));
+    run.all();
+    let record = recording.close(&run);
+    recording.store(&record)?;
+    let folder =
+        recording.folder.path().file_name().unwrap_or_default().to_string_lossy().into_owned();
     Ok(Inspected { record, folder, fault })
 }
 

@@ -4,16 +4,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use lcdrig_input::{InputError, suggest};
+use lcdrig_lot::serial_number;
 use lcdrig_reports::{Record, RunFolder, Verdict};
-use lcdrig_sim::Fault;
 use libtest_mimic::Arguments;
 use serde_json::json;
 
-use crate::job::{DEFAULT_SEED, Job, JobArgs};
+use crate::job::JobArgs;
 use crate::output::{Output, coloured};
+use crate::recording::Recording;
 use crate::status::{Failure, Status};
-
-const LONGEST_SERIAL: usize = 200;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -54,7 +53,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let (unit, job) = (serial_number(&args.unit)?, job(args)?);
+    let (unit, mut job) = (serial_number(&args.unit)?, args.job.load()?);
+    job.simulate(args.seed, &args.fault)?;
     let run = job.run(job.plan(&args.suite)?, unit);
     let harness = Arguments {
         filter: args.filter.clone(),
@@ -63,8 +63,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         test_threads: Some(1),
         ..Arguments::default()
     };
-    let trials = run.trials("");
-    let chosen = trials.iter().filter(|trial| !harness.is_filtered_out(trial));
+    let chosen = run.trials("").into_iter().filter(|trial| !harness.is_filtered_out(trial));
     let names: Vec<String> = chosen.map(|trial| trial.name().to_owned()).collect();
     if args.list {
         let lines: String = names.iter().map(|name| format!("{name}: test\n")).collect();
@@ -77,24 +76,22 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
 
     job.stop_on_signals(&run)?;
     let folder = RunFolder::create(&args.out, &job.profile.part, &args.unit)?;
+    let recording = Recording::new(&job, folder, None);
+    let run = recording.follow(run);
     let foreseen = run.plan().warnings();
     output.warn(&foreseen);
     if !output.json {
         // If the terminal goes away, the loop below finishes the run.
-        let _ = catch_unwind(AssertUnwindSafe(|| libtest_mimic::run(&harness, trials)));
+        let _ = catch_unwind(AssertUnwindSafe(|| libtest_mimic::run(&harness, run.trials(""))));
     }
     for name in &names[run.record().tests.len()..] {
         run.test(name);
     }
-    run.close();
-    let mut record = run.record();
-    record.simulation = job.simulation();
+    let mut record = recording.close(&run);
     output.warn(
         &record.warnings.iter().filter(|it| !foreseen.contains(it)).cloned().collect::<Vec<_>>(),
     );
-    let report = folder
-        .write(&record)
-        .map_err(|error| Failure { status: Status::NoJudgement, ..error.into() })?;
+    let report = recording.store(&record)?;
 
     let text = summary(&record, &report);
     record
@@ -102,8 +99,9 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         .iter_mut()
         .flat_map(|test| &mut test.checks)
         .for_each(|check| check.picture = None);
+    record.profile = None;
     let mut json = json!(record);
-    json["folder"] = folder.path().to_string_lossy().into();
+    json["folder"] = recording.folder.path().to_string_lossy().into();
     output.result(&json, &text);
     Ok(match record.verdict {
         Verdict::Pass => Status::Done,
@@ -111,36 +109,6 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         Verdict::Fail => Status::ModuleFailed,
         Verdict::Partial | Verdict::Error | Verdict::Aborted => Status::NoJudgement,
     })
-}
-
-fn serial_number(given: &str) -> Result<&str, InputError> {
-    let unit = given.trim();
-    if unit.is_empty() || unit.chars().count() > LONGEST_SERIAL || unit.contains(char::is_control) {
-        let mend = format!("give `--unit` one line of up to {LONGEST_SERIAL} characters");
-        return Err(InputError::new(
-            "the serial number is empty, too long or has control characters",
-        )
-        .with_help(mend));
-    }
-    Ok(unit)
-}
-
-fn job(args: &Args) -> Result<Job, InputError> {
-    let mut job = args.job.load()?;
-    if !job.is_simulated() && (!args.fault.is_empty() || args.seed.is_some()) {
-        let error = InputError::new(format!("{} is not a simulated bench", job.file.name));
-        return Err(error.with_help("remove `--fault` and `--seed`"));
-    }
-    job.seed = args.seed.unwrap_or(DEFAULT_SEED);
-    for text in &args.fault {
-        let fault = Fault::parse(text, &job.profile, job.seed)?;
-        if job.faults.contains(&fault) {
-            let error = InputError::new(format!("the fault {fault} is given twice"));
-            return Err(error.with_help("give each its own place"));
-        }
-        job.faults.push(fault);
-    }
-    Ok(job)
 }
 
 fn summary(record: &Record, report: &Path) -> String {

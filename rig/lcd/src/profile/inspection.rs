@@ -34,6 +34,28 @@ pub struct Inspection {
     pub items: Vec<Item>,
     /// How large and how many blemishes may be.
     pub blemishes: Vec<Blemish>,
+    /// What the feedback sheet shows beside rows that no other figure covers.
+    pub nominal: Nominal,
+}
+
+/// Nominal values in words, each named as its row of the feedback sheet is.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the names are the sheet's")]
+pub struct Nominal {
+    pub frame_size: Option<String>,
+    pub material_of_frame: Option<String>,
+    pub connector_position: Option<String>,
+    pub fix_hole_position: Option<String>,
+    pub backlight_position: Option<String>,
+    pub thickness_of_pcb: Option<String>,
+    pub height_of_frame_to_pcb: Option<String>,
+    pub pitch_of_connector: Option<String>,
+    pub hole_size_of_connector: Option<String>,
+    pub mounting_hole_size: Option<String>,
+    pub mounting_hole_type: Option<String>,
+    pub esd_test: Option<String>,
 }
 
 /// One thing to look for.

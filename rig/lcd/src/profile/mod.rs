@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 pub use self::electrical::{Controller, Interface, Level, Ratings, Timing};
 pub use self::geometry::Geometry;
-pub use self::inspection::{Band, Blemish, Class, Crowding, Inspection, Item};
+pub use self::inspection::{Band, Blemish, Class, Crowding, Inspection, Item, Nominal};
 pub use self::optical::{Backlight, Optical, Polarity};
 use crate::{Rom, Size};
 

@@ -33,6 +33,7 @@ use self::station::Halt;
 use crate::Plan;
 use crate::plan::PlannedTest;
 
+type Keeper = Arc<dyn Fn(Record) -> bool + Send + Sync>;
 type Opener = Box<dyn FnOnce() -> Result<Bench, BenchError> + Send>;
 
 /// The tests of a plan on one unit. Clones share the bench, and take turns on it.
@@ -41,12 +42,14 @@ pub struct Run {
     plan: Arc<Plan>,
     state: Arc<Mutex<State>>,
     stop: Arc<AtomicBool>,
+    keeper: Option<Keeper>,
 }
 
 struct State {
     opener: Option<Opener>,
     session: Option<Session>,
     record: Record,
+    left_power_on: bool,
 }
 
 impl Run {
@@ -64,8 +67,17 @@ impl Run {
         };
         record.suites.clone_from(&plan.suites);
         record.warnings = plan.warnings();
-        let state = State { opener: Some(Box::new(open)), session: None, record };
-        Self { plan: Arc::new(plan), state: Arc::new(Mutex::new(state)), stop: Arc::default() }
+        let state =
+            State { opener: Some(Box::new(open)), session: None, record, left_power_on: false };
+        let (plan, state) = (Arc::new(plan), Arc::new(Mutex::new(state)));
+        Self { plan, state, stop: Arc::default(), keeper: None }
+    }
+
+    /// As each test ends, `keep` gets the record so far, which counts as aborted.
+    /// If it returns false, the run stops.
+    #[must_use]
+    pub fn kept_by(self, keep: impl Fn(Record) -> bool + Send + Sync + 'static) -> Self {
+        Self { keeper: Some(Arc::new(keep)), ..self }
     }
 
     /// What will be done.
@@ -77,8 +89,17 @@ impl Run {
     pub fn test(&self, name: &str) -> Option<Test> {
         let planned = self.plan.tests.iter().find(|test| test.spec.name == name)?;
         let mut state = self.state();
-        let test = state.run(&self.plan, planned, &self.stop);
+        let mut test = state.run(&self.plan, planned, &self.stop);
+        evidence::keep_within_room(&self.plan, &mut test, &state.record.tests);
         state.record.tests.push(test.clone());
+        drop(state);
+        if let Some(keep) = &self.keeper {
+            let mut record = self.record();
+            (record.verdict, record.filtered_out) = (Verdict::Aborted, 0);
+            if !keep(record) {
+                self.stop();
+            }
+        }
         Some(test)
     }
 
@@ -140,6 +161,11 @@ impl Run {
     /// Lets go of the bench's pins, ports and locks, whatever clones there are. No test runs after it.
     pub fn close(&self) {
         self.state().close();
+    }
+
+    /// Once the run is closed: whether it tried to switch the power off, and could not.
+    pub fn left_power_on(&self) -> bool {
+        self.state().left_power_on
     }
 
     /// The record of the tests that have run. The others count as filtered out.
@@ -224,6 +250,7 @@ impl State {
         if let Some(session) = &mut self.session {
             // A failure shows in the session's warnings.
             let _ = session.station.leave();
+            self.left_power_on = session.station.may_be_on;
         }
         self.record = self.record();
         (self.opener, self.session) = (None, None);

@@ -1,0 +1,126 @@
+//! A lot's report, and the files that go with it.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::Path;
+
+use lcdrig_lcd::Profile;
+use minijinja::value::Serde;
+use minijinja::{Error, Value, context};
+
+use super::defect_map::DefectMap;
+use super::{Answer, LotRecord, LotRun, Unit};
+use crate::digest::Runs;
+use crate::files::draw;
+use crate::plot::{histograms, operating_curves, pareto};
+use crate::record::stored_profile;
+use crate::sheet::Sheet;
+use crate::store::{INDEX, SHEET};
+use crate::{Question, ReportError, Verdict, html, measurements};
+
+/// `folder` is a full path.
+pub(crate) fn draw_pages(folder: &Path, lot: &LotRecord, runs: &Runs) -> Result<(), ReportError> {
+    let profile = stored_profile(Some(&lot.profile), &lot.module)
+        .ok_or_else(|| ReportError::new(folder, "the profile in its lot.json is damaged"))?;
+    let in_order = lot.runs.iter().filter_map(|run| runs.get(run.folder.as_str()).copied());
+    draw(folder.join(measurements::FILE), measurements::table(in_order))?;
+    draw(folder.join("blank-answers.csv"), Question::form(&profile))?;
+    let sheet = Sheet::of_lot(&profile, lot, runs, folder);
+    draw(folder.join(SHEET), sheet.page_of_lot(lot))?;
+    draw(folder.join(INDEX), report(&profile, lot, runs, &sheet, folder)).map(drop)
+}
+
+fn report(
+    profile: &Profile,
+    lot: &LotRecord,
+    runs: &Runs,
+    sheet: &Sheet,
+    folder: &Path,
+) -> Result<String, Error> {
+    let digest = |name: &str| runs.get(name).copied();
+    let link = |name: &str| digest(name).and_then(|it| it.link(folder));
+    let counted = Vec::from_iter(lot.units.iter().filter_map(|unit| digest(&unit.folder)));
+    let mut runs_of: HashMap<&str, Vec<Value>> = HashMap::new();
+    for run in lot.runs.iter().filter(|run| !run.known_good) {
+        let entry = context! { verdict => Serde(run.verdict), link => link(&run.folder) };
+        runs_of.entry(&run.serial).or_default().push(entry);
+    }
+    let unit = |unit: &Unit| {
+        context! {
+            record => Serde(unit),
+            link => link(&unit.folder),
+            started => Serde(digest(&unit.folder).map(|it| it.started)),
+            runs => runs_of.get(unit.serial.as_str()).cloned(),
+        }
+    };
+    let is_aside =
+        |run: &&LotRun| run.known_good || matches!(run.verdict, Verdict::Error | Verdict::Aborted);
+    let aside = |run: &LotRun| {
+        let summary = digest(&run.folder).map(|it| it.summary.as_str());
+        context! { record => Serde(run), link => link(&run.folder), summary }
+    };
+    let lost = lot.runs.iter().filter(|run| digest(&run.folder).is_none());
+    let defects = || lot.units.iter().flat_map(|unit| &unit.defects);
+    let (pareto, causes) = pareto(defects()).unzip();
+    let page = context! {
+        lot => facts(lot),
+        simulated => lot.simulated,
+        benches => Serde(counted.iter().map(|it| &it.bench).collect::<BTreeSet<_>>()),
+        classes => Serde(lot.classes()),
+        units => lot.units.iter().map(unit).collect::<Vec<Value>>(),
+        aside => lot.runs.iter().filter(is_aside).map(aside).collect::<Vec<Value>>(),
+        lost => Serde(Vec::from_iter(lost.map(|run| &run.folder))),
+        gaps => Serde(gaps(lot)),
+        withdrawn => Serde(withdrawn(&lot.answers)),
+        pareto => Serde(pareto),
+        causes => Serde(causes),
+        map => Serde(DefectMap::new(&profile.geometry, defects(), &counted)),
+        histograms => Serde(histograms(&counted)),
+        curves => Serde(operating_curves(lot)),
+        sheet => Serde(sheet),
+    };
+    html::render("lot.html", page)
+}
+
+/// The record without its long lists.
+fn facts(lot: &LotRecord) -> Value {
+    context! {
+        name => &lot.lot,
+        module => &lot.module,
+        verdict => Serde(lot.verdict),
+        reason => &lot.reason,
+        size => lot.lot_size,
+        level => &lot.level,
+        suites => Serde(&lot.suites),
+        inspected => lot.inspected,
+        inspector => lot.inspector.as_deref(),
+        accept_partial => lot.accept_partial,
+        started => Serde(lot.started),
+        lcdrig => &lot.lcdrig,
+    }
+}
+
+/// Each reason for a check that was not made, with those checks and how many units it concerns.
+fn gaps(lot: &LotRecord) -> Vec<(&str, Vec<&str>, usize)> {
+    let mut reasons: BTreeMap<&str, (Vec<&str>, Vec<&str>)> = BTreeMap::new();
+    // A unit with a major defect counts as bad, whatever its defect kept from being checked.
+    let counts_on_trust = |unit: &&Unit| unit.defects.iter().all(|defect| defect.class != "major");
+    for unit in lot.units.iter().filter(counts_on_trust) {
+        for gap in &unit.gaps {
+            let (checks, serials) = reasons.entry(&gap.reason).or_default();
+            checks.extend((!checks.contains(&gap.check.as_str())).then_some(gap.check.as_str()));
+            serials.extend(
+                (serials.last() != Some(&unit.serial.as_str())).then_some(unit.serial.as_str()),
+            );
+        }
+    }
+    reasons.into_iter().map(|(reason, (checks, serials))| (reason, checks, serials.len())).collect()
+}
+
+/// Each NG that a later answer turned into a pass.
+fn withdrawn(answers: &[Answer]) -> Vec<&Answer> {
+    let is_withdrawn = |answer: &&Answer| {
+        !answer.pass
+            && answers.iter().rfind(|it| it.is_about_the_same_as(answer)).is_some_and(|it| it.pass)
+    };
+    answers.iter().filter(is_withdrawn).collect()
+}

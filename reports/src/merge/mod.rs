@@ -1,0 +1,177 @@
+//! The records below some folders, from any number of benches, drawn again under one index.
+
+mod history;
+mod page;
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+
+use lcdrig_input::InputError;
+use rayon::prelude::{IntoParallelIterator, ParallelIterator};
+use walkdir::WalkDir;
+
+pub use self::history::Trouble;
+use crate::digest::{Digest, Runs};
+use crate::files::make_folder;
+use crate::lot::{LotRecord, draw_pages};
+use crate::store::{INDEX, RECORD, REPORT, folder_name};
+use crate::{Record, ReportError, RunFolder, Verdict};
+
+/// What could be read, and what could not.
+pub struct Collection {
+    /// Oldest first, each with the folder of its record.
+    runs: Vec<(PathBuf, Digest)>,
+    lots: Vec<(PathBuf, LotRecord)>,
+    damaged: Vec<InputError>,
+}
+
+/// What a merged report says.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Overview {
+    /// The page to open.
+    pub index: PathBuf,
+    /// How many runs have a page of their own below it.
+    pub drawn: usize,
+    /// Each test that failed in the last run of its module on its bench.
+    pub failing: Vec<Trouble>,
+    /// Each whose outcome has changed and changed back, on one unit.
+    pub flaky: Vec<Trouble>,
+}
+
+impl Collection {
+    /// Reads every `record.json` and `lot.json` below these folders.
+    pub fn gather(folders: &[PathBuf]) -> Result<Self, InputError> {
+        let (mut files, mut damaged) = (BTreeSet::new(), Vec::new());
+        for folder in folders {
+            let root = folder.canonicalize().map_err(|cause| {
+                InputError::new(format!("cannot read {}: {cause}", folder.display()))
+                    .with_help("name a folder that `lcdrig run` or `lcdrig lot` wrote to")
+            })?;
+            for entry in WalkDir::new(root) {
+                match entry {
+                    Ok(it)
+                        if [RECORD, LotRecord::FILE].iter().any(|name| it.file_name() == *name) =>
+                    {
+                        files.insert(it.into_path());
+                    }
+                    Ok(_) => {}
+                    Err(cause) => damaged.push(InputError::new(cause.to_string())),
+                }
+            }
+        }
+        let (records, lots) = files.into_iter().partition(|path| path.ends_with(RECORD));
+        let mut runs = read_all(records, &mut damaged, |path| {
+            let pages = path.parent().filter(|folder| folder.join(REPORT).exists());
+            Ok(Digest::new(&Record::read(path)?, pages.map(Path::to_owned)))
+        });
+        runs.sort_by_key(|(_, run)| run.started);
+        let mut lots = read_all(lots, &mut damaged, LotRecord::read);
+        lots.sort_by_key(|(_, lot)| lot.started);
+        Ok(Self { runs, lots, damaged })
+    }
+
+    /// How many runs were read.
+    pub fn runs(&self) -> usize {
+        self.runs.len()
+    }
+
+    /// How many lots were read.
+    pub fn lots(&self) -> usize {
+        self.lots.len()
+    }
+
+    /// An error for each file that is left out.
+    pub fn damaged(&self) -> &[InputError] {
+        &self.damaged
+    }
+
+    /// Writes the index, `summary.md`, `measurements.csv`, each lot's pages, and the pages of at
+    /// most `most_runs` runs. The others link to the page beside their record, if there is one.
+    pub fn write(&mut self, out: &Path, most_runs: usize) -> Result<Overview, ReportError> {
+        let folder = make_folder(out)?;
+        let drawn = self.draw_runs(&folder.join("runs"), most_runs)?;
+        let lots = self.draw_lots(&folder.join("lots"))?;
+        let runs = Vec::from_iter(self.runs.iter().map(|(_, run)| run));
+        let (failing, flaky) = history::troubles(&runs, &folder);
+        let overview = Overview { index: out.join(INDEX), drawn, failing, flaky };
+        page::draw_pages(&folder, &runs, &lots, &self.damaged, &overview)?;
+        Ok(overview)
+    }
+
+    /// Half of them are the newest runs, and the rest the newest of those that went wrong.
+    fn draw_runs(&mut self, parent: &Path, most: usize) -> Result<usize, ReportError> {
+        let (lots, mut names) = (&self.lots, Names::default());
+        let mut chosen = Vec::from_iter(self.runs.iter_mut().map(|(source, run)| {
+            (
+                parent.join(names.unique(folder_name(run.started, &run.module, &run.unit))),
+                &*source,
+                run,
+            )
+        }));
+        chosen.reverse();
+        if let Some(older) = chosen.get_mut(most / 2..) {
+            older.sort_by_key(|(.., run)| matches!(run.verdict, Verdict::Pass | Verdict::Partial));
+        }
+        chosen.truncate(most);
+        let drawn = chosen.into_par_iter().map(|(path, source, run)| {
+            // A run that is still under way may have been replaced or removed meanwhile.
+            let Ok(record) = Record::read(&source.join(RECORD)) else { return Ok(0) };
+            let lot = lots.iter().find(|(folder, _)| source.parent() == Some(folder));
+            let folder = RunFolder { path: make_folder(&path)? };
+            folder.draw(&record)?;
+            folder.draw_sheet(&record, lot.map_or(&[], |(_, lot)| &lot.answers))?;
+            run.pages = Some(folder.path);
+            Ok(1)
+        });
+        drawn.sum()
+    }
+
+    /// Returns each with the folder of its pages.
+    fn draw_lots(&self, parent: &Path) -> Result<Vec<(PathBuf, &LotRecord)>, ReportError> {
+        let by_folder: HashMap<&PathBuf, &Digest> =
+            self.runs.iter().map(|(path, run)| (path, run)).collect();
+        let (mut names, mut drawn) = (Names::default(), Vec::new());
+        for (source, lot) in &self.lots {
+            let folder = make_folder(&parent.join(names.unique(folder_name(
+                lot.started,
+                &lot.module,
+                &lot.lot,
+            ))))?;
+            let folders = lot.runs.iter().map(|run| run.folder.as_str());
+            let runs: Runs = folders
+                .filter_map(|name| Some((name, *by_folder.get(&source.join(name))?)))
+                .collect();
+            draw_pages(&folder, lot, &runs)?;
+            drawn.push((folder, lot));
+        }
+        Ok(drawn)
+    }
+}
+
+/// Each with its file's folder.
+fn read_all<T: Send>(
+    paths: Vec<PathBuf>,
+    damaged: &mut Vec<InputError>,
+    read: impl Fn(&Path) -> Result<T, InputError> + Sync,
+) -> Vec<(PathBuf, T)> {
+    let with_folder = |path: PathBuf| Ok((path.parent().unwrap_or(&path).to_owned(), read(&path)?));
+    let results: Vec<Result<_, InputError>> = paths.into_par_iter().map(with_folder).collect();
+    results
+        .into_iter()
+        .filter_map(|result| result.map_err(|error| damaged.push(error)).ok())
+        .collect()
+}
+
+/// How often each has been given out, whatever its letter case.
+#[derive(Default)]
+struct Names(HashMap<String, usize>);
+
+impl Names {
+    fn unique(&mut self, name: String) -> String {
+        match *self.0.entry(name.to_lowercase()).and_modify(|count| *count += 1).or_insert(1) {
+            1 => name,
+            copy => format!("{name}_{copy}"),
+        }
+    }
+}

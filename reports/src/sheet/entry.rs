@@ -1,0 +1,172 @@
+//! One line of a sheet: its tick, and the remark that says who checked what.
+
+use std::collections::BTreeSet;
+
+use serde::Serialize;
+
+use super::proofs::{Finding, Proof, Value};
+use super::rows::{Method, Weight, row_of};
+use super::{Question, Sample};
+use crate::lot::Answer;
+use crate::plot::rounded;
+use crate::record::Defect;
+use crate::summary::counted;
+
+/// More would not fit on the line.
+const MOST_NAMED: usize = 3;
+
+#[derive(Default, Serialize)]
+pub(super) struct Entry {
+    /// `None` if nobody has checked it.
+    pub pass: Option<bool>,
+    pub remarks: Vec<Remark>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Remark {
+    /// `Rig` or `Inspector`.
+    by: &'static str,
+    text: String,
+    /// The URL of the evidence.
+    link: Option<String>,
+}
+
+impl Entry {
+    fn new(by: &'static str, pass: Option<bool>, text: String, link: Option<String>) -> Self {
+        Self { pass, remarks: vec![Remark { by, text, link }] }
+    }
+
+    /// An NG from either side stands, and comes first.
+    pub(super) fn and(self, other: Self) -> Self {
+        let rank =
+            |entry: &Self| [Some(false), Some(true), None].iter().position(|it| *it == entry.pass);
+        let [mut first, second] =
+            if rank(&other) < rank(&self) { [other, self] } else { [self, other] };
+        first.remarks.extend(second.remarks);
+        first
+    }
+
+    /// What the rig found for the row at this index.
+    pub(super) fn measured(index: usize, method: &Method, samples: &[Sample]) -> Self {
+        let proven = |sample: &'_ Sample<'_>| sample.proof(index).map(|it| it.finding);
+        let complaint = |sample: &Sample| {
+            let mut defects = sample.defects.iter().filter(|it| it.kind != Defect::BY_EYE);
+            let diagnosed =
+                defects.find(|it| row_of(it) == index).map(|it| it.headline().to_owned());
+            let is_beyond =
+                method.weight == Weight::Direct && proven(sample) == Some(Finding::Failed);
+            diagnosed.or(is_beyond.then(|| values(sample.proof(index)) + ", out of limits"))
+        };
+        if let Some((text, first)) = complaints(samples, complaint) {
+            let test = first.proof(index).filter(|it| it.finding == Finding::Failed);
+            return Self::new("Rig", Some(false), text, first.evidence(test));
+        }
+        let is_sound = |it: &&Sample| matches!(proven(it), Some(Finding::Good | Finding::Noted));
+        let (sound, rest): (Vec<&Sample>, Vec<&Sample>) = samples.iter().partition(is_sound);
+        let Some(first) = sound.first() else { return Self::default() };
+        let mut text =
+            method.says.replace("{}", &values(sound.iter().filter_map(|it| it.proof(index))));
+        let has_limits = sound.iter().all(|it| proven(it) == Some(Finding::Good));
+        if !has_limits {
+            text += "; the datasheet sets no limit";
+        }
+        if samples.len() > 1 {
+            text += &format!(" ({})", share(sound.len(), samples.len()));
+        }
+        // A unit that is bad in another way may leave nothing to measure.
+        let is_whole =
+            rest.iter().all(|it| it.defects.iter().any(|defect| defect.class == "major"));
+        let passes = has_limits && is_whole && method.weight != Weight::Partial;
+        Self::new("Rig", passes.then_some(true), text, first.evidence(first.proof(index)))
+    }
+
+    /// The rig's defects under a visual item. It sees too little of one to pass it.
+    pub(super) fn seen(question: &Question, samples: &[Sample]) -> Self {
+        let complaint = |sample: &Sample| {
+            let mut defects = sample.defects.iter().filter(|it| it.kind != Defect::BY_EYE);
+            defects
+                .find(|it| it.item.as_deref() == question.item())
+                .map(|it| it.headline().to_owned())
+        };
+        complaints(samples, complaint).map_or(Self::default(), |(text, first)| {
+            Self::new("Rig", Some(false), text, first.evidence(None))
+        })
+    }
+
+    /// What the inspector said: `of_lot` of the lot as a whole, and each sample's own answers.
+    pub(super) fn answered(question: &Question, of_lot: &[&Answer], samples: &[Sample]) -> Self {
+        let words = |answer: &Answer| match (answer.remark.as_str(), answer.pass) {
+            ("", true) => "Checked".to_owned(),
+            ("", false) => "NG".to_owned(),
+            (remark, _) => remark.to_owned(),
+        };
+        let said = |pass, text| Self::new("Inspector", pass, text, None);
+        let complaint =
+            |it: &Sample| latest(question, &it.answers).filter(|it| !it.pass).map(words);
+        let own = Vec::from_iter(samples.iter().filter_map(|it| latest(question, &it.answers)));
+        match (complaints(samples, complaint), latest(question, of_lot), &own[..]) {
+            (Some((text, _)), ..) => said(Some(false), text),
+            (_, Some(answer), _) => said(Some(answer.pass), words(answer)),
+            (.., []) => Self::default(),
+            (.., [only]) if samples.len() == 1 => said(Some(true), words(only)),
+            _ => {
+                // A row of the sheet is checked on a few units, and a visual item on all.
+                let suffices = question.class.is_none() || own.len() == samples.len();
+                let text = format!("{} ({})", words(own[0]), share(own.len(), samples.len()));
+                said(suffices.then_some(true), text)
+            }
+        }
+    }
+}
+
+/// An answer to the question itself comes before one for all visual items.
+fn latest<'a>(question: &Question, answers: &[&'a Answer]) -> Option<&'a Answer> {
+    let keyed = |key: &str| answers.iter().rfind(|it| it.item == key).copied();
+    keyed(&question.key).or_else(|| question.class.and(keyed(Question::ALL_VISUAL)))
+}
+
+/// What there is against the samples, in one line, and the first that it concerns.
+fn complaints<'a, 'b>(
+    samples: &'a [Sample<'b>],
+    complaint: impl Fn(&Sample) -> Option<String>,
+) -> Option<(String, &'a Sample<'b>)> {
+    let found = Vec::from_iter(samples.iter().filter_map(|it| Some((it, complaint(it)?))));
+    let (first, words) = found.first()?;
+    if samples.len() == 1 {
+        return Some((words.clone(), first));
+    }
+    let bare = |words: &'_ str| words.split(" (").next().unwrap_or(words).to_owned();
+    let named =
+        found.iter().take(MOST_NAMED).map(|(it, words)| format!("{}: {}", it.serial, bare(words)));
+    let more = if found.len() > MOST_NAMED { "; …" } else { "" };
+    let list = Vec::from_iter(named).join("; ");
+    Some((format!("{}. {list}{more}", share(found.len(), samples.len())), first))
+}
+
+fn share(some: usize, all: usize) -> String {
+    format!("{some} of {}", counted(all, "unit"))
+}
+
+/// The lowest and the highest, or the settings that were tried.
+fn values<'a>(proofs: impl IntoIterator<Item = &'a Proof>) -> String {
+    let (mut numbers, mut unit, mut tried) = (Vec::new(), "", BTreeSet::new());
+    for value in proofs.into_iter().filter_map(|proof| proof.value.as_ref()) {
+        match value {
+            Value::Measured(it) => (_, unit) = (numbers.push(it.value), &it.unit),
+            Value::Tried(names) => tried.extend(names.iter().map(|name| match name.as_str() {
+                "min" => "the rated minimum",
+                "max" => "the rated maximum",
+                volts => volts,
+            })),
+        }
+    }
+    numbers.sort_by(f64::total_cmp);
+    let text = match [numbers.first(), numbers.last()].map(|it| it.copied().map(rounded)) {
+        [Some(lowest), Some(highest)] if lowest != highest => {
+            format!("{lowest} to {highest} {unit}")
+        }
+        [Some(only), _] => format!("{only} {unit}"),
+        _ => Vec::from_iter(tried).join(" and "),
+    };
+    text.trim_end().to_owned()
+}

@@ -1,0 +1,93 @@
+//! The runs that the call itself asks for.
+
+use lcdrig_input::{InputError, suggest};
+use lcdrig_lot::{Lot, same_serial};
+use lcdrig_reports::Verdict;
+
+use super::inspection::{Ending, Inspection, Purpose, check_purpose};
+use super::unit_list::Listed;
+use crate::status::Failure;
+
+pub(super) type Order = (Purpose, Listed);
+
+/// The bench check, the retests and then the list.
+pub(super) fn orders(
+    lot: &Lot,
+    known_good: Option<&str>,
+    retests: &[String],
+    list: &[Listed],
+) -> Result<Vec<Order>, InputError> {
+    let listed = |serial: &str| list.iter().find(|it| same_serial(&it.serial, serial)).cloned();
+    let mut orders = Vec::new();
+    for serial in retests.iter().map(|serial| serial.trim()) {
+        if lot.unit(serial).is_none() {
+            let mend = suggest(serial, lot.record().units.iter().map(|unit| unit.serial.as_str()));
+            return Err(InputError::new(format!(
+                "`{serial}` has not been inspected, so there is nothing to retest"
+            ))
+            .with_help(mend));
+        }
+        orders.push((Purpose::Retest, listed(serial).unwrap_or_else(|| Listed::new(serial))));
+    }
+    let is_of_the_lot = |unit: &&Listed| known_good.is_none_or(|it| !same_serial(it, &unit.serial));
+    orders.extend(list.iter().filter(is_of_the_lot).map(|unit| (Purpose::Sample, unit.clone())));
+    let has_runs_left = lot.units_left() > 0 || !retests.is_empty() || lot.doubts_bench();
+    let last = lot.record().runs.last();
+    let is_fresh = last.is_some_and(|run| {
+        run.known_good && matches!(run.verdict, Verdict::Pass | Verdict::Partial)
+    });
+    if let Some(serial) = known_good.filter(|_| has_runs_left && !is_fresh) {
+        orders.insert(
+            0,
+            (Purpose::BenchCheck, listed(serial).unwrap_or_else(|| Listed::new(serial))),
+        );
+    }
+    orders.iter().try_for_each(|(purpose, unit)| check_purpose(lot, *purpose, &unit.serial))?;
+    Ok(orders)
+}
+
+/// Returns whether the inspection may go on.
+pub(super) fn carry_out(inspection: &mut Inspection, orders: &[Order]) -> Result<bool, Failure> {
+    let mut has_run = false;
+    for (purpose, unit) in orders {
+        if *purpose == Purpose::Sample && !inspection.lot.needs(&unit.serial) {
+            continue;
+        }
+        if *purpose != Purpose::BenchCheck && inspection.lot.doubts_bench() {
+            inspection.output.warn(&["No unit is run until `--known-good` passes.".to_owned()]);
+            return Ok(false);
+        }
+        if !inspection.is_simulated() && !is_fitted(inspection, &unit.serial, has_run) {
+            return Ok(false);
+        }
+        if inspection.inspect(*purpose, unit)? != Ending::Usual {
+            return Ok(false);
+        }
+        has_run = true;
+    }
+    Ok(true)
+}
+
+/// With nobody to change the unit, a second run would only test the first one again.
+fn is_fitted(inspection: &Inspection, serial: &str, has_run: bool) -> bool {
+    if !inspection.can_ask() {
+        if has_run {
+            let advice = format!(
+                "There is no terminal to wait at. Fit {serial}, and give the same call again."
+            );
+            inspection.output.warn(&[advice]);
+        }
+        return !has_run;
+    }
+    let prompt = format!(
+        "{}Fit {serial}, then scan it or press Enter (or type quit): ",
+        inspection.caution()
+    );
+    while let Some(line) = inspection.ask(&prompt) {
+        if line.is_empty() || same_serial(&line, serial) {
+            return true;
+        }
+        inspection.output.warn(&[format!("That is not {serial}.")]);
+    }
+    false
+}

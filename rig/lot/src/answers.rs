@@ -1,0 +1,195 @@
+//! An inspector's answers, from a file or a prompt.
+
+use lcdrig_input::{InputError, Source, suggest};
+use lcdrig_lcd::Profile;
+use lcdrig_reports::Question;
+use lcdrig_reports::lot::Answer;
+
+use crate::serial::one_line;
+
+const PASS: [&str; 3] = ["pass", "ok", "p"];
+const NG: [&str; 2] = ["ng", "fail"];
+
+/// Everything that can be answered about one module.
+pub(crate) struct Questions {
+    rows: Vec<Question>,
+    pub items: Vec<Question>,
+}
+
+impl Questions {
+    pub(crate) fn new(profile: &Profile) -> Self {
+        Self { rows: Question::rows(profile), items: Question::items(profile) }
+    }
+
+    /// `unit` gives a serial number as the lot spells it, if it is one of the lot's.
+    pub(crate) fn read(
+        &self,
+        source: &Source,
+        unit: impl Fn(&str) -> Option<String>,
+    ) -> Result<Vec<Answer>, InputError> {
+        let mut answers = Vec::new();
+        for row in source.table(["item", "result", "serial", "remark"], 2)? {
+            let [item, result, serial, remark] = &row.cells;
+            let placed = |error| source.place(row.span.clone(), &error);
+            if result.is_empty() && remark.is_empty() {
+                continue;
+            }
+            let stranger = || {
+                let error = InputError::new(format!("`{serial}` is no unit of this lot"));
+                placed(error.with_help("check it and its leading zeros, or inspect it first"))
+            };
+            let serial =
+                (!serial.is_empty()).then(|| unit(serial).ok_or_else(stranger)).transpose()?;
+            merge(
+                &mut answers,
+                self.answer(serial.as_deref(), item, result, remark).map_err(placed)?,
+            );
+        }
+        Ok(answers)
+    }
+
+    pub(crate) fn answer(
+        &self,
+        serial: Option<&str>,
+        item: &str,
+        result: &str,
+        remark: &str,
+    ) -> Result<Answer, InputError> {
+        let refuse = |problem: String, mend: &str| Err(InputError::new(problem).with_help(mend));
+        let pass = match result.to_lowercase().as_str() {
+            word if PASS.contains(&word) => true,
+            word if NG.contains(&word) => false,
+            "" => {
+                return refuse(
+                    "there is a remark with no result".to_owned(),
+                    "write `pass` or `ng`",
+                );
+            }
+            _ => return refuse(format!("`{result}` is no result"), "write `pass` or `ng`"),
+        };
+        let remark = Vec::from_iter(remark.split_whitespace()).join(" ");
+        if !remark.is_empty() {
+            one_line("remark", &remark)?;
+        }
+        let wanted = slug(item);
+        let whole = self.rows.iter().chain(&self.items).find(|it| {
+            slug(&it.key) == wanted || slug(&it.title) == wanted && it.title != "Others"
+        });
+        let groups = || self.items.iter().filter_map(|it| Some((it, members(it.item()?))));
+        let numbered =
+            number(item).and_then(|number| groups().find(|(_, all)| all.contains(&number)));
+        let (question, is_part) = match (whole, numbered) {
+            (Some(question), _) => (question, false),
+            (None, Some((question, members))) => (question, members.len() > 1),
+            _ if wanted == Question::ALL_VISUAL && pass => {
+                return Ok(Answer::new(serial, Question::ALL_VISUAL, true, &remark));
+            }
+            _ if wanted == Question::ALL_VISUAL => {
+                return refuse(
+                    "an NG must say which item it is".to_owned(),
+                    "name the item, such as `item 06`",
+                );
+            }
+            _ => {
+                let known = self.rows.iter().chain(&self.items).map(|it| it.key.as_str());
+                return refuse(format!("there is no item or row `{item}`"), &suggest(item, known));
+            }
+        };
+        match (pass, serial) {
+            (true, _) if is_part => refuse(
+                format!("`{item}` is only a part of `{}`", question.key),
+                "a pass must be for all of that; copy its name",
+            ),
+            (false, None) if question.class.is_some() => refuse(
+                format!("an NG on `{}` counts against a unit", question.key),
+                "give that unit's serial number",
+            ),
+            _ if is_part => {
+                let remark = format!("{item}: {}", if remark.is_empty() { "NG" } else { &remark });
+                Ok(Answer::new(serial, &question.key, pass, &remark))
+            }
+            _ => Ok(Answer::new(serial, &question.key, pass, &remark)),
+        }
+    }
+}
+
+/// Of two answers to one question that are given together, an NG stands, and two NGs are joined.
+pub(crate) fn merge(answers: &mut Vec<Answer>, new: Answer) {
+    match answers.iter_mut().find(|old| old.is_about_the_same_as(&new)) {
+        None => answers.push(new),
+        Some(old) if old.pass => *old = new,
+        Some(old) if !new.pass && !old.remark.contains(&new.remark) => {
+            old.remark =
+                format!("{}; {}", old.remark, new.remark).trim_start_matches("; ").to_owned();
+        }
+        Some(_) => {}
+    }
+}
+
+/// `B/L Color` is `backlight-color`, and `Item 06` is `06`.
+fn slug(text: &str) -> String {
+    let text = text.to_lowercase().replace("b/l", "backlight").replace("colour", "color");
+    let words =
+        text.split(|c: char| !c.is_alphanumeric()).filter(|word| !["", "item"].contains(word));
+    Vec::from_iter(words).join("-")
+}
+
+/// Of `06`, `6`, `item 9.1` or `9,1`, as a spreadsheet may leave it.
+fn number(text: &str) -> Option<(u32, u32)> {
+    let text = slug(text);
+    let (main, part) = text.split_once('-').unwrap_or((&text, "0"));
+    Some((main.parse().ok()?, part.parse().ok()?))
+}
+
+/// Of an id such as `12.1, 12.3-12.7`.
+fn members(id: &str) -> Vec<(u32, u32)> {
+    let range = |text: &str| {
+        let (first, last) = text.split_once('-').unwrap_or((text, text));
+        let ((main, first), (_, last)) = (number(first)?, number(last)?);
+        Some((first..=last.min(first.saturating_add(99))).map(move |part| (main, part)))
+    };
+    id.split(", ").filter_map(range).flatten().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(rows: &str) -> Result<Vec<Answer>, InputError> {
+        let questions = Questions::new(&Profile::built_in("WH0802A-YGK-CT").unwrap());
+        let source = Source::new("answers.csv", &format!("Serial;Item;Result;Remark\n{rows}"));
+        questions.read(&source, |serial| crate::same_serial(serial, "A1").then(|| "A1".to_owned()))
+    }
+
+    #[test]
+    fn items_and_rows_are_found_as_people_and_spreadsheets_write_them() {
+        let rows = "a1;6;NG;chip\nA1;9,1;ok\n;PCB Size;Pass;58.1 mm\n;B/L Colour;pass\n;esd-test;;\n\
+                    A1;12.10;ng;wrong box\nA1;item 12.2;ng\nA1;item 12.2, 12.8-12.11;pass\nA1;visual;pass";
+        let expected = [
+            (Some("A1"), "item 06", false, "chip"),
+            (Some("A1"), "item 9.1", true, ""),
+            (None, "pcb-size", true, "58.1 mm"),
+            (None, "backlight-color", true, ""),
+            (Some("A1"), "item 12.2, 12.8-12.11", false, "12.10: wrong box; item 12.2: NG"),
+            (Some("A1"), "visual", true, ""),
+        ];
+        assert_eq!(read(rows).unwrap(), expected.map(|it| Answer::new(it.0, it.1, it.2, it.3)));
+    }
+
+    #[test]
+    fn an_answer_that_cannot_be_counted_is_refused_at_its_line() {
+        for (row, words) in [
+            (";06;ng", "counts against a unit"),
+            ("A2;06;ng", "`A2` is no unit"),
+            ("A1;10.4;pass", "only a part"),
+            ("A1;visual;ng", "which item"),
+            ("A1;pcb-sise;pass", "no item or row"),
+            ("A1;Others;pass", "no item or row"),
+            ("A1;06;maybe", "no result"),
+            ("A1;06;;chipped", "no result"),
+        ] {
+            let error = read(row).unwrap_err().to_string();
+            assert!(error.starts_with("answers.csv:2:1") && error.contains(words), "{error}");
+        }
+    }
+}

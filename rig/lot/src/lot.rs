@@ -1,0 +1,195 @@
+//! A lot under inspection.
+
+use std::path::{Path, PathBuf};
+
+use lcdrig_input::{InputError, Source};
+use lcdrig_lcd::Profile;
+use lcdrig_reports::lot::{Answer, LotFolder, LotRecord, LotRun, Overrule, Standing, Unit};
+use lcdrig_reports::{Question, Record, ReportError, RunFolder, Verdict};
+
+use crate::answers::{self, Questions};
+use crate::serial::one_line;
+use crate::{LotError, Terms, decision, same_serial, standing};
+
+/// A lot and its folder. Nothing is stored before the first call that says so.
+pub struct Lot {
+    folder: LotFolder,
+    record: LotRecord,
+    profile: Profile,
+    questions: Questions,
+    damaged: Vec<InputError>,
+}
+
+impl Lot {
+    /// Resumes the lot in this folder, or begins one. `profile` is the module's.
+    pub fn open(folder: &Path, profile: &Source, terms: &Terms) -> Result<Self, LotError> {
+        let (source, profile) = (profile, Profile::parse(profile)?);
+        let mut folder = LotFolder::open(folder)?;
+        let (mut record, mut damaged) = match folder.lot()? {
+            Some(stored) => {
+                terms.check(&stored, &profile, folder.path()).map(|()| (stored, Vec::new()))?
+            }
+            None => terms.begin(source, &profile)?,
+        };
+        record.accept_partial |= terms.accept_partial;
+        if let Some(name) = &terms.inspector {
+            record.inspector = Some(one_line("inspector's name", name)?.to_owned());
+        }
+        // A crash may have come between a run's record and the lot's.
+        let (runs, unreadable) = folder.gather(&record);
+        damaged.extend(unreadable);
+        let mut lot =
+            Self { folder, record, questions: Questions::new(&profile), profile, damaged };
+        runs.into_iter().for_each(|run| lot.take_in(run));
+        lot.decide();
+        Ok(lot)
+    }
+
+    /// As it stands.
+    pub fn record(&self) -> &LotRecord {
+        &self.record
+    }
+
+    /// An error for each stored record or earlier lot that could not be read.
+    pub fn damaged(&self) -> &[InputError] {
+        &self.damaged
+    }
+
+    /// The unit of the sample that has this serial number.
+    pub fn unit(&self, serial: &str) -> Option<&Unit> {
+        self.record.units.iter().find(|unit| same_serial(&unit.serial, serial))
+    }
+
+    /// The first run of the unit that has this serial number, be it of the sample or not.
+    pub fn first_run(&self, serial: &str) -> Option<&LotRun> {
+        self.record.runs.iter().find(|run| same_serial(&run.serial, serial))
+    }
+
+    /// How many more runs the sample needs.
+    pub fn units_left(&self) -> usize {
+        self.record.sample_size().saturating_sub(self.record.inspected)
+    }
+
+    /// Whether this unit has no verdict yet, and the sample has a place for it.
+    pub fn needs(&self, serial: &str) -> bool {
+        match self.unit(serial) {
+            Some(unit) => unit.standing == Standing::Interrupted,
+            None => self.record.units.len() < self.record.sample_size(),
+        }
+    }
+
+    /// Whether the last check with a known-good unit went wrong.
+    pub fn doubts_bench(&self) -> bool {
+        decision::failed_check(&self.record).is_some()
+    }
+
+    /// Stores the lot, and makes the folder for a run of this unit.
+    pub fn make_run_folder(&self, serial: &str) -> Result<RunFolder, ReportError> {
+        if self.record.runs.is_empty() {
+            self.store()?;
+        }
+        RunFolder::create(self.folder.path(), &self.record.module, serial)
+    }
+
+    /// Counts a run that is stored in such a folder, and stores the lot.
+    pub fn enter(&mut self, folder: &RunFolder, record: &Record) -> Result<(), ReportError> {
+        let run = self.folder.enter(folder, record);
+        let own = self.record.answers.iter().filter(|it| it.serial.as_ref() == Some(&run.serial));
+        let own = Vec::from_iter(own.cloned());
+        self.take_in(run);
+        self.decide();
+        self.store()?;
+        self.folder.write_sheets(&self.record, &own)
+    }
+
+    /// Reads an answers file. It may be about the `expected` units too, before they are inspected.
+    pub fn read_answers(
+        &self,
+        source: &Source,
+        expected: &[&str],
+    ) -> Result<Vec<Answer>, InputError> {
+        self.questions.read(source, |serial| {
+            let inspected =
+                self.first_run(serial).filter(|run| !run.known_good).map(|run| run.serial.as_str());
+            inspected
+                .or_else(|| expected.iter().copied().find(|it| same_serial(it, serial)))
+                .map(str::to_owned)
+        })
+    }
+
+    /// Checks one answer, and adds it to some that are given together.
+    pub fn read_answer(
+        &self,
+        answers: &mut Vec<Answer>,
+        serial: Option<&str>,
+        [item, result, remark]: [&str; 3],
+    ) -> Result<(), InputError> {
+        answers::merge(answers, self.questions.answer(serial, item, result, remark)?);
+        Ok(())
+    }
+
+    /// Counts those that say something new, and stores the lot if any does.
+    pub fn answer(&mut self, mut answers: Vec<Answer>) -> Result<(), ReportError> {
+        answers.retain(|new| {
+            self.record.answers.iter().rfind(|old| old.is_about_the_same_as(new)) != Some(new)
+        });
+        if answers.is_empty() {
+            return Ok(());
+        }
+        self.record.answers.extend_from_slice(&answers);
+        self.decide();
+        self.store()?;
+        self.folder.write_sheets(&self.record, &answers)
+    }
+
+    /// The rows of the lot's feedback sheet that have no tick.
+    pub fn blank_rows(&self) -> Vec<Question> {
+        self.folder.blank_rows(&self.profile, &self.record)
+    }
+
+    /// Lets a unit's good retest count in place of its failures, and stores the lot.
+    pub fn overrule(&mut self, serial: &str, reason: &str) -> Result<(), LotError> {
+        let reason = one_line("reason", reason)?;
+        let runs = self
+            .record
+            .runs
+            .iter()
+            .filter(|run| !run.known_good && same_serial(&run.serial, serial));
+        let failures = Vec::from_iter(
+            runs.clone().filter(|run| standing::has_failed(run)).map(|run| run.folder.clone()),
+        );
+        let last = runs.clone().rfind(|run| standing::is_judged(run) || standing::has_failed(run));
+        let Some(last) = last.filter(|run| {
+            !failures.is_empty() && matches!(run.verdict, Verdict::Pass | Verdict::Partial)
+        }) else {
+            let error =
+                InputError::new(format!("`{serial}` has not failed and then passed a retest"));
+            return Err(error
+                .with_help("check the serial number, and run it again with `--retest`")
+                .into());
+        };
+        let overrule = Overrule::new(&last.serial, failures, reason);
+        if !self.record.overrules.contains(&overrule) {
+            self.record.overrules.push(overrule);
+        }
+        self.decide();
+        Ok(self.store().map(drop)?)
+    }
+
+    /// Writes `lot.json` and the lot's pages, and returns the report's path.
+    pub fn store(&self) -> Result<PathBuf, ReportError> {
+        self.folder.write(&self.record)
+    }
+
+    fn take_in(&mut self, run: LotRun) {
+        match self.record.runs.iter_mut().find(|known| known.folder == run.folder) {
+            Some(known) => *known = run,
+            None => self.record.runs.push(run),
+        }
+    }
+
+    fn decide(&mut self) {
+        self.record.units = standing::units(&self.record, &self.questions.items);
+        decision::decide(&mut self.record);
+    }
+}

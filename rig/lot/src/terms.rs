@@ -1,0 +1,138 @@
+//! What an inspector asks for, made into a new lot or held against a stored one.
+
+use std::path::{Path, PathBuf};
+
+use lcdrig_input::{InputError, Source};
+use lcdrig_lcd::Profile;
+use lcdrig_reports::lot::{LotRecord, Sampling, Severity};
+
+use crate::serial::one_line;
+use crate::switching::{Scheme, earlier_lots};
+use crate::{Aql, Level, LotError, SamplingPlan};
+
+/// What an inspector asks for. A stored lot keeps whatever is left out here.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Terms {
+    /// The lot's name.
+    pub name: String,
+    /// How many units were delivered.
+    pub size: usize,
+    /// The suites' names, as a record gives them.
+    pub suites: Vec<String>,
+    /// Whether the bench is simulated.
+    pub simulated: bool,
+    /// Level II, if it is left out of a new lot.
+    pub level: Option<Level>,
+    /// For both classes, in place of the switching rules.
+    pub severity: Option<Severity>,
+    /// Whether a partly checked unit counts as good.
+    pub accept_partial: bool,
+    /// Who inspects it.
+    pub inspector: Option<String>,
+    /// The folders that hold the folders of earlier lots.
+    pub history: Vec<PathBuf>,
+}
+
+impl Terms {
+    /// A new lot, and an error for each earlier one that cannot be read.
+    pub(crate) fn begin(
+        &self,
+        source: &Source,
+        profile: &Profile,
+    ) -> Result<(LotRecord, Vec<InputError>), LotError> {
+        let (mut lot, level) = (LotRecord::begin(), self.level.unwrap_or_default());
+        lot.lot = one_line("lot's name", &self.name)?.to_owned();
+        (lot.module, lot.profile) = (profile.part.clone(), source.text().to_owned());
+        (lot.lot_size, lot.level) = (self.size, level.to_string());
+        (lot.suites, lot.simulated) = (self.suites.clone(), self.simulated);
+        if self.size == 0 {
+            return Err(InputError::new("a lot has at least one unit")
+                .with_help("correct `--lot-size`")
+                .into());
+        }
+        let (earlier, damaged) = earlier_lots(&lot, &self.history);
+        let classes = [
+            ("major", profile.inspection.major_aql, Aql::MAJOR, &mut lot.major),
+            ("minor", profile.inspection.minor_aql, Aql::MINOR, &mut lot.minor),
+        ];
+        for (index, (class, given, default, sampling)) in classes.into_iter().enumerate() {
+            let unknown =
+                |problem| source.error_at_key(&format!("inspection.{class}_aql"), problem);
+            let aql =
+                given.map_or(Ok(default), |it| it.to_string().parse::<Aql>()).map_err(unknown)?;
+            let scheme = Scheme::after(earlier.iter().map(|other| other.classes()[index].1));
+            if scheme.is_discontinued() && self.severity.is_none() && level != Level::All {
+                return Err(discontinued(&profile.part, class));
+            }
+            *sampling = self.sampling(level, aql, &scheme);
+            sampling.aql_is_default = given.is_none();
+        }
+        Ok((lot, damaged))
+    }
+
+    /// Refuses to go on with a stored lot under other terms.
+    pub(crate) fn check(
+        &self,
+        lot: &LotRecord,
+        profile: &Profile,
+        folder: &Path,
+    ) -> Result<(), InputError> {
+        let kind = |simulated| if simulated { "a simulated one" } else { "a real one" }.to_owned();
+        let severities = |it: [Severity; 2]| format!("{} and {}", it[0], it[1]);
+        let stored = [lot.major.severity, lot.minor.severity];
+        let terms = [
+            ("name", lot.lot.clone(), self.name.trim().to_owned()),
+            ("module", lot.module.clone(), profile.part.clone()),
+            ("size", lot.lot_size.to_string(), self.size.to_string()),
+            ("level", lot.level.clone(), self.level.map_or(lot.level.clone(), |it| it.to_string())),
+            (
+                "severity",
+                severities(stored),
+                severities(self.severity.map_or(stored, |it| [it; 2])),
+            ),
+            ("list of suites", lot.suites.join(", "), self.suites.join(", ")),
+            ("bench", kind(lot.simulated), kind(self.simulated)),
+        ];
+        let mend =
+            "give the same call as before to resume it, or another `--out` to begin a new lot";
+        match terms.into_iter().find(|(_, stored, asked)| stored != asked) {
+            Some((term, stored, asked)) => Err(InputError::new(format!(
+                "{} holds a lot whose {term} is {stored}, not {asked}",
+                folder.display()
+            ))
+            .with_help(mend)),
+            None => Ok(()),
+        }
+    }
+
+    fn sampling(&self, level: Level, aql: Aql, scheme: &Scheme) -> Sampling {
+        let mut it = Sampling::default();
+        (it.aql, it.severity) = (aql.percent(), self.severity.unwrap_or(scheme.severity));
+        it.severity_is_chosen = self.severity.is_some();
+        it.history = match self.severity {
+            Some(_) if scheme.is_discontinued() => {
+                "resumed by the inspector after sampling had stopped".to_owned()
+            }
+            Some(_) => format!("chosen by the inspector; the rules give {}", scheme.severity),
+            None => scheme.explanation(),
+        };
+        let plan = SamplingPlan::new(self.size, level, aql, it.severity);
+        SamplingPlan {
+            code_letter: it.code_letter,
+            sample_size: it.sample_size,
+            accept: it.accept,
+            reject: it.reject,
+        } = plan;
+        it
+    }
+}
+
+fn discontinued(part: &str, class: &str) -> LotError {
+    let problem = format!(
+        "sampling of the {part} has stopped: 5 lots were rejected for {class} defects under tightened inspection"
+    );
+    let mend = "once the supplier has corrected the cause, resume with `--severity tightened`; \
+                or inspect every unit with `--level 100%`";
+    LotError::Discontinued(InputError::new(problem).with_help(mend))
+}
