@@ -46,7 +46,7 @@ pub(crate) struct Reading {
     pub context: String,
     pub outcome: Outcome,
     pub measurement: Measurement,
-    /// False for a point of a curve, and for what is measured below the rated supply.
+    /// False for a point of a curve, a blemish, and what is measured below the rated supply.
     pub is_comparable: bool,
 }
 
@@ -107,7 +107,10 @@ impl Reading {
             name: check.name.clone(),
             context: check.context.clone(),
             outcome: check.outcome,
-            is_comparable: check.specified && !is_searched && measurement.value.is_finite(),
+            is_comparable: check.specified
+                && !is_searched
+                && check.name != "blemishes"
+                && measurement.value.is_finite(),
             measurement,
         })
     }

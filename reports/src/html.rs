@@ -47,10 +47,10 @@ pub(crate) fn render(name: &str, page: Value) -> Result<String, Error> {
     ENVIRONMENT.get_template(name)?.render(page)
 }
 
-/// CommonMark lets a backslash take the meaning from any ASCII punctuation.
+/// For text inside a line or a cell, where only these characters begin any markup.
 fn markdown(text: &str) -> String {
     let escaped = |c: char| match c {
-        _ if c.is_ascii_punctuation() => format!("\\{c}"),
+        _ if r"\`*_~$&|<>[]".contains(c) => format!("\\{c}"),
         _ if c.is_control() => " ".to_owned(),
         _ => c.to_string(),
     };

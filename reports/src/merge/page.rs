@@ -72,7 +72,7 @@ pub(super) fn draw_pages(
         }
     }
     let charts = modules.into_iter().map(|((module, simulated), runs)| {
-        context! { module, simulated, plots => Serde(trends(&runs)) }
+        context! { module, simulated, charts => Serde(trends(&runs)) }
     });
     let verdicts =
         [Verdict::Pass, Verdict::Partial, Verdict::Fail, Verdict::Error, Verdict::Aborted];

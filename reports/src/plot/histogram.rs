@@ -6,7 +6,8 @@ use statrs::statistics::Statistics;
 
 use super::axis::{ACROSS, Axis, UP};
 use super::{Plot, limits, rounded};
-use crate::digest::{Digest, Series, series};
+use crate::Outcome;
+use crate::digest::{Digest, Reading, Series, series};
 use crate::record::Measurement;
 use crate::summary::counted;
 
@@ -25,11 +26,11 @@ fn histogram(series: &Series) -> Option<Plot> {
     let bounds = limits(all.iter().copied());
     let across = Axis::roomy(values.iter().copied().chain(bounds.into_iter().flatten()), ACROSS)?;
     let width = across.step() / BINS_A_TICK;
-    // For each bin, how many values pass and how many there are.
+    // For each bin, how many values did not fail and how many there are.
     let mut bins: BTreeMap<i64, [usize; 2]> = BTreeMap::new();
-    for it in &all {
+    for (_, Reading { measurement: it, outcome, .. }) in &series.points {
         let bin = bins.entry((it.value / width + 1e-9).floor() as i64).or_default();
-        *bin = [bin[0] + usize::from(it.passes()), bin[1] + 1];
+        *bin = [bin[0] + usize::from(*outcome != Outcome::Fail), bin[1] + 1];
     }
     let up = Axis::counting(bins.values().map(|bin| bin[1]).max()?, UP);
     let mut plot =
@@ -67,6 +68,10 @@ fn caption(all: &[&Measurement], values: &[f64], bounds: [Option<f64>; 2]) -> St
     origins.dedup();
     if !origins.is_empty() {
         text += &format!(" Limits: {}.", origins.join(", "));
+    }
+    match all.iter().filter(|it| it.outcome() == Outcome::Skip).count() {
+        0 => {}
+        close => text += &format!(" Beyond a limit by less than their uncertainty: {close}."),
     }
     text
 }

@@ -31,8 +31,6 @@ pub(crate) struct Plot {
     /// The CSS class and the path of each, from back to front.
     shapes: Vec<(String, String)>,
     labels: Vec<([f64; 2], String)>,
-    /// The CSS class and the name of each series.
-    legend: Vec<(String, String)>,
 }
 
 impl Plot {

@@ -1,8 +1,9 @@
 //! Each measurement over time, with a line for each bench.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::{SignedDuration, Timestamp};
+use serde::Serialize;
 
 use super::axis::{ACROSS, Axis, UP, between};
 use super::{Plot, limits};
@@ -15,12 +16,22 @@ const FEWEST_POINTS_A_BENCH: usize = 8;
 const COLOURS: usize = 8;
 const TICKS: [f64; 3] = [0.1, 0.5, 0.9];
 
-/// The runs are of one module, oldest first.
-pub(crate) fn trends(runs: &[&Digest]) -> Vec<Plot> {
-    series(runs).iter().filter_map(trend).collect()
+#[derive(Serialize)]
+pub(crate) struct Trends<'a> {
+    /// The CSS class of each bench's lines.
+    legend: BTreeMap<&'a str, String>,
+    plots: Vec<Plot>,
 }
 
-fn trend(series: &Series) -> Option<Plot> {
+/// The runs are of one module, oldest first.
+pub(crate) fn trends<'a>(runs: &[&'a Digest]) -> Trends<'a> {
+    let benches = BTreeSet::from_iter(runs.iter().map(|run| run.bench.as_str()));
+    let classes = (0..COLOURS).cycle().map(|colour| format!("series-{colour}"));
+    let legend = benches.into_iter().zip(classes).collect();
+    Trends { plots: series(runs).iter().filter_map(|it| trend(it, &legend)).collect(), legend }
+}
+
+fn trend(series: &Series, legend: &BTreeMap<&str, String>) -> Option<Plot> {
     let all = series.points.iter().map(|(_, reading)| &reading.measurement);
     let bounds = limits(all.clone()).into_iter().flatten();
     let up = Axis::roomy(all.map(|it| it.value).chain(bounds.clone()), UP)?;
@@ -41,9 +52,8 @@ fn trend(series: &Series) -> Option<Plot> {
     if benches.values().any(|points| points.len() > most) {
         plot.caption += " Neighbours are drawn as their mean and range.";
     }
-    for (index, (bench, points)) in benches.into_iter().enumerate() {
-        let (class, mut means, mut ranges) =
-            (format!("series-{}", index % COLOURS), Vec::new(), String::new());
+    for (bench, points) in benches {
+        let (class, mut means, mut ranges) = (legend.get(bench)?, Vec::new(), String::new());
         for group in points.chunks(points.len().div_ceil(most)) {
             let (x, values) = (group[group.len() / 2][0], group.iter().map(|point| point[1]));
             means.push([x, up.place(values.clone().sum::<f64>() / group.len() as f64)]);
@@ -55,9 +65,8 @@ fn trend(series: &Series) -> Option<Plot> {
             }
         }
         plot.shapes.push((format!("range {class}"), ranges));
-        plot.line(&class, &means);
-        plot.dots(&class, &means);
-        plot.legend.push((class, bench.to_owned()));
+        plot.line(class, &means);
+        plot.dots(class, &means);
     }
     plot.subtitle = series.place();
     Some(plot)

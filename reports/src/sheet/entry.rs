@@ -1,6 +1,7 @@
 //! One line of a sheet: its tick, and the remark that says who checked what.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
@@ -11,9 +12,6 @@ use crate::lot::Answer;
 use crate::plot::rounded;
 use crate::record::Defect;
 use crate::summary::counted;
-
-/// More would not fit on the line.
-const MOST_NAMED: usize = 3;
 
 #[derive(Default, Serialize)]
 pub(super) struct Entry {
@@ -42,7 +40,9 @@ impl Entry {
             |entry: &Self| [Some(false), Some(true), None].iter().position(|it| *it == entry.pass);
         let [mut first, second] =
             if rank(&other) < rank(&self) { [other, self] } else { [self, other] };
-        first.remarks.extend(second.remarks);
+        if (first.pass, second.pass) != (Some(false), Some(true)) {
+            first.remarks.extend(second.remarks);
+        }
         first
     }
 
@@ -50,12 +50,13 @@ impl Entry {
     pub(super) fn measured(index: usize, method: &Method, samples: &[Sample]) -> Self {
         let proven = |sample: &'_ Sample<'_>| sample.proof(index).map(|it| it.finding);
         let complaint = |sample: &Sample| {
-            let mut defects = sample.defects.iter().filter(|it| it.kind != Defect::BY_EYE);
-            let diagnosed =
-                defects.find(|it| row_of(it) == index).map(|it| it.headline().to_owned());
             let is_beyond =
                 method.weight == Weight::Direct && proven(sample) == Some(Finding::Failed);
-            diagnosed.or(is_beyond.then(|| values(sample.proof(index)) + ", out of limits"))
+            let measured = || Complaint {
+                words: values(sample.proof(index)) + ", out of limits",
+                kind: "out of limits".to_owned(),
+            };
+            Complaint::of_rig(sample, |defect| row_of(defect) == index).or(is_beyond.then(measured))
         };
         if let Some((text, first)) = complaints(samples, complaint) {
             let test = first.proof(index).filter(|it| it.finding == Finding::Failed);
@@ -68,7 +69,7 @@ impl Entry {
             method.says.replace("{}", &values(sound.iter().filter_map(|it| it.proof(index))));
         let has_limits = sound.iter().all(|it| proven(it) == Some(Finding::Good));
         if !has_limits {
-            text += "; the datasheet sets no limit";
+            text += "; no limit applies";
         }
         if samples.len() > 1 {
             text += &format!(" ({})", share(sound.len(), samples.len()));
@@ -83,10 +84,7 @@ impl Entry {
     /// The rig's defects under a visual item. It sees too little of one to pass it.
     pub(super) fn seen(question: &Question, samples: &[Sample]) -> Self {
         let complaint = |sample: &Sample| {
-            let mut defects = sample.defects.iter().filter(|it| it.kind != Defect::BY_EYE);
-            defects
-                .find(|it| it.item.as_deref() == question.item())
-                .map(|it| it.headline().to_owned())
+            Complaint::of_rig(sample, |defect| defect.item.as_deref() == question.item())
         };
         complaints(samples, complaint).map_or(Self::default(), |(text, first)| {
             Self::new("Rig", Some(false), text, first.evidence(None))
@@ -101,8 +99,10 @@ impl Entry {
             (remark, _) => remark.to_owned(),
         };
         let said = |pass, text| Self::new("Inspector", pass, text, None);
-        let complaint =
-            |it: &Sample| latest(question, &it.answers).filter(|it| !it.pass).map(words);
+        let complaint = |it: &Sample| {
+            let words = words(latest(question, &it.answers).filter(|it| !it.pass)?);
+            Some(Complaint { kind: words.clone(), words })
+        };
         let own = Vec::from_iter(samples.iter().filter_map(|it| latest(question, &it.answers)));
         match (complaints(samples, complaint), latest(question, of_lot), &own[..]) {
             (Some((text, _)), ..) => said(Some(false), text),
@@ -125,22 +125,44 @@ fn latest<'a>(question: &Question, answers: &[&'a Answer]) -> Option<&'a Answer>
     keyed(&question.key).or_else(|| question.class.and(keyed(Question::ALL_VISUAL)))
 }
 
+/// What there is against one unit.
+struct Complaint {
+    words: String,
+    /// The same with no place, to count several units by.
+    kind: String,
+}
+
+impl Complaint {
+    fn of_rig(sample: &Sample, concerns: impl Fn(&Defect) -> bool) -> Option<Self> {
+        let found = Vec::from_iter(
+            sample.defects.iter().filter(|it| it.kind != Defect::BY_EYE && concerns(it)),
+        );
+        let words = Vec::from_iter(found.iter().map(|it| it.headline())).join("; ");
+        Some(Self { words, kind: found.first()?.cause_name().replace('-', " ") })
+    }
+}
+
 /// What there is against the samples, in one line, and the first that it concerns.
 fn complaints<'a, 'b>(
     samples: &'a [Sample<'b>],
-    complaint: impl Fn(&Sample) -> Option<String>,
+    complaint: impl Fn(&Sample) -> Option<Complaint>,
 ) -> Option<(String, &'a Sample<'b>)> {
     let found = Vec::from_iter(samples.iter().filter_map(|it| Some((it, complaint(it)?))));
-    let (first, words) = found.first()?;
-    if samples.len() == 1 {
-        return Some((words.clone(), first));
-    }
-    let bare = |words: &'_ str| words.split(" (").next().unwrap_or(words).to_owned();
-    let named =
-        found.iter().take(MOST_NAMED).map(|(it, words)| format!("{}: {}", it.serial, bare(words)));
-    let more = if found.len() > MOST_NAMED { "; …" } else { "" };
-    let list = Vec::from_iter(named).join("; ");
-    Some((format!("{}. {list}{more}", share(found.len(), samples.len())), first))
+    let ((first, Complaint { words, .. }), some) =
+        (found.first()?, share(found.len(), samples.len()));
+    let text = match (samples.len(), found.len()) {
+        (1, _) => words.clone(),
+        (_, 1) => format!("{some}, {}: {words}", first.serial),
+        _ => {
+            let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+            found.iter().for_each(|(_, it)| *counts.entry(&it.kind).or_default() += 1);
+            let mut counts = Vec::from_iter(counts);
+            counts.sort_by_key(|(_, count)| Reverse(*count));
+            let kinds = counts.iter().map(|(kind, count)| format!("{kind} ({count})"));
+            format!("{some}: {}", Vec::from_iter(kinds).join(", "))
+        }
+    };
+    Some((text, first))
 }
 
 fn share(some: usize, all: usize) -> String {

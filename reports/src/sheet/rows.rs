@@ -119,7 +119,7 @@ pub(super) const ROWS: [Row; 40] = [
     row(5, "Supply Current", |it| nominal::figure(it.ratings.supply_current, ""))
         .by_rig(Direct, &["supply-current"], &["excess-current"], "{}"),
     row(5, "Driving Voltage for LCD", nominal::drive).by_rig(Whole, &["best-contrast-setting"],
-        &["wrong-drive", "dead-booster"], "Best contrast at {}"),
+        &["wrong-drive", "dead-booster"], "Best contrast setting: {}"),
     row(5, "Contrast for LCD", |it| Some(format!("Ratio {}", it.optical.contrast_ratio.typ))).by_rig(Whole,
         &["best-contrast-ratio", "contrast-ratio", "usable-window", "least-ghosting", "ghosting"],
         &["low-contrast", "ghosting", "contrast-ratio"], "Ratio {}, by the camera"),

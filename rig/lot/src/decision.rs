@@ -15,9 +15,9 @@ pub(crate) fn decide(lot: &mut LotRecord) {
     let rejecting = lot.classes().into_iter().filter(|(_, it)| it.verdict == Decision::Reject);
     let objections = Vec::from_iter(rejecting.map(|(class, it)| {
         let (found, all) = (it.nonconforming, it.sample_size);
-        let has = if found == 1 { "has" } else { "have" };
+        let (units, has) = if found == 1 { ("unit", "has") } else { ("units", "have") };
         format!(
-            "{found} in a sample of {all} {has} a {class} defect, and the plan allows {}.",
+            "{found} {units} in a sample of {all} {has} a {class} defect, and the plan allows {}.",
             it.accept
         )
     }));

@@ -1,4 +1,4 @@
-//! `cargo xtask bench`: the time and memory that vision and the demo take.
+//! `cargo xtask bench`: the time and memory that vision, the demo and a report take.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -25,7 +25,9 @@ pub(crate) fn all() -> Result<(), String> {
     let mut demo = lcdrig("demo");
     demo.arg("--out").arg(&out);
     println!("demo {} (target: under 20 s and 300 MB)", cost(demo)?);
-    fs::remove_dir_all(&out).map_err(|cause| format!("cannot remove {}: {cause}", out.display()))
+    fs::remove_dir_all(&out)
+        .map_err(|cause| format!("cannot remove {}: {cause}", out.display()))?;
+    crate::archive::report()
 }
 
 /// `cargo xtask bench units`: how exactly the dots of many simulated units are read.
@@ -125,14 +127,14 @@ fn vision(benchmark: &str) -> Command {
     command
 }
 
-fn lcdrig(subcommand: &str) -> Command {
+pub(crate) fn lcdrig(subcommand: &str) -> Command {
     let mut command = Command::new(target().join("release/lcdrig"));
     command.arg(subcommand).stdout(Stdio::null());
     command
 }
 
 /// The median time of three runs, and the peak memory where the system tells it.
-fn cost(mut command: Command) -> Result<String, String> {
+pub(crate) fn cost(mut command: Command) -> Result<String, String> {
     let (mut times, mut peak) = (Vec::new(), None);
     for _ in 0..3 {
         let start = Instant::now();

@@ -1,9 +1,11 @@
 //! `cargo xtask`: checks, the firmware and benchmarks for working on lcdrig.
 
+mod archive;
 mod bench;
 mod debian;
 mod devices;
 mod firmware;
+mod pages;
 mod shell;
 mod test;
 
@@ -16,14 +18,15 @@ fn main() -> ExitCode {
         [task] if task == "test" => test::all(),
         [task, part] if task == "test" && part == "devices" => devices::test(),
         [task, part] if task == "test" && part == "firmware" => firmware::test(),
+        [task, part] if task == "test" && part == "pages" => pages::test(),
         [task] if task == "firmware" => firmware::build(),
         [task] if task == "bench" => bench::all(),
         [task, part] if task == "bench" && part == "units" => bench::units(),
         [task, part] if task == "bench" && part == "coverage" => bench::coverage(),
-        _ => Err(
-            "usage: cargo xtask test [devices | firmware] | firmware | bench [units | coverage]"
-                .to_owned(),
-        ),
+        [task, part] if task == "bench" && part == "report" => archive::report(),
+        _ => Err("usage: cargo xtask test [devices | firmware | pages] | firmware \
+             | bench [units | coverage | report]"
+            .to_owned()),
     };
     result.map_or_else(
         |problem| {

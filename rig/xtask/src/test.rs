@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::shell::{cargo, run};
-use crate::{devices, firmware};
+use crate::{devices, firmware, pages};
 
 /// Each cargo subcommand that may be missing, and the rustup component that has it.
 const COMPONENTS: [(&str, &str); 2] = [("fmt", "rustfmt"), ("clippy", "clippy")];
@@ -21,6 +21,10 @@ const WITH_WEBCAM: &str =
 pub(crate) fn all() -> Result<(), String> {
     install()?;
     CHECKS.iter().try_for_each(|check| run(cargo(check)))?;
+    match pages::can_run() {
+        true => pages::test()?,
+        false => eprintln!("xtask: NOT RUN: the pages' tests, since {}", pages::NEEDS),
+    }
     firmware::test()?;
     if !devices::can_run() {
         eprintln!(

@@ -1,5 +1,5 @@
-//! The rig against things made elsewhere: real captures, real photographs and published ROM tables.
-//! They are read from the folder that `LCDRIG_REFERENCE` names.
+//! The rig against things made elsewhere: real captures, real photographs, and published ROM
+//! and sampling tables. They are read from the folder that `LCDRIG_REFERENCE` names.
 
 mod photographs;
 
@@ -8,6 +8,7 @@ use std::process::{Command, ExitCode};
 use std::{env, fs};
 
 use lcdrig_lcd::Rom;
+use lcdrig_lot::SamplingPlan;
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
 use serde_json::Value;
 
@@ -25,6 +26,7 @@ fn main() -> ExitCode {
     let mut trials = vec![
         trial("captures_replay_to_their_final_screen", captures),
         trial("roms_match_the_published_tables", roms),
+        trial("sampling_plans_match_the_published_table", sampling_plans),
         trial("photographs_read_as_labelled", photographs::as_they_are),
         trial("small_photographs_read_as_labelled", photographs::small),
         trial("turned_dimmed_and_recompressed_copies_read_as_labelled", photographs::copies),
@@ -77,6 +79,39 @@ fn roms(folder: &Path) -> Outcome {
             let bytes = hex(line)?;
             let rows: Vec<u8> = (0..10).map(|row| rom.glyph(bytes[0]).tall_row(row)).collect();
             assert_eq!(rows, bytes[1..], "{} {line}", rom.name());
+        }
+    }
+    Ok(())
+}
+
+/// At both ends of each band of lot sizes.
+fn sampling_plans(folder: &Path) -> Outcome {
+    let table = fs::read_to_string(folder.join("sampling-plans.csv"))?;
+    assert_eq!(table.lines().count(), 1 + 15 * 7 * 2 * 2);
+    for line in table.lines().skip(1) {
+        let [least, most, level, severity, aql, letter, sample, accept, reject] =
+            line.split(',').collect::<Vec<_>>()[..]
+        else {
+            return Err(line.into());
+        };
+        for size in [least.parse()?, most.parse().unwrap_or(usize::MAX)] {
+            let plan = SamplingPlan::new(
+                size,
+                level.parse()?,
+                aql.parse()?,
+                serde_json::from_value(severity.into())?,
+            );
+            let expected = (
+                Some(letter.parse()?),
+                size.min(sample.parse()?),
+                accept.parse()?,
+                reject.parse()?,
+            );
+            assert_eq!(
+                (plan.code_letter, plan.sample_size, plan.accept, plan.reject),
+                expected,
+                "{line}"
+            );
         }
     }
     Ok(())

@@ -17,7 +17,7 @@ const PIXELS_A_DOT: f64 = 8.0;
 const FEWER_PIXELS_A_DOT: f64 = 5.0;
 const JPEG_QUALITY: u8 = 75;
 /// A good unit may store 500 KB. In bytes: that, less its pages with no checks and some to spare.
-const ROOM: usize = 420_000;
+const ROOM: usize = 395_000;
 /// What a check takes in the record and the page together, without its picture.
 const BYTES_A_CHECK: usize = 480;
 
@@ -50,7 +50,8 @@ pub(super) fn keep_within_room(plan: &Plan, test: &mut Test, earlier: &[Test]) {
     if own > 0 && earlier.iter().map(good_pictures_bytes).sum::<usize>() + own > room {
         let good = test.checks.iter_mut().filter(|check| check.outcome == Outcome::Pass);
         good.for_each(|check| check.picture = None);
-        test.notes.push("Its picture was good, and is left out to keep the record small.".to_owned());
+        test.notes
+            .push("Its picture was good, and is left out to keep the record small.".to_owned());
     }
 }
 

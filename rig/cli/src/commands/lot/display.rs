@@ -1,5 +1,6 @@
 //! What the inspector reads.
 
+use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::time::Duration;
@@ -8,7 +9,7 @@ use anstyle::{AnsiColor, Style};
 use indicatif::HumanDuration;
 use lcdrig_input::InputError;
 use lcdrig_lot::Lot;
-use lcdrig_reports::lot::{Decision, LotRecord, Standing};
+use lcdrig_reports::lot::{Decision, Gap, LotRecord, Standing};
 use lcdrig_reports::{Question, Record, Verdict};
 
 use crate::output::bold;
@@ -65,8 +66,7 @@ pub(super) fn result(lot: &Lot, record: &Record, is_check: bool) -> String {
             let mut reasons = Vec::from_iter(defects.take(MOST_REASONS));
             reasons.extend((!unit.remark.is_empty()).then(|| unit.remark.clone()));
             let is_partial = unit.standing == Standing::Partial;
-            let gaps = unit.gaps.iter().filter(|_| is_partial).take(MOST_REASONS);
-            reasons.extend(gaps.map(|gap| format!("left out {}: {}", gap.check, gap.reason)));
+            reasons.extend(is_partial.then(|| left_out(&unit.gaps)).into_iter().flatten());
             let counts_as_good = is_partial && lot.record().accept_partial;
             (word(if counts_as_good { Standing::Pass } else { unit.standing }), reasons)
         }
@@ -97,6 +97,16 @@ pub(super) fn result(lot: &Lot, record: &Record, is_check: bool) -> String {
     text
 }
 
+/// A line for each reason.
+fn left_out(gaps: &[Gap]) -> Vec<String> {
+    let mut checks: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    gaps.iter().for_each(|gap| checks.entry(&gap.reason).or_default().push(&gap.check));
+    checks
+        .iter()
+        .map(|(reason, checks)| format!("{reason}: left out {}", checks.join(", ")))
+        .collect()
+}
+
 pub(super) fn progress(lot: &Lot, time_left: Duration) -> String {
     let record = lot.record();
     let counts = record
@@ -111,8 +121,7 @@ pub(super) fn progress(lot: &Lot, time_left: Duration) -> String {
     if lot.units_left() > 0 {
         text += &format!("; about {} left", HumanDuration(time_left));
         if record.verdict == Decision::Reject {
-            text +=
-                ", though the lot is rejected already";
+            text += ", though the lot is rejected already";
         }
     }
     text

@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
-use lcdrig_bench::Terminal;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use lcdrig_bench::{Instrument, Terminal};
 use lcdrig_input::InputError;
 use lcdrig_lcd::Profile;
 use lcdrig_lot::Lot;
@@ -144,6 +144,10 @@ impl Inspection {
     fn play(&self, run: &Run) {
         let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}");
         let bar = ProgressBar::new(self.plan.test_names().count() as u64);
+        // It would draw over the prompts for the supply.
+        if self.job.file.supply == Some(Instrument::Operator) {
+            bar.set_draw_target(ProgressDrawTarget::hidden());
+        }
         bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         for name in self.plan.test_names().take_while(|_| !self.signals.have_come()) {
             bar.set_message(name.to_owned());

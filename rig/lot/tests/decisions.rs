@@ -1,0 +1,258 @@
+//! Decisions, retests, history and stored lots, on made-up records.
+#![cfg(test)]
+
+use std::fs;
+use std::path::Path;
+
+use lcdrig_input::Source;
+use lcdrig_lcd::Profile;
+use lcdrig_lot::{Level, Lot, LotError, Terms};
+use lcdrig_reports::lot::{Decision, Severity, Standing};
+use lcdrig_reports::record::{Check, Defect, InLot, Test};
+use lcdrig_reports::{Outcome, Record, RunFolder, Verdict};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use serde_json::Value;
+use tempfile::tempdir;
+
+const PART: &str = "WH0802A-YGK-CT";
+
+fn terms(name: &str, size: usize, history: &Path) -> Terms {
+    let mut terms = Terms::default();
+    (terms.name, terms.size, terms.history) = (name.to_owned(), size, vec![history.to_owned()]);
+    terms
+}
+
+fn open_with(parent: &Path, terms: &Terms) -> Result<Lot, LotError> {
+    Lot::open(&parent.join(&terms.name), &Profile::built_in_source(PART).unwrap(), terms)
+}
+
+fn open(parent: &Path, size: usize) -> Lot {
+    open_with(parent, &terms("L", size, parent)).unwrap()
+}
+
+/// `.` passes, `M` and `m` have a major and a minor defect, `p` is partly checked, `n` is both that
+/// and `m`, `e` meets a bench error, `a` is stopped, and `A` is stopped after a failure.
+fn stored(lot: &Lot, serial: &str, kind: char) -> (RunFolder, Record) {
+    let mut record = Record::new(&Profile::built_in(PART).unwrap(), serial);
+    record.lot = Some(InLot::new(&lot.record().lot, serial == "GOLD"));
+    let mut checks = vec![Check::new("readback", Outcome::Pass, "")];
+    if "MmnA".contains(kind) {
+        checks.push(Check::new("camera", Outcome::Fail, ""));
+        record
+            .defects
+            .push(Defect::major(if "MA".contains(kind) { "dead-dot" } else { "spot" }, ""));
+        record.defects[0].class = if "MA".contains(kind) { "major" } else { "minor" }.to_owned();
+    }
+    checks.extend(
+        "pn".contains(kind).then(|| Check::new("supply-current", Outcome::Skip, "no meter")),
+    );
+    record.tests = vec![Test::new("t", checks)];
+    record.bench_error = (kind == 'e').then(|| "unplugged".to_owned());
+    record.conclude();
+    if "aA".contains(kind) {
+        record.verdict = Verdict::Aborted;
+    }
+    let folder = lot.make_run_folder(serial).unwrap();
+    folder.keep(&record).unwrap();
+    (folder, record)
+}
+
+fn run(lot: &mut Lot, serial: &str, kind: char) -> Decision {
+    let (folder, record) = stored(lot, serial, kind);
+    lot.enter(&folder, &record).unwrap();
+    lot.record().verdict
+}
+
+/// A unit for each letter, named by its place from 0.
+fn inspect(lot: &mut Lot, kinds: &str) -> Decision {
+    kinds.chars().enumerate().for_each(|(index, kind)| _ = run(lot, &index.to_string(), kind));
+    lot.record().verdict
+}
+
+#[test]
+fn each_class_is_judged_on_its_own_sample() {
+    use Decision::{Accept, Open, Reject};
+    // A lot of 8 has samples of 8 and 5, and allows no defect in either.
+    for (kinds, decision, inspected) in [
+        ("........", Accept, 8),
+        (".......", Open, 7),
+        (".......M", Reject, 8),
+        ("....m", Reject, 5),
+        (".....m..", Accept, 8),
+        ("..e..a....", Accept, 8),
+        (".......p", Open, 8),
+        (".......n", Open, 8),
+        (".......A", Open, 7),
+        ("p.M", Reject, 3),
+    ] {
+        let parent = tempdir().unwrap();
+        let mut lot = open(parent.path(), 8);
+        assert_eq!(
+            (inspect(&mut lot, kinds), lot.record().inspected),
+            (decision, inspected),
+            "{kinds}"
+        );
+    }
+}
+
+#[test]
+fn partly_checked_units_count_only_by_choice_and_the_report_says_what_was_left_out() {
+    let parent = tempdir().unwrap();
+    assert_eq!(inspect(&mut open(parent.path(), 2), "pp"), Decision::Open);
+    let mut lenient = terms("L", 2, parent.path());
+    lenient.accept_partial = true;
+    let report = open_with(parent.path(), &lenient).unwrap().store().unwrap();
+    assert_eq!(open(parent.path(), 2).record().verdict, Decision::Accept);
+    let page = fs::read_to_string(report).unwrap();
+    assert!(page.contains("The inspector chose") && page.contains("<td>no meter</td><td>2</td>"));
+}
+
+#[test]
+fn a_failure_stands_until_the_inspector_overrules_it_for_a_good_retest() {
+    for failure in ['M', 'A'] {
+        let parent = tempdir().unwrap();
+        let mut lot = open(parent.path(), 1);
+        run(&mut lot, "X", failure);
+        assert!(lot.overrule("X", "too early").is_err());
+        assert_eq!(run(&mut lot, "X", '.'), Decision::Reject);
+        assert!(lot.unit("x").unwrap().remark.contains("the failure stands"));
+        lot.overrule("x", "a bent test pin").unwrap();
+        assert_eq!((lot.record().verdict, lot.record().runs.len()), (Decision::Accept, 2));
+        assert!(fs::read_to_string(lot.store().unwrap()).unwrap().contains("a bent test pin"));
+        assert_eq!(run(&mut lot, "X", 'M'), Decision::Reject);
+    }
+}
+
+#[test]
+fn a_known_good_unit_is_not_counted_and_its_failure_holds_the_decision() {
+    let parent = tempdir().unwrap();
+    let mut lot = open(parent.path(), 1);
+    assert_eq!((run(&mut lot, "GOLD", '.'), lot.record().inspected), (Decision::Open, 0));
+    assert_eq!(run(&mut lot, "X", 'M'), Decision::Reject);
+    assert_eq!(run(&mut lot, "GOLD", 'M'), Decision::Open);
+    assert_eq!(
+        (run(&mut lot, "GOLD", '.'), lot.record().major.nonconforming),
+        (Decision::Reject, 1)
+    );
+}
+
+#[test]
+fn a_visual_item_counts_in_its_class_and_a_row_of_the_sheet_does_not() {
+    let parent = tempdir().unwrap();
+    let mut lot = open(parent.path(), 2);
+    inspect(&mut lot, "..");
+    let mut answer = |rows: &str| {
+        let source = Source::new("a", &format!("serial,item,result\n{rows}"));
+        lot.answer(lot.read_answers(&source, &[]).unwrap()).unwrap();
+        lot.record().classes().map(|(_, it)| it.nonconforming)
+    };
+    assert_eq!(answer("0,pcb-size,ng"), [0, 0]);
+    assert_eq!(answer("0,06,ng\n0,07,ng\n1,11.4,ng"), [1, 1]);
+    assert_eq!(answer("0,visual,pass\n1,11.4,pass"), [0, 1]);
+    assert!(
+        fs::read_to_string(lot.store().unwrap())
+            .unwrap()
+            .contains("changed an NG to a pass: item 11.4 of 1")
+    );
+}
+
+#[test]
+fn a_crash_loses_no_run_and_a_damaged_record_hides_no_failure() {
+    let parent = tempdir().unwrap();
+    let mut lot = open(parent.path(), 3);
+    run(&mut lot, "BAD", 'M');
+    stored(&lot, "UNENTERED", '.');
+    let record = parent.path().join("L").join(&lot.record().runs[0].folder).join("record.json");
+    assert!(open_with(parent.path(), &terms("L", 3, parent.path())).is_err(), "it is locked");
+    drop(lot);
+    fs::write(&record, "{\"format\": 1, \"verd").unwrap();
+
+    let lot = open(parent.path(), 3);
+    assert_eq!((lot.record().verdict, lot.record().inspected), (Decision::Reject, 2));
+    assert!(lot.damaged()[0].to_string().contains(record.to_str().unwrap()));
+    assert!(
+        !lot.needs("BAD")
+            && fs::read_to_string(lot.store().unwrap()).unwrap().contains("is damaged")
+    );
+}
+
+#[test]
+fn each_class_switches_by_the_part_s_earlier_lots() {
+    let parent = tempdir().unwrap();
+    let begin = |name: &str, change: fn(&mut Terms)| {
+        let mut terms = terms(name, 50, parent.path());
+        change(&mut terms);
+        open_with(parent.path(), &terms)
+    };
+    let reject = |name: &str, change: fn(&mut Terms)| {
+        let mut lot = begin(name, change).unwrap();
+        run(&mut lot, "X", 'M');
+        lot.record().classes().map(|(_, it)| (it.severity, it.sample_size))
+    };
+    let (normal, tightened) =
+        ([(Severity::Normal, 20), (Severity::Normal, 5)], (Severity::Tightened, 32));
+    reject("whole", |terms| terms.level = Some(Level::All));
+    assert_eq!([reject("1", |_| {}), reject("2", |_| {})], [normal; 2]);
+    assert_eq!(
+        begin("other", |terms| terms.simulated = true).unwrap().record().major.sample_size,
+        20
+    );
+    for name in ["3", "4", "5", "6", "7"] {
+        assert_eq!(reject(name, |_| {}), [tightened, normal[1]]);
+    }
+    assert!(matches!(begin("8", |_| {}), Err(LotError::Discontinued(_))));
+    assert!(!parent.path().join("8").exists());
+    reject("8", |terms| terms.severity = Some(Severity::Tightened));
+    assert_eq!(reject("9", |_| {})[0], tightened);
+    assert_eq!(begin("1", |_| {}).unwrap().record().major.severity, Severity::Normal);
+}
+
+#[test]
+fn a_sheet_with_no_aql_gets_the_rig_s_and_says_so() {
+    let parent = tempdir().unwrap();
+    let profile = Profile::built_in_source("WH2002A-NGG-CTLH").unwrap();
+    let lot = Lot::open(parent.path(), &profile, &terms("L", 9, parent.path())).unwrap();
+    assert_eq!(
+        lot.record().classes().map(|(_, it)| (it.aql, it.aql_is_default)),
+        [(0.65, true), (2.5, true)]
+    );
+    assert!(fs::read_to_string(lot.store().unwrap()).unwrap().contains("the datasheet gives none"));
+}
+
+#[test]
+fn a_stored_lot_of_format_1_opens_whole_and_a_newer_one_is_refused() {
+    let (parent, text) = (tempdir().unwrap(), include_str!("stored/format-1.json"));
+    let file = parent.path().join("L/lot.json");
+    fs::create_dir(parent.path().join("L")).unwrap();
+    fs::write(&file, text).unwrap();
+    let mut terms = terms("L", 3, parent.path());
+    (terms.suites, terms.simulated) = (vec!["incoming".to_owned()], true);
+    open_with(parent.path(), &terms).unwrap().store().unwrap();
+    let [stored, again] = [text, &fs::read_to_string(&file).unwrap()]
+        .map(|it| serde_json::from_str::<Value>(it).unwrap());
+    assert_eq!(stored, again);
+
+    fs::write(&file, r#"{"format": 2, "verdict": "maybe"}"#).unwrap();
+    assert!(open_with(parent.path(), &terms).err().unwrap().to_string().contains("has format 2"));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 32, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+    #[test]
+    fn no_order_of_runs_accepts_a_unit_that_failed_or_was_not_checked(
+        runs in prop::collection::vec((0..2_usize, prop::sample::select(Vec::from_iter("....MmpneaA".chars()))), 1..7),
+    ) {
+        let parent = tempdir().unwrap();
+        let mut lot = open(parent.path(), 2);
+        runs.iter().for_each(|&(unit, kind)| _ = run(&mut lot, &unit.to_string(), kind));
+        let is_good = |unit| runs.contains(&(unit, '.')) && "MmnA".chars().all(|kind| !runs.contains(&(unit, kind)));
+        let before = lot.record().clone();
+        prop_assert_eq!(before.verdict == Decision::Accept, is_good(0) && is_good(1));
+        prop_assert!(before.units.iter().all(|it| (it.standing == Standing::Pass) == is_good(it.serial.parse().unwrap())));
+        drop(lot);
+        let again = open(parent.path(), 2);
+        prop_assert_eq!(again.record(), &before);
+    }
+}
