@@ -135,7 +135,7 @@ fn heading(cell: &str) -> String {
 /// `="007"` is how programs make Excel keep leading zeros.
 fn plain(cell: &str) -> String {
     let cell = cell.trim();
-    cell.strip_prefix("=\"").and_then(|it| it.strip_suffix('"')).unwrap_or(cell).to_owned()
+    cell.strip_prefix("=\"").and_then(|it| it.strip_suffix('"')).unwrap_or(cell).replace('\u{A0}', " ")
 }
 
 #[cfg(test)]
@@ -156,7 +156,7 @@ mod tests {
             "serial,fault\n007,\nA 2,\"dead-dot:3,4\"\n",
             "sep=;\r\nSerial No.;FAULT\r\n007;\r\n;\r\n\r\nA 2;dead-dot:3,4",
             "Delivery 5, of Monday\n\nbox\tfault\tserial_number\n1\t\t=\"007\"\n1\tdead-dot:3,4\tA 2\n",
-            "\"serial\",\"fault\",\n 007\u{A0}\n\"A 2\",\"dead-dot:3,4\",,\n",
+            "\"serial\",\"fault\",\n 007\u{A0}\n\"A\u{A0}2\",\"dead-dot:3,4\",,\n",
         ] {
             assert_eq!(read(text).unwrap(), [["007", ""], ["A 2", "dead-dot:3,4"]], "{text}");
         }

@@ -121,7 +121,7 @@ pub(super) fn progress(lot: &Lot, time_left: Duration) -> String {
     if lot.units_left() > 0 {
         text += &format!("; about {} left", HumanDuration(time_left));
         if record.verdict == Decision::Reject {
-            text += ", though the lot is rejected already";
+            text += "; rejected already";
         }
     }
     text

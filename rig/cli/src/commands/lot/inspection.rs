@@ -120,17 +120,13 @@ impl Inspection {
         recording.store(&record)?;
         self.lot.enter(&recording.folder, &record).map_err(Failure::unstored)?;
         self.pace = Some((start, runs + 1));
-        self.output.tell(&display::result(&self.lot, &record, is_check));
 
         let mut goes_on = !self.signals.have_come() && !run.left_power_on();
         let is_judged = !matches!(record.verdict, Verdict::Error | Verdict::Aborted);
         if goes_on && self.asks_visual && is_judged && !is_check {
-            let before = self.lot.unit(&serial).cloned();
             goes_on = questions::visual(self, &serial)?;
-            if self.lot.unit(&serial) != before.as_ref() {
-                self.output.tell(&display::result(&self.lot, &record, false));
-            }
         }
+        self.output.tell(&display::result(&self.lot, &record, is_check));
         let left = u32::try_from(self.lot.units_left()).unwrap_or(u32::MAX);
         let time_left: Duration = (start.elapsed() / (runs + 1)).saturating_mul(left);
         self.output.tell(&display::progress(&self.lot, time_left));
