@@ -32,7 +32,7 @@ report:
     key: lcdrig-history
     paths: [history]
   script:
-    - mkdir -p history && cp -R results/. history
+    - mkdir -p results history && cp -R results/. history
     - find history -type f -mtime +90 -delete
     - lcdrig report history --out report --pages 100
     - cat report/summary.md

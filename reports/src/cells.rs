@@ -12,8 +12,12 @@ const COLUMN_WIDTH: usize = 15;
 
 /// Draws the first few cells that have a wrong dot, side by side. `predicted` is a frame.
 pub fn draw_wrong_cells(predicted: &[String], wrong: &[Position]) -> String {
-    let cells: BTreeSet<(usize, usize)> =
-        wrong.iter().map(|dot| (dot.row / CELL_HEIGHT, dot.col / CELL_WIDTH)).collect();
+    let is_in_frame = |dot: &&Position| predicted.get(dot.row).is_some_and(|it| dot.col < it.len());
+    let cells: BTreeSet<(usize, usize)> = wrong
+        .iter()
+        .filter(is_in_frame)
+        .map(|dot| (dot.row / CELL_HEIGHT, dot.col / CELL_WIDTH))
+        .collect();
     let symbol = |row: usize, col: usize| {
         let driven = predicted.get(row).and_then(|line| line.as_bytes().get(col)) == Some(&b'#');
         match (driven, wrong.contains(&Position { row, col })) {

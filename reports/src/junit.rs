@@ -21,7 +21,7 @@ pub(crate) fn render(record: &Record) -> Result<String, SerializeError> {
     suite.add_properties(record.defects.iter().map(|defect| ("defect", defect.headline())));
     suite.add_test_cases(record.tests.iter().map(|test| case(record, test)));
     // A run that broke outside any test must not look green.
-    if matches!(record.verdict, Verdict::Error | Verdict::Aborted) && suite.errors == 0 {
+    if !record.verdict.is_judged() && suite.errors == 0 {
         let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
         status.set_message(record.summary());
         suite.add_test_case(TestCase::new("bench", status));

@@ -76,15 +76,15 @@ impl LotFolder {
                         // A disk that is still full shows when the lot is stored.
                         let _ = (folder.draw(&record), folder.draw_sheet(&record, &lot.answers));
                     }
-                    runs.push((record.started, self.enter(&folder, &record)));
+                    runs.push(self.enter(&folder, &record));
                 }
                 Ok(_) => {}
                 Err(error) => damaged.push(error),
             }
         }
-        runs.sort_by(|a, b| (a.0, &a.1.folder).cmp(&(b.0, &b.1.folder)));
+        runs.sort_by(|a, b| (a.started, &a.folder).cmp(&(b.started, &b.folder)));
         damaged.sort_by_key(InputError::to_string);
-        (runs.into_iter().map(|(_, run)| run).collect(), damaged)
+        (runs, damaged)
     }
 
     /// Takes in a run that has been stored in a folder below this one.

@@ -9,4 +9,5 @@ pub use self::folder::LotFolder;
 pub(crate) use self::page::draw_pages;
 pub use self::record::{
     Answer, Decision, Gap, LotRecord, LotRun, Overrule, Sampling, Severity, Standing, Unit,
+    Withdrawal,
 };

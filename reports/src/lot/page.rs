@@ -8,14 +8,14 @@ use minijinja::value::Serde;
 use minijinja::{Error, Value, context};
 
 use super::defect_map::DefectMap;
-use super::{Answer, LotRecord, LotRun, Unit};
+use super::{Answer, LotRecord, LotRun, Standing, Unit};
 use crate::digest::Runs;
 use crate::files::draw;
 use crate::plot::{histograms, operating_curves, pareto};
 use crate::record::stored_profile;
 use crate::sheet::Sheet;
 use crate::store::{INDEX, SHEET};
-use crate::{Question, ReportError, Verdict, html, measurements};
+use crate::{Question, ReportError, html, measurements};
 
 /// `folder` is a full path.
 pub(crate) fn draw_pages(folder: &Path, lot: &LotRecord, runs: &Runs) -> Result<(), ReportError> {
@@ -38,7 +38,9 @@ fn report(
 ) -> Result<String, Error> {
     let digest = |name: &str| runs.get(name).copied();
     let link = |name: &str| digest(name).and_then(|it| it.link(folder));
-    let counted = Vec::from_iter(lot.units.iter().filter_map(|unit| digest(&unit.folder)));
+    let judged = || lot.units.iter().filter(|unit| unit.standing != Standing::Unjudged);
+    let counted = judged().filter_map(|unit| digest(&unit.folder));
+    let counted = Vec::from_iter(counted.filter(|run| run.verdict.is_judged()));
     let mut runs_of: HashMap<&str, Vec<Value>> = HashMap::new();
     for run in lot.runs.iter().filter(|run| !run.known_good) {
         let entry = context! { verdict => Serde(run.verdict), link => link(&run.folder) };
@@ -52,14 +54,13 @@ fn report(
             runs => runs_of.get(unit.serial.as_str()).cloned(),
         }
     };
-    let is_aside =
-        |run: &&LotRun| run.known_good || matches!(run.verdict, Verdict::Error | Verdict::Aborted);
+    let is_aside = |run: &&LotRun| run.known_good || !run.verdict.is_judged();
     let aside = |run: &LotRun| {
         let summary = digest(&run.folder).map(|it| it.summary.as_str());
         context! { record => Serde(run), link => link(&run.folder), summary }
     };
     let lost = lot.runs.iter().filter(|run| digest(&run.folder).is_none());
-    let defects = || lot.units.iter().flat_map(|unit| &unit.defects);
+    let defects = || judged().flat_map(|unit| &unit.defects);
     let (pareto, causes) = pareto(defects()).unzip();
     let page = context! {
         lot => facts(lot),
@@ -70,7 +71,9 @@ fn report(
         aside => lot.runs.iter().filter(is_aside).map(aside).collect::<Vec<Value>>(),
         lost => Serde(Vec::from_iter(lost.map(|run| &run.folder))),
         gaps => Serde(gaps(lot)),
-        withdrawn => Serde(withdrawn(&lot.answers)),
+        retracted => Serde(retracted(&lot.answers)),
+        uncounted => Serde(lot.uncounted_answers()),
+        withdrawals => Serde(&lot.withdrawals),
         pareto => Serde(pareto),
         causes => Serde(causes),
         map => Serde(DefectMap::new(&profile.geometry, defects(), &counted)),
@@ -91,6 +94,7 @@ fn facts(lot: &LotRecord) -> Value {
         size => lot.lot_size,
         level => &lot.level,
         suites => Serde(&lot.suites),
+        left_out => Serde(&lot.left_out),
         inspected => lot.inspected,
         inspector => lot.inspector.as_deref(),
         accept_partial => lot.accept_partial,
@@ -103,7 +107,7 @@ fn facts(lot: &LotRecord) -> Value {
 fn gaps(lot: &LotRecord) -> Vec<(&str, Vec<&str>, usize)> {
     let mut reasons: BTreeMap<&str, (Vec<&str>, Vec<&str>)> = BTreeMap::new();
     // A unit with a major defect counts as bad, whatever its defect kept from being checked.
-    let counts_on_trust = |unit: &&Unit| unit.defects.iter().all(|defect| defect.class != "major");
+    let counts_on_trust = |unit: &&Unit| unit.defects.iter().all(|defect| !defect.is_major());
     for unit in lot.units.iter().filter(counts_on_trust) {
         for gap in &unit.gaps {
             let (checks, serials) = reasons.entry(&gap.reason).or_default();
@@ -117,10 +121,10 @@ fn gaps(lot: &LotRecord) -> Vec<(&str, Vec<&str>, usize)> {
 }
 
 /// Each NG that a later answer turned into a pass.
-fn withdrawn(answers: &[Answer]) -> Vec<&Answer> {
-    let is_withdrawn = |answer: &&Answer| {
+fn retracted(answers: &[Answer]) -> Vec<&Answer> {
+    let is_retracted = |answer: &&Answer| {
         !answer.pass
             && answers.iter().rfind(|it| it.is_about_the_same_as(answer)).is_some_and(|it| it.pass)
     };
-    answers.iter().filter(is_withdrawn).collect()
+    answers.iter().filter(is_retracted).collect()
 }

@@ -8,7 +8,7 @@ use lcdrig_input::InputError;
 use serde::{Deserialize, Serialize};
 
 use crate::record::Defect;
-use crate::{Outcome, Record, Verdict, files};
+use crate::{Outcome, Question, Record, Verdict, files};
 
 const FORMAT: u32 = 1;
 
@@ -65,6 +65,8 @@ pub struct LotRecord {
     pub level: String,
     /// What each unit is given.
     pub suites: Vec<String>,
+    /// The tests of `incoming` that those suites lack.
+    pub left_out: Vec<String>,
     /// Whether no hardware was involved.
     pub simulated: bool,
     /// When the inspection began.
@@ -79,7 +81,7 @@ pub struct LotRecord {
     pub major: Sampling,
     /// The same for minor ones.
     pub minor: Sampling,
-    /// The sample, in the order in which it was drawn. It follows from the three lists below.
+    /// The sample, in the order in which it was drawn. It follows from the four lists below.
     pub units: Vec<Unit>,
     /// Every run, oldest first.
     pub runs: Vec<LotRun>,
@@ -87,6 +89,8 @@ pub struct LotRecord {
     pub answers: Vec<Answer>,
     /// Each time that the inspector let a retest count.
     pub overrules: Vec<Overrule>,
+    /// Each unit that the inspector took out of the sample.
+    pub withdrawals: Vec<Withdrawal>,
     /// The text of the module's profile.
     pub profile: String,
 }
@@ -109,6 +113,17 @@ impl LotRecord {
     /// Each class's name, as a defect gives it, and its sampling.
     pub fn classes(&self) -> [(&'static str, &Sampling); 2] {
         [("major", &self.major), ("minor", &self.minor)]
+    }
+
+    /// The inspector's NGs on inspection items of units that are not in the sample.
+    pub fn uncounted_answers(&self) -> Vec<&Answer> {
+        let is_uncounted = |answer: &&Answer| {
+            !answer.pass
+                && answer.item.starts_with(Question::ITEM)
+                && self.units.iter().all(|unit| Some(&unit.serial) != answer.serial.as_ref())
+                && self.answers.iter().rfind(|it| it.is_about_the_same_as(answer)) == Some(answer)
+        };
+        self.answers.iter().filter(is_uncounted).collect()
     }
 
     /// Whether the run was made for this lot.
@@ -147,7 +162,7 @@ pub struct Sampling {
     pub accept: usize,
     /// The fewest that reject the lot.
     pub reject: usize,
-    /// Units of the sample that count as good.
+    /// Units of the sample that count as having no defect of this class.
     pub good: usize,
     /// Those with a defect of this class.
     pub nonconforming: usize,
@@ -168,9 +183,9 @@ pub enum Standing {
     Partial,
     /// It has a defect.
     Fail,
-    /// It was failing when its run was cut short, and must be run again.
+    /// No run has given it a verdict that counts.
     #[default]
-    Interrupted,
+    Unjudged,
 }
 
 /// One unit of a sample, over all its runs.
@@ -212,6 +227,8 @@ pub struct LotRun {
     /// Whether it checked the bench with a unit that is not of the lot.
     pub known_good: bool,
     /// The record's.
+    pub started: Timestamp,
+    /// The record's.
     pub verdict: Verdict,
     /// The record's.
     pub defects: Vec<Defect>,
@@ -240,6 +257,7 @@ impl LotRun {
             folder: folder.to_owned(),
             serial: record.unit.clone(),
             known_good: record.lot.as_ref().is_some_and(|lot| lot.known_good),
+            started: record.started,
             verdict: record.verdict,
             defects,
             gaps,
@@ -253,7 +271,7 @@ impl LotRun {
 pub struct Answer {
     /// `None` for the lot as a whole.
     pub serial: Option<String>,
-    /// The key of a [`Question`](crate::Question).
+    /// The key of a [`Question`].
     pub item: String,
     /// False for NG.
     pub pass: bool,
@@ -289,5 +307,22 @@ impl Overrule {
     /// Sets these runs of a unit aside.
     pub fn new(serial: &str, folders: Vec<String>, reason: &str) -> Self {
         Self { serial: serial.into(), folders, reason: reason.into() }
+    }
+}
+
+/// The inspector's choice to take a unit with no defect out of the sample.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Withdrawal {
+    /// The unit's serial number.
+    pub serial: String,
+    /// In the inspector's words.
+    pub reason: String,
+}
+
+impl Withdrawal {
+    /// Of this unit.
+    pub fn new(serial: &str, reason: &str) -> Self {
+        Self { serial: serial.into(), reason: reason.into() }
     }
 }

@@ -48,7 +48,14 @@ pub(super) fn troubles(runs: &[&Digest], folder: &Path) -> (Vec<Trouble>, Vec<Tr
             run.tests.iter().enumerate().filter(|(_, it)| it.outcome != Outcome::Skip)
         {
             let key = (&run.bench, &run.module, run.simulated, &test.name);
-            histories.entry(key).or_default().push((run, index));
+            let history = histories.entry(key).or_default();
+            // A record that was copied is still one run.
+            if history
+                .last()
+                .is_none_or(|(last, _)| (last.started, &last.unit) != (run.started, &run.unit))
+            {
+                history.push((run, index));
+            }
         }
     }
     let (mut failing, mut flaky) = (Vec::new(), Vec::new());

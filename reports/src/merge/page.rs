@@ -18,6 +18,8 @@ use crate::{ReportError, Verdict, measurements};
 
 /// A browser lays out a table of this many rows at once.
 const RUNS_A_PAGE: usize = 500;
+/// A bench whose last run is this much older than the newest has missed a night.
+const HOURS_BEHIND: i64 = 18;
 
 /// `folder` is a full path, and the runs come oldest first.
 pub(super) fn draw_pages(
@@ -78,6 +80,8 @@ pub(super) fn draw_pages(
         [Verdict::Pass, Verdict::Partial, Verdict::Fail, Verdict::Error, Verdict::Aborted];
     let counts =
         verdicts.map(|verdict| (verdict, runs.iter().filter(|it| it.verdict == verdict).count()));
+    let newest = latest.values().map(|run| run.started).max().unwrap_or_default();
+    let is_behind = |run: &&&Digest| newest.duration_since(run.started).as_hours() >= HOURS_BEHIND;
     let index = context! {
         simulated, mixed, pages,
         page => 1,
@@ -85,6 +89,7 @@ pub(super) fn draw_pages(
         drawn => overview.drawn,
         counts => Serde(counts),
         runs => newest_first(runs.rchunks(RUNS_A_PAGE).next().unwrap_or_default()),
+        silent => Serde(Vec::from_iter(latest.values().filter(is_behind).map(|run| (&run.bench, &run.module)))),
         latest => latest.values().map(row).collect::<Vec<Value>>(),
         lots => lots.iter().rev().map(lot).collect::<Vec<Value>>(),
         failing => Serde(&overview.failing),

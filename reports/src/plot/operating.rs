@@ -13,6 +13,7 @@ const SELDOM: f64 = 0.1;
 const HARDLY_EVER: f64 = 0.02;
 /// A lot of this many samples counts as endless, as in the standard's own curves.
 const ENDLESS: usize = 10;
+const LARGEST_SAMPLE: usize = 2000;
 
 pub(crate) fn operating_curves(lot: &LotRecord) -> Vec<Plot> {
     let curves = lot.classes().map(|(class, sampling)| curve(class, sampling, lot.lot_size));
@@ -20,6 +21,9 @@ pub(crate) fn operating_curves(lot: &LotRecord) -> Vec<Plot> {
 }
 
 fn curve(class: &str, plan: &Sampling, lot_size: usize) -> Option<Plot> {
+    // Anything else comes of a damaged file, and could take for ever.
+    let is_sampled = plan.sample_size <= LARGEST_SAMPLE && plan.accept < plan.sample_size;
+    (is_sampled || (lot_size..usize::MAX / POINTS).contains(&plan.sample_size)).then_some(())?;
     let is_endless = lot_size / ENDLESS >= plan.sample_size;
     let size = if is_endless { 1_000_000 } else { lot_size };
     let chance = |bad: usize| acceptance(plan, size, bad, is_endless);

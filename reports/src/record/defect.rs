@@ -46,6 +46,11 @@ impl Defect {
         if self.diagnosis.is_empty() { &self.kind } else { &self.diagnosis }
     }
 
+    /// Whether it is anything but minor.
+    pub fn is_major(&self) -> bool {
+        self.class != "minor"
+    }
+
     /// Its cause without the place, or its kind if no cause is known.
     pub(crate) fn cause_name(&self) -> &str {
         self.cause.as_deref().and_then(|cause| cause.split(':').next()).unwrap_or(&self.kind)

@@ -41,6 +41,13 @@ pub enum Verdict {
     Aborted,
 }
 
+impl Verdict {
+    /// Whether it says anything about the unit.
+    pub fn is_judged(self) -> bool {
+        !matches!(self, Self::Error | Self::Aborted)
+    }
+}
+
 impl Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

@@ -75,8 +75,7 @@ impl Entry {
             text += &format!(" ({})", share(sound.len(), samples.len()));
         }
         // A unit that is bad in another way may leave nothing to measure.
-        let is_whole =
-            rest.iter().all(|it| it.defects.iter().any(|defect| defect.class == "major"));
+        let is_whole = rest.iter().all(|it| it.defects.iter().any(Defect::is_major));
         let passes = has_limits && is_whole && method.weight != Weight::Partial;
         Self::new("Rig", passes.then_some(true), text, first.evidence(first.proof(index)))
     }

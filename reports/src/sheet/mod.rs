@@ -86,7 +86,11 @@ impl Sheet {
                 .to_owned(),
             title: question.title,
         };
-        let visual = Question::visual_items(profile).into_iter().map(item).collect();
+        let by_eye = Question::visual_items(profile);
+        let answers = || samples.iter().flat_map(|it| &it.answers).chain(of_lot);
+        let is_shown =
+            |it: &Question| by_eye.contains(it) || answers().any(|answer| answer.item == it.key);
+        let visual = Question::items(profile).into_iter().filter(is_shown).map(item).collect();
         Self { rows: ROWS.iter().enumerate().map(row).collect(), visual }
     }
 
@@ -96,7 +100,7 @@ impl Sheet {
         for answer in &lot.answers {
             answers.entry(answer.serial.as_deref()).or_default().push(answer);
         }
-        let judged = lot.units.iter().filter(|unit| unit.standing != Standing::Interrupted);
+        let judged = lot.units.iter().filter(|unit| unit.standing != Standing::Unjudged);
         let samples = Vec::from_iter(judged.map(|unit| {
             let run = runs.get(unit.folder.as_str());
             Sample {

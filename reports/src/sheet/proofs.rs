@@ -2,7 +2,7 @@
 
 use super::rows::{Method, ROWS};
 use crate::record::{Check, Measurement, Test};
-use crate::{Outcome, Record, Verdict};
+use crate::{Outcome, Record};
 
 /// By the index of the row. A row has none if the run did not try its main check.
 pub(crate) struct Proofs(Vec<(usize, Proof)>);
@@ -31,7 +31,7 @@ pub(super) enum Value {
 
 impl Proofs {
     pub(crate) fn of(record: &Record) -> Self {
-        let is_judged = !matches!(record.verdict, Verdict::Error | Verdict::Aborted);
+        let is_judged = record.verdict.is_judged();
         let rows = ROWS.iter().enumerate().filter(|_| is_judged);
         Self(
             rows.filter_map(|(index, row)| Some((index, proof(record, row.rig.as_ref()?)?)))

@@ -25,6 +25,8 @@ impl Question {
     /// The key of an answer that passes every visual item.
     pub const ALL_VISUAL: &str = "visual";
 
+    pub(crate) const ITEM: &str = "item ";
+
     /// The rows of the feedback sheet, in its order.
     pub fn rows(profile: &Profile) -> Vec<Self> {
         ROWS.iter().map(|row| Self::of_row(profile, row)).collect()
@@ -45,7 +47,7 @@ impl Question {
 
     /// An item's number in the datasheet.
     pub fn item(&self) -> Option<&str> {
-        self.key.strip_prefix("item ")
+        self.key.strip_prefix(Self::ITEM)
     }
 
     pub(super) fn of_row(profile: &Profile, row: &Row) -> Self {
@@ -60,7 +62,7 @@ impl Question {
 
     fn of_item(Item { id, name, class, .. }: &Item) -> Self {
         Self {
-            key: format!("item {id}"),
+            key: format!("{}{id}", Self::ITEM),
             title: name.clone(),
             nominal: String::new(),
             class: Some(*class),

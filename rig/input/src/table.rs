@@ -135,7 +135,10 @@ fn heading(cell: &str) -> String {
 /// `="007"` is how programs make Excel keep leading zeros.
 fn plain(cell: &str) -> String {
     let cell = cell.trim();
-    cell.strip_prefix("=\"").and_then(|it| it.strip_suffix('"')).unwrap_or(cell).replace('\u{A0}', " ")
+    cell.strip_prefix("=\"")
+        .and_then(|it| it.strip_suffix('"'))
+        .unwrap_or(cell)
+        .replace('\u{A0}', " ")
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ mod decision;
 mod error;
 mod lot;
 mod plan;
+mod rulings;
 mod serial;
 mod standing;
 mod switching;

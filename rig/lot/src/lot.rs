@@ -4,14 +4,15 @@ use std::path::{Path, PathBuf};
 
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
-use lcdrig_reports::lot::{Answer, LotFolder, LotRecord, LotRun, Overrule, Standing, Unit};
+use lcdrig_reports::lot::{Answer, LotFolder, LotRecord, LotRun, Standing, Unit};
 use lcdrig_reports::{Question, Record, ReportError, RunFolder, Verdict};
 
 use crate::answers::{self, Questions};
 use crate::serial::one_line;
-use crate::{LotError, Terms, decision, same_serial, standing};
+use crate::terms::check_plans;
+use crate::{LotError, Terms, decision, rulings, same_serial, standing};
 
-/// A lot and its folder. Nothing is stored before the first call that says so.
+/// A lot and its folder. Only the calls that say so store it.
 pub struct Lot {
     folder: LotFolder,
     record: LotRecord,
@@ -25,19 +26,24 @@ impl Lot {
     pub fn open(folder: &Path, profile: &Source, terms: &Terms) -> Result<Self, LotError> {
         let (source, profile) = (profile, Profile::parse(profile)?);
         let mut folder = LotFolder::open(folder)?;
-        let (mut record, mut damaged) = match folder.lot()? {
-            Some(stored) => {
-                terms.check(&stored, &profile, folder.path()).map(|()| (stored, Vec::new()))?
-            }
+        let stored = folder.lot()?;
+        let is_new = stored.is_none();
+        let mut record = match stored {
+            Some(stored) => terms.check(&stored, &profile, folder.path()).map(|()| stored)?,
             None => terms.begin(source, &profile)?,
         };
+        // A crash may have come between a run's record and the lot's.
+        let (runs, mut damaged) = folder.gather(&record);
+        if is_new {
+            // A lot that is rebuilt from its records keeps its place in the history.
+            record.started = runs.first().map_or(record.started, |run| run.started);
+            damaged.extend(terms.plan(&mut record, source, &profile)?);
+        }
+        check_plans(&record, folder.path())?;
         record.accept_partial |= terms.accept_partial;
         if let Some(name) = &terms.inspector {
             record.inspector = Some(one_line("inspector's name", name)?.to_owned());
         }
-        // A crash may have come between a run's record and the lot's.
-        let (runs, unreadable) = folder.gather(&record);
-        damaged.extend(unreadable);
         let mut lot =
             Self { folder, record, questions: Questions::new(&profile), profile, damaged };
         runs.into_iter().for_each(|run| lot.take_in(run));
@@ -73,8 +79,11 @@ impl Lot {
     /// Whether this unit has no verdict yet, and the sample has a place for it.
     pub fn needs(&self, serial: &str) -> bool {
         match self.unit(serial) {
-            Some(unit) => unit.standing == Standing::Interrupted,
-            None => self.record.units.len() < self.record.sample_size(),
+            Some(unit) => unit.standing == Standing::Unjudged,
+            None => {
+                self.first_run(serial).is_none()
+                    && self.record.units.len() < self.record.sample_size()
+            }
         }
     }
 
@@ -147,33 +156,14 @@ impl Lot {
         self.folder.blank_rows(&self.profile, &self.record)
     }
 
-    /// Lets a unit's good retest count in place of its failures, and stores the lot.
-    pub fn overrule(&mut self, serial: &str, reason: &str) -> Result<(), LotError> {
-        let reason = one_line("reason", reason)?;
-        let runs = self
-            .record
-            .runs
-            .iter()
-            .filter(|run| !run.known_good && same_serial(&run.serial, serial));
-        let failures = Vec::from_iter(
-            runs.clone().filter(|run| standing::has_failed(run)).map(|run| run.folder.clone()),
-        );
-        let last = runs.clone().rfind(|run| standing::is_judged(run) || standing::has_failed(run));
-        let Some(last) = last.filter(|run| {
-            !failures.is_empty() && matches!(run.verdict, Verdict::Pass | Verdict::Partial)
-        }) else {
-            let error =
-                InputError::new(format!("`{serial}` has not failed and then passed a retest"));
-            return Err(error
-                .with_help("check the serial number, and run it again with `--retest`")
-                .into());
-        };
-        let overrule = Overrule::new(&last.serial, failures, reason);
-        if !self.record.overrules.contains(&overrule) {
-            self.record.overrules.push(overrule);
-        }
-        self.decide();
-        Ok(self.store().map(drop)?)
+    /// Lets a unit's good retest count in place of its failures.
+    pub fn overrule(&mut self, serial: &str, reason: &str) -> Result<(), InputError> {
+        rulings::overrule(&mut self.record, serial, reason).map(|()| self.decide())
+    }
+
+    /// Takes a unit that has no defect out of the sample, so that another gets its place.
+    pub fn withdraw(&mut self, serial: &str, reason: &str) -> Result<(), InputError> {
+        rulings::withdraw(&mut self.record, serial, reason).map(|()| self.decide())
     }
 
     /// Writes `lot.json` and the lot's pages, and returns the report's path.
@@ -183,7 +173,8 @@ impl Lot {
 
     fn take_in(&mut self, run: LotRun) {
         match self.record.runs.iter_mut().find(|known| known.folder == run.folder) {
-            Some(known) => *known = run,
+            Some(known) if known.verdict == Verdict::Aborted => *known = run,
+            Some(_) => {}
             None => self.record.runs.push(run),
         }
     }

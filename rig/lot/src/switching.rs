@@ -104,6 +104,7 @@ pub(crate) fn earlier_lots(
         other.module.eq_ignore_ascii_case(&lot.module)
             && other.simulated == lot.simulated
             && other.major.code_letter.is_some()
+            && other.started < lot.started
             && other.verdict != Decision::Open
     });
     lots.sort_by_key(|other| other.started);

@@ -20,6 +20,8 @@ pub struct Terms {
     pub size: usize,
     /// The suites' names, as a record gives them.
     pub suites: Vec<String>,
+    /// The tests of `incoming` that those suites lack.
+    pub left_out: Vec<String>,
     /// Whether the bench is simulated.
     pub simulated: bool,
     /// Level II, if it is left out of a new lot.
@@ -35,23 +37,35 @@ pub struct Terms {
 }
 
 impl Terms {
-    /// A new lot, and an error for each earlier one that cannot be read.
+    /// A new lot, which has no plan yet.
     pub(crate) fn begin(
         &self,
         source: &Source,
         profile: &Profile,
-    ) -> Result<(LotRecord, Vec<InputError>), LotError> {
+    ) -> Result<LotRecord, InputError> {
         let (mut lot, level) = (LotRecord::begin(), self.level.unwrap_or_default());
         lot.lot = one_line("lot's name", &self.name)?.to_owned();
         (lot.module, lot.profile) = (profile.part.clone(), source.text().to_owned());
         (lot.lot_size, lot.level) = (self.size, level.to_string());
         (lot.suites, lot.simulated) = (self.suites.clone(), self.simulated);
+        lot.left_out.clone_from(&self.left_out);
         if self.size == 0 {
-            return Err(InputError::new("a lot has at least one unit")
-                .with_help("correct `--lot-size`")
-                .into());
+            return Err(
+                InputError::new("a lot has at least one unit").with_help("correct `--lot-size`")
+            );
         }
-        let (earlier, damaged) = earlier_lots(&lot, &self.history);
+        Ok(lot)
+    }
+
+    /// Gives a new lot its plans. Returns an error for each earlier lot that cannot be read.
+    pub(crate) fn plan(
+        &self,
+        lot: &mut LotRecord,
+        source: &Source,
+        profile: &Profile,
+    ) -> Result<Vec<InputError>, LotError> {
+        let (level, (earlier, damaged)) =
+            (self.level.unwrap_or_default(), earlier_lots(lot, &self.history));
         let classes = [
             ("major", profile.inspection.major_aql, Aql::MAJOR, &mut lot.major),
             ("minor", profile.inspection.minor_aql, Aql::MINOR, &mut lot.minor),
@@ -68,7 +82,7 @@ impl Terms {
             *sampling = self.sampling(level, aql, &scheme);
             sampling.aql_is_default = given.is_none();
         }
-        Ok((lot, damaged))
+        Ok(damaged)
     }
 
     /// Refuses to go on with a stored lot under other terms.
@@ -126,6 +140,23 @@ impl Terms {
         } = plan;
         it
     }
+}
+
+/// Refuses a stored lot whose plans are not the standard's.
+pub(crate) fn check_plans(lot: &LotRecord, folder: &Path) -> Result<(), InputError> {
+    let is_standard = |it: &Sampling| {
+        let (level, aql) = (lot.level.parse().ok()?, it.aql.to_string().parse().ok()?);
+        let plan = SamplingPlan::new(lot.lot_size, level, aql, it.severity);
+        Some((plan.sample_size, plan.accept, plan.reject) == (it.sample_size, it.accept, it.reject))
+    };
+    if lot.classes().iter().all(|(_, it)| is_standard(it) == Some(true)) {
+        return Ok(());
+    }
+    let problem = format!(
+        "{} is damaged: its plan is not the standard's",
+        folder.join(LotRecord::FILE).display()
+    );
+    Err(InputError::new(problem).with_help("restore it from a backup, or move it away"))
 }
 
 fn discontinued(part: &str, class: &str) -> LotError {

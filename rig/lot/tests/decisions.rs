@@ -80,7 +80,7 @@ fn each_class_is_judged_on_its_own_sample() {
         (".......M", Reject, 8),
         ("....m", Reject, 5),
         (".....m..", Accept, 8),
-        ("..e..a....", Accept, 8),
+        ("..e..a..", Open, 6),
         (".......p", Open, 8),
         (".......n", Open, 8),
         (".......A", Open, 7),
@@ -105,7 +105,7 @@ fn partly_checked_units_count_only_by_choice_and_the_report_says_what_was_left_o
     let report = open_with(parent.path(), &lenient).unwrap().store().unwrap();
     assert_eq!(open(parent.path(), 2).record().verdict, Decision::Accept);
     let page = fs::read_to_string(report).unwrap();
-    assert!(page.contains("The inspector chose") && page.contains("<td>no meter</td><td>2</td>"));
+    assert!(page.contains("The inspector chose") && page.contains("<td>no meter</td><td>supply-current</td><td>2</td>"));
 }
 
 #[test]
@@ -131,10 +131,15 @@ fn a_known_good_unit_is_not_counted_and_its_failure_holds_the_decision() {
     assert_eq!((run(&mut lot, "GOLD", '.'), lot.record().inspected), (Decision::Open, 0));
     assert_eq!(run(&mut lot, "X", 'M'), Decision::Reject);
     assert_eq!(run(&mut lot, "GOLD", 'M'), Decision::Open);
+    assert_eq!((run(&mut lot, "GOLD", '.'), lot.needs("X")), (Decision::Open, true));
+    assert_eq!(run(&mut lot, "X", '.'), Decision::Accept);
+    assert!(lot.unit("X").unwrap().remark.contains("the bench then failed its check"));
     assert_eq!(
-        (run(&mut lot, "GOLD", '.'), lot.record().major.nonconforming),
-        (Decision::Reject, 1)
+        [run(&mut lot, "GOLD", 'e'), run(&mut lot, "GOLD", '.')],
+        [Decision::Open, Decision::Accept]
     );
+    assert_eq!(run(&mut lot, "GOLD", 'M'), Decision::Open);
+    assert!(!lot.needs("X"), "a good check lies between");
 }
 
 #[test]
@@ -155,6 +160,33 @@ fn a_visual_item_counts_in_its_class_and_a_row_of_the_sheet_does_not() {
             .unwrap()
             .contains("changed an NG to a pass: item 11.4 of 1")
     );
+}
+
+#[test]
+fn a_unit_with_no_verdict_keeps_its_place_until_it_is_run_withdrawn_or_called_dead() {
+    let parent = tempdir().unwrap();
+    let mut lot = open(parent.path(), 3);
+    assert_eq!((inspect(&mut lot, "eee"), lot.needs("3")), (Decision::Open, false));
+    run(&mut lot, "0", '.');
+    lot.withdraw("1", "a mistyped number").unwrap();
+    assert_eq!([lot.needs("1"), lot.needs("2"), lot.needs("3")], [false, true, true]);
+    assert_eq!(run(&mut lot, "3", '.'), Decision::Open);
+    let dead = Source::new("a", "serial,item,result\n2,01,ng");
+    lot.answer(lot.read_answers(&dead, &[]).unwrap()).unwrap();
+    assert_eq!((lot.record().verdict, lot.record().inspected), (Decision::Reject, 3));
+    assert!(lot.withdraw("2", "it spoils the lot").is_err());
+    assert!(fs::read_to_string(lot.store().unwrap()).unwrap().contains("a mistyped number"));
+}
+
+#[test]
+fn the_reason_tells_of_defects_that_the_plan_does_not_count() {
+    let parent = tempdir().unwrap();
+    let mut lot = open(parent.path(), 8);
+    let unlisted = Source::new("a", "serial,item,result,remark\nZ,9.2,ng,wrong bezel");
+    lot.answer(lot.read_answers(&unlisted, &["Z"]).unwrap()).unwrap();
+    assert_eq!(inspect(&mut lot, ".....m.."), Decision::Accept);
+    assert!(lot.record().reason.ends_with("which the plan does not count: 2."));
+    assert!(fs::read_to_string(lot.store().unwrap()).unwrap().contains("wrong bezel"));
 }
 
 #[test]
@@ -205,7 +237,9 @@ fn each_class_switches_by_the_part_s_earlier_lots() {
     assert!(!parent.path().join("8").exists());
     reject("8", |terms| terms.severity = Some(Severity::Tightened));
     assert_eq!(reject("9", |_| {})[0], tightened);
-    assert_eq!(begin("1", |_| {}).unwrap().record().major.severity, Severity::Normal);
+    fs::remove_file(parent.path().join("2/lot.json")).unwrap();
+    let rebuilt = begin("2", |_| {}).unwrap().record().clone();
+    assert_eq!((rebuilt.major.severity, rebuilt.verdict), (Severity::Normal, Decision::Reject));
 }
 
 #[test]
@@ -233,6 +267,8 @@ fn a_stored_lot_of_format_1_opens_whole_and_a_newer_one_is_refused() {
         .map(|it| serde_json::from_str::<Value>(it).unwrap());
     assert_eq!(stored, again);
 
+    fs::write(&file, text.replace("\"reject\": 1", "\"reject\": 5")).unwrap();
+    assert!(open_with(parent.path(), &terms).err().unwrap().to_string().contains("is damaged"));
     fs::write(&file, r#"{"format": 2, "verdict": "maybe"}"#).unwrap();
     assert!(open_with(parent.path(), &terms).err().unwrap().to_string().contains("has format 2"));
 }

@@ -34,6 +34,7 @@ fn only_the_sample_is_run_and_the_same_call_resumes() {
         json!([stored["format"], stored["verdict"], stored["inspected"]]),
         json!([1, "accept", 3])
     );
+    assert!(stored["left_out"].to_string().contains("rom::type"));
     desk.lcdrig(&lot(4, "--units u.csv")).refused(2, &["whose size is 3, not 4", "--out"]);
 }
 

@@ -47,8 +47,9 @@ fn new_failures_and_flaky_tests_are_told_from_old_failures_and_broken_benches() 
         nights(&desk, bench, &["U"], letters);
     }
     nights(&desk, "swapped", &["good", "bad"], ".F.F.");
+    desk.write("lab/record.json", desk.read("lab/new/13/record.json"));
     let result = desk.lcdrig("report lab lab/new --out r --json").json(0);
-    assert_eq!(result["runs"], 25);
+    assert_eq!(result["runs"], 26);
     assert_eq!(
         ["newly_failing", "still_failing", "flaky"].map(|it| benches(&result[it])),
         [["new"], ["old"], ["flaky"]]
@@ -57,7 +58,7 @@ fn new_failures_and_flaky_tests_are_told_from_old_failures_and_broken_benches() 
     let link = result["newly_failing"][0]["link"].as_str().unwrap();
     assert!(desk.read(&format!("r/{}", link.split('#').next().unwrap())).contains("FAIL"));
     let (index, summary) = (desk.read("r/index.html"), desk.read("r/summary.md"));
-    assert!(index.contains("supply-current <small>init::current") && index.contains("22 values"));
+    assert!(index.contains("supply-current <small>init::current") && index.contains("23 values"));
     assert!(
         summary.contains("### Newly failing")
             && summary.contains("`.F..`")

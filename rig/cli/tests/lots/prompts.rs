@@ -58,7 +58,9 @@ fn a_serial_that_is_scanned_twice_is_caught_and_run_only_on_request() {
     assert!(inspector.answer("Unit 1 of 2: ", "check G").contains("The power is off"));
     inspector.answer("Unit 1 of 2: ", "g");
     assert!(inspector.answer("Unit 1 of 2: ", " A1\r").contains("is the known-good unit"));
-    inspector.answer("Unit 2 of 2: ", "");
+    for line in ["", "help", "restest A1", "check"] {
+        inspector.answer("Unit 2 of 2: ", line);
+    }
     inspector.answer("Unit 2 of 2: ", "a1");
     assert!(
         inspector.answer("Unit 2 of 2: ", "retest").contains("a1 was scanned already, and is PASS")
@@ -97,7 +99,9 @@ fn visual_items_and_the_sheet_are_asked_and_a_stray_scan_answers_nothing() {
     let mut inspector = Inspector::at(&desk, &lot(1, "--ask-visual --ask-sheet"));
     inspector.answer("Unit 1 of 1: ", "A1");
     inspector.answer("if not checked: ", "A2");
-    assert!(inspector.answer("if not checked: ", "ng 06 a chip").contains("`A2` is no result"));
+    assert!(
+        inspector.answer("if not checked: ", "ng item 06 a chip").contains("`A2` is no result")
+    );
     inspector.answer("or Enter: ", "ok");
     inspector.answer("transflective): ", "");
     inspector.answer("view-direction (12 o'clock): ", "ng it is 6");
@@ -139,6 +143,7 @@ fn a_real_bench_waits_for_each_unit_or_else_runs_only_one() {
     let status = inspector.leave().status;
     server.kill().unwrap();
     server.wait().unwrap();
+    desk.lcdrig(&format!("{call} --known-good G")).refused(2, &["a call of its own"]);
     unattended.refused(3, &["Fit B, and give the same call again"]);
     assert!(first.contains("Switch it OFF") && second.contains("That is not B"));
     assert_eq!((status, desk.runs("o").len()), (3, 1));

@@ -43,6 +43,10 @@ fn the_rig_ticks_only_what_it_checked() {
             format!("..P..... .......... ..... ....... ......P... {blank}"),
         ),
         (
+            format!("{full} --suite ddram"),
+            format!("........ .......... ..... ....... ......P... {blank}"),
+        ),
+        (
             format!("--bench bare.toml --module {PART}"),
             format!("........ .......... ..... ....... ......P... {blank}"),
         ),

@@ -23,7 +23,7 @@ use std::time::Duration;
 
 use image::RgbImage;
 use lcdrig_bench::{Bench, BenchError, LinkKind};
-use lcdrig_reports::record::{Check, Firmware, Test};
+use lcdrig_reports::record::{Check, Defect, Firmware, Test};
 use lcdrig_reports::{Outcome, Record, Verdict};
 use libtest_mimic::{Completion, Trial};
 
@@ -94,8 +94,8 @@ impl Run {
         state.record.tests.push(test.clone());
         drop(state);
         if let Some(keep) = &self.keeper {
-            let mut record = self.record();
-            (record.verdict, record.filtered_out) = (Verdict::Aborted, 0);
+            let mut record = self.state().interim_record();
+            record.verdict = Verdict::Aborted;
             if !keep(record) {
                 self.stop();
             }
@@ -170,15 +170,9 @@ impl Run {
 
     /// The record of the tests that have run. The others count as filtered out.
     pub fn record(&self) -> Record {
-        let state = self.state();
-        let mut record = state.record();
+        let mut record = self.state().record();
         let ran = |name: &&str| record.tests.iter().any(|test| test.name == *name);
         record.filtered_out = self.plan.tests.len() - self.plan.test_names().filter(ran).count();
-        record.bench_seconds =
-            (record.tests.iter().map(|test| test.seconds).sum::<f64>() * 1e3).round() / 1e3;
-        if record.bench_error.is_some() {
-            record.defects.clear();
-        }
         record.conclude();
         if self.stop.load(Ordering::Relaxed) {
             record.verdict = Verdict::Aborted;
@@ -256,16 +250,33 @@ impl State {
         (self.opener, self.session) = (None, None);
     }
 
-    /// With what the session knows.
     fn record(&self) -> Record {
+        self.record_with(self.session.as_ref().map(|session| session.ledger.defects()))
+    }
+
+    /// A diagnosis can take longer than a test, so the first major defect serves until the end.
+    fn interim_record(&mut self) -> Record {
+        if !self.record.defects.iter().any(Defect::is_major) {
+            self.record.defects = self.record().defects;
+        }
+        self.record_with(None)
+    }
+
+    /// With what the session knows, and any newer diagnosis.
+    fn record_with(&self, defects: Option<Vec<Defect>>) -> Record {
         let mut record = self.record.clone();
+        record.bench_seconds =
+            (record.tests.iter().map(|test| test.seconds).sum::<f64>() * 1e3).round() / 1e3;
+        record.defects = defects.unwrap_or(record.defects);
+        if record.bench_error.is_some() {
+            record.defects.clear();
+        }
         if let Some(session) = &self.session {
             record.floor_seconds = seconds(session.floor);
             record.eeprom_writes = session.station.eeprom_writes;
             record.firmware = (session.firmware.iter())
                 .map(|it| Firmware::new(&it.file, &it.sha256, &it.chip, it.flashed))
                 .collect();
-            record.defects = session.ledger.defects();
             record.warnings.splice(0..0, session.warnings());
         }
         record

@@ -9,7 +9,7 @@ use anstyle::{AnsiColor, Style};
 use indicatif::HumanDuration;
 use lcdrig_input::InputError;
 use lcdrig_lot::Lot;
-use lcdrig_reports::lot::{Decision, Gap, LotRecord, Standing};
+use lcdrig_reports::lot::{Decision, Gap, LotRecord, Standing, Unit};
 use lcdrig_reports::{Question, Record, Verdict};
 
 use crate::output::bold;
@@ -59,7 +59,7 @@ pub(super) fn word(standing: Standing) -> &'static str {
 
 /// How the unit counts after this run, which is not always the run's own verdict.
 pub(super) fn result(lot: &Lot, record: &Record, is_check: bool) -> String {
-    let is_judged = !matches!(record.verdict, Verdict::Error | Verdict::Aborted);
+    let is_judged = record.verdict.is_judged();
     let (word, reasons) = match lot.unit(&record.unit).filter(|_| is_judged) {
         Some(unit) => {
             let defects = unit.defects.iter().map(|defect| defect.headline().to_owned());
@@ -79,7 +79,10 @@ pub(super) fn result(lot: &Lot, record: &Record, is_check: bool) -> String {
         }
         None => (
             "NOT JUDGED",
-            vec![record.summary(), "This run does not count against the lot.".to_owned()],
+            vec![
+                record.summary(),
+                "This does not count against the lot. Run the unit again.".to_owned(),
+            ],
         ),
     };
     let (colour, letters) = match word {
@@ -141,14 +144,13 @@ pub(super) fn decision(lot: &Lot, report: Option<&Path>) -> String {
     let marker = if record.simulated { " (simulated)" } else { "" };
     let mut text = format!("\n{word} lot {}{marker}\n  {}\n", record.lot, record.reason);
     if record.verdict == Decision::Open {
-        let has_partial =
-            record.major.undecided + record.minor.undecided > 0 && !record.accept_partial;
-        text += match has_partial {
-            true => {
-                "  Use `--retest` on a fuller bench, or `--accept-partial` to count those as good.\n"
-            }
-            false => "  The same call resumes it.\n",
-        };
+        let is_partial = |unit: &Unit| unit.standing != Standing::Unjudged && !unit.gaps.is_empty();
+        if record.units.iter().any(is_partial) && !record.accept_partial {
+            text += "  Use `--retest` on a fuller bench, or `--accept-partial` to count partly checked units.\n";
+        }
+        if lot.units_left() > 0 {
+            text += "  The same call resumes it.\n";
+        }
     }
     let sheet = report.with_file_name("feedback.html");
     text + &format!("  Report: {}\n  Feedback sheet: {}\n", report.display(), sheet.display())

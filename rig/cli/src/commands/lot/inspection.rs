@@ -7,7 +7,6 @@ use lcdrig_bench::{Instrument, Terminal};
 use lcdrig_input::InputError;
 use lcdrig_lcd::Profile;
 use lcdrig_lot::Lot;
-use lcdrig_reports::Verdict;
 use lcdrig_reports::record::InLot;
 use lcdrig_suite::{Plan, Run};
 
@@ -93,7 +92,7 @@ impl Inspection {
             self.output.tell("");
             None
         })?;
-        (!["q", "quit"].contains(&line.to_lowercase().as_str())).then_some(line)
+        (!["q", "quit", "exit"].contains(&line.to_lowercase().as_str())).then_some(line)
     }
 
     /// Runs the unit that is on the bench, counts it, and shows the result.
@@ -122,7 +121,7 @@ impl Inspection {
         self.pace = Some((start, runs + 1));
 
         let mut goes_on = !self.signals.have_come() && !run.left_power_on();
-        let is_judged = !matches!(record.verdict, Verdict::Error | Verdict::Aborted);
+        let is_judged = record.verdict.is_judged();
         if goes_on && self.asks_visual && is_judged && !is_check {
             goes_on = questions::visual(self, &serial)?;
         }

@@ -2,7 +2,6 @@
 
 use lcdrig_input::{InputError, suggest};
 use lcdrig_lot::{Lot, same_serial};
-use lcdrig_reports::Verdict;
 
 use super::inspection::{Ending, Inspection, Purpose, check_purpose};
 use super::unit_list::Listed;
@@ -31,12 +30,7 @@ pub(super) fn orders(
     }
     let is_of_the_lot = |unit: &&Listed| known_good.is_none_or(|it| !same_serial(it, &unit.serial));
     orders.extend(list.iter().filter(is_of_the_lot).map(|unit| (Purpose::Sample, unit.clone())));
-    let has_runs_left = lot.units_left() > 0 || !retests.is_empty() || lot.doubts_bench();
-    let last = lot.record().runs.last();
-    let is_fresh = last.is_some_and(|run| {
-        run.known_good && matches!(run.verdict, Verdict::Pass | Verdict::Partial)
-    });
-    if let Some(serial) = known_good.filter(|_| has_runs_left && !is_fresh) {
+    if let Some(serial) = known_good {
         orders.insert(
             0,
             (Purpose::BenchCheck, listed(serial).unwrap_or_else(|| Listed::new(serial))),
@@ -48,37 +42,40 @@ pub(super) fn orders(
 
 /// Returns whether the inspection may go on.
 pub(super) fn carry_out(inspection: &mut Inspection, orders: &[Order]) -> Result<bool, Failure> {
-    let mut has_run = false;
-    for (purpose, unit) in orders {
-        if *purpose == Purpose::Sample && !inspection.lot.needs(&unit.serial) {
+    let is_due =
+        |lot: &Lot, (purpose, unit): &Order| *purpose != Purpose::Sample || lot.needs(&unit.serial);
+    let is_unattended = !inspection.is_simulated() && !inspection.can_ask();
+    for order @ (purpose, unit) in orders {
+        if !is_due(&inspection.lot, order) {
             continue;
         }
         if *purpose != Purpose::BenchCheck && inspection.lot.doubts_bench() {
             inspection.output.warn(&["No unit is run until `--known-good` passes.".to_owned()]);
             return Ok(false);
         }
-        if !inspection.is_simulated() && !is_fitted(inspection, &unit.serial, has_run) {
+        if !inspection.is_simulated() && !is_unattended && !is_fitted(inspection, &unit.serial) {
             return Ok(false);
         }
-        if inspection.inspect(*purpose, unit)? != Ending::Usual {
+        let ending = inspection.inspect(*purpose, unit)?;
+        // With nobody to change the unit, a second run would only test the first one again.
+        if is_unattended && *purpose == Purpose::Sample {
+            let next = orders.iter().find(|order| is_due(&inspection.lot, order));
+            let advice = |(_, next): &Order| {
+                format!(
+                    "There is no terminal to wait at. Fit {}, and give the same call again.",
+                    next.serial
+                )
+            };
+            inspection.output.warn(next.map(advice).as_slice());
+        }
+        if ending != Ending::Usual || is_unattended {
             return Ok(false);
         }
-        has_run = true;
     }
     Ok(true)
 }
 
-/// With nobody to change the unit, a second run would only test the first one again.
-fn is_fitted(inspection: &Inspection, serial: &str, has_run: bool) -> bool {
-    if !inspection.can_ask() {
-        if has_run {
-            let advice = format!(
-                "There is no terminal to wait at. Fit {serial}, and give the same call again."
-            );
-            inspection.output.warn(&[advice]);
-        }
-        return !has_run;
-    }
+fn is_fitted(inspection: &Inspection, serial: &str) -> bool {
     let prompt = format!(
         "{}Fit {serial}, then scan it or press Enter (or type quit): ",
         inspection.caution()

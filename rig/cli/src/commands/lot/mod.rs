@@ -13,6 +13,7 @@ use lcdrig_input::{InputError, Source};
 use lcdrig_lot::{Lot, Terms, serial_number};
 use lcdrig_reports::lot::Decision;
 use lcdrig_reports::name_part;
+use lcdrig_suite::Plan;
 use serde_json::json;
 
 use self::inspection::Inspection;
@@ -24,6 +25,7 @@ use crate::status::{Failure, Status};
 const TABLE_LIMIT_MIB: u64 = 16;
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("ruling").args(["overrule", "withdraw"]))]
 pub(crate) struct Args {
     #[command(flatten)]
     job: JobArgs,
@@ -63,8 +65,11 @@ pub(crate) struct Args {
     /// Let this unit's good retest count in place of its failure
     #[arg(long, value_name = "SERIAL", requires = "reason", help_heading = "The inspector")]
     overrule: Option<String>,
-    /// Why the failure was not the unit's; it is printed in the report
-    #[arg(long, value_name = "TEXT", requires = "overrule", help_heading = "The inspector")]
+    /// Take this unit, which has no defect, out of the sample
+    #[arg(long, value_name = "SERIAL", requires = "reason", help_heading = "The inspector")]
+    withdraw: Option<String>,
+    /// Why you overrule or withdraw; it is printed in the report
+    #[arg(long, value_name = "TEXT", requires = "ruling", help_heading = "The inspector")]
     reason: Option<String>,
     /// A table of your answers on the visual items and the feedback sheet, such as blank-answers.csv
     #[arg(long, value_name = "FILE", help_heading = "The inspector")]
@@ -87,6 +92,8 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let folder = args.out.clone().unwrap_or_else(|| default_folder(&job, &args.lot));
     let terms = terms(args, &job, &plan, &folder)?;
     let mut lot = Lot::open(&folder, &args.job.profile_source()?, &terms)?;
+    let reason = args.reason.as_deref().unwrap_or_default();
+    args.withdraw.iter().try_for_each(|serial| lot.withdraw(serial, reason))?;
     let expected = Vec::from_iter(list.iter().flatten().map(|unit| unit.serial.as_str()));
     let answers =
         args.answers.as_ref().map(|path| lot.read_answers(&table(path)?, &expected)).transpose()?;
@@ -105,6 +112,12 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         let mend = "run it in one, or give `--units` and `--answers` in place of the prompts";
         return Err(InputError::new("there is no terminal to ask at").with_help(mend).into());
     }
+    let jobs = usize::from(known_good.is_some()) + args.retest.len() + usize::from(list.is_some());
+    if terminal.is_none() && !job.is_simulated() && jobs > 1 {
+        let error = InputError::new("there is no terminal to wait at while you change the unit");
+        let mend = "give `--known-good`, each `--retest` and `--units` a call of its own";
+        return Err(error.with_help(mend).into());
+    }
     output.tell(&display::plan(lot.record()));
     lot.answer(answers.unwrap_or_default()).map_err(Failure::unstored)?;
 
@@ -119,9 +132,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         questions::sheet(&mut inspection)?;
     }
     let mut lot = inspection.lot;
-    if let Some((serial, reason)) = args.overrule.as_ref().zip(args.reason.as_ref()) {
-        lot.overrule(serial.trim(), reason)?;
-    }
+    args.overrule.iter().try_for_each(|serial| lot.overrule(serial, reason))?;
     conclude(&lot, &folder, output)
 }
 
@@ -133,12 +144,7 @@ fn default_folder(job: &Job, name: &str) -> PathBuf {
     ))
 }
 
-fn terms(
-    args: &Args,
-    job: &Job,
-    plan: &lcdrig_suite::Plan,
-    folder: &Path,
-) -> Result<Terms, InputError> {
+fn terms(args: &Args, job: &Job, plan: &Plan, folder: &Path) -> Result<Terms, InputError> {
     if let Some(missing) = args.history.iter().find(|folder| !folder.is_dir()) {
         let error = InputError::new(format!("there is no folder {}", missing.display()));
         return Err(
@@ -148,6 +154,11 @@ fn terms(
     let mut terms = Terms::default();
     (terms.name, terms.size) = (args.lot.clone(), args.sampling.lot_size);
     (terms.suites, terms.simulated) = (plan.suites().to_vec(), job.is_simulated());
+    // A product's bench cannot run it.
+    if let Ok(usual) = job.plan(&["incoming"]) {
+        let is_lacking = |name: &&str| plan.test_names().all(|it| it != *name);
+        terms.left_out = usual.test_names().filter(is_lacking).map(str::to_owned).collect();
+    }
     (terms.level, terms.severity) = (args.sampling.level, args.sampling.severity);
     (terms.accept_partial, terms.inspector) = (args.accept_partial, args.inspector.clone());
     terms.history =

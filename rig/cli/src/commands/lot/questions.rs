@@ -29,7 +29,7 @@ pub(super) fn visual(inspection: &mut Inspection, serial: &str) -> Result<bool, 
                 continue;
             }
             _ if rest.is_empty() => (Question::ALL_VISUAL, ""),
-            _ => first_word(rest),
+            _ => first_word(rest.strip_prefix("item ").unwrap_or(rest)),
         };
         match inspection.lot.read_answer(&mut answers, Some(serial), [item, result, remark]) {
             Ok(()) => inspection.lot.answer(answers.clone()).map_err(Failure::unstored)?,
@@ -66,6 +66,6 @@ pub(super) fn sheet(inspection: &mut Inspection) -> Result<(), Failure> {
     Ok(())
 }
 
-fn first_word(line: &str) -> (&str, &str) {
+pub(super) fn first_word(line: &str) -> (&str, &str) {
     line.split_once(' ').map_or((line, ""), |(word, rest)| (word, rest.trim_start()))
 }
