@@ -105,7 +105,10 @@ fn partly_checked_units_count_only_by_choice_and_the_report_says_what_was_left_o
     let report = open_with(parent.path(), &lenient).unwrap().store().unwrap();
     assert_eq!(open(parent.path(), 2).record().verdict, Decision::Accept);
     let page = fs::read_to_string(report).unwrap();
-    assert!(page.contains("The inspector chose") && page.contains("<td>no meter</td><td>supply-current</td><td>2</td>"));
+    assert!(
+        page.contains("The inspector chose")
+            && page.contains("<td>no meter</td><td>supply-current</td><td>2</td>")
+    );
 }
 
 #[test]

@@ -24,6 +24,7 @@ fn wordy_lot() -> (Desk, String) {
     );
     desk.lcdrig(&call).json(1);
     let form = std::fs::read_to_string(desk.path("o/blank-answers.csv")).unwrap();
+    let form = form + "01,,,,,\r\n8.1,,,,,\r\n8.3,,,,,\r\n";
     desk.write("a.csv", form.replace(",,,\r", &format!(",A9,ng,{long}\r")));
     let lot = desk.lcdrig(&format!("{call} --answers a.csv")).json(1);
     let folder = format!("o/{}", lot["units"][1]["folder"].as_str().unwrap());
@@ -53,7 +54,7 @@ fn every_page_fits_a_phone_loads_nothing_and_prints() {
                 printed.pages[0].contains("B/L Solder Method")
                     && printed.pages[1].contains("Customer signature")
             );
-            assert_eq!(printed.pages.concat().matches("Pass").count(), 40 + 15);
+            assert_eq!(printed.pages.concat().matches("Pass").count(), 40 + 18);
         }
     }
 }
