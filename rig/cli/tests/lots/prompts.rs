@@ -1,7 +1,7 @@
 //! An inspector at a terminal.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{Read, Write};
 use std::process::Child;
 
 use nix::sys::signal::{Signal, kill};
@@ -126,11 +126,10 @@ fn visual_items_and_the_sheet_are_asked_and_a_stray_scan_answers_nothing() {
 #[test]
 fn a_real_bench_waits_for_each_unit_or_else_runs_only_one() {
     let desk = Desk::new();
-    let mut server = desk.command("serve").spawn().unwrap();
-    let port = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-    let mut drawings = server.stderr.take().unwrap();
-    std::thread::spawn(move || std::io::copy(&mut drawings, &mut std::io::sink()));
-    desk.write("bench.toml", format!("[link]\nkind = 'serial'\nport = '{port}'"));
+    // With no return line, nothing need answer, and each unit is partly checked.
+    let (_far_end, port) = TTYPort::pair().unwrap();
+    let port = port.name().unwrap();
+    desk.write("bench.toml", format!("[link]\nkind = 'serial'\nreads = false\nport = '{port}'"));
     desk.write("u.csv", "serial\nA\nB\nC");
     let steps = "{ power = 'nominal' }, { init = true }, { write = 'A', at = [0, 0] }, { expect = 'readback', cells = 'written' }";
     desk.write("suite.toml", format!("[[test]]\nname = 't'\nsteps = [{steps}]"));
@@ -141,8 +140,6 @@ fn a_real_bench_waits_for_each_unit_or_else_runs_only_one() {
     let first = inspector.answer("(or type quit): ", "C");
     let second = inspector.answer("(or type quit): ", "quit");
     let status = inspector.leave().status;
-    server.kill().unwrap();
-    server.wait().unwrap();
     desk.lcdrig(&format!("{call} --known-good G")).refused(2, &["a call of its own"]);
     unattended.refused(3, &["Fit B, and give the same call again"]);
     assert!(first.contains("Switch it OFF") && second.contains("That is not B"));
