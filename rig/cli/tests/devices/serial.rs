@@ -8,6 +8,7 @@ use lcdrig_lcd::serial::{BAUD_RATES, Port, Settings};
 use serde_json::json;
 use serialport::{SerialPort, TTYPort};
 
+use crate::scpi_supply::Channel;
 use crate::wired::Wired;
 use crate::*;
 
@@ -234,6 +235,35 @@ fn the_operator_is_prompted_and_ctrl_c_ends_a_prompt() {
         let (status, verdict) = if answers == 4 { (0, "pass") } else { (3, "aborted") };
         assert_eq!(Ran::of(child).record(&desk, status)["verdict"], verdict);
     }
+}
+
+#[test]
+fn a_lot_asks_for_the_next_unit_only_with_the_power_off() {
+    let wired = Wired::with_supply();
+    let desk = desk(&wired.bench("shifter = 'vdd'"), LINGER);
+    // As a call that was killed leaves it.
+    let output = wired.world().supply().channels[0];
+    wired.world().supply().channels[0] = Channel { volts: 5.0, on: true, ..output };
+    let (mut keyboard, terminal) = TTYPort::pair().unwrap();
+    let call =
+        format!("lot --bench bench.toml --module {SERIAL} --suite suite.toml --lot L --lot-size 3");
+    let mut child =
+        desk.command(&call).stdin(File::open(terminal.name().unwrap()).unwrap()).spawn().unwrap();
+    let mut prompts = BufReader::new(child.stderr.take().unwrap());
+    for serial in ["A1", "A2"] {
+        let mut seen = Vec::new();
+        while !String::from_utf8_lossy(&seen).contains("The power is off") {
+            assert!(prompts.read_until(b':', &mut seen).unwrap() > 0);
+        }
+        assert!(wired.world().supply().channels.iter().all(|channel| !channel.on));
+        writeln!(keyboard, "{serial}").unwrap();
+    }
+    wired.wait_for_baud(19200);
+    wired.world().supply().ends = None;
+    let mut rest = String::new();
+    prompts.read_to_string(&mut rest).unwrap();
+    assert!(rest.contains("Switch it off by hand") && !rest.contains("The power is off"), "{rest}");
+    assert_eq!(Ran::of(child).status, 3);
 }
 
 #[test]

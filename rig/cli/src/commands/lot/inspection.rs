@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use lcdrig_bench::{Instrument, Terminal};
+use lcdrig_bench::{BenchError, Instrument, Terminal};
 use lcdrig_input::InputError;
 use lcdrig_lcd::Profile;
 use lcdrig_lot::Lot;
@@ -71,14 +71,22 @@ impl Inspection {
         self.terminal.is_some()
     }
 
-    /// What goes before a prompt for a unit.
-    pub(super) fn caution(&self) -> &'static str {
-        match self.job.file.supply {
-            Some(_) => "\nThe power is off. ",
+    /// What goes before a prompt for a unit. It makes sure of what it says.
+    pub(super) fn caution(&self) -> Result<&'static str, Failure> {
+        Ok(match self.job.file.supply {
             None => {
                 "\nThis bench cannot switch the power. Switch it OFF to change the unit, and on again.\n"
             }
-        }
+            Some(Instrument::Operator) => "\nSee that the supply is OFF. ",
+            Some(_) => {
+                // A call that was killed may have left it on. Opening a bench switches it off.
+                if self.pace.is_none() {
+                    let opened = self.job.open().map_err(BenchError::from);
+                    opened.map_err(|error| Failure::no_judgement(error.to_string()))?;
+                }
+                "\nThe power is off. "
+            }
+        })
     }
 
     /// `None` if the inspector quits.

@@ -53,7 +53,7 @@ pub(super) fn carry_out(inspection: &mut Inspection, orders: &[Order]) -> Result
             inspection.output.warn(&["No unit is run until `--known-good` passes.".to_owned()]);
             return Ok(false);
         }
-        if !inspection.is_simulated() && !is_unattended && !is_fitted(inspection, &unit.serial) {
+        if !inspection.is_simulated() && !is_unattended && !is_fitted(inspection, &unit.serial)? {
             return Ok(false);
         }
         let ending = inspection.inspect(*purpose, unit)?;
@@ -75,16 +75,16 @@ pub(super) fn carry_out(inspection: &mut Inspection, orders: &[Order]) -> Result
     Ok(true)
 }
 
-fn is_fitted(inspection: &Inspection, serial: &str) -> bool {
+fn is_fitted(inspection: &Inspection, serial: &str) -> Result<bool, Failure> {
     let prompt = format!(
         "{}Fit {serial}, then scan it or press Enter (or type quit): ",
-        inspection.caution()
+        inspection.caution()?
     );
     while let Some(line) = inspection.ask(&prompt) {
         if line.is_empty() || same_serial(&line, serial) {
-            return true;
+            return Ok(true);
         }
         inspection.output.warn(&[format!("That is not {serial}.")]);
     }
-    false
+    Ok(false)
 }

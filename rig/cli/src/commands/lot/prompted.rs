@@ -29,7 +29,7 @@ pub(super) fn take_units(inspection: &mut Inspection) -> Result<bool, Failure> {
     while is_wanted(&inspection.lot) {
         let size = inspection.lot.record().sample_size();
         let number = (inspection.lot.record().inspected + 1).min(size);
-        let prompt = format!("{}Unit {number} of {size}: ", inspection.caution());
+        let prompt = format!("{}Unit {number} of {size}: ", inspection.caution()?);
         let Some(line) = inspection.ask(&prompt) else { return Ok(false) };
         let (word, rest) = first_word(&line);
         let done = match word.to_lowercase().as_str() {
