@@ -26,7 +26,7 @@ pub(crate) struct SamplingArgs {
     /// The inspection level: S-1 to S-4, I, II, III or 100% [default: II]
     #[arg(long, value_name = "L")]
     pub level: Option<Level>,
-    /// [default: normal; for a lot, what the switching rules give]
+    /// How strict the plan is [default: normal; for a lot, what the switching rules give]
     #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["normal", "tightened"]).map(severity))]
     pub severity: Option<Severity>,
 }
