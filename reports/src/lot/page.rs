@@ -8,7 +8,7 @@ use minijinja::value::Serde;
 use minijinja::{Error, Value, context};
 
 use super::defect_map::DefectMap;
-use super::{Answer, LotRecord, LotRun, Standing, Unit};
+use super::{Answer, LotRecord, LotRun, Unit};
 use crate::digest::Runs;
 use crate::files::draw;
 use crate::plot::{histograms, operating_curves, pareto};
@@ -38,8 +38,7 @@ fn report(
 ) -> Result<String, Error> {
     let digest = |name: &str| runs.get(name).copied();
     let link = |name: &str| digest(name).and_then(|it| it.link(folder));
-    let judged = || lot.units.iter().filter(|unit| unit.standing != Standing::Unjudged);
-    let counted = judged().filter_map(|unit| digest(&unit.folder));
+    let counted = lot.judged_units().filter_map(|unit| digest(&unit.folder));
     let counted = Vec::from_iter(counted.filter(|run| run.verdict.is_judged()));
     let mut runs_of: HashMap<&str, Vec<Value>> = HashMap::new();
     for run in lot.runs.iter().filter(|run| !run.known_good) {
@@ -60,7 +59,7 @@ fn report(
         context! { record => Serde(run), link => link(&run.folder), summary }
     };
     let lost = lot.runs.iter().filter(|run| digest(&run.folder).is_none());
-    let defects = || judged().flat_map(|unit| &unit.defects);
+    let defects = || lot.judged_units().flat_map(|unit| &unit.defects);
     let (pareto, causes) = pareto(defects()).unzip();
     let page = context! {
         lot => facts(lot),
@@ -71,7 +70,7 @@ fn report(
         aside => lot.runs.iter().filter(is_aside).map(aside).collect::<Vec<Value>>(),
         lost => Serde(Vec::from_iter(lost.map(|run| &run.folder))),
         gaps => Serde(gaps(lot)),
-        retracted => Serde(retracted(&lot.answers)),
+        retracted => Serde(retracted(lot)),
         uncounted => Serde(lot.uncounted_answers()),
         withdrawals => Serde(&lot.withdrawals),
         pareto => Serde(pareto),
@@ -121,10 +120,8 @@ fn gaps(lot: &LotRecord) -> Vec<(&str, Vec<&str>, usize)> {
 }
 
 /// Each NG that a later answer turned into a pass.
-fn retracted(answers: &[Answer]) -> Vec<&Answer> {
-    let is_retracted = |answer: &&Answer| {
-        !answer.pass
-            && answers.iter().rfind(|it| it.is_about_the_same_as(answer)).is_some_and(|it| it.pass)
-    };
-    answers.iter().filter(is_retracted).collect()
+fn retracted(lot: &LotRecord) -> Vec<&Answer> {
+    let is_retracted =
+        |answer: &&Answer| !answer.pass && lot.latest_answer(answer).is_some_and(|it| it.pass);
+    lot.answers.iter().filter(is_retracted).collect()
 }

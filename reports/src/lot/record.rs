@@ -115,13 +115,23 @@ impl LotRecord {
         [("major", &self.major), ("minor", &self.minor)]
     }
 
+    /// The units of the sample that have a verdict.
+    pub fn judged_units(&self) -> impl Iterator<Item = &Unit> {
+        self.units.iter().filter(|unit| unit.standing != Standing::Unjudged)
+    }
+
+    /// The answer that stands on what this one is about.
+    pub fn latest_answer(&self, about: &Answer) -> Option<&Answer> {
+        self.answers.iter().rfind(|it| it.is_about_the_same_as(about))
+    }
+
     /// The inspector's NGs on inspection items of units that are not in the sample.
     pub fn uncounted_answers(&self) -> Vec<&Answer> {
         let is_uncounted = |answer: &&Answer| {
             !answer.pass
                 && answer.item.starts_with(Question::ITEM)
                 && self.units.iter().all(|unit| Some(&unit.serial) != answer.serial.as_ref())
-                && self.answers.iter().rfind(|it| it.is_about_the_same_as(answer)) == Some(answer)
+                && self.latest_answer(answer) == Some(answer)
         };
         self.answers.iter().filter(is_uncounted).collect()
     }

@@ -21,7 +21,7 @@ pub(crate) use self::proofs::Proofs;
 pub use self::question::Question;
 use self::rows::{ROWS, SECTIONS};
 use crate::digest::Runs;
-use crate::lot::{Answer, LotRecord, Standing};
+use crate::lot::{Answer, LotRecord};
 use crate::record::Defect;
 use crate::store::REPORT;
 use crate::{Record, Verdict, html};
@@ -100,8 +100,7 @@ impl Sheet {
         for answer in &lot.answers {
             answers.entry(answer.serial.as_deref()).or_default().push(answer);
         }
-        let judged = lot.units.iter().filter(|unit| unit.standing != Standing::Unjudged);
-        let samples = Vec::from_iter(judged.map(|unit| {
+        let samples = Vec::from_iter(lot.judged_units().map(|unit| {
             let run = runs.get(unit.folder.as_str());
             Sample {
                 serial: &unit.serial,
@@ -143,10 +142,10 @@ pub(crate) fn of_unit(
     record: &Record,
     answers: &[Answer],
 ) -> Result<String, Error> {
-    let (proofs, is_judged) = (Proofs::of(record), record.verdict == Verdict::Fail);
+    let (proofs, has_failed) = (Proofs::of(record), record.verdict == Verdict::Fail);
     let sample = Sample {
         serial: &record.unit,
-        defects: if is_judged { &record.defects } else { &[] },
+        defects: if has_failed { &record.defects } else { &[] },
         proofs: Some(&proofs),
         link: Some("./".to_owned()),
         answers: answers.iter().filter(|it| it.serial.as_ref() == Some(&record.unit)).collect(),

@@ -30,7 +30,11 @@ pub(crate) struct JobArgs {
 
 impl JobArgs {
     pub(crate) fn load(&self) -> Result<Job, InputError> {
-        let source = self.profile_source()?;
+        self.load_with(self.profile_source()?)
+    }
+
+    /// With the profile's text read already.
+    pub(crate) fn load_with(&self, source: Source) -> Result<Job, InputError> {
         let profile = Profile::parse(&source)?;
         let file = load::bench_file(&self.bench, &profile)?;
         Ok(Job { profile_source: Some(source), ..Job::new(profile, file) })

@@ -39,6 +39,11 @@ impl Output {
         warnings.iter().for_each(|warning| _ = writeln!(anstream::stderr(), "{label} {warning}"));
     }
 
+    /// Those of a run's warnings that were not given before it began.
+    pub(crate) fn warn_anew(self, warnings: &[String], foreseen: &[String]) {
+        self.warn(&Vec::from_iter(warnings.iter().filter(|it| !foreseen.contains(it)).cloned()));
+    }
+
     pub(crate) fn failure(self, Failure { status, error }: Failure) -> Status {
         if self.json {
             self.result(&json!({ "error": error.to_string(), "help": error.mend() }), "");

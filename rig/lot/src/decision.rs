@@ -14,7 +14,7 @@ pub(crate) fn decide(lot: &mut LotRecord) {
     for (class, sampling) in [("major", &mut lot.major), ("minor", &mut lot.minor)] {
         count(sampling, class, &lot.units, lot.accept_partial);
     }
-    lot.inspected = lot.units.iter().filter(|unit| unit.standing != Standing::Unjudged).count();
+    lot.inspected = lot.judged_units().count();
     let rejecting = lot.classes().into_iter().filter(|(_, it)| it.verdict == Decision::Reject);
     let objections = Vec::from_iter(rejecting.map(|(class, it)| {
         let (found, all) = (it.nonconforming, it.sample_size);

@@ -139,9 +139,7 @@ impl Lot {
 
     /// Counts those that say something new, and stores the lot if any does.
     pub fn answer(&mut self, mut answers: Vec<Answer>) -> Result<(), ReportError> {
-        answers.retain(|new| {
-            self.record.answers.iter().rfind(|old| old.is_about_the_same_as(new)) != Some(new)
-        });
+        answers.retain(|new| self.record.latest_answer(new) != Some(new));
         if answers.is_empty() {
             return Ok(());
         }

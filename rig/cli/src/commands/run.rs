@@ -88,9 +88,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         run.test(name);
     }
     let mut record = recording.close(&run);
-    output.warn(
-        &record.warnings.iter().filter(|it| !foreseen.contains(it)).cloned().collect::<Vec<_>>(),
-    );
+    output.warn_anew(&record.warnings, &foreseen);
     let report = recording.store(&record)?;
 
     let text = summary(&record, &report);

@@ -256,8 +256,10 @@ impl State {
 
     /// A diagnosis can take longer than a test, so the first major defect serves until the end.
     fn interim_record(&mut self) -> Record {
-        if !self.record.defects.iter().any(Defect::is_major) {
-            self.record.defects = self.record().defects;
+        if let Some(session) = &self.session
+            && !self.record.defects.iter().any(Defect::is_major)
+        {
+            self.record.defects = session.ledger.defects();
         }
         self.record_with(None)
     }

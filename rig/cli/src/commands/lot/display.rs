@@ -9,7 +9,7 @@ use anstyle::{AnsiColor, Style};
 use indicatif::HumanDuration;
 use lcdrig_input::InputError;
 use lcdrig_lot::Lot;
-use lcdrig_reports::lot::{Decision, Gap, LotRecord, Standing, Unit};
+use lcdrig_reports::lot::{Decision, Gap, LotRecord, Standing};
 use lcdrig_reports::{Question, Record, Verdict};
 
 use crate::output::bold;
@@ -144,8 +144,7 @@ pub(super) fn decision(lot: &Lot, report: Option<&Path>) -> String {
     let marker = if record.simulated { " (simulated)" } else { "" };
     let mut text = format!("\n{word} lot {}{marker}\n  {}\n", record.lot, record.reason);
     if record.verdict == Decision::Open {
-        let is_partial = |unit: &Unit| unit.standing != Standing::Unjudged && !unit.gaps.is_empty();
-        if record.units.iter().any(is_partial) && !record.accept_partial {
+        if record.judged_units().any(|unit| !unit.gaps.is_empty()) && !record.accept_partial {
             text += "  Use `--retest` on a fuller bench, or `--accept-partial` to count partly checked units.\n";
         }
         if lot.units_left() > 0 {

@@ -1,5 +1,6 @@
 //! A lot at its bench: one unit after another.
 
+use std::mem;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -42,6 +43,8 @@ pub(super) struct Inspection {
     signals: Signals,
     terminal: Option<Terminal>,
     asks_visual: bool,
+    /// Whether this call has opened the bench, which switches it off.
+    has_opened_bench: bool,
     /// When the first run of this call began, and how many have ended since.
     pace: Option<(Instant, u32)>,
 }
@@ -56,7 +59,17 @@ impl Inspection {
         asks_visual: bool,
         output: Output,
     ) -> Self {
-        Self { lot, output, job, plan, signals, terminal, asks_visual, pace: None }
+        Self {
+            lot,
+            output,
+            job,
+            plan,
+            signals,
+            terminal,
+            asks_visual,
+            has_opened_bench: false,
+            pace: None,
+        }
     }
 
     pub(super) fn profile(&self) -> &Profile {
@@ -72,15 +85,15 @@ impl Inspection {
     }
 
     /// What goes before a prompt for a unit. It makes sure of what it says.
-    pub(super) fn caution(&self) -> Result<&'static str, Failure> {
+    pub(super) fn caution(&mut self) -> Result<&'static str, Failure> {
         Ok(match self.job.file.supply {
             None => {
                 "\nThis bench cannot switch the power. Switch it OFF to change the unit, and on again.\n"
             }
             Some(Instrument::Operator) => "\nSee that the supply is OFF. ",
             Some(_) => {
-                // A call that was killed may have left it on. Opening a bench switches it off.
-                if self.pace.is_none() {
+                // A call that was killed may have left it on.
+                if !mem::replace(&mut self.has_opened_bench, true) {
                     let opened = self.job.open().map_err(BenchError::from);
                     opened.map_err(|error| Failure::no_judgement(error.to_string()))?;
                 }
@@ -120,10 +133,7 @@ impl Inspection {
         self.play(&run);
 
         let record = recording.close(&run);
-        let foreseen = self.plan.warnings();
-        self.output.warn(&Vec::from_iter(
-            record.warnings.iter().filter(|it| !foreseen.contains(it)).cloned(),
-        ));
+        self.output.warn_anew(&record.warnings, &self.plan.warnings());
         recording.store(&record)?;
         self.lot.enter(&recording.folder, &record).map_err(Failure::unstored)?;
         self.pace = Some((start, runs + 1));

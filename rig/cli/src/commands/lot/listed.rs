@@ -16,8 +16,11 @@ pub(super) fn orders(
     retests: &[String],
     list: &[Listed],
 ) -> Result<Vec<Order>, InputError> {
-    let listed = |serial: &str| list.iter().find(|it| same_serial(&it.serial, serial)).cloned();
-    let mut orders = Vec::new();
+    let unit = |serial: &str| {
+        let listed = list.iter().find(|it| same_serial(&it.serial, serial));
+        listed.cloned().unwrap_or_else(|| Listed::new(serial))
+    };
+    let mut orders = Vec::from_iter(known_good.map(|serial| (Purpose::BenchCheck, unit(serial))));
     for serial in retests.iter().map(|serial| serial.trim()) {
         if lot.unit(serial).is_none() {
             let mend = suggest(serial, lot.record().units.iter().map(|unit| unit.serial.as_str()));
@@ -26,16 +29,10 @@ pub(super) fn orders(
             ))
             .with_help(mend));
         }
-        orders.push((Purpose::Retest, listed(serial).unwrap_or_else(|| Listed::new(serial))));
+        orders.push((Purpose::Retest, unit(serial)));
     }
     let is_of_the_lot = |unit: &&Listed| known_good.is_none_or(|it| !same_serial(it, &unit.serial));
     orders.extend(list.iter().filter(is_of_the_lot).map(|unit| (Purpose::Sample, unit.clone())));
-    if let Some(serial) = known_good {
-        orders.insert(
-            0,
-            (Purpose::BenchCheck, listed(serial).unwrap_or_else(|| Listed::new(serial))),
-        );
-    }
     orders.iter().try_for_each(|(purpose, unit)| check_purpose(lot, *purpose, &unit.serial))?;
     Ok(orders)
 }
@@ -75,7 +72,7 @@ pub(super) fn carry_out(inspection: &mut Inspection, orders: &[Order]) -> Result
     Ok(true)
 }
 
-fn is_fitted(inspection: &Inspection, serial: &str) -> Result<bool, Failure> {
+fn is_fitted(inspection: &mut Inspection, serial: &str) -> Result<bool, Failure> {
     let prompt = format!(
         "{}Fit {serial}, then scan it or press Enter (or type quit): ",
         inspection.caution()?

@@ -23,6 +23,7 @@ use crate::output::Output;
 use crate::status::{Failure, Status};
 
 const TABLE_LIMIT_MIB: u64 = 16;
+const USUAL_SUITE: &str = "incoming";
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("ruling").args(["overrule", "withdraw"]))]
@@ -41,7 +42,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// A built-in suite, or a suite's path; may be repeated
-    #[arg(long, default_value = "incoming")]
+    #[arg(long, default_value = USUAL_SUITE)]
     suite: Vec<PathBuf>,
     /// A folder of earlier lots' folders, for the switching rules; may be repeated [default: the one above --out]
     #[arg(long, value_name = "DIR")]
@@ -83,7 +84,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let mut job = args.job.load()?;
+    let profile = args.job.profile_source()?;
+    let mut job = args.job.load_with(profile.clone())?;
     job.simulate(args.seed, &[])?;
     let plan = job.plan(&args.suite)?;
     let table = |path: &PathBuf| Source::read(path, TABLE_LIMIT_MIB);
@@ -91,7 +93,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let known_good = args.known_good.as_deref().map(serial_number).transpose()?;
     let folder = args.out.clone().unwrap_or_else(|| default_folder(&job, &args.lot));
     let terms = terms(args, &job, &plan, &folder)?;
-    let mut lot = Lot::open(&folder, &args.job.profile_source()?, &terms)?;
+    let mut lot = Lot::open(&folder, &profile, &terms)?;
     let reason = args.reason.as_deref().unwrap_or_default();
     args.withdraw.iter().try_for_each(|serial| lot.withdraw(serial, reason))?;
     let expected = Vec::from_iter(list.iter().flatten().map(|unit| unit.serial.as_str()));
@@ -155,7 +157,9 @@ fn terms(args: &Args, job: &Job, plan: &Plan, folder: &Path) -> Result<Terms, In
     (terms.name, terms.size) = (args.lot.clone(), args.sampling.lot_size);
     (terms.suites, terms.simulated) = (plan.suites().to_vec(), job.is_simulated());
     // A product's bench cannot run it.
-    if let Ok(usual) = job.plan(&["incoming"]) {
+    if args.suite != [Path::new(USUAL_SUITE)]
+        && let Ok(usual) = job.plan(&[USUAL_SUITE])
+    {
         let is_lacking = |name: &&str| plan.test_names().all(|it| it != *name);
         terms.left_out = usual.test_names().filter(is_lacking).map(str::to_owned).collect();
     }
