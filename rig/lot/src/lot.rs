@@ -71,6 +71,13 @@ impl Lot {
         self.record.runs.iter().find(|run| same_serial(&run.serial, serial))
     }
 
+    /// A serial number in the letter case that the lot's runs and answers have for it.
+    pub fn spelling<'a>(&'a self, serial: &'a str) -> &'a str {
+        let run = self.record.runs.iter().map(|run| run.serial.as_str());
+        let answered = self.record.answers.iter().filter_map(|it| it.serial.as_deref());
+        run.chain(answered).find(|known| same_serial(known, serial)).unwrap_or(serial)
+    }
+
     /// How many more runs the sample needs.
     pub fn units_left(&self) -> usize {
         self.record.sample_size().saturating_sub(self.record.inspected)
@@ -122,7 +129,7 @@ impl Lot {
                 self.first_run(serial).filter(|run| !run.known_good).map(|run| run.serial.as_str());
             inspected
                 .or_else(|| expected.iter().copied().find(|it| same_serial(it, serial)))
-                .map(str::to_owned)
+                .map(|serial| self.spelling(serial).to_owned())
         })
     }
 

@@ -58,6 +58,17 @@ fn a_retest_keeps_both_records_and_counts_only_with_a_reason() {
 }
 
 #[test]
+fn an_ng_that_is_given_before_the_run_counts_in_any_letter_case() {
+    let desk = Desk::new();
+    desk.write("u.csv", "serial,fault\nG,dead-dot\nb,");
+    desk.write("a.csv", "serial,item,result\nb,9.2,ng");
+    desk.lcdrig(&lot(1, "--units u.csv --known-good G --answers a.csv --json")).json(3);
+    desk.write("u.csv", "serial\nB");
+    let result = desk.lcdrig(&lot(1, "--units u.csv --known-good G --json")).json(1);
+    assert_eq!(result["major"]["nonconforming"], 1);
+}
+
+#[test]
 fn a_broken_bench_counts_against_nothing() {
     let desk = Desk::new();
     desk.write("u.csv", "serial,fault\nG,dead-dot\nA,\nB,");

@@ -121,8 +121,7 @@ impl Inspection {
         if self.signals.have_come() {
             return Ok(Ending::Stop);
         }
-        let serial =
-            self.lot.first_run(&unit.serial).map_or(&unit.serial, |run| &run.serial).clone();
+        let serial = self.lot.spelling(&unit.serial).to_owned();
         let (job, is_check) = (unit.job(&self.job)?, purpose == Purpose::BenchCheck);
         let (start, runs) = *self.pace.get_or_insert((Instant::now(), 0));
         let folder = self.lot.make_run_folder(&serial).map_err(Failure::unstored)?;
