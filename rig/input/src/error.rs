@@ -73,12 +73,16 @@ impl Diagnostic for InputError {
 /// The mend for an unknown name: the closest of `known`, or else all of them.
 pub fn suggest<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
+    let differs_in_case = |name: &str| name != unknown && name.eq_ignore_ascii_case(unknown);
     let unknown: String = unknown.to_lowercase().chars().take(64).collect();
     let closest = known
         .iter()
         .map(|name| (strsim::jaro_winkler(&unknown, &name.to_lowercase()), name))
         .max_by(|a, b| a.0.total_cmp(&b.0));
     match closest {
+        Some((_, name)) if differs_in_case(name) => {
+            format!("did you mean `{name}`? Its letter case matters")
+        }
         Some((likeness, name)) if likeness > 0.8 => format!("did you mean `{name}`?"),
         Some(_) => format!("use one of: {}", known.join(", ")),
         None => "remove it".to_owned(),

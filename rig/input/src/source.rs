@@ -3,9 +3,12 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::{InputError, read_bytes, suggest};
+
+const CODE_PAGE: &str = "the file is in a Windows code page, not in UTF-8";
+const SAVE_AS_UTF8: &str = "save it again as UTF-8; a spreadsheet calls that \"CSV UTF-8\"";
 
 /// The text of a file, with `\n` line ends, and the name to call it by in errors.
 #[derive(Clone, Debug)]
@@ -13,6 +16,8 @@ pub struct Source {
     name: String,
     folder: PathBuf,
     text: String,
+    /// No file says which code page it is in, so only its ASCII can be trusted.
+    is_in_code_page: bool,
 }
 
 impl Source {
@@ -22,10 +27,11 @@ impl Source {
             name: name.into(),
             folder: PathBuf::new(),
             text: text.replace("\r\n", "\n").replace('\r', "\n"),
+            is_in_code_page: false,
         }
     }
 
-    /// Reads a UTF-8 or UTF-16 file of at most `limit_mib` mebibytes.
+    /// Reads a text file of at most `limit_mib` mebibytes.
     pub fn read(path: &Path, limit_mib: u64) -> Result<Self, InputError> {
         Self::decode(path, &read_bytes(path, limit_mib)?)
     }
@@ -47,18 +53,28 @@ impl Source {
         Err(error.with_help(suggest(&text, known)))
     }
 
-    /// The bytes of a UTF-8 or UTF-16 file that has been read already.
+    /// The bytes of a file that has been read already: UTF-8, UTF-16, or a code page as long as
+    /// nothing but its ASCII is used.
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
+        let name = path.display().to_string();
+        if let [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] = bytes {
+            let error = InputError::new(format!("{name} is a workbook, document or archive"));
+            return Err(error.with_help("export it as text: a table as CSV, a capture as VCD"));
+        }
         // With no byte-order mark, UTF-16 shows by the zero beside its first ASCII character.
         let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
             [1..=127, 0, ..] => (UTF_16LE, 0),
             [0, 1..=127, ..] => (UTF_16BE, 0),
-            _ => (encoding_rs::UTF_8, 0),
+            _ => (UTF_8, 0),
         });
         let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
-        let source = Self { folder, ..Self::new(path.display().to_string(), &text) };
-        match source.text.find(|c| c == '\0' || (malformed && c == char::REPLACEMENT_CHARACTER)) {
+        let is_in_code_page = malformed && encoding == UTF_8;
+        // DOS tools end a file with Ctrl-Z.
+        let text = text.trim_end_matches('\x1A');
+        let source = Self { folder, is_in_code_page, ..Self::new(name, text) };
+        let is_damaged = malformed && !is_in_code_page;
+        match source.text.find(|c| c == '\0' || (is_damaged && c == char::REPLACEMENT_CHARACTER)) {
             None => Ok(source),
             Some(at) => Err(InputError::new(format!(
                 "{}:{}: this is not {} text",
@@ -66,8 +82,17 @@ impl Source {
                 source.text[..at].matches('\n').count() + 1,
                 encoding.name()
             ))
-            .with_help("if it is a text file in a Windows code page, save it again as UTF-8")),
+            .with_help("check that this is the right file, and save it as UTF-8")),
         }
+    }
+
+    /// Refuses a value, which stands at `span`, if the file's code page may have garbled it.
+    pub(crate) fn check_legible(&self, value: &str, span: &Range<usize>) -> Result<(), InputError> {
+        let written = self.text.get(span.clone()).unwrap_or(value);
+        if self.is_in_code_page && !value.is_ascii() && !written.is_ascii() {
+            return Err(self.error(span.clone(), "this cannot be read").with_help(SAVE_AS_UTF8));
+        }
+        Ok(())
     }
 
     /// The file's name.
@@ -96,7 +121,12 @@ impl Source {
 
     /// An error that points at these bytes of the text.
     pub fn error(&self, span: Range<usize>, message: impl AsRef<str>) -> InputError {
-        InputError::at(&self.name, &self.text, span, message.as_ref())
+        let place = self.text.as_bytes().get(span.start..span.end.max(span.start + 1));
+        let message = match self.is_in_code_page && place.is_some_and(|it| !it.is_ascii()) {
+            true => &format!("{}; {CODE_PAGE}", message.as_ref()),
+            false => message.as_ref(),
+        };
+        InputError::at(&self.name, &self.text, span, message)
     }
 
     /// An error that had no place, at these bytes of the text.
@@ -130,9 +160,32 @@ mod tests {
     }
 
     #[test]
-    fn a_code_page_is_named_as_the_cause_with_its_line() {
-        let error = Source::decode(Path::new("f.toml"), b"a = 1\nb = \"25 \xB0C\"").unwrap_err();
-        assert_eq!(error.to_string(), "f.toml:2: this is not UTF-8 text");
-        assert!(error.mend().unwrap().contains("code page"));
+    fn a_code_page_does_no_harm_where_nothing_reads_it() {
+        let source = |bytes| Source::decode(Path::new("f"), bytes).unwrap();
+        assert!(source(b"a = 1 # at 25 \xB0C\nb = \"\\u00B0\"").toml(1).is_ok());
+        let table = source(b"Pr\xFCfung\nserial;Gr\xF6\xDFe\n007;\xB1 2\x1A").table(["serial"], 1);
+        assert_eq!(table.unwrap()[0].cells, ["007"]);
+    }
+
+    #[test]
+    fn a_code_page_is_named_as_the_cause_where_it_is_read() {
+        let source = |bytes| Source::decode(Path::new("f"), bytes).unwrap();
+        for error in [
+            source(b"a = 1\nb = [{ c = '25 \xB0C' }]").toml(1).unwrap_err(),
+            source(b"a = 1\nb =\xA01").toml(1).unwrap_err(),
+            // The first value happens to be valid UTF-8.
+            source(b"# \xFF\nb = '\xD0\xB0'").toml(1).unwrap_err(),
+            source(b"serial\nA\xC47").table(["serial"], 1).unwrap_err(),
+        ] {
+            let error = error.to_string();
+            assert!(error.starts_with("f:2:") && error.ends_with(CODE_PAGE), "{error}");
+        }
+    }
+
+    #[test]
+    fn what_is_no_text_is_named() {
+        let error = |bytes| Source::decode(Path::new("f"), bytes).unwrap_err().to_string();
+        assert_eq!(error(b"PK\x03\x04\x14\0"), "f is a workbook, document or archive");
+        assert_eq!(error(b"\x89PNG\n\0"), "f:2: this is not UTF-8 text");
     }
 }

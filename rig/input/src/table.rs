@@ -54,7 +54,9 @@ impl Source {
         rows.map(|(cells, span)| {
             self.check_row(&cells, &span, header.len())?;
             let cell = |at: Option<usize>| plain(at.and_then(|at| cells.get(at)).unwrap_or(""));
-            Ok(Row { cells: places.map(cell), span })
+            let cells = places.map(cell);
+            cells.iter().try_for_each(|cell| self.check_legible(cell, &span))?;
+            Ok(Row { cells, span })
         })
         .collect()
     }

@@ -19,13 +19,22 @@ impl Source {
             let format: u32 = self.deserialize(&value)?;
             if !(1..=newest_format).contains(&format) {
                 let message =
-                    format!("this lcdrig reads formats 1 to {newest_format}, not {format}");
-                return Err(self
-                    .error(value.span(), message)
-                    .with_help("if a newer lcdrig wrote this file, upgrade"));
+                    format!("this is format {format}, and this lcdrig reads up to {newest_format}");
+                let mend = if format == 0 { "formats count from 1" } else { "upgrade lcdrig" };
+                return Err(self.error(value.span(), message).with_help(mend));
             }
         }
-        Ok(Spanned::new(0..0, DeValue::Table(table)))
+        let root = Spanned::new(0..0, DeValue::Table(table));
+        self.check_strings(&root).map(|()| root)
+    }
+
+    fn check_strings(&self, value: &Spanned<DeValue<'_>>) -> Result<(), InputError> {
+        match value.get_ref() {
+            DeValue::String(text) => self.check_legible(text, &value.span()),
+            DeValue::Array(items) => items.iter().try_for_each(|it| self.check_strings(it)),
+            DeValue::Table(table) => table.values().try_for_each(|it| self.check_strings(it)),
+            _ => Ok(()),
+        }
     }
 
     /// Converts a value from [`Source::toml`], or a part of one.
@@ -37,11 +46,16 @@ impl Source {
             .map_err(|error| self.explain(error.span().unwrap_or(value.span()), error.message()))
     }
 
-    /// An error that points at the value under a dotted key such as `ratings.supply`.
+    /// An error that points at the value under a dotted key such as `ratings.supply`. A
+    /// number in it is a place in a list.
     pub fn error_at_key(&self, key: &str, message: impl AsRef<str>) -> InputError {
         let span = DeTable::parse(self.text()).ok().and_then(|table| {
             let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
-            key.split('.').try_fold(&root, |value, key| value.get_ref().get(key)).map(Spanned::span)
+            let found = key.split('.').try_fold(&root, |value, key| match key.parse::<usize>() {
+                Ok(index) => value.get_ref().get(index),
+                Err(_) => value.get_ref().get(key),
+            });
+            found.map(Spanned::span)
         });
         self.error(span.unwrap_or_default(), message)
     }
@@ -52,6 +66,12 @@ impl Source {
             line if line.contains('\u{A0}') => "this line has a no-break space; type a plain one",
             line if line.contains(['“', '”', '‘', '’']) => {
                 "this line has curly quotes; type plain ones"
+            }
+            line if has_decimal_comma(line) && !line.contains('[') => {
+                "this number has a decimal comma; type a point"
+            }
+            line if line.contains(":\\") || complaint.contains("escape") => {
+                "a backslash starts an escape; put a Windows path in 'single quotes'"
             }
             _ => {
                 "in TOML, text and values with units need \"quotes\", list items need commas \
@@ -81,6 +101,10 @@ impl Source {
     }
 }
 
+fn has_decimal_comma(line: &str) -> bool {
+    line.as_bytes().windows(3).any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']))
+}
+
 fn plain_type_name(rust_name: &str) -> &str {
     match rust_name {
         "u8" => "a whole number from 0 to 255",
@@ -100,10 +124,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn what_a_word_processor_puts_in_is_named() {
-        for (text, cause) in
-            [("a =\u{A0}1", "no-break space"), ("b = 1\na = “5 V”", "curly quotes")]
-        {
+    fn a_habit_from_other_programs_is_named() {
+        for (text, cause) in [
+            ("a =\u{A0}1", "no-break space"),
+            ("b = 1\na = “5 V”", "curly quotes"),
+            ("a = 0,65", "decimal comma"),
+            ("a = \"C:\\lcd\\a.elf\"", "single quotes"),
+        ] {
             let error = Source::new("f", text).toml(1).unwrap_err();
             assert!(error.mend().unwrap().contains(cause), "{error:?}");
         }

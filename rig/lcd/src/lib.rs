@@ -36,5 +36,5 @@ pub use lcdrig_input::{Amps, Time, Volts};
 pub use part_number::decode_part_number;
 pub use predictor::Predictor;
 pub use profile::Profile;
-pub use replay::{Transfer, parse_hex, replay_capture, replay_trace};
+pub use replay::{Transfer, replay_capture, replay_trace};
 pub use rom::{Glyph, Rom};

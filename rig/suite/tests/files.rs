@@ -168,7 +168,7 @@ fn a_wrong_file_is_refused() {
     });
     for (text, problem) in [
         ("", "has no tests"),
-        ("format = 2", "formats 1 to 1"),
+        ("format = 2", "reads up to 1"),
         ("include = ['s.toml']", "includes itself"),
         ("include = ['gone.toml']", "cannot read"),
         ("[[tests]]", "unknown key `tests`"),

@@ -35,6 +35,9 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let replay = if is_capture { replay_capture } else { replay_trace };
     let module = replay(&source, module)?;
 
+    if source.text().trim().is_empty() {
+        output.warn(&[format!("{} is empty.", source.name())]);
+    }
     let (frame, violations) = (module.frame(), module.violations());
     let mut text = format!("{}\nViolations: {}\n", drawn(&frame), violations.len());
     text.extend(

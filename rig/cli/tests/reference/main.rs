@@ -63,7 +63,9 @@ fn captures(folder: &Path) -> Outcome {
 }
 
 fn roms(folder: &Path) -> Outcome {
-    let hex = |text: &str| lcdrig_lcd::parse_hex(text).map_err(str::to_owned);
+    let hex = |text: &str| -> Result<Vec<u8>, _> {
+        text.split_whitespace().map(|byte| u8::from_str_radix(byte, 16)).collect()
+    };
     for rom in Rom::all() {
         let table = fs::read_to_string(folder.join(format!("roms/{}.tsv", rom.name())))?;
         assert!(table.lines().count() >= 200);

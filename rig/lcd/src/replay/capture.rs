@@ -1,21 +1,18 @@
 //! Logic-analyser captures of the parallel bus, in VCD.
 
 use std::collections::HashMap;
-use std::io::{Chain, Read};
 use std::time::Duration;
 
 use lcdrig_input::{InputError, Source};
 use vcd::{Command, IdCode, Parser, Value};
 
+use super::channel::{ENABLE, RS, RW, pins_named};
+use super::dialect::plain_vcd;
 use crate::profile::Interface;
 use crate::{Emulator, Pins};
 
-type VcdParser<'a> = Parser<Chain<&'a [u8], &'a [u8]>>;
+type VcdParser<'a> = Parser<&'a [u8]>;
 
-/// Places in a word of levels. DB0-DB7 are bits 0 to 7.
-const RS: usize = 8;
-const RW: usize = 9;
-const ENABLE: usize = 10;
 /// An unrecorded data line is pulled up, and an unrecorded R/W is tied low.
 const IDLE_LEVELS: u16 = 0x00FF;
 const NAMING_HELP: &str = "name the channels RS, E, D4-D7 (or DB4-DB7), and if wired RW and D0-D3";
@@ -27,8 +24,8 @@ pub fn replay_capture(source: &Source, mut module: Emulator) -> Result<Emulator,
         return Err(InputError::new(message).with_help("give this module a trace file instead"));
     }
     module.start_warm();
-    // The parser takes a last word with no line end after it for a cut-off file.
-    let mut parser = Parser::new(source.text().as_bytes().chain(&b"\n"[..]));
+    let text = plain_vcd(source.text());
+    let mut parser = Parser::new(text.as_bytes());
     let header = Header::read(source, &mut parser)?;
     let mut player = Player { module, levels: IDLE_LEVELS, changed: false, joined: false };
     while let Some(command) = next_command(source, &mut parser)? {
@@ -85,7 +82,8 @@ impl Header {
                     sample_time = sigrok_sample_time(&text).unwrap_or(sample_time)
                 }
                 Command::VarDef(_, width, id, name, index) => {
-                    for (bit, pin) in pins_named(&name, width, index) {
+                    let index = index.map(|index| index.to_string()).unwrap_or_default();
+                    for (bit, pin) in pins_named(&(name + &index), width) {
                         if found & 1 << pin == 0 {
                             found |= 1 << pin;
                             channels.entry(id).or_default().push((bit, pin));
@@ -120,23 +118,6 @@ impl Header {
         let nanos = u128::from(ticks) * u128::from(self.tick.0) * 1_000_000_000;
         Duration::from_nanos((nanos / u128::from(self.tick.1)).try_into().unwrap_or(u64::MAX))
     }
-}
-
-/// The pins that a signal stands for, each after its bit in the signal's value.
-fn pins_named(name: &str, width: u32, index: Option<vcd::ReferenceIndex>) -> Vec<(usize, usize)> {
-    let name = name.to_ascii_uppercase();
-    let data = |line: i32| usize::try_from(line).ok().filter(|&line| line < 8);
-    let lowest = match (name.as_str(), index) {
-        ("RS", _) => return vec![(0, RS)],
-        ("RW" | "R/W", _) => return vec![(0, RW)],
-        ("E" | "EN", _) => return vec![(0, ENABLE)],
-        ("D" | "DB", Some(vcd::ReferenceIndex::BitSelect(line))) => data(line),
-        ("D" | "DB", Some(vcd::ReferenceIndex::Range(high, low))) if high >= low => data(low),
-        ("D" | "DB", None) if width == 8 => Some(0),
-        _ => (name.strip_prefix("DB").or(name.strip_prefix('D')))
-            .and_then(|line| data(line.parse().ok()?)),
-    };
-    lowest.map_or(vec![], |lowest| (lowest..8).take(width as usize).enumerate().collect())
 }
 
 /// sigrok's time scale can be finer than its sampling, which it gives in a comment: "at 24 MHz".

@@ -84,7 +84,7 @@ impl Transfer {
 }
 
 /// Reads bytes such as `38 0C` or `0x38, 0x0c`. The error is the first word that is not a byte.
-pub fn parse_hex(text: &str) -> Result<Vec<u8>, &str> {
+fn parse_hex(text: &str) -> Result<Vec<u8>, &str> {
     text.split(|c: char| c.is_whitespace() || c == ',')
         .filter(|word| !word.is_empty())
         .map(|word| {

@@ -30,6 +30,28 @@ fn a_capture_needs_no_final_line_end() {
 }
 
 #[test]
+fn captures_load_as_other_tools_write_them() {
+    for changes in [
+        &[("1 ns", "1000ps")][..],
+        &[("$timescale 1 ns", "META samplerate: 1000000000\n$timescale\n\t1000000 fs\n")],
+        &[("$var wire 8 d DB [7:0]", "$attrbegin misc 02 $end\n$var logic 8 d lcd_data[7:0]")],
+        &[("$var wire 1 ! rs", "$scope vhdl_architecture top $end\n$var reg 1 ! LCD_RS")],
+        &[("$enddefinitions", "$var real 64 v Supply voltage $end\n$enddefinitions")],
+        &[("DB [7:0]", "D")],
+        &[("[7:0]", "[0:7]"), ("b1100 ", "b00110000 "), ("b1000001", "b10000010")],
+        &[("#0 0! 0e bz d", "#0\n$dumpvars\nx!\nUe\nbUUZZ-WHL d\n$end\n#10\nL!\n0e")],
+        &[("#100000 1! b1000001 d", "#100000\nH!\nbLHLLLLLH d")],
+    ] {
+        let vcd = changes.iter().fold(capture(500), |vcd, (old, new)| {
+            assert!(vcd.contains(old));
+            vcd.replace(old, new)
+        });
+        let module = replay_capture(&Source::new("c", &vcd), module("16x2")).unwrap();
+        assert_eq!((text(&module).as_str(), kinds(&module)), ("A|", vec![]), "{vcd}");
+    }
+}
+
+#[test]
 fn a_broken_capture_says_what_it_lacks() {
     let error = |vcd: String| {
         replay_capture(&Source::new("c.vcd", &vcd), module("16x2")).unwrap_err().to_string()

@@ -145,6 +145,6 @@ pub(super) fn parse(keys: &Keys) -> Result<Step, InputError> {
 }
 
 pub(super) fn percent(text: &str) -> Option<f64> {
-    let number = text.trim().strip_suffix('%')?.trim().parse().ok();
+    let number = text.trim().strip_suffix('%')?.trim().replace(',', ".").parse().ok();
     number.filter(|percent| (0.0..=1000.0).contains(percent))
 }
