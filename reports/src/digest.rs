@@ -7,7 +7,7 @@ use jiff::Timestamp;
 
 use crate::files::link;
 use crate::record::{Check, Defect, InLot, Measurement, Test};
-use crate::sheet::Proofs;
+use crate::rows::proofs::Proofs;
 use crate::{Outcome, Record, Verdict};
 
 /// The records of a lot that could be read, by the names of their folders.
@@ -88,7 +88,7 @@ impl Digest {
 impl Tested {
     fn new(test: &Test) -> Self {
         let has_passes = test.checks.iter().any(|check| check.outcome == Outcome::Pass);
-        let went_wrong = matches!(test.outcome, Outcome::Fail | Outcome::Error);
+        let went_wrong = test.outcome.went_wrong();
         Self {
             name: test.name.clone(),
             outcome: if has_passes && !went_wrong { Outcome::Pass } else { test.outcome },
@@ -102,7 +102,7 @@ impl Reading {
     fn new(check: &Check) -> Option<Self> {
         let measurement = check.measurement.clone()?;
         // The contrast search tries other settings on each unit.
-        let is_searched = check.context.contains("setting = ") && !measurement.has_limits();
+        let is_searched = check.context.contains(Check::SETTING) && !measurement.has_limits();
         Some(Self {
             name: check.name.clone(),
             context: check.context.clone(),

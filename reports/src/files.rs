@@ -12,6 +12,11 @@ use serde::de::DeserializeOwned;
 use crate::ReportError;
 use crate::error::Cause;
 
+pub(crate) const RECORD: &str = "record.json";
+pub(crate) const REPORT: &str = "report.html";
+pub(crate) const SHEET: &str = "feedback.html";
+pub(crate) const INDEX: &str = "index.html";
+
 const LONGEST_NAME_PART: usize = 40;
 const LIMIT_MIB: u64 = 128;
 const NOT_IN_A_LINK: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');

@@ -13,8 +13,10 @@ mod measurements;
 mod merge;
 mod plot;
 pub mod record;
+mod rows;
 mod run_page;
 mod sheet;
+mod spreadsheet;
 mod store;
 mod summary;
 

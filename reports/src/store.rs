@@ -7,15 +7,10 @@ use std::path::{Path, PathBuf};
 use jiff::Timestamp;
 
 use crate::error::Cause;
-use crate::files::{draw, make_folder, name_part, store, sync_name};
-use crate::lot::Answer;
+use crate::files::{INDEX, RECORD, REPORT, SHEET, draw, make_folder, name_part, store, sync_name};
+use crate::record::lot::Answer;
 use crate::record::stored_profile;
 use crate::{IndexEntry, Record, ReportError, junit, run_page, sheet};
-
-pub(crate) const RECORD: &str = "record.json";
-pub(crate) const REPORT: &str = "report.html";
-pub(crate) const SHEET: &str = "feedback.html";
-pub(crate) const INDEX: &str = "index.html";
 
 /// A new folder for one run's files.
 #[derive(Clone, Debug)]
@@ -72,7 +67,7 @@ impl RunFolder {
         draw(self.path.join(REPORT), run_page::report(record))
     }
 
-    /// A record from before profiles were stored has no sheet, unless its module is built in.
+    /// A record with no profile has no sheet, unless its module is built in.
     pub(crate) fn draw_sheet(
         &self,
         record: &Record,

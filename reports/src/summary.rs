@@ -52,7 +52,7 @@ impl Test {
             }
             _ => format!("{}\n", check.line()),
         };
-        let bad = |check: &&Check| matches!(check.outcome, Outcome::Fail | Outcome::Error);
+        let bad = |check: &&Check| check.outcome.went_wrong();
         self.checks.iter().filter(bad).map(describe).chain(self.trace.clone()).collect()
     }
 }

@@ -3,11 +3,11 @@
 //! A frame is `00`, the COBS form of its content, and `00`. The content is the version, a [`Tag`]
 //! and a message in postcard's encoding, and the CRC-32 of those with its low byte first.
 
-use crc::{CRC_32_ISO_HDLC, Crc};
 use postcard::ser_flavors::crc::CrcModifier;
 use postcard::ser_flavors::{Cobs, Slice};
 use serde::{Deserialize, Serialize};
 
+use crate::CRC;
 use crate::message::MAX_LIST;
 
 /// Changes whenever a message would mean something else to the other end.
@@ -15,7 +15,6 @@ pub const VERSION: u8 = 1;
 /// The longest frame: a full list, 32 bytes around it, what COBS adds, and both ends.
 pub const MAX_FRAME: usize = cobs::max_encoding_length(MAX_LIST + 32) + 2;
 
-pub(crate) static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 const END: u8 = 0;
 
 /// Names a request. Its response has the same.

@@ -126,7 +126,7 @@ pub struct Build {
 impl Build {
     /// Of a program from its first byte in flash to its last, with FF in any gap.
     pub fn of(program: &[u8]) -> Self {
-        Self { length: program.len() as u32, checksum: crate::frame::CRC.checksum(program) }
+        Self { length: program.len() as u32, checksum: crate::CRC.checksum(program) }
     }
 }
 

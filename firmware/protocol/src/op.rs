@@ -119,7 +119,7 @@ pub enum Op {
     },
     /// Hold the module's reset pin low (`true`), or let it go.
     Reset(bool),
-    /// Stop driving every pin, so that none feeds an unpowered module.
+    /// Leave no line high that could feed an unpowered module.
     Release,
 }
 

@@ -10,9 +10,8 @@ use lcdrig_lcd::Profile;
 use super::page::draw_pages;
 use super::{Answer, LotRecord, LotRun};
 use crate::digest::{Digest, Runs};
-use crate::files::{make_folder, store};
+use crate::files::{INDEX, RECORD, REPORT, SHEET, make_folder, store};
 use crate::sheet::Sheet;
-use crate::store::{INDEX, RECORD, REPORT, SHEET};
 use crate::{Question, Record, ReportError, RunFolder};
 
 /// A lot's folder, which no other process can open meanwhile.

@@ -3,11 +3,10 @@
 mod defect_map;
 mod folder;
 mod page;
-mod record;
 
 pub use self::folder::LotFolder;
 pub(crate) use self::page::draw_pages;
-pub use self::record::{
+pub use crate::record::lot::{
     Answer, Decision, Gap, LotRecord, LotRun, Overrule, Sampling, Severity, Standing, Unit,
     Withdrawal,
 };

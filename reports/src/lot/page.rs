@@ -10,11 +10,10 @@ use minijinja::{Error, Value, context};
 use super::defect_map::DefectMap;
 use super::{Answer, LotRecord, LotRun, Unit};
 use crate::digest::Runs;
-use crate::files::draw;
+use crate::files::{INDEX, SHEET, draw};
 use crate::plot::{histograms, operating_curves, pareto};
 use crate::record::stored_profile;
 use crate::sheet::Sheet;
-use crate::store::{INDEX, SHEET};
 use crate::{Question, ReportError, html, measurements};
 
 /// `folder` is a full path.

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use crate::digest::Digest;
-use crate::store::REPORT;
+use crate::files::REPORT;
 use crate::{Outcome, Verdict};
 
 /// A test that has been steady for this many runs is no longer flaky.

@@ -12,9 +12,10 @@ use walkdir::WalkDir;
 
 pub use self::history::Trouble;
 use crate::digest::{Digest, Runs};
-use crate::files::make_folder;
+use crate::files::{INDEX, RECORD, REPORT, make_folder};
 use crate::lot::{LotRecord, draw_pages};
-use crate::store::{INDEX, RECORD, REPORT, folder_name};
+use crate::record::stored_profile;
+use crate::store::folder_name;
 use crate::{Record, ReportError, RunFolder, Verdict};
 
 /// What could be read, and what could not.
@@ -66,7 +67,11 @@ impl Collection {
             Ok(Digest::new(&Record::read(path)?, pages.map(Path::to_owned)))
         });
         runs.sort_by_key(|(_, run)| run.started);
-        let mut lots = read_all(lots, &mut damaged, LotRecord::read);
+        let mut lots = read_all(lots, &mut damaged, |path| {
+            let lot = LotRecord::read(path)?;
+            let lacking = || InputError::new(format!("{} has a damaged profile", path.display()));
+            stored_profile(Some(&lot.profile), &lot.module).map(|_| lot).ok_or_else(lacking)
+        });
         lots.sort_by_key(|(_, lot)| lot.started);
         Ok(Self { runs, lots, damaged })
     }

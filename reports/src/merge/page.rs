@@ -9,11 +9,10 @@ use minijinja::{Value, context};
 
 use super::Overview;
 use crate::digest::Digest;
-use crate::files::{draw, link};
+use crate::files::{INDEX, draw, link};
 use crate::html::render;
 use crate::lot::LotRecord;
 use crate::plot::trends;
-use crate::store::INDEX;
 use crate::{ReportError, Verdict, measurements};
 
 /// A browser lays out a table of this many rows at once.

@@ -4,7 +4,7 @@ use statrs::distribution::{Binomial, DiscreteCDF, Hypergeometric};
 
 use super::axis::{ACROSS, Axis, UP};
 use super::{Plot, rounded};
-use crate::lot::{LotRecord, Sampling};
+use crate::record::lot::{LotRecord, Sampling};
 
 const POINTS: usize = 100;
 /// The customer's risk at which a plan's limiting quality is quoted.

@@ -1,5 +1,6 @@
 //! One fault of a unit, however many checks showed it.
 
+use lcdrig_lcd::profile::{Blemish, Class};
 use serde::{Deserialize, Serialize};
 
 /// One fault of a unit.
@@ -35,10 +36,15 @@ impl Defect {
     /// The kind of one that an inspector found.
     pub const BY_EYE: &str = "visual";
 
+    /// One with no place.
+    pub fn new(class: Class, kind: impl Into<String>, detail: impl Into<String>) -> Self {
+        let class = class.name().to_owned();
+        Self { kind: kind.into(), class, detail: detail.into(), ..Self::default() }
+    }
+
     /// A major defect with no place.
     pub fn major(kind: impl Into<String>, detail: impl Into<String>) -> Self {
-        let class = "major".to_owned();
-        Self { kind: kind.into(), class, detail: detail.into(), ..Self::default() }
+        Self::new(Class::Major, kind, detail)
     }
 
     /// Its diagnosis, or its kind in a record that has none.
@@ -48,7 +54,7 @@ impl Defect {
 
     /// Whether it is anything but minor.
     pub fn is_major(&self) -> bool {
-        self.class != "minor"
+        self.class != Class::Minor.name()
     }
 
     /// Its cause without the place, or its kind if no cause is known.
@@ -58,6 +64,6 @@ impl Defect {
 
     /// Whether it is a mark on the glass.
     pub(crate) fn is_blemish(&self) -> bool {
-        ["spot", "unclear-spot", "display-spot", "line", "bubble"].contains(&self.kind.as_str())
+        Blemish::KINDS.contains(&self.kind.as_str())
     }
 }

@@ -3,7 +3,9 @@
 mod curve;
 mod defect;
 mod firmware;
+pub(crate) mod lot;
 mod measurement;
+mod outcome;
 mod picture;
 mod test;
 
@@ -19,8 +21,9 @@ pub use self::curve::Curve;
 pub use self::defect::Defect;
 pub use self::firmware::Firmware;
 pub use self::measurement::{Limit, Measurement, Origin};
+pub use self::outcome::Outcome;
 pub use self::picture::{Glass, Picture, Position};
-pub use self::test::{Check, Outcome, Test};
+pub use self::test::{Check, Test};
 use crate::files;
 
 const FORMAT: u32 = 1;

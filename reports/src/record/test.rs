@@ -2,21 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Curve, Measurement, Picture};
-
-/// How a test or a check ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Outcome {
-    /// The module did as it should.
-    Pass,
-    /// It did not.
-    Fail,
-    /// It was not judged, or not in full.
-    Skip,
-    /// The bench or the picture failed.
-    Error,
-}
+use super::{Curve, Measurement, Outcome, Picture};
 
 /// One comparison of the module with its prediction or its limits.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -50,6 +36,9 @@ pub struct Check {
 }
 
 impl Check {
+    /// In the context of each point of a contrast search, before its setting.
+    pub const SETTING: &str = "setting = ";
+
     /// A check of specified behaviour, outside any sweep.
     pub fn new(name: impl Into<String>, outcome: Outcome, detail: impl Into<String>) -> Self {
         Self {
@@ -67,7 +56,7 @@ impl Check {
     }
 
     /// Whether something that the datasheet promises went unchecked.
-    pub fn leaves_a_gap(&self) -> bool {
+    pub(crate) fn leaves_a_gap(&self) -> bool {
         self.outcome == Outcome::Skip && self.specified
     }
 

@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::proofs::{Finding, Proof, Value};
-use super::rows::{Method, Weight, row_of};
 use super::{Question, Sample};
-use crate::lot::Answer;
 use crate::plot::rounded;
 use crate::record::Defect;
+use crate::record::lot::Answer;
+use crate::rows::proofs::{Finding, Proof, Value};
+use crate::rows::{Method, Weight, row_of};
 use crate::summary::counted;
 
 #[derive(Default, Serialize)]

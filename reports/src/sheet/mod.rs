@@ -1,10 +1,7 @@
 //! The supplier's feedback sheet, for a unit or a lot. Nothing is ticked that nobody checked.
 
 mod entry;
-mod nominal;
-mod proofs;
 mod question;
-mod rows;
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -16,14 +13,13 @@ use minijinja::{Error, context};
 use serde::Serialize;
 
 use self::entry::Entry;
-use self::proofs::Proof;
-pub(crate) use self::proofs::Proofs;
 pub use self::question::Question;
-use self::rows::{ROWS, SECTIONS};
 use crate::digest::Runs;
-use crate::lot::{Answer, LotRecord};
+use crate::files::REPORT;
 use crate::record::Defect;
-use crate::store::REPORT;
+use crate::record::lot::{Answer, LotRecord};
+use crate::rows::proofs::{Proof, Proofs};
+use crate::rows::{ROWS, Row, SECTIONS};
 use crate::{Record, Verdict, html};
 
 /// One of the units that a sheet is about.
@@ -67,7 +63,7 @@ struct Line {
 
 impl Sheet {
     fn new(profile: &Profile, samples: &[Sample], of_lot: &[&Answer]) -> Self {
-        let row = |(index, row): (usize, &rows::Row)| {
+        let row = |(index, row): (usize, &Row)| {
             let question = Question::of_row(profile, row);
             let measured = row.rig.as_ref().map(|method| Entry::measured(index, method, samples));
             let entry =
@@ -82,8 +78,7 @@ impl Sheet {
         let item = |question: Question| Line {
             entry: Entry::seen(&question, samples).and(Entry::answered(&question, of_lot, samples)),
             group: question.item().unwrap_or_default().to_owned(),
-            nominal: if question.class == Some(Class::Major) { "major" } else { "minor" }
-                .to_owned(),
+            nominal: question.class.map_or("", Class::name).to_owned(),
             title: question.title,
         };
         let by_eye = Question::visual_items(profile);

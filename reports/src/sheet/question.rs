@@ -3,9 +3,10 @@
 use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::{Class, Item};
 
-use super::rows::{BACKLIGHT, ROWS, Row};
 use crate::error::Cause;
-use crate::measurements::{Spreadsheet, as_text};
+use crate::record::lot::Answer;
+use crate::rows::{BACKLIGHT, ROWS, Row};
+use crate::spreadsheet::{Spreadsheet, as_text};
 
 /// A row of the feedback sheet, or one of the datasheet's inspection items.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,8 +25,6 @@ pub struct Question {
 impl Question {
     /// The key of an answer that passes every visual item.
     pub const ALL_VISUAL: &str = "visual";
-
-    pub(crate) const ITEM: &str = "item ";
 
     /// The rows of the feedback sheet, in its order.
     pub fn rows(profile: &Profile) -> Vec<Self> {
@@ -47,7 +46,7 @@ impl Question {
 
     /// An item's number in the datasheet.
     pub fn item(&self) -> Option<&str> {
-        self.key.strip_prefix(Self::ITEM)
+        self.key.strip_prefix(Answer::ITEM)
     }
 
     pub(super) fn of_row(profile: &Profile, row: &Row) -> Self {
@@ -62,7 +61,7 @@ impl Question {
 
     fn of_item(Item { id, name, class, .. }: &Item) -> Self {
         Self {
-            key: format!("{}{id}", Self::ITEM),
+            key: format!("{}{id}", Answer::ITEM),
             title: name.clone(),
             nominal: String::new(),
             class: Some(*class),

@@ -15,6 +15,8 @@ pub const FOLLOWER_SETTLING: Duration = Duration::from_millis(200);
 /// The shortest reset pulse (ST7032 p47).
 pub const RESET_PULSE: Duration = Duration::from_micros(100);
 
+/// V0 should stay this far under VOUT.
+const HEADROOM: Volts = Volts(0.5);
 /// The follower's gain for each value of Rab (ST7032 p41).
 const RATIOS: [f64; 8] = [1.0, 1.25, 1.5, 1.8, 2.0, 2.5, 3.0, 3.75];
 
@@ -31,12 +33,14 @@ impl Generator {
     pub(crate) const AFTER_RESET: Self =
         Self { booster: false, follower: false, ratio: 2, contrast: 32 };
 
-    /// The settings that come closest to `drive`, with the booster on only where it is allowed.
+    /// The settings that come closest to `drive`, with the booster on only where it is allowed,
+    /// and with the headroom that the follower needs.
     /// At 3 V and 5 V, asking for 4.5 V gives the two sequences in the WO1602G's sheet.
     pub fn for_drive(drive: Volts, supply: Volts) -> Self {
         let booster = supply <= BOOSTER_MAX_SUPPLY;
+        let drive = drive.0.min(supply.0 * if booster { 2.0 } else { 1.0 } - HEADROOM.0);
         let contrast =
-            |ratio: u8| (100.0 * drive.0 / (RATIOS[usize::from(ratio)] * supply.0) - 36.0).round();
+            |ratio: u8| (100.0 * drive / (RATIOS[usize::from(ratio)] * supply.0) - 36.0).round();
         let highest = if booster { 7 } else { 4 };
         let ratio = (0..=highest).rev().find(|&ratio| contrast(ratio) >= 0.0).unwrap_or(0);
         Self { booster, follower: true, ratio, contrast: contrast(ratio).clamp(0.0, 63.0) as u8 }
@@ -52,7 +56,7 @@ impl Generator {
     }
 
     /// The voltage across the glass. It cannot pass VOUT, which the booster raises to twice VDD.
-    pub fn drive(self, supply: Volts) -> Volts {
+    pub(crate) fn drive(self, supply: Volts) -> Volts {
         if !self.follower {
             return Volts(0.0);
         }

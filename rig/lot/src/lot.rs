@@ -32,6 +32,9 @@ impl Lot {
             Some(stored) => terms.check(&stored, &profile, folder.path()).map(|()| stored)?,
             None => terms.begin(source, &profile)?,
         };
+        // Its answers name the items of the profile that it began with.
+        let profile =
+            Profile::parse(&Source::new(&record.module, &record.profile)).unwrap_or(profile);
         // A crash may have come between a run's record and the lot's.
         let (runs, mut damaged) = folder.gather(&record);
         if is_new {

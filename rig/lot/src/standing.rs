@@ -2,7 +2,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use lcdrig_lcd::profile::Class;
 use lcdrig_reports::lot::{Answer, LotRecord, LotRun, Standing, Unit};
 use lcdrig_reports::record::Defect;
 use lcdrig_reports::{Question, Verdict};
@@ -104,10 +103,9 @@ fn by_rig(lot: &LotRecord, all: &[&LotRun], void: &HashSet<&str>) -> Option<Unit
 
 fn seen(item: &Question, answer: &Answer) -> Option<Defect> {
     let id = item.item().filter(|_| !answer.pass)?;
-    let class = if item.class == Some(Class::Major) { "major" } else { "minor" };
     let words = if answer.remark.is_empty() { &item.title } else { &answer.remark };
-    let mut defect = Defect::major(Defect::BY_EYE, words);
-    (defect.class, defect.item) = (class.to_owned(), Some(id.to_owned()));
-    defect.diagnosis = format!("{words} (item {id}, {class}; seen by the inspector)");
+    let mut defect = Defect::new(item.class?, Defect::BY_EYE, words);
+    defect.item = Some(id.to_owned());
+    defect.diagnosis = format!("{words} (item {id}, {}; seen by the inspector)", defect.class);
     Some(defect)
 }

@@ -193,6 +193,20 @@ fn the_reason_tells_of_defects_that_the_plan_does_not_count() {
 }
 
 #[test]
+fn an_ng_outlasts_a_renumbering_of_the_profile_s_items() {
+    let parent = tempdir().unwrap();
+    let mut lot = open(parent.path(), 1);
+    inspect(&mut lot, ".");
+    let answers = Source::new("a", "serial,item,result\n0,9.2,ng");
+    lot.answer(lot.read_answers(&answers, &[]).unwrap()).unwrap();
+    drop(lot);
+    let edited = Profile::built_in_source(PART).unwrap().text().replace("\"9.2\"", "\"9.3\"");
+    let terms = terms("L", 1, parent.path());
+    let lot = Lot::open(&parent.path().join("L"), &Source::new("p", &edited), &terms).unwrap();
+    assert_eq!(lot.record().verdict, Decision::Reject);
+}
+
+#[test]
 fn a_crash_loses_no_run_and_a_damaged_record_hides_no_failure() {
     let parent = tempdir().unwrap();
     let mut lot = open(parent.path(), 3);

@@ -7,10 +7,17 @@ use lcdrig_lcd::profile::Geometry;
 use lcdrig_lcd::{Dot, Profile};
 use rand::RngExt;
 
-use crate::glass::Electrode;
 use crate::{Flaw, Malfunction, Stream, random};
 
 const NAMES: [&str; 4] = ["dead-dot", "stuck-dot", "open-segment", "open-common"];
+
+/// What a fault has done to one dot's electrodes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Electrode {
+    Sound,
+    Open,
+    AlwaysDriven,
+}
 
 /// A fault and its place.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,18 +40,14 @@ pub enum Fault {
 impl Fault {
     /// The names of the faults that this module can have. `incoming` rejects every one.
     pub fn names(profile: &Profile) -> Vec<&'static str> {
-        let mut names = [&NAMES[..], &Self::optical_names(profile)].concat();
+        let mut names = NAMES.to_vec();
+        names.extend(flaws(profile, 0).iter().map(Flaw::name));
         for name in Malfunction::all(profile).iter().map(Malfunction::name) {
             if !names.contains(&name) {
                 names.push(name);
             }
         }
         names
-    }
-
-    /// The names of this module's [`Flaw`]s.
-    pub fn optical_names(profile: &Profile) -> Vec<&'static str> {
-        flaws(profile, 0).iter().map(Flaw::name).collect()
     }
 
     /// Reads `dead-dot:ROW,COL`, `open-segment:LINE` and so on. A bare name is placed by the seed.

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use lcdrig_input::InputError;
-use lcdrig_lcd::{Dot, Profile};
+use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Profile};
 use rand::RngExt;
 
 use crate::Random;
@@ -77,7 +77,7 @@ impl Flaw {
             (at * 100.0).round() / 100.0
         };
         // Between two dots, so that a display spot is not just a dead dot.
-        let at = [middle(0, dot.col / 5, 2.0), middle(1, dot.row / 8, 4.0)];
+        let at = [middle(0, dot.col / CELL_WIDTH, 2.0), middle(1, dot.row / CELL_HEIGHT, 4.0)];
         let mut flaws = vec![Self::WeakDot(dot), Self::WeakSegment(geometry.segment_line(dot))];
         flaws.extend([Self::Ghosting, Self::UnevenGlass, Self::LowContrast, Self::SlowGlass]);
         let percent = random.random_range(100.0..120.0);
@@ -127,7 +127,7 @@ impl Flaw {
     }
 
     /// As `--fault` takes it.
-    pub fn name(&self) -> &'static str {
+    pub(crate) fn name(&self) -> &'static str {
         match self {
             Self::WeakDot(_) => "weak-dot",
             Self::WeakSegment(_) => "weak-segment",

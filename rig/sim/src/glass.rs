@@ -7,6 +7,7 @@ use lcdrig_lcd::profile::{Interface, Polarity, Typical};
 use lcdrig_lcd::{Dot, Frame, Profile};
 use rand::RngExt;
 
+use crate::fault::Electrode;
 use crate::{Fault, Flaw, Random};
 
 /// At 1/16 duty and 1/5 bias, a driven dot gets this many times the RMS voltage of an idle one.
@@ -14,14 +15,6 @@ const SELECTION_RATIO: f32 = 1.29;
 /// The width of the switching curve, in the logarithm of the voltage. At the best drive, it leaves
 /// idle dots 5% turned, as faintly visible as on real STN glass.
 const SWITCHING_WIDTH: f32 = 0.042;
-
-/// What a fault has done to one dot's electrodes.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Electrode {
-    Sound,
-    Open,
-    AlwaysDriven,
-}
 
 pub(crate) struct Glass {
     /// The drive that gives the most contrast.

@@ -66,7 +66,7 @@ impl Malfunction {
     }
 
     /// As `--fault` takes it.
-    pub fn name(&self) -> &'static str {
+    pub(crate) fn name(&self) -> &'static str {
         use Damage::{Aliased, StuckBit, StuckBusyFlag};
         match *self {
             Self::ShortedSegments(_) => "shorted-segments",

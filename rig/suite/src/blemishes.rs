@@ -1,7 +1,7 @@
 //! Blemishes, held against the tables of the module's own sheet.
 
 use lcdrig_lcd::Profile;
-use lcdrig_lcd::profile::Blemish as Table;
+use lcdrig_lcd::profile::{Blemish as Table, Crowding};
 use lcdrig_reports::Outcome;
 use lcdrig_vision::optics::{Blemish, Blemishes, Estimate, Shape};
 
@@ -35,6 +35,13 @@ pub(crate) fn marks(profile: &Profile, found: &[Blemish]) -> Vec<Mark> {
         let own = table_of(if shape == Shape::FaintSpot { "unclear-spot" } else { looks });
         // The sheets size a spot as the mean of its length and its width.
         let as_spot = Estimate::new((size.value + length) / 2.0, size.uncertainty);
+        // They also judge a line that is too wide for its table as a spot.
+        let fits = |table: Option<usize>, size: Estimate| {
+            let largest = table.and_then(|table| inspection.blemishes[table].bands.last());
+            largest.is_some_and(|band| size.value <= band.up_to)
+        };
+        let is_spot = shape == Shape::Line && !fits(own, size) && fits(table_of("spot"), as_spot);
+        let own = own.filter(|_| !is_spot);
         let size = if own.is_some() { size } else { as_spot };
         Some(Mark { table: own.or(table_of("spot"))?, looks, at, size, length })
     };
@@ -116,17 +123,25 @@ impl<'a> Ruling<'a> {
         if let Some(most) = table.total.filter(|&most| count > most as usize) {
             return Some(format!("there are {count} in all, of {most} allowed"));
         }
-        let crowding = table.crowding?;
-        let near = |mark: &Mark| {
-            let others = self.marks.iter().filter(|it| self.tables[it.table].crowding.is_some());
-            let apart = |other: &Mark| (other.at[0] - mark.at[0]).hypot(other.at[1] - mark.at[1]);
-            others.filter(is_counted).filter(|other| apart(other) <= crowding.within).count()
-        };
-        let count = self.own().filter(is_counted).map(near).max()?;
-        (count > crowding.count as usize).then(|| {
-            format!("{count} lie within {} mm, of {} allowed", crowding.within, crowding.count)
-        })
+        let spaced = self.marks.iter().filter(|it| self.tables[it.table].crowding.is_some());
+        let counted = self.own().filter(is_counted);
+        (table.crowding.and_then(|most| crowd(most, counted, spaced.filter(is_counted))))
+            .or_else(|| crowd(table.dense?, self.own(), self.own()))
     }
+}
+
+/// The objection, if too many of the `others` lie around one of the `centres`.
+fn crowd<'a>(
+    most: Crowding,
+    centres: impl Iterator<Item = &'a Mark>,
+    others: impl Iterator<Item = &'a Mark>,
+) -> Option<String> {
+    let others = Vec::from_iter(others.map(|other| other.at));
+    let around = |Mark { at: [x, y], .. }: &Mark| {
+        others.iter().filter(|other| (other[0] - x).hypot(other[1] - y) <= most.within).count()
+    };
+    let count = centres.map(around).max().filter(|&count| count > most.count as usize)?;
+    Some(format!("{count} lie within {} mm, of {} allowed", most.within, most.count))
 }
 
 #[cfg(test)]
@@ -166,6 +181,8 @@ mod tests {
                 &[(0.1, 1.0), (0.1, 2.0), (0.1, 3.0)],
                 Some("3 lie within 3 mm"),
             ),
+            (usual, "spot", &[(0.1, 1.0), (0.1, 2.0), (0.1, 3.0)], Some("3 lie within 3 mm")),
+            (usual, "spot", &[(0.1, 1.0), (0.1, 2.0), (0.1, 9.0)], None),
             (usual, "bubble", &bubbles, Some("4 in all")),
             (usual, "bubble", &bubbles[1..], None),
             (usual, "line", &[(0.03, 1.0)], None),

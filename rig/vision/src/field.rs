@@ -9,6 +9,11 @@ pub(crate) fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32
     *values.select_nth_unstable_by((last as f32 * share).round() as usize, f32::total_cmp).1
 }
 
+/// From the least to the greatest.
+pub(crate) fn span(values: impl IntoIterator<Item = f32> + Clone) -> f32 {
+    quantile(values.clone(), 1.0) - quantile(values, 0.0)
+}
+
 pub(crate) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
     quantile(values, 0.5)
 }

@@ -5,6 +5,7 @@
 //! and [`find_and_read`] only the picture.
 
 mod align;
+mod blur;
 mod crosstalk;
 mod display;
 mod error;
@@ -19,6 +20,7 @@ mod photo;
 mod reference;
 mod sample;
 mod straightened;
+mod top_view;
 
 pub use display::Display;
 pub use error::VisionError;

@@ -128,7 +128,7 @@ impl FrontEnd {
             Command::ReadData => {
                 self.reply =
                     registers.cell(Memory::Ddram, registers.counter.value).map(|it| it.value);
-                // Nor whether a read moves it.
+                // The sheet does not say whether a read moves the cursor.
                 registers.counter.specified = false;
             }
             Command::ShowVersion => show_message(chip, "Firmware emulated"),

@@ -22,7 +22,7 @@ pub use self::damage::{Damage, Memory};
 use self::extended::Extended;
 use self::front_end::FrontEnd;
 pub use self::parallel::BusyNibble;
-use self::parallel::ParallelBus;
+use self::parallel::{ParallelBus, StartUp};
 use self::pins::PinWatcher;
 pub use self::pins::Pins;
 use self::registers::Ram;
@@ -326,7 +326,7 @@ impl Emulator {
     pub(crate) fn join_capture(&mut self, pins: Pins, resolution: Duration) {
         if let Input::Parallel(watcher, bus) = &mut self.input {
             (watcher.pins, watcher.resolution) = (pins, resolution);
-            bus.function_set_seen = true;
+            bus.start_up = StartUp::Done;
         }
     }
 

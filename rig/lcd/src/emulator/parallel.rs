@@ -17,6 +17,14 @@ pub enum BusyNibble {
     Latched,
 }
 
+/// The busy flag may not be read among the three Function Sets that wake a controller (HD44780 p45).
+#[derive(Clone, Copy, Debug)]
+pub(super) enum StartUp {
+    NotBegun,
+    Waking { function_sets: u8, was_polled: bool },
+    Done,
+}
+
 /// The first half of a 4-bit transfer.
 #[derive(Clone, Copy, Debug)]
 struct Half {
@@ -28,7 +36,7 @@ struct Half {
 #[derive(Clone, Debug)]
 pub(super) struct ParallelBus {
     pub busy_nibble: BusyNibble,
-    pub function_set_seen: bool,
+    pub start_up: StartUp,
     half: Option<Half>,
     /// The address counter that a status read shows until the given time.
     lagging_address: Option<(u8, Duration)>,
@@ -36,7 +44,7 @@ pub(super) struct ParallelBus {
 
 impl ParallelBus {
     pub(super) fn new(busy_nibble: BusyNibble) -> Self {
-        Self { busy_nibble, function_set_seen: false, half: None, lagging_address: None }
+        Self { busy_nibble, start_up: StartUp::NotBegun, half: None, lagging_address: None }
     }
 
     pub(super) fn is_mid_byte(&self) -> bool {
@@ -66,7 +74,7 @@ impl ParallelBus {
             Register::Data => self.lag_address(chip),
             Register::Instruction => {
                 self.lagging_address = None;
-                self.function_set_seen |= byte & 0xE0 == 0x20;
+                self.follow_start_up(chip, byte);
             }
         }
         chip.apply(register, byte);
@@ -93,11 +101,14 @@ impl ParallelBus {
             return;
         }
         match register {
-            Register::Instruction if self.function_set_seen => {}
-            Register::Instruction => chip.flag(
-                ViolationKind::InvalidRead,
-                "the busy flag was read before the first Function Set",
-            ),
+            Register::Instruction => match &mut self.start_up {
+                StartUp::NotBegun => chip.flag(
+                    ViolationKind::InvalidRead,
+                    "the busy flag was read before the first Function Set",
+                ),
+                StartUp::Waking { was_polled, .. } => *was_polled = true,
+                StartUp::Done => {}
+            },
             Register::Data if chip.is_busy() => {
                 chip.flag(ViolationKind::InvalidRead, "data was read while the module was busy");
             }
@@ -111,6 +122,21 @@ impl ParallelBus {
                 chip.registers.finish_read();
             }
         }
+    }
+
+    fn follow_start_up(&mut self, chip: &mut Chip, instruction: u8) {
+        let waking = |function_sets| StartUp::Waking { function_sets, was_polled: false };
+        self.start_up = match (self.start_up, instruction >> 4) {
+            (StartUp::NotBegun, 3) => waking(1),
+            (StartUp::Waking { was_polled: true, .. }, 3) => {
+                let reason = "the busy flag was read before the third Function Set";
+                chip.flag(ViolationKind::InvalidRead, reason);
+                StartUp::Done
+            }
+            (StartUp::Waking { function_sets: 1, .. }, 3) => waking(2),
+            (StartUp::NotBegun, nibble) if nibble != 2 => StartUp::NotBegun,
+            _ => StartUp::Done,
+        };
     }
 
     fn readable(&self, chip: &Chip, register: Register) -> u8 {

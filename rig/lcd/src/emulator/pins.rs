@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lcdrig_input::{Time, Volts};
+use lcdrig_input::Time;
 use lcdrig_protocol::{BusTiming, Register};
 
 use super::ViolationKind;
@@ -11,8 +11,6 @@ use super::parallel::ParallelBus;
 
 /// DB7-DB0 have pull-ups.
 pub(super) const FLOATING: u8 = 0xFF;
-/// Below this supply, the controllers' sheets switch to their slower timing table.
-const FULL_SPEED_SUPPLY: Volts = Volts(4.5);
 
 /// What the host does to the parallel pins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -120,10 +118,7 @@ impl PinWatcher {
 }
 
 fn limits(chip: &Chip) -> BusTiming {
-    match chip.supply {
-        Some(supply) if supply < FULL_SPEED_SUPPLY => BusTiming::SLOWEST,
-        _ => chip.timing.bus,
-    }
+    chip.supply.map_or(chip.timing.bus, |supply| chip.timing.bus_at(supply))
 }
 
 fn written_lines(chip: &Chip, pins: Pins) -> u8 {

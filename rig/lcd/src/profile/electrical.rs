@@ -111,7 +111,7 @@ pub struct Ratings {
     pub storage_celsius: Option<[i16; 2]>,
 }
 
-/// Execution times at the typical oscillator frequency, and bus timing.
+/// Execution times at 270 kHz, or at 380 kHz for an ST7032i, and bus timing.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -127,6 +127,13 @@ pub struct Timing {
     /// The parallel bus at the rated supply.
     #[serde(default = "slowest_bus", deserialize_with = "bus_timing")]
     pub bus: BusTiming,
+}
+
+impl Timing {
+    /// Below 4.5 V, the controllers' sheets switch to their slower table.
+    pub fn bus_at(&self, supply: Volts) -> BusTiming {
+        if supply < Volts(4.5) { BusTiming::SLOWEST } else { self.bus }
+    }
 }
 
 fn slowest_bus() -> BusTiming {

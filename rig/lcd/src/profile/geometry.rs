@@ -58,9 +58,14 @@ impl Geometry {
         self.row_addresses.iter().any(is_in_row)
     }
 
+    /// Whether the glass needs the controller's two-line mode.
+    pub fn uses_two_lines(&self) -> bool {
+        self.row_addresses.iter().any(|&start| start >= 0x40)
+    }
+
     /// Every DDRAM address, in the line mode that this glass needs.
     pub fn addresses(&self) -> Vec<u8> {
-        match self.row_addresses.iter().any(|&start| start >= 0x40) {
+        match self.uses_two_lines() {
             true => (0x00..0x28).chain(0x40..0x68).collect(),
             false => (0x00..0x50).collect(),
         }

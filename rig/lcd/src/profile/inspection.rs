@@ -13,6 +13,16 @@ pub enum Class {
     Minor,
 }
 
+impl Class {
+    /// As profiles and records spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Major => "major",
+            Self::Minor => "minor",
+        }
+    }
+}
+
 /// A sheet's inspection section.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -76,7 +86,7 @@ pub struct Item {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Blemish {
-    /// Spot, line, bubble and so on.
+    /// One of [`Self::KINDS`].
     pub kind: String,
     /// The id of its inspection item.
     pub item: String,
@@ -84,8 +94,15 @@ pub struct Blemish {
     pub bands: Vec<Band>,
     /// The most that may be present over all counted bands.
     pub total: Option<u32>,
-    /// How close together they may be.
+    /// How close together those of the counted bands may be.
     pub crowding: Option<Crowding>,
+    /// How close together they may be, counting even those of a band that allows any number.
+    pub dense: Option<Crowding>,
+}
+
+impl Blemish {
+    /// What a camera can tell apart.
+    pub const KINDS: [&str; 5] = ["spot", "unclear-spot", "display-spot", "line", "bubble"];
 }
 
 /// One size of blemish.

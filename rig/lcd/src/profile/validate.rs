@@ -2,13 +2,15 @@
 
 use std::time::Duration;
 
-use lcdrig_input::{InputError, Source, Time};
+use lcdrig_input::{InputError, Source, Time, suggest};
 
-use super::{Controller, Interface, Profile, Typical};
+use super::{Blemish, Controller, Inspection, Interface, Profile, Typical};
 use crate::{CELL_HEIGHT, CELL_WIDTH, Size};
 
 /// Sheets round their dimensions to 0.1 mm.
 const ROUNDING_MM: f64 = 0.2;
+/// Eighty times the slowest cycle of any controller. An MCU's watchdog would strike at 0.5 s.
+const LONGEST_BUS_NANOS: u32 = 100_000;
 
 struct Checker<'a>(&'a Source);
 
@@ -49,7 +51,8 @@ pub(super) fn check(profile: &Profile, source: &Source) -> Result<(), InputError
     check_memory_map(profile, &checker)?;
     check_dimensions(profile, &checker)?;
     check_ratings(profile, &checker)?;
-    check_times(profile, &checker)
+    check_times(profile, &checker)?;
+    check_inspection(&profile.inspection, &checker)
 }
 
 fn check_memory_map(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
@@ -140,6 +143,16 @@ fn check_times(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
     checker.plausible("timing.instruction", timing.instruction)?;
     checker.plausible("timing.data", timing.data)?;
     checker.plausible("timing.clear", timing.clear)?;
+    let bus = timing.bus;
+    let edges =
+        [bus.address_setup, bus.address_hold, bus.data_setup, bus.data_hold, bus.read_delay];
+    checker.require(
+        [1, bus.enable_high, bus.enable_cycle, LONGEST_BUS_NANOS].is_sorted()
+            && edges.iter().all(|&nanos| nanos <= LONGEST_BUS_NANOS),
+        "timing.bus",
+        "E must be high for a part of its cycle, and no time may be over 100 µs",
+        "check the units; these times are nanoseconds",
+    )?;
     for (key, response) in [("optical.rise", optical.rise), ("optical.fall", optical.fall)] {
         checker.typical(key, response)?;
         checker.plausible(key, response.typ)?;
@@ -152,4 +165,44 @@ fn check_times(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
         "a contrast ratio is above 1",
         "give the lighter state's luminance over the darker state's",
     )
+}
+
+/// A table that matches no blemish would pass them all.
+fn check_inspection(inspection: &Inspection, checker: &Checker) -> Result<(), InputError> {
+    let ids = || inspection.items.iter().map(|item| item.id.as_str());
+    let cites = |key: &str, id: &str| {
+        let problem = format!("`items` has no `{id:.40}`");
+        checker.require(ids().any(|known| known == id), key, &problem, &suggest(id, ids()))
+    };
+    for (key, id) in [
+        ("inspection.electrical_item", &inspection.electrical_item),
+        ("inspection.backlight_item", &inspection.backlight_item),
+        ("inspection.flicker_item", &inspection.flicker_item),
+    ] {
+        id.iter().try_for_each(|id| cites(key, id))?;
+    }
+    for (index, Blemish { kind, item, bands, .. }) in inspection.blemishes.iter().enumerate() {
+        let key = |name: &str| format!("inspection.blemishes.{index}.{name}");
+        checker.require(
+            Blemish::KINDS.contains(&kind.as_str()),
+            &key("kind"),
+            &format!("unknown value `{kind:.40}`"),
+            &suggest(kind, Blemish::KINDS),
+        )?;
+        checker.require(
+            inspection.blemishes[..index].iter().all(|other| other.kind != *kind),
+            &key("kind"),
+            "this kind has a table already",
+            "join the two",
+        )?;
+        cites(&key("item"), item)?;
+        let sizes = bands.iter().map(|band| band.up_to);
+        checker.require(
+            !bands.is_empty() && [0.0].into_iter().chain(sizes).chain([1000.0]).is_sorted(),
+            &key("bands"),
+            "these are no sizes of blemishes",
+            "give at least one, in millimetres, smallest first",
+        )?;
+    }
+    Ok(())
 }

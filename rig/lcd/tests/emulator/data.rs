@@ -35,7 +35,19 @@ fn a_mistake_in_a_profile_is_shown_at_its_line_with_a_mend() {
         ("max = \"5.5 V\" }\n", "max = \"55 V\" }\n", "supply_absolute_max", "datasheet"),
         ("[27.81, 11.5]", "[37.81, 11.5]", "add up to 27.81", "dot_pitch"),
         ("[0x00, 0x40]", "[0x00, 0x04]", "DDRAM", "overlap"),
-        ("format = 1", "format = 2", "not 2", "upgrade"),
+        ("format = 1", "format = 2", "is format 2", "upgrade"),
+        ("\"parallel\"", "\"Parallel\"", "unknown value", "letter case"),
+        (
+            "[timing.bus]\nenable_cycle = \"1200 ns\"",
+            "[timing.bus]\nenable_cycle = \"0 ns\"",
+            "cycle",
+            "units",
+        ),
+        ("kind = \"spot\"", "kind = \"spots\"", "unknown value", "`spot`"),
+        ("kind = \"spot\"", "kind = \"display-spot\"", "a table already", "join"),
+        ("item = \"04\"", "item = \"4\"", "`items` has no `4`", "04"),
+        ("flicker_item = \"8.1\"", "flicker_item = \"8\"", "`items` has no", "8."),
+        ("up_to = 0.25, count = 3", "up_to = inf", "no sizes", "smallest first"),
     ] {
         let line = good.text()[..good.text().find(old).unwrap()].matches('\n').count() + 1;
         let source = Source::new("p", &good.text().replacen(old, new, 1));

@@ -118,6 +118,22 @@ fn a_four_bit_status_read_takes_two_strobes() {
 }
 
 #[test]
+fn the_busy_flag_may_not_be_read_among_the_three_function_sets() {
+    for (before, after, expected) in [
+        (&[0x30][..], 0x30, vec![InvalidRead]),
+        (&[0x30, 0x30], 0x30, vec![InvalidRead]),
+        (&[0x30, 0x30, 0x30], 0x38, vec![]),
+        (&[0x38], 0x0C, vec![]),
+    ] {
+        let mut module = started(EUROPEAN, 5.0);
+        write(&mut module, false, before);
+        read(&mut module, false);
+        write(&mut module, false, &[after]);
+        assert_eq!(kinds(&module), expected, "{before:?}");
+    }
+}
+
+#[test]
 fn winstars_four_bit_start_works_only_if_a_busy_nibble_is_dropped() {
     let in_step = |behaviour, gap_micros| {
         let mut module = started(EUROPEAN, 5.0);

@@ -27,9 +27,7 @@ pub(super) fn suspect(profile: &Profile, finding: &Finding, detail: &str) -> Opt
             plain(Rom, "wrong-rom", &roms(fitted, profile.rom.name())).caused_by("wrong-rom")
         }
         Finding::Rom(None) => plain(Content, "wrong-rom", "an unknown ROM"),
-        Finding::Unresponsive => {
-            plain(Response, "ignored-instruction", "an instruction has no effect")
-        }
+        Finding::NoEffect => plain(Response, "ignored-instruction", "an instruction has no effect"),
         Finding::Blank => plain(Drive, "wrong-picture", "booster dead").caused_by("dead-booster"),
         Finding::WrongScreen => plain(Other, "wrong-screen", "the product shows another screen"),
         Finding::Readback(_) => plain(Answers, "readback", "memory does not hold what was written"),
@@ -124,19 +122,6 @@ fn named(fault: BusFault) -> (&'static str, Option<String>) {
         }
         BusFault::Shorted([a, b], _) => ("readback", Some(format!("shorted-data-lines:{a},{b}"))),
         BusFault::Swapped([a, b]) => ("readback", Some(format!("swapped-data-lines:{a},{b}"))),
-    }
-}
-
-impl std::fmt::Display for BusFault {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let level = |high| if high { "high" } else { "low" };
-        match *self {
-            Self::Silent => f.write_str("the module does not answer"),
-            Self::Flag(high) => write!(f, "busy flag stuck {}", level(high)),
-            Self::Stuck(line, high) => write!(f, "DB{line} stuck {}", level(high)),
-            Self::Shorted([a, b], _) => write!(f, "DB{a} and DB{b} shorted"),
-            Self::Swapped([a, b]) => write!(f, "DB{a} and DB{b} swapped"),
-        }
     }
 }
 

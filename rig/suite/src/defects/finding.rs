@@ -21,7 +21,7 @@ pub(crate) enum Finding {
     /// The ROM that is fitted, if it is a known one.
     Rom(Option<&'static str>),
     /// The glass has not done what an instruction says.
-    Unresponsive,
+    NoEffect,
     /// The camera sees the backlight, but no dot.
     Blank,
     WrongScreen,
@@ -92,6 +92,19 @@ impl BusFault {
             Self::Shorted([a, b], high) => forced(1 << a | 1 << b, high),
             Self::Swapped([a, b]) => byte ^ (1 << a | 1 << b),
             Self::Silent | Self::Flag(_) => byte,
+        }
+    }
+}
+
+impl std::fmt::Display for BusFault {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let level = |high| if high { "high" } else { "low" };
+        match *self {
+            Self::Silent => f.write_str("the module does not answer"),
+            Self::Flag(high) => write!(f, "busy flag stuck {}", level(high)),
+            Self::Stuck(line, high) => write!(f, "DB{line} stuck {}", level(high)),
+            Self::Shorted([a, b], _) => write!(f, "DB{a} and DB{b} shorted"),
+            Self::Swapped([a, b]) => write!(f, "DB{a} and DB{b} swapped"),
         }
     }
 }

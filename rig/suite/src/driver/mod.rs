@@ -72,11 +72,6 @@ impl<'a> Driver<'a> {
         self.module().now() + self.demanded
     }
 
-    /// Whether the glass needs the controller's two-line mode.
-    pub(crate) fn uses_two_lines(&self) -> bool {
-        self.profile.geometry.row_addresses.iter().any(|&start| start >= 0x40)
-    }
-
     /// A typical execution time on the fastest and on the slowest oscillator that the sheet allows.
     pub(crate) fn execution_range(&self, typical: Duration) -> [Duration; 2] {
         let oscillator = self.profile.controller.oscillator_khz();
@@ -265,7 +260,7 @@ impl<'a> Driver<'a> {
     fn function_set(&self, width: Width) -> u8 {
         FUNCTION_SET
             | if width == Width::Eight { EIGHT_BITS } else { 0 }
-            | if self.uses_two_lines() { TWO_LINES } else { 0 }
+            | if self.profile.geometry.uses_two_lines() { TWO_LINES } else { 0 }
     }
 
     /// How long the last operation takes on the slowest oscillator that the sheet allows.

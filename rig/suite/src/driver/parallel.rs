@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use lcdrig_bench::Bus;
-use lcdrig_input::Volts;
 use lcdrig_lcd::profile::Interface;
 use lcdrig_protocol::{BusTiming, Op, Register, Width};
 
@@ -18,8 +17,6 @@ const FIRST_WAIT: Duration = Duration::from_micros(4100);
 const SECOND_WAIT: Duration = Duration::from_micros(100);
 /// The sheets time a pulse at the module's pins, and allow each of its edges 25 ns.
 pub(crate) const EDGES_NANOS: u32 = 50;
-/// Below this, the controllers' sheets switch to their slower timing table.
-const FULL_SPEED_SUPPLY: Volts = Volts(4.5);
 /// A module is given up on at this many times its slowest Clear Display.
 const PATIENCE: u32 = 10;
 
@@ -144,10 +141,8 @@ impl Driver<'_> {
     }
 
     fn use_width(&mut self, width: Width) {
-        let is_enough =
-            |volts| volts >= self.profile.ratings.supply.min && volts >= FULL_SPEED_SUPPLY;
-        let rated = self.module().supply().is_some_and(is_enough);
-        let mut timing = if rated { self.profile.timing.bus } else { BusTiming::SLOWEST };
+        let rated = self.module().supply().filter(|it| *it >= self.profile.ratings.supply.min);
+        let mut timing = rated.map_or(BusTiming::SLOWEST, |it| self.profile.timing.bus_at(it));
         // Through a shifter and a ribbon, the bare minimum would fail good modules.
         if self.holds_timing {
             for time in [&mut timing.enable_high, &mut timing.address_setup, &mut timing.read_delay]

@@ -7,8 +7,8 @@ use lcdrig_lcd::{Dot, Emulator, Frame};
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Check;
 
-use super::learning::Learnt;
-use super::probes::{Judged, Unjudged};
+use super::judged::{Judged, Unjudged};
+use super::learnt::Learnt;
 use super::session::Session;
 use super::station::Halt;
 use crate::defects::Finding;

@@ -70,7 +70,7 @@ impl Session {
         let mut first = self.attempt(plan, script);
         self.call_again(plan, script, &mut first);
         let has_failed = first.checks.iter().any(|check| check.outcome == Outcome::Fail);
-        let may_repeat = first.out_of_step && has_failed && self.failure.is_none() && !self.tripped;
+        let may_repeat = first.out_of_step && has_failed && !self.is_halted();
         let Some(ledger_before) = ledger_before.filter(|_| may_repeat) else { return first };
 
         let mut second = self.attempt(plan, script);
@@ -83,7 +83,9 @@ impl Session {
                     "; a second try passed, so a contact is loose or the module is unreliable";
             }
         }
-        let ends_the_run = |check: &Check| ["bench", "power"].contains(&check.name.as_str());
+        let ends_the_run = |check: &Check| {
+            ["bench", "power"].contains(&check.name.as_str()) && check.outcome != Outcome::Skip
+        };
         first.checks.extend(second.checks.into_iter().filter(ends_the_run));
         first
     }
@@ -92,7 +94,7 @@ impl Session {
     fn call_again(&mut self, plan: &Plan, script: &Script, progress: &mut Progress) {
         let is_in_doubt = progress.failed && !plan.bench.limits.proven;
         let is_lost = progress.out_of_step && plan.profile.interface == Interface::Serial;
-        if !(is_in_doubt || is_lost) || self.failure.is_some() || self.tripped {
+        if !(is_in_doubt || is_lost) || self.is_halted() {
             return;
         }
         self.station.unrestored |= script.eeprom_writes > 0;

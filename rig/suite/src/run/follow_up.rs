@@ -17,7 +17,7 @@ const NO_CURRENT: f64 = 0.1;
 
 impl Session {
     pub(super) fn follow_up(&mut self, plan: &Plan, progress: &mut Progress) {
-        let is_bad = |check: &Check| matches!(check.outcome, Outcome::Fail | Outcome::Error);
+        let is_bad = |check: &Check| check.outcome.went_wrong();
         if self.is_over()
             || !progress.checks.iter().any(is_bad)
             || plan.bench.link == LinkKind::Product

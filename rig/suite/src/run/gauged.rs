@@ -4,7 +4,7 @@ use lcdrig_reports::Outcome;
 use lcdrig_reports::record::{Check, Curve, Limit, Measurement};
 use lcdrig_vision::optics::Estimate;
 
-use super::probes::Judged;
+use super::judged::Judged;
 use crate::defects::Finding;
 
 #[derive(Default)]

@@ -2,15 +2,14 @@
 
 use std::time::Duration;
 
-use lcdrig_bench::BenchError;
 use lcdrig_input::Time;
 use lcdrig_protocol::Op;
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Check;
-use lcdrig_vision::VisionError;
 use lcdrig_vision::optics::Estimate;
 
 use super::gauged::Gauged;
+use super::judged::{Judged, Unjudged, ended};
 use super::readback::{byte_of, compared, reads};
 use super::session::{Progress, Session};
 use super::station::Halt;
@@ -18,51 +17,6 @@ use crate::Plan;
 use crate::defects::Finding;
 use crate::driver::BUSY_FLAG;
 use crate::script::{Gauge, POLLING_MILLISECONDS, Probe};
-
-/// A check, and what it adds to the list of defects.
-pub(super) type Judged = (Check, Option<Finding>);
-
-/// Why a check has nothing to compare.
-pub(super) enum Unjudged {
-    Halt(Halt),
-    /// The test goes on.
-    Ended(Outcome, String, Option<Box<Finding>>),
-}
-
-impl Unjudged {
-    pub(super) fn skip(reason: impl Into<String>) -> Self {
-        Self::Ended(Outcome::Skip, reason.into(), None)
-    }
-
-    /// The module has not done what was to be measured.
-    pub(super) fn no_response(detail: &str) -> Self {
-        Self::Ended(Outcome::Fail, detail.to_owned(), Some(Finding::Unresponsive.into()))
-    }
-}
-
-impl From<Halt> for Unjudged {
-    fn from(halt: Halt) -> Self {
-        Self::Halt(halt)
-    }
-}
-
-impl From<BenchError> for Unjudged {
-    fn from(error: BenchError) -> Self {
-        Self::Halt(error.into())
-    }
-}
-
-impl From<VisionError> for Unjudged {
-    fn from(error: VisionError) -> Self {
-        match error {
-            VisionError::OtherSize { found, wanted } => {
-                let detail = format!("{found} characters respond, not {wanted}");
-                Self::Ended(Outcome::Fail, detail, Some(Finding::Geometry.into()))
-            }
-            _ => Self::Ended(Outcome::Error, error.to_string(), None),
-        }
-    }
-}
 
 impl Session {
     pub(super) fn probe(
@@ -155,15 +109,5 @@ impl Session {
                 return self.gauge_optically(plan, (optic, least), &mut progress.seen);
             }
         }))
-    }
-}
-
-/// The check of this name that had nothing to compare, unless that ends the test.
-pub(super) fn ended(name: &str, unjudged: Unjudged) -> Result<Judged, Halt> {
-    match unjudged {
-        Unjudged::Halt(halt) => Err(halt),
-        Unjudged::Ended(outcome, detail, finding) => {
-            Ok((Check::new(name, outcome, detail), finding.map(|boxed| *boxed)))
-        }
     }
 }

@@ -11,7 +11,7 @@ use lcdrig_reports::record::Check;
 use lcdrig_vision::{Corners, Display, PhotoReading, find_and_read, read_photo};
 
 use super::evidence::picture_of;
-use super::probes::Judged;
+use super::judged::Judged;
 use super::session::{Progress, Session};
 use super::station::Halt;
 use crate::Plan;

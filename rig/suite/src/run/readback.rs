@@ -6,7 +6,7 @@ use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Check;
 
 use super::gauged::Gauged;
-use super::probes::{Judged, Unjudged};
+use super::judged::{Judged, Unjudged};
 use super::session::Session;
 use super::station::Halt;
 use crate::defects::{Finding, Read};
@@ -29,7 +29,7 @@ impl Session {
             }
         }
         let (Some(first), Some(last)) = (attempts.first(), attempts[..working].last()) else {
-            return Err(Unjudged::no_response("writes are lost at the datasheet's timing"));
+            return Err(Unjudged::no_effect("writes are lost at the datasheet's timing"));
         };
         let end = if working == attempts.len() { "; the bench can go no shorter" } else { "" };
         let remark = format!("a margin of {} ns{end}", first.nanos - last.nanos);

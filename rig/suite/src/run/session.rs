@@ -10,8 +10,8 @@ use lcdrig_reports::Outcome;
 use lcdrig_reports::record::{Check, Test};
 use lcdrig_vision::{PhotoReading, VisionError};
 
-use super::learning::Learnt;
-use super::optics::Seen;
+use super::learnt::Learnt;
+use super::seen::Seen;
 use super::station::{Halt, Station};
 use crate::Plan;
 use crate::defects::{Circumstances, Finding, Ledger};
@@ -64,7 +64,7 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self { specified: true, ..Self::default() }
     }
 }
@@ -118,7 +118,12 @@ impl Session {
 
     /// Whether the bench or the module is in no state for more.
     pub(super) fn is_over(&self) -> bool {
-        self.failure.is_some() || self.tripped || self.cut_off.is_some()
+        self.is_halted() || self.cut_off.is_some()
+    }
+
+    /// Whether the module may get no power again.
+    pub(super) fn is_halted(&self) -> bool {
+        self.failure.is_some() || self.tripped
     }
 
     /// What a person must know or do, as things stand.
@@ -238,7 +243,7 @@ impl Session {
         if let Some(finding) = finding.filter(|_| check.specified) {
             self.ledger.enter(finding, progress.circumstances, &check.detail);
         }
-        if !check.specified && matches!(check.outcome, Outcome::Fail | Outcome::Error) {
+        if !check.specified && check.outcome.went_wrong() {
             check.outcome = Outcome::Skip;
             check.detail = format!("not judged below the rated supply: {}", check.detail);
         }

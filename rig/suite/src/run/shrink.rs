@@ -73,7 +73,7 @@ impl Session {
                 },
             )
         };
-        if fails(&[]) { Vec::new() } else { traffic::shrunk(transfers.to_vec(), fails) }
+        if fails(&[]) { Vec::new() } else { shrunk(transfers.to_vec(), fails) }
     }
 }
 
@@ -81,4 +81,37 @@ fn has_failed(checks: &[Check]) -> bool {
     checks
         .iter()
         .any(|check| check.outcome == Outcome::Fail && WITNESSES.contains(&check.name.as_str()))
+}
+
+/// Delta debugging: leaves out ever smaller runs of `items` for as long as the rest still `fails`.
+fn shrunk<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) -> Vec<T> {
+    let mut run = items.len().div_ceil(2);
+    while run > 0 {
+        let (mut start, before) = (0, items.len());
+        while start < items.len() {
+            let rest = [&items[..start], &items[items.len().min(start + run)..]].concat();
+            if fails(&rest) { items = rest } else { start += run }
+        }
+        // Single items get another turn for as long as one goes.
+        run = if run == 1 && items.len() < before { 1 } else { run / 2 };
+    }
+    items
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn shrinking_keeps_exactly_what_the_failure_needs(needed in prop::collection::btree_set(0..200, 0..5)) {
+            let fails = |rest: &[i32]| needed.iter().all(|item| rest.contains(item));
+            prop_assert_eq!(shrunk((0..200).collect(), fails), Vec::from_iter(needed.clone()));
+        }
+    }
 }

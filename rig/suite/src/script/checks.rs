@@ -119,7 +119,8 @@ impl Writer<'_> {
     pub(super) fn camera(&mut self, scroll: bool) -> Result<(), Mistake> {
         let size = self.profile.size();
         let in_view = size.columns() * size.rows().div_ceil(2);
-        let ring = if self.driver.uses_two_lines() { LINE_LENGTH } else { 2 * LINE_LENGTH };
+        let ring =
+            if self.profile.geometry.uses_two_lines() { LINE_LENGTH } else { 2 * LINE_LENGTH };
         let pages = if scroll { ring.div_ceil(in_view) } else { 1 };
         for page in 0..pages {
             let mut shifted = String::new();

@@ -2,6 +2,7 @@
 
 mod backlight;
 mod checks;
+mod glyphs;
 mod memory;
 mod optics;
 mod product;

@@ -3,7 +3,7 @@
 use lcdrig_input::Time;
 use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::{Interface, Typical};
-use lcdrig_lcd::serial::{PREFIX, Settings};
+use lcdrig_lcd::serial::Settings;
 use lcdrig_reports::record::{Limit, Origin};
 
 use super::checks::{Gauging, rig_default};
@@ -11,7 +11,6 @@ use super::timing::milliseconds;
 use super::writer::{Mistake, Writer, mistake};
 use super::{Gauge, Optic, Probe};
 use crate::file::step::OfGlass;
-use crate::rom::telling_codes;
 
 /// A camera measures less than the sheets' typical 3 to 5, which are taken with a photometer.
 pub(crate) const USABLE_CONTRAST: f64 = 2.0;
@@ -160,38 +159,6 @@ impl Writer<'_> {
                 });
             }
         }
-    }
-
-    pub(super) fn rom(&mut self) -> Result<(), Mistake> {
-        if self.camera_can_check("rom", self.looks_as_usual()) {
-            let size = self.profile.size();
-            let codes = telling_codes(self.profile.rom, size.columns() * size.rows());
-            self.driver.clear();
-            self.driver.show(true, false);
-            self.fill(&codes, false)?;
-            self.check("rom", Probe::Rom(codes));
-        }
-        Ok(())
-    }
-
-    /// A screenful at a time. CGRAM may hide the codes below 10h.
-    pub(super) fn every_glyph(&mut self) -> Result<(), Mistake> {
-        if !self.camera_can_check("camera", self.looks_as_usual()) {
-            return Ok(());
-        }
-        let (size, is_serial) = (self.profile.size(), self.profile.interface == Interface::Serial);
-        let can_show = |&code: &u8| {
-            !(self.profile.rom.glyph(code).is_doubtful() || is_serial && code == PREFIX)
-        };
-        let codes = Vec::from_iter((0x10..=0xFF).filter(can_show));
-        self.driver.clear();
-        self.driver.show(true, false);
-        for page in codes.chunks(size.columns() * size.rows()) {
-            self.fill(page, false)?;
-            let range = format!("codes {:02X} to {:02X}", page[0], page[page.len() - 1]);
-            self.in_context(&range, |writer| writer.camera(false))?;
-        }
-        Ok(())
     }
 }
 

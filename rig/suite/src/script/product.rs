@@ -25,7 +25,8 @@ impl Writer<'_> {
             if is_for_product {
                 let reason =
                     "this bench drives the module itself; a link of the kind `product` is needed";
-                self.bench_lacks("flash", reason.to_owned());
+                let name = if matches!(step, Step::Flash(_)) { "flash" } else { "screen" };
+                self.bench_lacks(name, reason.to_owned());
             }
             return Ok(is_for_product);
         }

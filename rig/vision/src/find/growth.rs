@@ -80,7 +80,7 @@ impl<'a> Growth<'a> {
 
     /// Drops the cells that may have been taken a dot aside, and tries them again with these `others`.
     pub(super) fn reconsider(&mut self, others: &[Cell]) {
-        let is_sure = |mark: &Mark| !mark.likeness.is_custom && mark.likeness.closeness() >= 0.75;
+        let is_sure = |mark: &Mark| !mark.likeness.is_custom && mark.likeness.is_plain();
         if self.driven().any(is_sure) {
             self.marks.retain(is_sure);
         }

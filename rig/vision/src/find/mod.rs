@@ -105,7 +105,7 @@ fn is_display(growth: &Growth, extent: &Extent) -> bool {
     let is_evident =
         evidence >= CONVINCING || evidence >= ENOUGH && (extent.is_framed() || seen >= 0.75);
 
-    let plain: Vec<&Mark> = growth.driven().filter(|it| it.likeness.closeness() >= 0.75).collect();
+    let plain: Vec<&Mark> = growth.driven().filter(|it| it.likeness.is_plain()).collect();
     let spills = plain.iter().filter(|mark| !extent.contains(mark)).count() > plain.len() / 16;
     let is_graphic =
         growth.lattice.gap().y < LEAST_ROW_GAP && plain.iter().any(|it| it.cell.y != 0);

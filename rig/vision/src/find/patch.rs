@@ -114,6 +114,10 @@ impl Likeness {
     pub(super) fn is_fair(&self) -> bool {
         self.closeness() >= 0.4
     }
+
+    pub(super) fn is_plain(&self) -> bool {
+        self.closeness() >= 0.75
+    }
 }
 
 /// A cell, as it lies in one level of the pyramid.

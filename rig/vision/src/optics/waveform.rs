@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Estimate;
-use crate::field::{mean, quantile};
+use crate::field::{mean, quantile, span};
 
 /// A smaller change, as a share of the light, is noise.
 const LEAST_CHANGE: f32 = 0.1;
@@ -129,7 +129,7 @@ impl Waveform {
         let whole = crossings.get(1..).filter(|_| crossings.len() >= CROSSINGS)?;
         let periods = || whole.windows(3).map(|three| three[2].0 - three[0].0);
         let step = quantile(whole.iter().map(|crossing| crossing.1), 1.0);
-        let spread = quantile(periods(), 1.0) - quantile(periods(), 0.0);
+        let spread = span(periods());
         Some(Estimate::new(mean(periods()).into(), ((step + spread) / 2.0).into()))
     }
 

@@ -15,8 +15,9 @@ use crate::field::frame_of;
 use crate::find::find_grids;
 use crate::grid::{Grid, Point};
 use crate::overlay::overlay;
-use crate::sample::{LUMA, colour_at, top_view};
+use crate::sample::{LUMA, colour_at};
 use crate::straightened::Straightened;
+use crate::top_view::top_view;
 use crate::{Corners, Display, VisionError};
 
 const FEWEST_PIXELS_A_DOT: f32 = 1.5;

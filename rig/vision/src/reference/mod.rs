@@ -17,12 +17,11 @@ use self::spoilage::Looks;
 use self::states::States;
 pub(crate) use self::surroundings::MARGIN_DOTS;
 use self::surroundings::Surroundings;
-pub(crate) use self::survey::blur;
 pub use self::survey::{Advice, Survey};
 use crate::grid::Grid;
 use crate::lumas::Plan;
 use crate::overlay::overlay;
-use crate::sample::top_view;
+use crate::top_view::top_view;
 use crate::{Display, Lumas, VisionError};
 
 const SATURATED_LUMA: f32 = 250.0;

@@ -4,7 +4,7 @@ use image::RgbImage;
 
 use super::SATURATED_LUMA;
 use crate::VisionError;
-use crate::field::{mean, median, quantile};
+use crate::field::{mean, median, quantile, span};
 use crate::grid::{Grid, Point};
 use crate::lumas::luma_256;
 use crate::sample::{colours_around, lumas};
@@ -50,7 +50,7 @@ impl Looks {
             let middle = (1..steps - 1).max_by(|&a, &b| rise(a).total_cmp(&rise(b)))?;
             // An edge that the scan cuts short would look soft.
             let edge = scan.get(middle.checked_sub(AROUND_EDGE)?..=middle + AROUND_EDGE)?;
-            let height = quantile(edge.iter().copied(), 1.0) - quantile(edge.iter().copied(), 0.0);
+            let height = span(edge.iter().copied());
             (height >= FLAT).then(|| rise(middle) / height)
         };
         let edges: Vec<f32> = scans.iter().filter_map(steepest).collect();

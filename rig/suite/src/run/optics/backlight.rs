@@ -9,11 +9,11 @@ use lcdrig_reports::Outcome;
 use lcdrig_vision::VisionError;
 use lcdrig_vision::optics::{Estimate, Glow, Waveform};
 
-use super::Seen;
 use crate::Plan;
 use crate::defects::Finding;
 use crate::run::gauged::Gauged;
-use crate::run::probes::Unjudged;
+use crate::run::judged::Unjudged;
+use crate::run::seen::Seen;
 use crate::run::session::Session;
 use crate::run::station::Halt;
 use crate::script::LEAST_GLOW;

@@ -7,11 +7,11 @@ use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Curve;
 use lcdrig_vision::optics::Estimate;
 
-use super::Seen;
 use crate::Plan;
 use crate::run::camera::TO_MEASURE;
 use crate::run::gauged::Gauged;
-use crate::run::probes::Unjudged;
+use crate::run::judged::Unjudged;
+use crate::run::seen::Seen;
 use crate::run::session::Session;
 use crate::script::USABLE_CONTRAST;
 

@@ -13,7 +13,7 @@ use crate::Plan;
 use crate::defects::Finding;
 use crate::run::camera::TO_JUDGE;
 use crate::run::gauged::Gauged;
-use crate::run::probes::Unjudged;
+use crate::run::judged::Unjudged;
 use crate::run::session::Session;
 
 /// In the slowest good response times. Glass that needs longer still measures as too slow.
@@ -64,7 +64,7 @@ impl Session {
         self.station.send(ops)?;
         self.film_dots(dots, &mut waveform, filmed?, rest, |_| false)?;
         self.floor += 2 * optical.typical_response();
-        let unmoved = || Unjudged::no_response("the dots do not follow the display on and off");
+        let unmoved = || Unjudged::no_effect("the dots do not follow the display on and off");
         waveform.edge_time().map(Gauged::absolute).ok_or_else(unmoved)
     }
 
@@ -88,7 +88,7 @@ impl Session {
         let (start, mut waveform) = (self.station.now(), Waveform::default());
         self.film_dots(cell, &mut waveform, start, LONGEST_FILM, |it| it.period().is_some())?;
         self.floor += self.station.now().saturating_sub(start);
-        let steady = || Unjudged::no_response("the cursor does not blink, or far too slowly");
+        let steady = || Unjudged::no_effect("the cursor does not blink, or far too slowly");
         waveform.period().map(Gauged::absolute).ok_or_else(steady)
     }
 

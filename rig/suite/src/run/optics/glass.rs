@@ -10,7 +10,7 @@ use crate::Plan;
 use crate::blemishes::{Ruling, marks};
 use crate::defects::Finding;
 use crate::run::gauged::Gauged;
-use crate::run::probes::{Judged, Unjudged};
+use crate::run::judged::{Judged, Unjudged};
 use crate::run::session::Session;
 
 impl Session {
@@ -63,11 +63,8 @@ impl Session {
                 ruling.own().map(|mark| mark.at.map(|mm| (mm * 100.0).round() / 100.0)).collect();
             check.picture = Some(picture);
         }
-        let mut defect = Defect::major(&table.kind, detail);
-        if !inspection.items.iter().any(|item| item.id == table.item && item.class == Class::Major)
-        {
-            "minor".clone_into(&mut defect.class);
-        }
+        let item = inspection.items.iter().find(|item| item.id == table.item);
+        let mut defect = Defect::new(item.map_or(Class::Minor, |it| it.class), &table.kind, detail);
         (defect.item, defect.cause) =
             (Some(table.item.clone()), largest.map(|it| it.looks.to_owned()));
         Ok((

@@ -6,33 +6,13 @@ mod film;
 mod glass;
 mod search;
 
-use image::RgbImage;
-use lcdrig_vision::VisionError;
-use lcdrig_vision::optics::{Estimate, Glow, Sweep};
-
 pub(super) use self::film::with_lumas;
 use super::gauged::Gauged;
-use super::probes::Unjudged;
+use super::judged::Unjudged;
+use super::seen::Seen;
 use super::session::Session;
 use crate::Plan;
 use crate::script::Optic;
-
-/// What one measurement of a test leaves for a later one.
-#[derive(Default)]
-pub(super) struct Seen {
-    best_contrast: Option<f64>,
-    sweep: Sweep,
-    /// At each setting of a search, after its contrast ratio.
-    ghosting: Vec<(f64, Estimate)>,
-    /// Whether a search found the contrast set by hand.
-    is_set_by_hand: bool,
-    /// With the backlight off.
-    dark: Option<RgbImage>,
-    /// Only of a backlight that gives light.
-    glow: Option<Glow>,
-    /// The share of the full light at each level after the first.
-    levels: Vec<Result<f64, VisionError>>,
-}
 
 impl Session {
     /// `least` is the measurement's lower limit.

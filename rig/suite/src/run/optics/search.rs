@@ -2,13 +2,15 @@
 
 use image::RgbImage;
 use lcdrig_lcd::Frame;
+use lcdrig_reports::record::Check;
 use lcdrig_vision::optics::{Estimate, Waveform};
 
-use super::{Seen, with_lumas};
+use super::with_lumas;
 use crate::Plan;
 use crate::run::camera::TO_MEASURE;
 use crate::run::gauged::Gauged;
-use crate::run::probes::{Unjudged, ended};
+use crate::run::judged::{Unjudged, ended};
+use crate::run::seen::Seen;
 use crate::run::session::{Progress, Session};
 use crate::run::station::Halt;
 use crate::script::{Search, USABLE_CONTRAST};
@@ -64,7 +66,7 @@ impl Session {
             .map(|ratio| Gauged::relative(Estimate::of_ratio(ratio)).judged(NAME, "", [None; 2]));
         let (mut check, finding) = judged.or_else(|unjudged| ended(NAME, unjudged))?;
         check.context = setting
-            .map(|it| format!("setting = {}", (it * 100.0).round() / 100.0))
+            .map(|it| format!("{}{}", Check::SETTING, (it * 100.0).round() / 100.0))
             .unwrap_or_default();
         self.enter(check, finding, progress);
         Ok(ratio)

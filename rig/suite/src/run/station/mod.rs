@@ -55,7 +55,7 @@ pub(super) struct Station {
     pub restore: Vec<Op>,
     /// Whether stored settings may have been left changed.
     pub unrestored: bool,
-    /// Whether the supply failed to switch off, the last time that it was told to.
+    /// Whether the module or its backlight may still have power.
     pub may_be_on: bool,
     /// Counted as they are sent.
     pub eeprom_writes: u32,

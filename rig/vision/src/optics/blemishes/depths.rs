@@ -10,11 +10,12 @@ use imageproc::region_labelling::{Connectivity, connected_components};
 use lcdrig_lcd::profile::Geometry;
 
 use super::patch::Patch;
-use crate::field::{deviation, quantile};
+use crate::blur::blur;
+use crate::field::{deviation, span};
 use crate::grid::Point;
 use crate::optics::Strengths;
-use crate::reference::blur;
-use crate::sample::{GAMMA, LUMA, colour_at, light, pixels_across};
+use crate::sample::{GAMMA, LUMA, colour_at, light};
+use crate::top_view::pixels_across;
 use crate::{Lumas, Reference, VisionError};
 
 type Plane = ImageBuffer<Luma<f32>, Vec<f32>>;
@@ -168,7 +169,7 @@ impl<'a> Depths<'a> {
             let sample = ((at - self.views.origin) / self.views.step).map(|it| it.round() as u32);
             self.plane.get_pixel_checked(sample.x, sample.y).map_or(0.0, |depth| depth[0])
         });
-        quantile(depths, 1.0) - quantile(depths, 0.0) > UNEVEN
+        span(depths) > UNEVEN
     }
 
     /// Each place that passes the threshold, with its fringe.

@@ -1,13 +1,13 @@
 //! What one run shows of each row that the rig can fill in.
 
-use super::rows::{Method, ROWS};
+use super::{Method, ROWS};
 use crate::record::{Check, Measurement, Test};
 use crate::{Outcome, Record};
 
 /// By the index of the row. A row has none if the run did not try its main check.
 pub(crate) struct Proofs(Vec<(usize, Proof)>);
 
-pub(super) struct Proof {
+pub(crate) struct Proof {
     pub finding: Finding,
     /// The number of the test to look at, from 1.
     pub test: usize,
@@ -15,7 +15,7 @@ pub(super) struct Proof {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Finding {
+pub(crate) enum Finding {
     Good,
     /// Measured, with no limit to hold it against.
     Noted,
@@ -23,7 +23,7 @@ pub(super) enum Finding {
     Incomplete,
 }
 
-pub(super) enum Value {
+pub(crate) enum Value {
     Measured(Box<Measurement>),
     /// The last part of each test's name.
     Tried(Vec<String>),
@@ -39,7 +39,7 @@ impl Proofs {
         )
     }
 
-    pub(super) fn get(&self, row: usize) -> Option<&Proof> {
+    pub(crate) fn get(&self, row: usize) -> Option<&Proof> {
         self.0.iter().find(|(index, _)| *index == row).map(|(_, proof)| proof)
     }
 }

@@ -1,12 +1,15 @@
 //! The rows of Winstar's LCM Sample Estimate Feedback Sheet, and what the rig knows of each.
 
+mod nominal;
+pub(crate) mod proofs;
+
 use lcdrig_lcd::Profile;
 
 use self::Weight::{Direct, Partial, Whole};
-use super::nominal::{self, given};
+use self::nominal::given;
 use crate::record::Defect;
 
-pub(super) struct Row {
+pub(crate) struct Row {
     pub section: usize,
     pub title: &'static str,
     pub nominal: fn(&Profile) -> Option<String>,
@@ -14,7 +17,7 @@ pub(super) struct Row {
 }
 
 /// How the rig fills a row in.
-pub(super) struct Method {
+pub(crate) struct Method {
     /// The names of the checks that bear on it, or the start of their tests' names.
     /// A run that lacks the first says nothing of the row.
     pub checks: &'static [&'static str],
@@ -26,7 +29,7 @@ pub(super) struct Method {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Weight {
+pub(crate) enum Weight {
     /// The checks cover only a part of the row, so they can make it NG and never Pass.
     Partial,
     /// They pass it. A failure may come of another defect, so only the diagnosis makes it NG.
@@ -35,7 +38,7 @@ pub(super) enum Weight {
     Direct,
 }
 
-pub(super) const SECTIONS: [&str; 5] = [
+pub(crate) const SECTIONS: [&str; 5] = [
     "Panel Specification",
     "Mechanical Specification",
     "Relative Hole Size",
@@ -44,7 +47,7 @@ pub(super) const SECTIONS: [&str; 5] = [
 ];
 /// What a key calls each section's last row by.
 const SHORT_SECTIONS: [&str; 5] = ["panel", "mechanical", "hole", "backlight", "electronic"];
-pub(super) const BACKLIGHT: usize = 4;
+pub(crate) const BACKLIGHT: usize = 4;
 
 const fn row(section: usize, title: &'static str, nominal: fn(&Profile) -> Option<String>) -> Row {
     Row { section, title, nominal, rig: None }
@@ -62,7 +65,7 @@ impl Row {
     }
 
     /// As an answer names it, such as `pcb-size`.
-    pub(super) fn key(&self) -> String {
+    pub(crate) fn key(&self) -> String {
         match self.title {
             "Others" => format!("{}-others", SHORT_SECTIONS[self.section - 1]),
             title => title.to_lowercase().replace("b/l", "backlight").replace(' ', "-"),
@@ -71,7 +74,7 @@ impl Row {
 }
 
 #[rustfmt::skip]
-pub(super) const ROWS: [Row; 40] = [
+pub(crate) const ROWS: [Row; 40] = [
     row(1, "Panel Type", nominal::panel).by_rig(Partial, &["camera"], &["wrong-polarity"],
         "Polarity is right; the camera cannot tell the mode"),
     row(1, "View Direction", |it| Some(format!("{} o'clock", it.optical.view_direction))),
@@ -136,7 +139,7 @@ pub(super) const ROWS: [Row; 40] = [
 ];
 
 /// The index of the row that a defect makes NG. What no row claims goes to the last.
-pub(super) fn row_of(defect: &Defect) -> usize {
+pub(crate) fn row_of(defect: &Defect) -> usize {
     let measurement = defect.detail.split(' ').next().filter(|_| defect.kind == "out-of-limits");
     let claims = |name: &str| {
         ROWS.iter().position(|row| row.rig.as_ref().is_some_and(|it| it.defects.contains(&name)))

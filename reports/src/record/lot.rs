@@ -7,8 +7,8 @@ use jiff::Timestamp;
 use lcdrig_input::InputError;
 use serde::{Deserialize, Serialize};
 
-use crate::record::Defect;
-use crate::{Outcome, Question, Record, Verdict, files};
+use super::{Defect, Outcome, Record, Verdict};
+use crate::files;
 
 const FORMAT: u32 = 1;
 
@@ -129,7 +129,7 @@ impl LotRecord {
     pub fn uncounted_answers(&self) -> Vec<&Answer> {
         let is_uncounted = |answer: &&Answer| {
             !answer.pass
-                && answer.item.starts_with(Question::ITEM)
+                && answer.item.starts_with(Answer::ITEM)
                 && self.units.iter().all(|unit| Some(&unit.serial) != answer.serial.as_ref())
                 && self.latest_answer(answer) == Some(answer)
         };
@@ -248,7 +248,7 @@ pub struct LotRun {
 
 impl LotRun {
     /// Of the record in this folder.
-    pub fn new(folder: &str, record: &Record) -> Self {
+    pub(crate) fn new(folder: &str, record: &Record) -> Self {
         let checks = record.tests.iter().flat_map(|test| &test.checks);
         let unmade = checks.filter(|check| check.leaves_a_gap() || check.outcome == Outcome::Error);
         let gap = |check: &str, reason: &str| Gap { check: check.into(), reason: reason.into() };
@@ -281,7 +281,7 @@ impl LotRun {
 pub struct Answer {
     /// `None` for the lot as a whole.
     pub serial: Option<String>,
-    /// The key of a [`Question`].
+    /// The key of a [`Question`](crate::Question).
     pub item: String,
     /// False for NG.
     pub pass: bool,
@@ -290,6 +290,9 @@ pub struct Answer {
 }
 
 impl Answer {
+    /// Before the number of an inspection item.
+    pub(crate) const ITEM: &str = "item ";
+
     /// About a unit, or the lot.
     pub fn new(serial: Option<&str>, item: &str, pass: bool, remark: &str) -> Self {
         Self { serial: serial.map(str::to_owned), item: item.into(), pass, remark: remark.into() }

@@ -1,0 +1,64 @@
+//! How a check ends: with a judgement, or with the reason why there is none.
+
+use lcdrig_bench::BenchError;
+use lcdrig_reports::Outcome;
+use lcdrig_reports::record::Check;
+use lcdrig_vision::VisionError;
+
+use super::station::Halt;
+use crate::defects::Finding;
+
+/// A check, and what it adds to the list of defects.
+pub(super) type Judged = (Check, Option<Finding>);
+
+/// Why a check has nothing to compare.
+pub(super) enum Unjudged {
+    Halt(Halt),
+    /// The test goes on.
+    Ended(Outcome, String, Option<Box<Finding>>),
+}
+
+impl Unjudged {
+    pub(super) fn skip(reason: impl Into<String>) -> Self {
+        Self::Ended(Outcome::Skip, reason.into(), None)
+    }
+
+    /// The module has not done what was to be measured.
+    pub(super) fn no_effect(detail: &str) -> Self {
+        Self::Ended(Outcome::Fail, detail.to_owned(), Some(Finding::NoEffect.into()))
+    }
+}
+
+impl From<Halt> for Unjudged {
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
+    }
+}
+
+impl From<BenchError> for Unjudged {
+    fn from(error: BenchError) -> Self {
+        Self::Halt(error.into())
+    }
+}
+
+impl From<VisionError> for Unjudged {
+    fn from(error: VisionError) -> Self {
+        match error {
+            VisionError::OtherSize { found, wanted } => {
+                let detail = format!("{found} characters respond, not {wanted}");
+                Self::Ended(Outcome::Fail, detail, Some(Finding::Geometry.into()))
+            }
+            _ => Self::Ended(Outcome::Error, error.to_string(), None),
+        }
+    }
+}
+
+/// The check of this name that had nothing to compare, unless that ends the test.
+pub(super) fn ended(name: &str, unjudged: Unjudged) -> Result<Judged, Halt> {
+    match unjudged {
+        Unjudged::Halt(halt) => Err(halt),
+        Unjudged::Ended(outcome, detail, finding) => {
+            Ok((Check::new(name, outcome, detail), finding.map(|boxed| *boxed)))
+        }
+    }
+}
