@@ -1,12 +1,13 @@
 //! Attach, erase, write, verify and reset, within bounds.
 
+use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use probe_rs::architecture::arm::ArmError;
 use probe_rs::flashing::{self, DownloadOptions, FlashProgress, ProgressEvent, ProgressOperation};
 use probe_rs::probe::{DebugProbeInfo, WireProtocol};
@@ -33,6 +34,9 @@ pub(crate) fn flash(probe: DebugProbeInfo, image: Image) -> Result<(), FlashErro
     let style = ProgressStyle::with_template("{msg:9} {prefix} {wide_bar} {bytes}/{total_bytes}");
     let size = image.pieces.iter().map(|piece| piece.bytes.len() as u64).sum();
     let bar = ProgressBar::new(size).with_prefix(image.name().to_owned()).with_message("Attaching");
+    if anstyle_query::no_color() {
+        bar.set_draw_target(ProgressDrawTarget::hidden());
+    }
     bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let (tell, news) = mpsc::channel();
     thread::spawn(move || tell.send(News::Ended(persist(&probe, &image, &tell))));
@@ -111,12 +115,17 @@ fn write(
     }
     let mut loader = session.target().flash_loader();
     image.pieces.iter().try_for_each(|piece| loader.add_data(piece.address, &piece.bytes))?;
-    let mut options = DownloadOptions::new();
+    let (mut options, has_begun) = (DownloadOptions::new(), Cell::new(false));
     options.verify = true;
-    options.progress = FlashProgress::new(|event| _ = tell.send(News::Progress(event)));
+    options.progress = FlashProgress::new(|event| {
+        let begins = matches!(event, ProgressEvent::Started(ProgressOperation::Program));
+        has_begun.set(has_begun.get() || begins);
+        let _ = tell.send(News::Progress(event));
+    });
     let written = loader.commit(session, options);
-    // A program that is not the one intended must not get at the switches.
-    if let (Err(flashing::FlashError::Verify), Some(start)) = (&written, image.start()) {
+    // A program that is not the one intended must not get at the switches, and a halt ends with
+    // the session.
+    if let Some(start) = image.start().filter(|_| written.is_err() && has_begun.get()) {
         // To write one byte, the loader erases that byte's sector, whatever its size.
         let mut eraser = session.target().flash_loader();
         let _ = (eraser.add_data(start, &[0xFF]))

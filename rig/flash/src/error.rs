@@ -27,7 +27,9 @@ pub enum FlashError {
     )]
     Unopened(String),
     /// Another chip, or none, is on the probe.
-    #[error("no {chip} answers the probe: {cause}; check the chip's name, its power and the wires")]
+    #[error(
+        "no {chip} answers the probe: {cause}; check the chip's name, power, wires and read-out protection"
+    )]
     NoChip {
         /// The chip that was expected.
         chip: String,
@@ -40,7 +42,9 @@ pub enum FlashError {
     )]
     Locked,
     /// Erasing, writing or the reset failed.
-    #[error("flashing failed: {0}; check the chip's name and its power, and shorten the wires")]
+    #[error(
+        "flashing failed: {0}; the chip may hold part of the image; check its name, power and read-out protection, and shorten the wires"
+    )]
     Failed(String),
     /// The chip does not hold what was written.
     #[error("the flash does not verify; check the chip's power, and replace it if this persists")]

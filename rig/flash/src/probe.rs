@@ -10,13 +10,15 @@ use crate::{FlashError, Image, download};
 
 /// Its USB vendor and product, by which probe-rs also names one on a network.
 const BLACK_MAGIC: (u16, u16) = (0x1D50, 0x6018);
+/// probe-rs lists its serial adapters as probes, and opening one would take its port away.
+const FTDI: u16 = 0x0403;
 
 /// A debug probe that is there, and not yet open.
 #[derive(Clone, Debug)]
 pub struct Probe(DebugProbeInfo);
 
 impl Probe {
-    /// The probe with this serial number, or else the only one.
+    /// The probe with this serial number, or else the only one that is not FTDI's.
     /// An IP address with a port names a Black Magic Probe on the network.
     pub fn choose(serial: Option<&str>) -> Result<Self, FlashError> {
         let address = serial.and_then(|serial| serial.parse::<SocketAddr>().ok());
@@ -53,8 +55,9 @@ impl Display for Probe {
 }
 
 fn among(found: Vec<Probe>, serial: Option<&str>) -> Result<Probe, FlashError> {
-    let is_wanted = |probe: &&Probe| {
-        serial.is_none_or(|wanted| probe.serial().is_some_and(|it| it.eq_ignore_ascii_case(wanted)))
+    let is_wanted = |probe: &&Probe| match serial {
+        Some(wanted) => probe.serial().is_some_and(|it| it.eq_ignore_ascii_case(wanted)),
+        None => probe.0.vendor_id != FTDI,
     };
     let mut wanted: Vec<&Probe> = found.iter().filter(is_wanted).collect();
     // A probe with several channels is listed once for each.
@@ -80,8 +83,17 @@ mod tests {
 
     fn chosen(serials: &[&str], wanted: Option<&str>) -> Result<String, String> {
         let probe = |serial: &&str| {
-            let serial = Some(serial.to_string());
-            Probe(DebugProbeInfo::new("Debug Probe", 1, 2, serial, &CmsisDapFactory, None, false))
+            let (vendor, serial) =
+                (if *serial == "FT1" { FTDI } else { 1 }, Some(serial.to_string()));
+            Probe(DebugProbeInfo::new(
+                "Debug Probe",
+                vendor,
+                2,
+                serial,
+                &CmsisDapFactory,
+                None,
+                false,
+            ))
         };
         let chosen = among(serials.iter().map(probe).collect(), wanted);
         chosen.map(|probe| probe.to_string()).map_err(|error| error.to_string())
@@ -91,6 +103,13 @@ mod tests {
     fn the_only_probe_or_the_named_one_is_chosen() {
         assert_eq!(chosen(&["E6A1"], None).unwrap(), "Debug Probe (E6A1)");
         assert_eq!(chosen(&["E6A1", "E6B2"], Some("e6b2")).unwrap(), "Debug Probe (E6B2)");
+    }
+
+    #[test]
+    fn what_may_be_a_serial_adapter_must_be_named() {
+        assert!(chosen(&["FT1"], None).is_err());
+        assert_eq!(chosen(&["FT1", "E6A1"], None).unwrap(), "Debug Probe (E6A1)");
+        assert!(chosen(&["FT1", "E6A1"], Some("FT1")).unwrap().contains("FT1"));
     }
 
     #[test]

@@ -5,11 +5,9 @@ use std::time::{Duration, Instant};
 use lcdrig_agent::{Board, BoardError};
 use lcdrig_protocol::{Op, Register, Reply};
 
+use super::Problem;
 use super::clock::pause;
 use crate::{AgentLink, BenchError, Link};
-
-/// What went wrong, and how to mend it.
-pub(crate) type Problem = String;
 
 /// One bus to the module. Unlike a [`Board`], it can say in words why it failed.
 ///

@@ -3,7 +3,7 @@
 use std::fs::{File, TryLockError};
 use std::path::Path;
 
-use super::host_link::Problem;
+use super::Problem;
 use crate::host;
 
 /// The OS's lock on a device node. Every user and bench file meets the same one, and it dies with

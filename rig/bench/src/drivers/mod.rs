@@ -16,8 +16,10 @@ pub(crate) mod uart;
 #[cfg_attr(not(all(feature = "webcam", target_os = "linux")), path = "no_webcam.rs")]
 pub(crate) mod webcam;
 
-use self::host_link::Problem;
 use crate::BenchError;
+
+/// What went wrong, and how to mend it.
+pub(crate) type Problem = String;
 
 /// An open part of a bench, and a line on it for the record.
 pub(crate) type Opened<T> = Result<(T, String), BenchError>;

@@ -1,14 +1,14 @@
 //! A serial port, held by this process alone.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::io::{ErrorKind, Read, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use serialport::{ClearBuffer, SerialPort, SerialPortType, StopBits};
 
-use super::host_link::Problem;
-use crate::file::link::PortChoice;
+use super::Problem;
+use crate::file::port::PortChoice;
 use crate::host;
 
 const WRITE_TIMEOUT: Duration = Duration::from_secs(1);
@@ -75,13 +75,12 @@ impl Port {
         result.map_err(|error| self.lost("made to hold its TX line", error))
     }
 
-    /// Drops whatever has arrived, so that a late answer is not taken for the next one, and writes.
-    pub(super) fn write(&mut self, bytes: &[u8]) -> Result<(), Problem> {
+    /// So that a late answer is not taken for the next one.
+    pub(super) fn clear_and_send(&mut self, bytes: &[u8]) -> Result<(), Problem> {
         self.port.clear(ClearBuffer::Input).map_err(|error| self.lost("written", error))?;
         self.send(bytes)
     }
 
-    /// Writes, and keeps whatever has arrived.
     pub(super) fn send(&mut self, bytes: &[u8]) -> Result<(), Problem> {
         (self.port.set_timeout(WRITE_TIMEOUT).and_then(|()| Ok(self.port.write_all(bytes)?)))
             .map_err(|error| self.lost("written", error))
@@ -104,13 +103,6 @@ impl Port {
 
     fn lost(&self, done: &str, cause: impl Display) -> Problem {
         format!("{} cannot be {done}: {cause}; check that it is still plugged in", self.path)
-    }
-}
-
-impl Display for PortChoice {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::Path(name) | Self::UsbSerial(name)) = self;
-        f.write_str(name)
     }
 }
 

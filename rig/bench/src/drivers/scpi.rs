@@ -9,11 +9,10 @@ use std::time::{Duration, Instant};
 use lcdrig_input::{Amps, Volts};
 use serialport::StopBits;
 
-use super::Opened;
 use super::clock::pause;
-use super::host_link::Problem;
 use super::port::Port;
-use crate::file::link::PortChoice;
+use super::{Opened, Problem};
+use crate::file::port::PortChoice;
 use crate::{Backlight, BenchError, Meter, Supply};
 
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(2);
@@ -60,7 +59,7 @@ pub(crate) fn open(
     let mut port = Port::open(choice, baud, StopBits::Two).map_err(failed)?;
     // The empty line ends any half command. An E3631A ignores its port until SYST:REM; a supply
     // that does not know that command has its complaint cleared.
-    port.write(b"\nSYST:REM\n*CLS\n").map_err(failed)?;
+    send(&mut port, "\nSYST:REM\n*CLS").map_err(failed)?;
     let identity = query(&mut port, "*IDN?").map_err(failed)?;
     let about = format!("{identity} on {}", port.path());
     let output =
@@ -119,7 +118,11 @@ impl Output {
     fn number(&self, question: &str) -> Result<f64, BenchError> {
         let answer =
             query(&mut *self.selected()?, question).map_err(|problem| self.failure(problem))?;
-        let number = answer.trim_end_matches(['V', 'A', ' ']).parse().ok();
+        let number = match answer.as_str() {
+            // Rigol's, where SCPI has 0 and 1.
+            "OFF" | "ON" if question == "OUTP?" => Some(f64::from(answer == "ON")),
+            _ => answer.trim_end_matches(['V', 'A', ' ']).parse().ok(),
+        };
         number.filter(|number: &f64| number.abs() < NO_NUMBER).ok_or_else(|| {
             self.failure(format!("its answer to {question} is `{answer}`, not a number"))
         })
@@ -204,7 +207,7 @@ impl Supply for ScpiSupply {
 impl Drop for ScpiSupply {
     /// Gives the front panel back.
     fn drop(&mut self) {
-        let _ = self.output.port().write(b"*CLS\nSYST:LOC\n");
+        let _ = send(&mut self.output.port(), "*CLS\nSYST:LOC");
     }
 }
 
@@ -235,9 +238,14 @@ fn checked(port: &mut Port, command: &str) -> Result<(), Problem> {
     }
 }
 
+/// Rigol's want CR LF, and to IEEE 488.2 the CR is only white space.
+fn send(port: &mut Port, lines: &str) -> Result<(), Problem> {
+    port.clear_and_send(format!("{lines}\n").replace('\n', "\r\n").as_bytes())
+}
+
 /// Sends lines, and returns the one line that comes back.
 fn query(port: &mut Port, lines: &str) -> Result<String, Problem> {
-    port.write(format!("{lines}\n").as_bytes())?;
+    send(port, lines)?;
     let (mut answer, deadline) = (String::new(), Instant::now() + ANSWER_TIMEOUT);
     let trouble = loop {
         match port.read_byte(deadline)? {

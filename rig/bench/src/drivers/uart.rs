@@ -8,12 +8,12 @@ use lcdrig_lcd::serial::{Settings, UART_BYTE_BITS};
 use lcdrig_lcd::wire_time;
 use serialport::StopBits;
 
-use super::Opened;
 use super::clock::pause;
-use super::host_link::{HostBus, HostLink, Problem};
+use super::host_link::{HostBus, HostLink};
 use super::port::Port;
+use super::{Opened, Problem};
 use crate::BenchError;
-use crate::file::link::PortChoice;
+use crate::file::port::PortChoice;
 
 /// A byte may leave an adapter one USB frame late, which would shorten the pause after it.
 const USB_FRAME: Duration = Duration::from_millis(1);
@@ -28,13 +28,22 @@ struct Uart {
 
 pub(crate) fn open(
     choice: &PortChoice,
-    switched: bool,
+    mut switched: bool,
     warnings: &mut Vec<String>,
 ) -> Opened<HostLink> {
     let baud = Settings::default().baud;
-    let port = Port::open(choice, baud, StopBits::One)
+    let mut port = Port::open(choice, baud, StopBits::One)
         .map_err(|problem| BenchError::new("link", problem))?;
     warnings.extend(port.warning());
+    // Linux's cdc-acm refuses a break unless the adapter offers one.
+    if switched && port.hold_low(true).is_err() {
+        switched = false;
+        warnings.push(format!(
+            "{} cannot hold TX low, so it feeds the module while that is off. \
+             Fit a level shifter that VDD powers, or 4.7 kΩ in the TX line.",
+            port.path()
+        ));
+    }
     let about = format!("UART on {}", port.path());
     Ok((HostLink::open(Box::new(Uart { port, baud, switched, just_wrote: false }))?, about))
 }
@@ -70,7 +79,7 @@ impl HostBus for Uart {
 
     fn uart_write(&mut self, baud: u32, byte: u8) -> Result<(), Problem> {
         self.use_baud(baud)?;
-        self.port.write(&[byte])?;
+        self.port.clear_and_send(&[byte])?;
         // Timed, since the kernel's own drain polls only once in several milliseconds.
         pause(wire_time(UART_BYTE_BITS, baud));
         self.just_wrote = true;

@@ -2,9 +2,11 @@
 
 use lcdrig_input::{InputError, Source};
 
+use super::PI_I2C_BUS;
 use super::instruments::{BacklightDevice, Contrast, ContrastOutput, SupplyDevice};
-use super::link::{LinkDevice, PI_I2C_BUS, PortChoice};
-use super::mcu::Agent;
+use super::link::LinkDevice;
+use super::mcu::McuSettings;
+use super::port::PortChoice;
 use crate::{BenchFile, LinkKind, host};
 
 const LAST_HEADER_PIN: u8 = 27;
@@ -29,7 +31,7 @@ pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError>
         (key, format!("address {:#04X} on I2C bus {}", chip.address, chip.bus))
     }));
     let port_name = |port: &PortChoice| format!("the port {port}");
-    if let Some(LinkDevice::Uart(port) | LinkDevice::Mcu(Agent { port: Some(port), .. })) =
+    if let Some(LinkDevice::Uart(port) | LinkDevice::Mcu(McuSettings { port: Some(port), .. })) =
         &file.link_device
     {
         claims.push(("link", port_name(port)));
@@ -74,7 +76,9 @@ fn pins(file: &BenchFile) -> Vec<(&'static str, u8)> {
         }
         Some(LinkDevice::I2c { reset, .. }) => claim("link.reset_pin", reset.as_slice()),
         Some(LinkDevice::Spi { .. }) => claim("link.bus", &SPI_PINS),
-        Some(LinkDevice::Uart(PortChoice::Path(path))) if path == host::pi_uart() => {
+        Some(LinkDevice::Uart(PortChoice::Path(path)))
+            if path == host::pi_uart() || path == host::PI_MINI_UART && host::is_pi_uart(path) =>
+        {
             claim("link", &UART_PINS)
         }
         _ => {}

@@ -7,17 +7,17 @@ use std::time::Duration;
 use lcdrig_input::{Amps, InputError, Time, Volts};
 use serde::Deserialize;
 
-use super::link::{PI_I2C_BUS, PortChoice, port_choice};
+use super::port::{PortChoice, port_choice};
 use super::table::Table;
-use super::{Instrument, LinkKind};
+use super::{Instrument, LinkKind, PI_I2C_BUS};
 use crate::Limits;
 use crate::limits::MeterSpan;
 
 /// An INA226 reads up to 81.92 mV across its shunt, with an offset of at most 10 µV.
 const INA226_FULL_SCALE: Volts = Volts(0.0819);
 const INA226_OFFSET: Volts = Volts(10e-6);
-/// The last digit of a common bench supply.
-const SUPPLY_RESOLUTION: Amps = Amps(1e-3);
+/// A Keysight E364xA shows 1 mA, but its readback may be this far off.
+const SUPPLY_RESOLUTION: Amps = Amps(5e-3);
 /// Seven time constants of 1 kΩ across 20 µF, and a relay's release.
 const OFF_TIME: Duration = Duration::from_millis(200);
 /// Ten time constants of 1 kΩ and 10 µF.
@@ -275,6 +275,11 @@ fn contrast(table: &Table, kind: &Instrument) -> Result<Contrast, InputError> {
     };
     let (output, settle) = if *kind == Instrument::Pwm {
         table.allow(&["range", "settle"], "a PWM output")?;
+        // Its pin is low from a boot or a reset until a run begins.
+        if range[0].0 != 0.0 {
+            let mend = "use a stage that gives 0 V for a low pin, such as [\"0 V\", \"3.3 V\"]";
+            return Err(table.error("range", "V0 would feed the module between runs", mend));
+        }
         (ContrastOutput::Pwm, PWM_SETTLING)
     } else {
         table.allow(&["range", "settle", "i2c_bus", "address"], "an MCP4725")?;

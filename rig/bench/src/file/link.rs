@@ -8,27 +8,18 @@ use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::STORED_SETTINGS;
 use serde::Deserialize;
 
-use super::LinkKind;
-use super::mcu::Agent;
+use super::mcu::McuSettings;
+use super::port::{PortChoice, port_choice};
 use super::table::Table;
+use super::{LinkKind, PI_I2C_BUS};
 use crate::limits::{Logic, Shifter};
 use crate::{Bus, Limits, Wiring, host};
 
 /// Of a Pi, and of an MCU.
 const GPIO_LOGIC: Volts = Volts(3.3);
-/// These are a Pi's own pins, whatever the link's `kind` and `logic` say.
-const PI_UARTS: [&str; 3] = ["/dev/serial0", "/dev/serial1", "/dev/ttyAMA"];
-/// The bus on GPIO 2 and 3.
-pub(super) const PI_I2C_BUS: u8 = 1;
 
 const EVERY_LINK: [&str; 3] = ["bus", "reads", "eeprom_writes"];
 const REAL_LINK: [&str; 3] = ["shifter", "vdd", "proven"];
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum PortChoice {
-    Path(String),
-    UsbSerial(String),
-}
 
 /// BCM numbers.
 #[derive(Clone, Debug, Deserialize)]
@@ -49,7 +40,7 @@ pub(crate) enum LinkDevice {
     Parallel(ParallelPins),
     I2c { bus: u8, reset: Option<u8> },
     Spi { chip_select: u8 },
-    Mcu(Agent),
+    Mcu(McuSettings),
     Product { probe: Option<String> },
 }
 
@@ -112,7 +103,7 @@ pub(super) fn read(
         port if kind == LinkKind::Mcu => {
             let own = ["firmware", "chip", "probe", "port", "usb_serial", "booster"];
             allow(table, &own, "an MCU's link")?;
-            LinkDevice::Mcu(Agent::new(table, keys.firmware, keys.chip, keys.probe, port)?)
+            LinkDevice::Mcu(McuSettings::new(table, keys.firmware, keys.chip, keys.probe, port)?)
         }
         Some(port) => {
             allow(table, &["port", "usb_serial", "logic"], "a serial link")?;
@@ -140,32 +131,13 @@ pub(super) fn read(
         }
         vdd => limits.voltages = vdd.map(|vdd| vec![vdd]),
     }
-    let is_gpio = kind != LinkKind::Serial
-        || keys.port.is_some_and(|port| PI_UARTS.iter().any(|name| port.starts_with(name)));
+    let is_gpio = kind != LinkKind::Serial || keys.port.is_some_and(|port| host::is_pi_uart(&port));
     let pins = if is_gpio { Some(GPIO_LOGIC) } else { keys.logic };
     limits.logic = Some(Logic { pins, shifter: keys.shifter, wiring });
     limits.booster = Some(keys.booster.unwrap_or(true));
     limits.proven = keys.proven.unwrap_or(false);
     (limits.fresh_units, limits.may_stall) = (false, kind != LinkKind::Mcu);
     Ok(Link { kind, wiring, device: Some(device) })
-}
-
-pub(super) fn port_choice(
-    table: &Table,
-    path: Option<String>,
-    usb_serial: Option<String>,
-) -> Result<PortChoice, InputError> {
-    match (path, usb_serial) {
-        (Some(path), None) => Ok(PortChoice::Path(path)),
-        (None, Some(serial)) => Ok(PortChoice::UsbSerial(serial)),
-        (Some(_), Some(_)) => {
-            Err(table.error("usb_serial", "`port` names the port already", "remove one of them"))
-        }
-        (None, None) => {
-            let mend = "add `port = \"/dev/ttyUSB0\"`, or a `usb_serial` from `lcdrig doctor`";
-            Err(table.error("kind", "this needs a port", mend))
-        }
-    }
 }
 
 fn allow(table: &Table, own: &[&str], here: &str) -> Result<(), InputError> {

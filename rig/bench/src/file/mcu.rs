@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use lcdrig_flash::Chip;
 use lcdrig_input::{InputError, Source};
 
-use super::Instruments;
-use super::instruments::{BacklightDevice, Contrast, ContrastOutput, Rails, SupplyDevice};
-use super::link::{PI_I2C_BUS, PortChoice};
+use super::instruments::{BacklightDevice, Rails, SupplyDevice};
+use super::port::PortChoice;
 use super::table::Table;
+use super::{Instruments, PI_I2C_BUS};
 
 const USUAL_CHIP: &str = "RP2040";
 
 #[derive(Clone, Debug)]
-pub(crate) struct Agent {
+pub(crate) struct McuSettings {
     pub firmware: PathBuf,
     pub chip: Chip,
     /// Its serial number.
@@ -21,7 +21,7 @@ pub(crate) struct Agent {
     pub port: Option<PortChoice>,
 }
 
-impl Agent {
+impl McuSettings {
     pub(super) fn new(
         table: &Table,
         firmware: Option<PathBuf>,
@@ -57,11 +57,6 @@ pub(super) fn check(instruments: &Instruments, source: &Source) -> Result<(), In
         return refuse("supply.rails", "a reset of the MCU would select a higher voltage", mend);
     } else if let Some(BacklightDevice::Gpio { active_low: true, .. }) = instruments.backlight {
         return refuse("backlight.active_low", inverted, fit);
-    } else if let Some(Contrast { output: ContrastOutput::Pwm, range, .. }) = instruments.contrast
-        && range[0].0 != 0.0
-    {
-        let mend = "use a stage that gives 0 V for a low pin, such as [\"0 V\", \"-3.3 V\"]";
-        return refuse("contrast.range", "V0 would feed the module while the MCU is reset", mend);
     }
     match instruments.chips().find(|(_, chip)| chip.bus != PI_I2C_BUS) {
         Some((table, _)) => {

@@ -4,6 +4,8 @@ mod conflicts;
 pub(crate) mod instruments;
 pub(crate) mod link;
 pub(crate) mod mcu;
+mod pi;
+pub(crate) mod port;
 mod product;
 mod table;
 #[cfg(test)]
@@ -20,6 +22,8 @@ use self::table::Table;
 use crate::{Limits, Wiring};
 
 const FORMAT: u32 = 1;
+/// The bus on GPIO 2 and 3.
+const PI_I2C_BUS: u8 = 1;
 
 /// What carries the bus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -149,6 +153,8 @@ impl BenchFile {
         conflicts::check(&file, source)?;
         if file.link == LinkKind::Mcu {
             mcu::check(&file.instruments, source)?;
+        } else {
+            pi::check(&file.instruments, source)?;
         }
         if file.link == LinkKind::Product {
             product::check(&file, source)?;

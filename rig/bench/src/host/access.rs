@@ -49,7 +49,9 @@ pub(crate) fn cannot_open(path: &Path, kind: ErrorKind, cause: &dyn Display) -> 
 }
 
 fn mend_absence(name: &str) -> String {
-    let Some((start, line)) = BUS_SWITCHES.iter().find(|(start, _)| name.starts_with(start)) else {
+    // Bus 11 is not bus 1.
+    let fits = |start: &str| name == start || name.starts_with(start) && !start.ends_with('1');
+    let Some((start, line)) = BUS_SWITCHES.iter().find(|(start, _)| fits(start)) else {
         return "plug it in, or choose one that `lcdrig doctor` lists".to_owned();
     };
     let more = match *start {

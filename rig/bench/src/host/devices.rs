@@ -8,6 +8,8 @@ use serialport::{SerialPortInfo, SerialPortType};
 use super::NO_WEBCAM_DRIVER;
 use super::access::{cannot_open, may_use, mend_permission};
 
+/// The header's UART on a Pi 3 or 4, and on a PC its first RS-232 port.
+pub(crate) const PI_MINI_UART: &str = "/dev/ttyS0";
 const DEVICE_TREE: &str = "/proc/device-tree";
 /// USB vendors whose probes do not have CMSIS-DAP in their names, and a word that they do have.
 const PROBE_MAKERS: [(&str, &str); 2] = [("0483", "link"), ("1366", "j-link")];
@@ -104,10 +106,7 @@ pub fn cameras() -> Vec<Device> {
 
 /// On a Raspberry Pi, the buses of its header. One that is switched off has a problem.
 pub fn buses() -> Vec<Device> {
-    let model = attribute(Path::new(DEVICE_TREE), "model").unwrap_or_default();
-    if !model.starts_with("Raspberry Pi") {
-        return Vec::new();
-    }
+    let Some(model) = pi_model() else { return Vec::new() };
     let buses = [
         (pi_gpio(), "GPIO"),
         ("/dev/i2c-1", "I2C"),
@@ -125,6 +124,16 @@ pub(crate) fn pi_gpio() -> &'static str {
 /// The UART on GPIO 14 and 15. A Pi 5's serial0 is its debug connector.
 pub(crate) fn pi_uart() -> &'static str {
     if is_pi_5() { "/dev/ttyAMA0" } else { "/dev/serial0" }
+}
+
+/// Whether a port is on a Pi's own 3.3 V pins, whatever the bench file says.
+pub(crate) fn is_pi_uart(path: &str) -> bool {
+    ["/dev/serial0", "/dev/serial1", "/dev/ttyAMA"].iter().any(|start| path.starts_with(start))
+        || path == PI_MINI_UART && pi_model().is_some()
+}
+
+fn pi_model() -> Option<String> {
+    attribute(Path::new(DEVICE_TREE), "model").filter(|model| model.starts_with("Raspberry Pi"))
 }
 
 /// Or a 500, or a Compute Module 5.

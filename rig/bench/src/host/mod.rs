@@ -5,7 +5,7 @@ mod devices;
 
 pub(crate) use self::access::{IN_USE, PWM, cannot_open, in_use};
 pub use self::devices::{Device, buses, cameras, ports, probes};
-pub(crate) use self::devices::{pi_gpio, pi_uart, serial_ports};
+pub(crate) use self::devices::{PI_MINI_UART, is_pi_uart, pi_gpio, pi_uart, serial_ports};
 
 pub(crate) const NO_WEBCAM_DRIVER: &str = "this build has no webcam driver; on Linux, install \
     libclang (`sudo apt install libclang-dev`), and install lcdrig again with `--features webcam`";

@@ -71,8 +71,12 @@ fn incoming_passes_on_8_bits_with_the_right_levels_directions_and_voltages() {
 fn four_data_lines_and_pwm_work_too() {
     let bench = PI_PARALLEL
         .replace("5, 6, 12, 13, ", "")
-        .replace("\"mcp4725\"\naddress = 0x60", "'pwm'\nsettle = '1 ms'");
+        .replace("\"mcp4725\"\naddress = 0x60", "'pwm'\nsettle = '1 ms'")
+        .replace("[\"1.65 V\", \"-1.65 V\"]", "[0, 1.65]");
     let pi = parallel(&bench);
+    mentions(&record(&pi, PARALLEL, "ddram", 3)["bench_error"], "GPIO 18 is not set to PWM");
+    let pi = parallel(&bench);
+    pi.give_gpio_18_to_pwm();
     pi.desk.suite(&format!(
         "{{ contrast = '4 V' }}, {TEXT}, {{ contrast = '3 V' }}, {{ expect = 'busy' }}"
     ));
@@ -282,7 +286,7 @@ fn a_scpi_supply_feeds_and_measures_the_backlight_unless_its_outputs_are_ganged(
         let record = pi.finish(child).record(&pi.desk, status);
         mentions(&record["tests"], words);
         assert!(
-            ganged || record["tests"].to_string().contains("the meter resolves 1 mA, too coarse")
+            ganged || record["tests"].to_string().contains("the meter resolves 5 mA, too coarse")
         );
         assert_eq!(supply.channels.map(|it| (it.on, it.volts)), [(false, 3.3), (false, 3.6)]);
         pi.header().assert_safe();

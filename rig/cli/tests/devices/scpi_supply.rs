@@ -70,7 +70,7 @@ impl ScpiSupply {
         }
         if self.line.pop_if(|last| *last == b'\n').is_some() {
             let line = String::from_utf8(std::mem::take(&mut self.line)).unwrap();
-            if let Some(answer) = self.obey(&line).filter(|_| !self.is_mute) {
+            if let Some(answer) = self.obey(line.trim_end()).filter(|_| !self.is_mute) {
                 self.ends
                     .as_mut()
                     .unwrap()
@@ -100,6 +100,10 @@ impl ScpiSupply {
             ("CURR", amps) => channel.limit = amps.parse().unwrap(),
             ("OUTP", state) if self.ganged => {
                 self.channels.iter_mut().for_each(|it| it.on = state == "ON")
+            }
+            // Rigol's answer in words, and Keysight's, whose outputs are ganged, in digits.
+            ("OUTP?", "") if !self.ganged => {
+                return Some(["OFF", "ON"][usize::from(channel.on)].into());
             }
             ("OUTP?", "") => return Some(u8::from(channel.on).to_string()),
             ("CURR?", "") => return number(channel.limit),

@@ -7,9 +7,8 @@ use std::time::{Duration, Instant};
 use lcdrig_input::{Amps, Volts};
 
 use super::{Device, Header};
-use crate::drivers::blame;
 use crate::drivers::clock::pause;
-use crate::drivers::host_link::Problem;
+use crate::drivers::{Problem, blame};
 use crate::file::instruments::Chip;
 use crate::{BenchError, Meter};
 

@@ -1,7 +1,7 @@
 //! Microchip's MCP4725 DAC (datasheet DS22039). Its EEPROM is never written.
 
 use super::Device;
-use crate::drivers::host_link::Problem;
+use crate::drivers::Problem;
 
 /// The output is its own supply times the code over this.
 const STEPS: f64 = 4096.0;

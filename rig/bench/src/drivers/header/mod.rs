@@ -7,8 +7,7 @@ mod v0;
 
 use lcdrig_input::Volts;
 
-use super::host_link::Problem;
-use super::{Opened, blame};
+use super::{Opened, Problem, blame};
 use crate::file::instruments::{Chip, Contrast, Rails};
 use crate::{Backlight, ContrastDrive, Meter, Supply};
 

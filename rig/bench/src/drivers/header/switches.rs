@@ -5,9 +5,8 @@ use std::time::Duration;
 use lcdrig_input::Volts;
 
 use super::{Header, Output};
-use crate::drivers::blame;
 use crate::drivers::clock::pause;
-use crate::drivers::host_link::Problem;
+use crate::drivers::{Problem, blame};
 use crate::file::instruments::Rails;
 use crate::{Backlight, BenchError, Supply};
 

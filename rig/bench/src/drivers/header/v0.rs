@@ -3,9 +3,8 @@
 use lcdrig_input::Volts;
 
 use super::{Device, Header, Pwm, mcp4725};
-use crate::drivers::blame;
 use crate::drivers::clock::pause;
-use crate::drivers::host_link::Problem;
+use crate::drivers::{Problem, blame};
 use crate::file::instruments::{Contrast, ContrastOutput};
 use crate::{BenchError, ContrastDrive};
 

@@ -6,8 +6,8 @@ use lcdrig_protocol::I2cBytes;
 use lcdrig_protocol::message::{I2cWrite, Request, Response};
 
 use super::Mcu;
+use crate::drivers::Problem;
 use crate::drivers::header::{Device, Header, Output, Pwm};
-use crate::drivers::host_link::Problem;
 use crate::file::instruments::Chip;
 
 struct McuOutput {

@@ -15,17 +15,16 @@ use serialport::StopBits;
 pub(crate) use self::link::McuLink;
 pub(crate) use self::session::Mcu;
 use self::wire::{Fault, Wire};
-use super::host_link::Problem;
 use super::port::Port;
-use super::{Opened, blame};
-use crate::file::link::PortChoice;
-use crate::file::mcu::Agent;
+use super::{Opened, Problem, blame};
+use crate::file::mcu::McuSettings;
+use crate::file::port::PortChoice;
 use crate::{BenchError, Firmware};
 
 /// Before the first question, which would be lost in the 63 ms that a Pico's crystal is given.
 const BOOTING: Duration = Duration::from_millis(100);
 
-impl Agent {
+impl McuSettings {
     /// Makes sure that the MCU runs this firmware, and begins a session.
     pub(crate) fn open(&self, wires: Wires, warnings: &mut Vec<String>) -> Opened<(Mcu, Firmware)> {
         let (wire, firmware) = self.flash(false)?;
@@ -65,7 +64,10 @@ impl Agent {
 
     fn image(&self) -> Result<Image, Problem> {
         Image::load(&self.firmware, &self.chip, None).map_err(|error| {
-            format!("{error}; `cargo xtask firmware` builds it, and `firmware` gives its path")
+            let mend = error.mend().unwrap_or_default();
+            format!(
+                "{error}; {mend}. `cargo xtask firmware` builds it, and `firmware` gives its path"
+            )
         })
     }
 

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use lcdrig_protocol::message::{Refusal, Request, Response, SILENCE_MICROS, Wires};
 
 use super::wire::{Fault, Wire};
-use crate::drivers::host_link::Problem;
+use crate::drivers::Problem;
 
 const KEEP_ALIVE: Duration = Duration::from_micros(SILENCE_MICROS as u64 / 8);
 /// For anything but a batch. The longest is the end of a session, with 20 ms for each switch.

@@ -8,7 +8,7 @@ use lcdrig_lcd::wire_time;
 use lcdrig_protocol::frame::{self, Decoder, FrameError, MAX_FRAME, Tag, VERSION};
 use lcdrig_protocol::message::{BAUD, Build, Refusal, Request, Response, SILENCE_MICROS};
 
-use crate::drivers::host_link::Problem;
+use crate::drivers::Problem;
 use crate::drivers::port::Port;
 
 /// After a request has left. It covers the longest response, and a USB adapter's delays.

@@ -8,9 +8,10 @@ use nix::errno::Errno;
 use rppal::i2c::{Error, I2c};
 
 use super::{Line, Pi};
+use crate::drivers::Problem;
 use crate::drivers::clock::pause;
 use crate::drivers::header::Device;
-use crate::drivers::host_link::{HostBus, Problem, lacks};
+use crate::drivers::host_link::{HostBus, lacks};
 use crate::file::instruments::Chip;
 use crate::host;
 

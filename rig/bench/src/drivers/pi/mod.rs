@@ -12,9 +12,9 @@ use rppal::gpio::{self, Bias, Gpio, IoPin, Level, Mode};
 use rppal::system::{DeviceInfo, Model};
 
 use super::header::{Device, Header, Output, Pwm};
-use super::host_link::{HostBus, HostLink, Problem};
+use super::host_link::{HostBus, HostLink};
 use super::lock::Lock;
-use super::{Opened, blame};
+use super::{Opened, Problem, blame};
 use crate::file::instruments::Chip;
 use crate::file::link::LinkDevice;
 use crate::{BenchError, host};

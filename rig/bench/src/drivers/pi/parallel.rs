@@ -3,7 +3,8 @@
 use lcdrig_protocol::Register;
 
 use super::{Line, Pi};
-use crate::drivers::host_link::{HostBus, ParallelBus, Problem, lacks};
+use crate::drivers::Problem;
+use crate::drivers::host_link::{HostBus, ParallelBus, lacks};
 use crate::file::link::ParallelPins;
 
 pub(super) struct Parallel {

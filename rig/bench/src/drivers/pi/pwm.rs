@@ -4,13 +4,15 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
+use rppal::gpio::Mode;
 use rppal::pwm::{Error, Polarity, Pwm};
 
 use super::Pi;
+use crate::drivers::Problem;
 use crate::drivers::header;
-use crate::drivers::host_link::Problem;
 use crate::host;
 
+const PIN: u8 = 18;
 /// 20 kHz: 1 kΩ and 10 µF leave 4 mV of ripple.
 const PERIOD: Duration = Duration::from_micros(50);
 /// The Pi 5's controller, on which GPIO 18 is channel 2. Its chip's number changes with the kernel.
@@ -24,6 +26,12 @@ pub(super) struct Channel {
 
 impl Channel {
     pub(super) fn open(pi: &Pi) -> Result<Self, Problem> {
+        // rppal only exports a channel, which may reach no pin, or be a Pi 5's fan.
+        if matches!(pi.pin(PIN)?.mode(), Mode::Input | Mode::Output | Mode::Null) {
+            return Err(format!(
+                "GPIO {PIN} is not set to PWM; put `dtoverlay=pwm` in config.txt, and reboot"
+            ));
+        }
         let device = |chip: u8| fs::read_link(format!("{}/pwmchip{chip}/device", host::PWM));
         let rp1 = (0..8).find(|&chip| device(chip).is_ok_and(|device| device.ends_with(RP1_PWM)));
         let (chip, channel) = rp1.map_or((0, 0), |chip| (chip, 2));

@@ -7,7 +7,8 @@ use rppal::gpio::{Bias, IoPin, Mode};
 use rppal::spi::{self, Error, Segment, SlaveSelect, Spi};
 
 use super::Pi;
-use crate::drivers::host_link::{HostBus, Problem};
+use crate::drivers::Problem;
+use crate::drivers::host_link::HostBus;
 use crate::host;
 
 const MOSI: u8 = 10;

@@ -1,25 +1,30 @@
 //! Switches a camera's automatics off, so that a picture can be compared with its references.
+//!
+//! Each control is asked for by its number. nokhwa lists them all at every call, and v4l 0.14
+//! panics on listing a type that it does not know, such as uvcvideo's region of interest.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use lcdrig_input::Time;
-use nokhwa::Camera;
-use nokhwa::utils::{
-    CameraControl, ControlValueDescription, ControlValueSetter, KnownCameraControl as Id,
-};
+use v4l::Device;
+use v4l::control::{Control, Value};
 
-use crate::drivers::host_link::Problem;
+use crate::drivers::Problem;
 use crate::file::instruments::Webcam;
 
-// V4L2's numbers. nokhwa's own `Exposure` and `Focus` are other controls, which webcams lack.
-const AUTO_WHITE_BALANCE: Id = Id::Other(0x0098_090C);
-const AUTO_GAIN: Id = Id::Other(0x0098_0912);
-const EXPOSURE_MODE: Id = Id::Other(0x009A_0901);
-const EXPOSURE_TIME: Id = Id::Other(0x009A_0902);
+// V4L2's numbers.
+const AUTO_WHITE_BALANCE: u32 = 0x0098_090C;
+const AUTO_GAIN: u32 = 0x0098_0912;
+const GAIN: u32 = 0x0098_0913;
+const WHITE_BALANCE: u32 = 0x0098_091A;
+const EXPOSURE_MODE: u32 = 0x009A_0901;
+const EXPOSURE_TIME: u32 = 0x009A_0902;
 /// Lets the camera lower its frame rate in the dark.
-const EXPOSURE_PRIORITY: Id = Id::Other(0x009A_0903);
-const FOCUS: Id = Id::Other(0x009A_090A);
-const AUTO_FOCUS: Id = Id::Other(0x009A_090C);
+const EXPOSURE_PRIORITY: u32 = 0x009A_0903;
+const FOCUS: u32 = 0x009A_090A;
+const AUTO_FOCUS: u32 = 0x009A_090C;
+const OFF: i64 = 0;
 const MANUAL_EXPOSURE: i64 = 1;
 const EXPOSURE_STEP: Duration = Duration::from_micros(100);
 /// A value within one part in this many of the wanted one needs no warning.
@@ -32,22 +37,19 @@ pub(super) struct Locked {
     pub warnings: Vec<String>,
 }
 
-pub(super) fn lock(camera: &mut Camera, settings: &Webcam) -> Result<Locked, Problem> {
-    let controls =
-        camera.camera_controls().map_err(|error| format!("cannot list its controls: {error}"))?;
-    let find = |id| controls.iter().find(|control| control.control() == id);
+pub(super) fn lock(camera: &Device, settings: &Webcam) -> Result<Locked, Problem> {
     let mut locked = Locked { exposure: None, about: String::new(), warnings: Vec::new() };
     // First, since a camera refuses a value while its automatic is on.
     for (what, id, manual) in [
-        ("exposure", EXPOSURE_MODE, ControlValueSetter::Integer(MANUAL_EXPOSURE)),
-        ("frame rate", EXPOSURE_PRIORITY, ControlValueSetter::Boolean(false)),
-        ("gain", AUTO_GAIN, ControlValueSetter::Boolean(false)),
-        ("focus", AUTO_FOCUS, ControlValueSetter::Boolean(false)),
-        ("white balance", AUTO_WHITE_BALANCE, ControlValueSetter::Boolean(false)),
+        ("exposure", EXPOSURE_MODE, MANUAL_EXPOSURE),
+        ("frame rate", EXPOSURE_PRIORITY, OFF),
+        ("gain", AUTO_GAIN, OFF),
+        ("focus", AUTO_FOCUS, OFF),
+        ("white balance", AUTO_WHITE_BALANCE, OFF),
     ] {
         // Every camera has an automatic exposure, with or without a control for it.
-        if (find(id).is_some() || id == EXPOSURE_MODE)
-            && camera.set_camera_control(id, manual).is_err()
+        if (get(camera, id).is_some() || id == EXPOSURE_MODE)
+            && set(camera, id, manual) != Some(manual)
         {
             let warning = format!(
                 "The camera's {what} cannot be locked. If it drifts, pictures will be refused."
@@ -58,32 +60,30 @@ pub(super) fn lock(camera: &mut Camera, settings: &Webcam) -> Result<Locked, Pro
     let steps = |Time(time)| time.div_duration_f64(EXPOSURE_STEP).round() as i64;
     for (key, id, wanted) in [
         ("exposure", EXPOSURE_TIME, settings.exposure.map(steps)),
-        ("gain", Id::Gain, settings.gain.map(i64::from)),
+        ("gain", GAIN, settings.gain.map(i64::from)),
         ("focus", FOCUS, settings.focus.map(i64::from)),
-        ("white_balance", Id::WhiteBalance, settings.white_balance.map(i64::from)),
+        ("white_balance", WHITE_BALANCE, settings.white_balance.map(i64::from)),
     ] {
         let time = |steps: i64| EXPOSURE_STEP * u32::try_from(steps).unwrap_or(0);
         let shown = |value: i64| {
             if id == EXPOSURE_TIME { Time(time(value)).to_string() } else { value.to_string() }
         };
-        let Some([min, before, max]) = find(id).and_then(range) else {
+        let Some(before) = get(camera, id) else {
             match wanted {
                 Some(_) => return Err(format!("it has no {key} to set; remove `{key}`")),
                 None => continue,
             }
         };
-        if wanted.is_some_and(|wanted| !(min..=max).contains(&wanted)) {
-            return Err(format!("its `{key}` goes from {} to {}", shown(min), shown(max)));
-        }
-        // A camera rounds a value to its own steps, and nokhwa reports that as a refusal.
-        let _ =
-            camera.set_camera_control(id, ControlValueSetter::Integer(wanted.unwrap_or(before)));
-        let after =
-            camera.camera_control(id).map_err(|error| format!("cannot read its {key}: {error}"))?;
-        let value = range(&after).map_or(before, |[_, value, _]| value);
+        let value = set(camera, id, wanted.unwrap_or(before))
+            .ok_or_else(|| format!("cannot read its {key}; check that it is still plugged in"))?;
         if let Some(wanted) =
             wanted.filter(|wanted| wanted.abs_diff(value) > wanted.unsigned_abs() / ROUNDING)
         {
+            if let Some([min, max]) =
+                range(camera, id).filter(|it| wanted < it[0] || it[1] < wanted)
+            {
+                return Err(format!("its `{key}` goes from {} to {}", shown(min), shown(max)));
+            }
             locked.warnings.push(format!(
                 "The camera's {key} is {}, not {}.",
                 shown(value),
@@ -96,10 +96,24 @@ pub(super) fn lock(camera: &mut Camera, settings: &Webcam) -> Result<Locked, Pro
     Ok(locked)
 }
 
-/// The least, the present and the greatest value.
-fn range(control: &CameraControl) -> Option<[i64; 3]> {
-    match *control.description() {
-        ControlValueDescription::IntegerRange { min, value, max, .. } => Some([min, value, max]),
+fn get(camera: &Device, id: u32) -> Option<i64> {
+    match camera.control(id).ok()?.value {
+        Value::Integer(value) => Some(value),
+        Value::Boolean(is_on) => Some(is_on.into()),
         _ => None,
     }
+}
+
+/// Returns what holds afterwards: a camera may round a value, clamp it or refuse it.
+fn set(camera: &Device, id: u32, value: i64) -> Option<i64> {
+    // The kernel takes the lower 32 bits.
+    let value = Value::Integer(value.min(i32::MAX.into()));
+    let _ = camera.set_control(Control { id, value });
+    get(camera, id)
+}
+
+/// Only the list has it.
+fn range(camera: &Device, id: u32) -> Option<[i64; 2]> {
+    let controls = catch_unwind(AssertUnwindSafe(|| camera.query_controls())).ok()?.ok()?;
+    controls.iter().find(|it| it.id == id).map(|it| [it.minimum, it.maximum])
 }

@@ -13,8 +13,7 @@ use std::time::{Duration, Instant};
 use image::RgbImage;
 
 use self::stream::Stream;
-use super::Opened;
-use super::host_link::Problem;
+use super::{Opened, Problem};
 use crate::file::instruments::Webcam;
 use crate::{BenchError, Camera, Shot};
 

@@ -8,9 +8,12 @@ use std::time::{Duration, Instant, SystemTime};
 use image::RgbImage;
 use nokhwa::utils::{CameraFormat, CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType};
 use nokhwa::{Buffer, Camera, NokhwaError};
+use v4l::Device;
+use v4l::video::Capture;
+use v4l::video::capture::Parameters;
 
 use super::controls;
-use crate::drivers::host_link::Problem;
+use crate::drivers::Problem;
 use crate::drivers::lock::Lock;
 use crate::file::instruments::{PixelFormat, Webcam};
 use crate::{Shot, host};
@@ -49,6 +52,12 @@ impl Stream {
                  If it is one, plug it in again to reset its mode"
             )
         };
+        let device = Device::with_path(&settings.device)
+            .map_err(|cause| host::cannot_open(&settings.device, cause.kind(), &cause))?;
+        // nokhwa will not open a camera that stands at a rate such as 29.97.
+        if device.params().is_ok_and(|now| now.interval.numerator != 1) {
+            let _ = device.set_params(&Parameters::with_fps(USUAL_RATE));
+        }
         let any_mode = RequestedFormat::with_formats(RequestedFormatType::None, &FORMATS);
         let mut camera = Camera::new(index_of(&settings.device)?, any_mode).map_err(unusable)?;
         let modes = ranked(camera.compatible_camera_formats().map_err(unusable)?, settings)?;
@@ -67,7 +76,7 @@ impl Stream {
         camera.open_stream().map_err(unusable)?;
         // Some cameras forget their controls when they start, which is at the first frame.
         camera.frame().map_err(unusable)?;
-        let mut locked = controls::lock(&mut camera, settings)?;
+        let mut locked = controls::lock(&device, settings)?;
         if fs::read_to_string(KEEPS_BROKEN_FRAMES).is_ok_and(|setting| setting.trim() != "0") {
             let warning = "Linux passes on frames that USB has damaged, and nokhwa cannot tell them. \
                            Put `options uvcvideo nodrop=0` in /etc/modprobe.d/lcdrig.conf, and reboot.";

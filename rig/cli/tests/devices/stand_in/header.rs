@@ -21,6 +21,8 @@ const RAILS: [usize; 2] = [23, 24];
 const BACKLIGHT: usize = 25;
 /// Chip select, MOSI and SCLK, and the function that each needs.
 const SPI: [(usize, u32); 3] = [(8, OUTPUT), (10, ALT0), (11, ALT0)];
+/// ALT5.
+pub(super) const PWM: u32 = 2;
 const OUTPUT: u32 = 0b001;
 const ALT0: u32 = 0b100;
 
@@ -95,8 +97,9 @@ impl Header {
         assert_eq!(self.harms, BTreeSet::new());
         assert_eq!((self.module.supply(), self.is_high(BACKLIGHT)), (None, false));
         assert!(self.v0().abs() < 0.01 || self.pulled.contains(&0x60) || self.buses_are_gone);
-        let driven = (0..28)
-            .filter(|&pin| self.function(pin) != 0 && pin != BACKLIGHT && !RAILS.contains(&pin));
+        let driven = (0..28).filter(|&pin| {
+            ![0, PWM].contains(&self.function(pin)) && pin != BACKLIGHT && !RAILS.contains(&pin)
+        });
         assert_eq!(driven.collect::<Vec<_>>(), [0; 0]);
     }
 
@@ -137,9 +140,9 @@ impl Header {
         self.function(pin) == OUTPUT && self.latches >> pin & 1 == 1
     }
 
-    /// An op-amp turns 0 to 3.3 V into 1.65 to -1.65 V.
+    /// The PWM is halved. An op-amp turns the DAC's 0 to 3.3 V into 1.65 to -1.65 V.
     fn v0(&self) -> f64 {
-        1.65 - 3.3 * self.pwm_share.unwrap_or(self.dac.share())
+        self.pwm_share.map_or(1.65 - 3.3 * self.dac.share(), |share| 1.65 * share)
     }
 
     fn write_register(&mut self, offset: u64, value: u32, now: Duration) {

@@ -107,6 +107,12 @@ impl StandIn {
         Self { desk, header }
     }
 
+    /// As `dtoverlay=pwm` does at boot.
+    pub(crate) fn give_gpio_18_to_pwm(&self) {
+        let registers = File::options().write(true).open(self.desk.path("dev/gpiomem")).unwrap();
+        registers.write_all_at(&(header::PWM << 24).to_le_bytes(), 4).unwrap();
+    }
+
     pub(crate) fn header(&self) -> MutexGuard<'_, Header> {
         self.header.lock().unwrap()
     }

@@ -24,9 +24,11 @@ const BOOLEAN: u64 = 2;
 const INTEGER: u64 = 1;
 
 /// Each control's id, type, range, step and first value, and the automatic that blocks it.
-const CONTROLS: [(u64, &str, [u64; 5], Option<&str>); 7] = [
+const CONTROLS: [(u64, &str, [u64; 5], Option<&str>); 8] = [
     (0x0098_090C, "auto white balance", [BOOLEAN, 0, 1, 1, 1], None),
     (0x0098_091A, "white balance", [INTEGER, 2000, 6500, 1, 4000], Some("auto white balance")),
+    // A type that is newer than the v4l crate, which panics if it meets one.
+    (0x0098_1AE1, "region of interest", [0x107, 0, 0, 1, 0], None),
     (0x009A_0901, "exposure mode", [3, 0, 3, 1, 3], None),
     (0x009A_0902, "exposure", [INTEGER, 3, 2047, 1, 250], Some("exposure mode")),
     (0x009A_0903, "exposure priority", [BOOLEAN, 0, 1, 1, 1], None),

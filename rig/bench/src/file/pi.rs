@@ -1,0 +1,30 @@
+//! What a Pi's pins do before lcdrig runs.
+
+use lcdrig_input::{InputError, Source};
+
+use super::instruments::{BacklightDevice, Instruments, SupplyDevice};
+
+/// GPIO 0 to 8 are pulled up (BCM2835 Peripherals p102), and 14 is the console's TX.
+fn is_high_from_boot(pin: u8) -> bool {
+    matches!(pin, 0..=8 | 14)
+}
+
+/// Refuses a switch that would be on with nothing watching it.
+pub(super) fn check(instruments: &Instruments, source: &Source) -> Result<(), InputError> {
+    let mut on_when_high = Vec::new();
+    if let Some(SupplyDevice::Gpio(supply)) = &instruments.supply
+        && !supply.active_low
+    {
+        let rails = supply.rails.iter().filter(|_| supply.enable_pin.is_none());
+        on_when_high.extend(rails.filter_map(|rail| Some(("supply.rails", rail.pin?))));
+        on_when_high.extend(supply.enable_pin.map(|pin| ("supply.enable_pin", pin)));
+    }
+    if let Some(BacklightDevice::Gpio { pin, active_low: false }) = instruments.backlight {
+        on_when_high.push(("backlight.pin", pin));
+    }
+    let Some((key, pin)) = on_when_high.into_iter().find(|(_, pin)| is_high_from_boot(*pin)) else {
+        return Ok(());
+    };
+    let error = source.error_at_key(key, format!("GPIO {pin} would switch this on from boot"));
+    Err(error.with_help("use one of GPIO 9 to 27, other than 14"))
+}
