@@ -1,6 +1,7 @@
 //! `lcdrig`: arguments and wiring. `docs/commands.md` describes the commands.
 
 mod commands;
+mod help;
 mod job;
 mod load;
 mod output;
@@ -12,20 +13,17 @@ mod tally;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::commands::{
-    calibrate, check, coverage, demo, doctor, emulate, faults, flash, init, lot, modules, plan,
-    read, report, run, serve,
+    calibrate, check, completions, coverage, demo, doctor, emulate, faults, flash, init, lot,
+    modules, plan, read, report, run, serve,
 };
 use crate::output::Output;
 
-const EXIT_STATUS: &str = "Exit status: 0 passed, accepted or done, 1 the module failed or the lot \
-                           was rejected, 2 wrong call or bad file, 3 no judgement.";
-
 /// Hardware-in-the-loop test rig for character LCD modules.
 #[derive(Parser)]
-#[command(version, after_help = EXIT_STATUS)]
+#[command(version, after_help = help::overview(), mut_subcommands = help::with_examples)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -68,6 +66,8 @@ enum Command {
     Faults(faults::Args),
     /// Run suites against every simulated fault, and count what they catch and name
     Coverage(coverage::Args),
+    /// Print a script that completes lcdrig's commands and flags in a shell
+    Completions(completions::Args),
 }
 
 fn main() -> ExitCode {
@@ -91,6 +91,26 @@ fn main() -> ExitCode {
         Command::Modules(args) => modules::run(&args, output),
         Command::Faults(args) => faults::run(&args, output),
         Command::Coverage(args) => coverage::run(&args, output),
+        Command::Completions(args) => completions::run(&args, Cli::command(), output),
     };
     ExitCode::from(result.unwrap_or_else(|failure| output.failure(failure)) as u8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_command_has_examples_that_parse() {
+        let lcdrig = Cli::command();
+        for command in lcdrig.get_subcommands().chain([&lcdrig]) {
+            let help = command.get_after_help().unwrap().to_string();
+            let examples = Vec::from_iter(help.lines().filter(|it| it.starts_with("  lcdrig ")));
+            assert!(!examples.is_empty(), "{}", command.get_name());
+            for example in examples {
+                let words = example.split_whitespace().take_while(|word| *word != ">");
+                assert!(Cli::try_parse_from(words).is_ok(), "{example}");
+            }
+        }
+    }
 }

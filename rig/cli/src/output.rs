@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use anstyle::{AnsiColor, Style};
+use indicatif::ProgressBar;
 use lcdrig_bench::Firmware;
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Frame};
 use lcdrig_reports::Verdict;
@@ -65,6 +66,14 @@ pub(crate) fn ignore_closed_pipes() {
             report(panic);
         }
     }));
+}
+
+/// Hidden in a pipe, and by `NO_COLOR`.
+pub(crate) fn progress_bar(steps: usize) -> ProgressBar {
+    match anstyle_query::no_color() {
+        true => ProgressBar::hidden(),
+        false => ProgressBar::new(steps as u64),
+    }
 }
 
 pub(crate) fn coloured(verdict: Verdict) -> String {

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use indicatif::ProgressBar;
 use lcdrig_input::InputError;
 use lcdrig_reports::Record;
 use lcdrig_sim::Fault;
@@ -12,7 +11,7 @@ use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelIter
 
 use crate::job::{DEFAULT_SEED, Job};
 use crate::load;
-use crate::output::Output;
+use crate::output::{Output, progress_bar};
 use crate::status::{Failure, Status};
 use crate::tally::{Tally, Unit};
 
@@ -69,7 +68,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
             units.push((Some(Fault::parse(name, &profile, seed)?), seed));
         }
     }
-    let progress = ProgressBar::new(units.len() as u64);
+    let progress = progress_bar(units.len());
     let inspected = units.into_par_iter().with_max_len(1).map(|(fault, seed)| {
         let start = Instant::now();
         let record = inspect(job.clone(), &plan, fault, seed);

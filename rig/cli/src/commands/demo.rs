@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use indicatif::ProgressBar;
 use lcdrig_lcd::Profile;
 use lcdrig_reports::{IndexEntry, Record, RunFolder, Verdict, write_index};
 use lcdrig_sim::Fault;
@@ -11,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::job::Job;
 use crate::load;
-use crate::output::{Output, coloured};
+use crate::output::{Output, coloured, progress_bar};
 use crate::recording::Recording;
 use crate::status::{Failure, Status};
 
@@ -42,7 +41,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         let fault = Fault::parse(FAULTS[index % FAULTS.len()], &profile, seed + 1)?;
         units.extend([(profile.clone(), seed, None), (profile, seed + 1, Some(fault))]);
     }
-    let progress = ProgressBar::new(units.len() as u64);
+    let progress = progress_bar(units.len());
     let inspected = (units.into_par_iter().with_min_len(FEWEST_UNITS_A_THREAD))
         .map(|(profile, seed, fault)| {
             inspect(profile, seed, fault, &args.out).inspect(|_| progress.inc(1))

@@ -97,6 +97,7 @@ fn figures(profile: &Profile) -> Vec<(&'static str, String)> {
         ("supply current", rated([current.min, current.typ, current.max])),
         ("LCD drive", rated([drive.min, Some(drive.typ), drive.max])),
         ("input high", format!("from {} at {}", ratings.input_high.at(supply.typ), supply.typ)),
+        ("input low", format!("up to {} at {}", ratings.input_low.at(supply.typ), supply.typ)),
         (
             "times",
             format!(

@@ -3,7 +3,7 @@
 use std::mem;
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use indicatif::{ProgressDrawTarget, ProgressStyle};
 use lcdrig_bench::{BenchError, Instrument, Terminal};
 use lcdrig_input::InputError;
 use lcdrig_lcd::Profile;
@@ -14,7 +14,7 @@ use lcdrig_suite::{Plan, Run};
 use super::unit_list::Listed;
 use super::{display, questions};
 use crate::job::Job;
-use crate::output::Output;
+use crate::output::{Output, progress_bar};
 use crate::recording::Recording;
 use crate::signals::Signals;
 use crate::status::Failure;
@@ -155,7 +155,7 @@ impl Inspection {
 
     fn play(&self, run: &Run) {
         let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}");
-        let bar = ProgressBar::new(self.plan.test_names().count() as u64);
+        let bar = progress_bar(self.plan.test_names().count());
         // It would draw over the prompts for the supply.
         if self.job.file.supply == Some(Instrument::Operator) {
             bar.set_draw_target(ProgressDrawTarget::hidden());
