@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::bench::{cost, lcdrig};
+use crate::cost::{cost, lcdrig};
 use crate::shell::{cargo, root, run, target};
 
 const RECORDS: usize = 10_000;

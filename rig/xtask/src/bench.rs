@@ -1,11 +1,11 @@
 //! `cargo xtask bench`: the time and memory that vision, the demo and a report take.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
-use std::{env, fs, thread};
 
-use crate::shell::{cargo, root, run, stdout, target};
+use crate::cost::{cost, lcdrig};
+use crate::shell::{cargo, reference, root, run, stdout, target};
 
 const MEGAPIXELS: [u32; 3] = [2, 12, 48];
 /// Each kind of frame, the baseline's frame that it is held against, and the most that it may take.
@@ -84,7 +84,8 @@ fn quickest(lines: &str, name: &str) -> Result<f64, String> {
 
 /// The Python of an environment that has OpenCV, and the baseline's script.
 fn opencv() -> Result<(PathBuf, PathBuf), String> {
-    let (script, home) = (reference().join("tools/opencv_baseline.py"), target().join("opencv"));
+    let (script, home) =
+        (reference().unwrap_or_default().join("tools/opencv_baseline.py"), target().join("opencv"));
     if !script.exists() {
         return Err("LCDRIG_REFERENCE does not lead to tools/opencv_baseline.py".to_owned());
     }
@@ -116,48 +117,8 @@ fn photographs(out: &Path) -> Result<(), String> {
     Ok(())
 }
 
-fn reference() -> PathBuf {
-    let given = env::var_os("LCDRIG_REFERENCE").and_then(|folder| std::path::absolute(folder).ok());
-    given.unwrap_or_else(|| root().join("../shared"))
-}
-
 fn vision(benchmark: &str) -> Command {
     let mut command = cargo("bench --quiet --locked --bench vision --");
-    command.arg(benchmark).env("LCDRIG_REFERENCE", reference());
+    command.arg(benchmark);
     command
-}
-
-pub(crate) fn lcdrig(subcommand: &str) -> Command {
-    let mut command = Command::new(target().join("release/lcdrig"));
-    command.arg(subcommand).stdout(Stdio::null());
-    command
-}
-
-/// The median time of three runs, and the peak memory where the system tells it.
-pub(crate) fn cost(mut command: Command) -> Result<String, String> {
-    let (mut times, mut peak) = (Vec::new(), None);
-    for _ in 0..3 {
-        let start = Instant::now();
-        let mut child = command.spawn().map_err(|cause| format!("cannot start lcdrig: {cause}"))?;
-        let status = loop {
-            peak = peak_kibibytes(child.id()).max(peak);
-            match child.try_wait().map_err(|cause| cause.to_string())? {
-                Some(status) => break status,
-                None => thread::sleep(Duration::from_millis(2)),
-            }
-        };
-        if !status.success() {
-            return Err(format!("lcdrig failed ({status})"));
-        }
-        times.push(start.elapsed());
-    }
-    times.sort();
-    let memory = peak.map_or(String::new(), |peak| format!(", {} MB", peak * 1024 / 1_000_000));
-    Ok(format!("{:.2} s{memory}", times[1].as_secs_f64()))
-}
-
-/// Only Linux tells.
-fn peak_kibibytes(process: u32) -> Option<u64> {
-    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse().ok()
 }

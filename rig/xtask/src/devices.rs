@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use crate::debian;
-use crate::shell::{cargo, run, target};
+use crate::shell::{run, target, tests};
 
 const PACKAGES: [&str; 5] =
     ["busybox-static", "gcc", "libclang-dev", "qemu-system-x86", "v4l-utils"];
 
-/// One at a time, since they run in real time. The bench crate's own tests cover the webcam's parts.
-const TESTS: &str = "test --package lcdrig --package lcdrig-bench --features webcam --locked \
-                     --no-fail-fast --lib --test devices -- --test-threads 1";
+pub(crate) const FEATURES: &str = "lcdrig/webcam";
+/// One at a time, since they run in real time.
+const TESTS: &str = "--test devices -- --test-threads 1";
 
 pub(crate) const NEEDS: &str = "the device tests need Debian on x86-64";
 
@@ -29,7 +29,7 @@ pub(crate) fn install() -> Result<PathBuf, String> {
 }
 
 pub(crate) fn test() -> Result<(), String> {
-    let mut tests = cargo(TESTS);
+    let mut tests = tests(FEATURES, TESTS);
     tests.env("LCDRIG_KERNEL", install()?);
     run(tests)
 }

@@ -1,11 +1,14 @@
-//! `cargo xtask`: checks, the firmware and benchmarks for working on lcdrig.
+//! `cargo xtask`: checks, the firmware, benchmarks and the fuzzer, for working on lcdrig.
 
 mod archive;
 mod bench;
+mod cost;
 mod debian;
 mod devices;
 mod firmware;
+mod fuzz;
 mod pages;
+mod release;
 mod shell;
 mod test;
 
@@ -17,14 +20,17 @@ fn main() -> ExitCode {
     let result = match &env::args_os().skip(1).collect::<Vec<OsString>>()[..] {
         [task] if task == "test" => test::all(),
         [task, part] if task == "test" && part == "devices" => devices::test(),
-        [task, part] if task == "test" && part == "firmware" => firmware::test(),
-        [task, part] if task == "test" && part == "pages" => pages::test(),
+        [task, part] if task == "test" && part == "firmware" => firmware::test(""),
+        [task, part] if task == "test" && part == "pages" => pages::test(""),
         [task] if task == "firmware" => firmware::build(),
+        [task] if task == "release" => release::check(),
+        [task] if task == "fuzz" => fuzz::parsers(None),
+        [task, parser] if task == "fuzz" => fuzz::parsers(Some(parser)),
         [task] if task == "bench" => bench::all(),
         [task, part] if task == "bench" && part == "units" => bench::units(),
         [task, part] if task == "bench" && part == "coverage" => bench::coverage(),
         [task, part] if task == "bench" && part == "report" => archive::report(),
-        _ => Err("usage: cargo xtask test [devices | firmware | pages] | firmware \
+        _ => Err("usage: cargo xtask test [devices | firmware | pages] | firmware | release | fuzz [PARSER] \
              | bench [units | coverage | report]"
             .to_owned()),
     };

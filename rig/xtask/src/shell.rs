@@ -12,14 +12,23 @@ pub(crate) fn target() -> PathBuf {
     root().join(env::var_os("CARGO_TARGET_DIR").map_or("target".into(), PathBuf::from))
 }
 
+/// As a full path, since tests run in their own crate's folder.
+pub(crate) fn reference() -> Option<PathBuf> {
+    std::path::absolute(env::var_os("LCDRIG_REFERENCE")?).ok()
+}
+
 pub(crate) fn cargo(arguments: &str) -> Command {
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
     cargo.args(arguments.split(' ')).current_dir(root());
-    // Tests run in their own crate's folder, where a relative path would lead elsewhere.
-    if let Some(Ok(folder)) = env::var_os("LCDRIG_REFERENCE").map(std::path::absolute) {
-        cargo.env("LCDRIG_REFERENCE", folder);
-    }
+    cargo.envs(reference().map(|folder| ("LCDRIG_REFERENCE", folder)));
     cargo
+}
+
+/// `cargo test`, with `choice` picking the targets.
+pub(crate) fn tests(features: &str, choice: &str) -> Command {
+    let mut command = cargo("test --workspace --locked --no-fail-fast --features");
+    command.arg(features).args(choice.split_whitespace());
+    command
 }
 
 pub(crate) fn run(mut command: Command) -> Result<(), String> {

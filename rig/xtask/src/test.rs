@@ -2,39 +2,44 @@
 
 use std::process::Command;
 
-use crate::shell::{cargo, run};
+use crate::shell::{cargo, run, tests};
 use crate::{devices, firmware, pages};
 
 /// Each cargo subcommand that may be missing, and the rustup component that has it.
 const COMPONENTS: [(&str, &str); 2] = [("fmt", "rustfmt"), ("clippy", "clippy")];
 
-const CHECKS: [&str; 4] = [
+const CHECKS: [&str; 3] = [
     "fmt --all --check",
     "check --workspace --locked",
     "clippy --workspace --all-targets --locked -- --deny warnings",
-    "test --workspace --locked --no-fail-fast",
 ];
 /// This one needs libclang, which comes with what the device tests need.
 const WITH_WEBCAM: &str =
-    "clippy --workspace --all-targets --all-features --locked -- --deny warnings";
+    "clippy --workspace --all-targets --test devices --all-features --locked -- --deny warnings";
 
 pub(crate) fn all() -> Result<(), String> {
     install()?;
     CHECKS.iter().try_for_each(|check| run(cargo(check)))?;
+    let has_devices = devices::can_run();
+    if has_devices {
+        devices::install()?;
+        run(cargo(WITH_WEBCAM))?;
+    }
+    // One set of features for every part, since a second build would take three minutes.
+    let features = if has_devices { devices::FEATURES } else { "" };
+    run(tests(features, ""))?;
     match pages::can_run() {
-        true => pages::test()?,
+        true => pages::test(features)?,
         false => eprintln!("xtask: NOT RUN: the pages' tests, since {}", pages::NEEDS),
     }
-    firmware::test()?;
-    if !devices::can_run() {
+    firmware::test(features)?;
+    if !has_devices {
         eprintln!(
             "xtask: NOT RUN: the drivers' tests and the webcam's lints, since {}",
             devices::NEEDS
         );
         return Ok(());
     }
-    devices::install()?;
-    run(cargo(WITH_WEBCAM))?;
     devices::test()
 }
 

@@ -5,8 +5,12 @@ mod coverage;
 mod data;
 #[path = "../desk/mod.rs"]
 mod desk;
+mod formats;
+mod limits;
+mod manual;
 mod pictures;
 mod run;
 mod setting_up;
+mod shell;
 
 use desk::Desk;

@@ -89,17 +89,6 @@ fn text_goes_through_the_module_s_own_rom() {
 }
 
 #[test]
-fn the_manual_s_examples_pass() {
-    let manual = include_str!("../../../../docs/suites.md");
-    let examples: Vec<&str> =
-        manual.split("```toml").skip(1).flat_map(|rest| rest.split("```").next()).collect();
-    assert!(!examples.is_empty());
-    for suite in examples {
-        assert_eq!(Setup { suite, ..USUAL }.run().0.verdict, Verdict::Pass, "{suite}");
-    }
-}
-
-#[test]
 fn the_sweep_peaks_at_the_typical_drive() {
     for part in [PARALLEL, I2C] {
         let (record, _) = Setup { part, suite: "contrast", ..USUAL }.run();

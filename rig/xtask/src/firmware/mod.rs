@@ -11,7 +11,7 @@ use object::elf::PT_LOAD;
 use object::read::elf::{ElfFile32, ProgramHeader};
 
 use self::toolchain::{TARGET, Toolchain, build_folder};
-use crate::shell::{cargo, run, target};
+use crate::shell::{cargo, run, target, tests};
 
 /// Each program, below cargo's folder for a release.
 const PROGRAMS: [&str; 2] = ["lcdrig-pico", "examples/thermostat"];
@@ -23,20 +23,19 @@ const LINTS: [&str; 2] = [
     "clippy --workspace --locked --test firmware -- --deny warnings",
 ];
 /// One at a time, since the emulator keeps to real time.
-const TESTS: &str = "test --workspace --locked --no-fail-fast --test frames --test server \
-                     --test images --test firmware -- --test-threads 1";
+const TESTS: &str = "--test frames --test server --test images --test firmware -- --test-threads 1";
 
 pub(crate) fn build() -> Result<(), String> {
     build_with(&Toolchain::find()?).map(drop)
 }
 
-pub(crate) fn test() -> Result<(), String> {
+pub(crate) fn test(features: &str) -> Result<(), String> {
     let toolchain = Toolchain::find()?;
     LINTS.iter().try_for_each(|lint| run(cargo(lint)))?;
     let mut clippy = toolchain.cargo("clippy");
     clippy.args(["--", "--deny", "warnings"]);
     run(clippy)?;
-    let mut tests = cargo(TESTS);
+    let mut tests = tests(features, TESTS);
     tests.env("LCDRIG_FIRMWARE", build_with(&toolchain)?);
     run(tests)
 }

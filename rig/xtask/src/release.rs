@@ -1,0 +1,92 @@
+//! `cargo xtask release`: installs the last commit in each way that users do, and tries it.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs, io};
+
+use crate::debian;
+use crate::shell::{cargo, root, run, target};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+const PI: &str = "aarch64-unknown-linux-gnu";
+/// For the webcam's bindings, on this machine and for a Pi.
+const PACKAGES: [&str; 2] = ["libclang-dev", "libc6-dev-arm64-cross"];
+const FIRST_CALLS: [&str; 2] = [
+    "demo",
+    "lot --bench sim --module WH0802A-YGK-CT --lot 1 --lot-size 2 --units units.csv --out lot",
+];
+
+pub(crate) fn check() -> Result<(), String> {
+    if debian::is_this_system() {
+        debian::install(&PACKAGES)?;
+    }
+    let home = target().join("release-check");
+    let _ = fs::remove_dir_all(&home);
+    for (name, features) in [("plain", ""), ("webcam", "webcam")] {
+        let mut install = cargo("install --locked lcdrig --git");
+        install.arg(format!("file://{}", root().display())).args(["--features", features]);
+        install.arg("--root").arg(home.join(name)).arg("--target-dir").arg(target());
+        run(install)?;
+        try_out(&home.join(name))?;
+    }
+    install_from_crates(&home.join("crates"))?;
+    try_out(&home.join("crates"))?;
+    check_for_pi()
+}
+
+fn install_from_crates(home: &Path) -> Result<(), String> {
+    run(cargo("package --workspace --locked"))?;
+    fs::create_dir_all(home).map_err(unusable(home))?;
+    let (folder, ending) = (target().join("package"), format!("-{VERSION}.crate"));
+    let unpacked = |name: &str| home.join(format!("{name}-{VERSION}"));
+    // They are on no registry, so each stands in for itself there.
+    let mut patches = String::from("[patch.crates-io]\n");
+    for file in fs::read_dir(&folder).map_err(unusable(&folder))?.flatten() {
+        let Some(name) = file.file_name().to_string_lossy().strip_suffix(&ending).map(String::from)
+        else {
+            continue;
+        };
+        let mut unpack = Command::new("tar");
+        unpack.arg("-xzf").arg(file.path()).current_dir(home);
+        run(unpack)?;
+        if name.starts_with("lcdrig-") && name != "lcdrig-fuzz" {
+            patches += &format!("{name}.path = '{}'\n", unpacked(&name).display());
+        }
+    }
+    let config = home.join("patches.toml");
+    fs::write(&config, patches).map_err(unusable(&config))?;
+    let mut install = cargo("install --path");
+    install.arg(unpacked("lcdrig")).arg("--config").arg(config);
+    install.arg("--root").arg(home).arg("--target-dir").arg(target());
+    run(install)
+}
+
+/// In an empty folder, away from the repository.
+fn try_out(installed: &Path) -> Result<(), String> {
+    let folder: PathBuf = env::temp_dir().join(format!("lcdrig-release-{}", std::process::id()));
+    (fs::create_dir(&folder).and_then(|()| fs::write(folder.join("units.csv"), "serial\n1\n2\n")))
+        .map_err(unusable(&folder))?;
+    let tried = FIRST_CALLS.iter().try_for_each(|call| {
+        let mut lcdrig = Command::new(installed.join("bin/lcdrig"));
+        lcdrig.args(call.split(' ')).current_dir(&folder).stdin(Stdio::null());
+        run(lcdrig)
+    });
+    fs::remove_dir_all(&folder).map_err(unusable(&folder)).and(tried)
+}
+
+fn check_for_pi() -> Result<(), String> {
+    let mut rustup = Command::new("rustup");
+    rustup.args(["target", "add", PI]);
+    run(rustup)?;
+    for features in ["", "webcam"] {
+        let mut check = cargo("check --locked --package lcdrig --target");
+        check.args([PI, "--features", features]);
+        check.env(format!("BINDGEN_EXTRA_CLANG_ARGS_{PI}"), "-I/usr/aarch64-linux-gnu/include");
+        run(check)?;
+    }
+    Ok(())
+}
+
+fn unusable(path: &Path) -> impl Fn(io::Error) -> String {
+    move |cause| format!("cannot use {}: {cause}", path.display())
+}
