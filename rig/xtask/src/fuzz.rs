@@ -37,7 +37,13 @@ pub(crate) fn parsers(only: Option<&OsStr>) -> Result<(), String> {
         fuzzer.arg(format!("-seed_inputs={}", files.replace(' ', ",")));
         fuzzer.arg(format!("-artifact_prefix={}/{name}-", home.display()));
         fuzzer.arg(format!("-max_total_time={SECONDS_A_PARSER}"));
-        fuzzer.args(["-timeout=20", "-rss_limit_mb=1024", "-verbosity=0", "-print_final_stats=1"]);
+        fuzzer.args([
+            "-timeout=20",
+            "-rss_limit_mb=1024",
+            "-verbosity=0",
+            "-print_funcs=0",
+            "-print_final_stats=1",
+        ]);
         run(fuzzer)?;
     }
     Ok(())

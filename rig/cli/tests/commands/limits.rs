@@ -26,8 +26,8 @@ fn a_huge_or_endless_file_is_refused() {
         (format!("{RUN} --suite"), "1 MiB"),
         ("run --bench sim --module".to_owned(), "1 MiB"),
         ("run --module WH0802A-YGK-CT --bench".to_owned(), "1 MiB"),
-        (format!("{lot} --units"), "16 MiB"),
-        (format!("{lot} --answers"), "16 MiB"),
+        (format!("{lot} --units"), "4 MiB"),
+        (format!("{lot} --answers"), "4 MiB"),
         ("emulate --size 16x2".to_owned(), "64 MiB"),
     ] {
         for file in ["huge", "/dev/zero"] {

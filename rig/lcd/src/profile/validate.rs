@@ -9,6 +9,8 @@ use crate::{CELL_HEIGHT, CELL_WIDTH, Size};
 
 /// Sheets round their dimensions to 0.1 mm.
 const ROUNDING_MM: f64 = 0.2;
+const LONGEST_SETTLING: Time = Time(Duration::from_secs(10));
+const LONGEST_EXECUTION: Time = Time(Duration::from_millis(100));
 /// Eighty times the slowest cycle of any controller. An MCU's watchdog would strike at 0.5 s.
 const LONGEST_BUS_NANOS: u32 = 100_000;
 
@@ -28,9 +30,9 @@ impl Checker<'_> {
         self.ordered(key, [row.min, Some(row.typ), row.max])
     }
 
-    fn plausible(&self, key: &str, time: Time) -> Result<(), InputError> {
-        let holds = !time.0.is_zero() && time.0 <= Duration::from_secs(10);
-        self.require(holds, key, "this time is zero or over 10 s", "check its unit")
+    fn plausible(&self, key: &str, time: Time, longest: Time) -> Result<(), InputError> {
+        let problem = format!("this time is zero or over {longest}");
+        self.require(!time.0.is_zero() && time <= longest, key, &problem, "check its unit")
     }
 }
 
@@ -139,10 +141,10 @@ fn check_ratings(profile: &Profile, checker: &Checker) -> Result<(), InputError>
 
 fn check_times(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
     let (timing, optical) = (&profile.timing, &profile.optical);
-    checker.plausible("timing.power_up", timing.power_up)?;
-    checker.plausible("timing.instruction", timing.instruction)?;
-    checker.plausible("timing.data", timing.data)?;
-    checker.plausible("timing.clear", timing.clear)?;
+    checker.plausible("timing.power_up", timing.power_up, LONGEST_SETTLING)?;
+    checker.plausible("timing.instruction", timing.instruction, LONGEST_EXECUTION)?;
+    checker.plausible("timing.data", timing.data, LONGEST_EXECUTION)?;
+    checker.plausible("timing.clear", timing.clear, LONGEST_EXECUTION)?;
     let bus = timing.bus;
     let edges =
         [bus.address_setup, bus.address_hold, bus.data_setup, bus.data_hold, bus.read_delay];
@@ -155,8 +157,8 @@ fn check_times(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
     )?;
     for (key, response) in [("optical.rise", optical.rise), ("optical.fall", optical.fall)] {
         checker.typical(key, response)?;
-        checker.plausible(key, response.typ)?;
-        checker.plausible(key, response.max.unwrap_or(response.typ))?;
+        checker.plausible(key, response.typ, LONGEST_SETTLING)?;
+        checker.plausible(key, response.max.unwrap_or(response.typ), LONGEST_SETTLING)?;
     }
     checker.typical("optical.contrast_ratio", optical.contrast_ratio)?;
     checker.require(

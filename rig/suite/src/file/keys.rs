@@ -1,9 +1,13 @@
 //! A TOML table whose errors point at their place.
 
-use lcdrig_input::{InputError, Source, suggest};
+use std::time::Duration;
+
+use lcdrig_input::{InputError, Source, Time, suggest};
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+
+const LONGEST_WAIT: Duration = Duration::from_secs(600);
 
 pub(super) type Value<'a> = Spanned<DeValue<'a>>;
 
@@ -58,6 +62,13 @@ impl<'a> Keys<'a> {
 
     pub(super) fn require<T: DeserializeOwned>(&self, key: &str) -> Result<T, InputError> {
         self.get(key)?.ok_or_else(|| self.missing(key))
+    }
+
+    pub(super) fn wait(&self, key: &str) -> Result<Duration, InputError> {
+        match self.require(key)? {
+            Time(time) if time <= LONGEST_WAIT => Ok(time),
+            _ => Err(self.error(key, "this wait is over 10 minutes", "check its unit")),
+        }
     }
 
     /// From 1 to `most` items.

@@ -11,8 +11,8 @@ use lcdrig_lot::Lot;
 use lcdrig_reports::record::InLot;
 use lcdrig_suite::{Plan, Run};
 
+use super::display;
 use super::unit_list::Listed;
-use super::{display, questions};
 use crate::job::Job;
 use crate::output::{Output, progress_bar};
 use crate::recording::Recording;
@@ -35,6 +35,9 @@ pub(super) enum Ending {
     Stop,
 }
 
+/// Asks about the unit of a serial number. Returns false if the inspector quits.
+type Interview = fn(&mut Inspection, &str) -> Result<bool, Failure>;
+
 pub(super) struct Inspection {
     pub lot: Lot,
     pub output: Output,
@@ -42,7 +45,7 @@ pub(super) struct Inspection {
     plan: Plan,
     signals: Signals,
     terminal: Option<Terminal>,
-    asks_visual: bool,
+    pub after_each_unit: Option<Interview>,
     /// Whether this call has opened the bench, which switches it off.
     has_opened_bench: bool,
     /// When the first run of this call began, and how many have ended since.
@@ -56,7 +59,6 @@ impl Inspection {
         lot: Lot,
         signals: Signals,
         terminal: Option<Terminal>,
-        asks_visual: bool,
         output: Output,
     ) -> Self {
         Self {
@@ -66,7 +68,7 @@ impl Inspection {
             plan,
             signals,
             terminal,
-            asks_visual,
+            after_each_unit: None,
             has_opened_bench: false,
             pace: None,
         }
@@ -139,8 +141,8 @@ impl Inspection {
 
         let mut goes_on = !self.signals.have_come() && !run.left_power_on();
         let is_judged = record.verdict.is_judged();
-        if goes_on && self.asks_visual && is_judged && !is_check {
-            goes_on = questions::visual(self, &serial)?;
+        if let Some(ask) = self.after_each_unit.filter(|_| goes_on && is_judged && !is_check) {
+            goes_on = ask(self, &serial)?;
         }
         self.output.tell(&display::result(&self.lot, &record, is_check));
         let left = u32::try_from(self.lot.units_left()).unwrap_or(u32::MAX);

@@ -22,7 +22,7 @@ use crate::job::{Job, JobArgs};
 use crate::output::Output;
 use crate::status::{Failure, Status};
 
-const TABLE_LIMIT_MIB: u64 = 16;
+const TABLE_LIMIT_MIB: u64 = 4;
 const USUAL_SUITE: &str = "incoming";
 
 #[derive(clap::Args)]
@@ -124,8 +124,8 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     lot.answer(answers.unwrap_or_default()).map_err(Failure::unstored)?;
 
     let signals = job.catch_signals()?;
-    let mut inspection =
-        Inspection::new(job, plan, lot, signals, terminal, args.ask_visual, output);
+    let mut inspection = Inspection::new(job, plan, lot, signals, terminal, output);
+    inspection.after_each_unit = args.ask_visual.then_some(questions::visual);
     let mut goes_on = listed::carry_out(&mut inspection, &orders)?;
     if goes_on && list.is_none() {
         goes_on = prompted::take_units(&mut inspection)?;

@@ -1,9 +1,8 @@
 //! From a step's table to a [`Step`].
 
 use std::path::PathBuf;
-use std::time::Duration;
 
-use lcdrig_input::{InputError, Time, Volts};
+use lcdrig_input::{InputError, Volts};
 use lcdrig_lcd::CELL_WIDTH;
 use lcdrig_lcd::serial::{BAUD_RATES, CONTRASTS, baud_parameter};
 use lcdrig_protocol::{Register, Width};
@@ -16,7 +15,6 @@ use crate::file::keys::Keys;
 const MOST_SYMBOLS: usize = 80;
 const MOST_BYTES: usize = 256;
 const MOST_TRANSFERS: usize = 1000;
-const LONGEST_WAIT: Duration = Duration::from_secs(600);
 
 type Parser = fn(&Keys) -> Result<Step, InputError>;
 
@@ -42,7 +40,7 @@ const VERBS: [(&str, &[&str], Parser); 21] = [
     }),
     ("reset", &[], |keys| switched_on(keys, "reset", Step::Reset)),
     ("nibble", &[], |keys| Ok(Step::Nibble(up_to(keys, "nibble", 0x0F)?))),
-    ("wait", &[], |keys| time(keys, "wait").map(Step::Wait)),
+    ("wait", &[], |keys| keys.wait("wait").map(Step::Wait)),
     ("contrast", &[], contrast),
     ("backlight", &[], |keys| keys.require("backlight").map(Step::Backlight)),
     ("baud", &[], baud),
@@ -197,13 +195,6 @@ fn glyph(keys: &Keys) -> Result<Step, InputError> {
 fn up_to(keys: &Keys, key: &str, most: u8) -> Result<u8, InputError> {
     let number = u8::try_from(keys.require::<i64>(key)?).ok().filter(|&number| number <= most);
     number.ok_or_else(|| keys.error(key, format!("no such {key}"), format!("give 0 to {most}")))
-}
-
-pub(super) fn time(keys: &Keys, key: &str) -> Result<Duration, InputError> {
-    match keys.require(key)? {
-        Time(time) if time <= LONGEST_WAIT => Ok(time),
-        _ => Err(keys.error(key, "this wait is over 10 minutes", "check its unit")),
-    }
 }
 
 fn contrast(keys: &Keys) -> Result<Step, InputError> {

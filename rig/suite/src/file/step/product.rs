@@ -6,7 +6,6 @@ use std::time::Duration;
 use lcdrig_input::InputError;
 
 use super::Step;
-use super::parse::time;
 use crate::file::keys::Keys;
 
 const USUAL_PATIENCE: Duration = Duration::from_secs(5);
@@ -50,6 +49,6 @@ pub(super) fn screen(keys: &Keys) -> Result<Step, InputError> {
             return Err(keys.error("expect", "this does not say which screen", mend));
         }
     };
-    let within = keys.value("within").map_or(Ok(USUAL_PATIENCE), |_| time(keys, "within"))?;
+    let within = keys.value("within").map_or(Ok(USUAL_PATIENCE), |_| keys.wait("within"))?;
     Ok(Step::Screen(screen, within))
 }
