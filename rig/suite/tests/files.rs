@@ -146,6 +146,9 @@ fn nothing_that_could_harm_a_module_is_planned() {
     for (part, steps, problem) in [
         (PARALLEL, "{ power = '5.6 V' }", "above the rated 5.5 V"),
         (PARALLEL, "{ contrast = '200%' }", "above the limit of 5.5 V"),
+        (PARALLEL, "{ contrast = 5.6 }", "above the limit of 5.5 V"),
+        (PARALLEL, "{ contrast = '5V6' }", "above the limit of 5.5 V"),
+        (PARALLEL, "{ power = '5600 mV' }", "above the rated 5.5 V"),
         (I2C, "{ contrast = '7 V' }", "above the limit of 5.625 V"),
         (PARALLEL, "{ power = '0 V' }", "no controller is rated"),
         (SERIAL, "{ send = [0xFE, 0x52, 0xFF] }", "cannot take FF"),

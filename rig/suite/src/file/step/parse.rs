@@ -203,6 +203,9 @@ fn contrast(keys: &Keys) -> Result<Step, InputError> {
         Some(("search", _)) => return Ok(Step::SearchContrast),
         Some((_, Some(percent))) => Some(Contrast::Share(percent / 100.0)),
         Some((volts, None)) => volts.parse::<Volts>().ok().map(Contrast::Drive),
+        None if keys.value("contrast").is_some_and(|it| it.get_ref().is_float()) => {
+            keys.require("contrast").ok().map(Contrast::Drive)
+        }
         None => {
             keys.require("contrast").ok().filter(|n| CONTRASTS.contains(n)).map(Contrast::Level)
         }
