@@ -8,7 +8,9 @@ use std::iter::successors;
 #[non_exhaustive]
 pub enum FlashError {
     /// No probe at all.
-    #[error("no debug probe is plugged in; plug one in, and see that `lcdrig doctor` lists it")]
+    #[error(
+        "no debug probe is plugged in; plug one in, and see that `lcdrig doctor` lists it. An FTDI probe must be named by its serial number"
+    )]
     NoProbe,
     /// None has the serial number that was asked for.
     #[error("no debug probe has the serial number `{wanted}`; plugged in: {}", listed(.found))]

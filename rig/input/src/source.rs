@@ -90,7 +90,8 @@ impl Source {
     pub(crate) fn check_legible(&self, value: &str, span: &Range<usize>) -> Result<(), InputError> {
         let written = self.text.get(span.clone()).unwrap_or(value);
         if self.is_in_code_page && !value.is_ascii() && !written.is_ascii() {
-            return Err(self.error(span.clone(), "this cannot be read").with_help(SAVE_AS_UTF8));
+            let error = self.error(span.clone(), format!("this cannot be read; {CODE_PAGE}"));
+            return Err(error.with_help(SAVE_AS_UTF8));
         }
         Ok(())
     }
@@ -121,10 +122,12 @@ impl Source {
 
     /// An error that points at these bytes of the text.
     pub fn error(&self, span: Range<usize>, message: impl AsRef<str>) -> InputError {
-        let place = self.text.as_bytes().get(span.start..span.end.max(span.start + 1));
-        let message = match self.is_in_code_page && place.is_some_and(|it| !it.is_ascii()) {
-            true => &format!("{}; {CODE_PAGE}", message.as_ref()),
-            false => message.as_ref(),
+        // A message that quotes what could not be decoded has the code page for its cause.
+        let message = match message.as_ref() {
+            it if self.is_in_code_page && it.contains(char::REPLACEMENT_CHARACTER) => {
+                &format!("{it}; {CODE_PAGE}")
+            }
+            it => it,
         };
         InputError::at(&self.name, &self.text, span, message)
     }

@@ -62,6 +62,11 @@ impl Source {
 
     fn syntax_error(&self, span: Range<usize>, complaint: &str) -> InputError {
         let line = self.lines().take_while(|&(start, _)| start <= span.start).last();
+        let code = line.map(|(at, line)| (at, line.split('#').next().unwrap_or(line)));
+        if let Some(Err(error)) = code.map(|(at, it)| self.check_legible(it, &(at..at + it.len())))
+        {
+            return error;
+        }
         let mend = match line.map_or("", |(_, line)| line) {
             line if line.contains('\u{A0}') => "this line has a no-break space; type a plain one",
             line if line.contains(['“', '”', '‘', '’']) => {

@@ -36,11 +36,13 @@ pub(crate) fn marks(profile: &Profile, found: &[Blemish]) -> Vec<Mark> {
         // The sheets size a spot as the mean of its length and its width.
         let as_spot = Estimate::new((size.value + length) / 2.0, size.uncertainty);
         // They also judge a line that is too wide for its table as a spot.
-        let fits = |table: Option<usize>, size: Estimate| {
+        let fits = |table: Option<usize>, size: f64| {
             let largest = table.and_then(|table| inspection.blemishes[table].bands.last());
-            largest.is_some_and(|band| size.value <= band.up_to)
+            largest.is_some_and(|band| size <= band.up_to)
         };
-        let is_spot = shape == Shape::Line && !fits(own, size) && fits(table_of("spot"), as_spot);
+        let is_spot = shape == Shape::Line
+            && !fits(own, size.value)
+            && fits(table_of("spot"), as_spot.value - as_spot.uncertainty);
         let own = own.filter(|_| !is_spot);
         let size = if own.is_some() { size } else { as_spot };
         Some(Mark { table: own.or(table_of("spot"))?, looks, at, size, length })

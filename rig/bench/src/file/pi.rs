@@ -15,8 +15,11 @@ pub(super) fn check(instruments: &Instruments, source: &Source) -> Result<(), In
     if let Some(SupplyDevice::Gpio(supply)) = &instruments.supply
         && !supply.active_low
     {
-        let rails = supply.rails.iter().filter(|_| supply.enable_pin.is_none());
-        on_when_high.extend(rails.filter_map(|rail| Some(("supply.rails", rail.pin?))));
+        // Behind an open switch, one rail does no harm, but two would be joined.
+        let pins = supply.rails.iter().filter_map(|rail| rail.pin);
+        let is_guarded = supply.enable_pin.is_some()
+            && pins.clone().filter(|pin| is_high_from_boot(*pin)).count() < 2;
+        on_when_high.extend(pins.filter(|_| !is_guarded).map(|pin| ("supply.rails", pin)));
         on_when_high.extend(supply.enable_pin.map(|pin| ("supply.enable_pin", pin)));
     }
     if let Some(BacklightDevice::Gpio { pin, active_low: false }) = instruments.backlight {

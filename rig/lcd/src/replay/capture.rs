@@ -6,7 +6,7 @@ use std::time::Duration;
 use lcdrig_input::{InputError, Source};
 use vcd::{Command, IdCode, Parser, Value};
 
-use super::channel::{ENABLE, RS, RW, pins_named};
+use super::channel::{ENABLE, RS, RW, claim};
 use super::dialect::plain_vcd;
 use crate::profile::Interface;
 use crate::{Emulator, Pins};
@@ -73,8 +73,7 @@ struct Header {
 
 impl Header {
     fn read(source: &Source, parser: &mut VcdParser) -> Result<Self, InputError> {
-        let mut channels: HashMap<IdCode, Vec<(usize, usize)>> = HashMap::new();
-        let (mut tick, mut sample_time, mut found) = (None, Duration::ZERO, 0u16);
+        let (mut tick, mut sample_time, mut claims) = (None, Duration::ZERO, Vec::new());
         while let Some(command) = next_command(source, parser)? {
             match command {
                 Command::Timescale(count, unit) => tick = Some((count, unit.divisor())),
@@ -83,15 +82,20 @@ impl Header {
                 }
                 Command::VarDef(_, width, id, name, index) => {
                     let index = index.map(|index| index.to_string()).unwrap_or_default();
-                    for (bit, pin) in pins_named(&(name + &index), width) {
-                        if found & 1 << pin == 0 {
-                            found |= 1 << pin;
-                            channels.entry(id).or_default().push((bit, pin));
-                        }
-                    }
+                    claims.push((id, claim(&(name + &index), width)));
                 }
                 Command::Enddefinitions => break,
                 _ => {}
+            }
+        }
+        claims.sort_by_key(|(_, claim)| claim.doubt);
+        let (mut channels, mut found) = (HashMap::<IdCode, Vec<_>>::new(), 0u16);
+        for (id, claim) in claims {
+            for (bit, pin) in claim.pins.into_iter().enumerate() {
+                if found & 1 << pin == 0 {
+                    found |= 1 << pin;
+                    channels.entry(id).or_default().push((bit, pin));
+                }
             }
         }
         let needed = [(RS, "RS"), (ENABLE, "E"), (4, "D4"), (5, "D5"), (6, "D6"), (7, "D7")];

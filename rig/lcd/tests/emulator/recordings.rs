@@ -38,6 +38,8 @@ fn captures_load_as_other_tools_write_them() {
         &[("$var wire 1 ! rs", "$scope vhdl_architecture top $end\n$var reg 1 ! LCD_RS")],
         &[("$enddefinitions", "$var real 64 v Supply voltage $end\n$enddefinitions")],
         &[("DB [7:0]", "D")],
+        &[("$var wire 1 !", "$var reg 8 q data [7:0] $end\n$var reg 1 n en $end\n$var wire 1 !")],
+        &[("$var wire 1 e e", "$var reg 1 n e $end\n$var wire 1 e lcd_en")],
         &[("[7:0]", "[0:7]"), ("b1100 ", "b00110000 "), ("b1000001", "b10000010")],
         &[("#0 0! 0e bz d", "#0\n$dumpvars\nx!\nUe\nbUUZZ-WHL d\n$end\n#10\nL!\n0e")],
         &[("#100000 1! b1000001 d", "#100000\nH!\nbLHLLLLLH d")],

@@ -3,7 +3,6 @@
 //! Each control is asked for by its number. nokhwa lists them all at every call, and v4l 0.14
 //! panics on listing a type that it does not know, such as uvcvideo's region of interest.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use lcdrig_input::Time;
@@ -80,7 +79,7 @@ pub(super) fn lock(camera: &Device, settings: &Webcam) -> Result<Locked, Problem
             wanted.filter(|wanted| wanted.abs_diff(value) > wanted.unsigned_abs() / ROUNDING)
         {
             if let Some([min, max]) =
-                range(camera, id).filter(|it| wanted < it[0] || it[1] < wanted)
+                range(camera, id, value).filter(|it| wanted < it[0] || it[1] < wanted)
             {
                 return Err(format!("its `{key}` goes from {} to {}", shown(min), shown(max)));
             }
@@ -112,8 +111,8 @@ fn set(camera: &Device, id: u32, value: i64) -> Option<i64> {
     get(camera, id)
 }
 
-/// Only the list has it.
-fn range(camera: &Device, id: u32) -> Option<[i64; 2]> {
-    let controls = catch_unwind(AssertUnwindSafe(|| camera.query_controls())).ok()?.ok()?;
-    controls.iter().find(|it| it.id == id).map(|it| [it.minimum, it.maximum])
+/// From how the camera clamps the extremes. It is left at `value`.
+fn range(camera: &Device, id: u32, value: i64) -> Option<[i64; 2]> {
+    let [min, max, _] = [i32::MIN.into(), i64::MAX, value].map(|it| set(camera, id, it));
+    Some([min?, max?]).filter(|[min, max]| min < max)
 }
