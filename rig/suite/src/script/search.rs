@@ -38,10 +38,14 @@ impl Writer<'_> {
         }
         let mut back = Script::default();
         let ways = ways.map(|way| {
+            let mut last = self.setting();
             let rung = |contrast| {
                 let (script, mut there) = self.branch(|writer| writer.contrast(contrast))?;
                 back = there.branch(|writer| writer.contrast(typical))?.0;
-                Some((there.setting()?, script))
+                // An ST7032i's generator may be at its end.
+                let setting = there.setting().filter(|&setting| Some(setting) != last)?;
+                last = Some(setting);
+                Some((setting, script))
             };
             way.into_iter().map_while(rung).collect::<Vec<_>>()
         });
