@@ -1,6 +1,6 @@
 //! `cargo xtask release`: installs the last commit in each way that users do, and tries it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::{env, fs, io};
 
@@ -20,8 +20,16 @@ pub(crate) fn check() -> Result<(), String> {
     if debian::is_this_system() {
         debian::install(&PACKAGES)?;
     }
-    let home = target().join("release-check");
-    let _ = fs::remove_dir_all(&home);
+    // Outside the repository, which cargo would take for the unpacked crates' workspace.
+    let home = env::temp_dir().join(format!("lcdrig-release-{}", std::process::id()));
+    fs::create_dir(&home).map_err(unusable(&home))?;
+    let installed =
+        install_from_git(&home).and_then(|()| install_from_crates(&home.join("crates")));
+    fs::remove_dir_all(&home).map_err(unusable(&home)).and(installed)?;
+    check_for_pi()
+}
+
+fn install_from_git(home: &Path) -> Result<(), String> {
     for (name, features) in [("plain", ""), ("webcam", "webcam")] {
         let mut install = cargo("install --locked lcdrig --git");
         install.arg(format!("file://{}", root().display())).args(["--features", features]);
@@ -29,13 +37,12 @@ pub(crate) fn check() -> Result<(), String> {
         run(install)?;
         try_out(&home.join(name))?;
     }
-    install_from_crates(&home.join("crates"))?;
-    try_out(&home.join("crates"))?;
-    check_for_pi()
+    Ok(())
 }
 
 fn install_from_crates(home: &Path) -> Result<(), String> {
-    run(cargo("package --workspace --locked"))?;
+    // Installing them verifies them.
+    run(cargo("package --workspace --locked --no-verify"))?;
     fs::create_dir_all(home).map_err(unusable(home))?;
     let (folder, ending) = (target().join("package"), format!("-{VERSION}.crate"));
     let unpacked = |name: &str| home.join(format!("{name}-{VERSION}"));
@@ -58,20 +65,19 @@ fn install_from_crates(home: &Path) -> Result<(), String> {
     let mut install = cargo("install --path");
     install.arg(unpacked("lcdrig")).arg("--config").arg(config);
     install.arg("--root").arg(home).arg("--target-dir").arg(target());
-    run(install)
+    run(install)?;
+    try_out(home)
 }
 
-/// In an empty folder, away from the repository.
 fn try_out(installed: &Path) -> Result<(), String> {
-    let folder: PathBuf = env::temp_dir().join(format!("lcdrig-release-{}", std::process::id()));
+    let folder = installed.join("empty");
     (fs::create_dir(&folder).and_then(|()| fs::write(folder.join("units.csv"), "serial\n1\n2\n")))
         .map_err(unusable(&folder))?;
-    let tried = FIRST_CALLS.iter().try_for_each(|call| {
+    FIRST_CALLS.iter().try_for_each(|call| {
         let mut lcdrig = Command::new(installed.join("bin/lcdrig"));
         lcdrig.args(call.split(' ')).current_dir(&folder).stdin(Stdio::null());
         run(lcdrig)
-    });
-    fs::remove_dir_all(&folder).map_err(unusable(&folder)).and(tried)
+    })
 }
 
 fn check_for_pi() -> Result<(), String> {
