@@ -122,7 +122,7 @@ fn a_webcam_with_mjpeg_is_locked_and_finds_a_dead_dot() {
     assert_eq!(json!([defect["kind"], defect["row"], defect["col"]]), json!(["dead-dot", 3, 41]));
     let controls = json!({
         "auto focus": 0, "auto white balance": 0, "exposure mode": 1, "exposure priority": 0,
-        "exposure": 80, "focus": 30, "white balance": 4000,
+        "exposure": 80, "focus": 30, "region of interest": 0, "white balance": 4000,
     });
     assert_eq!(json!(pi.header().camera.as_ref().unwrap().controls), controls);
     mentions(
