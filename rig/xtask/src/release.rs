@@ -30,9 +30,13 @@ pub(crate) fn check() -> Result<(), String> {
 }
 
 fn install_from_git(home: &Path) -> Result<(), String> {
+    // A new address each time: from one that it knows, cargo reuses an older commit's build.
+    let (mut clone, repository) = (Command::new("git"), home.join("lcdrig.git"));
+    clone.args(["clone", "--quiet", "--bare"]).arg(root()).arg(&repository);
+    run(clone)?;
     for (name, features) in [("plain", ""), ("webcam", "webcam")] {
         let mut install = cargo("install --locked lcdrig --git");
-        install.arg(format!("file://{}", root().display())).args(["--features", features]);
+        install.arg(format!("file://{}", repository.display())).args(["--features", features]);
         install.arg("--root").arg(home.join(name)).arg("--target-dir").arg(target());
         run(install)?;
         try_out(&home.join(name))?;
