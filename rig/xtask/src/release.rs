@@ -11,6 +11,8 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 const PI: &str = "aarch64-unknown-linux-gnu";
 /// For the webcam's bindings, on this machine and for a Pi.
 const PACKAGES: [&str; 2] = ["libclang-dev", "libc6-dev-arm64-cross"];
+/// New each time: in a used one, cargo takes any earlier build of a git checkout for fresh.
+const BUILD: &str = "target";
 const FIRST_CALLS: [&str; 2] = [
     "demo",
     "lot --bench sim --module WH0802A-YGK-CT --lot 1 --lot-size 2 --units units.csv --out lot",
@@ -30,14 +32,10 @@ pub(crate) fn check() -> Result<(), String> {
 }
 
 fn install_from_git(home: &Path) -> Result<(), String> {
-    // A new address each time: from one that it knows, cargo reuses an older commit's build.
-    let (mut clone, repository) = (Command::new("git"), home.join("lcdrig.git"));
-    clone.args(["clone", "--quiet", "--bare"]).arg(root()).arg(&repository);
-    run(clone)?;
     for (name, features) in [("plain", ""), ("webcam", "webcam")] {
         let mut install = cargo("install --locked lcdrig --git");
-        install.arg(format!("file://{}", repository.display())).args(["--features", features]);
-        install.arg("--root").arg(home.join(name)).arg("--target-dir").arg(target());
+        install.arg(format!("file://{}", root().display())).args(["--features", features]);
+        install.arg("--root").arg(home.join(name)).arg("--target-dir").arg(home.join(BUILD));
         run(install)?;
         try_out(&home.join(name))?;
     }
@@ -68,7 +66,7 @@ fn install_from_crates(home: &Path) -> Result<(), String> {
     fs::write(&config, patches).map_err(unusable(&config))?;
     let mut install = cargo("install --path");
     install.arg(unpacked("lcdrig")).arg("--config").arg(config);
-    install.arg("--root").arg(home).arg("--target-dir").arg(target());
+    install.arg("--root").arg(home).arg("--target-dir").arg(home.with_file_name(BUILD));
     run(install)?;
     try_out(home)
 }
