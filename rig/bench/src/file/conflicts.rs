@@ -13,7 +13,6 @@ const LAST_HEADER_PIN: u8 = 27;
 const I2C_PINS: [u8; 2] = [2, 3];
 /// Both chip selects, MISO, MOSI and SCLK.
 const SPI_PINS: [u8; 5] = [7, 8, 9, 10, 11];
-const PWM_PIN: u8 = 18;
 const UART_PINS: [u8; 2] = [14, 15];
 
 pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError> {
@@ -88,7 +87,7 @@ fn pins(file: &BenchFile) -> Vec<(&'static str, u8)> {
         claim("supply.enable_pin", supply.enable_pin.as_slice());
     }
     if let Some(Contrast { output: ContrastOutput::Pwm, .. }) = file.instruments.contrast {
-        claim("contrast", &[PWM_PIN]);
+        claim("contrast", &[host::PI_PWM_PIN]);
     }
     if let Some(BacklightDevice::Gpio { pin, .. }) = file.instruments.backlight {
         claim("backlight.pin", &[pin]);

@@ -7,5 +7,8 @@ pub(crate) use self::access::{IN_USE, PWM, cannot_open, in_use};
 pub use self::devices::{Device, buses, cameras, ports, probes};
 pub(crate) use self::devices::{PI_MINI_UART, is_pi_uart, pi_gpio, pi_uart, serial_ports};
 
+/// The GPIO to which a Pi's `dtoverlay=pwm` gives its hardware PWM.
+pub(crate) const PI_PWM_PIN: u8 = 18;
+
 pub(crate) const NO_WEBCAM_DRIVER: &str = "this build has no webcam driver; on Linux, install \
     libclang (`sudo apt install libclang-dev`), and install lcdrig again with `--features webcam`";

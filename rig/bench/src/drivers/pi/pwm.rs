@@ -10,9 +10,8 @@ use rppal::pwm::{Error, Polarity, Pwm};
 use super::Pi;
 use crate::drivers::Problem;
 use crate::drivers::header;
-use crate::host;
+use crate::host::{self, PI_PWM_PIN};
 
-const PIN: u8 = 18;
 /// 20 kHz: 1 kΩ and 10 µF leave 4 mV of ripple.
 const PERIOD: Duration = Duration::from_micros(50);
 /// The Pi 5's controller, on which GPIO 18 is channel 2. Its chip's number changes with the kernel.
@@ -27,9 +26,9 @@ pub(super) struct Channel {
 impl Channel {
     pub(super) fn open(pi: &Pi) -> Result<Self, Problem> {
         // rppal only exports a channel, which may reach no pin, or be a Pi 5's fan.
-        if matches!(pi.pin(PIN)?.mode(), Mode::Input | Mode::Output | Mode::Null) {
+        if matches!(pi.pin(PI_PWM_PIN)?.mode(), Mode::Input | Mode::Output | Mode::Null) {
             return Err(format!(
-                "GPIO {PIN} is not set to PWM; put `dtoverlay=pwm` in config.txt, and reboot"
+                "GPIO {PI_PWM_PIN} is not set to PWM; put `dtoverlay=pwm` in config.txt, and reboot"
             ));
         }
         let device = |chip: u8| fs::read_link(format!("{}/pwmchip{chip}/device", host::PWM));
