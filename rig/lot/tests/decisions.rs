@@ -207,6 +207,19 @@ fn an_ng_outlasts_a_renumbering_of_the_profile_s_items() {
 }
 
 #[test]
+fn a_lot_whose_copy_of_the_profile_is_damaged_resumes_with_the_one_given() {
+    let parent = tempdir().unwrap();
+    let mut lot = open(parent.path(), 1);
+    inspect(&mut lot, "M");
+    drop(lot);
+    let path = parent.path().join("L/lot.json");
+    let mut record: Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
+    *record.get_mut("profile").unwrap() = "part = ".into();
+    fs::write(path, record.to_string()).unwrap();
+    assert_eq!(open(parent.path(), 1).record().verdict, Decision::Reject);
+}
+
+#[test]
 fn a_crash_loses_no_run_and_a_damaged_record_hides_no_failure() {
     let parent = tempdir().unwrap();
     let mut lot = open(parent.path(), 3);

@@ -19,35 +19,37 @@ pub(crate) struct Mark {
 /// Those of the `found` that the sheet has a table for, in the area where it counts them.
 pub(crate) fn marks(profile: &Profile, found: &[Blemish]) -> Vec<Mark> {
     let (inspection, area) = (&profile.inspection, profile.geometry.active_area);
-    let table_of = |kind: &str| inspection.blemishes.iter().position(|table| table.kind == kind);
     let counts = |it: &&Blemish| {
         let reach = it.length / 2.0;
         let is_inside = |axis: usize| (-reach..=area[axis] + reach).contains(&it.at[axis]);
         !inspection.active_area_only || is_inside(0) && is_inside(1)
     };
-    let mark = |&Blemish { shape, at, size, length, .. }: &Blemish| {
-        let looks = match shape {
-            Shape::DisplaySpot => "display-spot",
-            Shape::Line => "line",
-            Shape::Bubble => "bubble",
-            _ => "spot",
-        };
-        let own = table_of(if shape == Shape::FaintSpot { "unclear-spot" } else { looks });
-        // The sheets size a spot as the mean of its length and its width.
-        let as_spot = Estimate::new((size.value + length) / 2.0, size.uncertainty);
-        // They also judge a line that is too wide for its table as a spot.
-        let fits = |table: Option<usize>, size: f64| {
-            let largest = table.and_then(|table| inspection.blemishes[table].bands.last());
-            largest.is_some_and(|band| size <= band.up_to)
-        };
-        let is_spot = shape == Shape::Line
-            && !fits(own, size.value)
-            && fits(table_of("spot"), as_spot.value - as_spot.uncertainty);
-        let own = own.filter(|_| !is_spot);
-        let size = if own.is_some() { size } else { as_spot };
-        Some(Mark { table: own.or(table_of("spot"))?, looks, at, size, length })
+    let marked = |it: &Blemish| mark(&inspection.blemishes, it.shape, it.at, it.size, it.length);
+    found.iter().filter(counts).filter_map(marked).collect()
+}
+
+fn mark(tables: &[Table], shape: Shape, at: [f64; 2], size: Estimate, length: f64) -> Option<Mark> {
+    let table_of = |kind: &str| tables.iter().position(|table| table.kind == kind);
+    let looks = match shape {
+        Shape::DisplaySpot => "display-spot",
+        Shape::Line => "line",
+        Shape::Bubble => "bubble",
+        _ => "spot",
     };
-    found.iter().filter(counts).filter_map(mark).collect()
+    let own = table_of(if shape == Shape::FaintSpot { "unclear-spot" } else { looks });
+    // The sheets size a spot as the mean of its length and its width.
+    let as_spot = Estimate::new((size.value + length) / 2.0, size.uncertainty);
+    // They also judge a line that is too wide for its table as a spot.
+    let fits = |table: Option<usize>, size: f64| {
+        let largest = table.and_then(|table| tables[table].bands.last());
+        largest.is_some_and(|band| size <= band.up_to)
+    };
+    let is_spot = shape == Shape::Line
+        && !fits(own, size.value)
+        && fits(table_of("spot"), as_spot.value - as_spot.uncertainty);
+    let own = own.filter(|_| !is_spot);
+    let size = if own.is_some() { size } else { as_spot };
+    Some(Mark { table: own.or(table_of("spot"))?, looks, at, size, length })
 }
 
 /// One table's view of all the marks.
@@ -162,6 +164,18 @@ mod tests {
             length: 2.8,
         };
         Ruling::new(&profile, table, &Vec::from_iter(marks.iter().map(mark))).objection(0.0)
+    }
+
+    #[test]
+    fn a_line_too_wide_for_its_table_is_a_spot_if_it_could_pass_as_one() {
+        let tables = Profile::built_in("WH2004AR-TMI-JT").unwrap().inspection.blemishes;
+        for (width, length, kind, size) in
+            [(0.05, 0.25, "line", 0.05), (0.1, 0.3, "spot", 0.2), (0.1, 2.0, "line", 0.1)]
+        {
+            let width = Estimate::new(width, 0.0);
+            let mark = mark(&tables, Shape::Line, [1.0, 1.0], width, length).unwrap();
+            assert_eq!((tables[mark.table].kind.as_str(), mark.size.value), (kind, size));
+        }
     }
 
     #[test]

@@ -5,6 +5,7 @@ use serde_json::json;
 
 use crate::scpi_supply::ScpiSupply;
 use crate::stand_in::{Header, StandIn, Uvc};
+use crate::wired::Wired;
 use crate::*;
 
 const PI_PARALLEL: &str = include_str!("../../../../fixtures/benches/pi-parallel.toml");
@@ -28,6 +29,15 @@ fn serial(port: Port, link: &str) -> StandIn {
         Header::new(SERIAL, port, [5.0, 0.0]),
         &format!("[link]\nkind = 'pi'\nshifter = 'vdd'\n{link}\n{supply}"),
     )
+}
+
+/// A Pi whose serial port of this name leads to the module.
+fn with_port(wired: &Wired, name: &str) -> StandIn {
+    let bench = wired.bench("").replace(&format!("'{}'", wired.port()), &format!("'/{name}'"));
+    let pi = StandIn::new(Header::new(SERIAL, Port::Uart, [5.0, 0.0]), &bench);
+    std::os::unix::fs::symlink(wired.port(), pi.desk.path(name)).unwrap();
+    pi.desk.suite(TEXT);
+    pi
 }
 
 #[track_caller]
@@ -164,6 +174,23 @@ fn the_serial_module_works_over_spi_in_mode_3_and_over_i2c() {
             (&[][..], Some(Settings::default()))
         );
     }
+}
+
+#[test]
+fn a_pi_s_mini_uart_never_meets_a_module_at_5_v() {
+    let wired = Wired::with_supply();
+    let pi = with_port(&wired, "dev/ttyS0");
+    pi.lcdrig(&run(SERIAL, "suite.toml")).refused(2, &["fit a level shifter"]);
+    assert!(wired.world().applied.is_empty());
+}
+
+#[test]
+fn an_adapter_that_cannot_send_a_break_works_with_a_warning() {
+    let wired = Wired::with_supply();
+    let record = record(&with_port(&wired, "dev/ttyACM0"), SERIAL, "suite.toml", 0);
+    mentions(&record["warnings"], "/dev/ttyACM0 cannot hold TX low");
+    mentions(&json!(unpassed(&record)), "[]");
+    wired.assert_safe();
 }
 
 #[test]

@@ -145,6 +145,15 @@ fn a_failed_verify_is_a_bench_error() {
 }
 
 #[test]
+fn a_program_that_is_half_written_cannot_start() {
+    let rig = blank();
+    rig.pico.with(|world| world.chip.flash.hangs_from = 8192);
+    rig.desk.lcdrig(AGENT_FLASH).refused(3, &["flashing failed"]);
+    let flash = rig.pico.with(|world| world.chip.flash.bytes[..8192].to_vec());
+    assert!(flash[..4096] == [0xFF; 4096] && flash[4096..] == program(AGENT)[4096..8192]);
+}
+
+#[test]
 fn a_chip_that_hangs_is_reset_and_tried_again_but_not_for_ever() {
     let rig = blank();
     rig.pico.with(|world| world.chip.flash.hangs = 4);

@@ -122,6 +122,9 @@ impl Header {
             (_, "/dev/i2c-3") => return Some(self.i2c(3, access, now)),
             (Kind::Ioctl, "/dev/spidev0.0") => self.spi(access, now),
             (Kind::Ioctl, "/dev/video0") => return Some(self.camera.as_mut()?.ioctl(access, now)),
+            (Kind::Ioctl, "/dev/ttyACM0") if access.number == nix::libc::TIOCSBRK => {
+                return Some(Err(Errno::EOPNOTSUPP));
+            }
             (Kind::Write, path) if path.ends_with("duty_cycle") => {
                 let nanos = String::from_utf8(access.peek(access.address, access.number)).unwrap();
                 self.pwm_share = Some(nanos.parse::<f64>().unwrap() / 50_000.0);

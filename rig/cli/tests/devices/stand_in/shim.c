@@ -46,7 +46,7 @@ static long kernel(long call, long a, long b, long c, long d, long e, long f) {
 static int is_stood_in(const char *path) {
     const char *starts[] = {"/proc/cpuinfo", "/proc/device-tree", "/dev/gpio", "/dev/mem", "/dev/i2c-",
                             "/dev/spidev", "/dev/video", "/sys/class/pwm", "/sys/bus/i2c",
-                            "/sys/module/uvcvideo"};
+                            "/sys/module/uvcvideo", "/dev/ttyS", "/dev/ttyACM"};
     for (size_t i = 0; i < sizeof starts / sizeof *starts; i++)
         if (strncmp(path, starts[i], strlen(starts[i])) == 0) return 1;
     return 0;

@@ -40,6 +40,8 @@ pub(crate) struct Uvc {
     pub controls: BTreeMap<&'static str, u64>,
     /// The file that the binary maps its buffers from.
     device: PathBuf,
+    /// Between frames, as a fraction of a second. Another program left it at 29.97 a second.
+    interval: [u64; 2],
     twin: Bench,
     queued: VecDeque<u64>,
 }
@@ -53,7 +55,7 @@ impl Uvc {
             Simulator::new(&profile, 5, &[Fault::parse(fault, &profile, 5).unwrap()]).bench(&file);
         File::create(&device).unwrap().set_len(4 * BUFFER).unwrap();
         let controls = CONTROLS.iter().map(|(_, name, figures, _)| (*name, figures[4])).collect();
-        Self { controls, device, twin, queued: VecDeque::new() }
+        Self { controls, device, interval: [1001, 30_000], twin, queued: VecDeque::new() }
     }
 
     pub(super) fn power(&mut self, supply: Option<Volts>, now: Duration) {
@@ -89,7 +91,12 @@ impl Uvc {
             74 => put(8, &[1, SIZE[0], SIZE[1]]),
             75 => put(16, &[1, 1, 30]),
             4 | 5 => put(8, &[SIZE[0], SIZE[1], MJPG, 1, 0, BUFFER, 8]),
-            21 | 22 => put(4, &[0x1000, 0, 1, 30]),
+            number @ (21 | 22) => {
+                if number == 22 {
+                    self.interval = [1, 30];
+                }
+                put(4, &[0x1000, 0, self.interval[0], self.interval[1]]);
+            }
             8 | 18 | 19 => {}
             9 => put(64, &[word(0) * BUFFER, 0, BUFFER]),
             15 => self.queued.push_back(word(0)),

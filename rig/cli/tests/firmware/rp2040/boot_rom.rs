@@ -28,13 +28,15 @@ pub(crate) struct Flash {
     pub worn: Option<usize>,
     /// How many more erases never return.
     pub hangs: u32,
+    /// Programming never returns from this offset on.
+    pub hangs_from: usize,
 }
 
 impl Flash {
     pub(crate) fn holding(program: &[u8]) -> Self {
         let mut bytes = program.to_vec();
         bytes.resize(FLASH_SIZE, 0xFF);
-        Self { bytes, erased_sectors: 0, worn: None, hangs: 0 }
+        Self { bytes, erased_sectors: 0, worn: None, hangs: 0, hangs_from: FLASH_SIZE }
     }
 }
 
@@ -72,6 +74,7 @@ pub(super) fn hook(chip: &mut Rp2040, pc: u32) {
             flash.bytes[offset..][..second].fill(0xFF);
             flash.erased_sectors += second / SECTOR;
         }
+        Some(b"RP") if offset >= flash.hangs_from => chip.hang(),
         Some(b"RP") => {
             assert!(offset % PAGE == 0 && third % PAGE == 0);
             // Programming can only clear bits.
