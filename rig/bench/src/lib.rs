@@ -13,6 +13,7 @@ pub mod host;
 mod limits;
 mod open;
 mod parts;
+mod program;
 mod shot;
 mod terminal;
 

@@ -12,7 +12,8 @@ use crate::drivers::clock::SystemClock;
 use crate::drivers::header::Header;
 use crate::drivers::mcu::{Mcu, McuLink};
 use crate::drivers::pi::Pi;
-use crate::drivers::{Opened, operator, product, scpi, uart, webcam};
+use crate::drivers::{Opened, mjpeg, operator, product, scpi, uart, webcam};
+use crate::file::camera::CameraDevice;
 use crate::file::instruments::{BacklightDevice, MeterDevice, SupplyDevice};
 use crate::file::link::LinkDevice;
 use crate::{
@@ -73,9 +74,14 @@ impl BenchFile {
         let backlight_meter = opener.part("backlight_meter", device, |opener, device| {
             opener.meter("backlight_meter", device, opener.backlight_output.clone())
         });
-        let camera = opener.part("camera", instruments.camera.as_ref(), |opener, settings| {
-            webcam::open(settings, clock.opened, &mut opener.warnings)
-        });
+        let camera =
+            opener.part("camera", instruments.camera.as_ref(), |opener, device| match device {
+                CameraDevice::Webcam(settings) => {
+                    webcam::open(settings, clock.opened, &mut opener.warnings)
+                }
+                CameraDevice::Stream(url) => mjpeg::http::open(url, clock.opened),
+                CameraDevice::Command(command) => mjpeg::command::open(command, clock.opened),
+            });
         let Some(link) = link.filter(|_| opener.so_far.errors.is_empty()) else {
             return Err(opener.so_far);
         };

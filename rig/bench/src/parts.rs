@@ -101,6 +101,12 @@ pub trait Camera: Send {
     fn film(&mut self, _after: Duration) -> Result<Option<Shot>, BenchError> {
         Ok(None)
     }
+
+    /// Whether its frames were exposed an unknown time before the time that it gives them, as with
+    /// a stream. The caller must then measure that delay, and add it to each time that it asks for.
+    fn has_unknown_delay(&self) -> bool {
+        false
+    }
 }
 
 /// Powers the module.

@@ -86,6 +86,16 @@ impl Shot {
         })
     }
 
+    /// Checks that all of it can be decoded, with less work than its colours would take.
+    pub(crate) fn verify(&self) -> Result<(), String> {
+        match &self.coded {
+            Coded::Mjpeg(bytes) => {
+                decode_jpeg(bytes, self.size, self.size.1, ColorSpace::Luma).map(drop)
+            }
+            _ => self.decoded().map(drop),
+        }
+    }
+
     pub(crate) fn decoded(&self) -> Result<RgbImage, String> {
         match &self.coded {
             Coded::Rgb(picture) => Ok(picture.clone()),

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
+use crate::passwords::hide_passwords;
+
 /// A file with longer lines is named but not quoted: the excerpt would flood the terminal.
 const LONGEST_QUOTED_LINE: usize = 1000;
 
@@ -29,8 +31,9 @@ impl InputError {
         let quotable = text.get(span.clone()).is_some()
             && text.lines().all(|line| line.len() <= LONGEST_QUOTED_LINE);
         Self {
-            excerpt: quotable.then(|| Box::new((NamedSource::new(name, text.to_owned()), span))),
-            ..Self::new(format!("{name}:{line}:{column}: {message}"))
+            excerpt: quotable
+                .then(|| Box::new((NamedSource::new(name, hide_passwords(text)), span))),
+            ..Self::new(format!("{name}:{line}:{column}: {}", hide_passwords(message)))
         }
     }
 

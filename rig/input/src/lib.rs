@@ -5,6 +5,7 @@
 
 mod bytes;
 mod error;
+mod passwords;
 mod source;
 mod table;
 mod toml_file;
@@ -12,6 +13,7 @@ mod units;
 
 pub use bytes::read_bytes;
 pub use error::{InputError, suggest};
+pub use passwords::hide_passwords;
 pub use source::Source;
 pub use table::Row;
 pub use units::{Amps, Time, Volts};

@@ -6,6 +6,7 @@ pub(crate) mod host_link;
 #[cfg(target_os = "linux")]
 mod lock;
 pub(crate) mod mcu;
+pub(crate) mod mjpeg;
 pub(crate) mod operator;
 #[cfg_attr(not(target_os = "linux"), path = "no_pi.rs")]
 pub(crate) mod pi;

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::Opened;
-use crate::file::instruments::Webcam;
+use crate::file::camera::Webcam;
 use crate::{BenchError, Camera};
 
 pub(crate) fn open(_: &Webcam, _: Instant, _: &mut Vec<String>) -> Opened<Box<dyn Camera>> {

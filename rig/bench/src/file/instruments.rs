@@ -1,12 +1,12 @@
 //! Every table but `[link]`.
 
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
 use std::time::Duration;
 
 use lcdrig_input::{Amps, InputError, Time, Volts};
 use serde::Deserialize;
 
+use super::camera::{self, CameraDevice};
 use super::port::{PortChoice, port_choice};
 use super::table::Table;
 use super::{Instrument, LinkKind, PI_I2C_BUS};
@@ -27,33 +27,13 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(10);
 /// The settings of the real instruments.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Instruments {
-    pub camera: Option<Webcam>,
+    pub camera: Option<CameraDevice>,
+    pub corners: Option<[[f32; 2]; 4]>,
     pub supply: Option<SupplyDevice>,
     pub contrast: Option<Contrast>,
     pub meter: Option<MeterDevice>,
     pub backlight: Option<BacklightDevice>,
     pub backlight_meter: Option<MeterDevice>,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[cfg_attr(not(feature = "webcam"), expect(dead_code))]
-pub(crate) struct Webcam {
-    pub device: PathBuf,
-    pub format: Option<PixelFormat>,
-    pub size: Option<[u16; 2]>,
-    pub exposure: Option<Time>,
-    pub gain: Option<u16>,
-    pub focus: Option<u16>,
-    pub white_balance: Option<u16>,
-    pub corners: Option<[[f32; 2]; 4]>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum PixelFormat {
-    Yuyv,
-    Mjpeg,
 }
 
 #[derive(Clone, Debug)]
@@ -125,7 +105,7 @@ impl Instruments {
         limits: &mut Limits,
     ) -> Result<Instrument, InputError> {
         let kind = table.kind(match table.name {
-            "camera" => &["webcam", "sim"],
+            "camera" => &["webcam", "stream", "command", "sim"],
             "supply" => &["gpio", "scpi", "operator", "sim"],
             "contrast" => &["mcp4725", "pwm", "sim"],
             "backlight" => &["gpio", "supply", "sim"],
@@ -134,7 +114,10 @@ impl Instruments {
         self.check_company(table, &kind, link)?;
         match (&kind, table.name) {
             (Instrument::Sim, _) => table.allow(&[], "the simulator")?,
-            (_, "camera") => self.camera = Some(table.settings()?),
+            (_, "camera") => {
+                let (device, corners) = camera::read(table, &kind)?;
+                (self.camera, self.corners) = (Some(device), corners);
+            }
             (_, "supply") => self.supply = Some(supply(table, &kind, limits)?),
             (_, "contrast") => {
                 limits.v0 = Some(self.contrast.insert(contrast(table, &kind)?).range);

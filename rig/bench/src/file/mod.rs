@@ -1,5 +1,6 @@
 //! The TOML file that says what a bench has. `docs/benches.md` describes it.
 
+pub(crate) mod camera;
 mod conflicts;
 pub(crate) mod instruments;
 pub(crate) mod link;
@@ -7,6 +8,7 @@ pub(crate) mod mcu;
 mod pi;
 pub(crate) mod port;
 mod product;
+pub(crate) mod stream_url;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -65,6 +67,10 @@ pub enum Instrument {
     Ina226,
     /// The SCPI supply does this job too.
     Supply,
+    /// A camera that serves MJPEG over HTTP.
+    Stream,
+    /// A program that writes a camera's frames to its standard output.
+    Command,
 }
 
 /// Only here so that a mistyped table is refused with a suggestion.
@@ -145,7 +151,7 @@ impl BenchFile {
             meter: read("meter")?,
             backlight: read("backlight")?,
             backlight_meter: read("backlight_meter")?,
-            corners: instruments.camera.as_ref().and_then(|camera| camera.corners),
+            corners: instruments.corners,
             link_device: link.device,
             limits,
             instruments,

@@ -10,7 +10,7 @@ use v4l::Device;
 use v4l::control::{Control, Value};
 
 use crate::drivers::Problem;
-use crate::file::instruments::Webcam;
+use crate::file::camera::Webcam;
 
 // V4L2's numbers.
 const AUTO_WHITE_BALANCE: u32 = 0x0098_090C;

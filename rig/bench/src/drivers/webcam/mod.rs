@@ -14,7 +14,7 @@ use image::RgbImage;
 
 use self::stream::Stream;
 use super::{Opened, Problem};
-use crate::file::instruments::Webcam;
+use crate::file::camera::Webcam;
 use crate::{BenchError, Camera, Shot};
 
 /// A USB camera takes a second or two to start.

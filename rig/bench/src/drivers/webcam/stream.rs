@@ -15,7 +15,7 @@ use v4l::video::capture::Parameters;
 use super::controls;
 use crate::drivers::Problem;
 use crate::drivers::lock::Lock;
-use crate::file::instruments::{PixelFormat, Webcam};
+use crate::file::camera::{PixelFormat, Webcam};
 use crate::{Shot, host};
 
 const FORMATS: [FrameFormat; 2] = [FrameFormat::YUYV, FrameFormat::MJPEG];

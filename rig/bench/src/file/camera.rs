@@ -1,0 +1,104 @@
+//! The `[camera]` table.
+
+use std::path::{Path, PathBuf};
+
+use lcdrig_input::{InputError, Time};
+use serde::Deserialize;
+
+use super::Instrument;
+use super::stream_url::StreamUrl;
+use super::table::Table;
+
+type Corners = [[f32; 2]; 4];
+
+/// Where the frames come from.
+#[derive(Clone, Debug)]
+pub(crate) enum CameraDevice {
+    Webcam(Webcam),
+    Stream(StreamUrl),
+    Command(CameraCommand),
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[cfg_attr(not(feature = "webcam"), expect(dead_code))]
+pub(crate) struct Webcam {
+    pub device: PathBuf,
+    pub format: Option<PixelFormat>,
+    pub size: Option<[u16; 2]>,
+    pub exposure: Option<Time>,
+    pub gain: Option<u16>,
+    pub focus: Option<u16>,
+    pub white_balance: Option<u16>,
+    corners: Option<Corners>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum PixelFormat {
+    Yuyv,
+    Mjpeg,
+}
+
+/// A program that writes frames to its standard output.
+#[derive(Clone, Debug)]
+pub(crate) struct CameraCommand {
+    pub program: PathBuf,
+    pub arguments: Vec<String>,
+    /// The bench file's folder, in which the program runs.
+    pub folder: PathBuf,
+}
+
+/// The camera, and the display's corners in its picture if the table gives them.
+pub(super) fn read(
+    table: &Table,
+    kind: &Instrument,
+) -> Result<(CameraDevice, Option<Corners>), InputError> {
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Stream {
+        url: String,
+        corners: Option<Corners>,
+    }
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Command {
+        command: Vec<String>,
+        corners: Option<Corners>,
+    }
+    Ok(match kind {
+        Instrument::Stream => {
+            let Stream { url, corners } = table.settings()?;
+            let url = StreamUrl::parse(&url)
+                .map_err(|(problem, mend)| table.error("url", problem, mend))?;
+            (CameraDevice::Stream(url), corners)
+        }
+        Instrument::Command => {
+            let Command { command: words, corners } = table.settings()?;
+            (CameraDevice::Command(command(table, &words)?), corners)
+        }
+        _ => {
+            let webcam: Webcam = table.settings()?;
+            let corners = webcam.corners;
+            (CameraDevice::Webcam(webcam), corners)
+        }
+    })
+}
+
+fn command(table: &Table, words: &[String]) -> Result<CameraCommand, InputError> {
+    let mend = "give the program and each argument as a string of its own, such as \
+                [\"rpicam-vid\", \"-t\", \"0\", \"--codec\", \"mjpeg\", \"-o\", \"-\"]";
+    let Some((program, arguments)) = words.split_first().filter(|(first, _)| !first.is_empty())
+    else {
+        return Err(table.error("command", "this names no program", mend));
+    };
+    if program.contains(" -") || program.contains("://") {
+        return Err(table.error("command", "no shell is there to split this into words", mend));
+    }
+    let folder = Path::new(".").join(table.folder());
+    let folder = std::path::absolute(&folder).unwrap_or(folder);
+    // A bare name is looked for on the PATH.
+    let is_bare_name = !program.contains(std::path::is_separator);
+    let program = if is_bare_name { program.into() } else { folder.join(program) };
+    Ok(CameraCommand { program, arguments: arguments.to_vec(), folder })
+}
