@@ -65,9 +65,15 @@ pub struct Measurement {
     /// Whether it depends on the camera and the light, and so compares only units on one bench.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub relative: bool,
+    /// The revision of how it is measured. Values of different revisions cannot be compared.
+    #[serde(default = "first_definition", skip_serializing_if = "is_first_definition")]
+    pub definition: u32,
 }
 
 impl Measurement {
+    /// The definition of a stored measurement that names none.
+    pub const FIRST_DEFINITION: u32 = 1;
+
     /// Rounds the value and its limits, so that what is judged is what a report shows.
     pub fn new(value: f64, unit: &str, min: Option<Limit>, max: Option<Limit>) -> Self {
         let round = |value: f64| (value * 1e3).round() / 1e3;
@@ -80,6 +86,7 @@ impl Measurement {
             max,
             uncertainty: None,
             relative: false,
+            definition: Self::FIRST_DEFINITION,
         }
     }
 
@@ -112,6 +119,14 @@ impl Measurement {
             && self.min.is_none_or(|min| self.value >= min.value)
             && self.max.is_none_or(|max| self.value <= max.value)
     }
+}
+
+fn first_definition() -> u32 {
+    Measurement::FIRST_DEFINITION
+}
+
+fn is_first_definition(definition: &u32) -> bool {
+    *definition == Measurement::FIRST_DEFINITION
 }
 
 /// JSON has only `null` for what is no finite number.

@@ -4,6 +4,7 @@ mod curve;
 mod defect;
 mod firmware;
 pub(crate) mod lot;
+mod mark;
 mod measurement;
 mod outcome;
 mod picture;
@@ -20,6 +21,7 @@ use serde::{Deserialize, Serialize};
 pub use self::curve::Curve;
 pub use self::defect::Defect;
 pub use self::firmware::Firmware;
+pub use self::mark::Mark;
 pub use self::measurement::{Limit, Measurement, Origin};
 pub use self::outcome::Outcome;
 pub use self::picture::{Glass, Picture, Position};
@@ -102,6 +104,10 @@ pub struct Record {
     pub filtered_out: usize,
     /// What stopped the bench, if anything did.
     pub bench_error: Option<String>,
+    /// Whether the display showed nothing, and the unit was not failed for it only because the
+    /// bench could have been the cause.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub blank_display: bool,
     /// A line on each real part of the bench.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub equipment: Vec<String>,
@@ -177,6 +183,7 @@ impl Record {
             eeprom_writes: 0,
             filtered_out: 0,
             bench_error: None,
+            blank_display: false,
             equipment: Vec::new(),
             firmware: Vec::new(),
             warnings: Vec::new(),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Curve, Measurement, Outcome, Picture};
+use super::{Curve, Mark, Measurement, Outcome, Picture};
 
 /// One comparison of the module with its prediction or its limits.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,9 +27,13 @@ pub struct Check {
     /// What the measurement was taken from.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub curve: Option<Curve>,
-    /// For each row of characters, a percentage for each cell.
+    /// For each row of characters, a percentage for each cell. No baseline has corrected it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub map: Vec<Vec<f64>>,
+    /// Every mark that the camera found for this table of blemishes. Those that a baseline puts
+    /// down to the light or the lens are included, so that a new baseline can find them again.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub marks: Vec<Mark>,
     /// What goes with the measurement, such as where it was found.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub remark: String,
@@ -51,6 +55,7 @@ impl Check {
             picture: None,
             curve: None,
             map: Vec::new(),
+            marks: Vec::new(),
             remark: String::new(),
         }
     }

@@ -6,8 +6,10 @@
 
 mod blemishes;
 mod defects;
+mod definitions;
 mod driver;
 mod file;
+mod glass_baseline;
 mod plan;
 mod rom;
 mod run;

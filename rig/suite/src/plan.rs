@@ -10,6 +10,7 @@ use lcdrig_lcd::serial::{BAUD_RATES, Settings};
 
 use crate::file::TestSpec;
 use crate::file::step::Step;
+use crate::glass_baseline::{GlassBaseline, MAP_DEVIATION};
 use crate::script::{self, References, Script};
 use crate::{Suite, traffic};
 
@@ -21,6 +22,10 @@ pub struct Plan {
     pub(crate) suites: Vec<String>,
     pub(crate) tests: Arc<[PlannedTest]>,
     pub(crate) references: Arc<References>,
+    /// What good units showed on this bench, if a limits file says.
+    pub(crate) baseline: GlassBaseline,
+    /// Whether this bench has just shown a good unit's display to the camera.
+    pub(crate) follows_good_unit: bool,
 }
 
 #[derive(Debug)]
@@ -33,8 +38,19 @@ pub(crate) struct PlannedTest {
 }
 
 impl PlannedTest {
-    fn new(spec: &TestSpec, profile: &Profile, bench: &BenchFile) -> Result<Self, InputError> {
-        let (spec, factory) = (traffic::spelt_out(spec, profile, bench)?, Settings::default().baud);
+    fn new(
+        spec: &TestSpec,
+        profile: &Profile,
+        bench: &BenchFile,
+        baseline: &GlassBaseline,
+    ) -> Result<Self, InputError> {
+        let (mut spec, factory) =
+            (traffic::spelt_out(spec, profile, bench)?, Settings::default().baud);
+        if baseline.contrast_map.is_none() {
+            let needs_map =
+                |step: &Step| matches!(step, Step::Measure(it) if it.name == MAP_DEVIATION);
+            spec.steps.retain(|placed| !needs_map(&placed.step));
+        }
         let hurries = profile.interface == Interface::Serial
             && spec.steps.iter().any(|placed| matches!(placed.step, Step::FastestBaud));
         let rates =
@@ -57,6 +73,7 @@ impl Plan {
     /// Fails on any step that is wrong for this module, or could harm it.
     /// Tests that do not apply to the module are left out, and one that is included twice runs once.
     pub fn new(profile: &Profile, bench: &BenchFile, suites: &[Suite]) -> Result<Self, InputError> {
+        let baseline = GlassBaseline::default();
         let mut specs: Vec<&TestSpec> = Vec::new();
         let mut tests = Vec::new();
         for spec in
@@ -72,7 +89,7 @@ impl Plan {
                 }
                 None => specs.push(spec),
             }
-            let test = PlannedTest::new(spec, profile, bench)?;
+            let test = PlannedTest::new(spec, profile, bench, &baseline)?;
             if test.script.probes().next().is_some() {
                 tests.push(test);
             }
@@ -84,7 +101,15 @@ impl Plan {
             return Err(InputError::new(problem).with_help("choose another suite"));
         }
         let (tests, references) = (tests.into(), Arc::new(References::new(profile, bench)?));
-        Ok(Self { profile: profile.clone(), bench: bench.clone(), suites, tests, references })
+        let (profile, bench) = (profile.clone(), bench.clone());
+        Ok(Self { profile, bench, suites, tests, references, baseline, follows_good_unit: false })
+    }
+
+    /// Says whether the unit before this one passed its camera checks on this bench. If so, the
+    /// bench cannot be why a display is blank, and a blank unit fails instead of ending in an error.
+    #[must_use]
+    pub fn following_good_unit(self, follows_good_unit: bool) -> Self {
+        Self { follows_good_unit, ..self }
     }
 
     /// What is wrong with the bench for this plan, though it does no harm.

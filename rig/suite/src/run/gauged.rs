@@ -6,6 +6,7 @@ use lcdrig_vision::optics::Estimate;
 
 use super::judged::Judged;
 use crate::defects::Finding;
+use crate::definitions::definition_of;
 
 #[derive(Default)]
 pub(super) struct Gauged {
@@ -55,6 +56,7 @@ impl Gauged {
         let [min, max] = if self.is_unjudged { [None; 2] } else { limits };
         let mut measurement = Measurement::new(self.value, unit, min, max);
         measurement.relative = self.is_relative;
+        measurement.definition = definition_of(name);
         if let Some(uncertainty) = self.uncertainty.filter(|&uncertainty| uncertainty > 0.0) {
             measurement = measurement.within(uncertainty);
         }
