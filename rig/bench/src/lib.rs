@@ -16,6 +16,7 @@ mod parts;
 mod program;
 mod shot;
 mod terminal;
+mod video;
 
 pub use agent_link::AgentLink;
 pub use error::BenchError;
@@ -28,6 +29,7 @@ pub use parts::{
 };
 pub use shot::{Pixels, Shot};
 pub use terminal::Terminal;
+pub use video::Video;
 
 /// The parts of one bench. A check that needs a missing part is skipped.
 #[non_exhaustive]

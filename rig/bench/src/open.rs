@@ -8,17 +8,17 @@ use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Interface;
 use lcdrig_protocol::message::Wires;
 
-use crate::drivers::clock::SystemClock;
+use crate::drivers::clock::{SystemClock, VideoClock};
 use crate::drivers::header::Header;
 use crate::drivers::mcu::{Mcu, McuLink};
 use crate::drivers::pi::Pi;
-use crate::drivers::{Opened, mjpeg, operator, product, scpi, uart, webcam};
+use crate::drivers::{Opened, mjpeg, operator, product, scpi, uart, video, webcam};
 use crate::file::camera::CameraDevice;
 use crate::file::instruments::{BacklightDevice, MeterDevice, SupplyDevice};
 use crate::file::link::LinkDevice;
 use crate::{
-    Backlight, Bench, BenchError, BenchFile, Bus, Firmware, Link, LinkKind, Meter, Programmer,
-    Supply,
+    Backlight, Bench, BenchError, BenchFile, Bus, Camera, Clock, Firmware, Instrument, Link,
+    LinkKind, Meter, Programmer, Supply,
 };
 
 /// A bench that did not open.
@@ -50,8 +50,7 @@ impl BenchFile {
     /// Opens and locks the real parts that this module needs, and leaves it with no power.
     /// Setting `stop` ends a wait for the operator.
     pub fn open(&self, profile: &Profile, stop: Arc<AtomicBool>) -> Result<Bench, Unopened> {
-        let (instruments, clock) = (&self.instruments, SystemClock { opened: Instant::now() });
-        let mut opener = Opener::new(self, profile);
+        let (instruments, mut opener) = (&self.instruments, Opener::new(self, profile));
         let link = opener.part("link", Some(&self.link_device), Opener::link);
         // The run that holds the link owns the rest of the bench too.
         if opener.so_far.errors.iter().any(BenchError::is_in_use) {
@@ -74,18 +73,11 @@ impl BenchFile {
         let backlight_meter = opener.part("backlight_meter", device, |opener, device| {
             opener.meter("backlight_meter", device, opener.backlight_output.clone())
         });
-        let camera =
-            opener.part("camera", instruments.camera.as_ref(), |opener, device| match device {
-                CameraDevice::Webcam(settings) => {
-                    webcam::open(settings, clock.opened, &mut opener.warnings)
-                }
-                CameraDevice::Stream(url) => mjpeg::http::open(url, clock.opened),
-                CameraDevice::Command(command) => mjpeg::command::open(command, clock.opened),
-            });
+        let camera = opener.part("camera", instruments.camera.as_ref(), Opener::camera);
         let Some(link) = link.filter(|_| opener.so_far.errors.is_empty()) else {
             return Err(opener.so_far);
         };
-        let (equipment, bare) = (opener.so_far.equipment, Bench::new(link, Box::new(clock)));
+        let bare = Bench::new(link, opener.clock());
         Ok(Bench {
             supply,
             contrast,
@@ -95,7 +87,7 @@ impl BenchFile {
             camera,
             programmer: opener.programmer,
             firmware: opener.firmware,
-            equipment,
+            equipment: opener.so_far.equipment,
             warnings: opener.warnings,
             ..bare
         })
@@ -107,6 +99,9 @@ struct Opener<'a> {
     file: &'a BenchFile,
     profile: &'a Profile,
     so_far: Unopened,
+    /// The zero of the bench's clock.
+    opened: Instant,
+    video_clock: VideoClock,
     warnings: Vec<String>,
     pi: Option<Pi>,
     mcu: Option<Mcu>,
@@ -123,6 +118,8 @@ impl<'a> Opener<'a> {
             file,
             profile,
             so_far,
+            opened: Instant::now(),
+            video_clock: VideoClock::default(),
             warnings: Vec::new(),
             pi: None,
             mcu: None,
@@ -143,6 +140,22 @@ impl<'a> Opener<'a> {
             open(self, device?).map_err(|error| self.so_far.errors.push(error)).ok()?;
         self.so_far.equipment.push(format!("{name}: {about}"));
         Some(part)
+    }
+
+    fn clock(&self) -> Box<dyn Clock> {
+        match self.file.camera {
+            Some(Instrument::Video) => Box::new(self.video_clock.clone()),
+            _ => Box::new(SystemClock { opened: self.opened }),
+        }
+    }
+
+    fn camera(&mut self, device: &CameraDevice) -> Opened<Box<dyn Camera>> {
+        match device {
+            CameraDevice::Webcam(webcam) => webcam::open(webcam, self.opened, &mut self.warnings),
+            CameraDevice::Stream(url) => mjpeg::http::open(url, self.opened),
+            CameraDevice::Command(command) => mjpeg::command::open(command, self.opened),
+            CameraDevice::Video(path) => video::open(path),
+        }
     }
 
     fn pi(&mut self, part: &'static str) -> Result<&Pi, BenchError> {
@@ -173,9 +186,10 @@ impl<'a> Opener<'a> {
                 return Ok((Box::new(McuLink(self.mcu.insert(mcu).clone())), about));
             }
             Some(LinkDevice::Product { probe }) => {
-                let (programmer, about) = product::open(probe.as_deref())?;
+                let (programmer, about) =
+                    product::open(probe.as_deref(), self.file.camera.as_ref())?;
                 self.programmer = Some(programmer);
-                return Ok((Box::new(product::NoBus), about));
+                return Ok((Box::new(product::NoBus(self.clock())), about));
             }
             Some(device) => self.pi("link")?.link(device)?,
         };

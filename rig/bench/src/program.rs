@@ -11,8 +11,6 @@ use lcdrig_input::hide_passwords;
 /// This much of the end of its standard error is kept.
 const KEPT_BYTES: usize = 4096;
 const QUOTED_LINES: usize = 3;
-/// A program that has closed its output has usually ended by this much later.
-const TIME_TO_END: Duration = Duration::from_millis(500);
 
 pub(crate) struct Program {
     child: Child,
@@ -37,9 +35,9 @@ impl Program {
         Ok((Self { child, said, listener }, output))
     }
 
-    /// How it ended, or `None` if it still runs after a short wait.
-    pub(crate) fn status(&mut self) -> Option<ExitStatus> {
-        let deadline = Instant::now() + TIME_TO_END;
+    /// How it ended, or `None` if it still runs after this time.
+    pub(crate) fn wait(&mut self, patience: Duration) -> Option<ExitStatus> {
+        let deadline = Instant::now() + patience;
         loop {
             let status = self.child.try_wait().ok()?;
             if status.is_some() && self.listener.is_finished() || Instant::now() > deadline {

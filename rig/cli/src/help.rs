@@ -27,6 +27,7 @@ const EXAMPLES: &[&str] = &[
     "emulate hello.trace --module WH2004AR-TMI-JT",
     "read photo.jpg --overlay seen.png",
     "read photo.jpg --size 16x2 --json",
+    "read clip.mp4 --size 16x2",
     "check photo.jpg --size 16x2 --text Hello --text world",
     "check photo.jpg --module WH0802A-YGK-CT --expect frame.txt --blank off.jpg --lit on.jpg",
     "modules",

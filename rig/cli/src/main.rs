@@ -10,6 +10,7 @@ mod recording;
 mod signals;
 mod status;
 mod tally;
+mod video;
 
 use std::process::ExitCode;
 
@@ -56,7 +57,7 @@ enum Command {
     Serve(serve::Args),
     /// Show what a bus trace or a logic-analyser capture leaves on the display
     Emulate(emulate::Args),
-    /// Find the display in a photograph, and read its text and its dots
+    /// Find the display in a photograph or a video, and read what it shows
     Read(read::Args),
     /// Compare a photograph with a frame or with text, dot by dot
     Check(check::Args),

@@ -15,10 +15,10 @@ pub(crate) struct PhotoArgs {
     /// Where the display is not found by itself: the outer corners of its dots, in pixels,
     /// clockwise from the top left
     #[arg(long, value_name = "X,Y,X,Y,X,Y,X,Y", allow_hyphen_values = true)]
-    corners: Option<Corners>,
+    pub corners: Option<Corners>,
     /// Write the photograph to this PNG, JPEG, BMP or WebP file, with what was seen drawn on it
     #[arg(long, value_name = "FILE")]
-    overlay: Option<PathBuf>,
+    pub overlay: Option<PathBuf>,
 }
 
 impl PhotoArgs {

@@ -25,6 +25,12 @@ pub enum VisionError {
          focus, at 3 pixels a dot or more, and some of them on"
     )]
     NoDisplay,
+    /// A video shows a display, but never one that is at rest and can be read.
+    #[error(
+        "the display never stands still long enough to be read; steady the camera, and check that \
+         a screen stays for half a second"
+    )]
+    NeverSettles,
     /// There is a display, but not the one that was named.
     #[error("the display has {found} characters, not {wanted}; check the module")]
     OtherSize {

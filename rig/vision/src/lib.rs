@@ -21,6 +21,7 @@ mod reference;
 mod sample;
 mod straightened;
 mod top_view;
+mod video;
 
 pub use display::Display;
 pub use error::VisionError;
@@ -29,3 +30,4 @@ pub use load::load_picture;
 pub use lumas::Lumas;
 pub use photo::{PhotoReading, find_and_read, read_photo};
 pub use reference::{Advice, Reading, Reference, Survey};
+pub use video::{Screen, ScreenReader};

@@ -1,5 +1,6 @@
-//! Real time.
+//! Real time, and a video's own.
 
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -20,6 +21,20 @@ impl Clock for SystemClock {
 
     fn sleep(&mut self, time: Duration) {
         pause(time);
+    }
+}
+
+/// A time that moves only by sleeping, and at once. Its clones share it.
+#[derive(Clone, Default)]
+pub(crate) struct VideoClock(Arc<Mutex<Duration>>);
+
+impl Clock for VideoClock {
+    fn now(&self) -> Duration {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn sleep(&mut self, time: Duration) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) += time;
     }
 }
 

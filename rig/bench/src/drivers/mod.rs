@@ -14,6 +14,7 @@ mod port;
 pub(crate) mod product;
 pub(crate) mod scpi;
 pub(crate) mod uart;
+pub(crate) mod video;
 #[cfg_attr(not(all(feature = "webcam", target_os = "linux")), path = "no_webcam.rs")]
 pub(crate) mod webcam;
 

@@ -6,17 +6,46 @@ use lcdrig_flash::{Image, Probe};
 use lcdrig_protocol::{Op, Reply};
 
 use super::Opened;
-use super::clock::pause;
-use crate::{BenchError, Link, Programmer};
+use crate::{BenchError, Clock, Instrument, Link, Programmer};
 
 /// A link with no wires, which can only wait.
-pub(crate) struct NoBus;
+pub(crate) struct NoBus(pub Box<dyn Clock>);
 
-pub(crate) fn open(serial: Option<&str>) -> Opened<Box<dyn Programmer>> {
-    let probe =
-        Probe::choose(serial).map_err(|error| BenchError::new("link", error.to_string()))?;
-    let about = format!("a product, on {probe}");
-    Ok((Box::new(probe), about))
+/// A probe that is not looked for until there is something to flash. It holds its serial number.
+struct ProbeOnDemand(Option<String>);
+
+/// A stream, a command or a video may be there only to watch, so these need no probe to open.
+pub(crate) fn open(
+    serial: Option<&str>,
+    camera: Option<&Instrument>,
+) -> Opened<Box<dyn Programmer>> {
+    let on_demand = |about: &str| -> Opened<Box<dyn Programmer>> {
+        Ok((Box::new(ProbeOnDemand(serial.map(str::to_owned))), about.to_owned()))
+    };
+    if camera == Some(&Instrument::Video) {
+        return on_demand("a product, as it was filmed");
+    }
+    let may_only_watch = matches!(camera, Some(Instrument::Stream | Instrument::Command));
+    match choose(serial) {
+        Ok(probe) => {
+            let about = format!("a product, on {probe}");
+            Ok((Box::new(probe), about))
+        }
+        Err(_) if may_only_watch && serial.is_none() => {
+            on_demand("a product, with no probe chosen")
+        }
+        Err(error) => Err(error),
+    }
+}
+
+fn choose(serial: Option<&str>) -> Result<Probe, BenchError> {
+    Probe::choose(serial).map_err(|error| BenchError::new("link", error.to_string()))
+}
+
+impl Programmer for ProbeOnDemand {
+    fn flash(&mut self, image: &Image) -> Result<(), BenchError> {
+        Programmer::flash(&mut choose(self.0.as_deref())?, image)
+    }
 }
 
 impl Programmer for Probe {
@@ -32,6 +61,9 @@ impl Link for NoBus {
             Op::Release => Ok(Duration::ZERO),
             _ => Err(BenchError::new("link", "only the product is wired to the module")),
         };
-        batch.iter().map(|op| time(op).map(pause).map(|()| Reply::Done)).collect()
+        batch
+            .iter()
+            .map(|op| time(op).map(|time| self.0.sleep(time)).map(|()| Reply::Done))
+            .collect()
     }
 }

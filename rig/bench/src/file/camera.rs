@@ -17,6 +17,7 @@ pub(crate) enum CameraDevice {
     Webcam(Webcam),
     Stream(StreamUrl),
     Command(CameraCommand),
+    Video(PathBuf),
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -30,6 +31,9 @@ pub(crate) struct Webcam {
     pub gain: Option<u16>,
     pub focus: Option<u16>,
     pub white_balance: Option<u16>,
+    pub sharpness: Option<u16>,
+    pub backlight_compensation: Option<u16>,
+    pub mains_frequency: Option<MainsFrequency>,
     corners: Option<Corners>,
 }
 
@@ -38,6 +42,17 @@ pub(crate) struct Webcam {
 pub(crate) enum PixelFormat {
     Yuyv,
     Mjpeg,
+}
+
+/// The flicker of the room's lamps, which a camera can suit its exposure to.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+pub(crate) enum MainsFrequency {
+    #[serde(rename = "off")]
+    Off,
+    #[serde(rename = "50 Hz", alias = "50Hz")]
+    Fifty,
+    #[serde(rename = "60 Hz", alias = "60Hz")]
+    Sixty,
 }
 
 /// A program that writes frames to its standard output.
@@ -66,7 +81,26 @@ pub(super) fn read(
         command: Vec<String>,
         corners: Option<Corners>,
     }
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Video {
+        file: PathBuf,
+        corners: Option<Corners>,
+    }
     Ok(match kind {
+        Instrument::Video => {
+            let Video { file, corners } = table.settings()?;
+            let path = table.folder().join(file);
+            if !path.is_file() {
+                let problem = format!("there is no file {}", path.display());
+                return Err(table.error(
+                    "file",
+                    problem,
+                    "give its path from the bench file's folder",
+                ));
+            }
+            (CameraDevice::Video(path), corners)
+        }
         Instrument::Stream => {
             let Stream { url, corners } = table.settings()?;
             let url = StreamUrl::parse(&url)

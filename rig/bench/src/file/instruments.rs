@@ -105,7 +105,7 @@ impl Instruments {
         limits: &mut Limits,
     ) -> Result<Instrument, InputError> {
         let kind = table.kind(match table.name {
-            "camera" => &["webcam", "stream", "command", "sim"],
+            "camera" => &["webcam", "stream", "command", "video", "sim"],
             "supply" => &["gpio", "scpi", "operator", "sim"],
             "contrast" => &["mcp4725", "pwm", "sim"],
             "backlight" => &["gpio", "supply", "sim"],
@@ -162,6 +162,10 @@ impl Instruments {
             (_, LinkKind::Sim) => {
                 ("a real instrument cannot watch a simulated module", "write `kind = \"sim\"`")
             }
+            (Instrument::Video, _) if link != LinkKind::Product => (
+                "a video cannot show what this bench draws",
+                "use a live camera, or write `kind = \"product\"` in [link] to check the video's screens",
+            ),
             (Instrument::Supply, _) if !has_scpi => {
                 ("only a SCPI supply can do this", "add a [supply] with `kind = \"scpi\"`")
             }

@@ -71,6 +71,8 @@ pub enum Instrument {
     Stream,
     /// A program that writes a camera's frames to its standard output.
     Command,
+    /// A video file, in the place of a product's camera.
+    Video,
 }
 
 /// Only here so that a mistyped table is refused with a suggestion.

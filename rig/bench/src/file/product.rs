@@ -18,6 +18,9 @@ pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError>
     if let Some((table, _)) = extras.iter().find(|(_, part)| part.is_some()) {
         return refuse(table, "the product does this for its own module", "remove this table");
     }
+    if file.camera == Some(Instrument::Video) && file.supply.is_some() {
+        return refuse("supply", "a video cannot show what this supply does", "remove this table");
+    }
     match (&file.supply, limits.product_supply, limits.current) {
         (None, None, _) => Ok(()),
         (None, Some(_), _) => refuse("link.vdd", "no [supply] is there to give this", "remove it"),

@@ -1,14 +1,21 @@
 //! `lcdrig read`.
 
+use lcdrig_bench::Video;
+use lcdrig_input::InputError;
 use serde_json::json;
 
 use crate::load::{Described, DisplayArgs};
 use crate::output::{Output, drawn};
 use crate::photo::{PhotoArgs, rounded_corners};
 use crate::status::{Failure, Status};
+use crate::video::list_screens;
+
+const FILE_HELP: &str =
+    "A JPEG, PNG, BMP or WebP photograph, or a video: a GIF, or any that ffmpeg can decode";
 
 #[derive(clap::Args)]
 #[command(mut_group("DisplayArgs", |group| group.required(false)))]
+#[command(mut_arg("photo", |file| file.value_name("FILE").help(FILE_HELP)))]
 pub(crate) struct Args {
     #[command(flatten)]
     photo: PhotoArgs,
@@ -18,8 +25,17 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let described = args.display.as_ref().map(DisplayArgs::load).transpose()?;
-    let reading =
-        args.photo.read(&args.photo.load()?, described.as_ref().map(Described::display))?;
+    let display = described.as_ref().map(Described::display);
+    let PhotoArgs { photo: file, corners, overlay, .. } = &args.photo;
+    if Video::is_video(file) {
+        if overlay.is_some() {
+            let error =
+                InputError::new(format!("{} is a video, and has no overlay", file.display()));
+            return Err(error.with_help("remove `--overlay`").into());
+        }
+        return list_screens(file, *corners, display, output);
+    }
+    let reading = args.photo.read(&args.photo.load()?, display)?;
     let size = reading.dots.size().to_string();
     let guess =
         if described.is_none() { format!("It looks like a {size}.\n") } else { String::new() };

@@ -132,12 +132,14 @@ fn a_webcam_with_mjpeg_is_locked_and_finds_a_dead_dot() {
     assert_eq!(json!([defect["kind"], defect["row"], defect["col"]]), json!(["dead-dot", 3, 41]));
     let controls = json!({
         "auto focus": 0, "auto white balance": 0, "exposure mode": 1, "exposure priority": 0,
-        "exposure": 80, "focus": 30, "region of interest": 0, "white balance": 4000,
+        "exposure": 80, "focus": 30, "region of interest": 0, "white balance": 6500,
+        "sharpness": 1, "backlight compensation": 0, "mains frequency": 0,
     });
     assert_eq!(json!(pi.header().camera.as_ref().unwrap().controls), controls);
     mentions(
         &record["equipment"],
-        "MJPEG at 30 frames a second, exposure 8 ms, focus 30, white_balance 4000",
+        "MJPEG at 30 frames a second, mains_frequency off, exposure 8 ms, focus 30, \
+         white_balance 6500, sharpness 1, backlight_compensation 0",
     );
 
     let [warning] = &record["warnings"].as_array().unwrap()[..] else {
@@ -148,6 +150,18 @@ fn a_webcam_with_mjpeg_is_locked_and_finds_a_dead_dot() {
     let advice = pi.lcdrig(&format!("calibrate --bench bench.toml --module {I2C} --json")).json(0);
     assert_eq!((&advice["found"], &advice["simulated"]), (&json!(true), &json!(false)));
     pi.header().assert_safe();
+}
+
+#[test]
+fn a_webcam_takes_the_bench_file_s_picture_settings() {
+    let keys = "white_balance = 5000\nsharpness = 3\nbacklight_compensation = 2\nmains_frequency = '50 Hz'";
+    let pi = i2c(&format!("{PI_I2C}\n[camera]\nkind = 'webcam'\ndevice = '/dev/video0'\n{keys}"));
+    pi.header().camera = Some(Uvc::new(pi.desk.path("dev/video0"), I2C, "dead-dot:3,41"));
+    let findings = pi.lcdrig(&format!("doctor --bench bench.toml --module {I2C} --json")).json(0);
+    mentions(&findings["bench"], "mains_frequency 50 Hz");
+    let controls = pi.header().camera.as_ref().unwrap().controls.clone();
+    let names = ["white balance", "sharpness", "backlight compensation", "mains frequency"];
+    assert_eq!(names.map(|name| controls[name]), [5000, 3, 2, 1]);
 }
 
 #[test]

@@ -18,6 +18,7 @@ mod seen;
 mod session;
 mod shrink;
 mod station;
+mod video;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use image::RgbImage;
-use lcdrig_bench::Firmware;
+use lcdrig_bench::{Firmware, Instrument};
 use lcdrig_flash::Image;
 use lcdrig_input::Time;
+use lcdrig_lcd::Dot;
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Check;
 use lcdrig_vision::{Corners, Display, PhotoReading, find_and_read, read_photo};
@@ -14,6 +15,7 @@ use super::evidence::picture_of;
 use super::judged::Judged;
 use super::session::{Progress, Session};
 use super::station::Halt;
+use super::video::VideoScreens;
 use crate::Plan;
 use crate::defects::Finding;
 use crate::screen::Wanted;
@@ -53,6 +55,9 @@ impl Session {
         (wanted, corners, within): (&Wanted, Option<Corners>, Duration),
         progress: &mut Progress,
     ) -> Result<Judged, Halt> {
+        if plan.bench.camera == Some(Instrument::Video) {
+            return self.watch_video_for(plan, (wanted, corners, within));
+        }
         let start = self.station.now();
         if progress.old_screen.as_ref().is_some_and(|old| wanted.rules_out(old)) {
             progress.may_be_stale = false;
@@ -80,26 +85,78 @@ impl Session {
                 _ if !is_last => continue,
                 (None, true) => (Outcome::Skip, UNCHANGED.to_owned()),
                 (Some(wrong), _) => {
-                    let (within, count) = (Time(within), wrong.len());
-                    let dots = if count == 1 { "dot" } else { "dots" };
-                    (
-                        Outcome::Fail,
-                        format!("after {within} it shows {shown}, with {count} wrong {dots}"),
-                    )
+                    (Outcome::Fail, format!("after {} {}", Time(within), wrongly(&seen, wrong)))
                 }
             };
-            let mut check = Check::new("screen", outcome, detail);
-            let straightened =
-                |geometry: &_, margin, scale| seen.straighten(&picture, geometry, margin, scale);
-            check.picture = Some(picture_of(
-                plan,
-                straightened,
-                &wanted.frame,
-                Some(&wrong.unwrap_or_default()),
-            )?);
-            return Ok((check, (outcome == Outcome::Fail).then_some(Finding::WrongScreen)));
+            return judged(plan, wanted, (&picture, &seen), Check::new("screen", outcome, detail));
         }
     }
+
+    /// Goes through the video's settled screens, and moves the bench's clock to the one that matches.
+    fn watch_video_for(
+        &mut self,
+        plan: &Plan,
+        (wanted, corners, within): (&Wanted, Option<Corners>, Duration),
+    ) -> Result<Judged, Halt> {
+        let (station, display) = (&mut self.station, Display::Module(&plan.profile));
+        let video = self.video.get_or_insert_with(|| VideoScreens::new(corners, display));
+        let start = station.now();
+        while video.advance(start, station, display)? {}
+        loop {
+            if let Some(screen) = &video.current
+                && screen.until > start
+                && wanted.mismatch(&screen.reading).is_none()
+            {
+                station.wait(screen.time.saturating_sub(start))?;
+                let (shown, now) = (quoted(&screen.reading.text), station.now().as_secs_f64());
+                let detail = format!("it shows {shown} at {now:.1} s of the video");
+                let check = Check::new("screen", Outcome::Pass, detail);
+                return judged(plan, wanted, (&screen.picture, &screen.reading), check);
+            }
+            if !video.advance(start + within, station, display)? {
+                break;
+            }
+        }
+        station.wait(within)?;
+        let end = if video.has_ended() { video.filmed.min(start + within) } else { start + within };
+        let Some(screen) = video.current.as_ref().filter(|screen| screen.until > start) else {
+            let [start, end] = [start, end].map(|time| time.as_secs_f64());
+            let problem = match &video.current {
+                None if video.has_ended() => video.problem(),
+                _ if end <= start => format!("the video has ended at {end:.1} s, before this step"),
+                _ => format!("no screen can be read from {start:.1} s to {end:.1} s of the video"),
+            };
+            return Ok((Check::new("screen", Outcome::Error, problem), None));
+        };
+        let when = match end < start + within {
+            true => format!("the video ends at {:.1} s, and last", end.as_secs_f64()),
+            false => format!("after {}", Time(within)),
+        };
+        let wrong = wanted.mismatch(&screen.reading).unwrap_or_default();
+        let detail = format!("{when} {}", wrongly(&screen.reading, &wrong));
+        let check = Check::new("screen", Outcome::Fail, detail);
+        judged(plan, wanted, (&screen.picture, &screen.reading), check)
+    }
+}
+
+/// The check, with the picture that it rests on.
+fn judged(
+    plan: &Plan,
+    wanted: &Wanted,
+    (picture, seen): (&RgbImage, &PhotoReading),
+    mut check: Check,
+) -> Result<Judged, Halt> {
+    let straightened =
+        |geometry: &_, margin, scale| seen.straighten(picture, geometry, margin, scale);
+    let wrong = wanted.mismatch(seen).unwrap_or_default();
+    check.picture = Some(picture_of(plan, straightened, &wanted.frame, Some(&wrong))?);
+    let finding = (check.outcome == Outcome::Fail).then_some(Finding::WrongScreen);
+    Ok((check, finding))
+}
+
+fn wrongly(seen: &PhotoReading, wrong: &[Dot]) -> String {
+    let dots = if wrong.len() == 1 { "dot" } else { "dots" };
+    format!("it shows {}, with {} wrong {dots}", quoted(&seen.text), wrong.len())
 }
 
 fn quoted(rows: &[String]) -> String {

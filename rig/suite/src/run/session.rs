@@ -13,6 +13,7 @@ use lcdrig_vision::{PhotoReading, VisionError};
 use super::learnt::Learnt;
 use super::seen::Seen;
 use super::station::{Halt, Station};
+use super::video::VideoScreens;
 use crate::Plan;
 use crate::defects::{Circumstances, Finding, Ledger};
 use crate::plan::PlannedTest;
@@ -42,6 +43,8 @@ pub(super) struct Session {
     /// The serial module's fastest rate that a readback has passed at.
     pub fastest_baud: u32,
     pub has_shrunk: bool,
+    /// Where the camera is a video, its screens from the first `screen` step on.
+    pub video: Option<VideoScreens>,
 }
 
 /// A test under way.
@@ -85,6 +88,7 @@ impl Session {
             lines_examined: false,
             cut_off: None,
             has_shrunk: false,
+            video: None,
             fastest_baud: Settings::default().baud,
         }
     }

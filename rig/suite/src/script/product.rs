@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lcdrig_bench::LinkKind;
+use lcdrig_bench::{Instrument, LinkKind};
 use lcdrig_flash::{Chip, Image};
 use lcdrig_input::Source;
 use lcdrig_lcd::Frame;
@@ -34,8 +34,9 @@ impl Writer<'_> {
             Action::Power(supply) => Some(supply.is_some()),
             _ => None,
         });
+        let has_power = is_on == Some(true) || self.is_video();
         match step {
-            _ if is_for_product && is_on != Some(true) && !self.is_cut_short() => {
+            _ if is_for_product && !has_power && !self.is_cut_short() => {
                 return mistake(
                     "the product has no power here",
                     "add { power = \"nominal\" } before this",
@@ -65,7 +66,7 @@ impl Writer<'_> {
             self.driver.wait(self.profile.optical.slowest_response() * TO_FADE);
             self.act(Action::Power(Some(self.nominal)));
         } else {
-            if self.bench.camera.is_some() {
+            if self.bench.camera.is_some() && !self.is_video() {
                 self.act(Action::RememberScreen(self.corners()?));
             }
             self.act(Action::Flash(image));
@@ -104,6 +105,10 @@ impl Writer<'_> {
         };
         self.check("screen", probe);
         Ok(())
+    }
+
+    fn is_video(&self) -> bool {
+        self.bench.camera == Some(Instrument::Video)
     }
 
     /// `None` if the display is to be searched for.

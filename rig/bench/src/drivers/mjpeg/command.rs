@@ -10,6 +10,9 @@ use crate::file::camera::CameraCommand;
 use crate::program::Program;
 use crate::{BenchError, Camera};
 
+/// A program that has closed its output has usually ended by this much later.
+const TIME_TO_END: Duration = Duration::from_millis(500);
+
 struct CameraProgram {
     /// Its arguments are left out, as they may hold a password.
     name: String,
@@ -39,7 +42,8 @@ impl Sender for CameraProgram {
     }
 
     fn advice(&mut self) -> String {
-        let status = self.program.status().map(|status| format!("it ended with {status}; "));
+        let status =
+            self.program.wait(TIME_TO_END).map(|status| format!("it ended with {status}; "));
         let advice = match self.program.last_words() {
             Some(words) => format!("it last said: {words}"),
             None => "it must write JPEG frames to its standard output until it is ended".to_owned(),

@@ -10,13 +10,16 @@ use v4l::Device;
 use v4l::control::{Control, Value};
 
 use crate::drivers::Problem;
-use crate::file::camera::Webcam;
+use crate::file::camera::{MainsFrequency, Webcam};
 
 // V4L2's numbers.
 const AUTO_WHITE_BALANCE: u32 = 0x0098_090C;
 const AUTO_GAIN: u32 = 0x0098_0912;
 const GAIN: u32 = 0x0098_0913;
+const MAINS_FREQUENCY: u32 = 0x0098_0918;
 const WHITE_BALANCE: u32 = 0x0098_091A;
+const SHARPNESS: u32 = 0x0098_091B;
+const BACKLIGHT_COMPENSATION: u32 = 0x0098_091C;
 const EXPOSURE_MODE: u32 = 0x009A_0901;
 const EXPOSURE_TIME: u32 = 0x009A_0902;
 /// Lets the camera lower its frame rate in the dark.
@@ -25,6 +28,12 @@ const FOCUS: u32 = 0x009A_090A;
 const AUTO_FOCUS: u32 = 0x009A_090C;
 const OFF: i64 = 0;
 const MANUAL_EXPOSURE: i64 = 1;
+/// The entries of the mains frequency's menu, in their order.
+const MAINS_MENU: [&str; 4] = ["off", "50 Hz", "60 Hz", "automatic"];
+/// In kelvin. This is daylight, and about what a white LED gives.
+const DAYLIGHT: i64 = 6500;
+/// A white balance under this is in units of the camera's own, and not in kelvin.
+const WARMEST_LIGHT: i64 = 1000;
 const EXPOSURE_STEP: Duration = Duration::from_micros(100);
 /// A value within one part in this many of the wanted one needs no warning.
 const ROUNDING: u64 = 10;
@@ -58,14 +67,24 @@ pub(super) fn lock(camera: &Device, settings: &Webcam) -> Result<Locked, Problem
     }
     let steps = |Time(time)| time.div_duration_f64(EXPOSURE_STEP).round() as i64;
     for (key, id, wanted) in [
+        // Before the exposure, which some cameras round to suit it.
+        ("mains_frequency", MAINS_FREQUENCY, settings.mains_frequency.map(menu_entry)),
         ("exposure", EXPOSURE_TIME, settings.exposure.map(steps)),
         ("gain", GAIN, settings.gain.map(i64::from)),
         ("focus", FOCUS, settings.focus.map(i64::from)),
         ("white_balance", WHITE_BALANCE, settings.white_balance.map(i64::from)),
+        ("sharpness", SHARPNESS, settings.sharpness.map(i64::from)),
+        (
+            "backlight_compensation",
+            BACKLIGHT_COMPENSATION,
+            settings.backlight_compensation.map(i64::from),
+        ),
     ] {
         let time = |steps: i64| EXPOSURE_STEP * u32::try_from(steps).unwrap_or(0);
-        let shown = |value: i64| {
-            if id == EXPOSURE_TIME { Time(time(value)).to_string() } else { value.to_string() }
+        let shown = |value: i64| match (id, MAINS_MENU.get(value as usize)) {
+            (EXPOSURE_TIME, _) => Time(time(value)).to_string(),
+            (MAINS_FREQUENCY, Some(&entry)) => entry.to_owned(),
+            _ => value.to_string(),
         };
         let Some(before) = get(camera, id) else {
             match wanted {
@@ -73,7 +92,7 @@ pub(super) fn lock(camera: &Device, settings: &Webcam) -> Result<Locked, Problem
                 None => continue,
             }
         };
-        let value = set(camera, id, wanted.unwrap_or(before))
+        let value = set(camera, id, wanted.unwrap_or(usual_value(id, before)))
             .ok_or_else(|| format!("cannot read its {key}; check that it is still plugged in"))?;
         if let Some(wanted) =
             wanted.filter(|wanted| wanted.abs_diff(value) > wanted.unsigned_abs() / ROUNDING)
@@ -93,6 +112,25 @@ pub(super) fn lock(camera: &Device, settings: &Webcam) -> Result<Locked, Problem
         locked.exposure = locked.exposure.or((id == EXPOSURE_TIME).then(|| time(value)));
     }
     Ok(locked)
+}
+
+/// What a control is set to if the bench file does not name it. The camera clamps it to its range.
+fn usual_value(id: u32, before: i64) -> i64 {
+    match id {
+        // Left where its automatic stopped, it would make a backlight's colour a matter of chance.
+        WHITE_BALANCE if before >= WARMEST_LIGHT => DAYLIGHT,
+        // Sharpening puts rims around the dots, and the other two may change the exposure.
+        SHARPNESS | BACKLIGHT_COMPENSATION | MAINS_FREQUENCY => OFF,
+        _ => before,
+    }
+}
+
+fn menu_entry(frequency: MainsFrequency) -> i64 {
+    match frequency {
+        MainsFrequency::Off => OFF,
+        MainsFrequency::Fifty => 1,
+        MainsFrequency::Sixty => 2,
+    }
 }
 
 fn get(camera: &Device, id: u32) -> Option<i64> {

@@ -22,14 +22,18 @@ const BUFFER: u64 = 1 << 20;
 const MJPG: u64 = u32::from_le_bytes(*b"MJPG") as u64;
 const BOOLEAN: u64 = 2;
 const INTEGER: u64 = 1;
+const MENU: u64 = 3;
 
 /// Each control's id, type, range, step and first value, and the automatic that blocks it.
-const CONTROLS: [(u64, &str, [u64; 5], Option<&str>); 8] = [
+const CONTROLS: [(u64, &str, [u64; 5], Option<&str>); 11] = [
     (0x0098_090C, "auto white balance", [BOOLEAN, 0, 1, 1, 1], None),
+    (0x0098_0918, "mains frequency", [MENU, 0, 2, 1, 2], None),
     (0x0098_091A, "white balance", [INTEGER, 2000, 6500, 1, 4000], Some("auto white balance")),
+    (0x0098_091B, "sharpness", [INTEGER, 1, 7, 1, 4], None),
+    (0x0098_091C, "backlight compensation", [INTEGER, 0, 2, 1, 1], None),
     // A type that is newer than the v4l crate, which panics if it meets one.
     (0x0098_1AE1, "region of interest", [0x107, 0, 0, 1, 0], None),
-    (0x009A_0901, "exposure mode", [3, 0, 3, 1, 3], None),
+    (0x009A_0901, "exposure mode", [MENU, 0, 3, 1, 3], None),
     (0x009A_0902, "exposure", [INTEGER, 3, 2047, 1, 250], Some("exposure mode")),
     (0x009A_0903, "exposure priority", [BOOLEAN, 0, 1, 1, 1], None),
     (0x009A_090A, "focus", [INTEGER, 0, 250, 5, 0], Some("auto focus")),
@@ -124,12 +128,13 @@ impl Uvc {
     fn control(&mut self, access: &Access, is_set: bool) -> nix::Result<()> {
         let control = access.number_at(access.address + 24, 8);
         let found = CONTROLS.iter().find(|(id, ..)| *id == access.number_at(control, 4));
-        let &(_, name, [.., step, _], automatic) = found.ok_or(Errno::EINVAL)?;
+        let &(_, name, [_, min, max, step, _], automatic) = found.ok_or(Errno::EINVAL)?;
         let is_on = |automatic| self.controls[automatic] != u64::from(automatic == "exposure mode");
         if is_set && automatic.is_some_and(is_on) {
             return Err(Errno::EACCES);
         } else if is_set {
-            self.controls.insert(name, access.number_at(control + 12, 4) / step * step);
+            let value = access.number_at(control + 12, 4).clamp(min, max);
+            self.controls.insert(name, value / step * step);
         }
         access.poke(control + 12, &(self.controls[name] as u32).to_le_bytes());
         Ok(())

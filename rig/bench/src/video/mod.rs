@@ -1,0 +1,106 @@
+//! The frames of a video file. A GIF is decoded here, and any other format by ffmpeg.
+
+mod ffmpeg;
+mod gif;
+mod size;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use image::RgbImage;
+use lcdrig_input::InputError;
+
+use self::ffmpeg::Ffmpeg;
+use self::gif::Gif;
+
+/// What a video file begins with, and at which offset: MP4 and QuickTime, Matroska and WebM, AVI.
+const SIGNATURES: [(usize, &[u8]); 3] = [(4, b"ftyp"), (0, b"\x1A\x45\xDF\xA3"), (8, b"AVI ")];
+const GIF_SIGNATURE: &[u8] = b"GIF8";
+/// HEIF and AVIF photographs begin like an MP4, and then name one of these brands.
+const PHOTO_BRANDS: [&[u8]; 4] = [b"heic", b"heix", b"mif1", b"avif"];
+const ENDINGS: [&str; 18] = [
+    "3gp", "avi", "flv", "gif", "h264", "m2ts", "m4v", "mkv", "mov", "mp4", "mpeg", "mpg", "mts",
+    "ogv", "ts", "webm", "wmv", "y4m",
+];
+/// These are JPEGs in a row, so they begin like a photograph.
+const MJPEG_ENDINGS: [&str; 2] = ["mjpeg", "mjpg"];
+
+/// A video file that is being decoded, one frame at a time.
+pub struct Video {
+    path: PathBuf,
+    decoder: Decoder,
+    time: Duration,
+}
+
+enum Decoder {
+    Gif(Gif),
+    Ffmpeg(Ffmpeg),
+}
+
+impl Video {
+    /// Whether the file is meant as a video and not as a photograph, by its content or else its name.
+    pub fn is_video(path: &Path) -> bool {
+        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let start = start_of(path).unwrap_or_default();
+        let has = |at: usize, bytes: &[u8]| start.get(at..).is_some_and(|it| it.starts_with(bytes));
+        if has(0, GIF_SIGNATURE) || MJPEG_ENDINGS.contains(&&*ending) {
+            return true;
+        }
+        let is_photo =
+            image::guess_format(&start).is_ok() || PHOTO_BRANDS.iter().any(|brand| has(8, brand));
+        !is_photo && (SIGNATURES.iter().any(|&(at, it)| has(at, it)) || ENDINGS.contains(&&*ending))
+    }
+
+    /// Opens a GIF, or starts ffmpeg on any other file.
+    pub fn open(path: &Path) -> Result<Self, InputError> {
+        let start = start_of(path).map_err(|cause| {
+            InputError::new(format!("cannot read {}: {cause}", path.display()))
+                .with_help("check the path, and that you may read the file")
+        })?;
+        let decoder = match start.starts_with(GIF_SIGNATURE) {
+            true => Decoder::Gif(Gif::open(path).map_err(|problem| damaged(path, &problem))?),
+            false if start.is_empty() => return Err(damaged(path, "it is empty")),
+            false => Decoder::Ffmpeg(Ffmpeg::start(path)?),
+        };
+        Ok(Self { path: path.to_owned(), decoder, time: Duration::ZERO })
+    }
+
+    /// When the next frame appears, or the video's length once there is none.
+    pub fn time(&self) -> Duration {
+        self.time
+    }
+
+    /// The next frame and the time at which it appears, or `None` at the end.
+    pub fn next_frame(&mut self) -> Result<Option<(RgbImage, Duration)>, InputError> {
+        let frame = match &mut self.decoder {
+            Decoder::Gif(gif) => gif.next_frame(),
+            Decoder::Ffmpeg(ffmpeg) => ffmpeg.next_frame(),
+        };
+        match frame.map_err(|problem| damaged(&self.path, &problem))? {
+            None if self.time.is_zero() => Err(damaged(&self.path, "it has no frames")),
+            None => Ok(None),
+            Some((picture, length)) => {
+                let time = self.time;
+                self.time += length;
+                Ok(Some((picture, time)))
+            }
+        }
+    }
+}
+
+fn start_of(path: &Path) -> std::io::Result<Vec<u8>> {
+    // Opening a pipe could wait for ever, and what was read from it would be lost.
+    if !path.metadata()?.is_file() {
+        return Err(std::io::Error::other("it is not a file"));
+    }
+    let mut start = Vec::new();
+    File::open(path)?.take(16).read_to_end(&mut start)?;
+    Ok(start)
+}
+
+fn damaged(path: &Path, problem: &str) -> InputError {
+    InputError::new(format!("cannot decode {}: {}", path.display(), problem.trim()))
+        .with_help("the file is damaged, cut short or no video; copy or export it again")
+}
