@@ -1,6 +1,6 @@
 //! What a page about many runs needs of one. It has no pictures, so ten thousand fit in memory.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
@@ -116,40 +116,58 @@ impl Reading {
     }
 }
 
-/// One measurement, over many runs.
+/// One measurement under one definition, over many runs.
 pub(crate) struct Series<'a> {
     test: &'a str,
     pub name: &'a str,
+    /// Whether the same runs also have this measurement under another definition.
+    has_other_definition: bool,
     /// At least one, and one at most from each run.
     pub points: Vec<(&'a Digest, &'a Reading)>,
 }
 
 /// In the order in which they were first measured.
 pub(crate) fn series<'a>(runs: &[&'a Digest]) -> Vec<Series<'a>> {
-    let (mut all, mut places) = (Vec::new(), HashMap::new());
+    let (mut all, mut places) = (Vec::<Series>::new(), HashMap::new());
+    let mut definitions: HashMap<&str, HashSet<u32>> = HashMap::new();
     for &run in runs {
         let mut repeats = HashMap::new();
         for (test, reading) in run.readings().filter(|(_, it)| it.is_comparable) {
-            let key = (test, &reading.name, &reading.context, &reading.measurement.unit);
+            let Measurement { unit, definition, .. } = &reading.measurement;
+            definitions.entry(&reading.name).or_default().insert(*definition);
+            let key = (test, &reading.name, &reading.context, unit, definition);
             // A test may measure one thing twice, as before and after a change.
             let repeat = *repeats.entry(key).and_modify(|count| *count += 1).or_insert(0);
             let place = *places.entry((key, repeat)).or_insert_with(|| {
-                all.push(Series { test, name: &reading.name, points: Vec::new() });
+                all.push(Series {
+                    test,
+                    name: &reading.name,
+                    has_other_definition: false,
+                    points: Vec::new(),
+                });
                 all.len() - 1
             });
             all[place].points.push((run, reading));
         }
     }
+    for series in &mut all {
+        series.has_other_definition = definitions[series.name].len() > 1;
+    }
     all
 }
 
 impl Series<'_> {
-    /// Its test, and the sweep around it.
+    /// Its test, the sweep around it, and its definition where that tells it from another series.
     pub(crate) fn place(&self) -> String {
-        match self.points[0].1.context.as_str() {
-            "" => self.test.to_owned(),
-            context => format!("{}, {context}", self.test),
+        let Reading { context, measurement, .. } = self.points[0].1;
+        let mut place = self.test.to_owned();
+        if !context.is_empty() {
+            place += &format!(", {context}");
         }
+        if self.has_other_definition {
+            place += &format!(", definition {}", measurement.definition);
+        }
+        place
     }
 
     /// For an axis.

@@ -9,7 +9,7 @@ use crate::record::Limit;
 use crate::spreadsheet::{Spreadsheet, as_text};
 
 pub(crate) const FILE: &str = "measurements.csv";
-const HEADER: [&str; 20] = [
+const HEADER: [&str; 21] = [
     "serial",
     "module",
     "lot",
@@ -30,6 +30,7 @@ const HEADER: [&str; 20] = [
     "max_origin",
     "relative",
     "outcome",
+    "definition",
 ];
 
 pub(crate) fn table<'a>(runs: impl IntoIterator<Item = &'a Digest>) -> Result<String, Cause> {
@@ -75,6 +76,7 @@ pub(crate) fn table<'a>(runs: impl IntoIterator<Item = &'a Digest>) -> Result<St
                 origin(it.max),
                 it.relative.to_string().into(),
                 outcome.into(),
+                it.definition.to_string().into(),
             ];
             let (names, own) = (names.iter().map(AsRef::as_ref), own.iter().map(String::as_str));
             table.row(names.chain(own).chain(cells.iter().map(AsRef::as_ref)))?;

@@ -86,6 +86,11 @@ impl LotFolder {
         (runs, damaged)
     }
 
+    /// The whole record of one of the lot's runs, unless it is damaged or gone.
+    pub fn record_of(&self, run: &LotRun) -> Option<Record> {
+        Record::read(&self.path.join(&run.folder).join(RECORD)).ok()
+    }
+
     /// Takes in a run that has been stored in a folder below this one.
     pub fn enter(&mut self, folder: &RunFolder, record: &Record) -> LotRun {
         let name = folder.path.file_name().unwrap_or_default().to_string_lossy().into_owned();

@@ -93,6 +93,7 @@ fn facts(lot: &LotRecord) -> Value {
         level => &lot.level,
         suites => Serde(&lot.suites),
         left_out => Serde(&lot.left_out),
+        limits => Serde(&lot.limits),
         inspected => lot.inspected,
         inspector => lot.inspector.as_deref(),
         accept_partial => lot.accept_partial,

@@ -3,18 +3,18 @@
 mod history;
 mod page;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use lcdrig_input::InputError;
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
-use walkdir::WalkDir;
 
 pub use self::history::Trouble;
 use crate::digest::{Digest, Runs};
 use crate::files::{INDEX, RECORD, REPORT, make_folder};
 use crate::lot::{LotRecord, draw_pages};
 use crate::record::stored_profile;
+use crate::search::{read_all, stored_files};
 use crate::store::folder_name;
 use crate::{Record, ReportError, RunFolder, Verdict};
 
@@ -43,25 +43,8 @@ pub struct Overview {
 impl Collection {
     /// Reads every `record.json` and `lot.json` below these folders.
     pub fn gather(folders: &[PathBuf]) -> Result<Self, InputError> {
-        let (mut files, mut damaged) = (BTreeSet::new(), Vec::new());
-        for folder in folders {
-            let root = folder.canonicalize().map_err(|cause| {
-                InputError::new(format!("cannot read {}: {cause}", folder.display()))
-                    .with_help("name a folder that `lcdrig run` or `lcdrig lot` wrote to")
-            })?;
-            for entry in WalkDir::new(root) {
-                match entry {
-                    Ok(it)
-                        if [RECORD, LotRecord::FILE].iter().any(|name| it.file_name() == *name) =>
-                    {
-                        files.insert(it.into_path());
-                    }
-                    Ok(_) => {}
-                    Err(cause) => damaged.push(InputError::new(cause.to_string())),
-                }
-            }
-        }
-        let (records, lots) = files.into_iter().partition(|path| path.ends_with(RECORD));
+        let mut damaged = Vec::new();
+        let [records, lots] = stored_files(folders, &mut damaged)?;
         let mut runs = read_all(records, &mut damaged, |path| {
             let pages = path.parent().filter(|folder| folder.join(REPORT).exists());
             Ok(Digest::new(&Record::read(path)?, pages.map(Path::to_owned)))
@@ -152,20 +135,6 @@ impl Collection {
         }
         Ok(drawn)
     }
-}
-
-/// Each with its file's folder.
-fn read_all<T: Send>(
-    paths: Vec<PathBuf>,
-    damaged: &mut Vec<InputError>,
-    read: impl Fn(&Path) -> Result<T, InputError> + Sync,
-) -> Vec<(PathBuf, T)> {
-    let with_folder = |path: PathBuf| Ok((path.parent().unwrap_or(&path).to_owned(), read(&path)?));
-    let results: Vec<Result<_, InputError>> = paths.into_par_iter().map(with_folder).collect();
-    results
-        .into_iter()
-        .filter_map(|result| result.map_err(|error| damaged.push(error)).ok())
-        .collect()
 }
 
 /// How often each has been given out, whatever its letter case.

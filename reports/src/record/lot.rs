@@ -1,5 +1,6 @@
 //! The format of `lot.json`. With its runs' records, it is the only source of a lot's reports.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 use std::path::Path;
 
@@ -7,7 +8,7 @@ use jiff::Timestamp;
 use lcdrig_input::InputError;
 use serde::{Deserialize, Serialize};
 
-use super::{Defect, Outcome, Record, Verdict};
+use super::{Defect, LimitsUsed, Outcome, Record, Verdict};
 use crate::files;
 
 const FORMAT: u32 = 1;
@@ -67,6 +68,13 @@ pub struct LotRecord {
     pub suites: Vec<String>,
     /// The tests of `incoming` that those suites lack.
     pub left_out: Vec<String>,
+    /// Each test of those suites with its steps. A built-in test has none here, since only its
+    /// name can be chosen. It is empty in a lot that was begun before lcdrig kept its tests.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub tests: BTreeMap<String, Vec<String>>,
+    /// The limits file that its units are judged by, if there is one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limits: Option<LimitsUsed>,
     /// Whether no hardware was involved.
     pub simulated: bool,
     /// When the inspection began.
@@ -241,6 +249,9 @@ pub struct LotRun {
     /// The record's.
     pub verdict: Verdict,
     /// The record's.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub blank_display: bool,
+    /// The record's.
     pub defects: Vec<Defect>,
     /// Each that differs from the others.
     pub gaps: Vec<Gap>,
@@ -269,6 +280,7 @@ impl LotRun {
             known_good: record.lot.as_ref().is_some_and(|lot| lot.known_good),
             started: record.started,
             verdict: record.verdict,
+            blank_display: record.blank_display,
             defects,
             gaps,
         }

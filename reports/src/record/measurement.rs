@@ -17,6 +17,10 @@ pub enum Origin {
     RigDefault,
     /// The suite file.
     Suite,
+    /// `lcdrig baseline`, from the spread of good units.
+    Baseline,
+    /// A person, who wrote it into a limits file or changed a learnt limit there.
+    LimitsFile,
 }
 
 impl Display for Origin {
@@ -25,6 +29,8 @@ impl Display for Origin {
             Self::Datasheet => "datasheet",
             Self::RigDefault => "rig default",
             Self::Suite => "suite",
+            Self::Baseline => "baseline",
+            Self::LimitsFile => "limits file",
         })
     }
 }
@@ -37,13 +43,53 @@ pub struct Limit {
     pub value: f64,
     /// Who set it.
     pub origin: Origin,
+    /// The datasheet's or the rig's limit, where a limits file has taken its place. A rig default
+    /// that only adds an allowance to a datasheet's figure has that figure here.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replaces: Option<ReplacedLimit>,
+}
+
+/// A limit that did not apply, because another took its place.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ReplacedLimit {
+    /// In the measurement's unit.
+    pub value: f64,
+    /// Who set it.
+    pub origin: Origin,
 }
 
 impl Limit {
     /// A limit and its origin.
     pub fn new(value: f64, origin: Origin) -> Self {
-        Self { value, origin }
+        Self { value, origin, replaces: None }
     }
+
+    /// The same limit, with a note of the one whose place it takes. If that one had itself taken
+    /// the place of another, the note is of the first.
+    #[must_use]
+    pub fn replacing(self, usual: Option<Self>) -> Self {
+        let replaces = usual.map(|Self { value, origin, replaces }| {
+            replaces.unwrap_or(ReplacedLimit { value, origin })
+        });
+        Self { replaces, ..self }
+    }
+
+    /// Whether it is the datasheet's, or stands in the place of the datasheet's.
+    pub fn stands_for_datasheet(self) -> bool {
+        self.replaces.map_or(self.origin, |replaced| replaced.origin) == Origin::Datasheet
+    }
+
+    /// To the three decimals that a measurement is judged by.
+    #[must_use]
+    pub fn rounded(self) -> Self {
+        let replaces = self.replaces.map(|it| ReplacedLimit { value: round(it.value), ..it });
+        Self { value: round(self.value), replaces, ..self }
+    }
+}
+
+fn round(value: f64) -> f64 {
+    (value * 1e3).round() / 1e3
 }
 
 /// A measured value.
@@ -76,9 +122,7 @@ impl Measurement {
 
     /// Rounds the value and its limits, so that what is judged is what a report shows.
     pub fn new(value: f64, unit: &str, min: Option<Limit>, max: Option<Limit>) -> Self {
-        let round = |value: f64| (value * 1e3).round() / 1e3;
-        let [min, max] =
-            [min, max].map(|limit| limit.map(|l| Limit::new(round(l.value), l.origin)));
+        let [min, max] = [min, max].map(|limit| limit.map(Limit::rounded));
         Self {
             value: round(value),
             unit: unit.to_owned(),
@@ -142,7 +186,7 @@ impl Display for Measurement {
             None => f.write_str(&with_unit(self.value))?,
         }
         for (side, limit) in [("at least", self.min), ("at most", self.max)] {
-            if let Some(Limit { value, origin }) = limit {
+            if let Some(Limit { value, origin, .. }) = limit {
                 write!(f, "; {side} {} ({origin})", with_unit(value))?;
             }
         }

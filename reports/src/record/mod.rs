@@ -3,6 +3,7 @@
 mod curve;
 mod defect;
 mod firmware;
+mod limits_used;
 pub(crate) mod lot;
 mod mark;
 mod measurement;
@@ -21,8 +22,9 @@ use serde::{Deserialize, Serialize};
 pub use self::curve::Curve;
 pub use self::defect::Defect;
 pub use self::firmware::Firmware;
+pub use self::limits_used::LimitsUsed;
 pub use self::mark::Mark;
-pub use self::measurement::{Limit, Measurement, Origin};
+pub use self::measurement::{Limit, Measurement, Origin, ReplacedLimit};
 pub use self::outcome::Outcome;
 pub use self::picture::{Glass, Picture, Position};
 pub use self::test::{Check, Test};
@@ -90,6 +92,9 @@ pub struct Record {
     pub bus: String,
     /// The suites that were asked for.
     pub suites: Vec<String>,
+    /// The limits file that the unit was judged by, if there was one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limits: Option<LimitsUsed>,
     /// When the run began.
     pub started: Timestamp,
     /// The version of lcdrig that made the run.
@@ -176,6 +181,7 @@ impl Record {
             bench: String::new(),
             bus: String::new(),
             suites: Vec::new(),
+            limits: None,
             started: Timestamp::now(),
             lcdrig: env!("CARGO_PKG_VERSION").to_owned(),
             bench_seconds: 0.0,
@@ -197,6 +203,21 @@ impl Record {
     /// Reads a stored one.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         files::load(path, FORMAT, |record: &Self| record.format)
+    }
+
+    /// Whether the camera compared pictures with their predictions, and found every one right.
+    /// That shows the bench to be able to drive a display and to see it.
+    pub fn passed_camera_checks(&self) -> bool {
+        let checks = self.tests.iter().flat_map(|test| &test.checks);
+        let mut pictures = checks.filter(|check| check.name == "camera" && check.specified);
+        self.verdict.is_judged()
+            && pictures.clone().any(|check| check.outcome == Outcome::Pass)
+            && pictures.all(|check| !check.outcome.went_wrong())
+    }
+
+    /// The sentences on the datasheet limits that its limits file loosens.
+    pub fn loosened_limits(&self) -> &[String] {
+        self.limits.as_ref().map_or(&[], |limits| &limits.loosened)
     }
 
     /// Sets the verdict from the tests.

@@ -168,12 +168,12 @@ fn share(some: usize, all: usize) -> String {
     format!("{some} of {}", counted(all, "unit"))
 }
 
-/// The lowest and the highest, or the settings that were tried.
+/// The lowest and the highest under the newest definition, or the settings that were tried.
 fn values<'a>(proofs: impl IntoIterator<Item = &'a Proof>) -> String {
-    let (mut numbers, mut unit, mut tried) = (Vec::new(), "", BTreeSet::new());
+    let (mut measured, mut tried) = (Vec::new(), BTreeSet::new());
     for value in proofs.into_iter().filter_map(|proof| proof.value.as_ref()) {
         match value {
-            Value::Measured(it) => (_, unit) = (numbers.push(it.value), &it.unit),
+            Value::Measured(it) => measured.push(it),
             Value::Tried(names) => tried.extend(names.iter().map(|name| match name.as_str() {
                 "min" => "the rated minimum",
                 "max" => "the rated maximum",
@@ -181,6 +181,10 @@ fn values<'a>(proofs: impl IntoIterator<Item = &'a Proof>) -> String {
             })),
         }
     }
+    let newest = measured.iter().max_by_key(|it| it.definition);
+    let (unit, definition) = newest.map_or(("", 0), |it| (it.unit.as_str(), it.definition));
+    let comparable = measured.iter().filter(|it| it.definition == definition);
+    let mut numbers = Vec::from_iter(comparable.map(|it| it.value));
     numbers.sort_by(f64::total_cmp);
     let text = match [numbers.first(), numbers.last()].map(|it| it.copied().map(rounded)) {
         [Some(lowest), Some(highest)] if lowest != highest => {
@@ -189,5 +193,8 @@ fn values<'a>(proofs: impl IntoIterator<Item = &'a Proof>) -> String {
         [Some(only), _] => format!("{only} {unit}"),
         _ => Vec::from_iter(tried).join(" and "),
     };
-    text.trim_end().to_owned()
+    match measured.len() - numbers.len() {
+        0 => text.trim_end().to_owned(),
+        older => format!("{} (without {older} measured by an older definition)", text.trim_end()),
+    }
 }

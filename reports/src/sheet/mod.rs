@@ -150,7 +150,7 @@ pub(crate) fn of_unit(
         subject => format!("Unit {}", record.unit),
         scope => record.lot.as_ref().map(|lot| format!("of lot {}", lot.name)),
         verdict => Serde(record.verdict),
-        summary => record.summary(),
+        summary => [&[record.summary()], record.loosened_limits()].concat().join(" "),
         started => Serde(record.started),
         simulated => record.simulated,
         sections => Serde(SECTIONS),

@@ -9,7 +9,7 @@ use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use lcdrig_reports::record::Simulation;
 use lcdrig_sim::{Fault, Simulator};
-use lcdrig_suite::{Plan, Run, Suite};
+use lcdrig_suite::{Limits, Plan, Run, Suite};
 
 use crate::load;
 use crate::signals::Signals;
@@ -26,6 +26,20 @@ pub(crate) struct JobArgs {
     /// A built-in part number, or a profile's path
     #[arg(long, value_name = "PART")]
     module: PathBuf,
+}
+
+/// The flag of the commands that judge units.
+#[derive(clap::Args)]
+pub(crate) struct LimitsArg {
+    /// A limits file, written by hand or by `lcdrig baseline`
+    #[arg(long, value_name = "FILE")]
+    limits: Option<PathBuf>,
+}
+
+impl LimitsArg {
+    pub(crate) fn load(&self) -> Result<Limits, InputError> {
+        self.limits.as_deref().map_or(Ok(Limits::default()), Limits::load)
+    }
 }
 
 impl JobArgs {
@@ -116,8 +130,21 @@ impl Job {
     }
 
     pub(crate) fn plan(&self, suites: &[impl AsRef<Path>]) -> Result<Plan, InputError> {
+        self.plan_with_limits(suites, &Limits::default())
+    }
+
+    pub(crate) fn plan_with_limits(
+        &self,
+        suites: &[impl AsRef<Path>],
+        limits: &Limits,
+    ) -> Result<Plan, InputError> {
         let suites = suites.iter().map(|suite| Suite::load(suite.as_ref()));
-        Plan::new(&self.profile, &self.file, &suites.collect::<Result<Vec<_>, _>>()?)
+        Plan::with_limits(
+            &self.profile,
+            &self.file,
+            &suites.collect::<Result<Vec<_>, _>>()?,
+            limits,
+        )
     }
 
     pub(crate) fn open(&self) -> Result<Bench, Unopened> {

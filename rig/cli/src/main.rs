@@ -17,8 +17,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::commands::{
-    calibrate, check, completions, coverage, demo, doctor, emulate, faults, flash, init, lot,
-    modules, plan, read, report, run, serve,
+    baseline, calibrate, check, completions, coverage, demo, doctor, emulate, faults, flash, init,
+    lot, modules, plan, read, report, run, serve,
 };
 use crate::output::Output;
 
@@ -45,6 +45,8 @@ enum Command {
     Plan(plan::Args),
     /// Draw stored records again, under one index with trends and flaky tests
     Report(report::Args),
+    /// Learn limits from the records of five or more good units
+    Baseline(baseline::Args),
     /// Write a commented bench file and an example suite
     Init(init::Args),
     /// List ports, probes and cameras, check a bench, and say how to mend it
@@ -81,6 +83,7 @@ fn main() -> ExitCode {
         Command::Lot(args) => lot::run(&args, output),
         Command::Plan(args) => plan::run(&args, output),
         Command::Report(args) => report::run(&args, output),
+        Command::Baseline(args) => baseline::run(&args, output),
         Command::Init(args) => init::run(&args, output),
         Command::Doctor(args) => doctor::run(&args, output),
         Command::Flash(args) => flash::run(&args, output),

@@ -12,9 +12,9 @@ use lcdrig_lcd::{
     Emulator, Frame, Profile, Size, decode_part_number, replay_capture, replay_trace,
 };
 use lcdrig_lot::{Aql, Level, Lot, Terms, serial_number};
-use lcdrig_reports::{Collection, Question};
+use lcdrig_reports::{Collection, Question, StoredRuns};
 use lcdrig_sim::Fault;
-use lcdrig_suite::{Plan, Suite};
+use lcdrig_suite::{Baseline, Limits, Plan, Suite};
 use lcdrig_vision::Corners;
 use tempfile::{TempDir, tempdir};
 
@@ -23,12 +23,13 @@ pub type Parser = fn(&[u8]) -> Verdict;
 type Verdict = Result<(), Box<dyn Error>>;
 
 /// `seeds.txt` lists the files that each starts from.
-pub const PARSERS: [(&str, Parser); 11] = [
+pub const PARSERS: [(&str, Parser); 12] = [
     ("answers", answers),
     ("bench", bench),
     ("capture", capture),
     ("firmware", firmware),
     ("frame", frame),
+    ("limits", limits),
     ("lot", |bytes| stored("lot.json", bytes)),
     ("profile", profile),
     ("record", |bytes| stored("record.json", bytes)),
@@ -82,6 +83,16 @@ fn profile(bytes: &[u8]) -> Verdict {
     Ok(())
 }
 
+fn limits(bytes: &[u8]) -> Verdict {
+    let (limits, suite) = (Limits::parse(&text(bytes)?)?, Suite::load(Path::new("optics"))?);
+    let simulated = BenchFile::built_in_source("sim").ok_or("no simulator")?;
+    on_any_module(|profile| {
+        let bench = BenchFile::parse(&simulated, profile)?;
+        let plan = Plan::with_limits(profile, &bench, std::slice::from_ref(&suite), &limits)?;
+        Ok((plan.warnings(), plan.limits_used()))
+    })
+}
+
 fn trace(bytes: &[u8]) -> Verdict {
     let source = text(bytes)?;
     on_any_module(|profile| Ok(replay_trace(&source, Emulator::new(profile))?.frame()))
@@ -131,6 +142,13 @@ fn stored(name: &str, bytes: &[u8]) -> Verdict {
     if let Some(error) = collection.damaged().first() {
         return Err(error.clone().into());
     }
+    // Five copies of a record under other serial numbers are enough for a baseline.
+    let runs = StoredRuns::below(&[folder.path().to_owned()])?.runs;
+    let mut copies = Vec::from_iter(runs.iter().cycle().take(5).cloned());
+    for (number, (_, record)) in copies.iter_mut().enumerate() {
+        record.unit = number.to_string();
+    }
+    let _ = Baseline::learn(&copies);
     collection.write(&folder.path().join("report"), 1)?;
     Ok(())
 }

@@ -38,6 +38,10 @@ pub(crate) fn decide(lot: &mut LotRecord) {
         (Decision::Open, what_is_missing(lot))
     };
     lot.reason += &caveats(lot);
+    lot.reason += &doubtful_withdrawals(lot);
+    for sentence in lot.limits.iter().flat_map(|limits| &limits.loosened) {
+        lot.reason += &format!(" {sentence}");
+    }
 }
 
 /// The last check of the bench that came to an end, if it went wrong.
@@ -124,6 +128,26 @@ fn caveats(lot: &LotRecord) -> String {
         ),
     ];
     caveats.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect()
+}
+
+/// Names the withdrawn units that may have been dead. A dead unit can look like a bench error, so
+/// taking it out of the sample may be what let the lot pass.
+fn doubtful_withdrawals(lot: &LotRecord) -> String {
+    let (mut blank, mut unjudged) = (Vec::new(), Vec::new());
+    for serial in lot.withdrawals.iter().map(|withdrawal| withdrawal.serial.as_str()) {
+        let runs = lot.runs.iter().rev().filter(|run| run.serial == serial);
+        let mut since_last_verdict = runs.take_while(|run| !run.verdict.is_judged());
+        if since_last_verdict.clone().any(|run| run.blank_display) {
+            blank.push(serial);
+        } else if since_last_verdict.any(|run| run.verdict == Verdict::Error) {
+            unjudged.push(serial);
+        }
+    }
+    let sentence = |(serials, why): (Vec<&str>, &str)| {
+        format!(" Withdrawn after {why}, and so possibly faulty: {}.", serials.join(", "))
+    };
+    let groups = [(blank, "showing a blank display"), (unjudged, "a run that ended in an error")];
+    groups.into_iter().filter(|(serials, _)| !serials.is_empty()).map(sentence).collect()
 }
 
 fn has_defect(unit: &Unit, class: &str) -> bool {

@@ -4,6 +4,7 @@
 //! them. It never touches a bench.
 
 mod answers;
+mod changes;
 mod decision;
 mod error;
 mod lot;

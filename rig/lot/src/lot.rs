@@ -2,15 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
+use jiff::{SignedDuration, Timestamp};
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use lcdrig_reports::lot::{Answer, LotFolder, LotRecord, LotRun, Standing, Unit};
 use lcdrig_reports::{Question, Record, ReportError, RunFolder, Verdict};
 
 use crate::answers::{self, Questions};
+use crate::changes::refuse_changes;
 use crate::serial::one_line;
 use crate::terms::check_plans;
 use crate::{LotError, Terms, decision, rulings, same_serial, standing};
+
+/// How long a check with a known-good unit shows that the bench works, across calls.
+const CHECK_HOLDS_FOR: SignedDuration = SignedDuration::from_mins(15);
 
 /// A lot and its folder. Only the calls that say so store it.
 pub struct Lot {
@@ -37,6 +42,13 @@ impl Lot {
             Profile::parse(&Source::new(&record.module, &record.profile)).unwrap_or(profile);
         // A crash may have come between a run's record and the lot's.
         let (runs, mut damaged) = folder.gather(&record);
+        // Only a lot that has not stored its tests needs a record to tell them. A whole one is best.
+        let mut telling = Vec::from_iter(runs.iter().filter(|_| record.tests.is_empty()));
+        telling.sort_by_key(|run| run.verdict == Verdict::Aborted);
+        let first_run = telling.into_iter().find_map(|run| folder.record_of(run));
+        let earlier = ((!is_new).then_some(&record), first_run.as_ref());
+        refuse_changes(terms, source, earlier, folder.path())?;
+        terms.keep_in(&mut record);
         if is_new {
             // A lot that is rebuilt from its records keeps its place in the history.
             record.started = runs.first().map_or(record.started, |run| run.started);
@@ -100,6 +112,18 @@ impl Lot {
     /// Whether the last check with a known-good unit went wrong.
     pub fn doubts_bench(&self) -> bool {
         decision::failed_check(&self.record).is_some()
+    }
+
+    /// Whether the last run was of a known-good unit on the bench of this name, a moment ago, and
+    /// passed its camera checks.
+    pub fn has_just_checked(&self, bench: &str) -> bool {
+        let last = self.record.runs.last().filter(|run| run.known_good);
+        last.and_then(|run| self.folder.record_of(run)).is_some_and(|record| {
+            let age = Timestamp::now().duration_since(record.started);
+            record.bench == bench
+                && record.passed_camera_checks()
+                && (SignedDuration::ZERO..=CHECK_HOLDS_FOR).contains(&age)
+        })
     }
 
     /// Stores the lot, and makes the folder for a run of this unit.

@@ -1,10 +1,12 @@
 //! What an inspector asks for, made into a new lot or held against a stored one.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use lcdrig_reports::lot::{LotRecord, Sampling, Severity};
+use lcdrig_reports::record::LimitsUsed;
 
 use crate::serial::one_line;
 use crate::switching::{Scheme, earlier_lots};
@@ -22,6 +24,15 @@ pub struct Terms {
     pub suites: Vec<String>,
     /// The tests of `incoming` that those suites lack.
     pub left_out: Vec<String>,
+    /// Each test of those suites that applies to the module, with its steps unless it is built in.
+    /// If this is left empty, the tests are not compared with a stored lot's.
+    pub tests: BTreeMap<String, Vec<String>>,
+    /// The names of those tests that a run on this bench records.
+    pub tests_to_run: Vec<String>,
+    /// Whether every suite is built in, so that only lcdrig itself can have added a test.
+    pub only_built_in_suites: bool,
+    /// The limits file, if there is one. A stored lot must have been begun with the same limits.
+    pub limits: Option<LimitsUsed>,
     /// Whether the bench is simulated.
     pub simulated: bool,
     /// Level II, if it is left out of a new lot.
@@ -117,6 +128,21 @@ impl Terms {
             ))
             .with_help(mend)),
             None => Ok(()),
+        }
+    }
+
+    /// Stores the tests and the limits in a lot that does not have them yet. Another bench may
+    /// measure more than the last did, and so show that more of the datasheet is loosened.
+    pub(crate) fn keep_in(&self, lot: &mut LotRecord) {
+        if lot.tests.is_empty() {
+            lot.tests.clone_from(&self.tests);
+        }
+        let Some(limits) = &self.limits else { return };
+        let kept = lot.limits.get_or_insert_with(|| limits.clone());
+        for sentence in &limits.loosened {
+            if !kept.loosened.contains(sentence) {
+                kept.loosened.push(sentence.clone());
+            }
         }
     }
 

@@ -32,7 +32,8 @@ fn open(parent: &Path, size: usize) -> Lot {
 }
 
 /// `.` passes, `M` and `m` have a major and a minor defect, `p` is partly checked, `n` is both that
-/// and `m`, `e` meets a bench error, `a` is stopped, and `A` is stopped after a failure.
+/// and `m`, `e` meets a bench error, `a` is stopped, and `A` is stopped after a failure. `b` shows a
+/// blank display that the bench may have caused, and `c` passes a camera check too.
 fn stored(lot: &Lot, serial: &str, kind: char) -> (RunFolder, Record) {
     let mut record = Record::new(&Profile::built_in(PART).unwrap(), serial);
     record.lot = Some(InLot::new(&lot.record().lot, serial == "GOLD"));
@@ -47,6 +48,9 @@ fn stored(lot: &Lot, serial: &str, kind: char) -> (RunFolder, Record) {
     checks.extend(
         "pn".contains(kind).then(|| Check::new("supply-current", Outcome::Skip, "no meter")),
     );
+    checks.extend((kind == 'b').then(|| Check::new("camera", Outcome::Error, "no dot turns on")));
+    checks.extend((kind == 'c').then(|| Check::new("camera", Outcome::Pass, "")));
+    record.blank_display = kind == 'b';
     record.tests = vec![Test::new("t", checks)];
     record.bench_error = (kind == 'e').then(|| "unplugged".to_owned());
     record.conclude();
@@ -179,6 +183,43 @@ fn a_unit_with_no_verdict_keeps_its_place_until_it_is_run_withdrawn_or_called_de
     assert_eq!((lot.record().verdict, lot.record().inspected), (Decision::Reject, 3));
     assert!(lot.withdraw("2", "it spoils the lot").is_err());
     assert!(fs::read_to_string(lot.store().unwrap()).unwrap().contains("a mistyped number"));
+}
+
+#[test]
+fn a_withdrawn_unit_that_may_have_been_dead_is_named_beside_the_decision() {
+    let parent = tempdir().unwrap();
+    let mut lot = open(parent.path(), 3);
+    inspect(&mut lot, "beb");
+    run(&mut lot, "2", '.');
+    for (withdrawn, replacement) in [("0", "3"), ("1", "4"), ("2", "5")] {
+        lot.withdraw(withdrawn, "a loose lead").unwrap();
+        run(&mut lot, replacement, '.');
+    }
+    assert_eq!(lot.record().verdict, Decision::Accept);
+    let caveats = "Withdrawn after showing a blank display, and so possibly faulty: 0. \
+                   Withdrawn after a run that ended in an error, and so possibly faulty: 1.";
+    let index = lot.store().unwrap();
+    for name in ["lot.json", "index.html", "feedback.html"] {
+        assert!(
+            fs::read_to_string(index.with_file_name(name)).unwrap().contains(caveats),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn only_a_fresh_check_with_the_camera_vouches_for_its_bench_in_the_next_call() {
+    let parent = tempdir().unwrap();
+    let mut lot = open(parent.path(), 3);
+    for (serial, kind, vouches) in [("GOLD", '.', false), ("GOLD", 'c', true), ("1", 'c', false)] {
+        run(&mut lot, serial, kind);
+        assert_eq!((lot.has_just_checked(""), lot.has_just_checked("other")), (vouches, false));
+    }
+    let (folder, mut old) = stored(&lot, "GOLD", 'c');
+    old.started -= std::time::Duration::from_secs(3600);
+    folder.keep(&old).unwrap();
+    lot.enter(&folder, &old).unwrap();
+    assert!(!lot.has_just_checked(""));
 }
 
 #[test]

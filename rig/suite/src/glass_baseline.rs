@@ -6,6 +6,9 @@ use lcdrig_reports::record::Mark;
 /// of contrast, and takes its limit from the file that gave the map.
 pub(crate) const MAP_DEVIATION: &str = "map-deviation";
 
+/// The measurement whose check records a unit's map of contrast.
+pub(crate) const MAP_SOURCE: &str = "uniformity";
+
 /// For each row of characters, a contrast for each cell.
 pub(crate) type ContrastMap = Vec<Vec<f64>>;
 

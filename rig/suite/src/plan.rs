@@ -1,18 +1,23 @@
 //! Every test of a run, worked out before the bench is touched.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use lcdrig_bench::BenchFile;
+use lcdrig_bench::{BenchFile, LinkKind};
 use lcdrig_input::InputError;
 use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::{BAUD_RATES, Settings};
+use lcdrig_reports::Record;
+use lcdrig_reports::record::LimitsUsed;
 
 use crate::file::TestSpec;
 use crate::file::step::Step;
 use crate::glass_baseline::{GlassBaseline, MAP_DEVIATION};
-use crate::script::{self, References, Script};
-use crate::{Suite, traffic};
+use crate::limits::{BenchIdentity, Planned};
+use crate::script::{self, Action, Probe, References, Script};
+use crate::test_terms::steps_in_words;
+use crate::{Limits, Suite, traffic};
 
 /// What will be done to one type of module on one bench, and what must come of it.
 #[derive(Clone, Debug)]
@@ -22,6 +27,9 @@ pub struct Plan {
     pub(crate) suites: Vec<String>,
     pub(crate) tests: Arc<[PlannedTest]>,
     pub(crate) references: Arc<References>,
+    /// Each test that applies to the module, as its suite has it, even if it checks nothing here.
+    specs: Arc<[TestSpec]>,
+    limits: Arc<Limits>,
     /// What good units showed on this bench, if a limits file says.
     pub(crate) baseline: GlassBaseline,
     /// Whether this bench has just shown a good unit's display to the camera.
@@ -42,14 +50,19 @@ impl PlannedTest {
         spec: &TestSpec,
         profile: &Profile,
         bench: &BenchFile,
-        baseline: &GlassBaseline,
+        limits: &Limits,
     ) -> Result<Self, InputError> {
         let (mut spec, factory) =
             (traffic::spelt_out(spec, profile, bench)?, Settings::default().baud);
-        if baseline.contrast_map.is_none() {
+        if limits.glass.contrast_map.is_none() {
             let needs_map =
                 |step: &Step| matches!(step, Step::Measure(it) if it.name == MAP_DEVIATION);
             spec.steps.retain(|placed| !needs_map(&placed.step));
+        }
+        for placed in &mut spec.steps {
+            if let Step::Measure(measure) = &mut placed.step {
+                measure.from_file = limits.of(measure.name, &spec.name);
+            }
         }
         let hurries = profile.interface == Interface::Serial
             && spec.steps.iter().any(|placed| matches!(placed.step, Step::FastestBaud));
@@ -73,7 +86,19 @@ impl Plan {
     /// Fails on any step that is wrong for this module, or could harm it.
     /// Tests that do not apply to the module are left out, and one that is included twice runs once.
     pub fn new(profile: &Profile, bench: &BenchFile, suites: &[Suite]) -> Result<Self, InputError> {
-        let baseline = GlassBaseline::default();
+        Self::with_limits(profile, bench, suites, &Limits::default())
+    }
+
+    /// As [`Self::new`], with the limits of a file. It also fails on a baseline of another part.
+    ///
+    /// The limits only judge measurements. What cuts the power comes from the profile and the bench.
+    pub fn with_limits(
+        profile: &Profile,
+        bench: &BenchFile,
+        suites: &[Suite],
+        limits: &Limits,
+    ) -> Result<Self, InputError> {
+        limits.check_module(profile)?;
         let mut specs: Vec<&TestSpec> = Vec::new();
         let mut tests = Vec::new();
         for spec in
@@ -89,7 +114,7 @@ impl Plan {
                 }
                 None => specs.push(spec),
             }
-            let test = PlannedTest::new(spec, profile, bench, &baseline)?;
+            let test = PlannedTest::new(spec, profile, bench, limits)?;
             if test.script.probes().next().is_some() {
                 tests.push(test);
             }
@@ -100,9 +125,17 @@ impl Plan {
                 format!("no test of {} applies to the {}", suites.join(" or "), profile.part);
             return Err(InputError::new(problem).with_help("choose another suite"));
         }
-        let (tests, references) = (tests.into(), Arc::new(References::new(profile, bench)?));
-        let (profile, bench) = (profile.clone(), bench.clone());
-        Ok(Self { profile, bench, suites, tests, references, baseline, follows_good_unit: false })
+        Ok(Self {
+            profile: profile.clone(),
+            bench: bench.clone(),
+            suites,
+            tests: tests.into(),
+            references: Arc::new(References::new(profile, bench)?),
+            specs: specs.into_iter().cloned().collect(),
+            limits: Arc::new(limits.clone()),
+            baseline: limits.glass.clone(),
+            follows_good_unit: false,
+        })
     }
 
     /// Says whether the unit before this one passed its camera checks on this bench. If so, the
@@ -112,7 +145,7 @@ impl Plan {
         Self { follows_good_unit, ..self }
     }
 
-    /// What is wrong with the bench for this plan, though it does no harm.
+    /// What is wrong with the bench or the limits for this plan, though it does no harm.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         let supplies = self.tests.iter().flat_map(|test| test.script.supplies());
@@ -123,7 +156,44 @@ impl Plan {
                 warnings.push(warning);
             }
         }
+        warnings.extend(self.limits.warnings(&self.measurements()));
+        let is_simulated = self.bench.link == LinkKind::Sim;
+        let unopened = BenchIdentity::new(&self.bench.name, is_simulated, &[]);
+        warnings.extend(self.limits.other_bench(&unopened));
         warnings
+    }
+
+    /// Once a record lists the bench's equipment: a warning that [`Self::warnings`] could not give,
+    /// if the baseline was learnt with other equipment.
+    pub(crate) fn equipment_warning(&self, record: &Record) -> Option<String> {
+        let warning = self.limits.other_bench(&BenchIdentity::of(record));
+        warning.filter(|warning| !record.warnings.contains(warning))
+    }
+
+    /// What a record or a lot keeps of the limits file, if there is one.
+    pub fn limits_used(&self) -> Option<LimitsUsed> {
+        self.limits.used(&self.measurements())
+    }
+
+    /// Each test that applies to the module, with a line for each step unless it is built in. The
+    /// lines do not depend on the bench, or on the comments, layout and place of the suites' files.
+    pub fn tests_in_words(&self) -> Result<BTreeMap<String, Vec<String>>, InputError> {
+        let in_words =
+            |test: &TestSpec| Ok((test.name.clone(), steps_in_words(test, &self.profile)?));
+        self.specs.iter().map(in_words).collect()
+    }
+
+    fn measurements(&self) -> Vec<Planned> {
+        let planned = |action: &Action| match *action {
+            Action::Check { name, probe: Probe::Measure { min, max, .. }, .. } => {
+                Some(Planned { name, limits: Some([min, max]) })
+            }
+            Action::Check { name, probe: Probe::Missing(_), .. } => {
+                Some(Planned { name, limits: None })
+            }
+            _ => None,
+        };
+        self.tests.iter().flat_map(|test| &test.script.actions).filter_map(planned).collect()
     }
 
     /// The suites' names, as a record gives them.

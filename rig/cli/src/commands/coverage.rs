@@ -9,7 +9,7 @@ use lcdrig_sim::Fault;
 use lcdrig_suite::Plan;
 use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 
-use crate::job::{DEFAULT_SEED, Job};
+use crate::job::{DEFAULT_SEED, Job, LimitsArg};
 use crate::load;
 use crate::output::{Output, progress_bar};
 use crate::status::{Failure, Status};
@@ -25,6 +25,8 @@ pub(crate) struct Args {
     /// A built-in suite, or a suite's path; may be repeated
     #[arg(long, default_value = "incoming")]
     suite: Vec<PathBuf>,
+    #[command(flatten)]
+    limits: LimitsArg,
     /// `sim`, or the path of a simulated bench that has fewer parts
     #[arg(long, default_value = "sim")]
     bench: PathBuf,
@@ -55,7 +57,8 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
             .with_help("raise `--seeds` or `--good`")
             .into());
     }
-    let plan = job.plan(&args.suite)?;
+    let plan = job.plan_with_limits(&args.suite, &args.limits.load()?)?;
+    output.warn(&plan.warnings());
     let names = match &args.fault[..] {
         [] => Fault::names(&profile),
         chosen => chosen.iter().map(String::as_str).collect(),

@@ -1,5 +1,6 @@
 //! One file for each subcommand.
 
+pub(crate) mod baseline;
 pub(crate) mod calibrate;
 pub(crate) mod check;
 pub(crate) mod completions;

@@ -9,7 +9,7 @@ use lcdrig_reports::{Record, RunFolder, Verdict};
 use libtest_mimic::Arguments;
 use serde_json::json;
 
-use crate::job::JobArgs;
+use crate::job::{JobArgs, LimitsArg};
 use crate::output::{Output, coloured};
 use crate::recording::Recording;
 use crate::status::{Failure, Status};
@@ -21,6 +21,8 @@ pub(crate) struct Args {
     /// A built-in suite, or a suite's path; may be repeated
     #[arg(long, default_value = "incoming")]
     suite: Vec<PathBuf>,
+    #[command(flatten)]
+    limits: LimitsArg,
     /// The unit's serial number
     #[arg(long, value_name = "SERIAL", default_value = "unnamed")]
     unit: String,
@@ -55,7 +57,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let (unit, mut job) = (serial_number(&args.unit)?, args.job.load()?);
     job.simulate(args.seed, &args.fault)?;
-    let run = job.run(job.plan(&args.suite)?, unit);
+    let run = job.run(job.plan_with_limits(&args.suite, &args.limits.load()?)?, unit);
     let harness = Arguments {
         filter: args.filter.clone(),
         skip: args.skip.clone(),
@@ -117,5 +119,6 @@ fn summary(record: &Record, report: &Path) -> String {
     text.extend(
         record.defects.iter().map(|defect| format!("  {}: {}\n", defect.headline(), defect.detail)),
     );
+    text.extend(record.loosened_limits().iter().map(|sentence| format!("  {sentence}\n")));
     text + &format!("  Report: {}\n", report.display())
 }

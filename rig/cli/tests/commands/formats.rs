@@ -52,6 +52,17 @@ fn bench_files_of_format_1_are_accepted() {
 }
 
 #[test]
+fn limits_files_of_format_1_are_applied() {
+    let desk = format_1();
+    for (file, origin) in [("limits.toml", "limits-file"), ("baseline.toml", "baseline")] {
+        let run =
+            format!("run --bench sim --module WH0802A-YGK-CT --limits {file} --json init::current");
+        let record = desk.lcdrig(&run).json(0);
+        assert_eq!(record["tests"][0]["checks"][0]["measurement"]["max"]["origin"], origin);
+    }
+}
+
+#[test]
 fn a_trace_of_format_1_gives_its_frame() {
     let desk = format_1();
     let dots = &desk.lcdrig("emulate hello.trace --module profile.toml --json").json(0)["dots"];

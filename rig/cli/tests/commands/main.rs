@@ -1,12 +1,14 @@
 //! The binary, called as users and scripts call it.
 #![cfg(test)]
 
+mod baseline;
 mod coverage;
 mod data;
 #[path = "../desk/mod.rs"]
 mod desk;
 mod formats;
 mod limits;
+mod limits_file;
 mod manual;
 mod pictures;
 mod run;

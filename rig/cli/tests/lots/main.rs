@@ -12,6 +12,7 @@ mod merging;
 #[cfg(target_os = "linux")]
 mod prompts;
 mod sheets;
+mod terms;
 
 use std::fs;
 use std::path::PathBuf;

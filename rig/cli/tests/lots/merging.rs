@@ -67,6 +67,27 @@ fn new_failures_and_flaky_tests_are_told_from_old_failures_and_broken_benches() 
 }
 
 #[test]
+fn a_measurement_with_two_definitions_gets_a_trend_for_each() {
+    let desk = Desk::new();
+    nights(&desk, "one", &["U"], ".....");
+    for day in [13, 14] {
+        let name = format!("lab/one/{day}/record.json");
+        let mut record = desk.stored(&name);
+        let test = record["tests"].as_array_mut().unwrap().last_mut().unwrap();
+        test["checks"][0]["measurement"]["definition"] = json!(2);
+        desk.write(&name, record.to_string());
+    }
+    desk.lcdrig("report lab --out r --json").json(0);
+    let index = desk.read("r/index.html");
+    for (definition, count) in [(1, "3 values"), (2, "2 values")] {
+        let chart =
+            index.split(&format!("init::current, definition {definition}<")).nth(1).unwrap();
+        assert!(chart.split("</figure>").next().unwrap().contains(count));
+    }
+    assert_eq!(desk.read("r/measurements.csv").lines().filter(|it| it.ends_with(",2")).count(), 2);
+}
+
+#[test]
 fn a_damaged_record_is_named_and_the_rest_still_report() {
     let desk = Desk::new();
     nights(&desk, "b", &["U"], "F.....");

@@ -48,6 +48,13 @@ fn a_short_fails_the_module_even_at_3_v_and_gets_no_more_power() {
 }
 
 #[test]
+fn no_limits_file_keeps_the_power_on_through_a_short() {
+    let setup = Setup { limits: "[limits]\nsupply-current = { max = '2 A' }", ..BLIND };
+    let (record, simulator) = metered(setup, |_| (0.5, None));
+    assert_eq!((kinds(&record), simulator.module().supply()), (vec!["over-current"], None));
+}
+
+#[test]
 fn a_short_in_a_long_wait_is_cut_at_once_and_says_that_the_rate_is_left_changed() {
     let suite = started("{ baud = 4800 }, { wait = '10 min' }, { expect = 'readback' }");
     let short_at = Duration::from_secs(60);

@@ -26,7 +26,7 @@ use lcdrig_lcd::Profile;
 use lcdrig_protocol::{Op, Reply};
 use lcdrig_reports::Record;
 use lcdrig_sim::{Fault, Simulator};
-use lcdrig_suite::{Plan, Run, Suite};
+use lcdrig_suite::{Limits, Plan, Run, Suite};
 
 const PARALLEL: &str = "WH0802A-YGK-CT";
 const I2C: &str = "WO1602G-TFH-AT";
@@ -41,6 +41,8 @@ struct Setup<'a> {
     parts: &'a [&'a str],
     /// A built-in name, or the text of a file.
     suite: &'a str,
+    /// The text of a limits file, or nothing for none.
+    limits: &'a str,
     seed: u64,
     faults: &'a [&'a str],
     /// Whether the runner must distrust the wiring and the unit's state, as on a real bench.
@@ -52,6 +54,7 @@ const USUAL: Setup = Setup {
     link: "",
     parts: &EVERY_PART,
     suite: "incoming",
+    limits: "",
     seed: 1,
     faults: &[],
     distrusted: false,
@@ -81,7 +84,11 @@ impl Setup<'_> {
         std::fs::write(&own, self.suite).unwrap();
         let suite =
             Suite::load(if self.suite.contains('=') { &own } else { Path::new(self.suite) });
-        let plan = Plan::new(&profile, &file, &[suite.unwrap()]).unwrap();
+        let limits = match self.limits {
+            "" => Limits::default(),
+            text => Limits::parse(&Source::new("limits", text)).unwrap(),
+        };
+        let plan = Plan::with_limits(&profile, &file, &[suite.unwrap()], &limits).unwrap();
         let faults =
             self.faults.iter().map(|fault| Fault::parse(fault, &profile, self.seed).unwrap());
         let simulator = Simulator::new(&profile, self.seed, &faults.collect::<Vec<_>>());

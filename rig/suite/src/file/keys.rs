@@ -9,16 +9,16 @@ use toml::de::{DeTable, DeValue};
 
 const LONGEST_WAIT: Duration = Duration::from_secs(600);
 
-pub(super) type Value<'a> = Spanned<DeValue<'a>>;
+pub(crate) type Value<'a> = Spanned<DeValue<'a>>;
 
-pub(super) struct Keys<'a> {
+pub(crate) struct Keys<'a> {
     pub source: &'a Source,
     whole: &'a Value<'a>,
     table: &'a DeTable<'a>,
 }
 
 impl<'a> Keys<'a> {
-    pub(super) fn of(source: &'a Source, whole: &'a Value<'a>) -> Result<Self, InputError> {
+    pub(crate) fn of(source: &'a Source, whole: &'a Value<'a>) -> Result<Self, InputError> {
         let table = whole.get_ref().as_table().ok_or_else(|| {
             let problem = format!("expected a table, found {}", whole.get_ref().type_str());
             source.error(whole.span(), problem).with_help("write it as { key = value }")
@@ -27,12 +27,12 @@ impl<'a> Keys<'a> {
     }
 
     /// Refuses any other key.
-    pub(super) fn allow(&self, known: &[&str]) -> Result<(), InputError> {
+    pub(crate) fn allow(&self, known: &[&str]) -> Result<(), InputError> {
         self.allow_and_offer(known, known)
     }
 
     /// Refuses any key but the `known`, and offers one of `likely` in its place.
-    pub(super) fn allow_and_offer(
+    pub(crate) fn allow_and_offer(
         &self,
         known: &[&str],
         likely: &[&str],
@@ -45,26 +45,26 @@ impl<'a> Keys<'a> {
         Err(error.with_help(suggest(key.get_ref(), likely.iter().copied())))
     }
 
-    pub(super) fn value(&self, key: &str) -> Option<&'a Value<'a>> {
+    pub(crate) fn value(&self, key: &str) -> Option<&'a Value<'a>> {
         self.table.get(key)
     }
 
     /// The items of a list. A value on its own counts as a list of one.
-    pub(super) fn items(&self, key: &str) -> &'a [Value<'a>] {
+    pub(crate) fn items(&self, key: &str) -> &'a [Value<'a>] {
         self.value(key).map_or(&[], |value| {
             value.get_ref().as_array().map_or(std::slice::from_ref(value), |items| items)
         })
     }
 
-    pub(super) fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, InputError> {
+    pub(crate) fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, InputError> {
         self.value(key).map(|value| self.source.deserialize(value)).transpose()
     }
 
-    pub(super) fn require<T: DeserializeOwned>(&self, key: &str) -> Result<T, InputError> {
+    pub(crate) fn require<T: DeserializeOwned>(&self, key: &str) -> Result<T, InputError> {
         self.get(key)?.ok_or_else(|| self.missing(key))
     }
 
-    pub(super) fn wait(&self, key: &str) -> Result<Duration, InputError> {
+    pub(crate) fn wait(&self, key: &str) -> Result<Duration, InputError> {
         match self.require(key)? {
             Time(time) if time <= LONGEST_WAIT => Ok(time),
             _ => Err(self.error(key, "this wait is over 10 minutes", "check its unit")),
@@ -72,7 +72,7 @@ impl<'a> Keys<'a> {
     }
 
     /// From 1 to `most` items.
-    pub(super) fn some_items(&self, key: &str, most: usize) -> Result<&'a [Value<'a>], InputError> {
+    pub(crate) fn some_items(&self, key: &str, most: usize) -> Result<&'a [Value<'a>], InputError> {
         match self.items(key) {
             _ if self.value(key).is_none() => Err(self.missing(key)),
             items if (1..=most).contains(&items.len()) => Ok(items),
@@ -83,7 +83,7 @@ impl<'a> Keys<'a> {
         }
     }
 
-    pub(super) fn list<T: DeserializeOwned>(
+    pub(crate) fn list<T: DeserializeOwned>(
         &self,
         key: &str,
         most: usize,
@@ -92,7 +92,7 @@ impl<'a> Keys<'a> {
     }
 
     /// Points at a key's value, or at the table if it lacks the key.
-    pub(super) fn error(
+    pub(crate) fn error(
         &self,
         key: &str,
         problem: impl AsRef<str>,

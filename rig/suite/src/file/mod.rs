@@ -1,9 +1,10 @@
 //! Suite files: finding them, and following their includes.
 
-mod keys;
+pub(crate) mod keys;
 pub(crate) mod step;
 mod sweep;
 mod test;
+mod wording;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -13,6 +13,7 @@ use toml::de::DeValue;
 use super::keys::{Keys, Value};
 use super::step::{self, Step};
 use super::sweep::{Binding, Budget, substituted, turns};
+use super::wording::step_in_words;
 use super::{Found, Identity};
 
 const LONGEST_NAME: usize = 80;
@@ -39,6 +40,8 @@ pub(crate) struct PlacedStep {
     pub span: Range<usize>,
     /// The values of the sweeps between the test and this step.
     pub context: String,
+    /// What it says, whatever its spelling in the file. A file that it names stands as `FILE`.
+    pub words: String,
 }
 
 /// What a module must have for a test to apply.
@@ -151,9 +154,10 @@ fn steps<'a>(
         for (_, value) in filled.iter_mut() {
             *value = substituted(&keys, value, bindings)?;
         }
+        let words = step_in_words(&filled);
         let filled = Spanned::new(table.span(), DeValue::Table(filled));
         let step = step::parse(&Keys::of(parent.source, &filled)?)?;
-        placed.push(PlacedStep { step, span: table.span(), context: context.to_owned() });
+        placed.push(PlacedStep { step, span: table.span(), context: context.to_owned(), words });
     }
     Ok(placed)
 }

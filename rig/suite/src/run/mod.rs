@@ -71,6 +71,7 @@ impl Run {
         };
         record.suites.clone_from(&plan.suites);
         record.warnings = plan.warnings();
+        record.limits = plan.limits_used();
         let state =
             State { opener: Some(Box::new(open)), session: None, record, left_power_on: false };
         let (plan, state) = (Arc::new(plan), Arc::new(Mutex::new(state)));
@@ -234,6 +235,7 @@ impl State {
                 self.record.simulated = bench.simulated;
                 self.record.equipment.append(&mut bench.equipment);
                 self.record.warnings.append(&mut bench.warnings);
+                self.record.warnings.extend(plan.equipment_warning(&self.record));
                 self.session = Some(Session::new(bench, plan, Arc::clone(stop)));
             }
             Ok(work(self.session.as_mut().ok_or("the bench is not open")?))

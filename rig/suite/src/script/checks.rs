@@ -8,6 +8,7 @@ use lcdrig_reports::record::{Limit, Origin};
 use super::writer::{Mistake, Writer, mistake};
 use super::{Action, Gauge, Probe};
 use crate::file::step::{Expect, Measure, OfBus, Quantity, Witness};
+use crate::limits::limits_in_force;
 
 const LINE_LENGTH: usize = 40;
 /// Most sheets give only a typical current. The controllers' own maximum is twice their typical.
@@ -53,10 +54,8 @@ impl Writer<'_> {
         Ok(())
     }
 
-    pub(super) fn measure(
-        &mut self,
-        Measure { name, quantity, min, max, passes_close_call }: Measure,
-    ) -> Result<(), Mistake> {
+    pub(super) fn measure(&mut self, measure: Measure) -> Result<(), Mistake> {
+        let Measure { name, quantity, passes_close_call, .. } = measure;
         let current = |gauge, limits| Some(Gauging { gauge, unit: "mA", limits });
         let gauging = match quantity {
             Quantity::SupplyCurrent => current(Gauge::SupplyCurrent, self.current_limits()),
@@ -67,9 +66,7 @@ impl Writer<'_> {
             Quantity::Backlight(quantity) => self.gauge_backlight(name, quantity)?,
         };
         let Some(Gauging { gauge, unit, limits }) = gauging else { return Ok(()) };
-        let chosen =
-            |own: Option<f64>, usual| own.map(|own| Limit::new(own, Origin::Suite)).or(usual);
-        let (min, max) = (chosen(min, limits[0]), chosen(max, limits[1]));
+        let [min, max] = limits_in_force(&measure, limits)?;
         match self.meter_lacks(&gauge, max.or(min)) {
             Some(reason) => self.skip(name, &reason),
             None => self.check(name, Probe::Measure { gauge, unit, min, max, passes_close_call }),

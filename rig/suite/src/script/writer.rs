@@ -84,7 +84,7 @@ pub(crate) fn write(
             format!("this bench reaches the module over {usual_bus}, not {bus}"),
         ),
     }
-    for PlacedStep { step, span, context } in &test.steps {
+    for PlacedStep { step, span, context, .. } in &test.steps {
         writer.context.clone_from(context);
         writer.step(step).and_then(|()| writer.review()).map_err(|Mistake { problem, mend }| {
             let problem = format!("{problem} ({} on the {})", test.name, profile.part);

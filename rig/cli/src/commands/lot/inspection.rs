@@ -48,6 +48,8 @@ pub(super) struct Inspection {
     pub after_each_unit: Option<Interview>,
     /// Whether this call has opened the bench, which switches it off.
     has_opened_bench: bool,
+    /// Whether the last unit on this bench passed its camera checks.
+    follows_good_unit: bool,
     /// When the first run of this call began, and how many have ended since.
     pace: Option<(Instant, u32)>,
 }
@@ -62,6 +64,7 @@ impl Inspection {
         output: Output,
     ) -> Self {
         Self {
+            follows_good_unit: lot.has_just_checked(&job.file.name),
             lot,
             output,
             job,
@@ -129,11 +132,14 @@ impl Inspection {
         let folder = self.lot.make_run_folder(&serial).map_err(Failure::unstored)?;
         let recording =
             Recording::new(&job, folder, Some(InLot::new(&self.lot.record().lot, is_check)));
-        let run = recording.follow(job.run(self.plan.clone(), &serial));
+        // A known-good unit that shows nothing puts the bench in doubt, and not itself.
+        let plan = self.plan.clone().following_good_unit(self.follows_good_unit && !is_check);
+        let run = recording.follow(job.run(plan, &serial));
         self.signals.will_stop(&run);
         self.play(&run);
 
         let record = recording.close(&run);
+        self.follows_good_unit = record.passed_camera_checks();
         self.output.warn_anew(&record.warnings, &self.plan.warnings());
         recording.store(&record)?;
         self.lot.enter(&recording.folder, &record).map_err(Failure::unstored)?;

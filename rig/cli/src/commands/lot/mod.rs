@@ -13,12 +13,12 @@ use lcdrig_input::{InputError, Source};
 use lcdrig_lot::{Lot, Terms, serial_number};
 use lcdrig_reports::lot::Decision;
 use lcdrig_reports::name_part;
-use lcdrig_suite::Plan;
+use lcdrig_suite::{Plan, Suite};
 use serde_json::json;
 
 use self::inspection::Inspection;
 use super::plan::SamplingArgs;
-use crate::job::{Job, JobArgs};
+use crate::job::{Job, JobArgs, LimitsArg};
 use crate::output::Output;
 use crate::status::{Failure, Status};
 
@@ -44,6 +44,8 @@ pub(crate) struct Args {
     /// A built-in suite, or a suite's path; may be repeated
     #[arg(long, default_value = USUAL_SUITE)]
     suite: Vec<PathBuf>,
+    #[command(flatten)]
+    limits: LimitsArg,
     /// A folder of earlier lots' folders, for the switching rules; may be repeated [default: the one above --out]
     #[arg(long, value_name = "DIR")]
     history: Vec<PathBuf>,
@@ -87,7 +89,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let profile = args.job.profile_source()?;
     let mut job = args.job.load_with(profile.clone())?;
     job.simulate(args.seed, &[])?;
-    let plan = job.plan(&args.suite)?;
+    let plan = job.plan_with_limits(&args.suite, &args.limits.load()?)?;
     let table = |path: &PathBuf| Source::read(path, TABLE_LIMIT_MIB);
     let list = args.units.as_ref().map(|path| unit_list::read(&table(path)?, &job)).transpose()?;
     let known_good = args.known_good.as_deref().map(serial_number).transpose()?;
@@ -156,6 +158,12 @@ fn terms(args: &Args, job: &Job, plan: &Plan, folder: &Path) -> Result<Terms, In
     let mut terms = Terms::default();
     (terms.name, terms.size) = (args.lot.clone(), args.sampling.lot_size);
     (terms.suites, terms.simulated) = (plan.suites().to_vec(), job.is_simulated());
+    (terms.tests, terms.limits) = (plan.tests_in_words()?, plan.limits_used());
+    terms.tests_to_run = plan.test_names().map(str::to_owned).collect();
+    let is_built_in = |suite: &PathBuf| {
+        Suite::built_in_names().any(|name| suite.as_os_str().eq_ignore_ascii_case(name))
+    };
+    terms.only_built_in_suites = args.suite.iter().all(is_built_in);
     // A product's bench cannot run it.
     if args.suite != [Path::new(USUAL_SUITE)]
         && let Ok(usual) = job.plan(&[USUAL_SUITE])
@@ -175,7 +183,9 @@ fn conclude(lot: &Lot, folder: &Path, output: Output) -> Result<Status, Failure>
     let is_empty = record.runs.is_empty() && record.answers.is_empty();
     let report = (!is_empty).then(|| lot.store()).transpose().map_err(Failure::unstored)?;
     let mut json = json!(record);
-    json.as_object_mut().map(|fields| fields.remove("profile"));
+    if let Some(fields) = json.as_object_mut() {
+        fields.retain(|key, _| !["profile", "tests"].contains(&key.as_str()));
+    }
     json["folder"] = folder.to_string_lossy().into();
     output.result(&json, &display::decision(lot, report.as_deref()));
     Ok(match record.verdict {

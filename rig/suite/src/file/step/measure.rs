@@ -1,11 +1,13 @@
 //! The `measure` step.
 
 use lcdrig_input::{Amps, InputError, Time, suggest};
+use lcdrig_reports::record::Limit;
 use serde::Deserialize;
 
 use self::Quantity::{Backlight, Bus, Glass};
 use super::Step;
 use crate::file::keys::Keys;
+use crate::glass_baseline::MAP_DEVIATION;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Quantity {
@@ -62,11 +64,13 @@ pub(crate) struct Measure {
     pub max: Option<f64>,
     /// Whether a value beyond a limit by no more than its uncertainty passes.
     pub passes_close_call: bool,
+    /// The lower and the upper limit that a limits file gives. The plan fills these in.
+    pub from_file: [Option<Limit>; 2],
 }
 
 /// How a limit is written.
-#[derive(Clone, Copy)]
-enum Written {
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Written {
     Current,
     Time,
     ShortTime,
@@ -117,31 +121,67 @@ pub(super) fn parse(keys: &Keys) -> Result<Step, InputError> {
         let mend = suggest(&wanted, QUANTITIES.iter().map(|known| known.0));
         return Err(keys.error("measure", format!("unknown measurement `{wanted}`"), mend));
     };
-    let limit = |key: &str| {
-        let limit = match written {
-            Written::Current => keys.get::<Amps>(key)?.map(|amps| amps.0 * 1e3),
-            Written::Time => keys.get::<Time>(key)?.map(|time| time.0.as_secs_f64() * 1e3),
-            Written::ShortTime => keys.get::<Time>(key)?.map(|time| time.0.as_secs_f64() * 1e9),
-            Written::Number => keys.get::<f64>(key)?,
-            Written::Percent => {
-                let refusal = || keys.error(key, "this is no percentage", "write it like \"80%\"");
-                let given = keys.value(key).map(|value| value.get_ref().as_str().and_then(percent));
-                given.map(|percent| percent.ok_or_else(refusal)).transpose()?
+    let [min, max] = written.limits(keys)?;
+    let passes_close_call = keys.get("close_call")? == Some(CloseCall::Pass);
+    Ok(Step::Measure(Measure { name, quantity, min, max, passes_close_call, from_file: [None; 2] }))
+}
+
+/// The name of each measurement, and how its limits are written.
+pub(crate) fn known() -> impl Iterator<Item = (&'static str, Written)> {
+    let of_steps = QUANTITIES.iter().map(|&(name, _, written)| (name, written));
+    of_steps.filter(|(name, _)| *name != MAP_DEVIATION).chain([(MAP_DEVIATION, Written::Percent)])
+}
+
+impl Written {
+    /// The `min` and the `max` of a table, in the unit of the record.
+    pub(crate) fn limits(self, keys: &Keys) -> Result<[Option<f64>; 2], InputError> {
+        let limit = |key: &str| {
+            let limit = match self {
+                Written::Current => keys.get::<Amps>(key)?.map(|amps| amps.0 * 1e3),
+                Written::Time => keys.get::<Time>(key)?.map(|time| time.0.as_secs_f64() * 1e3),
+                Written::ShortTime => keys.get::<Time>(key)?.map(|time| time.0.as_secs_f64() * 1e9),
+                Written::Number => keys.get::<f64>(key)?,
+                Written::Percent => {
+                    let refusal =
+                        || keys.error(key, "this is no percentage", "write it like \"80%\"");
+                    let given =
+                        keys.value(key).map(|value| value.get_ref().as_str().and_then(percent));
+                    given.map(|percent| percent.ok_or_else(refusal)).transpose()?
+                }
+            };
+            match limit {
+                Some(value) if !(0.0..1e9).contains(&value) => {
+                    Err(keys.error(key, "nothing measures this", "check the number and its unit"))
+                }
+                _ => Ok(limit),
             }
         };
-        match limit {
-            Some(value) if !(0.0..1e9).contains(&value) => {
-                Err(keys.error(key, "nothing measures this", "check the number and its unit"))
-            }
-            _ => Ok(limit),
+        let (min, max) = (limit("min")?, limit("max")?);
+        if min.zip(max).is_some_and(|(min, max)| min > max) {
+            return Err(keys.error("max", "`max` is below `min`", "check both, and their units"));
         }
-    };
-    let (min, max) = (limit("min")?, limit("max")?);
-    if min.zip(max).is_some_and(|(min, max)| min > max) {
-        return Err(keys.error("max", "`max` is below `min`", "check both, and their units"));
+        Ok([min, max])
     }
-    let passes_close_call = keys.get("close_call")? == Some(CloseCall::Pass);
-    Ok(Step::Measure(Measure { name, quantity, min, max, passes_close_call }))
+
+    /// A value in the unit of the record, for a person to read.
+    pub(crate) fn text(self, value: f64) -> String {
+        let unit = match self {
+            Self::Current => " mA",
+            Self::Time => " ms",
+            Self::ShortTime => " ns",
+            Self::Percent => "%",
+            Self::Number => "",
+        };
+        format!("{}{unit}", (value * 1e3).round() / 1e3)
+    }
+
+    /// The same as a TOML value, which [`Self::limits`] reads back.
+    pub(crate) fn toml(self, value: f64) -> String {
+        match self {
+            Self::Number => self.text(value),
+            _ => format!("\"{}\"", self.text(value)),
+        }
+    }
 }
 
 pub(super) fn percent(text: &str) -> Option<f64> {

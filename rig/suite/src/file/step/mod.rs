@@ -1,6 +1,6 @@
 //! What a step can say.
 
-mod measure;
+pub(crate) mod measure;
 mod parse;
 mod product;
 

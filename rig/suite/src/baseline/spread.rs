@@ -1,0 +1,176 @@
+//! From a few good units' values to a limit that further good units will pass.
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::statistics::Statistics;
+
+use crate::glass_baseline::median;
+use crate::limits::Side;
+
+/// The chance that one more unit from a normal spread lies beyond the prediction limit.
+const RISK: f64 = 0.001;
+/// Values that agree better than this share of their mean have probably done so by luck.
+const LEAST_RELATIVE_DEVIATION: f64 = 0.01;
+/// Five units often come from one batch, and the next batch differs by more than they do. So the
+/// margin beyond the worst unit is the largest of a factor, some uncertainties, and for a percentage
+/// some points.
+const MARGIN_FACTOR: f64 = 1.5;
+const MARGIN_UNCERTAINTIES: f64 = 3.0;
+const MARGIN_POINTS: f64 = 10.0;
+/// A default is never loosened if it lies this many standard deviations beyond the worst unit.
+const CLEAR_DEVIATIONS: f64 = 3.0;
+/// The median absolute deviation of a normal spread, in standard deviations.
+const MEDIAN_DEVIATION: f64 = 0.6745;
+/// In standard deviations from the median, as far as the median absolute deviation tells them.
+const FURTHEST_ORDINARY: f64 = 6.0;
+
+/// The values of one measurement. There are at least two.
+pub(super) struct Spread {
+    pub values: Vec<f64>,
+    /// The largest of the values' uncertainties.
+    pub uncertainty: f64,
+    pub is_percentage: bool,
+}
+
+impl Spread {
+    /// The middle one of the prediction limit, the worst unit's value with a margin, and the rig's
+    /// default. So a default is tightened or loosened only as far as both of the others agree.
+    /// With no default, it is the looser of the two.
+    pub(super) fn limit(&self, side: Side, rig_default: Option<f64>) -> f64 {
+        let worst = self.worst(side);
+        let with_margin = worst + side.outwards() * self.margin(side, worst);
+        let predicted = self.prediction_limit(side);
+        // Five units predict so little that both figures can lie beyond a default which no good
+        // unit comes near. Loosening it would only let faulty units through.
+        let clearance = (CLEAR_DEVIATIONS * self.deviation()).max(self.uncertainty);
+        let is_clear =
+            |default: &f64| side.is_looser(*default, worst + side.outwards() * clearance);
+        if let Some(default) = rig_default.filter(is_clear)
+            && side.is_looser(side.looser(predicted, with_margin), default)
+        {
+            return default;
+        }
+        let mut three = [predicted, with_margin, rig_default.unwrap_or(side.outwards() * f64::MAX)];
+        three.sort_by(f64::total_cmp);
+        match three[1] {
+            middle if Some(middle) == rig_default => middle,
+            middle => rounded_outwards(side, middle).max(0.0),
+        }
+    }
+
+    /// The value that comes nearest to a limit on this side.
+    pub(super) fn worst(&self, side: Side) -> f64 {
+        self.values.iter().copied().reduce(|a, b| side.looser(a, b)).unwrap_or_default()
+    }
+
+    /// Whether a value lies so far out on this side that its unit is not like the others. The
+    /// median is used, because a faulty unit or two would pull the mean and the deviation after them.
+    pub(super) fn stands_out(&self, side: Side, value: f64) -> bool {
+        let middle = median(self.values.clone()).unwrap_or(value);
+        let distances = self.values.iter().map(|value| (value - middle).abs());
+        let deviation = median(distances.collect()).unwrap_or_default() / MEDIAN_DEVIATION;
+        // A percentage near 100 has no room for the margin's factor.
+        let least = if self.is_percentage { MARGIN_POINTS } else { self.margin(side, middle) };
+        let ordinary = (FURTHEST_ORDINARY * deviation).max(least).max(2.0 * self.uncertainty);
+        side.is_looser(value, middle + side.outwards() * ordinary)
+    }
+
+    /// The one-sided prediction limit for one more value, by Student's t. It always clears the worst
+    /// value by the uncertainty.
+    fn prediction_limit(&self, side: Side) -> f64 {
+        let mean = self.values.iter().mean();
+        let deviation = self.deviation();
+        let predicted = mean + side.outwards() * prediction_factor(self.values.len()) * deviation;
+        side.looser(predicted, self.worst(side) + side.outwards() * self.uncertainty)
+    }
+
+    fn deviation(&self) -> f64 {
+        let least = LEAST_RELATIVE_DEVIATION * self.values.iter().mean().abs();
+        self.values.iter().std_dev().max(least)
+    }
+
+    fn margin(&self, side: Side, value: f64) -> f64 {
+        let share = side.of([1.0 - 1.0 / MARGIN_FACTOR, MARGIN_FACTOR - 1.0]);
+        let points = if self.is_percentage { MARGIN_POINTS } else { 0.0 };
+        (share * value.abs()).max(MARGIN_UNCERTAINTIES * self.uncertainty).max(points)
+    }
+}
+
+/// How many sample standard deviations the prediction limit lies from the mean of this many values.
+fn prediction_factor(count: usize) -> f64 {
+    let count = count as f64;
+    let student = StudentsT::new(0.0, 1.0, count - 1.0);
+    student.map_or(f64::MAX, |it| it.inverse_cdf(1.0 - RISK) * (1.0 + 1.0 / count).sqrt())
+}
+
+/// To three significant digits, and to no more than the three decimals that a record keeps.
+fn rounded_outwards(side: Side, value: f64) -> f64 {
+    let scale = 10_f64.powf((2.0 - value.abs().log10().floor()).clamp(0.0, 3.0));
+    side.of([(value * scale).floor(), (value * scale).ceil()]) / scale
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+    use statrs::distribution::Normal;
+
+    use super::*;
+
+    fn percentages(values: &[f64]) -> Spread {
+        Spread { values: values.to_vec(), uncertainty: 2.0, is_percentage: true }
+    }
+
+    #[test]
+    fn the_factor_follows_the_published_values_of_t() {
+        // Tables give 7.173 for 4 degrees of freedom and 3.396 for 29, at a one-sided 0.001.
+        assert!((prediction_factor(5) - 7.173 * 1.2_f64.sqrt()).abs() < 0.01);
+        assert!((prediction_factor(30) - 3.396 * (31.0_f64 / 30.0).sqrt()).abs() < 0.01);
+    }
+
+    #[test]
+    fn a_default_moves_only_as_far_as_the_prediction_and_the_margin_agree() {
+        let even = percentages(&[95.0, 96.0, 97.0, 96.0, 96.0]);
+        assert_eq!(even.limit(Side::Min, Some(50.0)), 63.3);
+        assert_eq!(even.limit(Side::Min, Some(80.0)), 80.0);
+        // The mean is 64 and the deviation 1, so the prediction limit is 64 - 7.86.
+        let uneven = percentages(&[63.0, 65.0, 63.0, 65.0, 64.0]);
+        assert_eq!(uneven.limit(Side::Min, Some(70.0)), 56.1);
+        // The prediction limit is 1.77 and the margin reaches 1.8, but no unit comes near 2.
+        let ratio = Spread {
+            values: vec![3.91, 3.69, 3.33, 3.4, 3.65],
+            uncertainty: 0.51,
+            is_percentage: false,
+        };
+        assert_eq!(ratio.limit(Side::Min, Some(2.0)), 2.0);
+        // A wide spread alone must not let a dead backlight pass.
+        let light = Spread {
+            values: vec![8.0, 30.0, 12.0, 40.0, 20.0],
+            uncertainty: 1.0,
+            is_percentage: false,
+        };
+        assert_eq!(light.limit(Side::Min, Some(1.5)), 1.5);
+    }
+
+    #[test]
+    fn limits_from_five_units_fail_fewer_than_one_further_good_unit_in_a_thousand() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        for deviation in [0.5, 3.0, 10.0, 20.0] {
+            let normal = Normal::new(100.0, deviation).unwrap();
+            let mut share_beyond = || {
+                let values = (0..5).map(|_| normal.inverse_cdf(random.random_range(1e-9..1.0)));
+                let spread =
+                    Spread { values: values.collect(), uncertainty: 0.0, is_percentage: false };
+                normal.cdf(spread.limit(Side::Min, None)) + normal.sf(spread.limit(Side::Max, None))
+            };
+            let mean = (0..2000).map(|_| share_beyond() / 2.0).mean();
+            assert!(mean < RISK, "{deviation}: {mean}");
+        }
+    }
+
+    #[test]
+    fn two_faulty_units_do_not_hide_each_other() {
+        let spread = percentages(&[93.0, 95.0, 91.0, 94.0, 92.0, 41.0, 44.0]);
+        let odd = spread.values.iter().filter(|&&value| spread.stands_out(Side::Min, value));
+        assert_eq!(Vec::from_iter(odd.copied()), [41.0, 44.0]);
+    }
+}
