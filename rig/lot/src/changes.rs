@@ -30,9 +30,17 @@ pub(crate) fn refuse_changes(
         (None, Some(record)) => (record.profile.as_ref(), &record.limits),
         (None, None) => return Ok(()),
     };
+    // A lot that kept no tests may be from before lcdrig's own profile of the part gained a figure.
+    let built_in = stored
+        .filter(|lot| lot.tests.is_empty())
+        .and_then(|lot| Profile::built_in_source(&lot.module));
+    let may_have_grown = built_in.is_some_and(|built_in| built_in.text() == profile.text());
     let kinds = [
         ("suite", changed_tests(terms, stored, first_run)),
-        ("profile", old_profile.map_or(Vec::new(), |old| changed_profile(old, profile))),
+        (
+            "profile",
+            old_profile.map_or(Vec::new(), |old| changed_profile(old, profile, may_have_grown)),
+        ),
         ("limits", changed_limits(old_limits.as_ref(), terms.limits.as_ref())),
     ];
     let mut list = String::new();
@@ -102,7 +110,8 @@ fn changed_steps(test: &str, old: &[String], new: &[String]) -> Option<String> {
     })
 }
 
-fn changed_profile(old: &str, new: &Source) -> Vec<String> {
+/// If the profile `may_have_grown`, only the settings that the old one has are compared.
+fn changed_profile(old: &str, new: &Source, may_have_grown: bool) -> Vec<String> {
     // A profile has no equality of its own. Its debug text has every value after the units are
     // converted and the defaults filled in, and nothing of the file's spelling.
     let meaning = |source: &Source| Profile::parse(source).ok().map(|it| format!("{it:?}"));
@@ -110,7 +119,11 @@ fn changed_profile(old: &str, new: &Source) -> Vec<String> {
         // A stored profile that no longer reads cannot be compared.
         None => Vec::new(),
         same if same == meaning(new) => Vec::new(),
-        Some(_) => changed_settings(&settings_of(old), &settings_of(new.text())),
+        Some(_) => {
+            let (old, mut new) = (settings_of(old), settings_of(new.text()));
+            new.retain(|key, _| !may_have_grown || old.contains_key(key));
+            changed_settings(&old, &new)
+        }
     }
 }
 

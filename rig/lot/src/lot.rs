@@ -48,7 +48,7 @@ impl Lot {
         let first_run = telling.into_iter().find_map(|run| folder.record_of(run));
         let earlier = ((!is_new).then_some(&record), first_run.as_ref());
         refuse_changes(terms, source, earlier, folder.path())?;
-        terms.keep_in(&mut record);
+        terms.keep_in(&mut record, source);
         if is_new {
             // A lot that is rebuilt from its records keeps its place in the history.
             record.started = runs.first().map_or(record.started, |run| run.started);

@@ -131,11 +131,13 @@ impl Terms {
         }
     }
 
-    /// Stores the tests and the limits in a lot that does not have them yet. Another bench may
-    /// measure more than the last did, and so show that more of the datasheet is loosened.
-    pub(crate) fn keep_in(&self, lot: &mut LotRecord) {
-        if lot.tests.is_empty() {
+    /// Stores these terms in a lot that does not have them all yet, so that later calls are held to
+    /// exactly these. Another bench may measure more than the last did, and so show that more of
+    /// the datasheet is loosened.
+    pub(crate) fn keep_in(&self, lot: &mut LotRecord, profile: &Source) {
+        if lot.tests.is_empty() && !self.tests.is_empty() {
             lot.tests.clone_from(&self.tests);
+            profile.text().clone_into(&mut lot.profile);
         }
         let Some(limits) = &self.limits else { return };
         let kept = lot.limits.get_or_insert_with(|| limits.clone());

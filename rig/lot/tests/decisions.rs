@@ -234,7 +234,7 @@ fn the_reason_tells_of_defects_that_the_plan_does_not_count() {
 }
 
 #[test]
-fn an_ng_outlasts_a_renumbering_of_the_profile_s_items() {
+fn a_renumbering_of_the_profile_s_items_is_refused_and_cannot_undo_an_ng() {
     let parent = tempdir().unwrap();
     let mut lot = open(parent.path(), 1);
     inspect(&mut lot, ".");
@@ -243,8 +243,28 @@ fn an_ng_outlasts_a_renumbering_of_the_profile_s_items() {
     drop(lot);
     let edited = Profile::built_in_source(PART).unwrap().text().replace("\"9.2\"", "\"9.3\"");
     let terms = terms("L", 1, parent.path());
-    let lot = Lot::open(&parent.path().join("L"), &Source::new("p", &edited), &terms).unwrap();
-    assert_eq!(lot.record().verdict, Decision::Reject);
+    let refusal = Lot::open(&parent.path().join("L"), &Source::new("p", &edited), &terms).err();
+    assert!(refusal.unwrap().to_string().contains("id was \"9.2\", and is now \"9.3\""));
+    assert_eq!(open(parent.path(), 1).record().verdict, Decision::Reject);
+}
+
+/// The stored lot's profile lacks a rule on blemishes that the built-in one has now.
+#[test]
+fn an_old_lot_may_take_up_new_figures_of_the_built_in_profile_but_no_changed_ones() {
+    let (parent, text) = (tempdir().unwrap(), include_str!("stored/format-1.json"));
+    let file = parent.path().join("L/lot.json");
+    fs::create_dir(parent.path().join("L")).unwrap();
+    let mut terms = terms("L", 3, parent.path());
+    (terms.suites, terms.simulated) = (vec!["incoming".to_owned()], true);
+    terms.tests.insert("cgram::all-on".to_owned(), Vec::new());
+
+    fs::write(&file, text.replace("1.2 mA", "12 mA")).unwrap();
+    assert!(open_with(parent.path(), &terms).err().unwrap().to_string().contains("12 mA"));
+    fs::write(&file, text).unwrap();
+    // The second call is held to what the first has stored.
+    for _ in 0..2 {
+        open_with(parent.path(), &terms).unwrap().store().unwrap();
+    }
 }
 
 #[test]
