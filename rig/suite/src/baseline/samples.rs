@@ -9,7 +9,7 @@ use super::spread::Spread;
 use super::unit::Unit;
 use crate::definitions::definition_of;
 use crate::file::step::measure::{self, Written};
-use crate::glass_baseline::{ContrastMap, MAP_DEVIATION, MAP_SOURCE, scaled_to_median};
+use crate::glass_baseline::{ContrastMap, MAP_DEVIATION, MAP_SOURCE, median, scaled_to_median};
 use crate::limits::Side;
 
 /// A contrast ratio is a point of a curve, and a deviation from an earlier baseline's map says
@@ -29,7 +29,8 @@ impl Sample<'_> {
         let measurements = self.values.iter().map(|value| value.measurement);
         Spread {
             values: measurements.clone().map(|it| it.value).collect(),
-            uncertainty: measurements.filter_map(|it| it.uncertainty).fold(0.0, f64::max),
+            uncertainty: median(measurements.filter_map(|it| it.uncertainty).collect())
+                .unwrap_or(0.0),
             is_percentage: matches!(self.written, Written::Percent),
         }
     }

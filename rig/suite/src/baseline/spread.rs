@@ -26,35 +26,30 @@ const FURTHEST_ORDINARY: f64 = 6.0;
 /// The values of one measurement. There are at least two.
 pub(super) struct Spread {
     pub values: Vec<f64>,
-    /// The largest of the values' uncertainties.
+    /// The median of the values' uncertainties.
     pub uncertainty: f64,
     pub is_percentage: bool,
 }
 
 impl Spread {
-    /// The middle one of the prediction limit, the worst unit's value with a margin, and the rig's
-    /// default. So a default is tightened or loosened only as far as both of the others agree.
-    /// With no default, it is the looser of the two.
+    /// The looser of the prediction limit and the worst unit's value with a margin, as long as that
+    /// tightens the rig's default. A default is loosened only as far as the good units need.
     pub(super) fn limit(&self, side: Side, rig_default: Option<f64>) -> f64 {
-        let worst = self.worst(side);
+        let (worst, predicted) = (self.worst(side), self.prediction_limit(side));
         let with_margin = worst + side.outwards() * self.margin(side, worst);
-        let predicted = self.prediction_limit(side);
-        // Five units predict so little that both figures can lie beyond a default which no good
-        // unit comes near. Loosening it would only let faulty units through.
+        let roomy = rounded_outwards(side, side.looser(predicted, with_margin)).max(0.0);
+        let Some(default) = rig_default.filter(|&default| side.is_looser(roomy, default)) else {
+            return roomy;
+        };
+        // Five units predict so little that the limit may lie beyond a default which no good unit
+        // comes near, or even at zero. Following it there would only let faulty units through.
         let clearance = (CLEAR_DEVIATIONS * self.deviation()).max(self.uncertainty);
-        let is_clear =
-            |default: &f64| side.is_looser(*default, worst + side.outwards() * clearance);
-        if let Some(default) = rig_default.filter(is_clear)
-            && side.is_looser(side.looser(predicted, with_margin), default)
-        {
+        if side.is_looser(default, worst + side.outwards() * clearance) {
             return default;
         }
-        let mut three = [predicted, with_margin, rig_default.unwrap_or(side.outwards() * f64::MAX)];
-        three.sort_by(f64::total_cmp);
-        match three[1] {
-            middle if Some(middle) == rig_default => middle,
-            middle => rounded_outwards(side, middle).max(0.0),
-        }
+        let furthest = worst * side.of([1.0 / MARGIN_FACTOR, MARGIN_FACTOR]);
+        let needed = if side.is_looser(predicted, furthest) { furthest } else { predicted };
+        side.looser(rounded_outwards(side, needed).max(0.0), default)
     }
 
     /// The value that comes nearest to a limit on this side.
@@ -128,7 +123,7 @@ mod tests {
     }
 
     #[test]
-    fn a_default_moves_only_as_far_as_the_prediction_and_the_margin_agree() {
+    fn a_default_is_tightened_with_room_to_spare_and_loosened_only_at_need() {
         let even = percentages(&[95.0, 96.0, 97.0, 96.0, 96.0]);
         assert_eq!(even.limit(Side::Min, Some(50.0)), 63.3);
         assert_eq!(even.limit(Side::Min, Some(80.0)), 80.0);
@@ -164,6 +159,22 @@ mod tests {
             };
             let mean = (0..2000).map(|_| share_beyond() / 2.0).mean();
             assert!(mean < RISK, "{deviation}: {mean}");
+        }
+    }
+
+    #[test]
+    fn no_spread_or_uncertainty_loosens_a_default_far_beyond_the_worst_unit() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
+        for _ in 0..1000 {
+            let values = (0..5).map(|_| random.random_range(1.0..40.0)).collect();
+            let (uncertainty, is_percentage) = (random.random_range(0.0..30.0), random.random());
+            let spread = Spread { values, uncertainty, is_percentage };
+            let default: f64 = random.random_range(1.0..40.0);
+            let [least, most] = Side::BOTH.map(|side| spread.limit(side, Some(default)));
+            let [lowest, highest] = Side::BOTH.map(|side| spread.worst(side));
+            // The 1% is for rounding.
+            assert!((0.99 * default.min(lowest / MARGIN_FACTOR)..=lowest).contains(&least));
+            assert!((highest..=1.01 * default.max(highest * MARGIN_FACTOR)).contains(&most));
         }
     }
 
