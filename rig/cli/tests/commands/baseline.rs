@@ -192,3 +192,18 @@ fn the_map_and_the_marks_are_what_most_units_share() {
     assert!(text.contains("marks = [\n  { at = [9.2, 3], size = 0.5 },\n]"), "{text}");
     desk.lcdrig(&format!("{RUN} --limits l.toml --list")).json(0);
 }
+
+#[test]
+fn a_faded_unit_among_the_good_ones_is_named() {
+    let desk = Desk::new();
+    let model = desk.lcdrig(&format!("{RUN} glass-and-contrast")).json(0);
+    store_copies(&desk, &model, "A B C D FADED", |index, record| {
+        let mut map = [[100.0; 8]; 2];
+        map[1][3] = if index == 4 { 70.0 } else { 100.0 };
+        check(record, "uniformity")["map"] = json!(map);
+    });
+    let warnings = desk.lcdrig("baseline good --out l.toml --json").json(0)["warnings"].to_string();
+    for words in ["Unit FADED", "map-deviation of 30%", "finds few faults"] {
+        assert!(warnings.contains(words), "{warnings}");
+    }
+}

@@ -29,6 +29,10 @@ const BAD_WHEN_HIGH: [&str; 7] = [
 const SAME_IN_EVERY_TEST: [&str; 5] =
     ["uniformity", "weakest-dot", "turn-on-time", "turn-off-time", MAP_DEVIATION];
 
+/// In percent. A patch that has lost a third of its contrast is plain to see, and a limit of
+/// `map-deviation` above this would miss it.
+const WIDEST_USEFUL_DEVIATION: f64 = 30.0;
+
 pub(super) struct Learning {
     pub measurements: Vec<LearntMeasurement>,
     pub glass: GlassBaseline,
@@ -147,12 +151,20 @@ impl Learning {
         let (name, written) = (MAP_DEVIATION, Written::Percent);
         let owners = owners.into_iter().map(|index| &units[index]);
         self.warn_of_odd_units((name, written), Side::Max, &spread, owners);
+        let limit = spread.limit(Side::Max, None);
+        if limit > WIDEST_USEFUL_DEVIATION {
+            self.warnings.push(format!(
+                "The units' maps of contrast differ so much that {name} may reach {}, which finds \
+                 few faults. Check that the units are good, and that the camera and the light stay put.",
+                written.text(limit)
+            ));
+        }
         self.glass.contrast_map = Some(typical_map(&Vec::from_iter(&scaled)));
         self.measurements.push(LearntMeasurement {
             name,
             written,
             range: Side::BOTH.map(|side| to_a_tenth(spread.worst(side))),
-            limits: vec![(Side::Max, spread.limit(Side::Max, None))],
+            limits: vec![(Side::Max, limit)],
             usual: Vec::new(),
             tests: Vec::new(),
         });
@@ -169,7 +181,7 @@ impl Learning {
         for (&value, unit) in spread.values.iter().zip(owners) {
             if spread.stands_out(side, value) {
                 self.warnings.push(format!(
-                    "Unit {} in {} stands out with a {name} of {}, and widens that limit. If it is \
+                    "Unit {} in {} stands out with a {name} of {}, and may widen that limit. If it is \
                      not good, take the baseline without it.",
                     unit.serial(),
                     unit.runs[0].0.display(),
