@@ -17,6 +17,12 @@ const MOTION_JPEG_MARK: &[u8] = b"\xFF\xE0\x00\x08AVI1\0\0";
 
 /// The marker of a baseline frame's header, which holds its height three bytes on.
 const START_OF_FRAME: u8 = 0xC0;
+/// In that header, the count of colour components is this many bytes on, and in a scan's header this many.
+const COMPONENTS_IN_FRAME: usize = 9;
+const COMPONENTS_IN_SCAN: usize = 4;
+const START_OF_SCAN: u8 = 0xDA;
+/// More than the decoder reads ahead of the last pixel.
+const READ_AHEAD: [u8; 16] = [0; 16];
 /// The tallest block of pixels that is coded as one.
 const BLOCK_ROWS: u32 = 16;
 
@@ -138,6 +144,12 @@ fn decode_jpeg(
     let rest = bytes.strip_prefix(&START_OF_IMAGE).ok_or("one is no JPEG")?;
     let end = rest.windows(2).rposition(|marker| marker == END_OF_IMAGE).ok_or("one has no end")?;
     let mut marked = [&START_OF_IMAGE[..], MOTION_JPEG_MARK, &rest[..end + 2]].concat();
+    // The decoder makes up whatever pixels are missing at an end marker, but complains if the data
+    // just runs out. It needs the marker only where several scans follow each other.
+    if has_one_scan(&marked) {
+        marked.truncate(marked.len() - END_OF_IMAGE.len());
+        marked.extend(READ_AHEAD);
+    }
     // Blocks are coded from the top down, so a frame that claims fewer rows costs less.
     if let Some(field) =
         height_field(&mut marked).filter(|it| u32::from(u16::from_be_bytes(**it)) == height)
@@ -154,10 +166,22 @@ fn decode_jpeg(
 }
 
 fn height_field(jpeg: &mut [u8]) -> Option<&mut [u8; 2]> {
+    let header = segment(jpeg, START_OF_FRAME)?;
+    jpeg.get_mut(header + 5..)?.first_chunk_mut()
+}
+
+fn has_one_scan(jpeg: &[u8]) -> bool {
+    let components = |marker, offset| jpeg.get(segment(jpeg, marker)? + offset);
+    let in_frame = components(START_OF_FRAME, COMPONENTS_IN_FRAME);
+    in_frame.is_some() && in_frame == components(START_OF_SCAN, COMPONENTS_IN_SCAN)
+}
+
+/// Where the first segment with this marker begins.
+fn segment(jpeg: &[u8], wanted: u8) -> Option<usize> {
     let mut at = START_OF_IMAGE.len();
     loop {
         match *jpeg.get(at..)?.first_chunk()? {
-            [0xFF, START_OF_FRAME, _, _] => return jpeg.get_mut(at + 5..)?.first_chunk_mut(),
+            [0xFF, marker, _, _] if marker == wanted => return Some(at),
             [0xFF, _, high, low] => at += 2 + usize::from(u16::from_be_bytes([high, low])),
             _ => return None,
         }
@@ -210,7 +234,7 @@ mod tests {
     fn a_frame_that_ends_early_is_refused() {
         let (_, jpeg) = motion_jpeg();
         let half = &jpeg[..jpeg.len() / 2];
-        for tail in [&[][..], &[0; 99_999]] {
+        for tail in [&[][..], &[0; 99_999], &END_OF_IMAGE] {
             assert!(from_mjpeg(&[half, tail].concat(), SIZE).is_err(), "{}", tail.len());
         }
     }

@@ -2,8 +2,8 @@
 
 use std::process::Command;
 
-use crate::shell::{cargo, run, tests};
-use crate::{devices, firmware, pages};
+use crate::shell::{cargo, output, run, tests};
+use crate::{debian, devices, firmware, pages};
 
 /// Each cargo subcommand that may be missing, and the rustup component that has it.
 const COMPONENTS: [(&str, &str); 2] = [("fmt", "rustfmt"), ("clippy", "clippy")];
@@ -52,5 +52,11 @@ fn install() -> Result<(), String> {
             run(rustup).map_err(|problem| format!("{problem}; install {component} another way"))?;
         }
     }
-    Ok(())
+    // The reference tests read real videos.
+    match output("ffmpeg", &["-version"]) {
+        Some(_) => Ok(()),
+        None if debian::is_this_system() => debian::install(&["ffmpeg"]),
+        None if std::env::var_os("LCDRIG_REFERENCE").is_none() => Ok(()),
+        None => Err("the tests of real videos need ffmpeg; install it".to_owned()),
+    }
 }

@@ -167,6 +167,31 @@ fn a_product_gets_the_voltage_and_the_limit_that_its_file_gives() {
 }
 
 #[test]
+fn a_camera_s_mistakes_are_named_and_its_password_is_not() {
+    let product = "[link]\nkind = 'product'\nvdd = 5\n";
+    for (link, keys, words) in [
+        (PORT, "kind = 'stream'\nurl = 'https://me:secret@cam/'", "https"),
+        (PORT, "kind = 'stream'\nurl = 'rtsp://me:secret@cam/'", "only MJPEG"),
+        (PORT, "kind = 'stream'\nurl = 'http://cam/'\nexposure = '1 ms'", "exposure"),
+        (PORT, "kind = 'command'\ncommand = []", "names no program"),
+        (PORT, "kind = 'command'\ncommand = ['ffmpeg -i x -']", "no shell"),
+        (PORT, "kind = 'command'\ncommand = 'ffmpeg -i rtsp://me:secret@cam/'", ""),
+        (PORT, "kind = 'webcam'\ndevice = 'x'\nmains_frequency = '55 Hz'", "55 Hz"),
+        (PORT, "kind = 'video'\nfile = 'Cargo.toml'", "cannot show what this bench draws"),
+        (product, "kind = 'video'\nfile = 'none.mp4'", "there is no file none.mp4"),
+        (
+            product,
+            "kind = 'video'\nfile = 'Cargo.toml'\n[supply]\nkind = 'operator'",
+            "this supply",
+        ),
+    ] {
+        let text = format!("{link}[camera]\n{keys}");
+        assert_refused(&text, SERIAL, words);
+        assert!(!parse(&text, SERIAL).unwrap_err().to_string().contains("secret"));
+    }
+}
+
+#[test]
 fn every_template_loads_as_it_is_and_with_its_optional_tables() {
     for (name, part) in [
         ("serial", SERIAL),

@@ -11,4 +11,5 @@ pub(crate) use self::devices::{PI_MINI_UART, is_pi_uart, pi_gpio, pi_uart, seria
 pub(crate) const PI_PWM_PIN: u8 = 18;
 
 pub(crate) const NO_WEBCAM_DRIVER: &str = "this build has no webcam driver; on Linux, install \
-    libclang (`sudo apt install libclang-dev`), and install lcdrig again with `--features webcam`";
+    libclang (`sudo apt install libclang-dev`), and install lcdrig again with `--features webcam`; \
+    or use a camera of the kind `stream` or `command`, which every build has";

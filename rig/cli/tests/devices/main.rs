@@ -9,7 +9,10 @@ mod machine;
 mod pi;
 mod scpi_supply;
 mod serial;
+#[path = "../cameras/server.rs"]
+mod server;
 mod stand_in;
+mod stream;
 #[path = "../desk/watching.rs"]
 mod watching;
 mod wired;

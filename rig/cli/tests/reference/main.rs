@@ -1,6 +1,7 @@
 //! The rig against things made elsewhere: real captures, real photographs, and published ROM
 //! and sampling tables. They are read from the folder that `LCDRIG_REFERENCE` names.
 
+mod footage;
 mod photographs;
 
 use std::path::{Path, PathBuf};
@@ -27,6 +28,14 @@ fn main() -> ExitCode {
         trial("captures_replay_to_their_final_screen", captures),
         trial("roms_match_the_published_tables", roms),
         trial("sampling_plans_match_the_published_table", sampling_plans),
+        trial("videos_list_their_labelled_screens", footage::as_they_are),
+        trial("copies_of_a_video_list_the_same_screens", footage::copies),
+        trial(
+            "a_suite_of_screens_passes_on_a_video_and_fails_with_one_character_changed",
+            footage::suite,
+        ),
+        trial("a_video_that_is_cut_short_is_refused", footage::cut_short),
+        trial("ffmpeg_serves_as_a_command_camera", footage::as_a_camera),
         trial("photographs_read_as_labelled", photographs::as_they_are),
         trial("small_photographs_read_as_labelled", photographs::small),
         trial("turned_dimmed_and_recompressed_copies_read_as_labelled", photographs::copies),

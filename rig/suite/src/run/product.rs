@@ -126,8 +126,11 @@ impl Session {
                 _ if end <= start => format!("the video has ended at {end:.1} s, before this step"),
                 _ => format!("no screen can be read from {start:.1} s to {end:.1} s of the video"),
             };
-            return Ok((Check::new("screen", Outcome::Error, problem), None));
+            // If a failed step has used the video up, an error here would hide that failure.
+            let outcome = if video.has_missed { Outcome::Skip } else { Outcome::Error };
+            return Ok((Check::new("screen", outcome, problem), None));
         };
+        video.has_missed = true;
         let when = match end < start + within {
             true => format!("the video ends at {:.1} s, and last", end.as_secs_f64()),
             false => format!("after {}", Time(within)),

@@ -14,13 +14,15 @@ pub(super) struct VideoScreens {
     /// The last screen that was taken, and the one after it if that has been read.
     pub current: Option<Screen>,
     upcoming: Option<Screen>,
+    /// Whether a step has used up part of the video in waiting for a screen that never came.
+    pub has_missed: bool,
 }
 
 impl VideoScreens {
     pub(super) fn new(corners: Option<Corners>, display: Display) -> Self {
         let reader = corners.and_then(|corners| ScreenReader::at(corners, display).ok());
         let reader = reader.unwrap_or_default();
-        Self { reader, filmed: Duration::ZERO, current: None, upcoming: None }
+        Self { reader, filmed: Duration::ZERO, current: None, upcoming: None, has_missed: false }
     }
 
     /// Makes the next screen the current one and returns true, if it has settled by this time.

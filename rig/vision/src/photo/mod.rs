@@ -43,7 +43,7 @@ pub struct PhotoReading {
     pub dots: Frame,
     /// A string for each row, with U+FFFD for a cell that is like no glyph of the ROM.
     pub text: Vec<String>,
-    grid: Grid,
+    pub(crate) grid: Grid,
 }
 
 impl PhotoReading {

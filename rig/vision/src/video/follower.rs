@@ -26,8 +26,6 @@ pub(super) struct Follower {
     place: Place,
     /// How many plain characters the place was found by. `None` if the user gave it.
     support: Option<usize>,
-    /// Whether the camera has moved since then.
-    has_moved: bool,
     rest: Option<Rest>,
     /// How often that rest has been read, and whether the last time gave a screen.
     readings: u8,
@@ -48,12 +46,11 @@ impl Follower {
         frames: &[VideoFrame],
         display: Option<Display>,
     ) -> Option<Self> {
-        let (newest, found) = (frames.last()?, Place::of(reading, display)?);
+        let (newest, found) = (frames.last()?, Place::of(reading)?);
         let patch = Patch::new(&newest.picture, &found);
         let back = |place, frame: &VideoFrame| patch.follow(&frame.picture, place);
         let place = frames.iter().rev().fold(found, back);
         let mut follower = Self::new(place, Some(plain_characters(reading)));
-        follower.has_moved = place.corners != found.corners;
         follower.last = follower.sight(&Rest::new(newest, found), display);
         Some(follower)
     }
@@ -62,7 +59,6 @@ impl Follower {
         Self {
             place,
             support,
-            has_moved: false,
             rest: None,
             readings: 0,
             is_read: false,
@@ -76,9 +72,12 @@ impl Follower {
         self.support.is_none()
     }
 
-    /// Whether a search of the newest frame has found the display where it is being followed.
-    pub(super) fn is_at(&self, reading: &PhotoReading) -> bool {
-        Place::of(reading, None).is_some_and(|found| found.is_near(&self.place))
+    /// Whether a search of the newest frame shows that the display is not where it is being followed.
+    pub(super) fn is_refuted_by(&self, reading: &PhotoReading) -> bool {
+        // A display that is partly covered looks like a smaller one, and shows less text.
+        let is_believable = reading.dots.size() == self.place.size()
+            || Some(plain_characters(reading)) > self.support;
+        is_believable && Place::of(reading).is_some_and(|found| !found.is_near(&self.place))
     }
 
     /// The end of the last frame whose screen is known.
@@ -95,7 +94,6 @@ impl Follower {
         let swing = self.last.as_ref().and_then(|last| last.contrast).map(|it| it.swing.abs());
         let is_at_rest = self.rest.as_mut().is_some_and(|rest| {
             let place = rest.patch.follow(&frame.picture, self.place);
-            self.has_moved |= place.corners != self.place.corners;
             self.place = place;
             rest.add(frame, &place, swing)
         });
@@ -149,18 +147,15 @@ impl Follower {
 
         let corrected = sighting.support.and_then(|_| rest.in_frame(&sighting.place, &self.place));
         if let Some(place) = corrected {
-            (self.place, self.support, self.has_moved) = (place, sighting.support, false);
+            (self.place, self.support) = (place, sighting.support);
         }
         self.last = Some(sighting);
         corrected.is_some()
     }
 
     fn sight(&self, rest: &Rest, display: Option<Display>) -> Option<Sighting> {
-        // Little text gives a poor grid, so on a tripod only more text may correct the place.
-        let to_move = self.support.map(|support| match self.has_moved {
-            true => [support.div_ceil(2), support + 1],
-            false => [support + 1; 2],
-        });
+        // Little text gives a poor grid, so it takes more text than before to call the place wrong.
+        let to_move = self.support.map(|support| [support.div_ceil(2), support + 1]);
         let place = rest.place_in_mean()?;
         Sighting::new(rest.mean(), &Expected { display, place, to_move, last: self.last.as_ref() })
     }

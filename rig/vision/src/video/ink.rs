@@ -11,8 +11,12 @@ use crate::sample::{colours_around, lumas};
 const CELL_DOTS: usize = CELL_WIDTH * CELL_HEIGHT;
 /// Noise is more likely to move one dot than two, so a dot alone must change by this much more.
 const LONE_DOT: f32 = 1.6;
+/// A driven dot has about this share of the ink of the strongest ones, or more.
+const TYPICAL_DOT: f32 = 0.7;
 /// In levels of luma. A contrast is never taken to be less.
 const LEAST_SWING: f32 = 8.0;
+/// In levels of luma. It is added to both sides of a ratio, so that noise on black glass counts little.
+const DARK: f32 = 16.0;
 
 /// The luma of each dot against that of the gaps beside its cell.
 #[derive(Clone)]
@@ -73,9 +77,22 @@ impl Ink {
         1.483 * median(dots.map(|(ours, theirs)| (ours - theirs).abs()))
     }
 
-    /// A guess at the size of the swing, for a display that has not been read yet.
-    pub(super) fn strongest(&self) -> f32 {
-        quantile(self.cells.as_flattened().iter().map(|ink| ink.abs()), 0.99).max(LEAST_SWING)
+    /// How many times brighter the glass is in the other picture.
+    pub(super) fn gain(&self, other: &Self) -> f32 {
+        let grounds = other.grounds.iter().zip(&self.grounds);
+        median(grounds.map(|(theirs, ours)| (theirs + DARK) / (ours + DARK)))
+    }
+
+    /// The same, but how many times brighter or darker.
+    pub(super) fn light_change(&self, other: &Self) -> f32 {
+        let gain = self.gain(other);
+        gain.max(1.0 / gain)
+    }
+
+    /// The least that the size of the swing can be, from this picture alone.
+    pub(super) fn least_swing(&self) -> f32 {
+        let strongest = quantile(self.cells.as_flattened().iter().map(|ink| ink.abs()), 0.99);
+        (TYPICAL_DOT * strongest).max(LEAST_SWING)
     }
 
     /// The ink of one cell's driven dots, or of its idle ones.

@@ -110,7 +110,7 @@ impl ScreenReader {
     /// If the display is found in a new place, the frames that could not be read are tried again.
     fn find(&mut self, display: Option<Display>) {
         let Some(reading) = self.search.find(display) else { return };
-        if self.follower.as_ref().is_some_and(|follower| follower.is_at(&reading)) {
+        if self.follower.as_ref().is_some_and(|follower| !follower.is_refuted_by(&reading)) {
             return;
         }
         let frames = self.search.take_frames();

@@ -4,7 +4,7 @@ use imageproc::geometric_transformations::Projection;
 use lcdrig_lcd::Size;
 
 use crate::grid::{Grid, Layout, Point};
-use crate::{Corners, Display, PhotoReading};
+use crate::{Corners, PhotoReading};
 
 /// In dots. A grid that is a whole cell off is five or six dots away.
 const SAME_PLACE: f32 = 2.5;
@@ -24,9 +24,9 @@ impl Place {
     }
 
     /// Where a reading found the display.
-    pub(super) fn of(reading: &PhotoReading, display: Option<Display>) -> Option<Self> {
-        let layout = display.unwrap_or(Display::Generic(reading.dots.size())).layout();
-        Self::new(layout, Corners::new(reading.corners())?)
+    pub(super) fn of(reading: &PhotoReading) -> Option<Self> {
+        let grid = Grid::following(reading.grid.layout, |place| reading.grid.pixel(place))?;
+        Some(Self { corners: Corners::new(grid.corners())?, grid })
     }
 
     pub(super) fn size(&self) -> Size {
@@ -80,6 +80,9 @@ impl Place {
     }
 
     fn with_points(&self, points: [Point; 4]) -> Option<Self> {
-        Self::new(self.grid.layout, Corners::new(points.map(Into::into))?)
+        let mut place = Self::new(self.grid.layout, Corners::new(points.map(Into::into))?)?;
+        // The lens bends the grid between its corners as it did before.
+        place.grid.warp = self.grid.warp;
+        Some(place)
     }
 }

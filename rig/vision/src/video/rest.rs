@@ -19,6 +19,8 @@ const MOST_AVERAGED: u16 = 24;
 const LEAST_CHANGE: f32 = 0.25;
 const PLAIN_CHANGE: f32 = 0.6;
 const NOISE_DEVIATIONS: f32 = 4.0;
+/// Flicker changes the light by less than this factor, and switching the backlight by more.
+const STEADY_LIGHT: f32 = 1.3;
 
 pub(super) struct Rest {
     pub from: Duration,
@@ -66,10 +68,12 @@ impl Rest {
     /// `swing` is the display's contrast in levels of luma, if that is known.
     pub(super) fn add(&mut self, frame: &VideoFrame, place: &Place, swing: Option<f32>) -> bool {
         let ink = Ink::new(&frame.picture, place);
-        let swing = swing.unwrap_or_else(|| self.ink.strongest());
+        let swing = self.ink.least_swing().max(swing.unwrap_or_default());
         let noise = NOISE_DEVIATIONS * self.ink.noise(&ink);
         let limit = noise.max(LEAST_CHANGE * swing).min(PLAIN_CHANGE * swing);
-        if self.ink.changes(&ink).any(|change| change > limit) {
+        if self.ink.light_change(&ink) > STEADY_LIGHT
+            || self.ink.changes(&ink).any(|change| change > limit)
+        {
             return false;
         }
         (self.newest, self.until) = (frame.from, frame.until);

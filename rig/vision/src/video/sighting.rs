@@ -6,7 +6,7 @@ use lcdrig_lcd::{CELL_HEIGHT, Frame, Rom};
 use super::ink::{Contrast, Ink};
 use super::patch::Patch;
 use super::place::Place;
-use crate::field::{mean, median};
+use crate::field::mean;
 use crate::{Display, PhotoReading, find_and_read, read_photo};
 
 /// Dot levels, from 0 for idle to 1 for driven. A cell has changed by this much, an empty cell stays
@@ -56,10 +56,8 @@ impl Sighting {
             (Ink::new(&picture, &expected.place), Patch::new(&picture, &expected.place));
         let last = expected.last.filter(|last| last.place.size() == expected.place.size());
         // In the same view and the same light, the last sighting says what idle and driven look like.
-        let like = last.filter(|last| {
-            let gain = last.gain(&ink);
-            last.patch.resembles(&patch) && gain.max(1.0 / gain) < SAME_LIGHT
-        });
+        let same_light = last.filter(|last| last.ink.light_change(&ink) < SAME_LIGHT);
+        let like = same_light.filter(|last| last.patch.resembles(&patch));
         let known = like.and_then(|last| last.contrast);
         let is_empty = |cell: usize| {
             known.is_some_and(|it| {
@@ -73,7 +71,7 @@ impl Sighting {
         let (place, support) =
             found.map_or((expected.place, None), |(at, count)| (at, Some(count)));
         let is_same_grid = place.is_near(&expected.place);
-        if is_same_grid && like.is_some_and(|last| last.is_hidden(&ink, &reading)) {
+        if is_same_grid && same_light.is_some_and(|last| last.is_hidden(&ink, &reading)) {
             return None;
         }
         let changed = match last.zip(last.and_then(|it| it.contrast)).filter(|_| is_same_grid) {
@@ -99,22 +97,11 @@ impl Sighting {
         Some(sighting)
     }
 
-    /// How much brighter another picture's glass is.
-    fn gain(&self, other: &Ink) -> f32 {
-        median(
-            other
-                .grounds
-                .iter()
-                .zip(&self.ink.grounds)
-                .map(|(now, then)| (now + 1.0) / (then + 1.0)),
-        )
-    }
-
     /// Whether one of these characters is missing from a later picture because a finger or a glare
     /// lies over it.
     fn is_hidden(&self, later: &Ink, reading: &PhotoReading) -> bool {
         let Some(Contrast { swing, .. }) = self.contrast else { return false };
-        let gain = self.gain(later);
+        let gain = self.ink.gain(later);
         let grounds = self.ink.grounds.iter().zip(&later.grounds);
         cells(&self.reading).zip(cells(reading)).zip(grounds).any(|((was, is), (then, now))| {
             was.0 != ' '
@@ -145,13 +132,16 @@ fn read(
 ) -> Option<(PhotoReading, Option<(Place, usize)>)> {
     if let Some([to_refine, to_replace]) = expected.to_move
         && let Ok(reading) = find_and_read(picture, expected.display)
-        && let Some(place) = Place::of(&reading, expected.display)
+        && let Some(place) = Place::of(&reading)
     {
         let (count, is_near) = (plain_characters(&reading), place.is_near(&expected.place));
-        if count >= if is_near { to_refine } else { to_replace } {
+        let swing =
+            |place| Ink::new(picture, place).contrast(&reading.dots).map(|it| it.swing.abs());
+        if is_near {
+            let is_better = count >= to_refine && swing(&place) > swing(&expected.place);
+            return Some((reading, is_better.then_some((place, count))));
+        } else if count >= to_replace {
             return Some((reading, Some((place, count))));
-        } else if is_near {
-            return Some((reading, None));
         }
     }
     // Too little text for a search may still be read where the display is known to be.

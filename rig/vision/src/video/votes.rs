@@ -17,7 +17,7 @@ impl Votes {
         let (mut cells, mut is_new) = (self.cells.iter_mut().zip(changed), false);
         for row in text {
             let settle = |(character, (votes, &has_changed)): (char, (&mut Vec<_>, &bool))| {
-                if has_changed && likeliest(votes) != Some(character) {
+                if likeliest(votes).is_none_or(|before| has_changed && before != character) {
                     votes.clear();
                     is_new = true;
                 }

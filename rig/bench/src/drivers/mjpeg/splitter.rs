@@ -22,6 +22,8 @@ const MARKER: u8 = 0xFF;
 const START_OF_IMAGE: u8 = 0xD8;
 const END_OF_IMAGE: u8 = 0xD9;
 const START_OF_SCAN: u8 = 0xDA;
+/// In bytes, with the most colour components that a scan may have.
+const LONGEST_SCAN_HEADER: usize = 14;
 
 /// One whole frame, not yet decoded.
 #[derive(Debug, PartialEq)]
@@ -98,8 +100,13 @@ impl<R: Read> Splitter<R> {
                     if matches!(kind, 0xC0..=0xC2) {
                         size = self.size_at(at + 5)?;
                     }
-                    at += 2 + usize::from(u16::from_be_bytes(self.bytes_at(at + 2)?));
+                    let length = usize::from(u16::from_be_bytes(self.bytes_at(at + 2)?));
+                    at += 2 + length;
                     if kind == START_OF_SCAN {
+                        // Otherwise it could lead into a later frame's scan, which ends in good order.
+                        if length > LONGEST_SCAN_HEADER {
+                            break;
+                        }
                         let end = self.end_of_scan(at)?;
                         resume_at = resume_at.max(end.saturating_sub(LONGEST_HEADERS));
                         (at, has_scan) = (end, true);
@@ -154,4 +161,102 @@ fn stamp_in(headers: &[u8]) -> Option<Duration> {
     let start = memmem::rfind(&headers.to_ascii_lowercase(), STAMP_HEADER)? + STAMP_HEADER.len();
     let value = headers[start..].split(|&byte| byte == b'\n').next()?;
     Duration::try_from_secs_f64(str::from_utf8(value).ok()?.trim().parse().ok()?).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use image::codecs::jpeg::JpegEncoder;
+    use image::{Rgb, RgbImage};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    /// Gives its bytes a few at a time, as a network may.
+    struct Pieces<'a>(&'a [u8], usize);
+
+    impl Read for Pieces<'_> {
+        fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+            self.0.read(&mut bytes[..self.1])
+        }
+    }
+
+    fn jpeg(width: u32, seed: u32) -> Vec<u8> {
+        let picture = RgbImage::from_fn(width, 16, |x, y| Rgb([((x * x + y) * seed) as u8; 3]));
+        let mut bytes = Vec::new();
+        JpegEncoder::new(&mut bytes).encode_image(&picture).unwrap();
+        bytes
+    }
+
+    fn with_thumbnail(frame: &[u8]) -> Vec<u8> {
+        let exif = [b"Exif\0\0", &jpeg(8, 1)[..]].concat();
+        let length = (exif.len() as u16 + 2).to_be_bytes();
+        [&frame[..2], &[MARKER, 0xE1], &length, &exif, &frame[2..]].concat()
+    }
+
+    fn frames(source: impl Read) -> Vec<Jpeg> {
+        let mut splitter = Splitter::new(source);
+        std::iter::from_fn(|| splitter.next_frame().ok()).flatten().collect()
+    }
+
+    #[test]
+    fn endless_data_takes_bounded_memory() {
+        let frame = jpeg(32, 3);
+        for start in [&[][..], &frame[..frame.len() - 2]] {
+            let mut splitter = Splitter::new(start.chain(io::repeat(b'x')));
+            for _ in 0..3 {
+                assert_eq!(splitter.next_frame().unwrap(), None);
+                assert!(splitter.buffer.capacity() < 4 * LARGEST_FRAME);
+                assert!(splitter.buffer.len() < 4 * READ_SIZE);
+            }
+        }
+    }
+
+    #[test]
+    fn a_stamp_that_is_no_time_is_left_out() {
+        for value in ["", "soon", "-1", "nan", "inf", "1e300"] {
+            assert_eq!(stamp_in(format!("--b\r\nX-Timestamp: {value}\r\n\r\n").as_bytes()), None);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn every_whole_frame_comes_out_with_its_stamp_whatever_lies_between(
+            parts in prop::collection::vec((0..4_usize, any::<bool>(), prop::option::of(2..200_usize)), 1..8),
+            piece in 1..2000_usize,
+        ) {
+            let (mut stream, mut expected) = (Vec::new(), Vec::new());
+            for (index, (style, has_thumbnail, missing)) in (1..).zip(parts) {
+                let frame = jpeg(64, index * 7);
+                let bytes = if has_thumbnail { with_thumbnail(&frame) } else { frame };
+                let headers = [
+                    format!("\r\n--b\r\nContent-Length: {}\r\nX-Timestamp: {index}.5\r\n\r\n", bytes.len()),
+                    format!("\n----b\nx-timestamp:{index}.500000\ncontent-length: 9\n\n"),
+                    "\r\n--b\r\nContent-type: image/jpeg\r\n\r\n".to_owned(),
+                    String::new(),
+                ];
+                stream.extend(headers[style].bytes());
+                stream.extend(&bytes[..bytes.len() - missing.unwrap_or(0)]);
+                let stamp = (style < 2).then(|| Duration::from_secs_f64(f64::from(index) + 0.5));
+                expected.extend(missing.is_none().then_some(Jpeg { bytes, size: (64, 16), stamp }));
+            }
+            prop_assert_eq!(frames(Pieces(&stream, piece)), expected);
+        }
+
+        #[test]
+        fn a_frame_that_is_damaged_anywhere_does_not_stop_the_stream(
+            place: prop::sample::Index, bytes: [u8; 3], is_cut: bool,
+        ) {
+            let (mut damaged, good) = (with_thumbnail(&jpeg(64, 5)), jpeg(64, 9));
+            let at = place.index(damaged.len() - bytes.len());
+            damaged[at..at + bytes.len()].copy_from_slice(&bytes);
+            damaged.truncate(if is_cut { at } else { usize::MAX });
+            // A false length can lead up to 64 KiB ahead, and nothing there may be lost.
+            let count = READ_SIZE / good.len() + 2;
+            let found = frames(&[damaged, good.repeat(count)].concat()[..]);
+            prop_assert!(found.iter().filter(|frame| frame.bytes == good).count() >= count - 1);
+        }
+    }
 }
