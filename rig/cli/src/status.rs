@@ -53,7 +53,18 @@ impl From<LotError> for Failure {
 
 impl From<VisionError> for Failure {
     fn from(error: VisionError) -> Self {
-        Self::no_judgement(error.to_string())
+        let mend = match error {
+            VisionError::SizeInDoubt(..) => "name it with `--size` or `--module`",
+            VisionError::PlaceInDoubt => {
+                "give `--corners` with `--size` or `--module`, or take the picture with the whole \
+                 bezel in view and lit"
+            }
+            _ => return Self::no_judgement(error.to_string()),
+        };
+        Self {
+            status: Status::NoJudgement,
+            error: InputError::new(error.to_string()).with_help(mend),
+        }
     }
 }
 

@@ -31,6 +31,15 @@ pub enum VisionError {
          a screen stays for half a second"
     )]
     NeverSettles,
+    /// A photograph has text in it, but too little else of the display to tell its size.
+    #[error("the display may have {0} or {1} characters; too little of its edge shows to tell")]
+    SizeInDoubt(lcdrig_lcd::Size, lcdrig_lcd::Size),
+    /// A photograph has text in it, but too little else of the display to tell which cells hold it.
+    #[error(
+        "the column or the row in which the text starts is in doubt; too little of the display's \
+         edge shows to tell"
+    )]
+    PlaceInDoubt,
     /// There is a display, but not the one that was named.
     #[error("the display has {found} characters, not {wanted}; check the module")]
     OtherSize {

@@ -3,7 +3,7 @@
 use image::codecs::jpeg::JpegEncoder;
 use image::{ImageEncoder, Rgb, RgbImage};
 use lcdrig_input::Source;
-use lcdrig_lcd::{Dot, Emulator, Frame, Profile, replay_trace};
+use lcdrig_lcd::{Dot, Emulator, Frame, Profile, Rom, Size, replay_trace};
 use serde_json::json;
 
 use crate::Desk;
@@ -250,4 +250,116 @@ fn bad_pictures_and_corners_get_their_cause() {
     read("wall.png", "--corners=0,0,900,0,900,90,0,90").refused(2, &["500x300"]);
     read("wall.png", "--corners=0,0,0,90,90,90,90,0").refused(2, &["clockwise"]);
     read("wall.png", "--corners=0,0,9,0,9,4,0,4").refused(3, &["move the camera closer"]);
+}
+
+fn frame_of_text(size: Size, rom: &Rom, rows: [&str; 2]) -> Frame {
+    let padded = rows.map(|row| format!("{row:0$}", size.columns())).concat();
+    let codes = padded.chars().map(|character| Some(rom.encode(character).unwrap()));
+    Frame::of_codes(size, rom, &Vec::from_iter(codes))
+}
+
+#[test]
+fn letters_that_both_alphabets_have_follow_their_word() {
+    let (desk, profile) = (Desk::new(), profile());
+    // Each row is in one alphabet, except for the Latin "Set" and the C of a temperature.
+    for rows in [
+        ["ПРИВЕТ  ", "Скорость"],
+        ["Set Вода", "Жар 25°C"],
+        ["ТОК     ", "ЗАРЯД 3 "],
+        ["TOP BOX ", "Case 3  "],
+    ] {
+        drawn(&frame_of_text(profile.size(), profile.rom, rows)).save(desk.path("a.png")).unwrap();
+        assert_eq!(
+            desk.lcdrig(&format!("read a.png {MODULE} --json")).json(0)["text"],
+            json!(rows)
+        );
+    }
+}
+
+/// A 16x2 OLED, with 5 pixels a dot. Its black bezel has a window `margin` dots from the dots, and
+/// lies on a board of this colour.
+fn oled(rows: [&str; 2], margin: f32, [bezel, board]: [[u8; 3]; 2]) -> RgbImage {
+    let frame = frame_of_text(Size::new(16, 2).unwrap(), Rom::generic(), rows);
+    let picture = RgbImage::from_fn(900, 400, |x, y| {
+        let (x, y) = (x as f32 / 5.0 - 40.0, y as f32 / 5.0 - 30.0);
+        let is_within = |across: f32, down: f32| {
+            (-across..95.0 + across).contains(&x) && (-down..16.6 + down).contains(&y)
+        };
+        let (in_cell, in_row) = (x % 6.0, y % 8.6);
+        let dot = Dot {
+            row: (y / 8.6) as usize * 8 + in_row as usize,
+            col: (x / 6.0) as usize * 5 + in_cell as usize,
+        };
+        let is_dot = is_within(0.0, 0.0) && in_cell < 5.0 && in_row < 8.0;
+        Rgb(if is_dot && in_cell.fract().max(in_row.fract()) < 0.78 && frame.get(dot) {
+            [255, 230, 60]
+        } else if is_within(margin, margin.min(3.0)) {
+            [8; 3]
+        } else if is_within(13.0, 10.0) {
+            bezel
+        } else {
+            board
+        })
+    });
+    image::imageops::blur(&picture, 0.9)
+}
+
+#[test]
+fn an_oled_s_text_is_placed_by_its_window_or_by_the_outside_of_its_bezel() {
+    let desk = Desk::new();
+    for rows in [["Hello, world!   ", "OLED 42         "], ["                ", "    Ready: 7.5  "]]
+    {
+        for (margin, bezel) in [(2.0, [45; 3]), (7.0, [45; 3]), (7.0, [8; 3])] {
+            oled(rows, margin, [bezel, [20, 120, 70]]).save(desk.path("a.png")).unwrap();
+            let read = desk.lcdrig("read a.png --size 16x2 --json").json(0);
+            assert_eq!(read["text"], json!(rows), "{margin} {bezel:?}");
+        }
+    }
+}
+
+#[test]
+fn text_in_the_dark_is_no_judgement_until_its_place_is_given() {
+    let (desk, dark) = (Desk::new(), [[8; 3]; 2]);
+    let rows = [" Hello, world!  ", " OLED 42        "];
+    oled(rows, 7.0, dark).save(desk.path("a.png")).unwrap();
+    desk.lcdrig("read a.png").refused(3, &["may have", "--size"]);
+    desk.lcdrig("read a.png --size 16x2").refused(3, &["in doubt", "--corners"]);
+    desk.lcdrig("check a.png --size 16x2 --text Hello").refused(3, &["in doubt"]);
+    let read =
+        desk.lcdrig("read a.png --size 16x2 --corners 200,150,675,150,675,233,200,233 --json");
+    assert_eq!(read.json(0)["text"], json!(rows));
+
+    let full = ["Sixteen letters!", "fill a row      "];
+    oled(full, 7.0, dark).save(desk.path("a.png")).unwrap();
+    assert_eq!(desk.lcdrig("read a.png --size 16x2 --json").json(0)["text"], json!(full));
+}
+
+#[test]
+fn a_streak_of_light_invents_no_character() {
+    let (desk, rows) = (Desk::new(), ["Hello, world!   ", "OLED 42         "]);
+    let mut picture = oled(rows, 7.0, [[45; 3], [20, 120, 70]]);
+    for (x, y, pixel) in picture.enumerate_pixels_mut() {
+        let away = ((x as f32 - 560.0) / 60.0).powi(2) + ((y as f32 - 210.0) / 5.0).powi(2);
+        pixel.0 = pixel.0.map(|level| level.saturating_add((140.0 * (-away).exp()) as u8));
+    }
+    picture.save(desk.path("a.png")).unwrap();
+    assert_eq!(desk.lcdrig("read a.png --size 16x2 --json").json(0)["text"], json!(rows));
+}
+
+#[test]
+fn a_truncated_picture_is_a_bad_file_and_never_wrong_dots() {
+    let desk = Desk::new();
+    desk.write("frame.txt", hello().to_string());
+    drawn(&hello()).save(desk.path("whole.png")).unwrap();
+    let check =
+        |pictures: &str| desk.lcdrig(&format!("check {pictures} {MODULE} --expect frame.txt"));
+    for name in ["cut.jpg", "cut.png", "cut.bmp", "cut.webp"] {
+        drawn(&hello()).save(desk.path(name)).unwrap();
+        let file = std::fs::read(desk.path(name)).unwrap();
+        desk.write(name, &file[..file.len() / 2]);
+        desk.lcdrig(&format!("read {name}")).refused(2, &[name, "truncated"]);
+        check(name).refused(2, &[name, "truncated"]);
+        check(&format!("whole.png --blank whole.png --lit {name}"))
+            .refused(2, &[name, "truncated"]);
+    }
 }

@@ -1,14 +1,16 @@
 //! Real photographs, read with their corners and without.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
 use image::codecs::jpeg::JpegEncoder;
 use image::imageops::{self, FilterType};
 use image::{Rgb, RgbImage};
-use lcdrig_lcd::{Dot, Size};
-use lcdrig_vision::{Corners, Display, PhotoReading, find_and_read, load_picture, read_photo};
+use lcdrig_input::Source;
+use lcdrig_lcd::{Dot, Profile, Size};
+use lcdrig_vision::{
+    Corners, Display, PhotoReading, VisionError, find_and_read, load_picture, read_photo,
+};
 use libtest_mimic::Failed;
 use serde::Deserialize;
 
@@ -20,10 +22,17 @@ type Reader = fn(&Photo) -> Result<PhotoReading, Failed>;
 struct Label {
     file: String,
     grade: Option<String>,
+    kind: Option<String>,
     cols: Option<usize>,
     rows: Option<usize>,
     text: Option<Vec<String>>,
     corners: Option<[[f32; 2]; 4]>,
+}
+
+impl Label {
+    fn shows_dots(&self) -> bool {
+        self.text.iter().flatten().any(|row| !row.trim().is_empty())
+    }
 }
 
 struct Photo {
@@ -32,15 +41,22 @@ struct Photo {
 }
 
 impl Photo {
-    fn all(folder: &Path, with_display: bool) -> Result<Vec<Self>, Failed> {
+    /// Those of `photos`, whose corners are labelled too.
+    fn with_corners(folder: &Path) -> Result<Vec<Self>, Failed> {
+        Self::load(&folder.join("photos"), |label| label.corners.is_some())
+    }
+
+    /// Those of `more-photos` that show something.
+    fn without_corners(folder: &Path) -> Result<Vec<Self>, Failed> {
+        Self::load(&folder.join("more-photos"), Label::shows_dots)
+    }
+
+    fn load(folder: &Path, is_wanted: impl Fn(&Label) -> bool) -> Result<Vec<Self>, Failed> {
         let mut photos = Vec::new();
-        for line in fs::read_to_string(folder.join("photos/labels.jsonl"))?.lines() {
+        for line in fs::read_to_string(folder.join("labels.jsonl"))?.lines() {
             let label: Label = serde_json::from_str(line)?;
-            if label.corners.is_some() == with_display {
-                photos.push(Self {
-                    picture: load_picture(&folder.join("photos").join(&label.file))?,
-                    label,
-                });
+            if is_wanted(&label) {
+                photos.push(Self { picture: load_picture(&folder.join(&label.file))?, label });
             }
         }
         assert!(!photos.is_empty());
@@ -66,40 +82,128 @@ impl Photo {
         Ok(reading)
     }
 
+    fn find_by_size(&self) -> Result<PhotoReading, Failed> {
+        let reading = find_and_read(&self.picture, Some(Display::Generic(self.size()?)));
+        Ok(reading.map_err(|it| format!("{}: {it}", self.label.file))?)
+    }
+
+    /// Between the corners that the search finds, as an overlay would show them to a user.
+    fn read_between_found_corners(&self) -> Result<PhotoReading, Failed> {
+        let corners = Corners::new(self.find_by_size()?.corners()).ok_or("no corners")?;
+        Ok(read_photo(&self.picture, Display::Generic(self.size()?), corners)?)
+    }
+
     fn pixels_a_dot(&self) -> f32 {
         let [[x0, y0], [x1, y1], ..] = self.label.corners.unwrap_or_default();
         (x1 - x0).hypot(y1 - y0) / (6 * self.label.cols.unwrap_or(1)) as f32
     }
 }
 
-fn at_least_99_percent_in_each_grade(photos: &[Photo], read: Reader) -> Outcome {
-    let mut grades = BTreeMap::<_, (u32, u32)>::new();
-    for photo in photos {
-        let (right, all) = grades.entry(&photo.label.grade).or_default();
-        let labelled = photo.label.text.iter().flatten().flat_map(|row| row.chars());
-        for (wanted, read) in labelled.zip(read(photo)?.text.concat().chars()) {
-            if !matches!(wanted, ' ' | char::REPLACEMENT_CHARACTER) {
-                (*right, *all) = (*right + u32::from(wanted == read), *all + 1);
+/// How readings compare with their labels, in which U+FFFD marks a cell that may show anything.
+#[derive(Debug, Default)]
+struct Score {
+    characters: usize,
+    /// The file, the label and the reading of each labelled character that was not read.
+    missed: Vec<(String, char, char)>,
+    /// The file and the reading of each blank cell in which something was read.
+    invented: Vec<(String, char)>,
+}
+
+impl Score {
+    fn add(&mut self, label: &Label, text: &[String]) {
+        let labelled = label.text.as_deref().unwrap_or_default();
+        let shape = |rows: &[String]| Vec::from_iter(rows.iter().map(|row| row.chars().count()));
+        assert_eq!(shape(text), shape(labelled), "{}", label.file);
+        for (wanted, read) in labelled.concat().chars().zip(text.concat().chars()) {
+            self.characters += usize::from(!matches!(wanted, ' ' | char::REPLACEMENT_CHARACTER));
+            match wanted {
+                char::REPLACEMENT_CHARACTER => {}
+                _ if wanted == read => {}
+                ' ' => self.invented.push((label.file.clone(), read)),
+                _ => self.missed.push((label.file.clone(), wanted, read)),
             }
         }
     }
-    assert_eq!(grades.len(), 2);
-    assert!(grades.values().all(|(right, all)| 100 * right >= 99 * all), "{grades:?}");
+
+    /// Whether at least 99% of the characters are right, and none is invented.
+    fn is_good(&self) -> bool {
+        self.characters > 0
+            && 100 * self.missed.len() <= self.characters
+            && self.invented.is_empty()
+    }
+}
+
+fn good_in_each_grade(photos: &[Photo], read: Reader) -> Outcome {
+    for grade in ["bench", "hard"] {
+        let mut score = Score::default();
+        for photo in photos.iter().filter(|photo| photo.label.grade.as_deref() == Some(grade)) {
+            score.add(&photo.label, &read(photo)?.text);
+        }
+        assert!(score.is_good(), "{grade}: {score:?}");
+    }
     Ok(())
 }
 
 fn both_ways(photos: &[Photo]) -> Outcome {
-    [Photo::read, Photo::find]
-        .into_iter()
-        .try_for_each(|read| at_least_99_percent_in_each_grade(photos, read))
+    [Photo::read, Photo::find].into_iter().try_for_each(|read| good_in_each_grade(photos, read))
 }
 
 pub(crate) fn as_they_are(folder: &Path) -> Outcome {
-    both_ways(&Photo::all(folder, true)?)
+    let mut score = Score::default();
+    for photo in Photo::with_corners(folder)? {
+        for read in [Photo::read, Photo::find] {
+            score.add(&photo.label, &read(&photo)?.text);
+        }
+    }
+    assert!(score.is_good() && score.missed.is_empty(), "{score:?}");
+    Ok(())
+}
+
+/// OLEDs, a fluorescent display, low contrast, and rows with no gap between them.
+pub(crate) fn other_kinds(folder: &Path) -> Outcome {
+    let photos = Photo::without_corners(folder)?;
+    [Photo::find, Photo::find_by_size, Photo::read_between_found_corners]
+        .into_iter()
+        .try_for_each(|read| good_in_each_grade(&photos, read))
+}
+
+pub(crate) fn cyrillic(folder: &Path) -> Outcome {
+    let is_russian = |label: &Label| label.text.iter().flatten().any(|row| row.contains('И'));
+    // The built-in 20x2 with a Cyrillic ROM, less four columns.
+    let source = Profile::built_in_source("WH2002A-NGG-CTLH").ok_or("no such module")?;
+    let text = source.text().replace("columns = 20", "columns = 16").replace("[73.5,", "[58.7,");
+    let profile = Profile::parse(&Source::new("16x2.toml", &text))?;
+    for photo in Photo::load(&folder.join("more-photos"), is_russian)? {
+        let reading = find_and_read(&photo.picture, Some(Display::Module(&profile)))?;
+        assert_eq!(Some(reading.text), photo.label.text);
+    }
+    Ok(())
+}
+
+/// With all but its text painted black, nothing says in which column an OLED's text starts.
+pub(crate) fn text_alone(folder: &Path) -> Outcome {
+    let is_oled = |label: &Label| label.kind.as_deref() == Some("oled");
+    for mut photo in Photo::load(&folder.join("more-photos"), is_oled)? {
+        let [top_left, _, bottom_right, _] = photo.find()?.corners();
+        for (x, y, pixel) in photo.picture.enumerate_pixels_mut() {
+            let is_within = |axis: usize, at: u32| {
+                (top_left[axis] - 3.0..bottom_right[axis] + 1.0).contains(&(at as f32))
+            };
+            let gain = u8::from(is_within(0, x) && is_within(1, y));
+            pixel.0 = pixel.0.map(|level| level.saturating_sub(150) * 2 * gain);
+        }
+        let named = find_and_read(&photo.picture, Some(Display::Generic(photo.size()?)));
+        assert!(
+            matches!(named, Err(VisionError::PlaceInDoubt | VisionError::NoDisplay)),
+            "{}: {named:?}",
+            photo.label.file
+        );
+    }
+    Ok(())
 }
 
 pub(crate) fn other_sizes(folder: &Path) -> Outcome {
-    for photo in Photo::all(folder, true)? {
+    for photo in Photo::with_corners(folder)? {
         let columns = if photo.size()?.columns() == 20 { 16 } else { 20 };
         let other = Display::Generic(Size::new(columns, 2).ok_or("no such size")?);
         assert!(find_and_read(&photo.picture, Some(other)).is_err(), "{}", photo.label.file);
@@ -109,7 +213,7 @@ pub(crate) fn other_sizes(folder: &Path) -> Outcome {
 
 /// Each photograph is turned by an angle of its own.
 pub(crate) fn copies(folder: &Path) -> Outcome {
-    let mut photos = Photo::all(folder, true)?;
+    let mut photos = Photo::with_corners(folder)?;
     for (index, photo) in photos.iter_mut().enumerate() {
         let mut copy = turned(&photo.picture, (index as f32 * 47.0).to_radians());
         copy.iter_mut().for_each(|level| *level /= 2);
@@ -117,7 +221,7 @@ pub(crate) fn copies(folder: &Path) -> Outcome {
         JpegEncoder::new_with_quality(&mut jpeg, 60).encode_image(&copy)?;
         photo.picture = image::load_from_memory(&jpeg)?.into_rgb8();
     }
-    at_least_99_percent_in_each_grade(&photos, Photo::find)
+    good_in_each_grade(&photos, Photo::find)
 }
 
 fn turned(picture: &RgbImage, angle: f32) -> RgbImage {
@@ -133,7 +237,7 @@ fn turned(picture: &RgbImage, angle: f32) -> RgbImage {
 }
 
 pub(crate) fn small(folder: &Path) -> Outcome {
-    let mut photos = Photo::all(folder, true)?;
+    let mut photos = Photo::with_corners(folder)?;
     for photo in &mut photos {
         let scale = (3.0 / photo.pixels_a_dot()).min(1.0);
         let before = <[u32; 2]>::from(photo.picture.dimensions());
@@ -150,7 +254,7 @@ pub(crate) fn small(folder: &Path) -> Outcome {
 /// Dots are reported as measured: a glyph with one dot missing must not be mended.
 pub(crate) fn painted_dots(folder: &Path) -> Outcome {
     let mut painted = 0;
-    for mut photo in Photo::all(folder, true)? {
+    for mut photo in Photo::with_corners(folder)? {
         let before = photo.read()?.dots;
         // The top left dot lies at a labelled corner, whatever the display's proportions.
         let [first, below, beside, idle] =
@@ -183,8 +287,15 @@ pub(crate) fn painted_dots(folder: &Path) -> Outcome {
 
 pub(crate) fn other_things(folder: &Path) -> Outcome {
     let size = Size::new(16, 2).ok_or("no such size")?;
-    for Photo { label, picture } in Photo::all(folder, false)? {
+    let [few, more] = ["photos", "more-photos"]
+        .map(|name| Photo::load(&folder.join(name), |label| !label.shows_dots()));
+    for Photo { label, picture } in few?.into_iter().chain(more?) {
         assert!(find_and_read(&picture, None).is_err(), "{}", label.file);
+        assert!(find_and_read(&picture, Some(Display::Generic(size))).is_err(), "{}", label.file);
+        // Corners are trusted where there is a display, even an unpowered one.
+        if label.cols.is_some_and(|columns| columns > 0) {
+            continue;
+        }
         let (width, height) = (picture.width() as f32, picture.height() as f32);
         for band in 1..8 {
             let (left, right, top) = (0.2 * width, 0.8 * width, band as f32 * 0.1 * height);

@@ -8,6 +8,10 @@ use super::seeds::Seed;
 use crate::field::median;
 use crate::grid::{CELL, Point};
 
+/// Evidence, as [`Growth::evidence`] counts it: what is enough by itself, and what is enough with a
+/// bezel or idle dots all around.
+pub(super) const CONVINCING: f32 = 4.0;
+pub(super) const ENOUGH: f32 = 0.8;
 /// The correlations that a character and a cell of idle dots need.
 const DRIVEN: f32 = 0.75;
 const IDLE: f32 = 0.6;
@@ -27,6 +31,10 @@ const HOPELESS: usize = 5;
 /// How much taller the dots may really be, and how many dots lower the cell then lies.
 const MISTAKES: [(f32, f32); 6] =
     [(0.87, -0.5), (0.87, 0.4), (1.15, 0.6), (1.15, -0.4), (1.0, -1.0), (1.0, 1.0)];
+/// In dots. Fluorescent displays leave more than this between characters, and then up to most of
+/// a cell's height between rows. The gaps between rows are tried in halves of a dot.
+const WIDE_GAP: f32 = 1.25;
+const WIDE_ROW_GAPS: std::ops::RangeInclusive<u8> = 4..=15;
 /// No display has more.
 const LARGEST: Cell = Cell::new(40, 4);
 
@@ -115,6 +123,33 @@ impl<'a> Growth<'a> {
             if !found.is_empty() {
                 self.marks.extend(found);
                 self.settle();
+            }
+        }
+    }
+
+    /// Looks for a second row of text that is too far from the first for growth to have found it.
+    pub(super) fn seek_distant_row(&mut self) {
+        let mut own_row = self.clone();
+        own_row.marks.retain(|mark| mark.cell.y == 0);
+        if self.lattice.gap().x < WIDE_GAP || own_row.evidence() < CONVINCING {
+            return;
+        }
+        let [first, last] = own_row.text_bounds();
+        let with_gap = |halves: u8| {
+            let mut other = own_row.clone();
+            other.lattice.expect_row_gap(f32::from(halves) / 2.0);
+            let beside = cells(first - Cell::y(), last + Cell::y()).filter(|cell| cell.y != 0);
+            let found = beside.filter_map(|cell| other.seek(cell, 0.0, Point::x() * 0.2));
+            let plain: Vec<Mark> = found.filter(|mark| mark.likeness.is_plain()).collect();
+            other.marks.extend(plain);
+            other
+        };
+        let best = WIDE_ROW_GAPS.map(with_gap).max_by(|a, b| a.evidence().total_cmp(&b.evidence()));
+        if let Some(mut best) = best.filter(|it| it.evidence() > own_row.evidence() + 1.5) {
+            best.settle();
+            best.spread(&[]);
+            if best.evidence() > self.evidence() {
+                *self = best;
             }
         }
     }

@@ -33,6 +33,8 @@ pub(super) struct Anchor {
 #[derive(Clone)]
 pub(super) struct Lattice<'a> {
     pub seed: Pose<'a>,
+    /// The gaps between cells before any is measured.
+    expected_gap: Point,
     terms: Terms,
     /// In units of [`PRIOR`].
     covariance: SMatrix<f32, TERMS, TERMS>,
@@ -54,11 +56,16 @@ impl Equations {
 impl<'a> Lattice<'a> {
     pub(super) fn new(seed: Pose<'a>) -> Self {
         let (terms, covariance) = (Terms::zeros(), SMatrix::identity());
-        Self { seed, terms, covariance, level_lines: Vec::new() }
+        Self { seed, expected_gap: Layout::TYPICAL_GAP, terms, covariance, level_lines: Vec::new() }
     }
 
     pub(super) fn gap(&self) -> Point {
-        Layout::TYPICAL_GAP + self.terms.fixed_rows::<2>(GAP)
+        self.expected_gap + self.terms.fixed_rows::<2>(GAP)
+    }
+
+    /// Forgets what was measured of the gap between rows, and starts from this one.
+    pub(super) fn expect_row_gap(&mut self, gap: f32) {
+        (self.expected_gap.y, self.terms[GAP + 1]) = (gap, 0.0);
     }
 
     /// The place of a cell's top left corner. Places are in dots from the middle of the seed.

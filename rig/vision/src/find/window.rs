@@ -14,9 +14,13 @@ const RAY_SPACING: f32 = 6.0;
 const STRAIGHTNESS: f32 = 0.8;
 const STEEPEST: f32 = 0.2;
 
-/// For each axis, where the glass may end before the dots and after them, nearest first.
 #[derive(Clone, Debug)]
-pub(super) struct Window(pub [[Vec<Edge>; 2]; 2]);
+pub(super) struct Window {
+    /// For each axis, where the glass may end before the dots and after them.
+    pub edges: [[Vec<Edge>; 2]; 2],
+    /// Whether the glass is nearly as black as a bezel, as an OLED's is.
+    pub is_dark: bool,
+}
 
 impl Window {
     /// Also straightens the lattice by it, and grows that over all the glass.
@@ -31,7 +35,8 @@ impl Window {
 
     fn cells(&self, lattice: &Lattice) -> Vec<Cell> {
         let pitch = CELL + lattice.gap();
-        let end = |side: usize| Point::from_fn(|axis, _| Edge::likeliest(&self.0[axis][side]).at);
+        let end =
+            |side: usize| Point::from_fn(|axis, _| Edge::likeliest(&self.edges[axis][side]).at);
         let first = (end(0) + CELL / 2.0).component_div(&pitch).map(|at| at.ceil() as i32);
         let last = (end(1) - CELL / 2.0).component_div(&pitch).map(|at| at.floor() as i32);
         cells(first, last).collect()
@@ -46,30 +51,52 @@ impl Window {
             let count =
                 (Edge::likeliest(&ray.edges).at.abs() / RAY_SPACING - 0.5).max(1.0) as usize;
             let distances = (0..count).map(|index| (index as f32 + 0.5) * RAY_SPACING);
-            columns.extend(distances.map(|distance| (way * distance, ray.glass_at(distance))));
+            columns.extend(
+                distances.map(|distance| (way * distance, rays.glass_at(ray, way * distance))),
+            );
         }
         let mut level_lines = Vec::new();
         let ends = [-1.0, 1.0].map(|way| {
             let cast = |&(x, glass): &(f32, _)| {
                 let band = x - RAY_SPACING / 2.0..x + RAY_SPACING / 2.0;
-                (x, Edge::likeliest(&rays.cast(1, way, band, glass).edges))
+                (x, rays.cast(1, way, band, glass).edges)
             };
-            let edges: Vec<(f32, Edge)> = columns.iter().map(cast).collect();
+            let met: Vec<(f32, Vec<Edge>)> = columns.iter().map(cast).collect();
+            let edges: Vec<(f32, Edge)> =
+                met.iter().map(|(x, edges)| (*x, Edge::likeliest(edges))).collect();
+            let likeliest = Edge::typical(&Vec::from_iter(edges.iter().map(|(_, edge)| *edge)));
             let seen = edges.iter().filter(|(_, edge)| edge.is_seen());
             let line = straightest(&Vec::from_iter(seen.map(|&(x, edge)| Point::new(x, edge.at))));
-            if line.len() < 3 || 2 * line.len() < edges.len() {
-                return vec![Edge::unseen(median(edges.iter().map(|(_, edge)| edge.at)))];
+            let mut ends = if rays.is_dark { level_edges(&met) } else { Vec::new() };
+            if line.len() >= 3 && 2 * line.len() >= edges.len() {
+                let at = median(line.iter().map(|place| place.y));
+                if !ends.iter().any(|edge| (edge.at - at).abs() < STRAIGHTNESS) {
+                    ends.push(Edge { at, faintness: 0.0, crossed: 0.0, ..likeliest });
+                }
+                level_lines.push(line);
+            } else if ends.is_empty() {
+                ends.push(Edge::unseen(likeliest.at));
             }
-            let at = median(line.iter().map(|place| place.y));
-            level_lines.push(line);
-            vec![Edge {
-                at,
-                strength: median(edges.iter().map(|(_, edge)| edge.strength)),
-                doubt: 0.0,
-            }]
+            ends
         });
-        (Self([sides.map(|ray| ray.edges), ends]), level_lines)
+        let edges = [sides.map(|ray| ray.edges), ends];
+        (Self { edges, is_dark: rays.is_dark }, level_lines)
     }
+}
+
+/// Each edge that most of these rays meet at the same height.
+fn level_edges(rays: &[(f32, Vec<Edge>)]) -> Vec<Edge> {
+    let seen = rays.iter().flat_map(|(_, edges)| edges).filter(|edge| edge.is_seen());
+    let mut level = Vec::<Edge>::new();
+    for edge in seen {
+        let is_near = |other: &&Edge| other.is_seen() && (other.at - edge.at).abs() < STRAIGHTNESS;
+        let met: Vec<Edge> =
+            rays.iter().filter_map(|(_, edges)| edges.iter().find(is_near).copied()).collect();
+        if 2 * met.len() > rays.len() && !level.iter().any(|other| is_near(&other)) {
+            level.push(Edge::typical(&met));
+        }
+    }
+    level
 }
 
 /// The most places that lie along one nearly level line.

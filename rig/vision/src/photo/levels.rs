@@ -24,6 +24,8 @@ const DRIVEN_AGAINST_GAP: f32 = 0.2;
 pub(super) struct Levels {
     /// For each dot, where 0 is off and 1 is on.
     pub levels: Vec<f32>,
+    /// The mix of red, green and blue in which the levels were measured.
+    pub mix: Colour,
     /// How far the levels lie from 0 and 1.
     pub scatter: f32,
     /// The share of the contrast that is lost from a driven dot to the gap beside its cell.
@@ -85,7 +87,9 @@ impl Ink {
         };
         let even = quantile(ink(), 0.1) >= typical / 4.0
             && strongest(&self.against_gap) <= typical + driven.max(typical);
-        (typical >= 1.0 && even).then(|| ink().map(level).collect())
+        // Any stripe stands out from what is above and below it, but only cells from their sides too.
+        let has_cells = mean(self.falls.iter().map(|(_, fall)| *fall)) >= typical / 8.0;
+        (typical >= 1.0 && even && has_cells).then(|| ink().map(level).collect())
     }
 
     fn against_own_cell(&self) -> Vec<f32> {
@@ -100,13 +104,11 @@ impl Ink {
         let (size, colours) = (self.size, &self.colours);
         let threshold = first_threshold(ink);
         let mut driven: Vec<bool> = ink.iter().map(|&ink| ink > threshold).collect();
-        let mut shades: Vec<f32> = lumas(colours).iter().map(|luma| luma * self.polarity).collect();
-        let mut levels = Vec::new();
+        let (mut mix, mut levels) = (LUMA * self.polarity, Vec::new());
         for _ in 0..ROUNDS {
             let idle: Vec<bool> = driven.iter().map(|driven| !driven).collect();
-            if let Some(direction) = best_direction(size, colours, &idle) {
-                shades = colours.iter().map(|colour| colour.dot(&direction)).collect();
-            }
+            mix = best_direction(size, colours, &idle).unwrap_or(mix);
+            let shades: Vec<f32> = colours.iter().map(|colour| colour.dot(&mix)).collect();
             levels = crosstalk::removed(size, &scaled(size, &shades, &idle, &driven));
             driven = levels.iter().map(|&level| level > 0.5).collect();
         }
@@ -121,7 +123,7 @@ impl Ink {
         let gap_depth = (falls.clone().count() >= FEWEST_DRIVEN)
             .then(|| quantile(falls, 0.3) / (on - off).max(1.0));
         ((FEWEST_DRIVEN..driven.len()).contains(&count) && on > off && scatter <= MOST_SCATTER)
-            .then_some(Levels { levels, scatter, gap_depth })
+            .then_some(Levels { levels, mix, scatter, gap_depth })
     }
 }
 

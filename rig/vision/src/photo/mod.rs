@@ -1,39 +1,30 @@
 //! One photograph, with no reference pictures.
 
+mod blue_glass;
+mod cyrillic;
+mod font;
+mod gauge;
 mod levels;
 mod print;
+mod smudges;
 mod text;
 
 use image::RgbImage;
+use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::Geometry;
-use lcdrig_lcd::{Frame, Rom};
 
-use self::levels::{Ink, Levels};
-use self::text::Reader;
-use crate::align::Search;
-use crate::field::frame_of;
-use crate::find::find_grids;
-use crate::grid::{Grid, Point};
+use self::gauge::{Gauge, Measured};
+use crate::find::{Found, find_grids};
+use crate::grid::{CELL, Grid, Point};
 use crate::overlay::overlay;
-use crate::sample::{LUMA, colour_at};
-use crate::straightened::Straightened;
 use crate::top_view::top_view;
 use crate::{Corners, Display, VisionError};
 
 const FEWEST_PIXELS_A_DOT: f32 = 1.5;
-/// Corners that were clicked by eye are up to a dot off, but in a blurred picture the best fit is
-/// further from the truth than good corners are. So the grid is fitted with each of these reaches.
-const REACHES: [f32; 4] = [0.0, 0.3, 0.6, 1.0];
-const STIFFNESS: f32 = 0.01;
-/// Anything can be cut into light and dark, but only on a display do the shapes stop at each cell.
-const LEAST_GAP_DEPTH: f32 = 0.2;
-/// Where nothing reaches a cell's side, the shapes must at least be glyphs.
-const MOST_STRANGENESS: f32 = 0.1;
-const STRANGENESS_WEIGHT: f32 = 0.3;
-/// A dot's shadow pulls a grid towards it. With this much scatter, a grid that was found is also
-/// tried a little aside, in dots.
-const DOUBTFUL_SCATTER: std::ops::Range<f32> = 0.07..0.22;
-const NUDGES: [[f32; 2]; 4] = [[0.0, -0.2], [0.0, 0.2], [-0.2, 0.0], [0.2, 0.0]];
+/// In dots.
+const CARELESS_CLICK: f32 = 2.0;
+/// A grid that lies on the dots leaves less doubt than this.
+const MOST_DOUBT: f32 = 0.2;
 
 /// What a photograph shows.
 #[derive(Clone, Debug)]
@@ -47,6 +38,11 @@ pub struct PhotoReading {
 }
 
 impl PhotoReading {
+    fn new(gauge: &Gauge, measured: &Measured) -> Self {
+        let (dots, text) = gauge.dots_and_text(measured);
+        Self { dots, text, grid: measured.grid }
+    }
+
     /// As [`Reference::straighten`](crate::Reference::straighten), for the picture that was read.
     pub fn straighten(
         &self,
@@ -69,30 +65,61 @@ impl PhotoReading {
     }
 }
 
-/// Finds the display and reads it. With no `display` given, its size is guessed.
+/// Finds the display and reads it. With no `display` given, its size is found too. Where
+/// the size is in doubt, or the cell in which the text starts, that is an error.
 pub fn find_and_read(
     picture: &RgbImage,
     display: Option<Display>,
 ) -> Result<PhotoReading, VisionError> {
-    let rom = display.map_or(Rom::generic(), Display::rom);
-    let read = |grid: Grid| {
-        let gauge = Gauge::new(picture, &grid, rom);
-        let mut best = gauge.clearest(&[grid]);
-        if best.as_ref().is_none_or(|best| DOUBTFUL_SCATTER.contains(&best.scatter)) {
-            let nudged = gauge.clearest(&NUDGES.map(|by| grid.moved(by.into())));
-            best = best.into_iter().chain(nudged).min_by(|a, b| a.doubt.total_cmp(&b.doubt));
+    search(picture, display).or_else(|error| match error {
+        VisionError::OtherSize { .. } => Err(error),
+        _ => search_by_red(picture, display).ok_or(error),
+    })
+}
+
+fn search_by_red(picture: &RgbImage, display: Option<Display>) -> Option<PhotoReading> {
+    let (part, origin) = blue_glass::with_red_for_green(picture)?;
+    let reading = search(&part, display).ok()?;
+    let grid = Grid::following(reading.grid.layout, |place| reading.grid.pixel(place) + origin)?;
+    Some(PhotoReading { grid, ..reading })
+}
+
+fn search(picture: &RgbImage, display: Option<Display>) -> Result<PhotoReading, VisionError> {
+    let read = |Found { grid, has_bezel, is_dark, doubt }| {
+        let gauge = Gauge::new(picture, &grid, display);
+        let best = gauge.upright(gauge.clearest_beside(grid)?);
+        let reading = PhotoReading::new(&gauge, &best);
+        if print::is_print(picture, &best, &reading.dots, has_bezel) {
+            return None;
         }
-        let best = best?;
-        let reading = gauge.reading(&best);
-        (!print::is_print(picture, &best, &reading.dots)).then_some(reading)
+        let is_aside = || (is_dark || !has_bezel) && has_text_beside(picture, &best.grid, display);
+        Some((reading, doubt.or_else(|| is_aside().then_some(VisionError::PlaceInDoubt))))
     };
     let reading = find_grids(picture, display).into_iter().find_map(read);
-    let reading = reading.ok_or(VisionError::NoDisplay)?;
+    let (reading, doubt) = reading.ok_or(VisionError::NoDisplay)?;
     let found = reading.dots.size();
-    match display.map(Display::size) {
-        Some(wanted) if wanted != found => Err(VisionError::OtherSize { found, wanted }),
-        _ => Ok(reading),
+    match (display.map(Display::size), doubt) {
+        (Some(wanted), None) if wanted != found => Err(VisionError::OtherSize { found, wanted }),
+        (Some(wanted), Some(_)) if wanted != found => Err(VisionError::NoGrid(wanted)),
+        (_, Some(doubt)) => Err(doubt),
+        (_, None) => Ok(reading),
     }
+}
+
+/// Whether a letter or a digit stands in the column before the grid or after it. The search can
+/// miss a blurred one, and then place the grid a column aside.
+fn has_text_beside(picture: &RgbImage, grid: &Grid, display: Option<Display>) -> bool {
+    let (layout, last) = (grid.layout, grid.layout.size.columns() - 1);
+    let has_text = |(way, column): (f32, usize)| {
+        let step = Point::x() * way * (CELL.x + layout.gap.x);
+        let aside = Grid::following(layout, |place| grid.pixel(place + step))?;
+        let gauge = Gauge::new(picture, &aside, display);
+        let (_, text) = gauge.dots_and_text(&gauge.clearest(&[aside])?);
+        // The edge of a bezel can look like a letter of one stroke.
+        let is_text = |it: char| it.is_ascii_alphanumeric() && !"1IJLTil".contains(it);
+        Some(text.iter().filter_map(|row| row.chars().nth(column)).any(is_text))
+    };
+    [(-1.0, 0), (1.0, last)].into_iter().filter_map(has_text).any(|has_text| has_text)
 }
 
 /// Reads the display that lies between `corners`.
@@ -105,62 +132,28 @@ pub fn read_photo(
     let grid = grid.ok_or(VisionError::NoDots)?;
     grid.require_pixels_a_dot(FEWEST_PIXELS_A_DOT)?;
 
-    let gauge = Gauge::new(picture, &grid, display.rom());
-    let fitted = |reach: f32| {
-        let (picture, cell_fit) = (&gauge.straightened, Straightened::dots_fit);
-        Search { picture, cell_fit, reach, stiffness: STIFFNESS, gaps: true }.best(grid)
-    };
-    let mut grids = REACHES.map(fitted).to_vec();
-    // Text leaves each cell's last row empty, so a grid that is one row too high fits as well.
-    let lowered = grids[REACHES.len() - 1].moved(Point::y());
-    grids.extend((lowered.largest_shift() < 0.9).then_some(lowered));
-    Ok(gauge.reading(&gauge.clearest(&grids).ok_or(VisionError::NoDots)?))
-}
-
-/// Measures the dots on grids that share their corners.
-struct Gauge<'a> {
-    picture: &'a RgbImage,
-    straightened: Straightened,
-    reader: Reader,
-}
-
-struct Measured {
-    grid: Grid,
-    levels: Vec<f32>,
-    scatter: f32,
-    doubt: f32,
-}
-
-impl<'a> Gauge<'a> {
-    fn new(picture: &'a RgbImage, grid: &Grid, rom: &Rom) -> Self {
-        let straightened = Straightened::new(grid, |point| colour_at(picture, point).dot(&LUMA));
-        Self { picture, straightened, reader: Reader::new(grid.layout.size, rom) }
-    }
-
-    /// The measurement that leaves the least doubt.
-    fn clearest(&self, grids: &[Grid]) -> Option<Measured> {
-        let inks = |grid: &Grid| Ink::measure(self.picture, grid, &self.straightened.gaps(grid));
-        let inks: Vec<(Grid, Ink)> =
-            grids.iter().flat_map(|grid| inks(grid).into_iter().map(|ink| (*grid, ink))).collect();
-        let divisions = inks.iter().flat_map(|(grid, ink)| ink.divisions().map(|it| (*grid, it)));
-        // Glyphs help to choose among the measurements, and never change one.
-        let measured = divisions.filter_map(|(grid, Levels { levels, scatter, gap_depth })| {
-            let strangeness = self.reader.strangeness(&levels);
-            let is_display =
-                gap_depth.map_or(strangeness < MOST_STRANGENESS, |depth| depth >= LEAST_GAP_DEPTH);
-            let doubt = scatter + STRANGENESS_WEIGHT * strangeness;
-            is_display.then_some(Measured { grid, levels, scatter, doubt })
+    let gauge = Gauge::new(picture, &grid, Some(display));
+    let mut best = gauge.clearest(&gauge.fits_near(grid)).map(|measured| (gauge, measured));
+    // A fluorescent display's gaps, or a lens's bending, may be more than that fit can reach.
+    if best.as_ref().is_none_or(|(_, measured)| measured.doubt > MOST_DOUBT) {
+        let found = find_grids(picture, Some(display)).into_iter().map(|found| found.grid);
+        let others = found.filter(|other| lies_on(other, &grid)).filter_map(|other| {
+            let gauge = Gauge::new(picture, &other, Some(display));
+            gauge.clearest_beside(other).map(|measured| (gauge, measured))
         });
-        let all_alike = |(grid, ink): &(Grid, Ink)| {
-            Some(Measured { grid: *grid, levels: ink.all_alike()?, scatter: 0.0, doubt: 0.0 })
-        };
-        measured
-            .min_by(|a, b| a.doubt.total_cmp(&b.doubt))
-            .or_else(|| inks.iter().find_map(all_alike))
+        best = best.into_iter().chain(others).min_by(|a, b| a.1.doubt.total_cmp(&b.1.doubt));
     }
+    let (gauge, measured) = best.ok_or(VisionError::NoDots)?;
+    if print::is_pattern(&measured) {
+        return Err(VisionError::NoDots);
+    }
+    Ok(PhotoReading::new(&gauge, &measured))
+}
 
-    fn reading(&self, Measured { grid, levels, .. }: &Measured) -> PhotoReading {
-        let dots = frame_of(grid.layout.size, levels);
-        PhotoReading { dots, text: self.reader.text(levels), grid: *grid }
-    }
+/// Whether a grid that was found has the size and, within a careless click, the corners of another.
+fn lies_on(found: &Grid, given: &Grid) -> bool {
+    let reach = CARELESS_CLICK * found.pixels_a_dot().min();
+    let mut corners = found.corners().into_iter().zip(given.corners());
+    found.layout.size == given.layout.size
+        && corners.all(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]) <= reach)
 }
