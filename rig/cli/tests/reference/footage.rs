@@ -137,6 +137,19 @@ pub(crate) fn copies(folder: &Path) -> Outcome {
     Ok(())
 }
 
+/// The display cannot be followed from the dark frames into the lit ones.
+pub(crate) fn shaken_and_unlit_at_first(folder: &Path) -> Outcome {
+    let scratch = tempfile::tempdir()?;
+    let copy = scratch.path().join("hand-held.mp4");
+    let shaken = "-t 5 -preset ultrafast -vf scale=960:-2,\
+                  crop=800:440:80+30*sin(t*1.5)+3*sin(t*11):60+20*sin(t*1.9+1):exact=1";
+    ffmpeg(&folder.join("footage/201.mp4"), shaken, &copy)?;
+    let screens = read(&copy)?;
+    let texts = Vec::from_iter(screens.iter().filter(|it| it.is_text()).map(Screen::rows));
+    assert_eq!(texts, [["  Hello world!", "  LCD Tutorial"]]);
+    Ok(())
+}
+
 pub(crate) fn suite(folder: &Path) -> Outcome {
     let camera =
         format!("kind = 'video'\nfile = {:?}", folder.join("footage/205.mp4").canonicalize()?);

@@ -34,6 +34,7 @@ fn main() -> ExitCode {
             "a_suite_of_screens_passes_on_a_video_and_fails_with_one_character_changed",
             footage::suite,
         ),
+        trial("a_shaken_video_that_starts_unlit_is_read", footage::shaken_and_unlit_at_first),
         trial("a_video_that_is_cut_short_is_refused", footage::cut_short),
         trial("ffmpeg_serves_as_a_command_camera", footage::as_a_camera),
         trial("photographs_read_as_labelled", photographs::as_they_are),

@@ -40,19 +40,37 @@ impl Follower {
         Some(Self::new(Place::new(display.layout(), corners)?, None))
     }
 
-    /// For a display that was found in the last of these frames. It is ready for the first of them.
+    /// For a display that was found in the last of these frames. It comes with the display's place
+    /// in each frame, as far as it can be traced back.
     pub(super) fn found(
         reading: &PhotoReading,
         frames: &[VideoFrame],
         display: Option<Display>,
-    ) -> Option<Self> {
+    ) -> Option<(Self, Vec<Place>)> {
         let (newest, found) = (frames.last()?, Place::of(reading)?);
         let patch = Patch::new(&newest.picture, &found);
-        let back = |place, frame: &VideoFrame| patch.follow(&frame.picture, place);
-        let place = frames.iter().rev().fold(found, back);
-        let mut follower = Self::new(place, Some(plain_characters(reading)));
+        let back = |place: &mut Place, frame: &VideoFrame| {
+            *place = patch.follow(&frame.picture, *place);
+            Some(*place)
+        };
+        let mut places: Vec<Place> = frames.iter().rev().scan(found, back).collect();
+        places.reverse();
+        let mut follower = Self::new(*places.first()?, Some(plain_characters(reading)));
         follower.last = follower.sight(&Rest::new(newest, found), display);
-        Some(follower)
+        Some((follower, places))
+    }
+
+    /// The display is known to be here in the next frame. Kept frames can lie too far apart to follow it.
+    pub(super) fn resume_at(
+        &mut self,
+        place: Place,
+        display: Option<Display>,
+        screens: &mut Sequence,
+    ) {
+        if !place.is_near(&self.place) {
+            self.end_rest(SHORTEST_REST, display, screens);
+            self.place = place;
+        }
     }
 
     fn new(place: Place, support: Option<usize>) -> Self {

@@ -114,9 +114,13 @@ impl ScreenReader {
             return;
         }
         let frames = self.search.take_frames();
-        if let Some(follower) = Follower::found(&reading, &frames, display) {
-            self.follower = Some(follower);
-            frames.into_iter().for_each(|frame| self.take(frame, display));
+        let Some((follower, places)) = Follower::found(&reading, &frames, display) else { return };
+        self.follower = Some(follower);
+        for (frame, place) in frames.into_iter().zip(places) {
+            if let Some(follower) = &mut self.follower {
+                follower.resume_at(place, display, &mut self.sequence);
+            }
+            self.take(frame, display);
         }
     }
 }
