@@ -2,8 +2,13 @@
 
 use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::{Blemish as Table, Crowding};
-use lcdrig_reports::Outcome;
+use lcdrig_reports::{Outcome, record};
 use lcdrig_vision::optics::{Blemish, Blemishes, Estimate, Shape};
+
+/// In millimetres. Units sit this differently in a socket, which moves the marks of the lens.
+const SAME_PLACE: f64 = 1.0;
+/// A mark may be this many times as large as good units showed it.
+const SAME_SIZE: f64 = 1.25;
 
 /// One blemish, as its table sizes it.
 #[derive(Clone, Copy)]
@@ -14,6 +19,17 @@ pub(crate) struct Mark {
     pub at: [f64; 2],
     pub size: Estimate,
     length: f64,
+}
+
+impl Mark {
+    /// Whether it is one of the marks that good units showed too, and is no larger than it was there.
+    pub(crate) fn is_among(&self, known: &[record::Mark]) -> bool {
+        known.iter().any(|known| {
+            let distance = (known.at[0] - self.at[0]).hypot(known.at[1] - self.at[1]);
+            distance <= SAME_PLACE
+                && self.size.value - self.size.uncertainty <= SAME_SIZE * known.size
+        })
+    }
 }
 
 /// Those of the `found` that the sheet has a table for, in the area where it counts them.
@@ -66,6 +82,11 @@ impl<'a> Ruling<'a> {
 
     pub(crate) fn own(&self) -> impl Iterator<Item = &Mark> {
         self.marks.iter().filter(|mark| mark.table == self.index)
+    }
+
+    /// This table's marks, as a record keeps them.
+    pub(crate) fn recorded(&self) -> Vec<record::Mark> {
+        self.own().map(|mark| record::Mark::new(mark.at, mark.size.value)).collect()
     }
 
     /// It fails or passes only if it would at both ends of every size's uncertainty.

@@ -7,7 +7,17 @@ use lcdrig_reports::record::Measurement;
 /// limits that were learnt from the old ones are no longer applied.
 ///
 /// The revision of `uniformity` also stands for its map of contrast.
-const REVISED: &[(&str, u32)] = &[];
+const REVISED: &[(&str, u32)] = &[
+    ("backlight-colour", 2),
+    ("backlight-flicker", 2),
+    ("ghosting", 2),
+    ("least-ghosting", 2),
+    ("turn-off-time", 2),
+    ("turn-on-time", 2),
+    ("uniformity", 2),
+    ("usable-window", 2),
+    ("weakest-dot", 2),
+];
 
 /// The revision that the runner records for the measurement of this name.
 pub(crate) fn definition_of(name: &str) -> u32 {

@@ -76,4 +76,10 @@ pub enum VisionError {
         "many dots are neither off nor on; keep the contrast and the focus as in the references"
     )]
     Unclear,
+    /// The module's window is in the picture, and none of its dots changes.
+    #[error(
+        "the module's window is in view, but no display changes between the all-off and all-on \
+         pictures; check the contrast and the wiring with a good unit"
+    )]
+    Blank,
 }

@@ -28,7 +28,12 @@ pub(super) fn suspect(profile: &Profile, finding: &Finding, detail: &str) -> Opt
         }
         Finding::Rom(None) => plain(Content, "wrong-rom", "an unknown ROM"),
         Finding::NoEffect => plain(Response, "ignored-instruction", "an instruction has no effect"),
-        Finding::Blank => plain(Drive, "wrong-picture", "booster dead").caused_by("dead-booster"),
+        Finding::Blank { on_booster: true } => {
+            plain(Drive, "wrong-picture", "booster dead").caused_by("dead-booster")
+        }
+        Finding::Blank { on_booster: false } => {
+            plain(Drive, "blank-display", "the display stays blank").caused_by("blank")
+        }
         Finding::WrongScreen => plain(Other, "wrong-screen", "the product shows another screen"),
         Finding::Readback(_) => plain(Answers, "readback", "memory does not hold what was written"),
         Finding::Busy => plain(Answers, "busy-flag", "wrong status"),
@@ -103,7 +108,9 @@ fn usual_cause(measurement: &str, is_high: bool) -> Option<(Aspect, &'static str
             (Contrast, "low-contrast", "low contrast")
         }
         ("best-contrast-setting", _) => (Contrast, "wrong-drive", "glass made for another voltage"),
-        ("uniformity", false) => (Evenness, "uneven-glass", "uneven contrast"),
+        ("uniformity", false) | ("map-deviation", true) => {
+            (Evenness, "uneven-glass", "uneven contrast")
+        }
         ("rise-time" | "fall-time" | "turn-on-time" | "turn-off-time", true) => {
             (Response, "slow-glass", "slow response")
         }

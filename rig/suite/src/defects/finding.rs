@@ -22,8 +22,11 @@ pub(crate) enum Finding {
     Rom(Option<&'static str>),
     /// The glass has not done what an instruction says.
     NoEffect,
-    /// The camera sees the backlight, but no dot.
-    Blank,
+    /// The camera sees the module's window, but no dot.
+    Blank {
+        /// Whether an ST7032i's booster makes the drive at this supply.
+        on_booster: bool,
+    },
     WrongScreen,
     /// Every byte of a readback in which some were wrong.
     Readback(Vec<Read>),

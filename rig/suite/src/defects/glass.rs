@@ -56,7 +56,7 @@ pub(super) fn suspects(
 ) -> Vec<Suspect> {
     let wrong = dots.values().filter(|history| history.missed || history.extra).count();
     let is_blank = !dots.values().any(|history| history.seen_on);
-    let mut suspects = Vec::new();
+    let mut suspects = if is_blank { Vec::new() } else { take_dead_rows(&mut dots) };
     for electrodes in Electrodes::BOTH {
         for (line, first, dead) in take_open_lines(&mut dots, |dot| electrodes.line(geometry, dot))
         {
@@ -100,6 +100,27 @@ pub(super) fn suspects(
         )));
     }
     suspects
+}
+
+/// Removes the dots of each row of characters that is dead, and names those rows.
+fn take_dead_rows(dots: &mut BTreeMap<Dot, History>) -> Vec<Suspect> {
+    let mut all_rows = dots.clone();
+    let dead_rows = take_open_lines(&mut all_rows, |dot| dot.row / CELL_HEIGHT);
+    // Seven open commons leave one line of dots alive, which no dead row does.
+    let has_live_line = |row: usize| {
+        let live = dots.iter().filter(|(dot, it)| dot.row / CELL_HEIGHT == row && it.seen_on);
+        live.count() >= FEWEST_ON_A_LINE
+    };
+    let dead_rows = Vec::from_iter(dead_rows.into_iter().filter(|&(row, ..)| !has_live_line(row)));
+    let suspect = |(row, _, dead): (usize, Dot, usize)| {
+        dots.retain(|dot, history| dot.row / CELL_HEIGHT != row || history.seen_on);
+        let detail = format!("{dead} dots in row {row} of the characters never turn on");
+        let mut defect = Defect::major("dead-row", detail);
+        defect.row = Some(row * CELL_HEIGHT);
+        Suspect::new(Aspect::Rows, defect, format!("character row {row} dead"))
+            .caused_by(format!("dead-row:{row}"))
+    };
+    dead_rows.into_iter().map(suspect).collect()
 }
 
 /// A dot that is dead, stuck or weak.

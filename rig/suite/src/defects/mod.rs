@@ -65,6 +65,10 @@ impl Ledger {
         self.entries.is_empty() && !self.has_wrong_dots
     }
 
+    pub(crate) fn has_flicker(&self) -> bool {
+        self.findings().any(|it| matches!(it, Finding::OutOfLimits("backlight-flicker", _)))
+    }
+
     /// Whether a dot has been wrong, and has had one state in every picture.
     pub(crate) fn has_never_changed(&self, dot: Dot) -> bool {
         self.profile.size().index(dot).is_some_and(|index| self.histories[index].is_dead_or_stuck())

@@ -21,6 +21,8 @@ pub(super) enum Aspect {
     Drive,
     Ram,
     Rom,
+    /// Whole rows of characters.
+    Rows,
     Lines,
     Dots,
     Ghosting,
@@ -41,16 +43,19 @@ impl Aspect {
     fn explains(self, other: Self) -> bool {
         let is_seen = other > self && ![Ram, Answers, Other].contains(&other);
         match self {
-            Lines | Dots | Marks | Weakness | Answers | Content | Other if other == self => false,
+            Rows | Lines | Dots | Marks | Weakness | Answers | Content | Other if other == self => {
+                false
+            }
             _ if other == self => true,
             Absence | Bus | Flag => other > self,
             Clock => other == Answers,
             Link => [Ram, Contrast, Answers, Content].contains(&other),
             Type | Light | Drive => is_seen,
-            Colour | Flicker => is_seen && ![Rom, Lines, Dots].contains(&other),
+            Colour | Flicker => is_seen && ![Rom, Rows, Lines, Dots].contains(&other),
             // The references may have shown the wrong thing.
             Ram => [Marks, Weakness, Evenness, Answers, Content].contains(&other),
             Rom | Answers => other == Content,
+            Rows => [Evenness, Marks, Content].contains(&other),
             Lines => other == Evenness,
             Ghosting => other == Contrast,
             Contrast => [Evenness, Marks, Weakness, Response].contains(&other),

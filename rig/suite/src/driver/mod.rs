@@ -19,6 +19,9 @@ use lcdrig_protocol::{Op, Register, Width};
 pub(crate) use self::parallel::EDGES_NANOS;
 
 pub(crate) const BUSY_FLAG: u8 = 0x80;
+/// Clear Display may take this many times what its sheet allows. A good module has been measured at
+/// 2.4 ms, where the HD44780's slowest oscillator gives 2.16 ms.
+pub(crate) const LONGEST_CLEAR: f64 = 1.15;
 const CLEAR: u8 = 0x01;
 pub(crate) const ENTRY_INCREMENT: u8 = 0x06;
 const DISPLAY_OFF: u8 = 0x08;
@@ -265,8 +268,11 @@ impl<'a> Driver<'a> {
 
     /// How long the last operation takes on the slowest oscillator that the sheet allows.
     fn slowest_execution(&self) -> Duration {
-        let [_, slowest] = self.execution_range(self.module().busy_for());
-        slowest
+        let typical = self.module().busy_for();
+        let [_, slowest] = self.execution_range(typical);
+        let is_clearing = self.profile.interface == Interface::Parallel
+            && typical > self.profile.timing.clear.0 / 2;
+        if is_clearing { slowest.mul_f64(LONGEST_CLEAR) } else { slowest }
     }
 
     fn demand(&mut self, time: Duration) {

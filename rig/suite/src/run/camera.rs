@@ -1,11 +1,13 @@
 //! The checks of a unit's dots, each made as soon as the glass allows.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use image::RgbImage;
 use lcdrig_lcd::{Dot, Emulator, Frame};
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Check;
+use lcdrig_vision::Reading;
 
 use super::judged::{Judged, Unjudged};
 use super::learnt::Learnt;
@@ -18,21 +20,27 @@ use crate::{Plan, rom};
 pub(super) const TO_JUDGE: f64 = 1.25;
 /// Within 1.3%.
 pub(super) const TO_MEASURE: f64 = 2.0;
+/// In videos of real blue glass, a dot takes up to this long to get to 10% as it turns on.
+const HESITATION: Duration = Duration::from_millis(150);
 /// Frames that are tried for a picture that is right, before the full wait.
 const EARLY_LOOKS: usize = 3;
+/// A wrong picture is taken again this often, for as long as the camera may be the cause. A stream
+/// can be held up for a moment, and an automatic exposure takes seconds to recover from the dark.
+const LOOK_AGAIN: Duration = Duration::from_millis(150);
+const STREAM_PATIENCE: Duration = Duration::from_millis(600);
+const EXPOSURE_PATIENCE: Duration = Duration::from_millis(2500);
+/// The light of the bare glass, over that in the all-off reference, under a locked exposure.
+const STEADY_EXPOSURE: Range<f64> = 0.88..1.14;
+
+/// The wait for this many of the slowest good response times.
+pub(super) fn settling_time(plan: &Plan, responses: f64) -> Duration {
+    HESITATION + plan.profile.optical.slowest_response().mul_f64(responses)
+}
 
 impl Session {
-    /// Waits for the glass, for some of its slowest response times, and takes a picture.
-    pub(super) fn photograph(&mut self, plan: &Plan, responses: f64) -> Result<RgbImage, Halt> {
-        self.photograph_after(plan, plan.profile.optical.slowest_response().mul_f64(responses))
-    }
-
-    /// The same, for as long as this unit's glass takes to come to rest, if that is known.
-    pub(super) fn photograph_at_rest(&mut self, plan: &Plan) -> Result<RgbImage, Halt> {
-        match self.pace() {
-            Some([_, at_rest]) => self.photograph_after(plan, at_rest),
-            None => self.photograph(plan, TO_MEASURE),
-        }
+    /// How long this unit's glass takes to come to rest, or else the slowest good glass.
+    pub(super) fn time_to_rest(&self, plan: &Plan) -> Duration {
+        self.pace().map_or(settling_time(plan, TO_MEASURE), |[_, at_rest]| at_rest)
     }
 
     pub(super) fn photograph_after(
@@ -124,8 +132,11 @@ impl Session {
         wanted: &Frame,
         unjudged: &Frame,
     ) -> Result<(RgbImage, Frame), Unjudged> {
-        let mut full_wait = plan.profile.optical.slowest_response().mul_f64(TO_JUDGE);
-        let began = self.station.now();
+        let (began, mut full_wait) = (self.station.now(), settling_time(plan, TO_JUDGE));
+        let is_as_expected = |session: &Self, seen: &Frame| {
+            let is_known = |dot: &Dot| unjudged.get(*dot) || session.ledger.has_never_changed(*dot);
+            wanted.differences(seen).iter().all(is_known)
+        };
         self.learnt()?;
         if let Some([readable, at_rest]) = self.pace() {
             full_wait = full_wait.max(at_rest);
@@ -134,21 +145,68 @@ impl Session {
                 let Some(shot) = self.station.film(after)? else { break };
                 after = shot.time;
                 let Ok(picture) = shot.picture() else { continue };
-                let Ok(seen) = self.read(&picture) else { continue };
-                let is_known =
-                    |dot: &Dot| unjudged.get(*dot) || self.ledger.has_never_changed(*dot);
-                if wanted.differences(&seen).iter().all(is_known) {
+                if let Some(seen) =
+                    self.dots_in(&picture).ok().filter(|it| is_as_expected(self, it))
+                {
                     self.count_picture(plan, began);
                     return Ok((picture, seen));
                 }
             }
         }
-        let picture = self.station.photograph_settled(full_wait)?;
+        let mut picture = self.station.photograph_settled(full_wait)?;
+        let (first_taken, mut seen) = (self.station.now(), self.dots_in(&picture));
+        while !seen.as_ref().is_ok_and(|seen| is_as_expected(self, seen))
+            && self.station.now() - first_taken < self.patience()
+        {
+            self.station.wait(LOOK_AGAIN)?;
+            picture = self.station.photograph(Duration::ZERO)?;
+            seen = self.dots_in(&picture);
+        }
         self.count_picture(plan, began);
-        self.read(&picture).map(|seen| (picture, seen))
+        seen.map(|seen| (picture, seen))
     }
 
-    fn read(&self, picture: &RgbImage) -> Result<Frame, Unjudged> {
-        Ok(self.learnt()?.reference.read(picture)?.frame()?.clone())
+    /// How long a picture that cannot be read, or is wrong, may still be the camera's doing.
+    fn patience(&self) -> Duration {
+        match (self.exposure_drifts, self.station.camera_has_unknown_delay()) {
+            (true, _) => EXPOSURE_PATIENCE,
+            (false, true) => STREAM_PATIENCE,
+            (false, false) => Duration::ZERO,
+        }
+    }
+
+    /// Waits for the glass, and takes pictures until one can be measured.
+    pub(super) fn measure_picture(
+        &mut self,
+        plan: &Plan,
+        settling: Duration,
+    ) -> Result<(RgbImage, Reading), Unjudged> {
+        self.learnt()?;
+        let mut picture = self.photograph_after(plan, settling)?;
+        let (first_taken, mut reading) = (self.station.now(), self.read(&picture));
+        // An automatic exposure that is still too long would clip the lighter dots.
+        while !reading.as_ref().is_ok_and(|it| it.exposure() < STEADY_EXPOSURE.end)
+            && self.station.now() - first_taken < self.patience()
+        {
+            self.station.wait(LOOK_AGAIN)?;
+            picture = self.station.photograph(Duration::ZERO)?;
+            reading = self.read(&picture);
+        }
+        reading.map(|reading| (picture, reading))
+    }
+
+    /// `exposure` is the light of the bare glass, over that in the all-off reference.
+    pub(super) fn follow_exposure(&mut self, exposure: f64) {
+        self.exposure_drifts |= !STEADY_EXPOSURE.contains(&exposure);
+    }
+
+    fn read(&mut self, picture: &RgbImage) -> Result<Reading, Unjudged> {
+        let reading = self.learnt()?.reference.read(picture)?;
+        self.follow_exposure(reading.exposure());
+        Ok(reading)
+    }
+
+    fn dots_in(&mut self, picture: &RgbImage) -> Result<Frame, Unjudged> {
+        Ok(self.read(picture)?.frame()?.clone())
     }
 }

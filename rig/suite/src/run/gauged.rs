@@ -8,6 +8,9 @@ use super::judged::Judged;
 use crate::defects::Finding;
 use crate::definitions::definition_of;
 
+/// The excuse for a contrast that is set by hand.
+pub(super) const SET_BY_HAND: &str = "the potentiometer may need adjusting";
+
 #[derive(Default)]
 pub(super) struct Gauged {
     pub value: f64,
@@ -17,8 +20,8 @@ pub(super) struct Gauged {
     pub is_unjudged: bool,
     /// Whether a value beyond a limit by no more than its uncertainty passes.
     pub passes_close_call: bool,
-    /// Whether the contrast is set by hand, so that a failure may be the bench's.
-    pub is_set_by_hand: bool,
+    /// Why a value beyond its limits may be the bench's doing, and so is skipped.
+    pub excuse: Option<&'static str>,
     pub remark: String,
     pub curve: Option<Curve>,
     pub map: Vec<Vec<f64>>,
@@ -64,8 +67,8 @@ impl Gauged {
             Outcome::Skip if self.passes_close_call => {
                 (Outcome::Pass, "at the limit, within its uncertainty")
             }
-            Outcome::Fail if self.is_set_by_hand => {
-                (Outcome::Skip, "the potentiometer may need adjusting")
+            Outcome::Fail if self.excuse.is_some() => {
+                (Outcome::Skip, self.excuse.unwrap_or_default())
             }
             Outcome::Skip => (Outcome::Skip, "too close to call"),
             outcome => (outcome, ""),

@@ -62,3 +62,21 @@ pub(super) fn ended(name: &str, unjudged: Unjudged) -> Result<Judged, Halt> {
         }
     }
 }
+
+/// A display whose window the camera sees, and in which no dot changes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Blank {
+    /// Nothing about the bench explains it. An ST7032i may have been using its booster.
+    Unit { on_booster: bool },
+    /// The contrast, the wiring or the supply may explain it.
+    PerhapsBench,
+}
+
+impl Blank {
+    /// How each check that needs the camera ends, if the unit is to blame.
+    pub(super) fn failure(self) -> Option<Unjudged> {
+        let Self::Unit { on_booster } = self else { return None };
+        let detail = "the camera sees the module's window, but no dot turns on".to_owned();
+        Some(Unjudged::Ended(Outcome::Fail, detail, Some(Finding::Blank { on_booster }.into())))
+    }
+}

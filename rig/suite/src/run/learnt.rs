@@ -13,7 +13,8 @@ use super::evidence::picture_of;
 use super::judged::Unjudged;
 use crate::Plan;
 
-/// How much of a change is done when a picture can be read, and when it is at rest.
+/// How much of a change is done when it has begun, when a picture can be read, and when it is at rest.
+pub(super) const BEGUN: f64 = 0.1;
 const READABLE: f64 = 0.72;
 pub(super) const AT_REST: f64 = 0.93;
 
@@ -23,6 +24,8 @@ pub(super) struct Learnt {
     pub pictures: [RgbImage; 2],
     /// The light as dots turned on, and off. `None` if the camera cannot film.
     pub edges: Option<[Waveform; 2]>,
+    /// The part of those films' times that is the camera's delay.
+    delay: Duration,
     blemishes: OnceCell<Result<Blemishes, VisionError>>,
 }
 
@@ -31,14 +34,16 @@ impl Learnt {
         reference: Reference,
         pictures: [RgbImage; 2],
         edges: Option<[Waveform; 2]>,
+        delay: Duration,
     ) -> Self {
-        Self { reference, pictures, edges, blemishes: OnceCell::new() }
+        Self { reference, pictures, edges, delay, blemishes: OnceCell::new() }
     }
 
     /// How long this unit's glass takes until a new picture can be read, and until it is at rest.
     pub(super) fn pace(&self) -> Option<[Duration; 2]> {
         let [on, off] = self.edges.as_ref()?;
-        let slower = |share| Some(on.time_to(share)?.max(off.time_to(share)?));
+        let slower =
+            |share| Some(on.time_to(share)?.max(off.time_to(share)?).saturating_sub(self.delay));
         Some([slower(READABLE)?, slower(AT_REST)?])
     }
 

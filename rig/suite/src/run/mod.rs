@@ -1,5 +1,7 @@
 //! A plan, carried out on one unit.
 
+mod advice;
+mod blank;
 mod camera;
 mod contact;
 mod data_lines;
@@ -31,6 +33,7 @@ use lcdrig_reports::record::{Check, Defect, Firmware, Test};
 use lcdrig_reports::{Outcome, Record, Verdict};
 use libtest_mimic::{Completion, Trial};
 
+use self::judged::Blank;
 use self::roll_call::Presence;
 use self::session::Session;
 use self::station::Halt;
@@ -281,6 +284,7 @@ impl State {
         }
         if let Some(session) = &self.session {
             record.floor_seconds = seconds(session.floor);
+            record.blank_display = session.blank == Some(Blank::PerhapsBench);
             record.eeprom_writes = session.station.eeprom_writes;
             record.firmware = (session.firmware.iter())
                 .map(|it| Firmware::new(&it.file, &it.sha256, &it.chip, it.flashed))

@@ -5,7 +5,7 @@ use std::time::Duration;
 use lcdrig_input::Time;
 use lcdrig_protocol::Op;
 use lcdrig_reports::Outcome;
-use lcdrig_reports::record::Check;
+use lcdrig_reports::record::{Check, Limit, Origin};
 use lcdrig_vision::optics::Estimate;
 
 use super::gauged::Gauged;
@@ -15,7 +15,7 @@ use super::session::{Progress, Session};
 use super::station::Halt;
 use crate::Plan;
 use crate::defects::Finding;
-use crate::driver::BUSY_FLAG;
+use crate::driver::{BUSY_FLAG, LONGEST_CLEAR};
 use crate::script::{Gauge, POLLING_MILLISECONDS, Probe};
 
 impl Session {
@@ -45,7 +45,8 @@ impl Session {
             &Probe::Measure { ref gauge, unit, min, max, passes_close_call } => {
                 let gauged = self.gauge(plan, (gauge, min.map(|min| min.value)), progress);
                 gauged.map(|gauged| {
-                    Gauged { passes_close_call, ..gauged }.judged(name, unit, [min, max])
+                    let limits = self.allowing_long_clear(gauge, gauged.value, [min, max]);
+                    Gauged { passes_close_call, ..gauged }.judged(name, unit, limits)
                 })
             }
         };
@@ -85,6 +86,34 @@ impl Session {
         ))
     }
 
+    /// Good modules have been seen to clear more slowly than their sheet says. So a value beyond the
+    /// sheet's limit gets a wider one, unless an ordinary instruction is too slow as well.
+    fn allowing_long_clear(
+        &self,
+        gauge: &Gauge,
+        value: f64,
+        [min, max]: [Option<Limit>; 2],
+    ) -> [Option<Limit>; 2] {
+        let (Gauge::ClearTime(tries) | Gauge::Oscillator(tries, _)) = gauge else {
+            return [min, max];
+        };
+        let ordinary = self.station.shortest_busy_before(tries.count, tries.count);
+        let is_all_slow = tries.ordinary_at_most.is_some_and(|most| ordinary > most);
+        let widened = |limit: Limit, is_beyond: bool, factor: f64| match is_beyond
+            && !is_all_slow
+            && limit.origin == Origin::Datasheet
+        {
+            true => Limit::new(limit.value * factor, Origin::RigDefault),
+            false => limit,
+        };
+        match gauge {
+            Gauge::ClearTime(_) => {
+                [min, max.map(|it| widened(it, value > it.value, LONGEST_CLEAR))]
+            }
+            _ => [min.map(|it| widened(it, value < it.value, LONGEST_CLEAR.recip())), max],
+        }
+    }
+
     /// `least` is the measurement's lower limit.
     fn gauge(
         &mut self,
@@ -96,8 +125,9 @@ impl Session {
             Gauge::SupplyCurrent => self.station.supply_current()?.0 * 1e3,
             Gauge::BacklightCurrent => self.station.backlight_current()?.0 * 1e3,
             Gauge::BusyTime(tries) => self.station.shortest_busy(*tries).as_secs_f64() * 1e3,
+            Gauge::ClearTime(tries) => self.station.shortest_busy(tries.count).as_secs_f64() * 1e3,
             Gauge::Oscillator(tries, clocks) => {
-                let busy = self.station.shortest_busy(*tries).max(Duration::from_micros(1));
+                let busy = self.station.shortest_busy(tries.count).max(Duration::from_micros(1));
                 let (busy, polling) = (busy.as_secs_f64() * 1e3, POLLING_MILLISECONDS);
                 return Ok(Gauged::absolute(Estimate::new(
                     clocks / busy,

@@ -10,6 +10,8 @@ use lcdrig_reports::Outcome;
 use lcdrig_reports::record::{Check, Test};
 use lcdrig_vision::{PhotoReading, VisionError};
 
+use super::advice::DRIFTING_EXPOSURE;
+use super::judged::Blank;
 use super::learnt::Learnt;
 use super::seen::Seen;
 use super::station::{Halt, Station};
@@ -24,8 +26,10 @@ pub(super) struct Session {
     pub ledger: Ledger,
     /// Learnt before the first test that needs it. The error says why there is none.
     pub learnt: Option<Result<Learnt, VisionError>>,
-    /// Whether there are no references because next to nothing changed between them.
-    pub shows_nothing: bool,
+    /// Set if there are no references because the display shows nothing.
+    pub blank: Option<Blank>,
+    /// Whether the bare glass has been seen to get lighter or darker, as under an automatic exposure.
+    pub exposure_drifts: bool,
     pub floor: Duration,
     /// The agent, and each program that a product was given.
     pub firmware: Vec<Firmware>,
@@ -79,7 +83,8 @@ impl Session {
             station: Station::new(bench, plan, stop),
             ledger: Ledger::new(&plan.profile),
             learnt: None,
-            shows_nothing: false,
+            blank: None,
+            exposure_drifts: false,
             floor: Duration::ZERO,
             failure: None,
             remarks: Vec::new(),
@@ -130,12 +135,24 @@ impl Session {
         self.failure.is_some() || self.tripped
     }
 
+    /// Adds a warning to the record, unless it is there already.
+    pub(super) fn advise(&mut self, advice: impl Into<String>) {
+        let advice = advice.into();
+        if !self.remarks.contains(&advice) {
+            self.remarks.push(advice);
+        }
+    }
+
     /// What a person must know or do, as things stand.
     pub(super) fn warnings(&self) -> Vec<String> {
         let power = "The power may still be on. Switch it off by hand before you touch the module.";
         let settings = "The module may be left with a changed contrast, backlight, rate or address. \
                         The next run puts them back, if it can reach the module.";
-        let standing = [(self.station.may_be_on, power), (self.station.unrestored, settings)];
+        let standing = [
+            (self.station.may_be_on, power),
+            (self.station.unrestored, settings),
+            (self.exposure_drifts && !self.ledger.has_flicker(), DRIFTING_EXPOSURE),
+        ];
         let standing =
             standing.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text.to_owned());
         standing.chain(self.remarks.iter().cloned()).collect()

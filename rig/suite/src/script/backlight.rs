@@ -12,8 +12,8 @@ use crate::file::step::OfBacklight;
 
 /// The light with the backlight on, over that with it off.
 pub(crate) const LEAST_GLOW: f64 = 1.5;
-/// In CIE x and y. White and yellow-green lie 0.2 apart.
-const FURTHEST_COLOUR: f64 = 0.12;
+/// In CIE x and y, beyond what the glass and the white balance explain.
+const FURTHEST_COLOUR: f64 = 0.1;
 /// In percent.
 const MOST_FLICKER: f64 = 10.0;
 const LEAST_LEVEL_STEP: f64 = 1.0;

@@ -148,11 +148,21 @@ pub(crate) enum Gauge {
     BacklightCurrent,
     /// The shortest time for which the busy flag was high, after any of this many last instructions.
     BusyTime(usize),
-    /// The same time, as the frequency at which it takes this many clocks.
-    Oscillator(usize, f64),
+    /// The same for Clear Display.
+    ClearTime(ClearTries),
+    /// That time, as the frequency at which it takes this many clocks.
+    Oscillator(ClearTries, f64),
     /// The last of these that works.
     Shortest(Vec<Attempt>),
     Optical(Optic),
+}
+
+/// An ordinary instruction has been timed `count` times, and then Clear Display as often.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ClearTries {
+    pub count: usize,
+    /// What the ordinary one may take at most. `None` if this bench cannot time it so finely.
+    pub ordinary_at_most: Option<Duration>,
 }
 
 #[derive(Debug)]
@@ -170,6 +180,8 @@ pub(crate) enum Optic {
     Turning(bool),
     WeakestDot,
     Uniformity,
+    /// Against the map of a baseline.
+    MapDeviation,
     SmallestSpot,
     /// These operations switch these dots.
     Edge(Vec<Op>, Frame),

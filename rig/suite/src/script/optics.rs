@@ -13,14 +13,18 @@ use super::{Gauge, Optic, Probe};
 use crate::file::step::OfGlass;
 
 /// A camera measures less than the sheets' typical 3 to 5, which are taken with a photometer.
-pub(crate) const USABLE_CONTRAST: f64 = 2.0;
+/// Photographs of working blue displays go down to about 2.2.
+pub(crate) const USABLE_CONTRAST: f64 = 1.8;
 /// Of the typical drive, and in the serial module's levels: about what a setting can be held to.
 const LEAST_WINDOW: f64 = 0.03;
 const LEAST_WINDOW_LEVELS: f64 = 3.0;
 /// In percent. The sheets name these defects, and give no figures.
 const MOST_GHOSTING: f64 = 25.0;
-const WEAKEST_DOT: f64 = 80.0;
+const WEAKEST_DOT: f64 = 75.0;
 const LEAST_UNIFORMITY: f64 = 70.0;
+/// The sheets give response times at the best drive and 25 °C, and a bench has neither for sure.
+/// In videos of working glass that is rated at 200 ms, single edges take up to about 230 ms.
+const AWAY_FROM_THE_SHEET: f64 = 1.2;
 /// In milliseconds, over the oscillator's range. The HD44780's 409.6 ms may be a phase or a period.
 const BLINK_PERIODS: [f64; 2] = [250.0, 1500.0];
 
@@ -59,6 +63,7 @@ impl Writer<'_> {
             }
             OfGlass::WeakestDot
             | OfGlass::Uniformity
+            | OfGlass::MapDeviation
             | OfGlass::SmallestSpot
             | OfGlass::LeastGhosting
             | OfGlass::TurnOnTime
@@ -110,6 +115,7 @@ impl Writer<'_> {
             OfGlass::TurnOffTime => (Optic::Turning(false), "ms", [None, slowest(optical.fall)]),
             OfGlass::WeakestDot => (Optic::WeakestDot, "%", [rig_default(WEAKEST_DOT), None]),
             OfGlass::Uniformity => (Optic::Uniformity, "%", [rig_default(LEAST_UNIFORMITY), None]),
+            OfGlass::MapDeviation => (Optic::MapDeviation, "%", [None; 2]),
             OfGlass::SmallestSpot => (Optic::SmallestSpot, "mm", [None; 2]),
             OfGlass::RiseTime => (self.edge(true, shown), "ms", [None, slowest(optical.rise)]),
             OfGlass::FallTime => (self.edge(false, shown), "ms", [None, slowest(optical.fall)]),
@@ -164,6 +170,9 @@ impl Writer<'_> {
 
 /// With no maximum given, twice the typical time.
 fn slowest(rated: Typical<Time>) -> Option<Limit> {
-    let given = rated.max.map(|max| Limit::new(milliseconds(max.0), Origin::Datasheet));
-    given.or(rig_default(milliseconds(2 * rated.typ.0)))
+    rig_default(
+        rated
+            .max
+            .map_or(milliseconds(2 * rated.typ.0), |max| AWAY_FROM_THE_SHEET * milliseconds(max.0)),
+    )
 }

@@ -34,8 +34,6 @@ impl References {
             let script = Script { floor, ..std::mem::take(&mut writer.script) };
             Ok::<_, InputError>((script, writer.driver.module().frame()))
         };
-        let (start, spaces) =
-            (profile.geometry.row_addresses[0], profile.size().columns().div_ceil(2));
         let (blank, _) = part(&|writer| {
             writer.step(&Step::Power(Supply::Nominal))?;
             writer.step(&Step::Init(None))
@@ -48,10 +46,11 @@ impl References {
             writer.driver.switch_display(true);
             Ok(())
         })?;
-        Ok(Self {
-            blank,
-            lit,
-            lopsided: part(&|writer| writer.write(Some(start), vec![b' '; spaces]))?,
-        })
+        // The lower half of every character goes off, so any part that works tells the way up.
+        let lopsided = part(&|writer| {
+            writer.driver.define_glyph(0, [0x1F, 0x1F, 0x1F, 0x1F, 0, 0, 0, 0]);
+            Ok(())
+        })?;
+        Ok(Self { blank, lit, lopsided })
     }
 }

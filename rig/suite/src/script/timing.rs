@@ -8,7 +8,7 @@ use lcdrig_reports::record::{Limit, Origin};
 
 use super::checks::Gauging;
 use super::writer::{Mistake, Writer};
-use super::{Attempt, Gauge, StoredByte};
+use super::{Attempt, ClearTries, Gauge, StoredByte};
 use crate::driver::{EDGES_NANOS, ENTRY_INCREMENT};
 use crate::file::step::OfBus;
 
@@ -17,6 +17,10 @@ pub(crate) const POLLING_MILLISECONDS: f64 = 0.01;
 /// A stall can only lengthen a busy time, so the shortest of several is the true one.
 const TRIES_IF_STALLING: usize = 8;
 const HOME: u8 = 0x02;
+/// Sets the DDRAM address to 0, where Clear Display leaves it anyway.
+const FIRST_ADDRESS: u8 = 0x80;
+/// The agent times the busy flag in whole microseconds.
+const TIMER_STEP: Duration = Duration::from_micros(1);
 /// One cycle of the Pico, and its shortest pulse.
 const STEP_NANOS: usize = 8;
 const LEAST_PULSE_NANOS: u32 = 16;
@@ -71,20 +75,31 @@ impl Writer<'_> {
         if self.bench.limits.may_stall { TRIES_IF_STALLING } else { 1 }
     }
 
-    /// The display has been cleared once already.
+    /// An ordinary instruction is timed too, which tells a slow oscillator from a long Clear Display.
+    fn time_clear(&mut self) -> ClearTries {
+        let count = self.tries();
+        (0..count).for_each(|_| self.driver.write_timed(Register::Instruction, FIRST_ADDRESS));
+        (0..count).for_each(|_| self.driver.clear());
+        let [_, slowest] = self.driver.execution_range(self.profile.timing.instruction.0);
+        let can_time = !self.bench.limits.may_stall;
+        ClearTries { count, ordinary_at_most: can_time.then_some(slowest + TIMER_STEP) }
+    }
+
     fn clear_time(&mut self) -> Gauging {
-        (1..self.tries()).for_each(|_| self.driver.clear());
         let [fastest, slowest] = self.clear_times().map(milliseconds);
         let limits = [fastest - POLLING_MILLISECONDS, slowest + POLLING_MILLISECONDS];
-        Gauging { gauge: Gauge::BusyTime(self.tries()), unit: "ms", limits: limits.map(datasheet) }
+        Gauging {
+            gauge: Gauge::ClearTime(self.time_clear()),
+            unit: "ms",
+            limits: limits.map(datasheet),
+        }
     }
 
     fn oscillator(&mut self) -> Gauging {
-        self.clear_time();
         let rated = self.profile.controller.oscillator_khz();
         let clocks = milliseconds(self.profile.timing.clear.0) * rated.typ;
         let limits = [rated.min, rated.max].map(datasheet);
-        Gauging { gauge: Gauge::Oscillator(self.tries(), clocks), unit: "kHz", limits }
+        Gauging { gauge: Gauge::Oscillator(self.time_clear(), clocks), unit: "kHz", limits }
     }
 
     /// It has no lower limit: real controllers do these in less than their sheets' time.

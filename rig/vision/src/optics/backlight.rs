@@ -5,7 +5,8 @@ use nalgebra::Matrix3;
 
 use super::Estimate;
 use crate::VisionError;
-use crate::field::{mean, median, quantile};
+use crate::field::{median, quantile};
+use crate::reference::CLIPPED_LEVEL;
 use crate::sample::{Colour, LUMA, light};
 
 /// A picture is taken in squares of this side, in pixels.
@@ -18,9 +19,10 @@ const GLOWING: f32 = 0.6;
 /// if they have this much.
 const UNCHANGED: f32 = 0.15;
 const LEAST_ROOM_LIGHT: f32 = 0.01;
-/// The light of level 250, and the share of the glowing tiles that may have it in some channel.
-const BURNT_OUT: f32 = 0.957;
-const MOST_BURNT_OUT: f32 = 0.2;
+/// A channel is clipped if more than this share of the glowing tiles' pixels reach the top of it.
+const MOST_CLIPPED: f32 = 0.2;
+/// The channels that are not clipped must carry this share of the added light.
+const LEAST_UNCLIPPED: f32 = 0.15;
 /// From linear sRGB to CIE XYZ (IEC 61966-2-1).
 const XYZ: Matrix3<f32> =
     Matrix3::new(0.4124, 0.3576, 0.1805, 0.2126, 0.7152, 0.0722, 0.0193, 0.1192, 0.9505);
@@ -34,7 +36,8 @@ pub struct Glow {
     /// The glowing tiles' mean light.
     off: Colour,
     on: Colour,
-    is_burnt_out: bool,
+    /// For red, green and blue.
+    is_clipped: [bool; 3],
 }
 
 impl Glow {
@@ -52,13 +55,13 @@ impl Glow {
             let light = dark[tile].dot(&LUMA);
             light >= LEAST_ROOM_LIGHT && gain(tile).abs() < UNCHANGED * light
         };
-        let burnt_out = mean(glowing.iter().map(|&tile| f32::from(lit[tile].max() >= BURNT_OUT)));
+        let clipped = mean_of(&tiles_of(on, |level| f32::from(level >= CLIPPED_LEVEL)), &glowing);
         Ok(Self {
             dimensions,
             room: (0..lit.len()).filter(is_room).collect(),
             off: mean_of(&dark, &glowing),
             on: mean_of(&lit, &glowing),
-            is_burnt_out: burnt_out > MOST_BURNT_OUT,
+            is_clipped: clipped.map(|share| share > MOST_CLIPPED).into(),
             glowing,
         })
     }
@@ -70,32 +73,44 @@ impl Glow {
 
     /// The CIE x and y of the added light, if the camera's white is that of sRGB.
     pub fn chromaticity(&self) -> Result<[f64; 2], VisionError> {
-        self.require_headroom()?;
+        // With one channel clipped the colour is only paler, but with two its hue is lost.
+        if self.is_clipped.iter().filter(|&&clipped| clipped).count() > 1 {
+            return Err(VisionError::Saturated);
+        }
         let xyz = XYZ * (self.on - self.off).map(|channel| channel.max(f32::EPSILON));
         Ok([xyz.x, xyz.y].map(|part| (part / xyz.sum()).into()))
     }
 
     /// In a later picture: the added light as a share of the full light, and the room's light.
     pub fn measure(&self, picture: &RgbImage) -> Result<[f64; 2], VisionError> {
-        self.require_headroom()?;
-        if picture.dimensions() != self.dimensions {
+        // A clipped channel would hide a change of light.
+        let weights = LUMA.zip_map(&self.is_clipped.into(), |it, clipped| it * f32::from(!clipped));
+        if (self.on - self.off).dot(&weights) < LEAST_UNCLIPPED * (self.on - self.off).dot(&LUMA) {
+            return Err(VisionError::Saturated);
+        } else if picture.dimensions() != self.dimensions {
             return Err(VisionError::Changed);
         }
         let tiles = tiles(picture);
-        let added = |light: Colour| (light - self.off).dot(&LUMA);
+        let added = |light: Colour| (light - self.off).dot(&weights);
         let share = added(mean_of(&tiles, &self.glowing)) / added(self.on).max(f32::EPSILON);
         Ok([share, median(self.room.iter().map(|&tile| tiles[tile].dot(&LUMA)))].map(f64::from))
     }
 
-    fn require_headroom(&self) -> Result<(), VisionError> {
-        if self.is_burnt_out { Err(VisionError::Saturated) } else { Ok(()) }
+    /// Whether any channel is clipped, which makes the colour paler than it is.
+    pub fn is_clipped(&self) -> bool {
+        self.is_clipped.contains(&true)
     }
 }
 
-/// Each tile's light, from every other pixel of every other row.
+/// Each tile's light.
 fn tiles(picture: &RgbImage) -> Vec<Colour> {
+    tiles_of(picture, |level| light(level / 255.0))
+}
+
+/// The mean in each tile of what its levels stand for, from every other pixel of every other row.
+fn tiles_of(picture: &RgbImage, value: impl Fn(f32) -> f32) -> Vec<Colour> {
     const SIDE: u32 = TILE / 2;
-    let lights: [f32; 256] = std::array::from_fn(|level| light(level as f32 / 255.0));
+    let lights: [f32; 256] = std::array::from_fn(|level| value(level as f32));
     let across = picture.width() / TILE;
     let tile = |index: u32| {
         let (left, top) = (index % across * TILE, index / across * TILE);

@@ -7,7 +7,7 @@ use super::Estimate;
 use crate::field::{mean, median, selected};
 use crate::grid::Point;
 use crate::reference::MARGIN_DOTS;
-use crate::sample::{colours_around, light, lumas};
+use crate::sample::{Colour, colours_around, light};
 use crate::{Reading, Reference};
 
 /// Only rows this near the bare glass are held against it, since the light is uneven.
@@ -19,11 +19,14 @@ impl Reading {
     /// The lighter state's light over the darker one's, where `shown` says which dots were driven.
     /// It is relative: blur and the camera's tone curve both lower it. `None` without both states.
     pub fn contrast_ratio(&self, shown: &Frame) -> Option<f64> {
-        let states = shown.states();
-        let [off, on] =
-            [false, true].map(|state| light(median(selected(&self.against_off, states, state))));
-        (states.contains(&true) && states.contains(&false))
-            .then(|| f64::from(off.max(on).max(1e-3) / off.min(on).max(1e-3)))
+        let light_in = |state: bool| {
+            let dots = self.against_off.iter().zip(shown.states()).zip(self.sound.iter());
+            let dots = dots.filter(|&((_, &driven), &sound)| driven == state && sound);
+            let levels: Vec<f32> = dots.map(|((&level, _), _)| level).collect();
+            (!levels.is_empty()).then(|| light(median(levels)))
+        };
+        let (off, on) = (light_in(false)?, light_in(true)?);
+        Some(f64::from(off.max(on).max(1e-3) / off.min(on).max(1e-3)))
     }
 
     /// The mean light of the dots that are on in `dots`, as a multiple of what they give when off.
@@ -35,29 +38,41 @@ impl Reading {
 impl Reference {
     /// How far idle dots differ from the bare glass, in percent of how far driven ones do.
     /// `None` unless `shown` has both along the top or the bottom edge.
+    ///
+    /// Both are distances in red, green and blue light. A ghost on blue glass is at first darker than
+    /// the bare glass, and then purple and just as bright, so its luma alone would miss it.
     pub fn ghosting(&self, picture: &RgbImage, shown: &Frame) -> Option<Estimate> {
+        if picture.is_empty() {
+            return None;
+        }
         let (layout, height) = (self.grid.layout, self.grid.layout.size.height());
         let edges = [
             (0..EDGE_ROWS, -MARGIN_DOTS),
             (height - EDGE_ROWS..height, layout.span().y + MARGIN_DOTS),
         ];
-        let shares =
-            edges.into_iter().filter(|_| !picture.is_empty()).filter_map(|(rows, bare)| {
-                let change = |driven: bool| {
-                    let dots = layout.size.dots();
-                    let dots =
-                        dots.filter(|&dot| rows.contains(&dot.row) && shown.get(dot) == driven);
-                    let places = dots.map(|dot| layout.centre(dot));
-                    let places = places.flat_map(|centre| [centre, Point::new(centre.x, bare)]);
-                    let lumas = lumas(&colours_around(picture, &self.grid, places));
-                    let ratios = lumas.chunks(2).map(|pair| light(pair[0] / pair[1].max(1.0)));
-                    (!lumas.is_empty()).then(|| median(ratios) - 1.0)
-                };
-                Some(change(false)? / change(true)?).filter(|share| share.is_finite())
-            });
+        let shares = edges.into_iter().filter_map(|(rows, bare)| {
+            let distance = |driven: bool| {
+                let dots = layout.size.dots().zip(self.states.sound.iter());
+                let dots = dots.filter(|&(dot, &sound)| {
+                    sound && rows.contains(&dot.row) && shown.get(dot) == driven
+                });
+                let places = dots.map(|(dot, _)| layout.centre(dot));
+                let places = places.flat_map(|centre| [centre, Point::new(centre.x, bare)]);
+                distance_from_bare(&colours_around(picture, &self.grid, places))
+            };
+            Some(distance(false)? / distance(true)?).filter(|share| share.is_finite())
+        });
         let shares: Vec<f32> = shares.collect();
         let (top, bottom) = (shares.first()?, shares.last()?);
         let doubt = GHOSTING_DOUBT + (top - bottom).abs() / 2.0;
-        Some(Estimate::percent(((top + bottom) / 2.0).max(0.0), doubt))
+        Some(Estimate::percent((top + bottom) / 2.0, doubt))
     }
+}
+
+/// `pairs` has each dot's colour, followed by that of the bare glass nearest to it.
+fn distance_from_bare(pairs: &[Colour]) -> Option<f32> {
+    let difference = |[dot, bare]: &[Colour; 2]| dot.map(light) - bare.map(light);
+    let differences: Vec<Colour> = pairs.as_chunks().0.iter().map(difference).collect();
+    let typical = Colour::from_fn(|channel, _| median(differences.iter().map(|it| it[channel])));
+    (!differences.is_empty()).then(|| typical.norm())
 }

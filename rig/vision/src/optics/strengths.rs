@@ -7,68 +7,88 @@ use crate::Reference;
 use crate::field::{deviation, median, median_around, quantile};
 use crate::sample::light;
 
-/// The weakest of some thousand dots lies this many deviations out by chance alone.
-const DEVIATIONS: f32 = 3.5;
 /// What the tone curve leaves open of a share.
 const LEAST_DOUBT: f32 = 0.02;
 /// A faulty common line takes up to half of the dots at one place in the cells.
 const SOUND_QUANTILE: f32 = 0.7;
+/// Cells are held against the one that a quarter of them are stronger than. The very strongest
+/// lies in the LED's hot spot.
+const STRONG_QUANTILE: f32 = 0.75;
+/// Below this level the noise would decide how well a dot is lit.
+const DARKEST_LEVEL: f32 = 40.0;
 
-/// How much each dot's light changes, as a share of that light. Uneven lighting cancels out.
+/// How much each dot's light changes between the two references.
+///
+/// That change is taken both as it is, and as a share of the light behind the dot. Uneven light or
+/// dirt lowers the first, and a reflection the second. Only weak glass is low in both.
 #[derive(Clone, Debug)]
 pub struct Strengths {
     size: Size,
     /// Each dot's, over that of the dots around it.
     shares: Vec<f32>,
-    /// Each cell's median.
-    pub(super) cells: Vec<f32>,
-    noise: f32,
+    /// Each cell's median change of light, where 1 is white.
+    pub(super) cell_swings: Vec<f32>,
+    /// Each cell's, over that of a strong cell.
+    cell_shares: Vec<f32>,
+    /// The standard deviation of the dots' shares.
+    spread: f32,
 }
 
 impl Strengths {
     /// Of the unit that `reference` was learnt from.
     pub fn new(reference: &Reference) -> Self {
-        let (size, [off, on]) = (reference.grid.layout.size, &reference.states.seen);
-        let sign = reference.states.swing.signum();
-        let pairs = || off.iter().zip(on);
-        let strengths: Vec<f32> =
-            pairs().map(|(off, on)| (light(on / off.max(1.0)) - 1.0) * sign).collect();
-        let swings: Vec<f32> = pairs().map(|(&off, &on)| (light(on) - light(off)) * sign).collect();
-        // Noise lowers the first on dark glass, and dirt the second. A weak dot is low in both.
-        let shares = shares_of(size, &strengths).into_iter().zip(shares_of(size, &swings));
-        let shares: Vec<f32> = shares.map(|(first, second)| first.max(second)).collect();
+        let (size, states) = (reference.grid.layout.size, &reference.states);
+        let ([off, on], [idle, _]) = (&states.seen, &states.colours);
+        let swing = |(off, on): (&f32, &f32)| {
+            (light(on / 255.0) - light(off / 255.0)) * states.swing.signum()
+        };
+        let swings: Vec<f32> = off.iter().zip(on).map(swing).collect();
+        // Idle blue glass is nearly black in luma, but its blue channel shows the backlight well.
+        let lighting = idle.iter().map(|colour| light(colour.max().max(DARKEST_LEVEL) / 255.0));
+        let relative: Vec<f32> = swings.iter().zip(lighting).map(|(it, lit)| it / lit).collect();
+        let shares = greater(shares_of(size, &swings), shares_of(size, &relative));
 
-        let cells = grouped(size, &strengths, |dot| size.cell_index(dot)).map(median);
-        let cells = cells.map(|strength| strength.max(0.01)).collect();
-        Self { size, noise: deviation(&shares), shares, cells }
+        let cells = |values: &[f32]| -> Vec<f32> {
+            grouped(size, values, |dot| size.cell_index(dot)).map(median).collect()
+        };
+        let cell_swings = cells(&swings);
+        let cell_shares = greater(against_strong(&cell_swings), against_strong(&cells(&relative)));
+        Self { size, spread: deviation(&shares), shares, cell_swings, cell_shares }
     }
 
     /// In percent of the dots around it. A dead or stuck dot has about none.
     pub fn of(&self, dot: Dot) -> Estimate {
         let share = self.size.index(dot).map_or(0.0, |index| self.shares[index]);
-        Estimate::percent(share, LEAST_DOUBT.max(DEVIATIONS * self.noise))
+        Estimate::percent(share, LEAST_DOUBT.max(self.spread))
     }
 
-    /// For each row of characters, each cell's strength in percent of the strongest.
+    /// For each row of characters, each cell's strength in percent of a strong cell's.
     pub fn map(&self) -> Vec<Vec<f64>> {
-        let strongest = quantile(self.cells.iter().copied(), 1.0);
-        let percent = |cell: &f32| f64::from(100.0 * cell / strongest);
-        self.cells
-            .chunks(self.size.columns())
-            .map(|row| row.iter().map(percent).collect())
-            .collect()
+        let percents = |row: &[f32]| row.iter().map(|share| f64::from(100.0 * share)).collect();
+        self.cell_shares.chunks(self.size.columns()).map(percents).collect()
     }
 
-    /// The faintest cell's strength in percent of the strongest.
+    /// The faintest cell's strength in percent of a strong cell's.
     pub fn uniformity(&self) -> Estimate {
-        let [least, most] = [0.0, 1.0].map(|share| quantile(self.cells.iter().copied(), share));
-        Estimate::percent(least / most, LEAST_DOUBT + self.noise)
+        // The median of a cell's 40 dots keeps about a fifth of their spread.
+        let least = quantile(self.cell_shares.iter().copied(), 0.0).min(1.0);
+        Estimate::percent(least, LEAST_DOUBT + self.spread / 5.0)
     }
+}
+
+fn greater(first: Vec<f32>, second: Vec<f32>) -> Vec<f32> {
+    first.into_iter().zip(second).map(|(first, second)| first.max(second)).collect()
+}
+
+fn against_strong(cells: &[f32]) -> Vec<f32> {
+    let strong = quantile(cells.iter().copied(), STRONG_QUANTILE).max(f32::EPSILON);
+    cells.iter().map(|cell| (cell / strong).max(0.0)).collect()
 }
 
 /// Each dot's value, over that of the dots around it.
 fn shares_of(size: Size, values: &[f32]) -> Vec<f32> {
-    let floor = (0.1 * quantile(values.iter().copied(), 0.75)).max(f32::EPSILON);
+    // Amid dead dots, a dot is held against those that work.
+    let floor = (0.4 * quantile(values.iter().copied(), 0.9)).max(f32::EPSILON);
     let share = |(dot, own): (Dot, &f32)| own / median_around(size, dot, values).max(floor);
     let mut shares: Vec<f32> = size.dots().zip(values).map(share).collect();
 
@@ -76,8 +96,8 @@ fn shares_of(size: Size, values: &[f32]) -> Vec<f32> {
     let place = |dot: Dot| dot.row % CELL_HEIGHT * CELL_WIDTH + dot.col % CELL_WIDTH;
     let usual = grouped(size, &shares, place).map(|shares| quantile(shares, SOUND_QUANTILE));
     let usual: Vec<f32> = usual.collect();
-    size.dots().zip(&mut shares).for_each(|(dot, it)| *it /= usual[place(dot)].max(0.1));
-    let typical = median(shares.iter().copied()).max(0.1);
+    size.dots().zip(&mut shares).for_each(|(dot, it)| *it /= usual[place(dot)].max(0.5));
+    let typical = median(shares.iter().copied().filter(|&share| share > 0.5)).max(0.5);
     shares.into_iter().map(|share| (share / typical).max(0.0)).collect()
 }
 

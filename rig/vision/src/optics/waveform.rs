@@ -15,10 +15,14 @@ const BEGUN: f32 = 0.03;
 const TONE_DOUBT: f32 = 0.06;
 /// The first may follow a short phase. The rest give two whole periods.
 const CROSSINGS: usize = 5;
-/// A light that moves by less than this share of itself, in a third of a film, is at rest.
-const STEADY: f32 = 0.005;
-/// Unless each third of a film moves less than this share of the one before, no end is in sight.
-const SLOWING: f32 = 0.7;
+/// A light with no edge is at rest if it moves by less than this share of itself in a third of a film.
+const STEADY: f32 = 0.03;
+/// An edge is nearly over once the last third of its time has added less than this share of it.
+const NEARLY_AT_REST: f32 = 0.1;
+/// That third is taken to last at least this many milliseconds, which is more than one frame.
+const SHORTEST_REST: f32 = 45.0;
+/// Each further third is taken to add no more than this share of what the one before did.
+const LEAST_SLOWING: f32 = 0.5;
 
 /// Samples of some light.
 #[derive(Clone, Debug, Default)]
@@ -49,7 +53,7 @@ impl Waveform {
         }
         let done = |index: usize| (self.lights[index] - from) / (to - from);
         let first_past = |share: f32| (1..self.lights.len()).find(|&index| done(index) >= share);
-        // Crystal settles exponentially, so what is left of the edge is a line in its logarithm.
+        // An edge slows down towards its end, so between two frames its logarithm is the straighter.
         let left = |share: f32| (1.0 - share.min(0.99)).ln();
         let on_line = |before: usize, share: f32| {
             let (early, late) = (left(done(before)), left(done(before + 1)));
@@ -66,17 +70,27 @@ impl Waveform {
         Some(Estimate::new(time.into(), (step / 2.0 + TONE_DOUBT * time).into()))
     }
 
-    /// The light now, and where it will come to rest if it goes on slowing down as it has.
+    /// The light now, and where it will come to rest. `None` until it has nearly stopped moving.
+    ///
+    /// Real glass hesitates before it turns, so nothing is foretold from the start of an edge.
     pub fn trend(&self) -> Option<[f64; 2]> {
         let end = *self.times.last().filter(|_| self.times.len() > 3)?;
-        let [first, second, now] = [1.0, 2.0, 3.0].map(|thirds| self.light_at(end * thirds / 3.0));
-        let (late, slowing) = (now - second, (now - second) / (second - first));
-        let to_come = match slowing {
-            _ if late.abs() <= STEADY * now => 0.0,
-            ..SLOWING => late * slowing.max(0.0) / (1.0 - slowing),
-            _ => return None,
+        let (from, now) = (self.lights[0], self.lights[self.lights.len() - 1]);
+        let moved_since = |time: f32| {
+            let later = self.times.partition_point(|&it| it < time);
+            span(self.lights[later..].iter().copied().chain([self.light_at(time)]))
         };
-        Some([now, now + to_come].map(f64::from))
+        if (now - from).abs() <= LEAST_CHANGE * from.max(now) {
+            return (moved_since(end * 2.0 / 3.0) <= STEADY * now).then(|| [now.into(); 2]);
+        }
+        let begun = self.lights.iter().rposition(|light| (light - from) / (now - from) < 0.1)?;
+        let third = ((end - self.times[begun]) / 3.0).max(SHORTEST_REST).min(end / 2.0);
+        if moved_since(end - third) > NEARLY_AT_REST * (now - from).abs() {
+            return None;
+        }
+        let [first, second] = [2.0, 1.0].map(|thirds| self.light_at(end - thirds * third));
+        let slowing = ((now - second) / (second - first)).max(0.0).min(LEAST_SLOWING);
+        Some([now, now + (now - second) * slowing / (1.0 - slowing)].map(f64::from))
     }
 
     /// The share of an edge that is done, if there is one and its end is in sight.
@@ -137,6 +151,28 @@ impl Waveform {
     pub fn modulation(&self) -> f64 {
         let [low, high] = [0.0, 1.0].map(|share| quantile(self.lights.iter().copied(), share));
         f64::from(100.0 * (high - low) / (high + low).max(f32::EPSILON))
+    }
+
+    /// As [`modulation`](Self::modulation), but only of what both rises and falls. A light that
+    /// only drifts one way, as it does under an automatic exposure, has none.
+    pub fn flicker(&self) -> f64 {
+        let (mut low, mut high, mut rise, mut fall) = (f32::MAX, f32::MIN, 0.0_f32, 0.0_f32);
+        for &light in &self.lights {
+            (low, high) = (low.min(light), high.max(light));
+            let share = |other: f32| (light - other).abs() / (light + other).max(f32::EPSILON);
+            (rise, fall) = (rise.max(share(low)), fall.max(share(high)));
+        }
+        f64::from(100.0 * rise.min(fall))
+    }
+
+    /// Whether the last sample is lighter than the first.
+    pub fn is_rising(&self) -> bool {
+        self.lights.last() > self.lights.first()
+    }
+
+    /// From the first sample to the last.
+    pub fn duration(&self) -> Duration {
+        Duration::from_secs_f32(self.times.last().unwrap_or(&0.0) / 1e3)
     }
 
     fn light_at(&self, time: f32) -> f32 {

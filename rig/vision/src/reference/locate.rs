@@ -3,8 +3,10 @@
 use image::{GrayImage, Luma, RgbImage};
 use imageproc::filter::box_filter;
 
+use super::damaged;
 use super::outline::outline;
 use super::spoilage::Looks;
+use super::window::dots_in_window;
 use crate::align::Search;
 use crate::display::usual_sizes;
 use crate::field::{median, quantile};
@@ -42,14 +44,31 @@ pub(super) fn locate(
     display: Display,
 ) -> Result<Grid, VisionError> {
     let layout = display.layout();
-    let change = Change::between(blank, lit)
-        .map_err(|error| Looks::together([blank, lit].map(Looks::of_whole)).explain(error))?;
+    let by_window = || match display {
+        Display::Module(profile) => {
+            Grid::new(layout, dots_in_window([blank, lit], &profile.geometry)?)
+        }
+        Display::Generic(_) => None,
+    };
+    let change = Change::between(blank, lit).map_err(|error| match by_window() {
+        Some(grid) => blank_or_spoilt([blank, lit], &grid),
+        None => Looks::together([blank, lit].map(Looks::of_whole)).explain(error),
+    })?;
     let gaps = matches!(display, Display::Generic(_));
     let mut first_failure = None;
     for corners in CUTS.into_iter().filter_map(|cut| change.corners(layout, cut)) {
         match change.fit(corners, layout, gaps, display.dot_aspect()) {
             Ok((grid, _)) => return Ok(grid),
             Err(error) => first_failure = first_failure.or(Some((corners, error))),
+        }
+    }
+    if let Some(grid) = by_window() {
+        grid.require_pixels_a_dot(FEWEST_PIXELS_A_DOT)?;
+        let changes = change.straightened(&grid);
+        if damaged::is_blank(&changes, &grid) {
+            return Err(blank_or_spoilt([blank, lit], &grid));
+        } else if let Some(grid) = damaged::fitted(&changes, grid) {
+            return Ok(grid);
         }
     }
     let (corners, error) = first_failure.ok_or(VisionError::NoGrid(layout.size))?;
@@ -66,6 +85,12 @@ pub(super) fn locate(
     }
     let Some(grid) = Grid::new(layout, corners) else { return Err(error) };
     Err(Looks::together([blank, lit].map(|picture| Looks::of(picture, &grid))).explain(error))
+}
+
+/// For a window in which nothing changes. Working dots do not show either if they are burnt out.
+fn blank_or_spoilt(pictures: [&RgbImage; 2], grid: &Grid) -> VisionError {
+    let looks = Looks::together(pictures.map(|picture| Looks::of(picture, grid)));
+    looks.check().err().unwrap_or(VisionError::Blank)
 }
 
 /// Whether no cell has a gap through it, as it has when it spans several cells of the display.
@@ -147,6 +172,13 @@ impl<'a> Change<'a> {
         Corners::new(outline(&self.changed, layout, cut)?.map(in_picture))
     }
 
+    fn straightened(&self, grid: &Grid) -> Straightened {
+        Straightened::new(grid, |point| {
+            let [off, on] = [self.blank, self.lit].map(|it| colour_at(it, point).dot(&LUMA));
+            self.sign * change(off, on * self.gain)
+        })
+    }
+
     /// `gaps` says whether those of `layout` are only a guess.
     fn fit(
         &self,
@@ -163,10 +195,7 @@ impl<'a> Change<'a> {
         let grid = Grid::new(layout, corners).filter(is_square).ok_or(no_grid.clone())?;
         grid.require_pixels_a_dot(FEWEST_PIXELS_A_DOT)?;
 
-        let straightened = Straightened::new(&grid, |point| {
-            let [off, on] = [self.blank, self.lit].map(|it| colour_at(it, point).dot(&LUMA));
-            self.sign * change(off, on * self.gain)
-        });
+        let straightened = self.straightened(&grid);
         let fits = [Straightened::cell_fit, Straightened::edges_fit];
         let grid = fits.into_iter().fold(grid, |grid, cell_fit| {
             Search { picture: &straightened, cell_fit, reach: REACH, stiffness: STIFFNESS, gaps }

@@ -1,5 +1,8 @@
 //! One unit under a fixed camera.
 
+mod cover;
+mod damaged;
+mod exposure;
 mod locate;
 mod outline;
 mod reading;
@@ -7,6 +10,7 @@ mod spoilage;
 mod states;
 mod surroundings;
 mod survey;
+mod window;
 
 use image::RgbImage;
 use lcdrig_lcd::Frame;
@@ -18,13 +22,19 @@ use self::states::States;
 pub(crate) use self::surroundings::MARGIN_DOTS;
 use self::surroundings::Surroundings;
 pub use self::survey::{Advice, Survey};
+use crate::field::quantile;
 use crate::grid::Grid;
 use crate::lumas::Plan;
 use crate::overlay::overlay;
+use crate::sample::light;
 use crate::top_view::top_view;
 use crate::{Display, Lumas, VisionError};
 
 const SATURATED_LUMA: f32 = 250.0;
+/// Noise and JPEG keep the mean of a clipped channel a few levels below 255.
+pub(crate) const CLIPPED_LEVEL: f32 = 248.0;
+/// A hot spot may clip fewer of the dots than this and do no harm.
+const CLIPPED_SHARE: f32 = 0.2;
 
 /// Where a unit's dots are, and how each looks when off and when on.
 #[derive(Clone, Debug)]
@@ -79,7 +89,8 @@ impl Reference {
         let (lumas, looks) = (Lumas::rgb(picture), Looks::of(picture, &self.grid));
         let read = || {
             looks.check_against(&self.looks)?;
-            let (reading, gain) = (self.read_lumas(lumas)?, self.surroundings.gain(lumas)?);
+            let gain = self.gain(picture)?;
+            let reading = self.read_with_gain(lumas, gain)?;
             self.surroundings.check_colours(picture, &self.grid, gain, self.states.colour_swing)?;
             Ok(reading)
         };
@@ -95,10 +106,13 @@ impl Reference {
     /// As [`read`](Self::read), but touches only the pixels that it needs. It sees no colour, and
     /// does not tell blur or saturation from any other change.
     pub fn read_lumas(&self, lumas: Lumas) -> Result<Reading, VisionError> {
-        let gain = self.surroundings.gain(lumas)?;
+        self.read_with_gain(lumas, self.surroundings.exposure.gain_by_luma(lumas)?)
+    }
+
+    fn read_with_gain(&self, lumas: Lumas, gain: f32) -> Result<Reading, VisionError> {
         self.surroundings.check(lumas, gain, self.states.swing.abs())?;
         let dots = self.dots.read(lumas, gain).ok_or(VisionError::Changed)?;
-        Ok(Reading::new(self.grid.layout.size, &self.states, dots))
+        Ok(Reading::new(self.grid.layout.size, &self.states, dots, gain))
     }
 
     /// How many rows of pixels, from the top, [`read_lumas`](Self::read_lumas) looks at.
@@ -123,8 +137,24 @@ impl Reference {
     }
 
     /// What brings a picture to the exposure of the all-off reference.
-    pub(crate) fn gain(&self, lumas: Lumas) -> Result<f32, VisionError> {
-        self.surroundings.gain(lumas)
+    pub(crate) fn gain(&self, picture: &RgbImage) -> Result<f32, VisionError> {
+        self.surroundings.exposure.gain(picture, &self.grid)
+    }
+
+    /// The light of the bare glass with every dot on, as a multiple of that with every dot off.
+    /// It is close to 1 unless the camera sets its own exposure.
+    pub fn exposure_when_lit(&self) -> f64 {
+        light(self.states.lit_gain.recip()).into()
+    }
+
+    /// The name of a colour channel that is clipped over much of the display, if one is.
+    pub fn clipped_channel(&self) -> Option<&'static str> {
+        let is_clipped = |&channel: &usize| {
+            self.states.colours.iter().any(|colours| {
+                quantile(colours.iter().map(|it| it[channel]), 1.0 - CLIPPED_SHARE) >= CLIPPED_LEVEL
+            })
+        };
+        [1, 0, 2].into_iter().find(is_clipped).map(|channel| ["red", "green", "blue"][channel])
     }
 
     /// The picture with each cell outlined, and the dots that were `seen` on marked.

@@ -32,7 +32,12 @@ pub(super) fn outline(changed: &GrayImage, layout: Layout, cut: f32) -> Option<[
     for (x, y, _) in mask.enumerate_pixels().filter(|(_, _, pixel)| pixel[0] != 0) {
         patches.entry(labels[(x, y)][0]).or_default().push(Pixel::new(x as i32, y as i32));
     }
-    let hull = convex_hull(patches.into_values().max_by_key(Vec::len)?);
+    corners_of(patches.into_values().max_by_key(Vec::len)?)
+}
+
+/// The corners of a roughly rectangular patch of pixels, clockwise from the top left.
+pub(super) fn corners_of(patch: Vec<Pixel<i32>>) -> Option<[Point; 4]> {
+    let hull = convex_hull(patch);
     if hull.len() < 4 {
         return None;
     }

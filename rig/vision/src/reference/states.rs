@@ -1,21 +1,20 @@
 //! How each dot looks when off and when on.
 
+use std::sync::Arc;
+
 use image::RgbImage;
 
 use super::SATURATED_LUMA;
+use super::cover::require_no_cover;
 use super::surroundings::Surroundings;
-use crate::field::{local_mean, median, median_around, quantile};
-use crate::grid::{Grid, Point};
+use crate::field::{local_mean, mean, median, median_around, quantile, selected};
+use crate::grid::Grid;
 use crate::lumas::Plan;
 use crate::sample::{Colour, colours_around};
 use crate::{Lumas, VisionError};
 
 /// A dot is sound if it swings by this share of what those around it do.
 const SOUND: f32 = 0.6;
-/// How far a gap beside a faulty dot may lie from the glass around, as a share of the swing, and
-/// how many may lie further.
-const BARE: f32 = 0.55;
-const MOST_NOT_BARE: usize = 3;
 
 /// Lumas at the exposure of the all-off reference.
 #[derive(Clone, Debug)]
@@ -25,6 +24,12 @@ pub(crate) struct States {
     /// What each dot is judged by. A faulty one has its neighbours' levels.
     pub off: Vec<f32>,
     pub on: Vec<f32>,
+    /// Whether each dot responded.
+    pub sound: Arc<[bool]>,
+    /// Each dot's colour with every dot off, and with every dot on, as the camera gave it.
+    pub colours: [Vec<Colour>; 2],
+    /// What brings the all-on reference to the exposure of the all-off one.
+    pub lit_gain: f32,
     /// From off to on, for the typical dot.
     pub swing: f32,
     pub colour_swing: Colour,
@@ -37,20 +42,21 @@ impl States {
         dots: &Plan,
         surroundings: &Surroundings,
     ) -> Result<Self, VisionError> {
-        let (size, gain) = (grid.layout.size, surroundings.gain(Lumas::rgb(lit))?);
+        let (size, gain) = (grid.layout.size, surroundings.exposure.gain(lit, grid)?);
         let seen = dots.read(Lumas::rgb(blank), 1.0).zip(dots.read(Lumas::rgb(lit), gain));
         let (mut off, mut on) = seen.ok_or(VisionError::Changed)?;
         let seen = [off.clone(), on.clone()];
-        let swing = median(on.iter().zip(&off).map(|(on, off)| on - off));
-        let swings: Vec<f32> =
-            on.iter().zip(&off).map(|(on, off)| (on - off) * swing.signum()).collect();
-        let floor = (0.3 * quantile(swings.iter().copied(), 0.75)).max(2.0);
+        // Most of the dots may be dead, so nothing is taken from the median of them all.
+        let sign = mean(on.iter().zip(&off).map(|(on, off)| on - off)).signum();
+        let swings: Vec<f32> = on.iter().zip(&off).map(|(on, off)| (on - off) * sign).collect();
+        let floor = (0.3 * quantile(swings.iter().copied(), 0.9)).max(2.0);
         let sound: Vec<bool> = (size.dots().zip(&swings))
             .map(|(dot, &swing)| swing > SOUND * median_around(size, dot, &swings).max(floor))
             .collect();
         if !sound.contains(&true) {
             return Err(VisionError::NothingChanges);
         }
+        let swing = sign * median(selected(&swings, &sound, true));
         // A dead or stuck dot looks the same in both references.
         let [usual_off, usual_on] = [&off, &on].map(|lumas| local_mean(size, lumas, &sound, 1.5));
         for index in (0..sound.len()).filter(|&index| !sound[index]) {
@@ -64,38 +70,12 @@ impl States {
             (off[index], on[index]) = (usual_off[index], usual_on[index]);
         }
         let [idle, driven] = [blank, lit].map(|it| colours_around(it, grid, grid.layout.centres()));
-        let changes = || driven.iter().zip(&idle).map(|(driven, idle)| driven * gain - idle);
+        let changes: Vec<Colour> =
+            driven.iter().zip(&idle).map(|(driven, idle)| driven * gain - idle).collect();
+        let changes = || selected(&changes, &sound, true);
         let colour_swing = Colour::from_fn(|channel, _| median(changes().map(|it| it[channel])));
-        require_bare_gaps(grid, surroundings, &sound, &idle, colour_swing)?;
-        Ok(Self { seen, off, on, swing, colour_swing })
-    }
-}
-
-/// Dots under a cover do not respond either. But beside a faulty dot, the gap is still bare glass.
-fn require_bare_gaps(
-    grid: &Grid,
-    surroundings: &Surroundings,
-    sound: &[bool],
-    idle: &[Colour],
-    swing: Colour,
-) -> Result<(), VisionError> {
-    let faulty = grid.layout.centres().enumerate().filter(|&(index, _)| !sound[index]);
-    let faulty: Vec<(usize, Point)> = faulty.collect();
-    let glass = [0, 1, 2].map(|channel| {
-        let levels: Vec<f32> = idle.iter().map(|colour| colour[channel]).collect();
-        local_mean(grid.layout.size, &levels, sound, 2.0)
-    });
-    let covered = surroundings.bare_gaps().filter_map(|(place, colour)| {
-        let (index, _) = faulty.iter().find(|(_, centre)| (centre - place).norm() < 1.05)?;
-        let change = colour - Colour::from_fn(|channel, _| glass[channel][*index]);
-        (change.norm() > BARE * swing.norm()).then_some(colour)
-    });
-    let covered: Vec<Colour> = covered.collect();
-    match covered.len() {
-        0..=MOST_NOT_BARE => Ok(()),
-        _ if median(covered.iter().map(Colour::min)) >= SATURATED_LUMA => {
-            Err(VisionError::Saturated)
-        }
-        _ => Err(VisionError::Covered),
+        require_no_cover(grid, surroundings, &sound, colour_swing)?;
+        let (sound, colours) = (sound.into(), [idle, driven]);
+        Ok(Self { seen, off, on, sound, colours, lit_gain: gain, swing, colour_swing })
     }
 }

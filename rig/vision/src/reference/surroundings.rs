@@ -1,24 +1,17 @@
 //! What lies between and around the dots. No picture on the display changes it, so it shows
 //! whether the light, the focus or the unit's place has changed since the references.
 
-use std::ops::Range;
-
 use image::RgbImage;
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH};
+use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot};
 
-use crate::field::median;
-use crate::grid::{CELL, Grid, Point};
+use super::exposure::Exposure;
+use crate::grid::{CELL, Grid, Layout, Point};
 use crate::lumas::Plan;
 use crate::sample::{Colour, colours_around};
 use crate::{Lumas, VisionError};
 
 /// Exposure is followed on the bare glass this far outside the dots, in dot pitches.
 pub(crate) const MARGIN_DOTS: f32 = 1.2;
-/// The changes of exposure that are corrected.
-const FOLLOWED: Range<f32> = 0.67..1.5;
-/// Bare glass that looks as it did, and the share of it that shows the rest to be covered.
-const UNCHANGED: Range<f32> = 0.9..1.1;
-const UNCOVERED_SHARE: f32 = 0.1;
 /// These reach the bezel on most modules.
 const BORDER_DOTS: [f32; 5] = [2.0, 3.0, 4.0, 5.0, 6.0];
 /// How far a place may stray, as a share of a dot's swing. A dot flips at 0.5.
@@ -44,7 +37,7 @@ struct Watched {
 
 #[derive(Clone, Debug)]
 pub(super) struct Surroundings {
-    margin: Watched,
+    pub exposure: Exposure,
     gaps: Watched,
     border: Watched,
     /// The gaps' places, and their colours in the two references.
@@ -58,20 +51,6 @@ impl Watched {
             (luma < low - TOLERANCE * swing) | (luma > high + TOLERANCE * swing)
         };
         Ok(lumas.into_iter().zip(&self.known).map(strays).collect())
-    }
-
-    fn gain(&self, lumas: Lumas) -> Result<f32, VisionError> {
-        let margins =
-            self.known.iter().zip(self.plan.read(lumas, 1.0).ok_or(VisionError::Changed)?);
-        // On nearly black glass the ratio is noise, and the offset keeps it near 1.
-        let gains: Vec<f32> = margins.map(|([then, _], now)| (then + 4.0) / (now + 4.0)).collect();
-        let unchanged = || share(&Vec::from_iter(gains.iter().map(|it| UNCHANGED.contains(it))));
-        match median(gains.iter().copied()) {
-            gain if FOLLOWED.contains(&gain) => Ok(gain),
-            // A change of light would have reached all of it.
-            _ if unchanged() >= UNCOVERED_SHARE => Err(VisionError::Covered),
-            _ => Err(VisionError::Changed),
-        }
     }
 }
 
@@ -90,8 +69,8 @@ impl Surroundings {
         };
         let layout = grid.layout;
         let around = |away: f32| ring(Point::zeros(), layout.span(), Point::repeat(away));
-        let margin = watch(&Vec::from_iter(around(MARGIN_DOTS)), blank, 1.0)?;
-        let gain = margin.gain(Lumas::rgb(lit))?;
+        let exposure = Exposure::learn([blank, lit], grid, around(MARGIN_DOTS).collect())?;
+        let gain = exposure.gain(lit, grid)?;
         let half_gap = layout.gap.map(|gap| gap.min(1.0) / 2.0);
         let gaps: Vec<Point> = layout.cells().flat_map(|cell| ring(cell, CELL, half_gap)).collect();
         let [off, on] = [blank, lit].map(|it| colours_around(it, grid, gaps.iter().copied()));
@@ -100,17 +79,12 @@ impl Surroundings {
             border: watch(&Vec::from_iter(BORDER_DOTS.into_iter().flat_map(around)), lit, gain)?,
             gaps: watch(&gaps, lit, gain)?,
             gap_colours: gaps.iter().copied().zip(colours).collect(),
-            margin,
+            exposure,
         })
     }
 
     pub(super) fn rows_needed(&self) -> u32 {
         self.border.plan.rows_needed()
-    }
-
-    /// What brings a picture to the exposure of the all-off reference.
-    pub(super) fn gain(&self, lumas: Lumas) -> Result<f32, VisionError> {
-        self.margin.gain(lumas)
     }
 
     /// `swing` is the luma between a typical dot's two states.
@@ -158,9 +132,19 @@ impl Surroundings {
         foreign.count() > RING
     }
 
-    /// The gaps' places, and their colours with every dot off.
-    pub(super) fn bare_gaps(&self) -> impl Iterator<Item = (Point, Colour)> {
-        self.gap_colours.iter().map(|&(place, [off, _])| (place, off))
+    /// For each place in the gaps, the dot beside it, and its colour with every dot off.
+    pub(super) fn bare_gaps(&self, layout: Layout) -> impl Iterator<Item = (Dot, Colour)> {
+        let columns = layout.size.columns();
+        let rings = layout.cells().zip(self.gap_colours.chunks(RING)).enumerate();
+        rings.flat_map(move |(index, (cell, ring))| {
+            ring.iter().map(move |&(place, [off, _])| {
+                let col = ((place.x - cell.x) as usize).min(CELL_WIDTH - 1);
+                let row = ((place.y - cell.y) as usize).min(CELL_HEIGHT - 1);
+                let (row, col) =
+                    (index / columns * CELL_HEIGHT + row, index % columns * CELL_WIDTH + col);
+                (Dot { row, col }, off)
+            })
+        })
     }
 }
 

@@ -7,13 +7,13 @@ use super::{Reference, SATURATED_LUMA};
 use crate::blur::blur;
 use crate::field::{median, quantile};
 use crate::overlay::{cross_out, draw_grid};
-use crate::sample::{Colour, GAMMA, LUMA};
+use crate::sample::{Colour, GAMMA};
 use crate::{Display, VisionError};
 
 const GOOD_PIXELS_A_DOT: f32 = 5.0;
 /// The deviation of the blur, in dots. At this much, a lone dot keeps about two thirds of its swing.
 const MOST_BLUR: f32 = 0.35;
-/// The luma of the lightest dots: enough to stand clear of noise, and the aim below saturation.
+/// The strongest channel of the lightest dots: enough to stand clear of noise, and the aim below saturation.
 const DARKEST_LIGHT: f32 = 110.0;
 const IDEAL_LIGHT: f32 = 200.0;
 /// Glare adds light to both states. It shows where a cell keeps less than this of the usual contrast.
@@ -57,12 +57,12 @@ impl Survey {
         {
             cross_out(&mut overlay, grid, cell);
         }
-        let lighter =
-            reference.states.off.iter().zip(&reference.states.on).map(|(off, on)| off.max(*on));
+        let [idle, driven] = &reference.states.colours;
+        let lighter = idle.iter().zip(driven).map(|(off, on)| off.max().max(on.max()));
         let advice = vec![
             scale(grid.pixels_a_dot().min()),
             focus(blur(blank, lit, grid) * grid.pixels_a_dot().y / grid.pixels_a_dot().min()),
-            exposure(quantile(lighter, 0.98)),
+            exposure(quantile(lighter, 0.98), reference.clipped_channel()),
             glare(&shares, grid.layout.size.columns()),
         ];
         Self { found: true, advice, overlay }
@@ -79,11 +79,10 @@ fn advice(topic: &'static str, measured: String, change: Option<String>) -> Advi
 }
 
 fn unfound(error: &VisionError, lit: &RgbImage) -> Vec<Advice> {
-    let lumas =
-        lit.pixels().step_by(7).map(|pixel| Colour::from(pixel.0.map(f32::from)).dot(&LUMA));
+    let levels = lit.pixels().step_by(7).map(|pixel| Colour::from(pixel.0.map(f32::from)).max());
     vec![
         Advice { topic: "display", good: false, text: error.to_string() },
-        exposure(quantile(lumas, 0.98)),
+        exposure(quantile(levels, 0.98), None),
     ]
 }
 
@@ -106,10 +105,14 @@ fn focus(blur: f32) -> Advice {
     )
 }
 
-fn exposure(lightest: f32) -> Advice {
-    let change = match lightest {
-        SATURATED_LUMA.. => Some("they are burnt out, so halve `exposure`".to_owned()),
-        DARKEST_LIGHT.. => None,
+/// Blue glass clips the blue channel long before its luma is high.
+fn exposure(lightest: f32, clipped: Option<&str>) -> Advice {
+    let change = match (lightest, clipped) {
+        (_, Some(channel)) => {
+            Some(format!("the {channel} channel is clipped, so shorten `exposure` by a third"))
+        }
+        (SATURATED_LUMA.., _) => Some("they are burnt out, so shorten `exposure`".to_owned()),
+        (DARKEST_LIGHT.., _) => None,
         _ => {
             let factor = (IDEAL_LIGHT / lightest.max(30.0)).powf(GAMMA);
             Some(format!("make `exposure` {factor:.0} times as long, or add light"))

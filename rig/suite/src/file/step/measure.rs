@@ -39,6 +39,7 @@ pub(crate) enum OfGlass {
     LeastGhosting,
     WeakestDot,
     Uniformity,
+    MapDeviation,
     SmallestSpot,
     RiseTime,
     FallTime,
@@ -85,7 +86,7 @@ enum CloseCall {
     Pass,
 }
 
-const QUANTITIES: [(&str, Quantity, Written); 27] = [
+const QUANTITIES: [(&str, Quantity, Written); 28] = [
     ("supply-current", Quantity::SupplyCurrent, Written::Current),
     ("backlight-current", Quantity::BacklightCurrent, Written::Current),
     ("clear-time", Bus(OfBus::ClearTime), Written::Time),
@@ -103,6 +104,7 @@ const QUANTITIES: [(&str, Quantity, Written); 27] = [
     ("least-ghosting", Glass(OfGlass::LeastGhosting), Written::Percent),
     ("weakest-dot", Glass(OfGlass::WeakestDot), Written::Percent),
     ("uniformity", Glass(OfGlass::Uniformity), Written::Percent),
+    ("map-deviation", Glass(OfGlass::MapDeviation), Written::Percent),
     ("smallest-spot", Glass(OfGlass::SmallestSpot), Written::Number),
     ("rise-time", Glass(OfGlass::RiseTime), Written::Time),
     ("fall-time", Glass(OfGlass::FallTime), Written::Time),

@@ -1,16 +1,12 @@
-//! The backlight's light, colour, steadiness and levels.
+//! The backlight's light, steadiness and levels.
 
 use std::time::Duration;
 
 use image::RgbImage;
-use lcdrig_lcd::profile::Interface;
-use lcdrig_lcd::st7032::BOOSTER_MAX_SUPPLY;
-use lcdrig_reports::Outcome;
 use lcdrig_vision::VisionError;
 use lcdrig_vision::optics::{Estimate, Glow, Waveform};
 
 use crate::Plan;
-use crate::defects::Finding;
 use crate::run::gauged::Gauged;
 use crate::run::judged::Unjudged;
 use crate::run::seen::Seen;
@@ -23,8 +19,8 @@ const LAMP_SETTLING: Duration = Duration::from_millis(50);
 /// For the serial module's dimmer, which has had 28 ms already.
 const LEVEL_SETTLING: Duration = Duration::from_millis(22);
 const FLICKER_FILM: Duration = Duration::from_millis(500);
-/// In CIE x and y: what a white balance that is 500 K out does.
-const COLOUR_DOUBT: f64 = 0.02;
+/// In percent of modulation. LEDs dim by less than this in half a second as they warm up.
+const MOST_DRIFT: f64 = 4.0;
 /// In percent: how steady a camera's exposure is.
 const LIGHT_DOUBT: f64 = 2.0;
 
@@ -34,7 +30,7 @@ impl Session {
         plan: &Plan,
         seen: &mut Seen,
     ) -> Result<(), Halt> {
-        seen.dark = Some(self.photograph_at_rest(plan)?);
+        seen.dark = Some(self.photograph_after(plan, self.time_to_rest(plan))?);
         Ok(())
     }
 
@@ -46,7 +42,7 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn glow(&mut self, plan: &Plan, seen: &mut Seen) -> Result<Gauged, Unjudged> {
+    pub(super) fn glow(&mut self, seen: &mut Seen) -> Result<Gauged, Unjudged> {
         let (lit, dark) = (self.photograph_lamp(LAMP_SETTLING)?, seen.dark.take());
         let glow = Glow::between(&dark.ok_or(VisionError::Changed)?, &lit)?;
         let ratio = glow.ratio();
@@ -54,23 +50,8 @@ impl Session {
         if seen.glow.is_none() {
             // Only the dots tell a dead backlight from a camera that does not see the module.
             self.learnt()?;
-        } else if self.lacks_booster(plan) {
-            let detail = "the camera sees the backlight, but no dot turns on";
-            return Err(Unjudged::Ended(
-                Outcome::Fail,
-                detail.to_owned(),
-                Some(Finding::Blank.into()),
-            ));
         }
         Ok(Gauged::relative(ratio))
-    }
-
-    /// An ST7032i makes its own drive. On a bench in doubt, its capacitors may be missing.
-    fn lacks_booster(&self, plan: &Plan) -> bool {
-        plan.profile.interface == Interface::I2c
-            && plan.bench.limits.proven
-            && plan.bench.limits.nominal_supply(&plan.profile) <= BOOSTER_MAX_SUPPLY
-            && self.shows_nothing
     }
 
     fn photograph_lamp(&mut self, settling: Duration) -> Result<RgbImage, Halt> {
@@ -82,38 +63,46 @@ impl Session {
     pub(super) fn flicker(&mut self, glow: &Glow) -> Result<Gauged, Unjudged> {
         let [mut own, mut room] = <[Waveform; 2]>::default();
         self.film(self.station.now(), FLICKER_FILM, |shot| {
-            let [share, around] = glow.measure(&shot.picture()?)?;
+            let [share, around] = glow.measure(&shot.picture()?).map_err(unmeasured)?;
             own.add(shot.time, share.max(0.0));
             room.add(shot.time, around);
             Ok(false)
         })?;
         self.floor += FLICKER_FILM;
+        // The backlight has just come on, and an automatic exposure would now be closing down.
+        self.exposure_drifts |= own.modulation() - own.flicker() > MOST_DRIFT;
         // What the room does too may be its lamps, or the camera.
-        Ok(Gauged::relative(Estimate::new(own.modulation(), LIGHT_DOUBT + 2.0 * room.modulation())))
+        Ok(Gauged::relative(Estimate::new(own.flicker(), LIGHT_DOUBT + 2.0 * room.flicker())))
+    }
+
+    /// The smallest step up from one level to the next.
+    pub(super) fn level_steps(&self, seen: &mut Seen) -> Result<Gauged, Unjudged> {
+        seen.glow()?;
+        if self.exposure_drifts {
+            return Err(Unjudged::skip("the exposure is not locked, and makes up for the levels"));
+        }
+        let shares = std::iter::once(Ok(0.0)).chain(seen.levels.drain(..));
+        let percents: Result<Vec<f64>, _> = shares.map(|share| Ok(100.0 * share?)).collect();
+        let percents = percents.map_err(unmeasured)?;
+        let least = percents.windows(2).map(|pair| pair[1] - pair[0]).fold(100.0, f64::min);
+        let listed: Vec<String> = percents.iter().map(|percent| format!("{percent:.0}")).collect();
+        let remark = format!("the levels give {}%", listed.join(", "));
+        Ok(Gauged::relative(Estimate::new(least, 2.0 * LIGHT_DOUBT)).remarking(remark))
+    }
+}
+
+/// A clipped picture of the backlight leaves the rest of the run sound, so it is no error.
+pub(super) fn unmeasured(error: VisionError) -> Unjudged {
+    match error {
+        VisionError::Saturated => {
+            Unjudged::skip("the backlight is burnt out in the picture; shorten the exposure")
+        }
+        error => error.into(),
     }
 }
 
 impl Seen {
     pub(super) fn glow(&self) -> Result<&Glow, Unjudged> {
         self.glow.as_ref().ok_or_else(|| Unjudged::skip("no light of the backlight was seen"))
-    }
-
-    pub(super) fn colour(&self, wanted: [f64; 2]) -> Result<Gauged, Unjudged> {
-        let [x, y] = self.glow()?.chromaticity()?;
-        let away = Estimate::new((x - wanted[0]).hypot(y - wanted[1]), COLOUR_DOUBT);
-        let remark = format!("CIE x, y is {x:.2}, {y:.2}, against {}, {}", wanted[0], wanted[1]);
-        Ok(Gauged::relative(away).remarking(remark))
-    }
-
-    /// The smallest step up from one level to the next.
-    pub(super) fn level_steps(&mut self) -> Result<Gauged, Unjudged> {
-        self.glow()?;
-        let shares = std::iter::once(Ok(0.0)).chain(self.levels.drain(..));
-        let percents =
-            shares.map(|share| share.map(|it| 100.0 * it)).collect::<Result<Vec<_>, _>>()?;
-        let least = percents.windows(2).map(|pair| pair[1] - pair[0]).fold(100.0, f64::min);
-        let listed: Vec<String> = percents.iter().map(|percent| format!("{percent:.0}")).collect();
-        let remark = format!("the levels give {}%", listed.join(", "));
-        Ok(Gauged::relative(Estimate::new(least, 2.0 * LIGHT_DOUBT)).remarking(remark))
     }
 }

@@ -1,6 +1,5 @@
 //! The contrast ratio, and its curve.
 
-use image::RgbImage;
 use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::Interface;
 use lcdrig_reports::Outcome;
@@ -8,14 +7,14 @@ use lcdrig_reports::record::Curve;
 use lcdrig_vision::optics::Estimate;
 
 use crate::Plan;
-use crate::run::camera::TO_MEASURE;
-use crate::run::gauged::Gauged;
+use crate::run::camera::{TO_MEASURE, settling_time};
+use crate::run::gauged::{Gauged, SET_BY_HAND};
 use crate::run::judged::Unjudged;
 use crate::run::seen::Seen;
 use crate::run::session::Session;
 use crate::script::USABLE_CONTRAST;
 
-fn no_ratio() -> Unjudged {
+pub(super) fn no_ratio() -> Unjudged {
     Unjudged::Ended(Outcome::Error, "no contrast could be measured".to_owned(), None)
 }
 
@@ -31,21 +30,15 @@ impl Session {
         setting: Option<f64>,
         seen: &mut Seen,
     ) -> Result<Gauged, Unjudged> {
-        let picture = self.photograph(plan, TO_MEASURE)?;
-        let ratio = self.ratio_in(&picture, shown)?;
+        let (_, reading) = self.measure_picture(plan, settling_time(plan, TO_MEASURE))?;
+        let ratio = reading.contrast_ratio(shown).ok_or_else(no_ratio)?;
         seen.add_ratio(setting, ratio);
         Ok(Gauged::relative(Estimate::of_ratio(ratio)))
     }
 
-    pub(super) fn ratio_in(&self, picture: &RgbImage, shown: &Frame) -> Result<f64, Unjudged> {
-        self.learnt()?.reference.read(picture)?.contrast_ratio(shown).ok_or_else(no_ratio)
-    }
-
     pub(super) fn ghosting(&mut self, plan: &Plan, shown: &Frame) -> Result<Gauged, Unjudged> {
-        let picture = self.photograph(plan, TO_MEASURE)?;
-        let reference = &self.learnt()?.reference;
-        reference.read(&picture)?;
-        reference.ghosting(&picture, shown).map(Gauged::relative).ok_or_else(no_edge)
+        let (picture, _) = self.measure_picture(plan, settling_time(plan, TO_MEASURE))?;
+        self.learnt()?.reference.ghosting(&picture, shown).map(Gauged::relative).ok_or_else(no_edge)
     }
 }
 
@@ -59,7 +52,7 @@ impl Seen {
 
     /// A figure that holds only if the best setting was among those tried.
     pub(super) fn at_best(&self, estimate: Estimate) -> Gauged {
-        Gauged { is_set_by_hand: self.is_set_by_hand, ..Gauged::relative(estimate) }
+        Gauged { excuse: self.is_set_by_hand.then_some(SET_BY_HAND), ..Gauged::relative(estimate) }
     }
 
     pub(super) fn best_ratio(&self) -> Result<f64, Unjudged> {

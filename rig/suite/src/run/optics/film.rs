@@ -4,20 +4,19 @@ use std::time::Duration;
 
 use lcdrig_bench::{BenchError, Pixels, Shot};
 use lcdrig_lcd::Frame;
+use lcdrig_lcd::profile::Interface;
 use lcdrig_protocol::Op;
-use lcdrig_reports::Outcome;
 use lcdrig_vision::Lumas;
-use lcdrig_vision::optics::Waveform;
+use lcdrig_vision::optics::{Estimate, Waveform};
 
 use crate::Plan;
-use crate::defects::Finding;
-use crate::run::camera::TO_JUDGE;
-use crate::run::gauged::Gauged;
+use crate::run::camera::{TO_JUDGE, settling_time};
+use crate::run::gauged::{Gauged, SET_BY_HAND};
 use crate::run::judged::Unjudged;
 use crate::run::session::Session;
 
 /// In the slowest good response times. Glass that needs longer still measures as too slow.
-const TO_REST: u32 = 3;
+const TO_REST: f64 = 3.0;
 const FRAMES_AT_REST: usize = 2;
 /// Enough for three of the slowest blinks that pass.
 const LONGEST_FILM: Duration = Duration::from_secs(5);
@@ -26,6 +25,13 @@ const MOST_BROKEN_FRAMES: usize = 3;
 
 fn no_stamps() -> Unjudged {
     Unjudged::skip("this camera's frames have no time stamps")
+}
+
+/// The sheets give their times at the best drive. Glass that is driven too weakly turns on slowly.
+fn response_time(plan: &Plan, time: Estimate) -> Gauged {
+    let is_set_by_hand =
+        plan.profile.interface == Interface::Parallel && plan.bench.contrast.is_none();
+    Gauged { excuse: is_set_by_hand.then_some(SET_BY_HAND), ..Gauged::absolute(time) }
 }
 
 /// Decodes no more of a frame than the brightness of this many rows.
@@ -51,7 +57,7 @@ impl Session {
         dots: &Frame,
     ) -> Result<Gauged, Unjudged> {
         let (optical, mut waveform) = (&plan.profile.optical, Waveform::default());
-        let rest = optical.slowest_response() * TO_REST;
+        let rest = settling_time(plan, TO_REST);
         self.station.wait(rest)?;
         let mut frames = 0;
         let is_enough = |_: &Waveform| {
@@ -65,26 +71,24 @@ impl Session {
         self.film_dots(dots, &mut waveform, filmed?, rest, |_| false)?;
         self.floor += 2 * optical.typical_response();
         let unmoved = || Unjudged::no_effect("the dots do not follow the display on and off");
-        waveform.edge_time().map(Gauged::absolute).ok_or_else(unmoved)
+        waveform.edge_time().map(|time| response_time(plan, time)).ok_or_else(unmoved)
     }
 
     /// The same, from the film of the references.
-    pub(super) fn turning_time(&self, on: bool) -> Result<Gauged, Unjudged> {
+    pub(super) fn turning_time(&self, plan: &Plan, on: bool) -> Result<Gauged, Unjudged> {
         let [rising, falling] = self.learnt()?.edges.as_ref().ok_or_else(no_stamps)?;
+        if self.exposure_drifts {
+            return Err(Unjudged::skip("the exposure is not locked, which bends the edge"));
+        }
         let edge = if on { rising } else { falling };
-        edge.cut_edge_time().map(Gauged::absolute).ok_or_else(|| match edge.progress() {
-            Some(done) if done > 0.0 => {
-                let detail = format!("still only {:.0}% done when the film ends", 100.0 * done);
-                let finding =
-                    Finding::OutOfLimits(if on { "turn-on-time" } else { "turn-off-time" }, true);
-                Unjudged::Ended(Outcome::Fail, detail, Some(finding.into()))
-            }
-            _ => Unjudged::skip("the film of the references shows no clear edge"),
-        })
+        // Glass that was still moving when the film ended is at least as slow as it was until then.
+        let time = edge.cut_edge_time().or_else(|| edge.edge_time());
+        let unclear = || Unjudged::skip("the film of the references shows no clear edge");
+        time.map(|time| response_time(plan, time)).ok_or_else(unclear)
     }
 
     pub(super) fn blink_period(&mut self, plan: &Plan, cell: &Frame) -> Result<Gauged, Unjudged> {
-        self.station.wait(plan.profile.optical.slowest_response().mul_f64(TO_JUDGE))?;
+        self.station.wait(settling_time(plan, TO_JUDGE))?;
         let (start, mut waveform) = (self.station.now(), Waveform::default());
         self.film_dots(cell, &mut waveform, start, LONGEST_FILM, |it| it.period().is_some())?;
         self.floor += self.station.now().saturating_sub(start);

@@ -1,6 +1,7 @@
 //! Takes the optical measurements.
 
 mod backlight;
+mod colour;
 mod contrast;
 mod film;
 mod glass;
@@ -31,16 +32,17 @@ impl Session {
             Optic::UsableWindow => seen.usable_window(plan, least),
             Optic::Ghosting(shown) => self.ghosting(plan, shown),
             Optic::LeastGhosting => seen.least_ghosting(),
-            Optic::Turning(on) => self.turning_time(*on),
+            Optic::Turning(on) => self.turning_time(plan, *on),
             Optic::WeakestDot => self.weakest_dot(plan, least),
             Optic::Uniformity => self.uniformity(),
+            Optic::MapDeviation => self.map_deviation(plan),
             Optic::SmallestSpot => Ok(Gauged::plain(self.learnt()?.blemishes(plan)?.smallest_spot)),
             Optic::Edge(ops, dots) => self.edge_time(plan, ops, dots),
             Optic::Blink(cell) => self.blink_period(plan, cell),
-            Optic::Glow => self.glow(plan, seen),
-            Optic::Colour(wanted) => seen.colour(*wanted),
+            Optic::Glow => self.glow(seen),
+            Optic::Colour(wanted) => colour::colour(&plan.profile, seen.glow()?, *wanted),
             Optic::Flicker => self.flicker(seen.glow()?),
-            Optic::LevelSteps => seen.level_steps(),
+            Optic::LevelSteps => self.level_steps(seen),
         }
     }
 }

@@ -1,13 +1,11 @@
-//! Climbs to the best contrast, watching each setting only until its end is in sight.
+//! Climbs to the best contrast, waiting at each setting only as long as this unit's glass needs.
 
-use image::RgbImage;
 use lcdrig_lcd::Frame;
 use lcdrig_reports::record::Check;
-use lcdrig_vision::optics::{Estimate, Waveform};
+use lcdrig_vision::optics::Estimate;
 
-use super::with_lumas;
+use super::contrast::{no_edge, no_ratio};
 use crate::Plan;
-use crate::run::camera::TO_MEASURE;
 use crate::run::gauged::Gauged;
 use crate::run::judged::{Unjudged, ended};
 use crate::run::seen::Seen;
@@ -16,8 +14,6 @@ use crate::run::station::Halt;
 use crate::script::{Search, USABLE_CONTRAST};
 
 const NAME: &str = "contrast-ratio";
-/// Of the lighter state's light: the most that is left to extrapolation.
-const NEARLY_THERE: f64 = 0.06;
 
 impl Session {
     pub(in crate::run) fn search_contrast(
@@ -55,7 +51,9 @@ impl Session {
         setting: Option<f64>,
         progress: &mut Progress,
     ) -> Result<Option<f64>, Halt> {
-        let watched = self.watch_ratio(plan, shown).and_then(|(ratio, picture)| {
+        let measured = self.measure_picture(plan, self.time_to_rest(plan));
+        let watched = measured.and_then(|(picture, reading)| {
+            let ratio = reading.contrast_ratio(shown).ok_or_else(no_ratio)?;
             progress.seen.add_ratio(setting, ratio);
             let ghosting = self.learnt()?.reference.ghosting(&picture, shown);
             progress.seen.ghosting.extend(ghosting.map(|ghosting| (ratio, ghosting)));
@@ -71,39 +69,6 @@ impl Session {
         self.enter(check, finding, progress);
         Ok(ratio)
     }
-
-    fn watch_ratio(&mut self, plan: &Plan, shown: &Frame) -> Result<(f64, RgbImage), Unjudged> {
-        let (reference, start) = (self.learnt()?.reference.clone(), self.station.still_since);
-        let states = [shown.clone(), Frame::from_fn(shown.size(), |dot| !shown.get(dot))];
-        let (mut lights, mut found) = (<[Waveform; 2]>::default(), None);
-        if let Some([readable, at_rest]) = self.pace() {
-            self.film(start, 2 * at_rest, |shot| {
-                let reading =
-                    with_lumas(shot, reference.rows_needed(), |it| reference.read_lumas(it))??;
-                lights
-                    .iter_mut()
-                    .zip(&states)
-                    .for_each(|(light, dots)| light.add(shot.time, reading.light_of(dots)));
-                let [Some(on), Some(off)] = lights.each_ref().map(Waveform::trend) else {
-                    return Ok(false);
-                };
-                let (lighter, darker) = (on[1].max(off[1]), on[1].min(off[1]));
-                let is_near = [on, off]
-                    .iter()
-                    .all(|[now, rest]| (now - rest).abs() <= NEARLY_THERE * lighter);
-                if is_near && darker > 0.0 && shot.time >= start + readable {
-                    found = Some((lighter / darker, shot.picture()?));
-                }
-                Ok(found.is_some())
-            })?;
-        }
-        if let Some(found) = found {
-            self.count_picture(plan, start);
-            return Ok(found);
-        }
-        let picture = self.photograph(plan, TO_MEASURE)?;
-        Ok((self.ratio_in(&picture, shown)?, picture))
-    }
 }
 
 impl Seen {
@@ -112,6 +77,6 @@ impl Seen {
         let enough = self.best_ratio()?.min(USABLE_CONTRAST);
         let usable = self.ghosting.iter().filter(|(ratio, _)| *ratio >= enough).map(|it| it.1);
         let least = usable.min_by(|a, b| a.value.total_cmp(&b.value));
-        least.map(|least| self.at_best(least)).ok_or_else(super::contrast::no_edge)
+        least.map(|least| self.at_best(least)).ok_or_else(no_edge)
     }
 }

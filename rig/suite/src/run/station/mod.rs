@@ -1,5 +1,6 @@
 //! A bench with a module on it. However a test ends, this restores the settings and cuts the power.
 
+mod camera;
 mod guard;
 mod power;
 
@@ -7,8 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use image::RgbImage;
-use lcdrig_bench::{Bench, BenchError, Bus, Meter, Shot};
+use lcdrig_bench::{Bench, BenchError, Bus, Meter};
 use lcdrig_flash::Image;
 use lcdrig_input::{Amps, Volts};
 use lcdrig_lcd::serial::{Command, PREFIX};
@@ -49,6 +49,8 @@ pub(super) struct Station {
     busy_times: Vec<Duration>,
     /// When the picture on the display, its drive or its light was last changed.
     pub still_since: Duration,
+    /// How long before the time that the camera gives it a frame was exposed.
+    pub camera_delay: Duration,
     /// The bus that the jumpers go back to.
     usual_bus: Bus,
     /// What puts the module's stored settings back.
@@ -73,6 +75,7 @@ impl Station {
             driving: false,
             busy_times: Vec::new(),
             still_since: Duration::ZERO,
+            camera_delay: Duration::ZERO,
             usual_bus: plan.bench.wiring.bus,
             restore: Vec::new(),
             unrestored: false,
@@ -138,28 +141,12 @@ impl Station {
 
     /// The shortest of the last `count` times for which the busy flag was high.
     pub(super) fn shortest_busy(&self, count: usize) -> Duration {
-        self.busy_times.iter().rev().take(count).min().copied().unwrap_or_default()
+        self.shortest_busy_before(0, count)
     }
 
-    pub(super) fn photograph(&mut self, settling: Duration) -> Result<RgbImage, BenchError> {
-        let not_before = self.now() + settling;
-        self.bench.camera.as_mut().ok_or(missing("camera"))?.capture(not_before)
-    }
-
-    /// The same, counted from the last change.
-    pub(super) fn photograph_settled(
-        &mut self,
-        settling: Duration,
-    ) -> Result<RgbImage, BenchError> {
-        let due = self.still_since + settling;
-        match self.film(due)?.and_then(|shot| shot.picture().ok()) {
-            Some(picture) => Ok(picture),
-            None => self.photograph(due.saturating_sub(self.now())),
-        }
-    }
-
-    pub(super) fn film(&mut self, after: Duration) -> Result<Option<Shot>, BenchError> {
-        self.bench.camera.as_mut().ok_or(missing("camera"))?.film(after)
+    /// The same, for the `count` times that came before the last `skipped` ones.
+    pub(super) fn shortest_busy_before(&self, skipped: usize, count: usize) -> Duration {
+        self.busy_times.iter().rev().skip(skipped).take(count).min().copied().unwrap_or_default()
     }
 
     pub(super) fn flash(&mut self, image: &Image) -> Result<(), BenchError> {

@@ -5,18 +5,19 @@ use std::collections::BTreeMap;
 use image::{GrayImage, ImageBuffer, Luma, RgbImage};
 use imageproc::distance_transform::Norm;
 use imageproc::filter::{gaussian_blur_f32, median_filter};
+use imageproc::map::map_subpixels;
 use imageproc::morphology::dilate;
 use imageproc::region_labelling::{Connectivity, connected_components};
 use lcdrig_lcd::profile::Geometry;
 
-use super::patch::Patch;
+use super::patch::{Patch, Sample};
 use crate::blur::blur;
-use crate::field::{deviation, span};
+use crate::field::{deviation, median, quantile, span};
 use crate::grid::Point;
 use crate::optics::Strengths;
-use crate::sample::{GAMMA, LUMA, colour_at, light};
+use crate::sample::{Colour, LUMA, colour_at, light};
 use crate::top_view::pixels_across;
-use crate::{Lumas, Reference, VisionError};
+use crate::{Reference, VisionError};
 
 type Plane = ImageBuffer<Luma<f32>, Vec<f32>>;
 
@@ -36,11 +37,19 @@ const LEAST_DEPTH_ON: f32 = 0.3;
 const UNEVEN: f32 = 0.6;
 /// A cell is held against this many of its row.
 const PEERS: usize = 5;
+/// A cell whose light changes by less than this share of a strong cell's is dead.
+const DEAD_CELL: f32 = 0.25;
+/// Glass whose luma is below this share of its blue is searched for dark marks in blue.
+const DEEP_BLUE: f32 = 0.3;
+/// In millimetres: the deviation of the blur that parts detail from gradual changes.
+const DETAIL: f32 = 0.4;
 
-/// The luma of both references, at one exposure.
+/// Both references from straight above, at one exposure.
 pub(super) struct Views {
-    off: Plane,
-    on: Plane,
+    /// The light that luma stands for, with every dot off and with every dot on.
+    luma: [Plane; 2],
+    /// The same for the blue channel, on glass that is so deep a blue that its luma is mostly noise.
+    blue: Option<[Plane; 2]>,
     /// In millimetres: the top left sample, the step to the next, and the deviation of the blur.
     origin: Point,
     pub step: f32,
@@ -70,56 +79,67 @@ impl Views {
         let [width, height] =
             [0, 1].map(|axis| ((active_area[axis] + 2.0 * margin[axis]) as f32 / step) as u32 + 1);
         let origin = -Point::from(margin.map(|mm| mm as f32));
-        let view = |picture: &RgbImage| {
-            let gain = reference.gain(Lumas::rgb(picture))?;
+        let exposed = [(blank, 1.0), (lit, reference.gain(lit)?)];
+        let view = |picture: &RgbImage, mix: Colour| {
             let mut plane = Plane::new(width, height);
             for (y, row) in plane.rows_mut().enumerate() {
                 let start = origin + Point::y() * y as f32 * step;
                 for (sample, at) in row.zip(pixels_across(grid, geometry, start, step, width)) {
-                    *sample = Luma([light(gain * colour_at(picture, at).dot(&LUMA))]);
+                    *sample = Luma([light(colour_at(picture, at).dot(&mix) / 255.0)]);
                 }
             }
-            // Smoothing lumas would make a black mark take more light than it does.
-            let mut plane = gaussian_blur_f32(&plane, SMOOTHING);
-            plane.iter_mut().for_each(|light| *light = light.powf(GAMMA.recip()));
-            Ok(plane)
+            gaussian_blur_f32(&plane, SMOOTHING)
         };
-        let (off, on) = (view(blank)?, view(lit)?);
+        let views = |mix: Colour| exposed.map(|(picture, gain)| view(picture, mix * gain));
+        let [idle, _] = &reference.states.colours;
+        let is_deep_blue = median(idle.iter().map(|it| it.dot(&LUMA) / it.z.max(1.0))) < DEEP_BLUE;
         let blur = (blur(blank, lit, grid) * dot_pitch[1] as f32).hypot(SMOOTHING * step);
-        Ok(Self { off, on, origin, step, blur })
+        let (luma, blue) = (views(LUMA), is_deep_blue.then(|| views(Colour::z())));
+        Ok(Self { luma, blue, origin, step, blur })
     }
 
     /// What is darker, and what is lighter, than the glass around it.
     pub(super) fn with_dots_off(&self) -> [Depths<'_>; 2] {
+        let lighter = self.above_ground(&self.luma);
+        let in_blue = self.blue.as_ref().map(|blue| self.above_ground(blue));
+        let darker = map_subpixels(in_blue.as_ref().unwrap_or(&lighter), |share: f32| -share);
+        [(darker, true), (lighter, false)].map(|(plane, is_dark)| {
+            Depths::new(self, deviation(&plane), plane, LEAST_DEPTH, is_dark)
+        })
+    }
+
+    /// By what share the all-off picture is lighter than the glass around, with its idle dots taken out.
+    fn above_ground(&self, [off, _]: &[Plane; 2]) -> Plane {
         // Idle dots show faintly, in the pattern that they have when driven.
-        let pattern = combined(&self.on, &self.off, |on, off| on - off);
-        let detail = |plane: &Plane| {
-            combined(plane, &gaussian_blur_f32(plane, 0.4 / self.step), |own, mean| own - mean)
-        };
-        let (of_pattern, of_glass) = (detail(&pattern), detail(&self.off));
+        let pattern = combined(&self.luma[1], &self.luma[0], |on, off| on - off);
+        let (of_pattern, of_glass) = (self.detail(&pattern), self.detail(off));
         let product =
             |other: &Plane| of_pattern.iter().zip(other.iter()).map(|(a, b)| a * b).sum::<f32>();
-        let ghost = product(&of_glass) / product(&of_pattern).max(1.0);
-        let bare = combined(&self.off, &pattern, |off, pattern| off - ghost * pattern);
+        let ghost = product(&of_glass) / product(&of_pattern).max(f32::EPSILON);
+        let bare = combined(off, &pattern, |off, pattern| off - ghost * pattern);
 
-        let (width, height) = bare.dimensions();
+        // The median filter takes bytes, so the usual light goes in the middle of their range.
+        let usual = median(bare.iter().step_by(7).copied()).max(f32::EPSILON);
+        let levels = map_subpixels(&bare, |it: f32| (100.0 * (it / usual).sqrt()).round() as u8);
         let reach = (GROUND_REACH / self.step) as u32;
-        let levels =
-            GrayImage::from_fn(width, height, |x, y| Luma([bare[(x, y)][0].round() as u8]));
-        let ground = median_filter(&levels, reach, reach);
-        let lighter = Plane::from_fn(width, height, |x, y| {
-            Luma([light(bare[(x, y)][0] / f32::from(ground[(x, y)][0].max(1))) - 1.0])
-        });
-        let (noise, darker) = (deviation(&lighter), combined(&lighter, &lighter, |it, _| -it));
-        [(darker, true), (lighter, false)]
-            .map(|(plane, is_dark)| Depths::new(self, noise, plane, LEAST_DEPTH, is_dark))
+        let ground: GrayImage = median_filter(&levels, reach, reach);
+        Plane::from_fn(bare.width(), bare.height(), |x, y| {
+            let ground = usual * (f32::from(ground[(x, y)][0].max(1)) / 100.0).powi(2);
+            Luma([bare[(x, y)][0] / ground - 1.0])
+        })
+    }
+
+    /// What is left of a plane without its gradual changes.
+    fn detail(&self, plane: &Plane) -> Plane {
+        combined(plane, &gaussian_blur_f32(plane, DETAIL / self.step), |own, mean| own - mean)
     }
 
     /// Where the crystal turns less than at the same place in the cells nearby.
     pub(super) fn with_dots_on(&self, geometry: &Geometry, strengths: &Strengths) -> Depths<'_> {
         let (size, pitch) = (geometry.size(), geometry.character_pitch.map(|mm| mm as f32));
-        let changes =
-            combined(&self.on, &self.off, |on, off| (light(on / off.max(1.0)) - 1.0).abs());
+        let changes = combined(&self.luma[1], &self.luma[0], |on, off| (on - off).abs());
+        let swings = &strengths.cell_swings;
+        let least_swing = (DEAD_CELL * quantile(swings.iter().copied(), 0.9)).max(f32::EPSILON);
         let (mut plane, mut inside) = (Plane::new(changes.width(), changes.height()), Vec::new());
         let mut nearby = Vec::with_capacity(PEERS);
         for (x, y, depth) in plane.enumerate_pixels_mut() {
@@ -129,16 +149,21 @@ impl Views {
             }
             let column = ((at.x / pitch[0]) as usize).min(size.columns() - 1);
             let row = ((at.y / pitch[1]) as usize).min(size.rows() - 1);
+            let swing = |column: usize| swings[row * size.columns() + column];
+            if swing(column) < least_swing {
+                continue;
+            }
             let in_cell = |other: usize| {
                 let x = x as f32 + (other as f32 - column as f32) * pitch[0] / self.step;
                 let sample = |x: f32| changes[((x as u32).min(changes.width() - 1), y)][0];
                 let change = sample(x) + (sample(x + 1.0) - sample(x)) * (x - x as i32 as f32);
-                change / strengths.cells[row * size.columns() + other]
+                change / swing(other)
             };
             let first = column.saturating_sub(PEERS / 2).min(size.columns().saturating_sub(PEERS));
-            let peers = (first..size.columns()).take(PEERS).filter(|&other| other != column);
+            let peers = (first..size.columns()).take(PEERS);
             nearby.clear();
-            nearby.extend(peers.map(in_cell));
+            nearby
+                .extend(peers.filter(|&it| it != column && swing(it) >= least_swing).map(in_cell));
             nearby.sort_unstable_by(f32::total_cmp);
             depth[0] = nearby.get(nearby.len() / 2).unwrap_or(&0.0) - in_cell(column);
             inside.push(depth[0]);
@@ -183,9 +208,12 @@ impl<'a> Depths<'a> {
         });
         let fringed = dilate(&marked, Norm::L2, (1.5 * views.blur / views.step).ceil() as u8);
         let labels = connected_components(&fringed, Connectivity::Eight, Luma([0]));
-        let mut patches = BTreeMap::<u32, Vec<(Point, f32)>>::new();
+        let detail = views.detail(plane);
+        let mut patches = BTreeMap::<u32, Vec<Sample>>::new();
         for (x, y, label) in labels.enumerate_pixels().filter(|(.., label)| label[0] != 0) {
-            patches.entry(label[0]).or_default().push((views.millimetres(x, y), plane[(x, y)][0]));
+            let (at, depth, detail) =
+                (views.millimetres(x, y), plane[(x, y)][0], detail[(x, y)][0]);
+            patches.entry(label[0]).or_default().push(Sample { at, depth, detail });
         }
         let patches = patches.values().map(|samples| Patch::new(samples, views.step, *is_dark));
         patches.filter(|patch| patch.peak > *threshold).collect()

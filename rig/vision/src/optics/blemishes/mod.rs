@@ -60,7 +60,9 @@ pub struct Blemish {
 pub struct Blemishes {
     /// From the top down; those seen with the dots off come first.
     pub found: Vec<Blemish>,
-    /// The dots that they touch.
+    /// The middles of light patches among the dots that are out of focus, and so not on the glass.
+    pub reflections: Vec<[f64; 2]>,
+    /// The dots that the blemishes touch.
     pub touched: Vec<Dot>,
     /// The diameter of the smallest black spot that would show for certain, in millimetres.
     pub smallest_spot: f64,
@@ -94,9 +96,14 @@ impl Blemishes {
         let [dark, light] = views.with_dots_off();
         let with_dots_on = views.with_dots_on(geometry, &strengths);
         let is_mark = |patch: &Patch| !is_faulty_dot(patch) || patch.is_dark && patch.peak > BLACK;
-        let mut patches: Vec<Patch> =
-            [&dark, &light].into_iter().flat_map(Depths::patches).collect();
+        let (mut patches, soft): (Vec<Patch>, Vec<Patch>) =
+            [&dark, &light].into_iter().flat_map(Depths::patches).partition(|it| it.is_in_focus);
         patches.retain(is_mark);
+        let among_dots = |at: &[f64; 2]| {
+            (0..2).all(|axis| (0.0..geometry.active_area[axis]).contains(&at[axis]))
+        };
+        let reflections = soft.iter().filter(|patch| !patch.is_dark);
+        let reflections = reflections.map(|it| it.blemish(views.blur).at).filter(among_dots);
         let mut found: Vec<Blemish> =
             patches.iter().map(|patch| patch.blemish(views.blur)).collect();
         for patch in with_dots_on.patches() {
@@ -122,6 +129,7 @@ impl Blemishes {
         };
         Ok(Self {
             found,
+            reflections: reflections.collect(),
             touched: dots.iter().filter(|dot| is_touched(dot.1)).map(|dot| dot.0).collect(),
             smallest_spot: spot(&dark).into(),
             smallest_display_spot: spot(&with_dots_on).into(),

@@ -24,10 +24,27 @@ const ROUND: f32 = 0.6;
 /// Of the light, what a faint spot changes.
 const FAINT: f32 = 0.5;
 
+/// The share of its peak that is fine detail, in a thin mark and at the edge of a broad one.
+const THIN: f32 = 0.4;
+const STEEP_EDGE: f32 = 0.15;
+/// A broad mark's area at three quarters of its peak, over that at a quarter. A bell shape has 0.21.
+const FLAT_TOP: f32 = 0.35;
+
+/// One point of a patch.
+pub(super) struct Sample {
+    pub at: Point,
+    pub depth: f32,
+    /// The depth, less the mean depth around it.
+    pub detail: f32,
+}
+
 /// Lengths are in millimetres, and depths are shares of the light.
 pub(super) struct Patch {
     pub peak: f32,
     pub is_dark: bool,
+    /// A mark on the glass is as sharp as the dots. An LED's hot spot, a mirrored lamp and dust on
+    /// the lens are not.
+    pub is_in_focus: bool,
     /// The depth, summed over the area.
     volume: f32,
     /// The samples that have half of the peak.
@@ -38,21 +55,24 @@ pub(super) struct Patch {
 }
 
 impl Patch {
-    pub(super) fn new(samples: &[(Point, f32)], step: f32, is_dark: bool) -> Self {
-        let peak = quantile(samples.iter().map(|sample| sample.1), 1.0);
-        let core: Vec<Point> =
-            samples.iter().filter(|it| it.1 >= peak / 2.0).map(|it| it.0).collect();
+    pub(super) fn new(samples: &[Sample], step: f32, is_dark: bool) -> Self {
+        let peak = quantile(samples.iter().map(|sample| sample.depth), 1.0);
+        let above = |share: f32| samples.iter().filter(move |it| it.depth >= share * peak);
+        let core: Vec<Point> = above(0.5).map(|it| it.at).collect();
         let middle = core.iter().sum::<Point>() / core.len() as f32;
         let nearest =
-            samples.iter().min_by(|a, b| (a.0 - middle).norm().total_cmp(&(b.0 - middle).norm()));
-        let volume = samples.iter().map(|sample| sample.1).sum::<f32>().max(0.0) * step * step;
+            samples.iter().min_by(|a, b| (a.at - middle).norm().total_cmp(&(b.at - middle).norm()));
+        let volume = samples.iter().map(|sample| sample.depth).sum::<f32>().max(0.0) * step * step;
+        let detail = quantile(samples.iter().map(|sample| sample.detail), 1.0) / peak;
+        let top = above(0.75).count() as f32 / above(0.25).count() as f32;
         Self {
             peak,
             is_dark,
+            is_in_focus: detail >= THIN || detail >= STEEP_EDGE && top >= FLAT_TOP,
             volume,
             core,
             middle,
-            depth_in_middle: nearest.map_or(0.0, |it| it.1),
+            depth_in_middle: nearest.map_or(0.0, |it| it.depth),
             step,
         }
     }
