@@ -3,13 +3,14 @@
 use std::fmt::{self, Display};
 
 use lcdrig_input::{InputError, suggest};
-use lcdrig_lcd::profile::Geometry;
-use lcdrig_lcd::{Dot, Profile};
+use lcdrig_lcd::profile::{Geometry, Interface};
+use lcdrig_lcd::{CELL_HEIGHT, Dot, Profile};
 use rand::RngExt;
 
 use crate::{Flaw, Malfunction, Stream, random};
 
-const NAMES: [&str; 4] = ["dead-dot", "stuck-dot", "open-segment", "open-common"];
+const NAMES: [&str; 6] =
+    ["dead-dot", "stuck-dot", "open-segment", "open-common", "dead-row", "blank"];
 
 /// What a fault has done to one dot's electrodes.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,12 +36,18 @@ pub enum Fault {
     Optical(Flaw),
     /// One of the wiring, the controller or the supply.
     Electrical(Malfunction),
+    /// A row of characters, numbered from 0, in which no dot turns on.
+    DeadRow(usize),
+    /// No dot turns on at all, though the controller and the backlight work.
+    Blank,
 }
 
 impl Fault {
     /// The names of the faults that this module can have. `incoming` rejects every one.
     pub fn names(profile: &Profile) -> Vec<&'static str> {
         let mut names = NAMES.to_vec();
+        // On an ST7032i, a blank display cannot be told from `dead-booster`.
+        names.retain(|&name| name != Self::Blank.name() || profile.interface != Interface::I2c);
         names.extend(flaws(profile, 0).iter().map(Flaw::name));
         for name in Malfunction::all(profile).iter().map(Malfunction::name) {
             if !names.contains(&name) {
@@ -64,7 +71,9 @@ impl Fault {
             "dead-dot" => Self::DeadDot(dot),
             "stuck-dot" => Self::StuckDot(dot),
             "open-segment" => Self::OpenSegment(profile.geometry.segment_line(dot)),
-            _ => Self::OpenCommon(profile.geometry.common_line(dot)),
+            "open-common" => Self::OpenCommon(profile.geometry.common_line(dot)),
+            "dead-row" => Self::DeadRow(dot.row / CELL_HEIGHT),
+            _ => Self::Blank,
         };
         let size = profile.size();
         let Some(place) = place else {
@@ -88,6 +97,8 @@ impl Fault {
             Self::StuckDot(_) => NAMES[1],
             Self::OpenSegment(_) => NAMES[2],
             Self::OpenCommon(_) => NAMES[3],
+            Self::DeadRow(_) => NAMES[4],
+            Self::Blank => NAMES[5],
             Self::Optical(flaw) => flaw.name(),
             Self::Electrical(malfunction) => malfunction.name(),
         }
@@ -108,6 +119,8 @@ impl Fault {
             Self::StuckDot(stuck) if stuck == dot => Some(Electrode::AlwaysDriven),
             Self::OpenSegment(line) if line == geometry.segment_line(dot) => Some(Electrode::Open),
             Self::OpenCommon(line) if line == geometry.common_line(dot) => Some(Electrode::Open),
+            Self::DeadRow(row) if row == dot.row / CELL_HEIGHT => Some(Electrode::Open),
+            Self::Blank => Some(Electrode::Open),
             _ => None,
         }
     }
@@ -133,7 +146,8 @@ impl Fault {
         match *self {
             Self::DeadDot(dot) | Self::StuckDot(dot) => vec![dot.row, dot.col],
             Self::OpenSegment(line) | Self::OpenCommon(line) => vec![line],
-            Self::Optical(_) | Self::Electrical(_) => Vec::new(),
+            Self::DeadRow(row) => vec![row],
+            Self::Optical(_) | Self::Electrical(_) | Self::Blank => Vec::new(),
         }
     }
 }
@@ -187,6 +201,7 @@ impl Display for Fault {
         match self {
             Self::Optical(flaw) => flaw.fmt(f),
             Self::Electrical(malfunction) => malfunction.fmt(f),
+            Self::Blank => f.write_str(self.name()),
             _ => write!(f, "{}:{}", self.name(), place.join(",")),
         }
     }

@@ -66,7 +66,34 @@ pub enum Mark {
     Bubble,
 }
 
+/// How bad the flaws are that come in degrees.
+#[derive(Clone, Copy)]
+pub(crate) enum Grade {
+    /// From 0 for the mildest that each flaw's name stands for, to 1 for the worst.
+    Usual(f32),
+    /// This figure, in the flaw's own terms.
+    Exactly(f32),
+}
+
 impl Flaw {
+    /// The figure that its description gives a range for. It is 0 for a flaw that has no degrees.
+    pub(crate) fn strength(self, grade: Grade) -> f32 {
+        let [mildest, worst] = match self {
+            Self::WeakDot(_) => [0.55, 0.4],
+            Self::WeakSegment(_) => [0.65, 0.5],
+            Self::Ghosting => [0.35, 0.42],
+            Self::UnevenGlass => [0.5, 0.6],
+            Self::LowContrast => [1.5, 1.3],
+            Self::SlowGlass => [1.5, 1.8],
+            Self::FlickeringBacklight => [0.4, 0.4],
+            _ => return 0.0,
+        };
+        match grade {
+            Grade::Usual(share) => mildest + (worst - mildest) * share,
+            Grade::Exactly(strength) => strength,
+        }
+    }
+
     /// Those that this module can have, each placed at random.
     pub(crate) fn all(profile: &Profile, random: &mut Random) -> Vec<Self> {
         let (size, geometry) = (profile.size(), &profile.geometry);

@@ -43,7 +43,7 @@ impl Lens {
             vignetting: random.random_range(0.1..0.3),
             glare: ([0.0; 2], 1.0, 0.0),
         };
-        if conditions == Conditions::Usual { usual } else { usual.harsher(geometry, random) }
+        if conditions == Conditions::Harsh { usual.harsher(geometry, random) } else { usual }
     }
 
     fn harsher(self, geometry: &Geometry, random: &mut Random) -> Self {

@@ -5,13 +5,17 @@
 
 mod board;
 mod camera;
+mod edge;
 mod fault;
+mod film;
 mod flaw;
 mod glass;
 mod instruments;
 mod lens;
+mod look;
 mod malfunction;
 mod scene;
+mod sensor;
 #[cfg(unix)]
 mod served;
 mod stain;
@@ -62,6 +66,8 @@ pub enum Conditions {
     /// As badly as a bench may be: down to 5 pixels a dot, 5% barrel distortion, 10° of rotation,
     /// keystone, glare, vignetting, JPEG and 5% exposure drift. Half of the units lie upside down.
     Harsh,
+    /// With some care, but its frames come up to a quarter of a second late, with no time stamps.
+    Streamed,
 }
 
 /// One simulated unit. Clones share it, so a test can look at the module that a bench is driving.
@@ -75,7 +81,16 @@ pub struct Simulator {
 impl Simulator {
     /// A unit with these faults, which otherwise varies within its sheet's tolerances.
     pub fn new(profile: &Profile, seed: u64, faults: &[Fault]) -> Self {
-        let world = World::new(profile, faults, seed);
+        Self::of(World::new(profile, faults, seed, None), seed)
+    }
+
+    /// A unit whose one [`Flaw`] has this strength, in place of one from its usual range. That is
+    /// the figure that the flaw's description gives, with 0.5 for 50%.
+    pub fn with_strength(profile: &Profile, seed: u64, fault: Fault, strength: f32) -> Self {
+        Self::of(World::new(profile, &[fault], seed, Some(strength)), seed)
+    }
+
+    fn of(world: World, seed: u64) -> Self {
         Self { world: Arc::new(Mutex::new(world)), seed, conditions: Conditions::Usual }
     }
 

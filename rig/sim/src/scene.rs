@@ -1,20 +1,22 @@
 //! The module as it lies on the bench, true to scale: board, bezel, glass and dots.
 
 use lcdrig_lcd::profile::{Geometry, Polarity};
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Profile};
+use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH};
 use rand::RngExt;
 
-use crate::glass::Glass;
+use crate::fault::Electrode;
+use crate::look::{Colour, Look, mix};
 use crate::stain::Stain;
-use crate::{Flaw, Mark, Random};
-
-/// Linear red, green and blue.
-pub(crate) type Colour = [f32; 3];
+use crate::world::World;
+use crate::{Mark, Random};
 
 pub(crate) const MAT: Colour = [0.10, 0.10, 0.11];
 const BOARD: Colour = [0.02, 0.16, 0.06];
 const BEZEL: Colour = [0.012; 3];
 const BEZEL_MILLIMETRES: f32 = 4.0;
+/// The white light at the hottest point, and in millimetres how far it reaches into the window.
+const HOT_SPOT_LIGHT: std::ops::Range<f32> = 0.1..0.35;
+const HOT_SPOT_DEPTH: f32 = 2.5;
 const TABLE_STEP_MILLIMETRES: f32 = 0.005;
 
 /// A blurred edge: the share of a pixel that lies inside, at a distance in standard deviations.
@@ -24,30 +26,6 @@ fn inside(distance: f32) -> f32 {
         4.0.. => 1.0,
         _ => 1.0 / (1.0 + (-1.7 * distance).exp()),
     }
-}
-
-fn mix(from: Colour, to: Colour, share: f32) -> Colour {
-    let level = |channel: usize| from[channel] + (to[channel] - from[channel]) * share;
-    [level(0), level(1), level(2)]
-}
-
-/// The glass at its darkest and its lightest, each divided by its transmission.
-fn tints(Profile { optical, backlight, .. }: &Profile) -> [Colour; 2] {
-    let light = backlight.as_ref().map_or(&optical.colour, |light| &light.colour);
-    match optical.polarity {
-        Polarity::Negative if optical.colour == "blue" => [[0.05, 0.45, 2.0], [0.62, 0.74, 0.8]],
-        Polarity::Negative => [[0.7; 3]; 2],
-        Polarity::Positive if light.contains("green") => [[0.3, 0.6, 0.3], [0.5, 0.66, 0.06]],
-        Polarity::Positive if light == "white" => [[0.55, 0.6, 0.8], [0.62, 0.66, 0.68]],
-        Polarity::Positive => [[0.26, 0.38, 0.5], [0.38, 0.44, 0.36]],
-    }
-}
-
-/// What a photometer sees of a dot that lets this share of the light through (ITU-R BT.709).
-pub(crate) fn luminance(profile: &Profile, transmission: f32) -> f32 {
-    let [dark, light] = tints(profile);
-    let [red, green, blue] = mix(dark, light, transmission);
-    transmission * (0.2126 * red + 0.7152 * green + 0.0722 * blue)
 }
 
 /// Along one axis, the two nearest dots to each point and how much each covers it after blur.
@@ -91,24 +69,33 @@ impl Coverage {
 pub(crate) struct Scene {
     outline: [f32; 2],
     window: [f32; 2],
+    active_width: f32,
     blur: f32,
     dots_across: usize,
     dots: [Coverage; 2],
     /// A dark dot also shades the reflector behind the glass, a little to one side.
     shadows: [Coverage; 2],
+    /// The share of a dot's darkness that is its shadow's.
     shadow_strength: f32,
     stains: Vec<Stain>,
-    tints: [Colour; 2],
+    look: Look,
+    /// 1 for each dot that has an idle dot's colour at rest, and 0 for an open one, which looks bare.
+    connected: Vec<f32>,
+    /// The light that a white backlight's LED adds at the right edge of the window.
+    hot_spot: f32,
 }
 
 impl Scene {
     /// `blur` is a standard deviation in millimetres.
-    pub(crate) fn new(profile: &Profile, flaws: &[Flaw], blur: f32, random: &mut Random) -> Self {
+    pub(crate) fn new(world: &World, blur: f32, random: &mut Random) -> Self {
+        let World { profile, flaws, glass, .. } = world;
         let (geometry, optical) = (&profile.geometry, &profile.optical);
         let reflects = optical.polarity == Polarity::Positive;
+        let has_side_led = profile.backlight.as_ref().is_some_and(|light| light.colour == "white");
         Self {
             outline: [0, 1].map(|axis| geometry.outline[axis] as f32),
             window: geometry.view_area.map(|length| length as f32),
+            active_width: geometry.active_area[0] as f32,
             blur,
             dots_across: geometry.size().width(),
             dots: [0, 1].map(|axis| Coverage::new(geometry, axis, blur, 0.0)),
@@ -117,7 +104,13 @@ impl Scene {
             }),
             shadow_strength: if reflects { random.random_range(0.05..0.2) } else { 0.0 },
             stains: flaws.iter().filter_map(|&flaw| Stain::of(flaw, geometry, blur)).collect(),
-            tints: tints(profile),
+            look: glass.look,
+            connected: glass
+                .electrodes
+                .iter()
+                .map(|&it| f32::from(it != Electrode::Open))
+                .collect(),
+            hot_spot: if has_side_led { random.random_range(HOT_SPOT_LIGHT) } else { 0.0 },
         }
     }
 
@@ -132,44 +125,53 @@ impl Scene {
         (mix(colour, [0.0; 3], glass), glass)
     }
 
-    /// What a pixel sees at a point of the glass.
-    pub(crate) fn view(&self, point: [f32; 2]) -> View {
-        let dots = |[across, down]: &[Coverage; 2]| {
-            let (columns, rows) = (across.at(point[0]), down.at(point[1]));
-            let shares = [0, 1, 2, 3].map(|at| rows[at / 2].1 * columns[at % 2].1);
-            FourDots { first: (rows[0].0 * self.dots_across + columns[0].0) as u32, shares }
-        };
-        let mut view = View { dots: dots(&self.dots), shadows: dots(&self.shadows), clear: 1.0 };
+    /// What a pixel sees at a point of the glass, where it gets this much `light`.
+    pub(crate) fn view(&self, point: [f32; 2], light: f32) -> View {
+        let (mut turning, mut clear) = (1.0, light);
         for stain in &self.stains {
             let left = 1.0 - stain.cover(point);
-            match stain.mark {
-                Mark::DisplaySpot => view.dots.shares = view.dots.shares.map(|share| share * left),
-                _ => view.clear *= left,
-            }
+            *(if stain.mark == Mark::DisplaySpot { &mut turning } else { &mut clear }) *= left;
         }
+        let four_dots = |[across, down]: &[Coverage; 2], weight: f32| {
+            let (columns, rows) = (across.at(point[0]), down.at(point[1]));
+            let shares =
+                [0, 1, 2, 3].map(|at| rows[at / 2].1 * columns[at % 2].1 * weight * turning);
+            FourDots { first: (rows[0].0 * self.dots_across + columns[0].0) as u32, shares }
+        };
+        let [bare, idle, driven] = self.look.at(point[0] / self.active_width + 0.5);
+        let mut view = View {
+            dots: four_dots(&self.dots, 1.0 - self.shadow_strength),
+            shadows: four_dots(&self.shadows, self.shadow_strength),
+            at_rest: [0.0; 3],
+            swing: [0, 1, 2].map(|channel| (driven[channel] - idle[channel]) * clear),
+        };
+        let from_led = [self.window[0] / 2.0 - point[0], point[1]];
+        let spread = [HOT_SPOT_DEPTH, self.window[1] / 4.0];
+        let hot = self.hot_spot
+            * (-(0..2).map(|it| (from_led[it] / spread[it]).powi(2)).sum::<f32>()).exp();
+        let at_rest = mix(bare, idle, self.covered(&self.connected, &view));
+        view.at_rest = at_rest.map(|channel| (channel + hot) * clear);
         view
     }
 
-    /// How far the crystal has turned in a view, and the share of the light that nothing else takes.
+    /// The colour of a view, given how far each dot is from idle towards driven.
     #[inline(always)]
-    pub(crate) fn seen(&self, glass: &Glass, view: &View) -> (f32, f32) {
-        let turned = |FourDots { first, shares: [a, b, c, d] }: &FourDots| {
-            let (upper, lower) = (*first as usize, *first as usize + self.dots_across);
-            let (upper, lower) = (&glass.turned[upper..upper + 2], &glass.turned[lower..lower + 2]);
-            (a * upper[0] + b * upper[1]) + (c * lower[0] + d * lower[1])
-        };
-        let shade = if self.shadow_strength > 0.0 {
-            self.shadow_strength * turned(&view.shadows)
-        } else {
-            0.0
-        };
-        (turned(&view.dots), view.clear * (1.0 - shade))
+    pub(crate) fn colour(&self, dots: &[f32], view: &View) -> Colour {
+        let driven = self.covered(dots, view);
+        let level =
+            |channel: usize| (view.at_rest[channel] + view.swing[channel] * driven).max(0.0);
+        [level(0), level(1), level(2)]
     }
 
-    /// The colour of the glass where the crystal has turned this far.
-    pub(crate) fn colour(&self, glass: &Glass, turned: f32) -> Colour {
-        let transmission = glass.transmission(turned);
-        mix(self.tints[0], self.tints[1], transmission).map(|tint| tint * transmission)
+    /// The mean over a view of a value for each dot. The glass between the dots counts as 0.
+    #[inline(always)]
+    fn covered(&self, values: &[f32], view: &View) -> f32 {
+        let sum = |FourDots { first, shares: [a, b, c, d] }: &FourDots| {
+            let (upper, lower) = (*first as usize, *first as usize + self.dots_across);
+            let (upper, lower) = (&values[upper..upper + 2], &values[lower..lower + 2]);
+            (a * upper[0] + b * upper[1]) + (c * lower[0] + d * lower[1])
+        };
+        sum(&view.dots) + if self.shadow_strength > 0.0 { sum(&view.shadows) } else { 0.0 }
     }
 }
 
@@ -182,8 +184,9 @@ struct FourDots {
 pub(crate) struct View {
     dots: FourDots,
     shadows: FourDots,
-    /// The share of the light that no stain takes.
-    clear: f32,
+    /// Its colour with every dot idle, and what driven dots would add if they filled it.
+    at_rest: Colour,
+    swing: Colour,
 }
 
 impl View {

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use lcdrig_input::Volts;
 
-use crate::scene::luminance;
+use crate::look::{Colour, luminance, mix};
 use crate::world::World;
 
-/// A unit's optical figures, for a dot that casts no shadow.
+/// A unit's optical figures, in the middle of its display.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Truth {
@@ -29,28 +29,21 @@ pub struct Truth {
 
 impl Truth {
     pub(crate) fn of(World { profile, glass, module, needs, .. }: &World) -> Self {
-        let light = |turned: f32| f64::from(luminance(profile, glass.transmission(turned)));
+        let [bare, idle, driven] = glass.look.at(0.5);
+        let colours =
+            |drive| glass.resting(drive).map(|turned| mix(idle, driven, glass.showing(turned)));
         let ratio = |drive: Volts| {
-            let [off, on] = glass.resting(drive).map(light);
+            let [off, on] = colours(drive).map(|colour| f64::from(luminance(colour)));
             (drive, off.max(on) / off.min(on))
         };
-        let [off, on] = glass.resting(profile.ratings.lcd_drive.typ);
-        let [idle, driven] = [off, on].map(light);
-        // The light is not quite in proportion to how far the crystal has turned.
-        let edge = |from: f32, to: f32, of_crystal: Duration| {
-            let done = |times: &f64| {
-                let turned = to + (from - to) * 9_f64.powf(-times) as f32;
-                (light(turned) - light(from)) / (light(to) - light(from))
-            };
-            let times = (0..3000).map(|step| f64::from(step) / 1e3);
-            of_crystal
-                .mul_f64(times.filter(|it| (0.1..0.9).contains(&done(it))).count() as f64 / 1e3)
-        };
+        let from_bare =
+            |colour: Colour| (0..3).map(|it| (colour[it] - bare[it]).powi(2)).sum::<f32>().sqrt();
+        let [off, on] = colours(profile.ratings.lcd_drive.typ).map(from_bare);
         Self {
             contrast: (200..700).map(|step| ratio(Volts(f64::from(step) / 100.0))).collect(),
-            ghosting: 100.0 * (idle - light(0.0)) / (driven - light(0.0)),
-            rise: edge(off, on, glass.rise),
-            fall: edge(on, off, glass.fall),
+            ghosting: f64::from(100.0 * off / on),
+            rise: glass.response.rise,
+            fall: glass.response.fall,
             blink_period: module.blink_period(),
             shortest_pulse: needs[0],
             shortest_setup: needs[1],

@@ -8,6 +8,8 @@ use lcdrig_lcd::serial::Settings;
 use lcdrig_lcd::{CgramStrap, Emulator, Frame, Profile, Rom};
 use rand::RngExt;
 
+use crate::film::{Exposure, Film};
+use crate::flaw::Grade;
 use crate::glass::Glass;
 use crate::{Fault, Flaw, Malfunction, Random, Stream, random};
 
@@ -22,6 +24,9 @@ const TRANSMISSIVE_AMBIENT: f32 = 0.03;
 const TRANSFLECTIVE_AMBIENT: f32 = 0.25;
 /// Where a sheet gives no maximum current, the rig allows this many times the typical one.
 const MOST_CURRENT: f64 = 2.5;
+/// The red, green and blue of a red backlight, over those of the one that was ordered.
+const RED_FOR_WHITE: [f32; 3] = [1.2, 0.15, 0.1];
+const RED_FOR_GREEN: [f32; 3] = [2.0, 0.08, 0.1];
 const FLICKER_PHASE: Duration = Duration::from_millis(70);
 
 pub(crate) struct World {
@@ -41,13 +46,21 @@ pub(crate) struct World {
     pub lit: bool,
     /// What drives the glass in place of the module.
     pub shown: Option<Frame>,
+    /// The frames that a camera has exposed, once the bench has one.
+    pub film: Option<Film>,
+    grade: Grade,
     current_at_typical_supply: Amps,
     glass_time: Duration,
     random: Random,
 }
 
 impl World {
-    pub(crate) fn new(profile: &Profile, faults: &[Fault], seed: u64) -> Self {
+    pub(crate) fn new(
+        profile: &Profile,
+        faults: &[Fault],
+        seed: u64,
+        strength: Option<f32>,
+    ) -> Self {
         let [mut random, mut extents] = [Stream::Unit, Stream::Extent].map(|it| random(seed, it));
         let malfunction =
             |fault: &Fault| if let Fault::Electrical(it) = fault { Some(*it) } else { None };
@@ -82,10 +95,12 @@ impl World {
             }
         }
         let bus = profile.timing.bus;
+        let usual = Grade::Usual(extents.random());
+        let grade = strength.map_or(usual, Grade::Exactly);
         Self {
             profile: profile.clone(),
             module,
-            glass: Glass::new(profile, faults, &flaws, extents.random(), &mut random),
+            glass: Glass::new(profile, faults, &flaws, grade, &mut random),
             flaws,
             malfunctions,
             needs: [bus.enable_high, bus.address_setup].map(|nanos| {
@@ -95,6 +110,8 @@ impl World {
             applied_drive: None,
             lit: true,
             shown: None,
+            film: None,
+            grade,
             current_at_typical_supply: Amps(current),
             glass_time: Duration::ZERO,
             random,
@@ -121,27 +138,40 @@ impl World {
         }
     }
 
-    pub(crate) fn advance(&mut self, mut time: Duration) {
+    pub(crate) fn advance(&mut self, time: Duration) {
+        let end = self.module.now() + time;
         loop {
-            let step = if self.module.shows_cursor() { time.min(WAIT_STEP) } else { time };
-            self.module.advance(step);
-            if self.module.now() - self.glass_time >= GLASS_STEP {
+            let now = self.module.now();
+            // Of a long wait, only the last frames can still be on their way to the host.
+            let frame = self.film.as_ref().map(|film| film.next_frame(end));
+            let blink = self.module.shows_cursor().then_some(now + WAIT_STEP);
+            let until = [frame, blink].into_iter().flatten().fold(end, Duration::min);
+            self.module.advance(until.saturating_sub(now));
+            if self.module.now() - self.glass_time >= GLASS_STEP || frame == Some(until) {
                 self.update_glass();
             }
-            time -= step;
-            if time.is_zero() {
+            if frame == Some(until) {
+                let exposure = self.exposure(until);
+                self.film.iter_mut().for_each(|film| film.add(exposure.clone()));
+            }
+            if until == end {
                 return;
             }
         }
     }
 
+    /// Whatever has changed since the last call is taken to have changed straight after it.
     pub(crate) fn update_glass(&mut self) {
-        let elapsed = self.module.now() - self.glass_time;
         match &self.shown {
-            Some(frame) => self.glass.respond(frame, self.glass.best_drive, elapsed),
-            None => self.glass.respond(&self.module.live_frame(), self.drive(), elapsed),
+            Some(frame) => self.glass.drive(frame, self.glass.best_drive, self.glass_time),
+            None => self.glass.drive(&self.module.live_frame(), self.drive(), self.glass_time),
         }
         self.glass_time = self.module.now();
+    }
+
+    /// What a frame that begins now would see. It is given this time.
+    pub(crate) fn exposure(&self, time: Duration) -> Exposure {
+        Exposure { time, dots: self.glass.shown(self.module.now()).into(), light: self.light() }
     }
 
     pub(crate) fn supply_current(&self) -> Amps {
@@ -166,12 +196,18 @@ impl World {
             (Some(level), _) => f32::from(level - 1) / 7.0,
         };
         let is_dimmed = self.module.now().as_millis() / FLICKER_PHASE.as_millis() % 2 == 1;
-        let level = if has(Flaw::FlickeringBacklight) && is_dimmed { 0.6 * level } else { level };
+        let dip = Flaw::FlickeringBacklight.strength(self.grade);
+        let level =
+            if has(Flaw::FlickeringBacklight) && is_dimmed { (1.0 - dip) * level } else { level };
         let ambient = match self.profile.optical.lighting.as_str() {
             "transmissive" => TRANSMISSIVE_AMBIENT,
             _ => TRANSFLECTIVE_AMBIENT,
         };
-        let colour = if has(Flaw::WrongBacklight) { [1.2, 0.15, 0.1] } else { [1.0; 3] };
+        let colour = match (has(Flaw::WrongBacklight), &self.profile.backlight) {
+            (true, Some(right)) if right.colour.contains("green") => RED_FOR_GREEN,
+            (true, _) => RED_FOR_WHITE,
+            (false, _) => [1.0; 3],
+        };
         colour.map(|channel| ambient + (1.0 - ambient) * level * channel)
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use image::{GrayImage, ImageBuffer, Luma, RgbImage};
+use image::{GrayImage, Luma, RgbImage};
 use imageproc::distance_transform::Norm;
 use imageproc::filter::{gaussian_blur_f32, median_filter};
 use imageproc::map::map_subpixels;
@@ -10,6 +10,7 @@ use imageproc::morphology::dilate;
 use imageproc::region_labelling::{Connectivity, connected_components};
 use lcdrig_lcd::profile::Geometry;
 
+use super::idle_dots::{Plane, idle_dots};
 use super::patch::{Patch, Sample};
 use crate::blur::blur;
 use crate::field::{deviation, median, quantile, span};
@@ -18,8 +19,6 @@ use crate::optics::Strengths;
 use crate::sample::{Colour, LUMA, colour_at, light};
 use crate::top_view::pixels_across;
 use crate::{Reference, VisionError};
-
-type Plane = ImageBuffer<Luma<f32>, Vec<f32>>;
 
 /// In millimetres: what is left out along the bezel, which casts a shadow, and the finest step.
 const RIM: f64 = 1.0;
@@ -37,10 +36,14 @@ const LEAST_DEPTH_ON: f32 = 0.3;
 const UNEVEN: f32 = 0.6;
 /// A cell is held against this many of its row.
 const PEERS: usize = 5;
+/// In millimetres: how finely the strength of the idle dots is followed across the glass.
+const IDLE_BLOCK: f32 = 3.0;
+/// Sharpening and the tone curve leave up to this share of the idle dots when they are taken out.
+const IDLE_TRACE: f32 = 0.2;
 /// A cell whose light changes by less than this share of a strong cell's is dead.
 const DEAD_CELL: f32 = 0.25;
 /// Glass whose luma is below this share of its blue is searched for dark marks in blue.
-const DEEP_BLUE: f32 = 0.3;
+const DEEP_BLUE: f32 = 0.25;
 /// In millimetres: the deviation of the blur that parts detail from gradual changes.
 const DETAIL: f32 = 0.4;
 
@@ -48,8 +51,8 @@ const DETAIL: f32 = 0.4;
 pub(super) struct Views {
     /// The light that luma stands for, with every dot off and with every dot on.
     luma: [Plane; 2],
-    /// The same for the blue channel, on glass that is so deep a blue that its luma is mostly noise.
-    blue: Option<[Plane; 2]>,
+    /// The blue light with every dot off, on glass so deep a blue that its luma is mostly noise.
+    blue: Option<Plane>,
     /// In millimetres: the top left sample, the step to the next, and the deviation of the blur.
     origin: Point,
     pub step: f32,
@@ -79,7 +82,6 @@ impl Views {
         let [width, height] =
             [0, 1].map(|axis| ((active_area[axis] + 2.0 * margin[axis]) as f32 / step) as u32 + 1);
         let origin = -Point::from(margin.map(|mm| mm as f32));
-        let exposed = [(blank, 1.0), (lit, reference.gain(lit)?)];
         let view = |picture: &RgbImage, mix: Colour| {
             let mut plane = Plane::new(width, height);
             for (y, row) in plane.rows_mut().enumerate() {
@@ -90,43 +92,45 @@ impl Views {
             }
             gaussian_blur_f32(&plane, SMOOTHING)
         };
-        let views = |mix: Colour| exposed.map(|(picture, gain)| view(picture, mix * gain));
         let [idle, _] = &reference.states.colours;
         let is_deep_blue = median(idle.iter().map(|it| it.dot(&LUMA) / it.z.max(1.0))) < DEEP_BLUE;
         let blur = (blur(blank, lit, grid) * dot_pitch[1] as f32).hypot(SMOOTHING * step);
-        let (luma, blue) = (views(LUMA), is_deep_blue.then(|| views(Colour::z())));
+        let luma = [view(blank, LUMA), view(lit, LUMA * reference.gain(lit)?)];
+        let blue = is_deep_blue.then(|| view(blank, Colour::z()));
         Ok(Self { luma, blue, origin, step, blur })
     }
 
     /// What is darker, and what is lighter, than the glass around it.
     pub(super) fn with_dots_off(&self) -> [Depths<'_>; 2] {
-        let lighter = self.above_ground(&self.luma);
+        let (lighter, least_lighter) = self.above_ground(&self.luma[0]);
         let in_blue = self.blue.as_ref().map(|blue| self.above_ground(blue));
-        let darker = map_subpixels(in_blue.as_ref().unwrap_or(&lighter), |share: f32| -share);
-        [(darker, true), (lighter, false)].map(|(plane, is_dark)| {
-            Depths::new(self, deviation(&plane), plane, LEAST_DEPTH, is_dark)
-        })
+        let (above, least_darker) =
+            in_blue.as_ref().map_or((&lighter, least_lighter), |it| (&it.0, it.1));
+        let darker = map_subpixels(above, |share: f32| -share);
+        [(darker, least_darker, true), (lighter, least_lighter, false)].map(
+            |(plane, least, is_dark)| Depths::new(self, deviation(&plane), plane, least, is_dark),
+        )
     }
 
-    /// By what share the all-off picture is lighter than the glass around, with its idle dots taken out.
-    fn above_ground(&self, [off, _]: &[Plane; 2]) -> Plane {
-        // Idle dots show faintly, in the pattern that they have when driven.
+    /// By what share an all-off picture is lighter than the glass around, with its idle dots taken
+    /// out. With it comes the least share that is more than a trace of those dots.
+    fn above_ground(&self, off: &Plane) -> (Plane, f32) {
         let pattern = combined(&self.luma[1], &self.luma[0], |on, off| on - off);
-        let (of_pattern, of_glass) = (self.detail(&pattern), self.detail(off));
-        let product =
-            |other: &Plane| of_pattern.iter().zip(other.iter()).map(|(a, b)| a * b).sum::<f32>();
-        let ghost = product(&of_glass) / product(&of_pattern).max(f32::EPSILON);
-        let bare = combined(off, &pattern, |off, pattern| off - ghost * pattern);
+        let block = (IDLE_BLOCK / self.step).ceil() as u32;
+        let idle = idle_dots(&pattern, [&self.detail(&pattern), &self.detail(off)], block);
+        let bare = combined(off, &idle, |off, idle| off - idle);
 
         // The median filter takes bytes, so the usual light goes in the middle of their range.
         let usual = median(bare.iter().step_by(7).copied()).max(f32::EPSILON);
         let levels = map_subpixels(&bare, |it: f32| (100.0 * (it / usual).sqrt()).round() as u8);
         let reach = (GROUND_REACH / self.step) as u32;
         let ground: GrayImage = median_filter(&levels, reach, reach);
-        Plane::from_fn(bare.width(), bare.height(), |x, y| {
+        let above = Plane::from_fn(bare.width(), bare.height(), |x, y| {
             let ground = usual * (f32::from(ground[(x, y)][0].max(1)) / 100.0).powi(2);
             Luma([bare[(x, y)][0] / ground - 1.0])
-        })
+        });
+        let idle_depth = quantile(idle.iter().step_by(7).map(|light| light.abs()), 0.9) / usual;
+        (above, LEAST_DEPTH + IDLE_TRACE * idle_depth)
     }
 
     /// What is left of a plane without its gradual changes.

@@ -1,6 +1,7 @@
 //! Spots, lines and bubbles, in millimetres.
 
 mod depths;
+mod idle_dots;
 mod patch;
 
 use image::RgbImage;
