@@ -39,6 +39,9 @@ pub(crate) struct Args {
     /// How many good units are run
     #[arg(long, value_name = "N", default_value_t = 50, value_parser = clap::value_parser!(u32).range(..=MOST_SEEDS))]
     good: u32,
+    /// Judge as on a real bench: the wiring is not proven, and the camera is a stream
+    #[arg(long)]
+    unproven: bool,
     /// The first seed
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
     seed: u64,

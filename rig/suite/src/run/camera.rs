@@ -56,8 +56,8 @@ impl Session {
 
     /// The floor is a part of the time on the bench, so a picture that came sooner counts for less.
     pub(super) fn count_picture(&mut self, plan: &Plan, began: Duration) {
-        self.floor +=
-            plan.profile.optical.typical_response().min(self.station.now().saturating_sub(began));
+        let typical = HESITATION + plan.profile.optical.typical_response();
+        self.floor += typical.min(self.station.now().saturating_sub(began));
     }
 
     pub(super) fn pace(&self) -> Option<[Duration; 2]> {

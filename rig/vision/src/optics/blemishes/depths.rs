@@ -219,8 +219,14 @@ impl<'a> Depths<'a> {
                 (views.millimetres(x, y), plane[(x, y)][0], detail[(x, y)][0]);
             patches.entry(label[0]).or_default().push(Sample { at, depth, detail });
         }
-        let patches = patches.values().map(|samples| Patch::new(samples, views.step, *is_dark));
-        patches.filter(|patch| patch.peak > *threshold).collect()
+        let patches = patches.values().map(|samples| Patch::new(samples, views.step, *threshold, *is_dark));
+        // The LED shines in from one end of the window, and the cut through its light looks sharp.
+        let ends = [1, plane.width().saturating_sub(2)].map(|x| views.millimetres(x, 0).x);
+        let is_led = |patch: &Patch| {
+            let [left, right] = patch.bounds(0);
+            !is_dark && (left <= ends[0] || right >= ends[1])
+        };
+        patches.filter(|patch| patch.peak > *threshold && !is_led(patch)).collect()
     }
 }
 

@@ -27,6 +27,8 @@ const FAINT: f32 = 0.5;
 /// The share of its peak that is fine detail, in a thin mark and at the edge of a broad one.
 const THIN: f32 = 0.4;
 const STEEP_EDGE: f32 = 0.15;
+/// Of the threshold. With less detail, it is noise on the flank of something broad.
+const ABOVE_NOISE: f32 = 0.65;
 /// A broad mark's area at three quarters of its peak, over that at a quarter. A bell shape has 0.21.
 const FLAT_TOP: f32 = 0.35;
 
@@ -55,7 +57,8 @@ pub(super) struct Patch {
 }
 
 impl Patch {
-    pub(super) fn new(samples: &[Sample], step: f32, is_dark: bool) -> Self {
+    /// `threshold` is the least depth of a blemish.
+    pub(super) fn new(samples: &[Sample], step: f32, threshold: f32, is_dark: bool) -> Self {
         let peak = quantile(samples.iter().map(|sample| sample.depth), 1.0);
         let above = |share: f32| samples.iter().filter(move |it| it.depth >= share * peak);
         let core: Vec<Point> = above(0.5).map(|it| it.at).collect();
@@ -63,12 +66,13 @@ impl Patch {
         let nearest =
             samples.iter().min_by(|a, b| (a.at - middle).norm().total_cmp(&(b.at - middle).norm()));
         let volume = samples.iter().map(|sample| sample.depth).sum::<f32>().max(0.0) * step * step;
-        let detail = quantile(samples.iter().map(|sample| sample.detail), 1.0) / peak;
+        let detail = quantile(samples.iter().map(|sample| sample.detail), 1.0);
         let top = above(0.75).count() as f32 / above(0.25).count() as f32;
+        let is_sharp = detail >= THIN * peak || detail >= STEEP_EDGE * peak && top >= FLAT_TOP;
         Self {
             peak,
             is_dark,
-            is_in_focus: detail >= THIN || detail >= STEEP_EDGE && top >= FLAT_TOP,
+            is_in_focus: is_sharp && detail >= ABOVE_NOISE * threshold,
             volume,
             core,
             middle,
