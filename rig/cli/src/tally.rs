@@ -16,6 +16,8 @@ pub(crate) struct Unit {
     verdict: Verdict,
     /// Whether its one defect names its fault, in the right place.
     is_named: bool,
+    /// Whether it got no verdict because it was silent or blank, which the bench may have caused.
+    is_unjudged: bool,
     found: String,
     bench_seconds: f64,
     floor_seconds: f64,
@@ -42,7 +44,19 @@ impl Unit {
             _ => record.summary(),
         };
         let is_named = fault.is_some_and(|fault| causes.eq([Some(fault.cause())]));
-        Self { fault, seed, verdict, is_named, found, bench_seconds, floor_seconds, real_time }
+        let is_unjudged =
+            verdict == Verdict::Error && (record.bench_error.is_some() || record.blank_display);
+        Self {
+            fault,
+            seed,
+            verdict,
+            is_named,
+            is_unjudged,
+            found,
+            bench_seconds,
+            floor_seconds,
+            real_time,
+        }
     }
 
     fn is_rejected(&self) -> bool {
@@ -63,6 +77,8 @@ impl Unit {
 pub(crate) struct Tally {
     pub module: String,
     pub suites: Vec<String>,
+    /// Whether the bench was judged as a real one is, so that a silent or blank unit cannot fail.
+    pub is_unproven: bool,
     pub units: Vec<Unit>,
 }
 
@@ -71,26 +87,19 @@ pub(crate) struct Tally {
 struct Counts {
     units: usize,
     caught: usize,
+    escaped: usize,
     named: usize,
 }
 
 impl Counts {
-    fn of<'a>(units: impl Iterator<Item = &'a Unit>) -> Self {
-        units.fold(Self::default(), |counts, unit| Self {
-            units: counts.units + 1,
-            caught: counts.caught + usize::from(unit.is_rejected()),
-            named: counts.named + usize::from(unit.is_named),
-        })
-    }
-
     fn row(self, name: &str) -> String {
-        let Self { units, caught, named } = self;
-        format!("{name:22}{units:6}{caught:8}{:9}{named:7}\n", units - caught)
+        let Self { units, caught, escaped, named } = self;
+        format!("{name:22}{units:6}{caught:8}{escaped:9}{named:7}\n")
     }
 
     fn to_json(self, name: &str) -> Value {
-        let Self { units, caught, named } = self;
-        json!({ "name": name, "units": units, "caught": caught, "escaped": units - caught, "named": named })
+        let Self { units, caught, escaped, named } = self;
+        json!({ "name": name, "units": units, "caught": caught, "escaped": escaped, "named": named })
     }
 }
 
@@ -98,12 +107,12 @@ impl Tally {
     /// Whether every faulty unit was rejected, and every good one judged and let through.
     pub(crate) fn is_clean(&self) -> bool {
         let is_let_through = |unit: &Unit| matches!(unit.verdict, Verdict::Pass | Verdict::Partial);
-        self.faulty().all(Unit::is_rejected) && self.good().all(is_let_through)
+        !self.faulty().any(|unit| self.has_escaped(unit)) && self.good().all(is_let_through)
     }
 
     pub(crate) fn to_text(&self) -> String {
         let mut text = format!("{} on the {} (simulated)\n\n", self.suites.join(", "), self.module);
-        let all = Counts::of(self.faulty());
+        let all = self.count(self.faulty());
         if all.units > 0 {
             text += "Fault                  Units  Caught  Escaped  Named\n";
             text.extend(self.by_fault().into_iter().map(|(name, counts)| counts.row(name)));
@@ -139,7 +148,8 @@ impl Tally {
             "suites": self.suites,
             "simulated": true,
             "faults": Vec::from_iter(self.by_fault().into_iter().map(|(name, counts)| counts.to_json(name))),
-            "total": Counts::of(self.faulty()).to_json("all"),
+            "unproven": self.is_unproven,
+            "total": self.count(self.faulty()).to_json("all"),
             "good": {
                 "units": self.good().count(),
                 "rejected": self.good_with(Verdict::Fail),
@@ -154,6 +164,23 @@ impl Tally {
             json[key] = units.into_iter().map(Unit::to_json).collect();
         }
         json
+    }
+
+    fn is_excused(&self, faulty: &Unit) -> bool {
+        self.is_unproven && faulty.is_unjudged
+    }
+
+    fn has_escaped(&self, faulty: &Unit) -> bool {
+        !faulty.is_rejected() && !self.is_excused(faulty)
+    }
+
+    fn count<'a>(&self, faulty: impl Iterator<Item = &'a Unit>) -> Counts {
+        faulty.fold(Counts::default(), |counts, unit| Counts {
+            units: counts.units + 1,
+            caught: counts.caught + usize::from(unit.is_rejected()),
+            escaped: counts.escaped + usize::from(self.has_escaped(unit)),
+            named: counts.named + usize::from(unit.is_named),
+        })
     }
 
     fn faulty(&self) -> impl Iterator<Item = &Unit> {
@@ -175,7 +202,7 @@ impl Tally {
             if rows.iter().all(|row| row.0 != fault) {
                 rows.push((
                     fault,
-                    Counts::of(self.units.iter().filter(|unit| name(unit) == Some(fault))),
+                    self.count(self.units.iter().filter(|unit| name(unit) == Some(fault))),
                 ));
             }
         }
@@ -195,9 +222,14 @@ impl Tally {
     }
 
     /// Each list's key, its title and its units.
-    fn lists(&self) -> [(&'static str, &'static str, Vec<&Unit>); 3] {
+    fn lists(&self) -> [(&'static str, &'static str, Vec<&Unit>); 4] {
         [
-            ("escapes", "Escaped", self.faulty().filter(|it| !it.is_rejected()).collect()),
+            ("escapes", "Escaped", self.faulty().filter(|it| self.has_escaped(it)).collect()),
+            (
+                "unjudged",
+                "Silent or blank, and so not judged on an unproven bench",
+                self.faulty().filter(|it| self.is_excused(it)).collect(),
+            ),
             (
                 "misnamed",
                 "Caught, but named wrongly",

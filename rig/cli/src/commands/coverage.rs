@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use lcdrig_input::InputError;
 use lcdrig_reports::Record;
-use lcdrig_sim::Fault;
-use lcdrig_suite::Plan;
+use lcdrig_sim::{Conditions, Fault, Simulator};
+use lcdrig_suite::{Plan, Run};
 use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 
 use crate::job::{DEFAULT_SEED, Job, LimitsArg};
@@ -49,7 +49,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let profile = load::profile(&args.module)?;
-    let job = Job::new(profile.clone(), load::bench_file(&args.bench, &profile)?);
+    let mut job = Job::new(profile.clone(), load::bench_file(&args.bench, &profile)?);
     if !job.is_simulated() {
         let error = InputError::new(format!("{} is not a simulated bench", job.file.name));
         return Err(error
@@ -60,6 +60,10 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
             .with_help("raise `--seeds` or `--good`")
             .into());
     }
+    if args.unproven {
+        (job.file.limits.proven, job.file.limits.fresh_units) = (false, false);
+    }
+    let conditions = if args.unproven { Conditions::Streamed } else { Conditions::Usual };
     let plan = job.plan_with_limits(&args.suite, &args.limits.load()?)?;
     output.warn(&plan.warnings());
     let names = match &args.fault[..] {
@@ -77,18 +81,23 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let progress = progress_bar(units.len());
     let inspected = units.into_par_iter().with_max_len(1).map(|(fault, seed)| {
         let start = Instant::now();
-        let record = inspect(job.clone(), &plan, fault, seed);
+        let record = inspect(
+            &job,
+            &plan,
+            Simulator::new(&profile, seed, fault.as_slice()).under(conditions),
+        );
         progress.inc(1);
         Unit::new(fault, seed, &record, start.elapsed())
     });
     let suites = args.suite.iter().map(|suite| suite.to_string_lossy().into_owned()).collect();
-    let tally = Tally { module: profile.part, suites, units: inspected.collect() };
+    let units = inspected.collect();
+    let tally = Tally { module: profile.part, suites, is_unproven: args.unproven, units };
     progress.finish_and_clear();
     output.result(&tally.to_json(), &tally.to_text());
     Ok(if tally.is_clean() { Status::Done } else { Status::ModuleFailed })
 }
 
-fn inspect(mut job: Job, plan: &Plan, fault: Option<Fault>, seed: u64) -> Record {
-    (job.seed, job.faults) = (seed, Vec::from_iter(fault));
-    job.run(plan.clone(), "").all()
+fn inspect(job: &Job, plan: &Plan, unit: Simulator) -> Record {
+    let bench = unit.bench(&job.file);
+    Run::new(plan.clone(), "", move || Ok(bench)).all()
 }

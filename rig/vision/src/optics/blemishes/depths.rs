@@ -219,7 +219,8 @@ impl<'a> Depths<'a> {
                 (views.millimetres(x, y), plane[(x, y)][0], detail[(x, y)][0]);
             patches.entry(label[0]).or_default().push(Sample { at, depth, detail });
         }
-        let patches = patches.values().map(|samples| Patch::new(samples, views.step, *threshold, *is_dark));
+        let patches =
+            patches.values().map(|samples| Patch::new(samples, views.step, *threshold, *is_dark));
         // The LED shines in from one end of the window, and the cut through its light looks sharp.
         let ends = [1, plane.width().saturating_sub(2)].map(|x| views.millimetres(x, 0).x);
         let is_led = |patch: &Patch| {
