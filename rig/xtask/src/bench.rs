@@ -14,6 +14,9 @@ const FRAMES: [(&str, &str, &str); 3] = [
     ("mjpeg", "mjpeg", "target: at most 1.25"),
     ("mjpeg-at-bottom", "mjpeg", "the worst place for the display"),
 ];
+/// As the simulator's own bench judges, and as a real one would.
+const COVERAGE_RUNS: [&str; 2] =
+    ["--seeds 10 --good 1000 --seed 5001", "--seeds 3 --good 50 --seed 7001 --unproven"];
 const ROUNDS: usize = 3;
 
 pub(crate) fn all() -> Result<(), String> {
@@ -42,11 +45,18 @@ pub(crate) fn coverage() -> Result<(), String> {
     let files = fs::read_dir(&folder)
         .map_err(|cause| format!("cannot list {}: {cause}", folder.display()))?;
     files.flatten().try_for_each(|profile| {
-        let mut command = lcdrig("coverage");
-        command.args(["--seeds", "20", "--good", "1000", "--module"]).arg(profile.path());
-        command.stdout(Stdio::inherit());
-        run(command)
+        COVERAGE_RUNS.into_iter().try_for_each(|flags| {
+            let mut command = lcdrig("coverage");
+            command.args(flags.split(' ')).arg("--module").arg(profile.path());
+            command.stdout(Stdio::inherit());
+            run(command)
+        })
     })
+}
+
+/// `cargo xtask bench strengths`: how bad each graded fault must be before it is caught.
+pub(crate) fn strengths() -> Result<(), String> {
+    run(cargo("bench --quiet --locked --bench strengths"))
 }
 
 fn frames() -> Result<(), String> {
@@ -84,24 +94,11 @@ fn quickest(lines: &str, name: &str) -> Result<f64, String> {
 
 /// The Python of an environment that has OpenCV, and the baseline's script.
 fn opencv() -> Result<(PathBuf, PathBuf), String> {
-    let (script, home) =
-        (reference().unwrap_or_default().join("tools/opencv_baseline.py"), target().join("opencv"));
+    let script = reference().unwrap_or_default().join("tools/opencv_baseline.py");
     if !script.exists() {
         return Err("LCDRIG_REFERENCE does not lead to tools/opencv_baseline.py".to_owned());
     }
-    let command = |program: &Path, arguments: &str| {
-        let mut command = Command::new(program);
-        command.args(arguments.split(' '));
-        command
-    };
-    let python = home.join("bin/python");
-    if stdout(command(&python, "-m pip show --quiet opencv-python-headless")).is_err() {
-        let mut create = command(Path::new("python3"), "-m venv");
-        create.arg(&home);
-        run(create)?;
-        run(command(&python, "-m pip install --quiet numpy opencv-python-headless"))?;
-    }
-    Ok((python, script))
+    Ok((crate::opencv::python()?, script))
 }
 
 fn photographs(out: &Path) -> Result<(), String> {

@@ -7,6 +7,8 @@ mod debian;
 mod devices;
 mod firmware;
 mod fuzz;
+mod opencv;
+mod outside;
 mod pages;
 mod release;
 mod shell;
@@ -22,6 +24,7 @@ fn main() -> ExitCode {
         [task, part] if task == "test" && part == "devices" => devices::test(),
         [task, part] if task == "test" && part == "firmware" => firmware::test(""),
         [task, part] if task == "test" && part == "pages" => pages::test(""),
+        [task, part] if task == "test" && part == "outside" => outside::test(""),
         [task] if task == "firmware" => firmware::build(),
         [task] if task == "release" => release::check(),
         [task] if task == "fuzz" => fuzz::parsers(None),
@@ -29,9 +32,11 @@ fn main() -> ExitCode {
         [task] if task == "bench" => bench::all(),
         [task, part] if task == "bench" && part == "units" => bench::units(),
         [task, part] if task == "bench" && part == "coverage" => bench::coverage(),
+        [task, part] if task == "bench" && part == "strengths" => bench::strengths(),
+        [task, part] if task == "bench" && part == "outside" => outside::bench(),
         [task, part] if task == "bench" && part == "report" => archive::report(),
-        _ => Err("usage: cargo xtask test [devices | firmware | pages] | firmware | release | fuzz [PARSER] \
-             | bench [units | coverage | report]"
+        _ => Err("usage: cargo xtask test [devices | firmware | pages | outside] | firmware | release | fuzz [PARSER] \
+             | bench [units | coverage | strengths | outside | report]"
             .to_owned()),
     };
     result.map_or_else(

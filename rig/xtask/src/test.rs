@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::shell::{cargo, output, run, tests};
-use crate::{debian, devices, firmware, pages};
+use crate::{debian, devices, firmware, outside, pages};
 
 /// Each cargo subcommand that may be missing, and the rustup component that has it.
 const COMPONENTS: [(&str, &str); 2] = [("fmt", "rustfmt"), ("clippy", "clippy")];
@@ -33,6 +33,10 @@ pub(crate) fn all() -> Result<(), String> {
         false => eprintln!("xtask: NOT RUN: the pages' tests, since {}", pages::NEEDS),
     }
     firmware::test(features)?;
+    match outside::can_run() {
+        true => outside::test(features)?,
+        false => eprintln!("xtask: NOT RUN: the outside bench, since {}", outside::NEEDS),
+    }
     if !has_devices {
         eprintln!(
             "xtask: NOT RUN: the drivers' tests and the webcam's lints, since {}",

@@ -3,6 +3,7 @@
 
 mod footage;
 mod photographs;
+mod real_glass;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -26,6 +27,8 @@ fn main() -> ExitCode {
     };
     let mut trials = vec![
         trial("captures_replay_to_their_final_screen", captures),
+        trial("a_real_unit_is_even_enough_and_has_no_weak_dot", real_glass::even_enough),
+        trial("real_edges_are_not_cut_short", real_glass::edges_are_not_cut_short),
         trial("roms_match_the_published_tables", roms),
         trial("sampling_plans_match_the_published_table", sampling_plans),
         trial("videos_list_their_labelled_screens", footage::as_they_are),

@@ -140,3 +140,22 @@ fn a_flag_that_rises_late_is_not_stuck() {
     }));
     assert_eq!(kinds(&record), ["out-of-limits"]);
 }
+
+#[test]
+fn a_long_clear_passes_unless_every_instruction_is_slow() {
+    let suite = started("{ measure = 'clear-time' }, { measure = 'oscillator' }");
+    for (micros, outcome) in [(2400, Outcome::Pass), (2600, Outcome::Fail)] {
+        let (record, _) =
+            Setup { suite: &suite, ..BLIND }.run_with(replies(move |_, reply| match reply {
+                Reply::Ready { busy_micros: 1000.. } => Ok(Reply::Ready { busy_micros: micros }),
+                _ => Ok(reply),
+            }));
+        assert!(
+            record.tests[0].checks.iter().all(|check| check.outcome == outcome),
+            "{}",
+            record.summary()
+        );
+    }
+    let (record, _) = Setup { suite: &suite, faults: &["slow-oscillator:180"], ..BLIND }.run();
+    assert!(record.tests[0].checks.iter().all(|check| check.outcome == Outcome::Fail));
+}

@@ -1,7 +1,9 @@
 //! The runner on the simulated bench, through the library.
 #![cfg(test)]
 
+mod bad_glass;
 mod benches;
+mod cameras;
 mod diagnosis;
 mod faults;
 mod harm;
@@ -25,7 +27,7 @@ use lcdrig_input::Source;
 use lcdrig_lcd::Profile;
 use lcdrig_protocol::{Op, Reply};
 use lcdrig_reports::Record;
-use lcdrig_sim::{Fault, Simulator};
+use lcdrig_sim::{Conditions, Fault, Simulator};
 use lcdrig_suite::{Limits, Plan, Run, Suite};
 
 const PARALLEL: &str = "WH0802A-YGK-CT";
@@ -47,6 +49,8 @@ struct Setup<'a> {
     faults: &'a [&'a str],
     /// Whether the runner must distrust the wiring and the unit's state, as on a real bench.
     distrusted: bool,
+    follows_good_unit: bool,
+    conditions: Conditions,
 }
 
 const USUAL: Setup = Setup {
@@ -58,6 +62,8 @@ const USUAL: Setup = Setup {
     seed: 1,
     faults: &[],
     distrusted: false,
+    follows_good_unit: false,
+    conditions: Conditions::Usual,
 };
 
 const BLIND: Setup = Setup { parts: &NO_CAMERA, ..USUAL };
@@ -92,6 +98,8 @@ impl Setup<'_> {
         let faults =
             self.faults.iter().map(|fault| Fault::parse(fault, &profile, self.seed).unwrap());
         let simulator = Simulator::new(&profile, self.seed, &faults.collect::<Vec<_>>());
+        let (plan, simulator) =
+            (plan.following_good_unit(self.follows_good_unit), simulator.under(self.conditions));
         let bench = tamper(simulator.bench(&file));
         (Run::new(plan, "unit", move || Ok(bench)), simulator)
     }

@@ -27,11 +27,11 @@ impl Session {
             Optic::ContrastRatio(shown, setting) => {
                 self.contrast_ratio(plan, shown, *setting, seen)
             }
-            Optic::BestContrastRatio => seen.best_contrast_ratio(),
-            Optic::BestSetting => seen.best_setting(plan),
-            Optic::UsableWindow => seen.usable_window(plan, least),
+            Optic::BestContrastRatio => self.learnt().and(seen.best_contrast_ratio()),
+            Optic::BestSetting => self.learnt().and(seen.best_setting(plan)),
+            Optic::UsableWindow => self.learnt().and(seen.usable_window(plan, least)),
             Optic::Ghosting(shown) => self.ghosting(plan, shown),
-            Optic::LeastGhosting => seen.least_ghosting(),
+            Optic::LeastGhosting => self.learnt().and(seen.least_ghosting()),
             Optic::Turning(on) => self.turning_time(plan, *on),
             Optic::WeakestDot => self.weakest_dot(plan, least),
             Optic::Uniformity => self.uniformity(),

@@ -1,0 +1,107 @@
+//! Glass that is plainly bad fails, and is not blamed on the camera.
+
+use image::{Rgb, RgbImage};
+use lcdrig_reports::Verdict;
+
+use crate::*;
+
+const BLUE: &str = "WH0802A1-TMI-ET";
+
+fn causes(record: &Record) -> Vec<&str> {
+    record.defects.iter().flat_map(|defect| defect.cause.as_deref()).collect()
+}
+
+#[test]
+fn dead_parts_along_an_edge_are_found_in_their_place() {
+    let first_column =
+        ["open-segment:1", "open-segment:2", "open-segment:3", "open-segment:4", "open-segment:5"];
+    let cases: [&[&str]; 5] = [
+        &["dead-row:0"],
+        &["dead-row:1"],
+        &first_column,
+        &["open-common:1", "open-common:2"],
+        &["open-common:14", "open-common:15", "open-common:16"],
+    ];
+    for (seed, profile) in (40..).zip(Profile::all_built_in()) {
+        for faults in cases {
+            let (record, _) =
+                Setup { part: &profile.part, suite: "cgram", seed, faults, ..USUAL }.run();
+            assert_eq!(causes(&record), faults, "{}: {}", profile.part, record.summary());
+        }
+    }
+}
+
+#[test]
+fn a_dead_row_tells_its_place_on_a_unit_that_lies_upside_down() {
+    let turned = pictures(|picture| Ok(image::imageops::rotate180(&picture)));
+    let setup = Setup { part: SERIAL, suite: "cgram", faults: &["dead-row:0"], ..USUAL };
+    assert_eq!(causes(&setup.run_with(turned).0), ["dead-row:0"]);
+}
+
+#[test]
+fn a_ghost_hides_no_open_line() {
+    for (seed, part) in (50..).zip([PARALLEL, BLUE, I2C]) {
+        let faults = ["open-segment:16", "ghosting"];
+        assert_eq!(
+            causes(&Setup { part, seed, faults: &faults, ..USUAL }.run().0),
+            faults,
+            "{part}"
+        );
+    }
+}
+
+#[test]
+fn a_large_black_mark_fails() {
+    let suite = started("{ fill = 'H' }, { expect = ['camera', 'clean-glass'], down_to = 0.4 }");
+    for (seed, profile) in (60..).zip(Profile::all_built_in()) {
+        for fault in ["spot:3,12,3", "spot:2.5,0.2,0.2", "line:1,10.5,5.5", "line:2.5,20,2"] {
+            let setup =
+                Setup { part: &profile.part, seed, suite: &suite, faults: &[fault], ..USUAL };
+            let (record, _) = setup.run();
+            assert_eq!(
+                record.verdict,
+                Verdict::Fail,
+                "{} {fault}: {}",
+                profile.part,
+                record.summary()
+            );
+        }
+    }
+}
+
+#[test]
+fn a_blank_display_fails_only_where_the_bench_cannot_have_caused_it() {
+    for (part, link, distrusted, fails) in [
+        (PARALLEL, "", false, true),
+        (PARALLEL, "", true, false),
+        (SERIAL, "", true, true),
+        (SERIAL, "reads = false", true, false),
+    ] {
+        let setup = Setup { part, link, distrusted, suite: "cgram", faults: &["blank"], ..USUAL };
+        let (record, _) = setup.run();
+        let expected =
+            if fails { (Verdict::Fail, vec!["blank-display"]) } else { (Verdict::Error, vec![]) };
+        assert_eq!((record.verdict, kinds(&record)), expected, "{part} {link}");
+        assert_eq!(record.blank_display, !fails);
+    }
+}
+
+#[test]
+fn a_blank_display_fails_on_a_bench_that_has_just_passed_a_good_unit() {
+    let setup = Setup { distrusted: true, suite: "cgram", faults: &["blank"], ..USUAL };
+    assert_eq!(kinds(&Setup { follows_good_unit: true, ..setup }.run().0), ["blank-display"]);
+}
+
+#[test]
+fn a_frozen_picture_or_a_covered_lens_is_no_blank_display() {
+    let mut first = None;
+    let frozen = pictures(move |picture| Ok(first.get_or_insert(picture).clone()));
+    let setup = Setup { part: BLUE, suite: "cgram", ..USUAL };
+    assert_eq!(setup.run_with(frozen).0.verdict, Verdict::Error);
+    for level in [8, 90, 250] {
+        let covered =
+            pictures(move |it| Ok(RgbImage::from_pixel(it.width(), it.height(), Rgb([level; 3]))));
+        let (record, _) = setup.run_with(covered);
+        assert_eq!((record.verdict, record.blank_display), (Verdict::Error, false));
+    }
+}
