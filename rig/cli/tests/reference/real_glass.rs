@@ -1,21 +1,25 @@
 //! The optical measurements, on photographs and videos of working displays.
 
-use std::fs;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
 use image::RgbImage;
 use lcdrig_input::Source;
-use lcdrig_lcd::{Dot, Frame, Profile};
+use lcdrig_lcd::Profile;
 use lcdrig_vision::optics::{Strengths, Waveform};
-use lcdrig_vision::{Display, Reference, find_and_read, load_picture};
+use lcdrig_vision::{Display, Reference, load_picture};
 
 use crate::Outcome;
 
 /// In millimetres around the dots, and in pixels a millimetre.
 const MARGIN: f64 = 2.0;
 const SCALE: f64 = 14.0;
+/// Two photographs, and the outer corners of their dots.
+const CHECKERBOARDS: [(&str, [[f64; 2]; 4]); 2] = [
+    ("301", [[332.0, 254.0], [2717.0, 270.0], [2717.0, 742.0], [329.0, 728.0]]),
+    ("302", [[335.0, 263.0], [2764.0, 269.0], [2763.0, 750.0], [331.0, 742.0]]),
+];
 /// A video, the left, top, width and height of its display, and the frames at which text is written.
 const EDGES: [(&str, [usize; 4], &[usize]); 2] = [
     ("205.mp4", [936, 196, 356, 92], &[112, 144, 225, 313, 439, 527, 629, 749]),
@@ -37,37 +41,38 @@ fn sixteen_by_two() -> Profile {
 /// it is off, and from the one in which it is on, to make the two references.
 pub(crate) fn even_enough(folder: &Path) -> Outcome {
     let profile = sixteen_by_two();
-    let (geometry, size) = (&profile.geometry, profile.size());
-    let [first, second] = ["301", "302"].map(|name| {
+    let size = profile.size();
+    let [first, second] = CHECKERBOARDS.map(|(name, corners)| {
         let picture = load_picture(&folder.join(format!("footage/{name}.jpg"))).unwrap();
-        let reading = find_and_read(&picture, Some(Display::Module(&profile))).unwrap();
-        reading.straighten(&picture, geometry, MARGIN, SCALE)
+        from_above(&picture, corners, profile.geometry.active_area)
     });
-    let shown = fs::read_to_string(folder.join("footage/301.frame"))?;
-    let shown_first = Frame::parse(&Source::new("301", &shown), size)?;
-    let nearest = |axis: usize, pixel: u32| {
-        let dot =
-            |line| if axis == 0 { Dot { row: 0, col: line } } else { Dot { row: line, col: 0 } };
-        let away = |line| {
-            (geometry.centre(dot(line))[axis] + MARGIN - (f64::from(pixel) + 0.5) / SCALE).abs()
-        };
-        (0..[size.width(), size.height()][axis])
-            .min_by(|&a, &b| away(a).total_cmp(&away(b)))
-            .unwrap()
-    };
     let [blank, lit] = [false, true].map(|on| {
         RgbImage::from_fn(first.width(), first.height(), |x, y| {
-            let is_first = shown_first.get(Dot { row: nearest(1, y), col: nearest(0, x) }) == on;
-            (if is_first { &first } else { &second })[(x, y)]
+            let (own, other) = (first[(x, y)], second[(x, y)]);
+            if (own[1] > other[1]) == on { own } else { other }
         })
     });
 
+    blank.save("/tmp/r0.png").unwrap(); lit.save("/tmp/r1.png").unwrap(); // DEBUG
     let strengths = Strengths::new(&Reference::learn(&blank, &lit, Display::Module(&profile))?);
     let weakest = size.dots().map(|dot| strengths.of(dot).value).fold(f64::MAX, f64::min);
     let uniformity = strengths.uniformity().value;
     println!("uniformity {uniformity:.0}%, weakest dot {weakest:.0}%");
     assert!((70.0..100.0).contains(&uniformity) && (75.0..100.0).contains(&weakest));
     Ok(())
+}
+
+/// These photographs were taken from so nearly straight above that their corners can be interpolated.
+fn from_above(picture: &RgbImage, [a, b, c, d]: [[f64; 2]; 4], active_area: [f64; 2]) -> RgbImage {
+    let [width, height] = active_area.map(|mm| ((mm + 2.0 * MARGIN) * SCALE) as u32);
+    let large = RgbImage::from_fn(3 * width, 3 * height, |x, y| {
+        let [u, v] = [(x, 0), (y, 1)]
+            .map(|(pixel, axis)| (f64::from(pixel) / (3.0 * SCALE) - MARGIN) / active_area[axis]);
+        let along = |from: f64, to: f64, share: f64| from + (to - from) * share;
+        let [x, y] = [0, 1].map(|it| along(along(a[it], b[it], u), along(d[it], c[it], u), v) as u32);
+        picture[(x, y)]
+    });
+    image::imageops::thumbnail(&large, width, height)
 }
 
 /// Each frame is added as the runner would add it, until the edge is said to be 93% done.
@@ -89,7 +94,7 @@ pub(crate) fn edges_are_not_cut_short(folder: &Path) -> Outcome {
                 (lights[stop.unwrap()] - lights[0]) / (lights[FRAMES_AN_EDGE - 1] - lights[0]);
             let time = waveform.cut_edge_time().unwrap();
             println!("{name} at {start}: {:.0}% done, {:.0} ms", 100.0 * done, time.value);
-            assert!(done >= 0.85 && (110.0..=240.0).contains(&time.value));
+            assert!(done >= 0.9 && (110.0..=240.0).contains(&time.value));
         }
     }
     Ok(())

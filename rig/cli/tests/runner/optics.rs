@@ -25,6 +25,23 @@ pub(crate) fn assert_covers(measurement: &Measurement, truth: f64) {
     );
 }
 
+/// Drawn glass is perfectly even. Photographed glass is as uneven as it was, which is down to 75%.
+#[track_caller]
+pub(crate) fn assert_uniformity_is_true(record: &Record, profile: &Profile) {
+    let uniformity = measured(record, "uniformity");
+    match [REFLECTIVE, I2C].contains(&profile.part.as_str()) {
+        true => assert!(uniformity.value + uniformity.uncertainty.unwrap() >= 97.0, "{uniformity}"),
+        false => assert!(uniformity.value >= 72.0, "{uniformity}"),
+    }
+}
+
+/// The camera's gamma is up to 14% out, which raises the ratio to a power. Blur takes some more away.
+#[track_caller]
+pub(crate) fn assert_ratio_is_near(measurement: &Measurement, truth: f64) {
+    let power = measurement.value.ln() / truth.ln();
+    assert!((0.65..1.25).contains(&power), "{measurement} for {truth}");
+}
+
 #[test]
 fn a_good_unit_s_figures_are_within_their_uncertainty_of_the_truth() {
     for (seed, profile) in (10..).zip(Profile::all_built_in()) {
@@ -39,11 +56,10 @@ fn a_good_unit_s_figures_are_within_their_uncertainty_of_the_truth() {
             assert_covers(measured(&record, name), time.as_secs_f64() * 1e3);
         }
         assert_covers(measured(&record, "ghosting"), truth.ghosting);
-        assert_covers(measured(&record, "uniformity"), 100.0);
+        assert_uniformity_is_true(&record, &profile);
 
         let &(best, ratio) = truth.contrast.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
-        // The dots' shadows add up to a fifth, and blur takes some away.
-        assert!((0.85..1.25).contains(&(measured(&record, "best-contrast-ratio").value / ratio)));
+        assert_ratio_is_near(measured(&record, "best-contrast-ratio"), ratio);
         if profile.part != SERIAL {
             assert_covers(measured(&record, "best-contrast-setting"), best.0);
             let curve = checks(&record).find_map(|check| check.curve.as_ref()).unwrap();

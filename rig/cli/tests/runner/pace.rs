@@ -2,7 +2,7 @@
 
 use lcdrig_reports::{Outcome, Verdict};
 
-use crate::optics::{assert_covers, checks, measured};
+use crate::optics::{assert_covers, assert_ratio_is_near, assert_uniformity_is_true, checks, measured};
 use crate::*;
 
 #[test]
@@ -13,10 +13,9 @@ fn what_is_measured_in_haste_is_within_its_uncertainty_of_the_truth() {
         let (record, truth) = (run.record(), simulator.truth());
         assert_covers(measured(&record, "turn-on-time"), truth.rise.as_secs_f64() * 1e3);
         assert_covers(measured(&record, "turn-off-time"), truth.fall.as_secs_f64() * 1e3);
-        assert_covers(measured(&record, "uniformity"), 100.0);
+        assert_uniformity_is_true(&record, &profile);
         let &(best, ratio) = truth.contrast.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
-        // The dots' shadows add up to a fifth, and blur takes some away.
-        assert!((0.85..1.25).contains(&(measured(&record, "best-contrast-ratio").value / ratio)));
+        assert_ratio_is_near(measured(&record, "best-contrast-ratio"), ratio);
         if profile.part != SERIAL {
             assert_covers(measured(&record, "best-contrast-setting"), best.0);
         }

@@ -11,16 +11,18 @@ const LEAST_CHANGE: f32 = 0.1;
 const AT_REST: usize = 2;
 /// Before this share of an edge, it may not have begun.
 const BEGUN: f32 = 0.03;
-/// What the tone curve leaves open of an edge's time.
-const TONE_DOUBT: f32 = 0.06;
+/// What blur, and the light that is left to extrapolation, leave open of an edge's time.
+const TIME_DOUBT: f32 = 0.04;
+/// The light is taken to this power too, as a camera whose gamma is 0.3 out would give it.
+const OTHER_TONE_CURVE: f32 = 1.14;
 /// The first may follow a short phase. The rest give two whole periods.
 const CROSSINGS: usize = 5;
 /// A light with no edge is at rest if it moves by less than this share of itself in a third of a film.
 const STEADY: f32 = 0.03;
 /// An edge is nearly over once the last third of its time has added less than this share of it.
-const NEARLY_AT_REST: f32 = 0.1;
+const NEARLY_AT_REST: f32 = 0.075;
 /// That third is taken to last at least this many milliseconds, which is more than one frame.
-const SHORTEST_REST: f32 = 45.0;
+const SHORTEST_REST: f32 = 60.0;
 /// Each further third is taken to add no more than this share of what the one before did.
 const LEAST_SLOWING: f32 = 0.5;
 
@@ -46,6 +48,15 @@ impl Waveform {
     /// In milliseconds from 10% to 90% of the way from the first samples to the last.
     /// `None` if those are alike.
     pub fn edge_time(&self) -> Option<Estimate> {
+        let (time, step) = self.ten_to_ninety()?;
+        let lights = self.lights.iter().map(|light| light.max(0.0).powf(OTHER_TONE_CURVE)).collect();
+        let other = Self { lights, ..self.clone() }.ten_to_ninety().map_or(time, |it| it.0);
+        let uncertainty = step / 2.0 + TIME_DOUBT * time + (other - time).abs();
+        Some(Estimate::new(time.into(), uncertainty.into()))
+    }
+
+    /// That time, and the longer of the steps between frames at its two ends.
+    fn ten_to_ninety(&self) -> Option<(f32, f32)> {
         let ends = [self.lights.first_chunk::<AT_REST>()?, self.lights.last_chunk()?];
         let [from, to] = ends.map(|lights| mean(*lights));
         if (to - from).abs() <= LEAST_CHANGE * from.max(to) {
@@ -67,7 +78,7 @@ impl Waveform {
         }
         let time = (on_line(ninth - 1, 0.9) - start).max(0.0);
         let step = self.step_after(tenth - 1).max(self.step_after(ninth - 1));
-        Some(Estimate::new(time.into(), (step / 2.0 + TONE_DOUBT * time).into()))
+        Some((time, step))
     }
 
     /// The light now, and where it will come to rest. `None` until it has nearly stopped moving.

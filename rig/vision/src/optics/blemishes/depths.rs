@@ -53,6 +53,8 @@ pub(super) struct Views {
     luma: [Plane; 2],
     /// The blue light with every dot off, on glass so deep a blue that its luma is mostly noise.
     blue: Option<Plane>,
+    /// In millimetres.
+    active_area: [f32; 2],
     /// In millimetres: the top left sample, the step to the next, and the deviation of the blur.
     origin: Point,
     pub step: f32,
@@ -97,7 +99,7 @@ impl Views {
         let blur = (blur(blank, lit, grid) * dot_pitch[1] as f32).hypot(SMOOTHING * step);
         let luma = [view(blank, LUMA), view(lit, LUMA * reference.gain(lit)?)];
         let blue = is_deep_blue.then(|| view(blank, Colour::z()));
-        Ok(Self { luma, blue, origin, step, blur })
+        Ok(Self { luma, blue, active_area: active_area.map(|mm| mm as f32), origin, step, blur })
     }
 
     /// What is darker, and what is lighter, than the glass around it.
@@ -117,7 +119,14 @@ impl Views {
     fn above_ground(&self, off: &Plane) -> (Plane, f32) {
         let pattern = combined(&self.luma[1], &self.luma[0], |on, off| on - off);
         let block = (IDLE_BLOCK / self.step).ceil() as u32;
-        let idle = idle_dots(&pattern, [&self.detail(&pattern), &self.detail(off)], block);
+        // The LED's hot spot is bright enough to outweigh the idle dots. Its peak lies beside them,
+        // and taking the detail twice leaves nothing of its curved flank.
+        let finest = |plane: &Plane| self.detail(&self.detail(plane));
+        let mut of_pattern = finest(&pattern);
+        for (x, y, detail) in of_pattern.enumerate_pixels_mut() {
+            detail[0] *= f32::from(self.is_among_dots(self.millimetres(x, y)));
+        }
+        let idle = idle_dots(&pattern, [&of_pattern, &finest(off)], block);
         let bare = combined(off, &idle, |off, idle| off - idle);
 
         // The median filter takes bytes, so the usual light goes in the middle of their range.
@@ -148,7 +157,7 @@ impl Views {
         let mut nearby = Vec::with_capacity(PEERS);
         for (x, y, depth) in plane.enumerate_pixels_mut() {
             let at = self.millimetres(x, y);
-            if (0..2).any(|axis| !(0.0..geometry.active_area[axis] as f32).contains(&at[axis])) {
+            if !self.is_among_dots(at) {
                 continue;
             }
             let column = ((at.x / pitch[0]) as usize).min(size.columns() - 1);
@@ -173,6 +182,11 @@ impl Views {
             inside.push(depth[0]);
         }
         Depths::new(self, deviation(&inside), plane, LEAST_DEPTH_ON, true)
+    }
+
+    /// Whether a point, in millimetres, lies in the active area.
+    pub(super) fn is_among_dots(&self, at: Point) -> bool {
+        (0..2).all(|axis| (0.0..self.active_area[axis]).contains(&at[axis]))
     }
 
     fn millimetres(&self, x: u32, y: u32) -> Point {

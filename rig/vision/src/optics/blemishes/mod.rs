@@ -100,9 +100,7 @@ impl Blemishes {
         let (mut patches, soft): (Vec<Patch>, Vec<Patch>) =
             [&dark, &light].into_iter().flat_map(Depths::patches).partition(|it| it.is_in_focus);
         patches.retain(is_mark);
-        let among_dots = |at: &[f64; 2]| {
-            (0..2).all(|axis| (0.0..geometry.active_area[axis]).contains(&at[axis]))
-        };
+        let among_dots = |at: &[f64; 2]| views.is_among_dots(at.map(|mm| mm as f32).into());
         let reflections = soft.iter().filter(|patch| !patch.is_dark);
         let reflections = reflections.map(|it| it.blemish(views.blur).at).filter(among_dots);
         let mut found: Vec<Blemish> =
