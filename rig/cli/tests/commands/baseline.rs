@@ -53,6 +53,11 @@ fn further_good_units_pass_a_baseline_of_five_and_faulty_ones_fail() {
     assert_eq!((learnt["units"].as_array().unwrap().len(), &learnt["has_map"]), (5, &json!(true)));
     assert!(learnt["left_out"][0]["reason"].as_str().unwrap().starts_with("unit BAD failed"));
 
+    assert_eq!(learnt["limits"]["turn-on-time"], Value::Null, "the datasheet rates it");
+
+    let mut good =
+        desk.lcdrig(&format!("{RUN} --limits l.toml --seed 7 glass-and-contrast")).json(0);
+    assert_eq!(check(&mut good, "map-deviation")["measurement"]["max"]["origin"], "baseline");
     let faults =
         "--fault weak-dot --fault uneven-glass --fault excess-current --fault dead-backlight";
     let call =

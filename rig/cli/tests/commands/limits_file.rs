@@ -50,6 +50,12 @@ fn a_loosened_datasheet_limit_is_printed_everywhere() {
 }
 
 #[test]
+fn a_response_time_beyond_the_datasheet_s_counts_as_loosened() {
+    let ran = current_with(&Desk::new(), SERIAL, "turn-on-time = { max = '0.3 s' }", "glass-and");
+    assert!(ran.out.contains("maximum for turn-on-time from 200 ms to 300 ms"), "{}", ran.out);
+}
+
+#[test]
 fn a_limit_that_does_nothing_is_named() {
     let desk = Desk::new();
     let steps =

@@ -168,11 +168,10 @@ impl Writer<'_> {
     }
 }
 
-/// With no maximum given, twice the typical time.
+/// The sheet's maximum with an allowance, or else twice the typical time. The limit keeps a note of
+/// the sheet's figure, so that no baseline moves it and a limits file that loosens it is reported.
 fn slowest(rated: Typical<Time>) -> Option<Limit> {
-    rig_default(
-        rated
-            .max
-            .map_or(milliseconds(2 * rated.typ.0), |max| AWAY_FROM_THE_SHEET * milliseconds(max.0)),
-    )
+    let given = rated.max.map(|max| Limit::new(milliseconds(max.0), Origin::Datasheet));
+    let longest = given.map_or(milliseconds(2 * rated.typ.0), |it| AWAY_FROM_THE_SHEET * it.value);
+    rig_default(longest).map(|limit| limit.replacing(given))
 }

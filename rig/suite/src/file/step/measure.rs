@@ -7,7 +7,6 @@ use serde::Deserialize;
 use self::Quantity::{Backlight, Bus, Glass};
 use super::Step;
 use crate::file::keys::Keys;
-use crate::glass_baseline::MAP_DEVIATION;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Quantity {
@@ -130,8 +129,7 @@ pub(super) fn parse(keys: &Keys) -> Result<Step, InputError> {
 
 /// The name of each measurement, and how its limits are written.
 pub(crate) fn known() -> impl Iterator<Item = (&'static str, Written)> {
-    let of_steps = QUANTITIES.iter().map(|&(name, _, written)| (name, written));
-    of_steps.filter(|(name, _)| *name != MAP_DEVIATION).chain([(MAP_DEVIATION, Written::Percent)])
+    QUANTITIES.iter().map(|&(name, _, written)| (name, written))
 }
 
 impl Written {
