@@ -12,6 +12,8 @@ use lcdrig_sim::{Fault, Simulator};
 use lcdrig_suite::{Plan, Run, Suite};
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 
+/// Units from this seed on each have a look of their own.
+const FIRST_SEED: u64 = 1000;
 const SEEDS_A_MODULE: u64 = 4;
 const BENCH: &str = "link.kind = 'sim'\ncamera.kind = 'sim'\nsupply.kind = 'sim'\n\
                      contrast.kind = 'sim'\nbacklight.kind = 'sim'";
@@ -61,7 +63,7 @@ fn print_row(
         let seeds = (0..SEEDS_A_MODULE * profiles.len() as u64).into_par_iter();
         let failures = seeds.filter_map(|seed| {
             let profile = &profiles[seed as usize % profiles.len()];
-            Some(fails(profile, &unit(profile, seed, strength)?, test))
+            Some(fails(profile, &unit(profile, FIRST_SEED + seed, strength)?, test))
         });
         let failures: Vec<bool> = failures.collect();
         let caught = failures.iter().filter(|&&failed| failed).count();

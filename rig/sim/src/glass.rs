@@ -58,6 +58,7 @@ impl Glass {
         faults: &[Fault],
         flaws: &[Flaw],
         grade: Grade,
+        mut look: Look,
         random: &mut Random,
     ) -> Self {
         let (optical, size) = (&profile.optical, profile.size());
@@ -70,7 +71,6 @@ impl Glass {
             let other = faults.iter().find_map(|fault| fault.shorted_to(dot, &profile.geometry))?;
             Some([index, size.index(other)?])
         };
-        let mut look = Look::new(profile, random);
         if let Some(ratio) = graded(Flaw::LowContrast) {
             look = look.washed_out(ratio, optical.polarity);
         }

@@ -11,6 +11,7 @@ use rand::RngExt;
 use crate::film::{Exposure, Film};
 use crate::flaw::Grade;
 use crate::glass::Glass;
+use crate::look::Look;
 use crate::{Fault, Flaw, Malfunction, Random, Stream, random};
 
 /// The glass is brought up to date this often. It takes thirty times as long to respond.
@@ -94,13 +95,13 @@ impl World {
                 _ => {}
             }
         }
-        let bus = profile.timing.bus;
+        let (bus, look) = (profile.timing.bus, Look::new(profile, seed, &mut random));
         let usual = Grade::Usual(extents.random());
         let grade = strength.map_or(usual, Grade::Exactly);
         Self {
             profile: profile.clone(),
             module,
-            glass: Glass::new(profile, faults, &flaws, grade, &mut random),
+            glass: Glass::new(profile, faults, &flaws, grade, look, &mut random),
             flaws,
             malfunctions,
             needs: [bus.enable_high, bus.address_setup].map(|nanos| {

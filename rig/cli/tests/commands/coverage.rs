@@ -9,7 +9,7 @@ use crate::Desk;
 
 #[test]
 fn incoming_catches_and_names_a_slice_of_every_fault_in_its_time() {
-    for (seed, profile) in (7..).zip(Profile::all_built_in()) {
+    for (seed, profile) in (1007..).zip(Profile::all_built_in()) {
         let call =
             format!("coverage --module {} --seeds 1 --good 3 --seed {seed} --json", profile.part);
         let result = Desk::new().lcdrig(&call).json(0);

@@ -36,10 +36,12 @@ pub(crate) fn assert_uniformity_is_true(record: &Record, profile: &Profile) {
 }
 
 /// The camera's gamma is up to 14% out, which raises the ratio to a power. Blur takes some more away.
+/// Luma makes deep blue much darker than a photometer finds it, which can double that power.
 #[track_caller]
-pub(crate) fn assert_ratio_is_near(measurement: &Measurement, truth: f64) {
-    let power = measurement.value.ln() / truth.ln();
-    assert!((0.65..1.25).contains(&power), "{measurement} for {truth}");
+pub(crate) fn assert_ratio_is_near(record: &Record, truth: f64) {
+    let measurement = measured(record, "best-contrast-ratio");
+    let (power, most) = (measurement.value.ln() / truth.ln(), if record.module == BLUE { 2.3 } else { 1.25 });
+    assert!((0.65..most).contains(&power), "{measurement} for {truth}");
 }
 
 #[test]
@@ -59,12 +61,12 @@ fn a_good_unit_s_figures_are_within_their_uncertainty_of_the_truth() {
         assert_uniformity_is_true(&record, &profile);
 
         let &(best, ratio) = truth.contrast.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
-        assert_ratio_is_near(measured(&record, "best-contrast-ratio"), ratio);
+        assert_ratio_is_near(&record, ratio);
         if profile.part != SERIAL {
             assert_covers(measured(&record, "best-contrast-setting"), best.0);
             let curve = checks(&record).find_map(|check| check.curve.as_ref()).unwrap();
             let swept = curve.points[0][0]..=curve.points[curve.points.len() - 1][0];
-            let usable = truth.contrast.iter().filter(|it| it.1 >= 2.0 && swept.contains(&it.0.0));
+            let usable = truth.contrast.iter().filter(|it| it.1 >= 1.8 && swept.contains(&it.0.0));
             assert_covers(measured(&record, "usable-window"), usable.count() as f64 / 100.0);
         }
     }

@@ -15,7 +15,7 @@ fn what_is_measured_in_haste_is_within_its_uncertainty_of_the_truth() {
         assert_covers(measured(&record, "turn-off-time"), truth.fall.as_secs_f64() * 1e3);
         assert_uniformity_is_true(&record, &profile);
         let &(best, ratio) = truth.contrast.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
-        assert_ratio_is_near(measured(&record, "best-contrast-ratio"), ratio);
+        assert_ratio_is_near(&record, ratio);
         if profile.part != SERIAL {
             assert_covers(measured(&record, "best-contrast-setting"), best.0);
         }

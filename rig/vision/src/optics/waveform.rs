@@ -11,8 +11,8 @@ const LEAST_CHANGE: f32 = 0.1;
 const AT_REST: usize = 2;
 /// Before this share of an edge, it may not have begun.
 const BEGUN: f32 = 0.03;
-/// What blur, and the light that is left to extrapolation, leave open of an edge's time.
-const TIME_DOUBT: f32 = 0.04;
+/// What is left open of an edge's time because luma is not quite light, least of all on blue glass.
+const TIME_DOUBT: f32 = 0.06;
 /// The light is taken to this power too, as a camera whose gamma is 0.3 out would give it.
 const OTHER_TONE_CURVE: f32 = 1.14;
 /// The first may follow a short phase. The rest give two whole periods.
@@ -24,7 +24,7 @@ const NEARLY_AT_REST: f32 = 0.075;
 /// That third is taken to last at least this many milliseconds, which is more than one frame.
 const SHORTEST_REST: f32 = 60.0;
 /// Each further third is taken to add no more than this share of what the one before did.
-const LEAST_SLOWING: f32 = 0.5;
+const LEAST_SLOWING: f32 = 0.3;
 
 /// Samples of some light.
 #[derive(Clone, Debug, Default)]
