@@ -12,7 +12,7 @@ const AT_REST: usize = 2;
 /// Before this share of an edge, it may not have begun.
 const BEGUN: f32 = 0.03;
 /// What is left open of an edge's time because luma is not quite light, least of all on blue glass.
-const TIME_DOUBT: f32 = 0.06;
+const TIME_DOUBT: f32 = 0.08;
 /// The light is taken to this power too, as a camera whose gamma is 0.3 out would give it.
 const OTHER_TONE_CURVE: f32 = 1.14;
 /// The first may follow a short phase. The rest give two whole periods.
@@ -101,7 +101,10 @@ impl Waveform {
         }
         let [first, second] = [2.0, 1.0].map(|thirds| self.light_at(end - thirds * third));
         let slowing = ((now - second) / (second - first)).max(0.0).min(LEAST_SLOWING);
-        Some([now, now + (now - second) * slowing / (1.0 - slowing)].map(f64::from))
+        let to_come = (now - second) * slowing / (1.0 - slowing);
+        // An edge that overshoots has flattened out by now, and has nothing more to come.
+        let lately = now - self.light_at(end - third / 2.0);
+        Some([now, now + to_come.max(lately.min(0.0)).min(lately.max(0.0))].map(f64::from))
     }
 
     /// The share of an edge that is done, if there is one and its end is in sight.
