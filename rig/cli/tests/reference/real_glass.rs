@@ -58,7 +58,8 @@ pub(crate) fn even_enough(folder: &Path) -> Outcome {
 
     let strengths = Strengths::new(&Reference::learn(&blank, &lit, Display::Module(&profile))?);
     let clean = size.dots().filter(|dot| !UNDER_DUST.contains(&(dot.row, dot.col)));
-    let (weakest, dot) = clean.map(|dot| (strengths.of(dot).value, dot)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    let (weakest, dot) =
+        clean.map(|dot| (strengths.of(dot).value, dot)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
     let uniformity = strengths.uniformity().value;
     println!("uniformity {uniformity:.0}%, weakest dot {weakest:.0}% at {dot:?}");
     assert!((70.0..100.0).contains(&uniformity) && (75.0..100.0).contains(&weakest));
@@ -72,7 +73,8 @@ fn from_above(picture: &RgbImage, [a, b, c, d]: [[f64; 2]; 4], active_area: [f64
         let [u, v] = [(x, 0), (y, 1)]
             .map(|(pixel, axis)| (f64::from(pixel) / (3.0 * SCALE) - MARGIN) / active_area[axis]);
         let along = |from: f64, to: f64, share: f64| from + (to - from) * share;
-        let [x, y] = [0, 1].map(|it| along(along(a[it], b[it], u), along(d[it], c[it], u), v) as u32);
+        let [x, y] =
+            [0, 1].map(|it| along(along(a[it], b[it], u), along(d[it], c[it], u), v) as u32);
         picture[(x, y)]
     });
     image::imageops::thumbnail(&large, width, height)

@@ -40,7 +40,8 @@ pub(crate) fn assert_uniformity_is_true(record: &Record, profile: &Profile) {
 #[track_caller]
 pub(crate) fn assert_ratio_is_near(record: &Record, truth: f64) {
     let measurement = measured(record, "best-contrast-ratio");
-    let (power, most) = (measurement.value.ln() / truth.ln(), if record.module == BLUE { 2.3 } else { 1.25 });
+    let (power, most) =
+        (measurement.value.ln() / truth.ln(), if record.module == BLUE { 2.3 } else { 1.25 });
     assert!((0.65..most).contains(&power), "{measurement} for {truth}");
 }
 
@@ -67,7 +68,8 @@ fn a_good_unit_s_figures_are_within_their_uncertainty_of_the_truth() {
             let curve = checks(&record).find_map(|check| check.curve.as_ref()).unwrap();
             let swept = curve.points[0][0]..=curve.points[curve.points.len() - 1][0];
             let usable = truth.contrast.iter().filter(|it| it.1 >= 1.8 && swept.contains(&it.0.0));
-            let (window, width) = (measured(&record, "usable-window"), usable.count() as f64 / 100.0);
+            let (window, width) =
+                (measured(&record, "usable-window"), usable.count() as f64 / 100.0);
             match profile.part == BLUE {
                 // Its ratio measures higher than it is, so it stays usable further.
                 true => assert!((width..1.5 * width).contains(&window.value), "{window}"),

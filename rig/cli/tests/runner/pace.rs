@@ -2,7 +2,9 @@
 
 use lcdrig_reports::{Outcome, Verdict};
 
-use crate::optics::{assert_covers, assert_ratio_is_near, assert_uniformity_is_true, checks, measured};
+use crate::optics::{
+    assert_covers, assert_ratio_is_near, assert_uniformity_is_true, checks, measured,
+};
 use crate::*;
 
 #[test]

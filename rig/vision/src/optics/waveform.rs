@@ -12,7 +12,7 @@ const AT_REST: usize = 2;
 /// Before this share of an edge, it may not have begun.
 const BEGUN: f32 = 0.03;
 /// What is left open of an edge's time because luma is not quite light, least of all on blue glass.
-const TIME_DOUBT: f32 = 0.08;
+const TIME_DOUBT: f32 = 0.1;
 /// The light is taken to this power too, as a camera whose gamma is 0.3 out would give it.
 const OTHER_TONE_CURVE: f32 = 1.14;
 /// The first may follow a short phase. The rest give two whole periods.
@@ -49,7 +49,8 @@ impl Waveform {
     /// `None` if those are alike.
     pub fn edge_time(&self) -> Option<Estimate> {
         let (time, step) = self.ten_to_ninety()?;
-        let lights = self.lights.iter().map(|light| light.max(0.0).powf(OTHER_TONE_CURVE)).collect();
+        let lights =
+            self.lights.iter().map(|light| light.max(0.0).powf(OTHER_TONE_CURVE)).collect();
         let other = Self { lights, ..self.clone() }.ten_to_ninety().map_or(time, |it| it.0);
         let uncertainty = step / 2.0 + TIME_DOUBT * time + (other - time).abs();
         Some(Estimate::new(time.into(), uncertainty.into()))

@@ -26,7 +26,7 @@ use crate::field::quantile;
 use crate::grid::Grid;
 use crate::lumas::Plan;
 use crate::overlay::overlay;
-use crate::sample::light;
+use crate::sample::{Colour, light};
 use crate::top_view::top_view;
 use crate::{Display, Lumas, VisionError};
 
@@ -139,6 +139,11 @@ impl Reference {
     /// What brings a picture to the exposure of the all-off reference.
     pub(crate) fn gain(&self, picture: &RgbImage) -> Result<f32, VisionError> {
         self.surroundings.exposure.gain(picture, &self.grid)
+    }
+
+    /// The colours of the bare glass around the dots, in the all-off reference.
+    pub(crate) fn bare_glass(&self) -> &[Colour] {
+        self.surroundings.exposure.colours()
     }
 
     /// The light of the bare glass with every dot on, as a multiple of that with every dot off.

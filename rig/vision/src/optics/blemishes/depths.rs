@@ -94,8 +94,9 @@ impl Views {
             }
             gaussian_blur_f32(&plane, SMOOTHING)
         };
-        let [idle, _] = &reference.states.colours;
-        let is_deep_blue = median(idle.iter().map(|it| it.dot(&LUMA) / it.z.max(1.0))) < DEEP_BLUE;
+        let is_deep_blue =
+            median(reference.bare_glass().iter().map(|it| it.dot(&LUMA) / it.z.max(1.0)))
+                < DEEP_BLUE;
         let blur = (blur(blank, lit, grid) * dot_pitch[1] as f32).hypot(SMOOTHING * step);
         let luma = [view(blank, LUMA), view(lit, LUMA * reference.gain(lit)?)];
         let blue = is_deep_blue.then(|| view(blank, Colour::z()));
@@ -134,12 +135,23 @@ impl Views {
         let levels = map_subpixels(&bare, |it: f32| (100.0 * (it / usual).sqrt()).round() as u8);
         let reach = (GROUND_REACH / self.step) as u32;
         let ground: GrayImage = median_filter(&levels, reach, reach);
+        let [darkest_idle, lightest_idle] =
+            [0.1, 0.9].map(|share| quantile(idle.iter().step_by(7).copied(), share));
+        // Where idle dots are lighter than the glass, it is their light that a mark takes.
+        let idle_light = lightest_idle.max(0.0);
         let above = Plane::from_fn(bare.width(), bare.height(), |x, y| {
             let ground = usual * (f32::from(ground[(x, y)][0].max(1)) / 100.0).powi(2);
-            Luma([bare[(x, y)][0] / ground - 1.0])
+            Luma([(bare[(x, y)][0] - ground) / (ground + idle_light)])
         });
-        let idle_depth = quantile(idle.iter().step_by(7).map(|light| light.abs()), 0.9) / usual;
-        (above, LEAST_DEPTH + IDLE_TRACE * idle_depth)
+        let trace = IDLE_TRACE * idle_light.max(-darkest_idle) / (usual + idle_light);
+        (above, LEAST_DEPTH + trace)
+    }
+
+    /// The change of light as a dot turns on, as a multiple of the light with every dot off.
+    pub(super) fn swing(&self) -> f32 {
+        let [off, on] = self.luma.each_ref().map(|plane| plane.iter().step_by(7).copied());
+        let swing = quantile(on.zip(off.clone()).map(|(on, off)| (on - off).abs()), 0.9);
+        swing / median(off).max(f32::EPSILON)
     }
 
     /// What is left of a plane without its gradual changes.

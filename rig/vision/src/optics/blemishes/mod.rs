@@ -18,6 +18,9 @@ use crate::{Reference, VisionError};
 const FAULTY: f64 = 85.0;
 /// A faulty dot is changed all over: this share of its area, or more.
 const WHOLE_DOT: f32 = 0.7;
+/// Of the light that a driven dot adds. Negative glass is so dark that a fainter speck would double
+/// its light, and yet not be noticed.
+const FAINTEST_LIGHT_MARK: f32 = 0.1;
 /// No stuck dot blocks this much of the light.
 const BLACK: f32 = 0.88;
 /// Where the grid is a little off, a cell differs from the next along its edges. This far from
@@ -99,7 +102,8 @@ impl Blemishes {
         let is_mark = |patch: &Patch| !is_faulty_dot(patch) || patch.is_dark && patch.peak > BLACK;
         let (mut patches, soft): (Vec<Patch>, Vec<Patch>) =
             [&dark, &light].into_iter().flat_map(Depths::patches).partition(|it| it.is_in_focus);
-        patches.retain(is_mark);
+        let faintest_light = FAINTEST_LIGHT_MARK * views.swing();
+        patches.retain(|patch| is_mark(patch) && (patch.is_dark || patch.peak >= faintest_light));
         let among_dots = |at: &[f64; 2]| views.is_among_dots(at.map(|mm| mm as f32).into());
         let reflections = soft.iter().filter(|patch| !patch.is_dark);
         let reflections = reflections.map(|it| it.blemish(views.blur).at).filter(among_dots);
