@@ -74,6 +74,10 @@ impl Glass {
         if let Some(ratio) = graded(Flaw::LowContrast) {
             look = look.washed_out(ratio, optical.polarity);
         }
+        // The look's own slope would add to the fade, or take from it.
+        if flaws.contains(&Flaw::UnevenGlass) {
+            look = look.even();
+        }
         if flaws.contains(&Flaw::Ghosting) {
             look = look.without_idle_tint();
         }

@@ -141,6 +141,12 @@ impl Look {
         Self { idle: self.bare, ..self }
     }
 
+    /// The same glass, with the colours of its middle from end to end.
+    pub(crate) fn even(self) -> Self {
+        let [bare, idle, driven] = self.at(0.5).map(|colour| [colour; 4]);
+        Self { bare, idle, driven }
+    }
+
     fn of(photographed: Photographed) -> Self {
         let linear =
             |srgb: u32| [16, 8, 0].map(|shift| ((srgb >> shift & 0xFF) as f32 / 255.0).powf(2.2));

@@ -1,7 +1,7 @@
 //! Every test of a run, worked out before the bench is touched.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use lcdrig_bench::{BenchFile, LinkKind};
 use lcdrig_input::InputError;
@@ -10,6 +10,7 @@ use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::{BAUD_RATES, Settings};
 use lcdrig_reports::Record;
 use lcdrig_reports::record::LimitsUsed;
+use lcdrig_vision::Reference;
 
 use crate::file::TestSpec;
 use crate::file::step::Step;
@@ -34,6 +35,9 @@ pub struct Plan {
     pub(crate) baseline: GlassBaseline,
     /// Whether this bench has just shown a good unit's display to the camera.
     pub(crate) follows_good_unit: bool,
+    /// The references of the last unit that was run by this plan or by a clone of it. They are used
+    /// only if that was a good unit.
+    pub(crate) last_reference: Arc<Mutex<Option<Reference>>>,
 }
 
 #[derive(Debug)]
@@ -135,6 +139,7 @@ impl Plan {
             limits: Arc::new(limits.clone()),
             baseline: limits.glass.clone(),
             follows_good_unit: false,
+            last_reference: Arc::default(),
         })
     }
 

@@ -18,8 +18,21 @@ fn incoming_catches_and_names_a_slice_of_every_fault_in_its_time() {
             assert_eq!(result[list], json!([]), "{} {list}", profile.part);
         }
         // By the simulated clock, so the machine's speed plays no part.
-        assert!(result["good"]["most_bench_seconds"].as_f64().unwrap() <= 12.0);
+        // Glass that turns at once took 12 s. Filmed glass hesitates for 0.14 s in each of 22 pictures.
+        assert!(result["good"]["most_bench_seconds"].as_f64().unwrap() <= 15.1);
         assert!((1.0..=1.25).contains(&result["good"]["most_over_floor"].as_f64().unwrap()));
+    }
+}
+
+#[test]
+fn an_unproven_bench_passes_no_silent_or_blank_unit_and_fails_the_rest() {
+    let faults = "--fault no-module --fault blank --fault dead-row --fault weak-dot";
+    for (part, unjudged) in [("WH0802A1-TMI-ET", 2), ("WH2004AR-TMI-JT", 1)] {
+        let call =
+            format!("coverage --module {part} --unproven {faults} --seeds 1 --good 2 --json");
+        let result = Desk::new().lcdrig(&call).json(0);
+        assert_eq!(result["unjudged"].as_array().unwrap().len(), unjudged, "{result}");
+        assert_eq!(result["total"]["named"], 4 - unjudged);
     }
 }
 

@@ -105,3 +105,30 @@ fn a_frozen_picture_or_a_covered_lens_is_no_blank_display() {
         assert_eq!((record.verdict, record.blank_display), (Verdict::Error, false));
     }
 }
+
+#[test]
+fn with_no_window_to_go_by_the_glass_is_found_where_the_good_unit_was() {
+    // A light cable lies across the bezel, and joins the window to the edge of the picture.
+    let cable = || {
+        pictures(|mut picture| {
+            let window = (0..360).find(|&y| picture[(640, y)][2] > 150).unwrap_or(0);
+            for (x, y) in (630..650).flat_map(|x| (0..window + 3).map(move |y| (x, y))) {
+                picture[(x, y)] = Rgb([255; 3]);
+            }
+            Ok(picture)
+        })
+    };
+    let profile = Profile::built_in(BLUE).unwrap();
+    let file = "link.kind = 'sim'\ncamera.kind = 'sim'\nsupply.kind = 'sim'";
+    let file = BenchFile::parse(&Source::new("bench", file), &profile).unwrap();
+    let plan = Plan::new(&profile, &file, &[Suite::load(Path::new("cgram")).unwrap()]).unwrap();
+    let run = |faults: &[Fault], follows_good_unit: bool| {
+        let bench = cable()(Simulator::new(&profile, 1, faults).bench(&file));
+        Run::new(plan.clone().following_good_unit(follows_good_unit), "", || Ok(bench)).all()
+    };
+    for (fault, kind) in [(Fault::DeadRow(0), "dead-row"), (Fault::Blank, "blank-display")] {
+        assert!(!kinds(&run(&[fault], false)).contains(&kind));
+        assert_eq!(run(&[], false).verdict, Verdict::Pass);
+        assert_eq!(kinds(&run(&[fault], true)), [kind]);
+    }
+}

@@ -131,6 +131,6 @@ fn a_ghost_is_measured_whether_it_is_lighter_darker_or_only_of_another_colour() 
         let [blank, lit] = [false, true].map(|on| drawn(&|_| on));
         let reference = lcdrig_vision::Reference::learn(&blank, &lit, Display::Module(&profile));
         let ghosting = reference.unwrap().ghosting(&drawn(&|dot| shown.get(dot)), &shown).unwrap();
-        assert_eq!(ghosting.value > 25.0, is_ghost, "{idle:?}: {ghosting:?}");
+        assert_eq!(ghosting.value > 20.0, is_ghost, "{idle:?}: {ghosting:?}");
     }
 }

@@ -1,6 +1,7 @@
 //! The three references of a unit. They are filmed as they settle, which shows how fast its glass
 //! is, and how late the camera's frames come.
 
+use std::sync::PoisonError;
 use std::time::Duration;
 
 use image::RgbImage;
@@ -39,6 +40,18 @@ struct Change<'a> {
     responses: f64,
 }
 
+/// In a lot, a unit whose dots cannot be found is looked for where the good unit before it lay.
+fn find_dots(plan: &Plan, blank: &RgbImage, lit: &RgbImage) -> Result<Reference, VisionError> {
+    let last = || plan.last_reference.lock().unwrap_or_else(PoisonError::into_inner);
+    let (earlier, display) = (last().take(), Display::Module(&plan.profile));
+    let reference = match earlier.filter(|_| plan.follows_good_unit) {
+        Some(earlier) => earlier.learn_next(blank, lit, display),
+        None => Reference::learn(blank, lit, display),
+    };
+    *last() = reference.as_ref().ok().cloned();
+    reference
+}
+
 impl Session {
     /// With every dot off, and then with every dot on.
     pub(super) fn reference_pictures(&mut self, plan: &Plan) -> Result<[RgbImage; 2], Halt> {
@@ -47,11 +60,10 @@ impl Session {
 
     pub(super) fn learn(&mut self, plan: &Plan) -> Result<(), Halt> {
         let ([blank, lit], rising) = self.film_references(plan)?;
-        let (reference, falling) =
-            match Reference::learn(&blank, &lit, Display::Module(&plan.profile)) {
-                Ok(reference) => self.turn_upright(plan, reference, [&blank, &lit])?,
-                Err(error) => (Err(error), None),
-            };
+        let (reference, falling) = match find_dots(plan, &blank, &lit) {
+            Ok(reference) => self.turn_upright(plan, reference, [&blank, &lit])?,
+            Err(error) => (Err(error), None),
+        };
         if matches!(reference, Err(VisionError::Blank)) {
             self.blank = Some(self.blame_blank(plan, &lit)?);
         }

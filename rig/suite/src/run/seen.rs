@@ -8,7 +8,7 @@ use lcdrig_vision::optics::{Estimate, Glow, Sweep};
 pub(super) struct Seen {
     pub best_contrast: Option<f64>,
     pub sweep: Sweep,
-    /// At each setting of a search, after its contrast ratio.
+    /// At each setting of a search, after the difference in light between driven and idle dots there.
     pub ghosting: Vec<(f64, Estimate)>,
     /// Whether a search found the contrast set by hand.
     pub is_set_by_hand: bool,

@@ -14,6 +14,8 @@ use crate::file::step::OfBacklight;
 pub(crate) const LEAST_GLOW: f64 = 1.5;
 /// In CIE x and y, beyond what the glass and the white balance explain.
 const FURTHEST_COLOUR: f64 = 0.1;
+/// White LEDs differ far less from make to make than the ones that are sold as yellow-green.
+const FURTHEST_FROM_WHITE: f64 = 0.05;
 /// In percent.
 const MOST_FLICKER: f64 = 10.0;
 const LEAST_LEVEL_STEP: f64 = 1.0;
@@ -84,7 +86,9 @@ impl Writer<'_> {
                     self.skip(name, "the profile names an unknown colour, and no `chromaticity`");
                     return Ok(None);
                 };
-                (Optic::Colour(wanted), "", [None, rig_default(FURTHEST_COLOUR)])
+                let is_white = backlight.colour.eq_ignore_ascii_case("white");
+                let furthest = if is_white { FURTHEST_FROM_WHITE } else { FURTHEST_COLOUR };
+                (Optic::Colour(wanted), "", [None, rig_default(furthest)])
             }
             OfBacklight::Flicker => (Optic::Flicker, "%", [None, rig_default(MOST_FLICKER)]),
             OfBacklight::Levels => {

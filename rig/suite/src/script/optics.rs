@@ -2,7 +2,7 @@
 
 use lcdrig_input::Time;
 use lcdrig_lcd::Frame;
-use lcdrig_lcd::profile::{Interface, Typical};
+use lcdrig_lcd::profile::{Interface, Polarity, Typical};
 use lcdrig_lcd::serial::Settings;
 use lcdrig_reports::record::{Limit, Origin};
 
@@ -20,6 +20,9 @@ const LEAST_WINDOW: f64 = 0.03;
 const LEAST_WINDOW_LEVELS: f64 = 3.0;
 /// In percent. The sheets name these defects, and give no figures.
 const MOST_GHOSTING: f64 = 25.0;
+/// A ghost stands out more against dark glass.
+const MOST_GHOSTING_IF_NEGATIVE: f64 = 20.0;
+/// A working unit that was photographed dot by dot has 82% of each.
 const WEAKEST_DOT: f64 = 75.0;
 const LEAST_UNIFORMITY: f64 = 70.0;
 /// The sheets give response times at the best drive and 25 °C, and a bench has neither for sure.
@@ -92,6 +95,10 @@ impl Writer<'_> {
         let (drive, optical) = (self.profile.ratings.lcd_drive, &self.profile.optical);
         let is_serial = self.profile.interface == Interface::Serial;
         let setting_unit = if is_serial { "" } else { "V" };
+        let most_ghosting = rig_default(match optical.polarity {
+            Polarity::Positive => MOST_GHOSTING,
+            Polarity::Negative => MOST_GHOSTING_IF_NEGATIVE,
+        });
         match quantity {
             OfGlass::ContrastRatio => (Optic::ContrastRatio(shown, self.setting()), "", [None; 2]),
             OfGlass::BestContrastRatio => {
@@ -107,10 +114,8 @@ impl Writer<'_> {
                     if is_serial { LEAST_WINDOW_LEVELS } else { LEAST_WINDOW * drive.typ.0 };
                 (Optic::UsableWindow, setting_unit, [rig_default(least), None])
             }
-            OfGlass::Ghosting => (Optic::Ghosting(shown), "%", [None, rig_default(MOST_GHOSTING)]),
-            OfGlass::LeastGhosting => {
-                (Optic::LeastGhosting, "%", [None, rig_default(MOST_GHOSTING)])
-            }
+            OfGlass::Ghosting => (Optic::Ghosting(shown), "%", [None, most_ghosting]),
+            OfGlass::LeastGhosting => (Optic::LeastGhosting, "%", [None, most_ghosting]),
             OfGlass::TurnOnTime => (Optic::Turning(true), "ms", [None, slowest(optical.rise)]),
             OfGlass::TurnOffTime => (Optic::Turning(false), "ms", [None, slowest(optical.fall)]),
             OfGlass::WeakestDot => (Optic::WeakestDot, "%", [rig_default(WEAKEST_DOT), None]),

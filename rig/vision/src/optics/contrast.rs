@@ -14,6 +14,9 @@ use crate::{Reading, Reference};
 const EDGE_ROWS: usize = 3;
 /// What a level of luma, and the tone curve, leave open.
 const GHOSTING_DOUBT: f32 = 0.03;
+/// Idle dots that are darker or of another hue hide the text less than ones that look half driven.
+/// Working blue displays have up to a quarter of such a tint.
+const TINT_WEIGHT: f32 = 0.5;
 
 impl Reading {
     /// The lighter state's light over the darker one's, where `shown` says which dots were driven.
@@ -51,16 +54,16 @@ impl Reference {
             (height - EDGE_ROWS..height, layout.span().y + MARGIN_DOTS),
         ];
         let shares = edges.into_iter().filter_map(|(rows, bare)| {
-            let distance = |driven: bool| {
+            let change = |driven: bool| {
                 let dots = layout.size.dots().zip(self.states.sound.iter());
                 let dots = dots.filter(|&(dot, &sound)| {
                     sound && rows.contains(&dot.row) && shown.get(dot) == driven
                 });
                 let places = dots.map(|(dot, _)| layout.centre(dot));
                 let places = places.flat_map(|centre| [centre, Point::new(centre.x, bare)]);
-                distance_from_bare(&colours_around(picture, &self.grid, places))
+                change_from_bare(&colours_around(picture, &self.grid, places))
             };
-            Some(distance(false)? / distance(true)?).filter(|share| share.is_finite())
+            Some(ghost_share(change(false)?, change(true)?)).filter(|share| share.is_finite())
         });
         let shares: Vec<f32> = shares.collect();
         let (top, bottom) = (shares.first()?, shares.last()?);
@@ -69,10 +72,17 @@ impl Reference {
     }
 }
 
+/// From how idle and driven dots each differ from the bare glass.
+fn ghost_share(idle: Colour, driven: Colour) -> f32 {
+    let turned = (idle.dot(&driven) / driven.norm_squared()).max(0.0);
+    let tint = (idle - driven * turned).norm() / driven.norm();
+    turned.hypot(TINT_WEIGHT * tint)
+}
+
 /// `pairs` has each dot's colour, followed by that of the bare glass nearest to it.
-fn distance_from_bare(pairs: &[Colour]) -> Option<f32> {
+fn change_from_bare(pairs: &[Colour]) -> Option<Colour> {
     let difference = |[dot, bare]: &[Colour; 2]| dot.map(light) - bare.map(light);
     let differences: Vec<Colour> = pairs.as_chunks().0.iter().map(difference).collect();
     let typical = Colour::from_fn(|channel, _| median(differences.iter().map(|it| it[channel])));
-    (!differences.is_empty()).then(|| typical.norm())
+    (!differences.is_empty()).then_some(typical)
 }

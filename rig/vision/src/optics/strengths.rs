@@ -5,15 +5,15 @@ use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Size};
 use super::Estimate;
 use crate::Reference;
 use crate::field::{deviation, median, median_around, quantile};
-use crate::sample::light;
+use crate::sample::{Colour, LUMA, light};
 
 /// What the tone curve leaves open of a share.
 const LEAST_DOUBT: f32 = 0.02;
 /// A faulty common line takes up to half of the dots at one place in the cells.
 const SOUND_QUANTILE: f32 = 0.7;
-/// Cells are held against the one that a quarter of them are stronger than. The very strongest
-/// lies in the LED's hot spot.
-const STRONG_QUANTILE: f32 = 0.75;
+/// Cells are held against the one that a tenth of them are stronger than. The very strongest
+/// may lie in the LED's hot spot.
+const STRONG_QUANTILE: f32 = 0.9;
 /// Below this level the noise would decide how well a dot is lit.
 const DARKEST_LEVEL: f32 = 40.0;
 
@@ -26,7 +26,7 @@ pub struct Strengths {
     size: Size,
     /// Each dot's, over that of the dots around it.
     shares: Vec<f32>,
-    /// Each cell's median change of light, where 1 is white.
+    /// Each cell's median change of the light that luma stands for, where 1 is white.
     pub(super) cell_swings: Vec<f32>,
     /// Each cell's, over that of a strong cell.
     cell_shares: Vec<f32>,
@@ -38,11 +38,13 @@ impl Strengths {
     /// Of the unit that `reference` was learnt from.
     pub fn new(reference: &Reference) -> Self {
         let (size, states) = (reference.grid.layout.size, &reference.states);
-        let ([off, on], [idle, _]) = (&states.seen, &states.colours);
-        let swing = |(off, on): (&f32, &f32)| {
-            (light(on / 255.0) - light(off / 255.0)) * states.swing.signum()
+        let ([off, on], [idle, driven]) = (&states.seen, &states.colours);
+        // Each channel is turned into light by itself. Luma would overrate a half-lit dot on blue glass.
+        let brightness = |colour: Colour| colour.map(|level| light(level / 255.0)).dot(&LUMA);
+        let swing = |(idle, driven): (&Colour, &Colour)| {
+            (brightness(driven * states.lit_gain) - brightness(*idle)) * states.swing.signum()
         };
-        let swings: Vec<f32> = off.iter().zip(on).map(swing).collect();
+        let swings: Vec<f32> = idle.iter().zip(driven).map(swing).collect();
         // Idle blue glass is nearly black in luma, but its blue channel shows the backlight well.
         let lighting = idle.iter().map(|colour| light(colour.max().max(DARKEST_LEVEL) / 255.0));
         let relative: Vec<f32> = swings.iter().zip(lighting).map(|(it, lit)| it / lit).collect();
@@ -51,8 +53,11 @@ impl Strengths {
         let cells = |values: &[f32]| -> Vec<f32> {
             grouped(size, values, |dot| size.cell_index(dot)).map(median).collect()
         };
-        let cell_swings = cells(&swings);
-        let cell_shares = greater(against_strong(&cell_swings), against_strong(&cells(&relative)));
+        let in_luma =
+            off.iter().zip(on).map(|(off, on)| (light(on / 255.0) - light(off / 255.0)).abs());
+        let cell_swings = cells(&Vec::from_iter(in_luma));
+        let cell_shares =
+            greater(against_strong(&cells(&swings)), against_strong(&cells(&relative)));
         Self { size, spread: deviation(&shares), shares, cell_swings, cell_shares }
     }
 

@@ -20,6 +20,8 @@ const UNCOVERED_SHARE: f32 = 0.1;
 const DARK_OFFSET: f32 = 4.0;
 /// Light from the driven dots scatters in the lens, and swamps a channel that is darker than this.
 const LEAST_LEVEL: f32 = 60.0;
+/// Of its colour: how much the bare glass of two units from one delivery may differ.
+const OTHER_UNIT: f32 = 0.2;
 
 /// The bare glass around the dots, as it was in the references.
 #[derive(Clone, Debug)]
@@ -71,7 +73,14 @@ impl Exposure {
         followed(self.colours.iter().zip(now).map(|(then, now)| ratio(then[channel], now[channel])))
     }
 
-    /// The same from luma alone, which cannot tell a small change of exposure from scattered light.
+    /// Whether a picture of another unit has glass of this colour all around the same grid.
+    pub(super) fn is_same_glass(&self, picture: &RgbImage, grid: &Grid) -> bool {
+        let now = colours_around(picture, grid, self.places.iter().copied());
+        let change = |(then, now): (&Colour, Colour)| (now - then).norm() / then.norm().max(1.0);
+        quantile(self.colours.iter().zip(now).map(change), 0.9) <= OTHER_UNIT
+    }
+
+    /// As [`gain`](Self::gain), from luma alone, which cannot tell a small change of exposure from scattered light.
     pub(super) fn gain_by_luma(&self, lumas: Lumas) -> Result<f32, VisionError> {
         let now = self.plan.read(lumas, 1.0).ok_or(VisionError::Changed)?;
         let nearest = |(&[low, high], now): (&[f32; 2], f32)| ratio(now.clamp(low, high), now);

@@ -38,19 +38,20 @@ const BARE_CHANGE: f32 = 0.15;
 /// In dot pitches from the grid: past the gap to a further cell, and short of any bezel.
 const BEYOND: [f32; 2] = [1.2, 2.2];
 
+/// `earlier` is where the last unit's dots were, if this unit's glass lies in the same place.
 pub(super) fn locate(
     blank: &RgbImage,
     lit: &RgbImage,
     display: Display,
+    earlier: Option<Grid>,
 ) -> Result<Grid, VisionError> {
     let layout = display.layout();
-    let by_window = || match display {
-        Display::Module(profile) => {
-            Grid::new(layout, dots_in_window([blank, lit], &profile.geometry)?)
-        }
-        Display::Generic(_) => None,
+    let by_window = || {
+        let Display::Module(profile) = display else { return None };
+        Grid::new(layout, dots_in_window([blank, lit], &profile.geometry)?)
     };
-    let change = Change::between(blank, lit).map_err(|error| match by_window() {
+    let without_dots = || by_window().or(earlier);
+    let change = Change::between(blank, lit).map_err(|error| match without_dots() {
         Some(grid) => blank_or_spoilt([blank, lit], &grid),
         None => Looks::together([blank, lit].map(Looks::of_whole)).explain(error),
     })?;
@@ -62,7 +63,7 @@ pub(super) fn locate(
             Err(error) => first_failure = first_failure.or(Some((corners, error))),
         }
     }
-    if let Some(grid) = by_window() {
+    if let Some(grid) = without_dots() {
         grid.require_pixels_a_dot(FEWEST_PIXELS_A_DOT)?;
         let changes = change.straightened(&grid);
         if damaged::is_blank(&changes, &grid) {

@@ -28,7 +28,7 @@ use crate::lumas::Plan;
 use crate::overlay::overlay;
 use crate::sample::{Colour, light};
 use crate::top_view::top_view;
-use crate::{Display, Lumas, VisionError};
+use crate::{Corners, Display, Lumas, VisionError};
 
 const SATURATED_LUMA: f32 = 250.0;
 /// Noise and JPEG keep the mean of a clipped channel a few levels below 255.
@@ -49,20 +49,41 @@ pub struct Reference {
 impl Reference {
     /// Learns from a picture with every dot off and one with every dot on. Both may show defects.
     pub fn learn(blank: &RgbImage, lit: &RgbImage, display: Display) -> Result<Self, VisionError> {
-        let reference = Self::learn_however_spoilt(blank, lit, display)?;
-        Looks::together(reference.looks).check()?;
-        Ok(reference)
+        Self::learn_however_spoilt(blank, lit, display, None)?.unless_spoilt()
+    }
+
+    /// The same for the next unit in this socket. If too little of it works to find its dots, and its
+    /// window cannot be made out either, they are taken to lie where this unit's did.
+    pub fn learn_next(
+        &self,
+        blank: &RgbImage,
+        lit: &RgbImage,
+        display: Display,
+    ) -> Result<Self, VisionError> {
+        // Without its warp, since the search for the dots starts from straight sides.
+        let earlier =
+            Corners::new(self.grid.corners()).and_then(|it| Grid::new(self.grid.layout, it));
+        let has_glass_there = !blank.is_empty()
+            && self.surroundings.exposure.is_same_glass(blank, &self.grid)
+            && !Looks::of(blank, &self.grid).is_flat();
+        Self::learn_however_spoilt(blank, lit, display, earlier.filter(|_| has_glass_there))?
+            .unless_spoilt()
     }
 
     fn learn_however_spoilt(
         blank: &RgbImage,
         lit: &RgbImage,
         display: Display,
+        earlier: Option<Grid>,
     ) -> Result<Self, VisionError> {
         if blank.dimensions() != lit.dimensions() {
             return Err(VisionError::Changed);
         }
-        Self::on_grid(blank, lit, locate::locate(blank, lit, display)?)
+        Self::on_grid(blank, lit, locate::locate(blank, lit, display, earlier)?)
+    }
+
+    fn unless_spoilt(self) -> Result<Self, VisionError> {
+        Looks::together(self.looks).check().map(|()| self)
     }
 
     /// For a unit that lies upside down, from the same two pictures.

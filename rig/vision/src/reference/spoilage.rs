@@ -82,12 +82,17 @@ impl Looks {
         Self { sharpness: lit.sharpness, saturated_share, range: blank.range.max(lit.range) }
     }
 
+    /// Whether there is no bezel or dot to be seen, as under a cover.
+    pub(super) fn is_flat(&self) -> bool {
+        self.range < FLAT
+    }
+
     /// The cause of an `error`, where these looks show one.
     pub(super) fn explain(&self, error: VisionError) -> VisionError {
         match error {
             VisionError::TooSmall(..) | VisionError::OtherSize { .. } => error,
             _ if self.saturated_share >= SATURATED_SHARE => VisionError::Saturated,
-            _ if self.range < FLAT => VisionError::Covered,
+            _ if self.is_flat() => VisionError::Covered,
             _ if self.sharpness < SOFT => VisionError::Blurred,
             _ => error,
         }

@@ -47,7 +47,7 @@ impl Survey {
     /// From a picture of a good unit with every dot off, and one with every dot on.
     pub fn new(blank: &RgbImage, lit: &RgbImage, display: Display) -> Self {
         let mut overlay = lit.clone();
-        let reference = match Reference::learn_however_spoilt(blank, lit, display) {
+        let reference = match Reference::learn_however_spoilt(blank, lit, display, None) {
             Ok(reference) => reference,
             Err(error) => return Self { found: false, advice: unfound(&error, lit), overlay },
         };

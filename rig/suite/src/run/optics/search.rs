@@ -11,9 +11,12 @@ use crate::run::judged::{Unjudged, ended};
 use crate::run::seen::Seen;
 use crate::run::session::{Progress, Session};
 use crate::run::station::Halt;
-use crate::script::{Search, USABLE_CONTRAST};
+use crate::script::Search;
 
 const NAME: &str = "contrast-ratio";
+/// Of the greatest difference between driven and idle dots. Any ghost fades at a drive that is too
+/// weak, but so does the text.
+const FULL_STRENGTH: f64 = 0.9;
 
 impl Session {
     pub(in crate::run) fn search_contrast(
@@ -56,7 +59,9 @@ impl Session {
             let ratio = reading.contrast_ratio(shown).ok_or_else(no_ratio)?;
             progress.seen.add_ratio(setting, ratio);
             let ghosting = self.learnt()?.reference.ghosting(&picture, shown);
-            progress.seen.ghosting.extend(ghosting.map(|ghosting| (ratio, ghosting)));
+            let idle = Frame::from_fn(shown.size(), |dot| !shown.get(dot));
+            let swing = (reading.light_of(shown) - reading.light_of(&idle)).abs();
+            progress.seen.ghosting.extend(ghosting.map(|ghosting| (swing, ghosting)));
             Ok(ratio)
         });
         let ratio = watched.as_ref().ok().copied();
@@ -72,10 +77,11 @@ impl Session {
 }
 
 impl Seen {
-    /// Among the settings that are usable, or else at the best one.
+    /// Among the settings that show the dots at about their strongest.
     pub(super) fn least_ghosting(&self) -> Result<Gauged, Unjudged> {
-        let enough = self.best_ratio()?.min(USABLE_CONTRAST);
-        let usable = self.ghosting.iter().filter(|(ratio, _)| *ratio >= enough).map(|it| it.1);
+        self.best_ratio()?;
+        let enough = FULL_STRENGTH * self.ghosting.iter().map(|it| it.0).fold(0.0, f64::max);
+        let usable = self.ghosting.iter().filter(|(swing, _)| *swing >= enough).map(|it| it.1);
         let least = usable.min_by(|a, b| a.value.total_cmp(&b.value));
         least.map(|least| self.at_best(least)).ok_or_else(no_edge)
     }

@@ -2,10 +2,14 @@
 
 use image::{ImageBuffer, Luma};
 
+use crate::field::deviation;
+
 pub(super) type Plane = ImageBuffer<Luma<f32>, Vec<f32>>;
 
 /// Where there are few dots, the whole display's figure counts for this share of an average block.
 const WEIGHT_OF_WHOLE: f32 = 0.3;
+/// A sample that lies this many standard deviations off the whole display's ratio is under a blemish.
+const BLEMISH_DEVIATIONS: f32 = 5.0;
 
 /// The light that the idle dots add to bare glass. It is negative where they are darker.
 ///
@@ -14,9 +18,18 @@ const WEIGHT_OF_WHOLE: f32 = 0.3;
 /// samples, because idle dots are stronger on one part of real glass than on another.
 pub(super) fn idle_dots(pattern: &Plane, [of_pattern, of_glass]: [&Plane; 2], block: u32) -> Plane {
     let (columns, rows) = (pattern.width().div_ceil(block), pattern.height().div_ceil(block));
+    let pairs = || of_pattern.iter().zip(of_glass.iter()).filter(|(own, _)| **own != 0.0);
+    let overall = pairs().map(|(own, glass)| own * glass).sum::<f32>()
+        / pairs().map(|(own, _)| own * own).sum::<f32>().max(f32::EPSILON);
+    let misfit = |own: f32, glass: f32| glass - overall * own;
+    let misfits = Vec::from_iter(pairs().step_by(5).map(|(&own, &glass)| misfit(own, glass)));
+    let furthest = BLEMISH_DEVIATIONS * deviation(&misfits);
     // For each block, the sum of the details' products, and that of the pattern's squares.
     let mut sums = vec![[0.0_f32; 2]; (columns * rows) as usize];
     for ((x, y, own), glass) in of_pattern.enumerate_pixels().zip(of_glass.iter()) {
+        if misfit(own[0], *glass).abs() > furthest {
+            continue;
+        }
         let sum = &mut sums[(y / block * columns + x / block) as usize];
         *sum = [sum[0] + own[0] * glass, sum[1] + own[0] * own[0]];
     }
