@@ -1,4 +1,5 @@
 //! The optical measurements, on photographs and videos of working displays.
+#![cfg(test)]
 
 use std::path::Path;
 use std::process::Command;

@@ -101,7 +101,9 @@ impl Waveform {
             return None;
         }
         let [first, second] = [2.0, 1.0].map(|thirds| self.light_at(end - thirds * third));
-        let slowing = ((now - second) / (second - first)).max(0.0).min(LEAST_SLOWING);
+        let slowing = (now - second) / (second - first);
+        // It is no number if the light has not moved at all.
+        let slowing = if slowing > 0.0 { slowing.min(LEAST_SLOWING) } else { 0.0 };
         let to_come = (now - second) * slowing / (1.0 - slowing);
         // An edge that overshoots has flattened out by now, and has nothing more to come.
         let lately = now - self.light_at(end - third / 2.0);
