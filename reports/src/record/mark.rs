@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 pub struct Mark {
     /// Its middle, across and down, in millimetres from the top left of the dots.
     pub at: [f64; 2],
-    /// Its size in millimetres, as the datasheet's table measures it.
+    /// In millimetres from end to end, which for a line is its length.
     pub size: f64,
 }
 

@@ -26,8 +26,7 @@ impl Mark {
     pub(crate) fn is_among(&self, known: &[record::Mark]) -> bool {
         known.iter().any(|known| {
             let distance = (known.at[0] - self.at[0]).hypot(known.at[1] - self.at[1]);
-            distance <= SAME_PLACE
-                && self.size.value - self.size.uncertainty <= SAME_SIZE * known.size
+            distance <= SAME_PLACE && self.length - self.size.uncertainty <= SAME_SIZE * known.size
         })
     }
 }
@@ -86,7 +85,7 @@ impl<'a> Ruling<'a> {
 
     /// This table's marks, as a record keeps them.
     pub(crate) fn recorded(&self) -> Vec<record::Mark> {
-        self.own().map(|mark| record::Mark::new(mark.at, mark.size.value)).collect()
+        self.own().map(|mark| record::Mark::new(mark.at, mark.length)).collect()
     }
 
     /// It fails or passes only if it would at both ends of every size's uncertainty.

@@ -9,9 +9,12 @@ use lcdrig_reports::record::Measurement;
 /// The revision of `uniformity` also stands for its map of contrast.
 const REVISED: &[(&str, u32)] = &[
     ("backlight-colour", 2),
-    ("backlight-flicker", 2),
+    ("best-contrast-ratio", 2),
+    ("blemishes", 2),
+    ("contrast-ratio", 2),
     ("ghosting", 2),
     ("least-ghosting", 2),
+    ("smallest-spot", 2),
     ("turn-off-time", 2),
     ("turn-on-time", 2),
     ("uniformity", 2),

@@ -363,3 +363,11 @@ fn a_truncated_picture_is_a_bad_file_and_never_wrong_dots() {
             .refused(2, &[name, "truncated"]);
     }
 }
+
+#[test]
+fn references_of_one_pixel_are_no_judgement() {
+    let desk = Desk::new();
+    RgbImage::from_pixel(1, 1, Rgb([200; 3])).save(desk.path("dot.png")).unwrap();
+    let check = format!("check dot.png {MODULE} --blank dot.png --lit dot.png --text a");
+    assert_eq!(desk.lcdrig(&check).status, 3);
+}

@@ -32,6 +32,15 @@ fn dead_parts_along_an_edge_are_found_in_their_place() {
 }
 
 #[test]
+fn a_grid_is_not_squeezed_onto_the_lines_that_work() {
+    let open = ["open-common:1", "open-common:2", "open-common:9", "open-common:10"];
+    for (seed, faults) in (1..=8).flat_map(|seed| [(seed, &open[..2]), (seed, &open[..])]) {
+        let (record, _) = Setup { suite: "cgram", seed, faults, ..USUAL }.run();
+        assert_eq!(causes(&record), faults, "seed {seed}: {}", record.summary());
+    }
+}
+
+#[test]
 fn a_dead_row_tells_its_place_on_a_unit_that_lies_upside_down() {
     let turned = pictures(|picture| Ok(image::imageops::rotate180(&picture)));
     let setup = Setup { part: SERIAL, suite: "cgram", faults: &["dead-row:0"], ..USUAL };

@@ -103,7 +103,7 @@ impl Session {
             && !is_all_slow
             && limit.origin == Origin::Datasheet
         {
-            true => Limit::new(limit.value * factor, Origin::RigDefault),
+            true => Limit::new(limit.value * factor, Origin::RigDefault).replacing(Some(limit)),
             false => limit,
         };
         match gauge {

@@ -11,9 +11,9 @@ use crate::sample::{Colour, LUMA, light};
 const LEAST_DOUBT: f32 = 0.02;
 /// A faulty common line takes up to half of the dots at one place in the cells.
 const SOUND_QUANTILE: f32 = 0.7;
-/// Cells are held against the one that a tenth of them are stronger than. The very strongest
-/// may lie in the LED's hot spot.
-const STRONG_QUANTILE: f32 = 0.9;
+/// Cells are held against the one that a quarter of them are stronger than. The very strongest
+/// lie near the LED's hot spot.
+const STRONG_QUANTILE: f32 = 0.75;
 /// Below this level the noise would decide how well a dot is lit.
 const DARKEST_LEVEL: f32 = 40.0;
 

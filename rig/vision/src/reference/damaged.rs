@@ -15,6 +15,7 @@ const STIFFNESS: f32 = 0.001;
 const EDGE_BAND: f32 = 0.4;
 /// What an edge counts for when dead lines lie between it and the edge of its cell.
 const BEHIND_DEAD_LINES: f32 = 0.85;
+const CLEARLY_BETTER: f32 = 1.02;
 /// A cell that changes by less than this more than its gaps do shows nothing. A contrast ratio of
 /// 1.3 gives about 0.03.
 const LEAST_RESPONSE: f32 = 0.008;
@@ -36,6 +37,14 @@ pub(super) fn fitted(changes: &Straightened, grid: Grid) -> Option<Grid> {
         gaps: false,
     };
     Some(search.best(grid)).filter(|grid| gaps_are_clear(changes, grid))
+}
+
+/// Whether the first grid's lines meet the edges of what responds clearly better than the second's.
+pub(super) fn fits_better(first: (&Straightened, &Grid), second: (&Straightened, &Grid)) -> bool {
+    let fit = |(changes, grid): (&Straightened, &Grid)| -> f32 {
+        grid.layout.cells().map(|cell| live_edges_fit(changes, grid, cell)).sum()
+    };
+    fit(first) > CLEARLY_BETTER * fit(second)
 }
 
 /// High when the part of a cell that responds begins and ends between two of its lines of dots.

@@ -30,6 +30,8 @@ const CUTS: [f32; 3] = [1.0, 0.65, 0.4];
 const REACH: f32 = 3.5;
 /// How much wider than its profile has it a dot may look.
 const SQUARENESS: std::ops::Range<f32> = 0.7..1.43;
+/// Two dead lines at the top of four rows make an outline 6% flatter, and blur takes some of that back.
+const SQUASHED: f32 = 1.03;
 /// The change down the middle of a cell, as a share of the whole cell's.
 const SOLID: f32 = 0.85;
 const STIFFNESS: f32 = 0.0002;
@@ -59,6 +61,15 @@ pub(super) fn locate(
     let mut first_failure = None;
     for corners in CUTS.into_iter().filter_map(|cut| change.corners(layout, cut)) {
         match change.fit(corners, layout, gaps, display.dot_aspect()) {
+            Ok((grid, changes)) if is_squashed(corners, display) => {
+                let whole = without_dots().and_then(|start| {
+                    let whole_changes = change.straightened(&start);
+                    let whole = damaged::fitted(&whole_changes, start)?;
+                    damaged::fits_better((&whole_changes, &whole), (&changes, &grid))
+                        .then_some(whole)
+                });
+                return Ok(whole.unwrap_or(grid));
+            }
             Ok((grid, _)) => return Ok(grid),
             Err(error) => first_failure = first_failure.or(Some((corners, error))),
         }
@@ -86,6 +97,13 @@ pub(super) fn locate(
     }
     let Some(grid) = Grid::new(layout, corners) else { return Err(error) };
     Err(Looks::together([blank, lit].map(|picture| Looks::of(picture, &grid))).explain(error))
+}
+
+/// Whether an outline is flatter than the profile's dots. The camera may be tilted, but lines along
+/// the top or the bottom may also be dead, and a grid can then settle on the wrong ones.
+fn is_squashed(outline: Corners, display: Display) -> bool {
+    let pitch = Grid::new(display.layout(), outline).map(|grid| grid.pixels_a_dot());
+    pitch.is_some_and(|pitch| pitch.x / pitch.y * display.dot_aspect() > SQUASHED)
 }
 
 /// For a window in which nothing changes. Working dots do not show either if they are burnt out.

@@ -25,6 +25,8 @@ const MOST_STRETCH: f32 = 1.16;
 const LEAST_FILL: f32 = 0.45;
 /// Dots that cover fewer pixels could not be read anyway.
 const FEWEST_PIXELS_A_DOT: f32 = 2.5;
+/// In pixels. A narrower picture has no room for a window.
+const SMALLEST_PICTURE: u32 = 32;
 
 /// A light patch that has the window's shape.
 struct Candidate {
@@ -37,6 +39,9 @@ struct Candidate {
 /// The corners of the dots, taking them to lie in the middle of the window as the sheets draw them.
 pub(super) fn dots_in_window(pictures: [&RgbImage; 2], geometry: &Geometry) -> Option<Corners> {
     let (width, height) = pictures[0].dimensions();
+    if width.min(height) < SMALLEST_PICTURE {
+        return None;
+    }
     let scale = ((width * height) as f32 / COARSE_PIXELS).sqrt().max(1.0) as u32;
     let brightness = strongest_channel(pictures, scale);
     let window_dots = geometry.view_area[0] * geometry.view_area[1] / geometry.dot_pitch[0].powi(2);

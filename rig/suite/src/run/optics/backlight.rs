@@ -69,10 +69,13 @@ impl Session {
             Ok(false)
         })?;
         self.floor += FLICKER_FILM;
-        // The backlight has just come on, and an automatic exposure would now be closing down.
-        self.exposure_drifts |= own.modulation() - own.flicker() > MOST_DRIFT;
+        // A stream's exposure may be automatic, and would still be closing down since the backlight
+        // came on. Only a light that rises as well as falls counts there.
+        let may_adapt = self.station.camera_has_unknown_delay();
+        self.exposure_drifts |= may_adapt && own.modulation() - own.flicker() > MOST_DRIFT;
+        let swing = if may_adapt { Waveform::flicker } else { Waveform::modulation };
         // What the room does too may be its lamps, or the camera.
-        Ok(Gauged::relative(Estimate::new(own.flicker(), LIGHT_DOUBT + 2.0 * room.flicker())))
+        Ok(Gauged::relative(Estimate::new(swing(&own), LIGHT_DOUBT + 2.0 * swing(&room))))
     }
 
     /// The smallest step up from one level to the next.

@@ -11,6 +11,7 @@ use lcdrig_vision::optics::{Estimate, Strengths};
 use crate::Plan;
 use crate::blemishes::{Ruling, marks};
 use crate::defects::Finding;
+use crate::definitions::definition_of;
 use crate::glass_baseline::largest_shortfall;
 use crate::run::advice;
 use crate::run::gauged::Gauged;
@@ -88,8 +89,10 @@ impl Session {
         let largest = ruling.own().max_by(|a, b| a.size.value.total_cmp(&b.size.value));
         if let Some(largest) = largest.map(|mark| mark.size) {
             let most = table.bands.last().map(|band| Limit::new(band.up_to, Origin::Datasheet));
-            check.measurement =
-                Some(Measurement::new(largest.value, "mm", None, most).within(largest.uncertainty));
+            let mut size =
+                Measurement::new(largest.value, "mm", None, most).within(largest.uncertainty);
+            size.definition = definition_of("blemishes");
+            check.measurement = Some(size);
             check.remark.clone_from(&detail);
             let is_lit = table.kind == "display-spot";
             let shown = Frame::filled(plan.profile.size(), is_lit);

@@ -25,6 +25,8 @@ const RIM: f64 = 1.0;
 const FINEST_STEP: f32 = 0.025;
 /// In millimetres. A blemish much wider than this is taken for uneven light.
 const GROUND_REACH: f32 = 2.5;
+/// In millimetres: how far into the searched glass the brightest part of a hot spot reaches.
+const LED_REACH: f32 = 2.5;
 /// In steps.
 const SMOOTHING: f32 = 0.7;
 /// A blemish is this many deviations of the noise deep, and changes at least this share of the
@@ -251,7 +253,9 @@ impl<'a> Depths<'a> {
         let ends = [1, plane.width().saturating_sub(2)].map(|x| views.millimetres(x, 0).x);
         let is_led = |patch: &Patch| {
             let [left, right] = patch.bounds(0);
-            !is_dark && (left <= ends[0] || right >= ends[1])
+            let is_at_left = left <= ends[0] && right <= ends[0] + LED_REACH;
+            let is_at_right = right >= ends[1] && left >= ends[1] - LED_REACH;
+            !is_dark && (is_at_left || is_at_right)
         };
         patches.filter(|patch| patch.peak > *threshold && !is_led(patch)).collect()
     }

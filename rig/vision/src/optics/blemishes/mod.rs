@@ -21,6 +21,8 @@ const WHOLE_DOT: f32 = 0.7;
 /// Of the light that a driven dot adds. Negative glass is so dark that a fainter speck would double
 /// its light, and yet not be noticed.
 const FAINTEST_LIGHT_MARK: f32 = 0.1;
+/// A patch that takes this much of the light is a blemish, however soft its edges are.
+const DEEP_STAIN: f32 = 0.55;
 /// No stuck dot blocks this much of the light.
 const BLACK: f32 = 0.88;
 /// Where the grid is a little off, a cell differs from the next along its edges. This far from
@@ -100,8 +102,10 @@ impl Blemishes {
         let [dark, light] = views.with_dots_off();
         let with_dots_on = views.with_dots_on(geometry, &strengths);
         let is_mark = |patch: &Patch| !is_faulty_dot(patch) || patch.is_dark && patch.peak > BLACK;
-        let (mut patches, soft): (Vec<Patch>, Vec<Patch>) =
-            [&dark, &light].into_iter().flat_map(Depths::patches).partition(|it| it.is_in_focus);
+        let (mut patches, soft): (Vec<Patch>, Vec<Patch>) = [&dark, &light]
+            .into_iter()
+            .flat_map(Depths::patches)
+            .partition(|it| it.is_in_focus || it.is_dark && it.peak >= DEEP_STAIN);
         let faintest_light = FAINTEST_LIGHT_MARK * views.swing();
         patches.retain(|patch| is_mark(patch) && (patch.is_dark || patch.peak >= faintest_light));
         let among_dots = |at: &[f64; 2]| views.is_among_dots(at.map(|mm| mm as f32).into());
