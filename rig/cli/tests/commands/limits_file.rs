@@ -81,6 +81,10 @@ fn a_mistake_is_refused_with_its_place_before_anything_runs() {
         ("uniformity = { min = 55 }", &["no percentage"]),
         ("uniformity = { min = '90%', max = '80%' }", &["`max` is below `min`"]),
         ("supply-current = { min = '8 mA' }", &["is above its maximum of 3 (rig default)"]),
+        (
+            "[baseline]\nmodule = 'x'\n[baseline.learnt]\nsupply-current = { max = '1 mA' }",
+            &["move it up"],
+        ),
         ("[baseline]\nmodule = 'WH2004AR-TMI-JT'", &["a baseline of the WH2004AR-TMI-JT"]),
     ] {
         current_with(&desk, PARALLEL, limits, "--out o").refused(2, words);

@@ -141,3 +141,16 @@ fn with_no_window_to_go_by_the_glass_is_found_where_the_good_unit_was() {
         assert_eq!(kinds(&run(&[fault], true)), [kind]);
     }
 }
+
+#[test]
+fn a_stuck_dot_on_glass_of_high_contrast_is_no_spot() {
+    // Sharpening makes it as black as a mark.
+    let sharpened = || pictures(|picture| Ok(image::imageops::unsharpen(&picture, 1.2, 0)));
+    let suite = started(
+        "{ expect = ['camera', 'clean-glass'], down_to = 0.4 }, { fill = 0xFF }, { expect = 'camera' }",
+    );
+    for seed in 1000..1004 {
+        let setup = Setup { seed, suite: &suite, faults: &["stuck-dot:3,22"], ..USUAL };
+        assert_eq!(causes(&setup.run_with(sharpened()).0), ["stuck-dot:3,22"], "seed {seed}");
+    }
+}

@@ -152,9 +152,12 @@ fn measurements<'a>(
 
 fn read_learnt(keys: &Keys, written: Written) -> Result<Learnt, InputError> {
     keys.allow(&["min", "max", "definition", "tests"])?;
+    // A line that is added at the end of the file lands here, where it would have no effect.
+    let misplaced =
+        || keys.error("", "this limit is under [baseline.learnt]", "move it up, under [limits]");
     Ok(Learnt {
         limits: written.limits(keys)?,
-        definition: keys.get("definition")?.unwrap_or(Measurement::FIRST_DEFINITION),
+        definition: keys.get("definition")?.ok_or_else(misplaced)?,
         tests: keys.get("tests")?.unwrap_or_default(),
     })
 }

@@ -108,10 +108,12 @@ fn focus(blur: f32) -> Advice {
 /// Blue glass clips the blue channel long before its luma is high.
 fn exposure(lightest: f32, clipped: Option<&str>) -> Advice {
     let change = match (lightest, clipped) {
-        (_, Some(channel)) => {
-            Some(format!("the {channel} channel is clipped, so shorten `exposure` by a third"))
+        (_, Some(channel)) => Some(format!(
+            "the {channel} channel is clipped, so shorten the camera's exposure by a third"
+        )),
+        (SATURATED_LUMA.., _) => {
+            Some("they are burnt out, so shorten the camera's exposure".to_owned())
         }
-        (SATURATED_LUMA.., _) => Some("they are burnt out, so shorten `exposure`".to_owned()),
         (DARKEST_LIGHT.., _) => None,
         _ => {
             let factor = (IDEAL_LIGHT / lightest.max(30.0)).powf(GAMMA);

@@ -23,8 +23,13 @@ const WHOLE_DOT: f32 = 0.7;
 const FAINTEST_LIGHT_MARK: f32 = 0.1;
 /// A patch that takes this much of the light is a blemish, however soft its edges are.
 const DEEP_STAIN: f32 = 0.55;
-/// No stuck dot blocks this much of the light.
+/// A patch that blocks this much of the light is a mark, unless it is just one dot. A stuck dot can
+/// be as black on glass of high contrast.
 const BLACK: f32 = 0.88;
+/// Such a dot's patch lies within this many dot pitches of its middle, and blur gives it up to this
+/// many times its area.
+const ON_A_DOT: f32 = 0.3;
+const LARGEST_DOT: f32 = 1.8;
 /// Where the grid is a little off, a cell differs from the next along its edges. This far from
 /// them in dots, and with this share of a patch there, that is no blemish.
 const RIM_DOTS: f64 = 0.35;
@@ -98,10 +103,16 @@ impl Blemishes {
             patch.area() >= WHOLE_DOT * dot_area && dots.iter().any(is_under)
         };
 
-        let reach = geometry.dot_pitch[0] as f32 / 2.0 + views.blur;
+        let pitch = geometry.dot_pitch[0] as f32;
+        let reach = pitch / 2.0 + views.blur;
         let [dark, light] = views.with_dots_off();
         let with_dots_on = views.with_dots_on(geometry, &strengths);
-        let is_mark = |patch: &Patch| !is_faulty_dot(patch) || patch.is_dark && patch.peak > BLACK;
+        let is_one_dot = |patch: &Patch| {
+            let is_centred = |&(_, centre): &(Dot, _)| patch.offset_from(centre) < ON_A_DOT * pitch;
+            patch.area() <= LARGEST_DOT * dot_area && dots.iter().any(is_centred)
+        };
+        let is_black = |patch: &Patch| patch.is_dark && patch.peak > BLACK && !is_one_dot(patch);
+        let is_mark = |patch: &Patch| !is_faulty_dot(patch) || is_black(patch);
         let (mut patches, soft): (Vec<Patch>, Vec<Patch>) = [&dark, &light]
             .into_iter()
             .flat_map(Depths::patches)

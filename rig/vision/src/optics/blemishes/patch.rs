@@ -90,6 +90,11 @@ impl Patch {
         self.core.iter().map(|own| (own - Point::from(point)).norm()).fold(f32::MAX, f32::min)
     }
 
+    /// From its middle.
+    pub(super) fn offset_from(&self, point: [f32; 2]) -> f32 {
+        (self.middle - Point::from(point)).norm()
+    }
+
     /// The least and the greatest that its core reaches along an axis.
     pub(super) fn bounds(&self, axis: usize) -> [f32; 2] {
         [0.0, 1.0].map(|share| quantile(self.core.iter().map(|point| point[axis]), share))
