@@ -14,7 +14,7 @@ use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 
 /// Units from this seed on each have a look of their own.
 const FIRST_SEED: u64 = 1000;
-const SEEDS_A_MODULE: u64 = 4;
+const SEEDS_A_MODULE: u64 = 2;
 const BENCH: &str = "link.kind = 'sim'\ncamera.kind = 'sim'\nsupply.kind = 'sim'\n\
                      contrast.kind = 'sim'\nbacklight.kind = 'sim'";
 const GLASS: &str = "incoming::glass-and-contrast";

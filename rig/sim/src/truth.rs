@@ -14,6 +14,7 @@ pub struct Truth {
     /// The contrast ratio at each hundredth of a volt across the glass.
     pub contrast: Vec<(Volts, f64)>,
     /// In percent: how far idle dots differ from the bare glass, over how far driven ones do.
+    /// The part of that difference which does not point towards a driven dot counts half.
     pub ghosting: f64,
     /// From 10% to 90% of the change in light.
     pub rise: Duration,
@@ -36,12 +37,14 @@ impl Truth {
             let [off, on] = colours(drive).map(|colour| f64::from(luminance(colour)));
             (drive, off.max(on) / off.min(on))
         };
-        let from_bare =
-            |colour: Colour| (0..3).map(|it| (colour[it] - bare[it]).powi(2)).sum::<f32>().sqrt();
+        let from_bare = |colour: Colour| [0, 1, 2].map(|channel| colour[channel] - bare[channel]);
         let [off, on] = colours(profile.ratings.lcd_drive.typ).map(from_bare);
+        let dot = |a: Colour, b: Colour| (0..3).map(|channel| a[channel] * b[channel]).sum::<f32>();
+        let turned = (dot(off, on) / dot(on, on)).max(0.0);
+        let tint = (dot(off, off) / dot(on, on) - turned * turned).max(0.0).sqrt();
         Self {
             contrast: (200..700).map(|step| ratio(Volts(f64::from(step) / 100.0))).collect(),
-            ghosting: f64::from(100.0 * off / on),
+            ghosting: f64::from(100.0 * turned.hypot(tint / 2.0)),
             rise: glass.response.rise,
             fall: glass.response.fall,
             blink_period: module.blink_period(),

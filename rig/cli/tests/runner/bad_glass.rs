@@ -41,6 +41,21 @@ fn a_grid_is_not_squeezed_onto_the_lines_that_work() {
 }
 
 #[test]
+fn a_column_that_is_dead_in_every_character_fails() {
+    for first in [1, 5] {
+        let faults =
+            Vec::from_iter((first..=40).step_by(5).map(|line| format!("open-segment:{line}")));
+        let faults = Vec::from_iter(faults.iter().map(String::as_str));
+        for seed in 1..=4 {
+            let (record, _) = Setup { suite: "cgram", seed, faults: &faults, ..USUAL }.run();
+            // Whether it is the first column or the last is not always told rightly.
+            assert_eq!(record.verdict, Verdict::Fail, "seed {seed}");
+            assert!(kinds(&record).iter().all(|&kind| kind == "open-segment"), "seed {seed}");
+        }
+    }
+}
+
+#[test]
 fn a_dead_row_tells_its_place_on_a_unit_that_lies_upside_down() {
     let turned = pictures(|picture| Ok(image::imageops::rotate180(&picture)));
     let setup = Setup { part: SERIAL, suite: "cgram", faults: &["dead-row:0"], ..USUAL };

@@ -10,12 +10,15 @@ use crate::straightened::Straightened;
 /// In dot pitches. The dots lie within about 1.5 mm of the middle of their window.
 const REACH: f32 = 2.5;
 /// A dead part of the grid has nothing to fit, and this keeps it where the window puts it.
-const STIFFNESS: f32 = 0.001;
+const STIFFNESS: f32 = 0.006;
 /// The bands on either side of an edge that are compared, in dot pitches.
 const EDGE_BAND: f32 = 0.4;
 /// What an edge counts for when dead lines lie between it and the edge of its cell.
 const BEHIND_DEAD_LINES: f32 = 0.85;
-const CLEARLY_BETTER: f32 = 1.02;
+/// Two fits within this share of each other are as good.
+const AS_WELL: f32 = 0.98;
+/// Of the change in the middle of a cell.
+const DEAD_COLUMN: f32 = 0.4;
 /// A cell that changes by less than this more than its gaps do shows nothing. A contrast ratio of
 /// 1.3 gives about 0.03.
 const LEAST_RESPONSE: f32 = 0.008;
@@ -39,12 +42,29 @@ pub(super) fn fitted(changes: &Straightened, grid: Grid) -> Option<Grid> {
     Some(search.best(grid)).filter(|grid| gaps_are_clear(changes, grid))
 }
 
-/// Whether the first grid's lines meet the edges of what responds clearly better than the second's.
-pub(super) fn fits_better(first: (&Straightened, &Grid), second: (&Straightened, &Grid)) -> bool {
+/// Whether the first or the last column of dots is dead in many cells, as a faulty data line leaves
+/// it. Nothing but the window then tells which of the two it is.
+pub(super) fn has_dead_column(changes: &Straightened, grid: &Grid) -> bool {
+    let column = |left: f32| {
+        let (start, size) = (Point::new(left + 0.25, 0.0), Point::new(0.5, CELL.y));
+        quantile(grid.layout.cells().map(|cell| changes.mean_over(grid, cell, start, size)), 0.25)
+    };
+    column(0.0).min(column(CELL.x - 1.0)) < DEAD_COLUMN * column(2.0)
+}
+
+/// Whether a grid that began from the window lies elsewhere than one that began from the outline,
+/// and meets the edges of what responds at least as well.
+pub(super) fn is_better_place(
+    by_window: (&Straightened, &Grid),
+    by_outline: (&Straightened, &Grid),
+) -> bool {
     let fit = |(changes, grid): (&Straightened, &Grid)| -> f32 {
         grid.layout.cells().map(|cell| live_edges_fit(changes, grid, cell)).sum()
     };
-    fit(first) > CLEARLY_BETTER * fit(second)
+    let half_a_dot = by_outline.1.pixels_a_dot().min() / 2.0;
+    let mut corners = by_window.1.corners().into_iter().zip(by_outline.1.corners());
+    corners.any(|(own, other)| (Point::from(own) - Point::from(other)).norm() > half_a_dot)
+        && fit(by_window) > AS_WELL * fit(by_outline)
 }
 
 /// High when the part of a cell that responds begins and ends between two of its lines of dots.

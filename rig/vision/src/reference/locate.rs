@@ -61,11 +61,13 @@ pub(super) fn locate(
     let mut first_failure = None;
     for corners in CUTS.into_iter().filter_map(|cut| change.corners(layout, cut)) {
         match change.fit(corners, layout, gaps, display.dot_aspect()) {
-            Ok((grid, changes)) if is_squashed(corners, display) => {
+            Ok((grid, changes))
+                if is_squashed(corners, display) || damaged::has_dead_column(&changes, &grid) =>
+            {
                 let whole = without_dots().and_then(|start| {
                     let whole_changes = change.straightened(&start);
                     let whole = damaged::fitted(&whole_changes, start)?;
-                    damaged::fits_better((&whole_changes, &whole), (&changes, &grid))
+                    damaged::is_better_place((&whole_changes, &whole), (&changes, &grid))
                         .then_some(whole)
                 });
                 return Ok(whole.unwrap_or(grid));
