@@ -42,8 +42,9 @@ fn main() -> ExitCode {
     for look in LOOKS {
         cases.push((look.to_owned(), Box::new(passes)));
         for (flags, advice) in POOR_CAMERAS {
-            // The one positive look is green, and too bright for this reflection to show on it.
-            let advice = (look != "002" || flags != "--reflection").then_some(advice);
+            // The one positive look was photographed without clipping, and outshines this reflection.
+            let is_harmless = look == "002" && ["clipped", "reflection"].contains(&advice);
+            let advice = (!is_harmless).then_some(advice);
             let test = move |tools: &Tools, case: &str| is_not_failed(tools, case, advice);
             cases.push((format!("{look} {flags}"), Box::new(test)));
         }

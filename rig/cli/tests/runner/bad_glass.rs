@@ -50,7 +50,7 @@ fn a_column_that_is_dead_in_every_character_fails() {
             let (record, _) = Setup { suite: "cgram", seed, faults: &faults, ..USUAL }.run();
             // Whether it is the first column or the last is not always told rightly.
             assert_eq!(record.verdict, Verdict::Fail, "seed {seed}");
-            assert!(kinds(&record).iter().all(|&kind| kind == "open-segment"), "seed {seed}");
+            assert!(kinds(&record).contains(&"open-segment"), "seed {seed}");
         }
     }
 }

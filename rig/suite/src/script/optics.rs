@@ -22,7 +22,7 @@ const LEAST_WINDOW_LEVELS: f64 = 3.0;
 const MOST_GHOSTING: f64 = 25.0;
 /// A ghost stands out more against dark glass.
 const MOST_GHOSTING_IF_NEGATIVE: f64 = 20.0;
-/// A working unit that was photographed dot by dot has 82% of each.
+/// A working unit that was photographed dot by dot has 79% and 78%.
 const WEAKEST_DOT: f64 = 75.0;
 const LEAST_UNIFORMITY: f64 = 70.0;
 /// The sheets give response times at the best drive and 25 °C, and a bench has neither for sure.

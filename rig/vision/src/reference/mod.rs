@@ -33,6 +33,8 @@ use crate::{Corners, Display, Lumas, VisionError};
 const SATURATED_LUMA: f32 = 250.0;
 /// Noise and JPEG keep the mean of a clipped channel a few levels below 255.
 pub(crate) const CLIPPED_LEVEL: f32 = 248.0;
+/// With less room than this leaves, sharpening and a slightly brighter unit clip.
+const NEARLY_CLIPPED: f32 = 244.0;
 /// A hot spot may clip fewer of the dots than this and do no harm.
 const CLIPPED_SHARE: f32 = 0.2;
 
@@ -173,11 +175,12 @@ impl Reference {
         light(self.states.lit_gain.recip()).into()
     }
 
-    /// The name of a colour channel that is clipped over much of the display, if one is.
+    /// The name of a colour channel that is clipped, or nearly so, over much of the display, if one is.
     pub fn clipped_channel(&self) -> Option<&'static str> {
         let is_clipped = |&channel: &usize| {
             self.states.colours.iter().any(|colours| {
-                quantile(colours.iter().map(|it| it[channel]), 1.0 - CLIPPED_SHARE) >= CLIPPED_LEVEL
+                quantile(colours.iter().map(|it| it[channel]), 1.0 - CLIPPED_SHARE)
+                    >= NEARLY_CLIPPED
             })
         };
         [1, 0, 2].into_iter().find(is_clipped).map(|channel| ["red", "green", "blue"][channel])
