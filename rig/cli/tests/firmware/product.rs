@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use lcdrig_bench::{BenchError, Bus, Instrument, Supply};
-use lcdrig_lcd::{Emulator, Frame, Pins, Volts};
+use lcdrig_lcd::{Emulator, Frame, Pins, Profile, Volts};
 use lcdrig_reports::{Outcome, Record, Verdict};
 use lcdrig_suite::{Plan, Run, Suite};
 
@@ -78,9 +78,14 @@ fn corners(camera: &mut Onlooker, rig: &Rig) -> [[f32; 2]; 4] {
 }
 
 fn watch(rig: &Rig, suite: &str, is_switched: bool) -> Record {
+    watch_glass(rig, &rig.profile(), suite, is_switched)
+}
+
+/// `glass` gives the display its look.
+fn watch_glass(rig: &Rig, glass: &Profile, suite: &str, is_switched: bool) -> Record {
     rig.desk.write("suite.toml", suite);
     let (mut file, profile) = (rig.file(), rig.profile());
-    let mut camera = Onlooker::new(&rig.pico, &profile, &[]);
+    let mut camera = Onlooker::new(&rig.pico, glass, &[]);
     // One bench is left to find the display by itself, which takes a screen that is not blank.
     let corners = (!is_switched || suite != EXAMPLE).then(|| corners(&mut camera, rig));
     (file.camera, file.corners) = (Some(Instrument::Webcam), corners);
@@ -153,7 +158,11 @@ fn the_last_firmware_s_screen_does_not_pass_one_that_draws_nothing() {
             |world| write_digit(&mut world.circuit().module),
         );
         rig.desk.write("dead.bin", [0; 256]);
-        assert_screens(&watch(&rig, &suite(steps), is_switched), verdict, &[screen]);
+        // One picture tells a blank screen from no display only if its idle dots show, as they do
+        // on white glass. On the yellow-green glass that was photographed, they do not.
+        let mut glass = rig.profile();
+        glass.backlight.as_mut().unwrap().colour = "white".to_owned();
+        assert_screens(&watch_glass(&rig, &glass, &suite(steps), is_switched), verdict, &[screen]);
     }
 }
 
