@@ -181,8 +181,9 @@ impl Session {
         plan: &Plan,
         settling: Duration,
     ) -> Result<(RgbImage, Reading), Unjudged> {
-        self.learnt()?;
+        // The picture comes first, so that a camera that has failed is named as the cause.
         let mut picture = self.photograph_after(plan, settling)?;
+        self.learnt()?;
         let (first_taken, mut reading) = (self.station.now(), self.read(&picture));
         // An automatic exposure that is still too long would clip the lighter dots.
         while !reading.as_ref().is_ok_and(|it| it.exposure() < STEADY_EXPOSURE.end)
