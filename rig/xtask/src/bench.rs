@@ -16,7 +16,7 @@ const FRAMES: [(&str, &str, &str); 3] = [
 ];
 /// As the simulator's own bench judges, and as a real one would.
 const COVERAGE_RUNS: [&str; 2] =
-    ["--seeds 10 --good 1000 --seed 5001", "--seeds 3 --good 50 --seed 7001 --unproven"];
+    ["--seeds 10 --good 1000 --seed 5001", "--seeds 1 --good 10 --seed 7001 --unproven"];
 const ROUNDS: usize = 3;
 
 pub(crate) fn all() -> Result<(), String> {

@@ -50,3 +50,13 @@ fn a_grid_that_is_a_little_off_in_a_corner_fails_no_good_unit() {
         );
     }
 }
+
+#[test]
+fn a_grid_that_is_a_little_off_in_a_corner_finds_no_weak_dot_there_but_a_real_one() {
+    let suite = started("{ measure = 'weakest-dot', close_call = 'pass' }");
+    for (seed, fault) in [(5437, "weak-dot:0,1"), (5452, "weak-dot:31,4")] {
+        let setup = Setup { part: SERIAL, seed, suite: &suite, ..USUAL };
+        assert_eq!(setup.run().0.verdict, Verdict::Pass);
+        assert_eq!(kinds(&Setup { faults: &[fault], ..setup }.run().0), ["weak-dot"]);
+    }
+}

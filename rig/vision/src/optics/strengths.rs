@@ -14,6 +14,8 @@ const SOUND_QUANTILE: f32 = 0.7;
 /// Cells are held against the one that a quarter of them are stronger than. The very strongest
 /// lie near the LED's hot spot.
 const STRONG_QUANTILE: f32 = 0.75;
+/// What a grid that is a third of a dot off leaves of a dot.
+const LEAST_IN_A_CORNER: f32 = 0.8;
 /// Below this level the noise would decide how well a dot is lit.
 const DARKEST_LEVEL: f32 = 40.0;
 
@@ -48,7 +50,8 @@ impl Strengths {
         // Idle blue glass is nearly black in luma, but its blue channel shows the backlight well.
         let lighting = idle.iter().map(|colour| light(colour.max().max(DARKEST_LEVEL) / 255.0));
         let relative: Vec<f32> = swings.iter().zip(lighting).map(|(it, lit)| it / lit).collect();
-        let shares = greater(shares_of(size, &swings), shares_of(size, &relative));
+        let mut shares = greater(shares_of(size, &swings), shares_of(size, &relative));
+        allow_for_corners(size, &mut shares);
 
         let cells = |values: &[f32]| -> Vec<f32> {
             grouped(size, values, |dot| size.cell_index(dot)).map(median).collect()
@@ -78,6 +81,18 @@ impl Strengths {
         // The median of a cell's 40 dots keeps about a fifth of their spread.
         let least = quantile(self.cell_shares.iter().copied(), 0.0).min(1.0);
         Estimate::percent(least, LEAST_DOUBT + self.spread / 5.0)
+    }
+}
+
+/// A lens bends the corners most, so the grid may miss the outermost row of a corner cell a little.
+/// That lowers the whole row, whose dots are therefore held against each other.
+fn allow_for_corners(size: Size, shares: &mut [f32]) {
+    for row in [0, size.height() - 1] {
+        for col in [0, size.width() - CELL_WIDTH] {
+            let dots = &mut shares[row * size.width() + col..][..CELL_WIDTH];
+            let usual = median(dots.iter().copied()).clamp(LEAST_IN_A_CORNER, 1.0);
+            dots.iter_mut().for_each(|share| *share /= usual);
+        }
     }
 }
 
