@@ -164,8 +164,11 @@ fn a_stuck_dot_on_glass_of_high_contrast_is_no_spot() {
     let suite = started(
         "{ expect = ['camera', 'clean-glass'], down_to = 0.4 }, { fill = 0xFF }, { expect = 'camera' }",
     );
-    for seed in 1000..1004 {
-        let setup = Setup { seed, suite: &suite, faults: &["stuck-dot:3,22"], ..USUAL };
-        assert_eq!(causes(&setup.run_with(sharpened()).0), ["stuck-dot:3,22"], "seed {seed}");
+    for (seed, fault) in
+        [(1000, "stuck-dot:3,22"), (5004, "stuck-dot:0,6"), (5008, "stuck-dot:6,16")]
+    {
+        let setup = Setup { seed, suite: &suite, faults: &[fault], ..USUAL };
+        assert_eq!(causes(&setup.run().0), [fault], "seed {seed}");
+        assert_eq!(causes(&setup.run_with(sharpened()).0), [fault], "seed {seed}");
     }
 }

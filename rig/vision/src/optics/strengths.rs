@@ -16,6 +16,8 @@ const SOUND_QUANTILE: f32 = 0.7;
 const STRONG_QUANTILE: f32 = 0.75;
 /// What a grid that is a third of a dot off leaves of a dot.
 const LEAST_IN_A_CORNER: f32 = 0.8;
+/// Of the typical level, which is half of the light. No dot is taken to be lit less than this.
+const LEAST_LIGHTING: f32 = 0.73;
 /// Below this level the noise would decide how well a dot is lit.
 const DARKEST_LEVEL: f32 = 40.0;
 
@@ -48,7 +50,9 @@ impl Strengths {
         };
         let swings: Vec<f32> = idle.iter().zip(driven).map(swing).collect();
         // Idle blue glass is nearly black in luma, but its blue channel shows the backlight well.
-        let lighting = idle.iter().map(|colour| light(colour.max().max(DARKEST_LEVEL) / 255.0));
+        // A stuck dot is dark too, but not for lack of light.
+        let darkest = (LEAST_LIGHTING * median(idle.iter().map(Colour::max))).max(DARKEST_LEVEL);
+        let lighting = idle.iter().map(|colour| light(colour.max().max(darkest) / 255.0));
         let relative: Vec<f32> = swings.iter().zip(lighting).map(|(it, lit)| it / lit).collect();
         let mut shares = greater(shares_of(size, &swings), shares_of(size, &relative));
         allow_for_corners(size, &mut shares);
