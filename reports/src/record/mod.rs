@@ -1,5 +1,6 @@
 //! What `record.json` holds. It is the only source of every report.
 
+mod check_name;
 mod curve;
 mod defect;
 mod firmware;
@@ -9,6 +10,8 @@ mod mark;
 mod measurement;
 mod outcome;
 mod picture;
+mod stored_name;
+mod suite_line;
 mod test;
 
 use std::fmt::{self, Display};
@@ -19,6 +22,7 @@ use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use serde::{Deserialize, Serialize};
 
+pub use self::check_name::CheckName;
 pub use self::curve::Curve;
 pub use self::defect::Defect;
 pub use self::firmware::Firmware;
@@ -27,6 +31,7 @@ pub use self::mark::Mark;
 pub use self::measurement::{Limit, Measurement, Origin, ReplacedLimit};
 pub use self::outcome::Outcome;
 pub use self::picture::{Glass, Picture, Position};
+pub use self::suite_line::SuiteLine;
 pub use self::test::{Check, Test};
 use crate::files;
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Curve, Mark, Measurement, Outcome, Picture};
+use super::{CheckName, Curve, Mark, Measurement, Outcome, Picture, SuiteLine};
 
 /// One comparison of the module with its prediction or its limits.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,6 +37,10 @@ pub struct Check {
     /// What goes with the measurement, such as where it was found.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub remark: String,
+    /// If the check failed or ended in an error, the line of the step that asked for it. A check
+    /// that no step asked for, such as `power` after an over-current, has the line of its test.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub suite_line: Option<SuiteLine>,
 }
 
 impl Check {
@@ -57,7 +61,18 @@ impl Check {
             map: Vec::new(),
             marks: Vec::new(),
             remark: String::new(),
+            suite_line: None,
         }
+    }
+
+    /// Its name as a type, or `None` for a name that this version of lcdrig does not know.
+    pub fn known_name(&self) -> Option<CheckName> {
+        CheckName::from_name(&self.name)
+    }
+
+    /// Whether it has this name.
+    pub fn is(&self, name: CheckName) -> bool {
+        self.name == name.as_str()
     }
 
     /// Whether something that the datasheet promises went unchecked.

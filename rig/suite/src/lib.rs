@@ -8,21 +8,12 @@
 //! `docs/limits.md` describes both.
 
 mod baseline;
-mod blemishes;
-mod defects;
-mod definitions;
-mod digest;
+mod diagnosis;
 mod driver;
 mod file;
-mod glass_baseline;
 mod limits;
 mod plan;
-mod rom;
 mod run;
-mod screen;
-mod script;
-mod test_terms;
-mod traffic;
 
 pub use baseline::Baseline;
 pub use file::Suite;

@@ -2,10 +2,10 @@
 
 use super::good_units::GoodUnits;
 use super::learning::{Learning, LearntMeasurement};
-use crate::definitions::definition_of;
-use crate::digest::digest;
-use crate::glass_baseline::{GlassBaseline, MAP_SOURCE};
 use crate::limits::FORMAT;
+use crate::limits::definitions::definition_of;
+use crate::limits::digest::digest;
+use crate::limits::glass_baseline::{GlassBaseline, MAP_SOURCE};
 
 const INTRODUCTION: &str = "\
 # Limits that `lcdrig baseline` learnt from good units. Give this file to `lcdrig run` or

@@ -7,10 +7,10 @@ use super::samples::{Sample, maps, samples};
 use super::spread::Spread;
 use super::unit::{FEWEST_UNITS, Unit};
 use crate::file::step::measure::Written;
-use crate::glass_baseline::{
+use crate::limits::Side;
+use crate::limits::glass_baseline::{
     ContrastMap, GlassBaseline, MAP_DEVIATION, largest_shortfall, median, scaled_to_median,
 };
-use crate::limits::Side;
 
 /// The bad side of measurements that may have no usual limit to tell it by.
 const BAD_WHEN_LOW: [&str; 4] =

@@ -4,7 +4,7 @@ use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Mark;
 
 use super::unit::{FEWEST_UNITS, Unit};
-use crate::glass_baseline::median;
+use crate::limits::glass_baseline::median;
 
 /// In millimetres: how far a small mark of the light moves with the unit's seating in the fixture.
 const SEATING: f64 = 1.0;

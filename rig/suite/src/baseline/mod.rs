@@ -15,8 +15,8 @@ use lcdrig_reports::Record;
 
 use self::good_units::GoodUnits;
 use self::learning::Learning;
-use crate::glass_baseline::GlassBaseline;
 use crate::limits::Side;
+use crate::limits::glass_baseline::GlassBaseline;
 
 /// What good units of one part have shown on one bench, as the text of a limits file.
 #[derive(Clone, Debug)]

@@ -7,10 +7,12 @@ use lcdrig_reports::record::{Limit, Measurement, Origin};
 
 use super::spread::Spread;
 use super::unit::Unit;
-use crate::definitions::definition_of;
 use crate::file::step::measure::{self, Written};
-use crate::glass_baseline::{ContrastMap, MAP_DEVIATION, MAP_SOURCE, median, scaled_to_median};
 use crate::limits::Side;
+use crate::limits::definitions::definition_of;
+use crate::limits::glass_baseline::{
+    ContrastMap, MAP_DEVIATION, MAP_SOURCE, median, scaled_to_median,
+};
 
 /// A contrast ratio is a point of a curve, and a deviation from an earlier baseline's map says
 /// nothing about the new map.

@@ -3,8 +3,8 @@
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::statistics::Statistics;
 
-use crate::glass_baseline::median;
 use crate::limits::Side;
+use crate::limits::glass_baseline::median;
 
 /// The chance that one more unit from a normal spread lies beyond the prediction limit.
 const RISK: f64 = 0.001;

@@ -7,6 +7,7 @@ use lcdrig_bench::Bus;
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Interface;
+use lcdrig_reports::record::SuiteLine;
 use toml::Spanned;
 use toml::de::DeValue;
 
@@ -52,6 +53,15 @@ struct Only {
 }
 
 impl TestSpec {
+    /// The line of the test's suite file that holds this byte offset.
+    pub(crate) fn line_at(&self, offset: usize) -> SuiteLine {
+        let file = match self.suite {
+            Identity::BuiltIn(name) => format!("suites/{name}.toml"),
+            Identity::File(_) => self.source.name().to_owned(),
+        };
+        SuiteLine::new(file, self.source.lines().take_while(|&(start, _)| start <= offset).count())
+    }
+
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
         (&self.name, &self.suite, &self.span) == (&other.name, &other.suite, &other.span)
     }

@@ -8,9 +8,9 @@ use lcdrig_reports::record::{Limit, LimitsUsed, Origin};
 
 use super::bench_identity::BenchIdentity;
 use super::side::Side;
-use crate::digest::digest;
 use crate::file::step::measure::Written;
-use crate::glass_baseline::GlassBaseline;
+use crate::limits::digest::digest;
+use crate::limits::glass_baseline::GlassBaseline;
 
 /// The limits of one file, for [`Plan::with_limits`](crate::Plan::with_limits). The default has
 /// none, and leaves the datasheet's and the rig's in force.

@@ -9,10 +9,10 @@ use lcdrig_reports::record::{Limit, Mark, Measurement, Origin};
 use super::bench_identity::BenchIdentity;
 use super::content::{Entry, Limits};
 use super::side::Side;
-use crate::definitions::definition_of;
 use crate::file::keys::{Keys, Value};
 use crate::file::step::measure::{self, Written};
-use crate::glass_baseline::{ContrastMap, MAP_DEVIATION, MAP_SOURCE};
+use crate::limits::definitions::definition_of;
+use crate::limits::glass_baseline::{ContrastMap, MAP_DEVIATION, MAP_SOURCE};
 
 pub(crate) const FORMAT: u32 = 1;
 /// What a warning calls it.

@@ -2,7 +2,10 @@
 
 mod bench_identity;
 mod content;
+pub(crate) mod definitions;
+pub(crate) mod digest;
 mod file;
+pub(crate) mod glass_baseline;
 mod in_force;
 mod side;
 

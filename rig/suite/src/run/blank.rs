@@ -11,7 +11,7 @@ use super::judged::Blank;
 use super::session::Session;
 use super::station::Halt;
 use crate::Plan;
-use crate::script::LEAST_GLOW;
+use crate::plan::script::LEAST_GLOW;
 
 /// How often the camera is asked whether the backlight has gone out.
 const LOOK_EVERY: Duration = Duration::from_millis(100);

@@ -13,8 +13,9 @@ use super::judged::{Judged, Unjudged};
 use super::learnt::Learnt;
 use super::session::Session;
 use super::station::Halt;
-use crate::defects::Finding;
-use crate::{Plan, rom};
+use crate::Plan;
+use crate::diagnosis::Finding;
+use crate::plan::rom;
 
 /// In response times, which run from 10% to 90%: a dot is then within 7% of its end state.
 pub(super) const TO_JUDGE: f64 = 1.25;
@@ -54,10 +55,10 @@ impl Session {
         Ok(picture)
     }
 
-    /// The floor is a part of the time on the bench, so a picture that came sooner counts for less.
+    /// The minimum_time is a part of the time on the bench, so a picture that came sooner counts for less.
     pub(super) fn count_picture(&mut self, plan: &Plan, began: Duration) {
         let typical = HESITATION + plan.profile.optical.typical_response();
-        self.floor += typical.min(self.station.now().saturating_sub(began));
+        self.minimum_time += typical.min(self.station.now().saturating_sub(began));
     }
 
     pub(super) fn pace(&self) -> Option<[Duration; 2]> {

@@ -10,8 +10,8 @@ use super::roll_call::{self, Presence, Restore};
 use super::session::{Progress, Session};
 use super::station::Halt;
 use crate::Plan;
-use crate::defects::BusFault;
-use crate::script::Script;
+use crate::diagnosis::BusFault;
+use crate::plan::script::Script;
 
 impl Session {
     /// Halts a test that may not begin.

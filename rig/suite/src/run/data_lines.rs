@@ -9,7 +9,7 @@ use lcdrig_protocol::{BusTiming, Op, Register, Reply, Width};
 
 use super::station::{Halt, Station};
 use crate::Plan;
-use crate::defects::BusFault;
+use crate::diagnosis::BusFault;
 use crate::driver::BUSY_FLAG;
 
 /// The counter goes round these in the one-line mode of power-on.

@@ -44,7 +44,7 @@ pub(super) fn picture_of(
 
 /// Drops the picture of a check that passed, if those of the `earlier` tests leave no room for it.
 pub(super) fn keep_within_room(plan: &Plan, test: &mut Test, earlier: &[Test]) {
-    let checks: usize = plan.tests.iter().map(|it| it.script.probes().count()).sum();
+    let checks: usize = plan.tests.iter().map(|it| it.script.checks().count()).sum();
     let room = ROOM.saturating_sub(BYTES_A_CHECK * checks);
     let own = good_pictures_bytes(test);
     if own > 0 && earlier.iter().map(good_pictures_bytes).sum::<usize>() + own > room {

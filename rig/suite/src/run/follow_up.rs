@@ -10,7 +10,7 @@ use super::roll_call::{self, Presence, Restore};
 use super::session::{Progress, Session};
 use super::station::Halt;
 use crate::Plan;
-use crate::defects::{BusFault, Finding};
+use crate::diagnosis::{BusFault, Finding};
 
 /// Of the usual supply current.
 const NO_CURRENT: f64 = 0.1;

@@ -1,12 +1,12 @@
 //! A value from the bench, on its way to becoming a check.
 
 use lcdrig_reports::Outcome;
-use lcdrig_reports::record::{Check, Curve, Limit, Measurement};
+use lcdrig_reports::record::{Check, CheckName, Curve, Limit, Measurement};
 use lcdrig_vision::optics::Estimate;
 
 use super::judged::Judged;
-use crate::defects::Finding;
-use crate::definitions::definition_of;
+use crate::diagnosis::Finding;
+use crate::limits::definitions::definition_of;
 
 /// The excuse for a contrast that is set by hand.
 pub(super) const SET_BY_HAND: &str = "the potentiometer may need adjusting";
@@ -50,16 +50,11 @@ impl Gauged {
         Self { is_unjudged: true, ..self.remarking(reason) }
     }
 
-    pub(super) fn judged(
-        self,
-        name: &'static str,
-        unit: &str,
-        limits: [Option<Limit>; 2],
-    ) -> Judged {
+    pub(super) fn judged(self, name: CheckName, unit: &str, limits: [Option<Limit>; 2]) -> Judged {
         let [min, max] = if self.is_unjudged { [None; 2] } else { limits };
         let mut measurement = Measurement::new(self.value, unit, min, max);
         measurement.relative = self.is_relative;
-        measurement.definition = definition_of(name);
+        measurement.definition = definition_of(name.as_str());
         if let Some(uncertainty) = self.uncertainty.filter(|&uncertainty| uncertainty > 0.0) {
             measurement = measurement.within(uncertainty);
         }

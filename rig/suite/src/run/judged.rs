@@ -2,11 +2,11 @@
 
 use lcdrig_bench::BenchError;
 use lcdrig_reports::Outcome;
-use lcdrig_reports::record::Check;
+use lcdrig_reports::record::{Check, CheckName};
 use lcdrig_vision::VisionError;
 
 use super::station::Halt;
-use crate::defects::Finding;
+use crate::diagnosis::Finding;
 
 /// A check, and what it adds to the list of defects.
 pub(super) type Judged = (Check, Option<Finding>);
@@ -54,7 +54,7 @@ impl From<VisionError> for Unjudged {
 }
 
 /// The check of this name that had nothing to compare, unless that ends the test.
-pub(super) fn ended(name: &str, unjudged: Unjudged) -> Result<Judged, Halt> {
+pub(super) fn ended(name: CheckName, unjudged: Unjudged) -> Result<Judged, Halt> {
     match unjudged {
         Unjudged::Halt(halt) => Err(halt),
         Unjudged::Ended(outcome, detail, finding) => {

@@ -109,7 +109,7 @@ impl Session {
 
     fn film_references(&mut self, plan: &Plan) -> Result<([RgbImage; 2], Option<Waveform>), Halt> {
         let optical = &plan.profile.optical;
-        let has_been_blank = self.floor.is_zero() && plan.bench.supply.is_some();
+        let has_been_blank = self.minimum_time.is_zero() && plan.bench.supply.is_some();
         self.play(plan, &plan.references.blank, &mut Progress::new())?;
         // A display that has been blank needs almost no time to clear.
         let clearing = match has_been_blank {
@@ -154,7 +154,7 @@ impl Session {
         reference: Reference,
         [blank, lit]: [&RgbImage; 2],
     ) -> Result<(Result<Reference, VisionError>, Option<Waveform>), Halt> {
-        let (script, lopsided) = &plan.references.lopsided;
+        let (script, asymmetric) = &plan.references.asymmetric;
         self.play(plan, script, &mut Progress::new())?;
         let change = Change {
             before: lit,
@@ -165,7 +165,7 @@ impl Session {
         let (picture, falling) = self.watch_settle(plan, &change)?;
         let seen = reference.read(&picture).and_then(|reading| reading.frame().cloned());
         let upright = seen.and_then(|seen| {
-            if !seen.is_turned_from(lopsided) {
+            if !seen.is_turned_from(asymmetric) {
                 return Ok(reference);
             }
             self.advise(advice::UPSIDE_DOWN);

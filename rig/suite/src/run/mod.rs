@@ -2,6 +2,7 @@
 
 mod advice;
 mod blank;
+mod blemishes;
 mod camera;
 mod contact;
 mod data_lines;
@@ -283,7 +284,7 @@ impl State {
             record.defects.clear();
         }
         if let Some(session) = &self.session {
-            record.floor_seconds = seconds(session.floor);
+            record.floor_seconds = seconds(session.minimum_time);
             record.blank_display = session.blank == Some(Blank::PerhapsBench);
             record.eeprom_writes = session.station.eeprom_writes;
             record.firmware = (session.firmware.iter())

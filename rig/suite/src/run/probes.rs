@@ -5,7 +5,7 @@ use std::time::Duration;
 use lcdrig_input::Time;
 use lcdrig_protocol::Op;
 use lcdrig_reports::Outcome;
-use lcdrig_reports::record::{Check, Limit, Origin};
+use lcdrig_reports::record::{Check, CheckName, Limit, Origin};
 use lcdrig_vision::optics::Estimate;
 
 use super::gauged::Gauged;
@@ -14,38 +14,38 @@ use super::readback::{byte_of, compared, reads};
 use super::session::{Progress, Session};
 use super::station::Halt;
 use crate::Plan;
-use crate::defects::Finding;
+use crate::diagnosis::Finding;
 use crate::driver::{BUSY_FLAG, LONGEST_CLEAR};
-use crate::script::{Gauge, POLLING_MILLISECONDS, Probe};
+use crate::plan::script::{POLLING_MILLISECONDS, PlannedCheck, PlannedMeasurement};
 
 impl Session {
     pub(super) fn probe(
         &mut self,
         plan: &Plan,
-        name: &'static str,
-        probe: &Probe,
+        name: CheckName,
+        check: &PlannedCheck,
         progress: &mut Progress,
     ) -> Result<Judged, Halt> {
-        let result = match probe {
-            Probe::Missing(reason) => Err(Unjudged::skip(reason)),
-            Probe::Readback { ops, bytes, is_seen } => {
+        let result = match check {
+            PlannedCheck::Skipped(reason) => Err(Unjudged::skip(reason)),
+            PlannedCheck::Readback { ops, bytes, is_seen } => {
                 let replies =
                     if *is_seen { self.station.send(ops) } else { self.station.ask(ops) }?;
                 Ok(compared(name, reads(&replies, bytes)?))
             }
-            Probe::Busy { ops, counter, busy_at_least } => {
+            PlannedCheck::Busy { ops, counter, busy_at_least } => {
                 Ok(self.busy(name, ops, *counter, *busy_at_least)?)
             }
-            Probe::Camera(module) => self.compare(plan, module),
-            Probe::Rom(codes) => self.identify_rom(plan, codes),
-            Probe::Blemishes(table, down_to) => self.blemishes(plan, *table, *down_to),
-            Probe::Screen { wanted, corners, within } => {
+            PlannedCheck::Camera(module) => self.compare(plan, module),
+            PlannedCheck::Rom(codes) => self.identify_rom(plan, codes),
+            PlannedCheck::Blemishes(table, down_to) => self.blemishes(plan, *table, *down_to),
+            PlannedCheck::Screen { wanted, corners, within } => {
                 Ok(self.watch_for(plan, (wanted, *corners, *within), progress)?)
             }
-            &Probe::Measure { ref gauge, unit, min, max, passes_close_call } => {
-                let gauged = self.gauge(plan, (gauge, min.map(|min| min.value)), progress);
+            &PlannedCheck::Measure { ref measurement, unit, min, max, passes_close_call } => {
+                let gauged = self.gauge(plan, (measurement, min.map(|min| min.value)), progress);
                 gauged.map(|gauged| {
-                    let limits = self.allowing_long_clear(gauge, gauged.value, [min, max]);
+                    let limits = self.allowing_long_clear(measurement, gauged.value, [min, max]);
                     Gauged { passes_close_call, ..gauged }.judged(name, unit, limits)
                 })
             }
@@ -55,7 +55,7 @@ impl Session {
 
     fn busy(
         &mut self,
-        name: &str,
+        name: CheckName,
         ops: &[Op],
         counter: Option<u8>,
         busy_at_least: Option<Duration>,
@@ -90,11 +90,13 @@ impl Session {
     /// sheet's limit gets a wider one, unless an ordinary instruction is too slow as well.
     fn allowing_long_clear(
         &self,
-        gauge: &Gauge,
+        measurement: &PlannedMeasurement,
         value: f64,
         [min, max]: [Option<Limit>; 2],
     ) -> [Option<Limit>; 2] {
-        let (Gauge::ClearTime(tries) | Gauge::Oscillator(tries, _)) = gauge else {
+        let (PlannedMeasurement::ClearTime(tries) | PlannedMeasurement::Oscillator(tries, _)) =
+            measurement
+        else {
             return [min, max];
         };
         let ordinary = self.station.shortest_busy_before(tries.count, tries.count);
@@ -106,8 +108,8 @@ impl Session {
             true => Limit::new(limit.value * factor, Origin::RigDefault).replacing(Some(limit)),
             false => limit,
         };
-        match gauge {
-            Gauge::ClearTime(_) => {
+        match measurement {
+            PlannedMeasurement::ClearTime(_) => {
                 [min, max.map(|it| widened(it, value > it.value, LONGEST_CLEAR))]
             }
             _ => [min.map(|it| widened(it, value < it.value, LONGEST_CLEAR.recip())), max],
@@ -118,15 +120,19 @@ impl Session {
     fn gauge(
         &mut self,
         plan: &Plan,
-        (gauge, least): (&Gauge, Option<f64>),
+        (measurement, least): (&PlannedMeasurement, Option<f64>),
         progress: &mut Progress,
     ) -> Result<Gauged, Unjudged> {
-        Ok(Gauged::plain(match gauge {
-            Gauge::SupplyCurrent => self.station.supply_current()?.0 * 1e3,
-            Gauge::BacklightCurrent => self.station.backlight_current()?.0 * 1e3,
-            Gauge::BusyTime(tries) => self.station.shortest_busy(*tries).as_secs_f64() * 1e3,
-            Gauge::ClearTime(tries) => self.station.shortest_busy(tries.count).as_secs_f64() * 1e3,
-            Gauge::Oscillator(tries, clocks) => {
+        Ok(Gauged::plain(match measurement {
+            PlannedMeasurement::SupplyCurrent => self.station.supply_current()?.0 * 1e3,
+            PlannedMeasurement::BacklightCurrent => self.station.backlight_current()?.0 * 1e3,
+            PlannedMeasurement::BusyTime(tries) => {
+                self.station.shortest_busy(*tries).as_secs_f64() * 1e3
+            }
+            PlannedMeasurement::ClearTime(tries) => {
+                self.station.shortest_busy(tries.count).as_secs_f64() * 1e3
+            }
+            PlannedMeasurement::Oscillator(tries, clocks) => {
                 let busy = self.station.shortest_busy(tries.count).max(Duration::from_micros(1));
                 let (busy, polling) = (busy.as_secs_f64() * 1e3, POLLING_MILLISECONDS);
                 return Ok(Gauged::absolute(Estimate::new(
@@ -134,8 +140,8 @@ impl Session {
                     clocks * polling / busy.powi(2),
                 )));
             }
-            Gauge::Shortest(attempts) => return self.shortest(attempts),
-            Gauge::Optical(optic) => {
+            PlannedMeasurement::Shortest(attempts) => return self.shortest(attempts),
+            PlannedMeasurement::Optical(optic) => {
                 return self.gauge_optically(plan, (optic, least), &mut progress.seen);
             }
         }))

@@ -17,8 +17,8 @@ use super::session::{Progress, Session};
 use super::station::Halt;
 use super::video::VideoScreens;
 use crate::Plan;
-use crate::defects::Finding;
-use crate::screen::Wanted;
+use crate::diagnosis::Finding;
+use crate::plan::screen::ExpectedScreen;
 
 const UNCHANGED: &str = "it may be left from before the flash, as no other screen was seen; with a \
                          [supply], a cold start would clear it";
@@ -52,7 +52,7 @@ impl Session {
     pub(super) fn watch_for(
         &mut self,
         plan: &Plan,
-        (wanted, corners, within): (&Wanted, Option<Corners>, Duration),
+        (wanted, corners, within): (&ExpectedScreen, Option<Corners>, Duration),
         progress: &mut Progress,
     ) -> Result<Judged, Halt> {
         if plan.bench.camera == Some(Instrument::Video) {
@@ -96,7 +96,7 @@ impl Session {
     fn watch_video_for(
         &mut self,
         plan: &Plan,
-        (wanted, corners, within): (&Wanted, Option<Corners>, Duration),
+        (wanted, corners, within): (&ExpectedScreen, Option<Corners>, Duration),
     ) -> Result<Judged, Halt> {
         let (station, display) = (&mut self.station, Display::Module(&plan.profile));
         let video = self.video.get_or_insert_with(|| VideoScreens::new(corners, display));
@@ -145,7 +145,7 @@ impl Session {
 /// The check, with the picture that it rests on.
 fn judged(
     plan: &Plan,
-    wanted: &Wanted,
+    wanted: &ExpectedScreen,
     (picture, seen): (&RgbImage, &PhotoReading),
     mut check: Check,
 ) -> Result<Judged, Halt> {

@@ -3,26 +3,28 @@
 use lcdrig_bench::BenchError;
 use lcdrig_protocol::Reply;
 use lcdrig_reports::Outcome;
-use lcdrig_reports::record::Check;
+use lcdrig_reports::record::{Check, CheckName};
 
 use super::gauged::Gauged;
 use super::judged::{Judged, Unjudged};
 use super::session::Session;
 use super::station::Halt;
-use crate::defects::{Finding, Read};
-use crate::script::{Attempt, StoredByte};
+use crate::diagnosis::{Finding, ReadByte};
+use crate::plan::script::{StoredByte, TimingTrial};
 
 const BYTES_NAMED: usize = 3;
 
 impl Session {
     /// The last of these timings at which what is written reads back.
-    pub(super) fn shortest(&mut self, attempts: &[Attempt]) -> Result<Gauged, Unjudged> {
+    pub(super) fn shortest(&mut self, attempts: &[TimingTrial]) -> Result<Gauged, Unjudged> {
         let mut working = 0;
-        for Attempt { ops, bytes, floor, .. } in attempts {
+        for TimingTrial { ops, bytes, minimum_time, .. } in attempts {
             self.station.check_not_stopped()?;
-            self.floor += *floor;
+            self.minimum_time += *minimum_time;
             match self.station.send(ops) {
-                Ok(replies) if !reads(&replies, bytes)?.iter().any(Read::is_wrong) => working += 1,
+                Ok(replies) if !reads(&replies, bytes)?.iter().any(ReadByte::is_wrong) => {
+                    working += 1
+                }
                 // A missed strobe can leave a 4-bit bus out of step.
                 Ok(_) | Err(Halt::Module(_)) => break,
                 Err(halt) => return Err(halt.into()),
@@ -37,9 +39,9 @@ impl Session {
     }
 }
 
-pub(super) fn reads(replies: &[Reply], bytes: &[StoredByte]) -> Result<Vec<Read>, BenchError> {
+pub(super) fn reads(replies: &[Reply], bytes: &[StoredByte]) -> Result<Vec<ReadByte>, BenchError> {
     let read = |&StoredByte { reply, memory, address, expected, mask }: &StoredByte| {
-        Ok(Read {
+        Ok(ReadByte {
             memory,
             address,
             expected: expected & mask,
@@ -49,8 +51,8 @@ pub(super) fn reads(replies: &[Reply], bytes: &[StoredByte]) -> Result<Vec<Read>
     bytes.iter().map(read).collect()
 }
 
-pub(super) fn compared(name: &str, reads: Vec<Read>) -> Judged {
-    let words = |Read { memory, address, expected, found }: &Read| {
+pub(super) fn compared(name: CheckName, reads: Vec<ReadByte>) -> Judged {
+    let words = |ReadByte { memory, address, expected, found }: &ReadByte| {
         format!("{memory} {address:02X} reads {found:02X}, not {expected:02X}")
     };
     let (wrong, count) =

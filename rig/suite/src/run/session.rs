@@ -17,20 +17,20 @@ use super::seen::Seen;
 use super::station::{Halt, Station};
 use super::video::VideoScreens;
 use crate::Plan;
-use crate::defects::{Circumstances, Finding, Ledger};
+use crate::diagnosis::{Conditions, Finding, Findings};
 use crate::plan::PlannedTest;
-use crate::script::{Action, Script};
+use crate::plan::script::{Action, Script};
 
 pub(super) struct Session {
     pub station: Station,
-    pub ledger: Ledger,
+    pub ledger: Findings,
     /// Learnt before the first test that needs it. The error says why there is none.
     pub learnt: Option<Result<Learnt, VisionError>>,
     /// Set if there are no references because the display shows nothing.
     pub blank: Option<Blank>,
     /// Whether the bare glass has been seen to get lighter or darker, as under an automatic exposure.
     pub exposure_drifts: bool,
-    pub floor: Duration,
+    pub minimum_time: Duration,
     /// The agent, and each program that a product was given.
     pub firmware: Vec<Firmware>,
     pub failure: Option<BenchError>,
@@ -56,7 +56,7 @@ pub(super) struct Session {
 pub(super) struct Progress {
     pub checks: Vec<Check>,
     pub specified: bool,
-    pub circumstances: Circumstances,
+    pub conditions: Conditions,
     pub seen: Seen,
     /// Whether a check has failed, at any supply.
     pub failed: bool,
@@ -81,11 +81,11 @@ impl Session {
         Self {
             firmware: bench.firmware.iter().cloned().collect(),
             station: Station::new(bench, plan, stop),
-            ledger: Ledger::new(&plan.profile),
+            ledger: Findings::new(&plan.profile),
             learnt: None,
             blank: None,
             exposure_drifts: false,
-            floor: Duration::ZERO,
+            minimum_time: Duration::ZERO,
             failure: None,
             remarks: Vec::new(),
             greeted: false,
@@ -102,6 +102,9 @@ impl Session {
         let (script, start) = (planned.script_at(self.fastest_baud), self.station.now());
         let mut progress = self.attempt_fairly(plan, script);
         self.follow_up(plan, &mut progress);
+        for check in progress.checks.iter_mut().filter(|check| check.outcome.went_wrong()) {
+            check.suite_line = Some(planned.spec.line_at(planned.spec.span.start));
+        }
         let mut test = Test::new(&planned.spec.name, progress.checks);
         test.about.clone_from(&planned.spec.about);
         test.trace = self.trace(plan, &planned.spec, script, &test.checks);
@@ -173,10 +176,8 @@ impl Session {
             self.station.watch()?;
             match action {
                 Action::Power(supply) => {
-                    let (now, nominal) = (
-                        &mut progress.circumstances,
-                        plan.bench.limits.nominal_supply(&plan.profile),
-                    );
+                    let (now, nominal) =
+                        (&mut progress.conditions, plan.bench.limits.nominal_supply(&plan.profile));
                     (now.low_supply, now.restarted) =
                         (supply.filter(|&volts| volts < nominal), now.baud.is_some());
                     self.station.power(*supply)?;
@@ -192,7 +193,7 @@ impl Session {
                     self.station.unrestored |= matches!(sent, Err(Halt::Bench(_)));
                     sent?;
                     self.station.restore.clone_from(restore);
-                    progress.circumstances.baud = Some(*baud);
+                    progress.conditions.baud = Some(*baud);
                 }
                 Action::Flash(image) => self.flash(image)?,
                 Action::RememberScreen(corners) => {
@@ -202,14 +203,14 @@ impl Session {
                 Action::PhotographDark => self.photograph_dark(plan, &mut progress.seen)?,
                 Action::PhotographLevel => self.photograph_level(&mut progress.seen)?,
                 Action::Specified(specified) => progress.specified = *specified,
-                Action::Check { name, context, probe } => {
-                    let (mut check, finding) = self.probe(plan, name, probe, progress)?;
+                Action::Check { name, context, check: probe, .. } => {
+                    let (mut check, finding) = self.probe(plan, *name, probe, progress)?;
                     check.context.clone_from(context);
                     self.enter(check, finding, progress);
                 }
             }
         }
-        self.floor += script.floor;
+        self.minimum_time += script.minimum_time;
         Ok(())
     }
 
@@ -252,7 +253,7 @@ impl Session {
         check.specified = progress.specified;
         progress.failed |= check.outcome == Outcome::Fail;
         if check.outcome == Outcome::Pass && check.name == "readback" {
-            self.fastest_baud = self.fastest_baud.max(progress.circumstances.baud.unwrap_or(0));
+            self.fastest_baud = self.fastest_baud.max(progress.conditions.baud.unwrap_or(0));
         }
         progress.out_of_step |= check.outcome == Outcome::Fail
             && matches!(
@@ -262,7 +263,7 @@ impl Session {
                 )
             );
         if let Some(finding) = finding.filter(|_| check.specified) {
-            self.ledger.enter(finding, progress.circumstances, &check.detail);
+            self.ledger.add(finding, progress.conditions, &check.detail);
         }
         if !check.specified && check.outcome.went_wrong() {
             check.outcome = Outcome::Skip;

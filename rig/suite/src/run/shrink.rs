@@ -7,10 +7,11 @@ use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Check;
 
 use super::session::Session;
+use crate::Plan;
 use crate::file::TestSpec;
 use crate::file::step::Step;
-use crate::script::Script;
-use crate::{Plan, script, traffic};
+use crate::plan::script::Script;
+use crate::plan::{script, traffic};
 
 /// On the bench. No try begins after it.
 const LONGEST: Duration = Duration::from_secs(120);

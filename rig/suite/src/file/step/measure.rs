@@ -1,7 +1,7 @@
 //! The `measure` step.
 
 use lcdrig_input::{Amps, InputError, Time, suggest};
-use lcdrig_reports::record::Limit;
+use lcdrig_reports::record::{CheckName, Limit};
 use serde::Deserialize;
 
 use self::Quantity::{Backlight, Bus, Glass};
@@ -58,7 +58,7 @@ pub(crate) enum OfBacklight {
 /// The limits are in the unit of the record: mA, ms, ns, percent, or as they were written.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Measure {
-    pub name: &'static str,
+    pub name: CheckName,
     pub quantity: Quantity,
     pub min: Option<f64>,
     pub max: Option<f64>,
@@ -85,41 +85,43 @@ enum CloseCall {
     Pass,
 }
 
-const QUANTITIES: [(&str, Quantity, Written); 28] = [
-    ("supply-current", Quantity::SupplyCurrent, Written::Current),
-    ("backlight-current", Quantity::BacklightCurrent, Written::Current),
-    ("clear-time", Bus(OfBus::ClearTime), Written::Time),
-    ("home-time", Bus(OfBus::HomeTime), Written::Time),
-    ("instruction-time", Bus(OfBus::InstructionTime), Written::Time),
-    ("data-time", Bus(OfBus::DataTime), Written::Time),
-    ("oscillator", Bus(OfBus::Oscillator), Written::Number),
-    ("shortest-pulse", Bus(OfBus::ShortestPulse), Written::ShortTime),
-    ("shortest-setup", Bus(OfBus::ShortestSetup), Written::ShortTime),
-    ("contrast-ratio", Glass(OfGlass::ContrastRatio), Written::Number),
-    ("best-contrast-ratio", Glass(OfGlass::BestContrastRatio), Written::Number),
-    ("best-contrast-setting", Glass(OfGlass::BestContrastSetting), Written::Number),
-    ("usable-window", Glass(OfGlass::UsableWindow), Written::Number),
-    ("ghosting", Glass(OfGlass::Ghosting), Written::Percent),
-    ("least-ghosting", Glass(OfGlass::LeastGhosting), Written::Percent),
-    ("weakest-dot", Glass(OfGlass::WeakestDot), Written::Percent),
-    ("uniformity", Glass(OfGlass::Uniformity), Written::Percent),
-    ("map-deviation", Glass(OfGlass::MapDeviation), Written::Percent),
-    ("smallest-spot", Glass(OfGlass::SmallestSpot), Written::Number),
-    ("rise-time", Glass(OfGlass::RiseTime), Written::Time),
-    ("fall-time", Glass(OfGlass::FallTime), Written::Time),
-    ("turn-on-time", Glass(OfGlass::TurnOnTime), Written::Time),
-    ("turn-off-time", Glass(OfGlass::TurnOffTime), Written::Time),
-    ("blink-period", Glass(OfGlass::BlinkPeriod), Written::Time),
-    ("backlight-light", Backlight(OfBacklight::Light), Written::Number),
-    ("backlight-colour", Backlight(OfBacklight::Colour), Written::Number),
-    ("backlight-flicker", Backlight(OfBacklight::Flicker), Written::Percent),
-    ("backlight-levels", Backlight(OfBacklight::Levels), Written::Percent),
+const QUANTITIES: [(CheckName, Quantity, Written); 28] = [
+    (CheckName::SupplyCurrent, Quantity::SupplyCurrent, Written::Current),
+    (CheckName::BacklightCurrent, Quantity::BacklightCurrent, Written::Current),
+    (CheckName::ClearTime, Bus(OfBus::ClearTime), Written::Time),
+    (CheckName::HomeTime, Bus(OfBus::HomeTime), Written::Time),
+    (CheckName::InstructionTime, Bus(OfBus::InstructionTime), Written::Time),
+    (CheckName::DataTime, Bus(OfBus::DataTime), Written::Time),
+    (CheckName::Oscillator, Bus(OfBus::Oscillator), Written::Number),
+    (CheckName::ShortestPulse, Bus(OfBus::ShortestPulse), Written::ShortTime),
+    (CheckName::ShortestSetup, Bus(OfBus::ShortestSetup), Written::ShortTime),
+    (CheckName::ContrastRatio, Glass(OfGlass::ContrastRatio), Written::Number),
+    (CheckName::BestContrastRatio, Glass(OfGlass::BestContrastRatio), Written::Number),
+    (CheckName::BestContrastSetting, Glass(OfGlass::BestContrastSetting), Written::Number),
+    (CheckName::UsableWindow, Glass(OfGlass::UsableWindow), Written::Number),
+    (CheckName::Ghosting, Glass(OfGlass::Ghosting), Written::Percent),
+    (CheckName::LeastGhosting, Glass(OfGlass::LeastGhosting), Written::Percent),
+    (CheckName::WeakestDot, Glass(OfGlass::WeakestDot), Written::Percent),
+    (CheckName::Uniformity, Glass(OfGlass::Uniformity), Written::Percent),
+    (CheckName::MapDeviation, Glass(OfGlass::MapDeviation), Written::Percent),
+    (CheckName::SmallestSpot, Glass(OfGlass::SmallestSpot), Written::Number),
+    (CheckName::RiseTime, Glass(OfGlass::RiseTime), Written::Time),
+    (CheckName::FallTime, Glass(OfGlass::FallTime), Written::Time),
+    (CheckName::TurnOnTime, Glass(OfGlass::TurnOnTime), Written::Time),
+    (CheckName::TurnOffTime, Glass(OfGlass::TurnOffTime), Written::Time),
+    (CheckName::BlinkPeriod, Glass(OfGlass::BlinkPeriod), Written::Time),
+    (CheckName::BacklightLight, Backlight(OfBacklight::Light), Written::Number),
+    (CheckName::BacklightColour, Backlight(OfBacklight::Colour), Written::Number),
+    (CheckName::BacklightFlicker, Backlight(OfBacklight::Flicker), Written::Percent),
+    (CheckName::BacklightLevels, Backlight(OfBacklight::Levels), Written::Percent),
 ];
 
 pub(super) fn parse(keys: &Keys) -> Result<Step, InputError> {
     let wanted: String = keys.require("measure")?;
-    let Some(&(name, quantity, written)) = QUANTITIES.iter().find(|known| known.0 == wanted) else {
-        let mend = suggest(&wanted, QUANTITIES.iter().map(|known| known.0));
+    let Some(&(name, quantity, written)) =
+        QUANTITIES.iter().find(|known| known.0.as_str() == wanted)
+    else {
+        let mend = suggest(&wanted, QUANTITIES.iter().map(|known| known.0.as_str()));
         return Err(keys.error("measure", format!("unknown measurement `{wanted}`"), mend));
     };
     let [min, max] = written.limits(keys)?;
@@ -129,7 +131,7 @@ pub(super) fn parse(keys: &Keys) -> Result<Step, InputError> {
 
 /// The name of each measurement, and how its limits are written.
 pub(crate) fn known() -> impl Iterator<Item = (&'static str, Written)> {
-    QUANTITIES.iter().map(|&(name, _, written)| (name, written))
+    QUANTITIES.iter().map(|&(name, _, written)| (name.as_str(), written))
 }
 
 impl Written {

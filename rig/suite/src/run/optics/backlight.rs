@@ -7,12 +7,12 @@ use lcdrig_vision::VisionError;
 use lcdrig_vision::optics::{Estimate, Glow, Waveform};
 
 use crate::Plan;
+use crate::plan::script::LEAST_GLOW;
 use crate::run::gauged::Gauged;
 use crate::run::judged::Unjudged;
 use crate::run::seen::Seen;
 use crate::run::session::Session;
 use crate::run::station::Halt;
-use crate::script::LEAST_GLOW;
 
 /// For a relay.
 const LAMP_SETTLING: Duration = Duration::from_millis(50);
@@ -55,7 +55,7 @@ impl Session {
     }
 
     fn photograph_lamp(&mut self, settling: Duration) -> Result<RgbImage, Halt> {
-        self.floor += settling;
+        self.minimum_time += settling;
         // A frame of a film may have begun before its time, and a lamp changes at once.
         Ok(self.station.photograph(settling)?)
     }
@@ -68,7 +68,7 @@ impl Session {
             room.add(shot.time, around);
             Ok(false)
         })?;
-        self.floor += FLICKER_FILM;
+        self.minimum_time += FLICKER_FILM;
         // A stream's exposure may be automatic, and would still be closing down since the backlight
         // came on. Only a light that rises as well as falls counts there.
         let may_adapt = self.station.camera_has_unknown_delay();

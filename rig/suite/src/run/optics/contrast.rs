@@ -7,12 +7,12 @@ use lcdrig_reports::record::Curve;
 use lcdrig_vision::optics::Estimate;
 
 use crate::Plan;
+use crate::plan::script::USABLE_CONTRAST;
 use crate::run::camera::{TO_MEASURE, settling_time};
 use crate::run::gauged::{Gauged, SET_BY_HAND};
 use crate::run::judged::Unjudged;
 use crate::run::seen::Seen;
 use crate::run::session::Session;
-use crate::script::USABLE_CONTRAST;
 
 pub(super) fn no_ratio() -> Unjudged {
     Unjudged::Ended(Outcome::Error, "no contrast could be measured".to_owned(), None)

@@ -69,7 +69,7 @@ impl Session {
         // The rest of the test counts on them, whatever became of the film.
         self.station.send(ops)?;
         self.film_dots(dots, &mut waveform, filmed?, rest, |_| false)?;
-        self.floor += 2 * optical.typical_response();
+        self.minimum_time += 2 * optical.typical_response();
         let unmoved = || Unjudged::no_effect("the dots do not follow the display on and off");
         waveform.edge_time().map(|time| response_time(plan, time)).ok_or_else(unmoved)
     }
@@ -91,7 +91,7 @@ impl Session {
         self.station.wait(settling_time(plan, TO_JUDGE))?;
         let (start, mut waveform) = (self.station.now(), Waveform::default());
         self.film_dots(cell, &mut waveform, start, LONGEST_FILM, |it| it.period().is_some())?;
-        self.floor += self.station.now().saturating_sub(start);
+        self.minimum_time += self.station.now().saturating_sub(start);
         let steady = || Unjudged::no_effect("the cursor does not blink, or far too slowly");
         waveform.period().map(Gauged::absolute).ok_or_else(steady)
     }

@@ -9,11 +9,11 @@ use lcdrig_reports::record::{Check, Defect, Limit, Measurement, Origin};
 use lcdrig_vision::optics::{Estimate, Strengths};
 
 use crate::Plan;
-use crate::blemishes::{Ruling, marks};
-use crate::defects::Finding;
-use crate::definitions::definition_of;
-use crate::glass_baseline::largest_shortfall;
+use crate::diagnosis::Finding;
+use crate::limits::definitions::definition_of;
+use crate::limits::glass_baseline::largest_shortfall;
 use crate::run::advice;
+use crate::run::blemishes::{Ruling, marks};
 use crate::run::gauged::Gauged;
 use crate::run::judged::{Judged, Unjudged};
 use crate::run::session::Session;

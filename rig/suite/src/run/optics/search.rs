@@ -1,19 +1,19 @@
 //! Climbs to the best contrast, waiting at each setting only as long as this unit's glass needs.
 
 use lcdrig_lcd::Frame;
-use lcdrig_reports::record::Check;
+use lcdrig_reports::record::{Check, CheckName};
 use lcdrig_vision::optics::Estimate;
 
 use super::contrast::{no_edge, no_ratio};
 use crate::Plan;
+use crate::plan::script::ContrastSearch;
 use crate::run::gauged::Gauged;
 use crate::run::judged::{Unjudged, ended};
 use crate::run::seen::Seen;
 use crate::run::session::{Progress, Session};
 use crate::run::station::Halt;
-use crate::script::Search;
 
-const NAME: &str = "contrast-ratio";
+const NAME: CheckName = CheckName::ContrastRatio;
 /// Of the greatest difference between driven and idle dots. Any ghost fades at a drive that is too
 /// weak, but so does the text.
 const FULL_STRENGTH: f64 = 0.9;
@@ -22,14 +22,14 @@ impl Session {
     pub(in crate::run) fn search_contrast(
         &mut self,
         plan: &Plan,
-        Search { shown, start, ways, back }: &Search,
+        ContrastSearch { shown, start, directions, back, .. }: &ContrastSearch,
         progress: &mut Progress,
     ) -> Result<(), Halt> {
         progress.seen.is_set_by_hand = start.is_none();
         let Some(mut best) = self.try_setting(plan, shown, *start, progress)? else {
             return Ok(());
         };
-        for way in ways {
+        for way in directions {
             let before = best;
             for (setting, script) in way {
                 self.play(plan, script, progress)?;

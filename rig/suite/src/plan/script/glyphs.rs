@@ -2,27 +2,28 @@
 
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::PREFIX;
+use lcdrig_reports::record::CheckName;
 
-use super::Probe;
+use super::PlannedCheck;
 use super::writer::{Mistake, Writer};
-use crate::rom::telling_codes;
+use crate::plan::rom::telling_codes;
 
 impl Writer<'_> {
     pub(super) fn rom(&mut self) -> Result<(), Mistake> {
-        if self.camera_can_check("rom", self.looks_as_usual()) {
+        if self.camera_can_check(CheckName::Rom, self.looks_as_usual()) {
             let size = self.profile.size();
             let codes = telling_codes(self.profile.rom, size.columns() * size.rows());
             self.driver.clear();
             self.driver.show(true, false);
             self.fill(&codes, false)?;
-            self.check("rom", Probe::Rom(codes));
+            self.check(CheckName::Rom, PlannedCheck::Rom(codes));
         }
         Ok(())
     }
 
     /// A screenful at a time. CGRAM may hide the codes below 10h.
     pub(super) fn every_glyph(&mut self) -> Result<(), Mistake> {
-        if !self.camera_can_check("camera", self.looks_as_usual()) {
+        if !self.camera_can_check(CheckName::Camera, self.looks_as_usual()) {
             return Ok(());
         }
         let (size, is_serial) = (self.profile.size(), self.profile.interface == Interface::Serial);

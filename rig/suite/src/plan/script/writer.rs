@@ -7,8 +7,9 @@ use lcdrig_input::{InputError, Volts};
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::Settings;
 use lcdrig_lcd::{Frame, Profile, ViolationKind};
+use lcdrig_reports::record::CheckName;
 
-use super::{Action, Probe, Script};
+use super::{Action, PlannedCheck, Script};
 use crate::driver::Driver;
 use crate::file::{PlacedStep, TestSpec};
 
@@ -41,6 +42,8 @@ pub(super) struct Writer<'a> {
     pub driver: Driver<'a>,
     pub script: Script,
     pub context: String,
+    /// The byte offset in the suite file of the step that is being planned.
+    pub step_offset: usize,
     /// False while the supply is below the module's rating.
     pub specified: bool,
     /// With no switched supply, the module is as the last test left it until `init`.
@@ -75,17 +78,19 @@ pub(crate) fn write(
 ) -> Result<Script, InputError> {
     let (usual_bus, mut bench) = (bench.wiring.bus, bench.clone());
     bench.wiring.bus = test.bus.unwrap_or(usual_bus);
-    let mut writer = Writer { fastest_baud, ..Writer::new(profile, &bench) };
+    let mut writer =
+        Writer { fastest_baud, step_offset: test.span.start, ..Writer::new(profile, &bench) };
     match bench.wiring.bus {
         bus if bus == usual_bus => {}
         bus if bench.limits.any_bus && bench.supply.is_some() => writer.act(Action::Jumpers(bus)),
         bus => writer.bench_lacks(
-            "bus",
+            CheckName::Bus,
             format!("this bench reaches the module over {usual_bus}, not {bus}"),
         ),
     }
     for PlacedStep { step, span, context, .. } in &test.steps {
         writer.context.clone_from(context);
+        writer.step_offset = span.start;
         writer.step(step).and_then(|()| writer.review()).map_err(|Mistake { problem, mend }| {
             let problem = format!("{problem} ({} on the {})", test.name, profile.part);
             test.source.error(span.clone(), problem).with_help(mend)
@@ -93,7 +98,9 @@ pub(crate) fn write(
     }
     let mut script = writer.cut_short.take().unwrap_or_else(|| writer.take_script());
     // No wear for a test that this bench cannot judge at all.
-    if script.eeprom_writes > 0 && script.probes().all(|probe| matches!(probe, Probe::Missing(_))) {
+    if script.eeprom_writes > 0
+        && script.checks().all(|check| matches!(check, PlannedCheck::Skipped(_)))
+    {
         script
             .actions
             .retain(|action| matches!(action, Action::Specified(_) | Action::Check { .. }));
@@ -110,6 +117,7 @@ impl<'a> Writer<'a> {
             driver: Driver::new(profile, bench),
             script: Script::default(),
             context: String::new(),
+            step_offset: 0,
             specified: true,
             state_known: true,
             just_cleared: false,
@@ -147,8 +155,8 @@ impl<'a> Writer<'a> {
             .ok()
             .filter(|()| !branch.is_cut_short())?;
         branch.flush();
-        let floor = branch.driver.floor() - self.driver.floor();
-        Some((Script { floor, ..std::mem::take(&mut branch.script) }, branch))
+        let minimum_time = branch.driver.floor() - self.driver.floor();
+        Some((Script { minimum_time, ..std::mem::take(&mut branch.script) }, branch))
     }
 
     pub(super) fn excuse_violations(&mut self) {
@@ -169,17 +177,22 @@ impl<'a> Writer<'a> {
     }
 
     /// Ends the script here, with a skip. The steps that follow are still tried, for their mistakes.
-    pub(super) fn bench_lacks(&mut self, name: &'static str, reason: String) {
+    pub(super) fn bench_lacks(&mut self, name: CheckName, reason: String) {
         if self.cut_short.is_none() {
             let mut script = self.take_script();
-            if script.probes().next().is_none() {
+            if script.checks().next().is_none() {
                 script = Script {
                     actions: vec![Action::Specified(self.specified)],
                     ..Script::default()
                 };
             }
-            let (context, probe) = (self.context.clone(), Probe::Missing(reason));
-            script.actions.push(Action::Check { name, context, probe });
+            let (context, check) = (self.context.clone(), PlannedCheck::Skipped(reason));
+            script.actions.push(Action::Check {
+                name,
+                context,
+                step_offset: self.step_offset,
+                check,
+            });
             self.cut_short = Some(script);
         }
     }
@@ -267,7 +280,7 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    /// The script so far. Its floor and its EEPROM writes include restoring the settings.
+    /// The script so far. Its minimum_time and its EEPROM writes include restoring the settings.
     fn take_script(&mut self) -> Script {
         self.flush();
         let mut leaving = self.driver.clone();
@@ -278,6 +291,6 @@ impl<'a> Writer<'a> {
         }
         leaving.restore_settings();
         let eeprom_writes = self.script.eeprom_writes + leaving.module().eeprom_writes();
-        Script { floor: leaving.floor(), eeprom_writes, ..std::mem::take(&mut self.script) }
+        Script { minimum_time: leaving.floor(), eeprom_writes, ..std::mem::take(&mut self.script) }
     }
 }

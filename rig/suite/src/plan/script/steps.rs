@@ -6,6 +6,7 @@ use lcdrig_bench::Bus;
 use lcdrig_lcd::Transfer;
 use lcdrig_lcd::profile::Interface::{I2c, Parallel};
 use lcdrig_protocol::{Register, Width};
+use lcdrig_reports::record::CheckName;
 
 use super::writer::{Mistake, Writer, mistake};
 use crate::file::step::{Quantity, Step};
@@ -85,7 +86,7 @@ impl Writer<'_> {
             self.require_interface(&[Parallel], "a bus width")?;
         }
         if width == Some(Width::Eight) && self.bench.wiring.bus == Bus::FourBit {
-            self.bench_lacks("init", "this bench has only four data lines".to_owned());
+            self.bench_lacks(CheckName::Init, "this bench has only four data lines".to_owned());
         }
         self.driver.init(width);
         self.state_known = true;
@@ -110,7 +111,7 @@ impl Writer<'_> {
     fn reset(&mut self) -> Result<(), Mistake> {
         self.require_interface(&[I2c], "`reset`")?;
         if !self.bench.has_reset() {
-            self.bench_lacks("reset", "this bench has no `reset_pin`".to_owned());
+            self.bench_lacks(CheckName::Reset, "this bench has no `reset_pin`".to_owned());
         }
         self.driver.reset();
         Ok(())

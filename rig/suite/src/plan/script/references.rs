@@ -15,7 +15,7 @@ pub(crate) struct References {
     /// Hidden cells too, which a larger display than the profile's would show.
     pub lit: Script,
     /// What it shows tells which way up the unit lies.
-    pub lopsided: (Script, Frame),
+    pub asymmetric: (Script, Frame),
 }
 
 impl References {
@@ -30,8 +30,8 @@ impl References {
                 },
             )?;
             writer.flush();
-            let floor = writer.driver.floor() - before;
-            let script = Script { floor, ..std::mem::take(&mut writer.script) };
+            let minimum_time = writer.driver.floor() - before;
+            let script = Script { minimum_time, ..std::mem::take(&mut writer.script) };
             Ok::<_, InputError>((script, writer.driver.module().frame()))
         };
         let (blank, _) = part(&|writer| {
@@ -47,10 +47,10 @@ impl References {
             Ok(())
         })?;
         // The lower half of every character goes off, so any part that works tells the way up.
-        let lopsided = part(&|writer| {
+        let asymmetric = part(&|writer| {
             writer.driver.define_glyph(0, [0x1F, 0x1F, 0x1F, 0x1F, 0, 0, 0, 0]);
             Ok(())
         })?;
-        Ok(Self { blank, lit, lopsided })
+        Ok(Self { blank, lit, asymmetric })
     }
 }

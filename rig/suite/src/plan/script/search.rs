@@ -2,9 +2,10 @@
 
 use lcdrig_lcd::profile::{Interface, Polarity};
 use lcdrig_lcd::serial::Settings;
+use lcdrig_reports::record::CheckName;
 
 use super::writer::{Mistake, Writer, mistake};
-use super::{Action, Script, Search};
+use super::{Action, ContrastSearch, Script};
 use crate::file::step::Contrast;
 
 /// Upwards and downwards from the typical drive. The usable window is about two steps wide.
@@ -19,10 +20,11 @@ impl Writer<'_> {
             return mistake("contrast needs driven and idle dots", "write something first");
         }
         (self.contrast_measured, self.contrast_searched) = (true, true);
-        if !self.camera_can_check("contrast-ratio", self.looks_as_usual()) {
+        if !self.camera_can_check(CheckName::ContrastRatio, self.looks_as_usual()) {
             return Ok(());
         }
-        let (typical, mut ways): (Contrast, [Vec<Contrast>; 2]) = match self.profile.interface {
+        let (typical, mut directions): (Contrast, [Vec<Contrast>; 2]) = match self.profile.interface
+        {
             Interface::Serial => (
                 Contrast::Level(Settings::default().contrast),
                 LEVELS.map(|levels| levels.iter().copied().map(Contrast::Level).collect()),
@@ -34,10 +36,10 @@ impl Writer<'_> {
         };
         // The ratio peaks where the dark state is darkest, so try that side first.
         if self.profile.optical.polarity == Polarity::Negative {
-            ways.reverse();
+            directions.reverse();
         }
         let mut back = Script::default();
-        let ways = ways.map(|way| {
+        let directions = directions.map(|way| {
             let mut last = self.setting();
             let rung = |contrast| {
                 let (script, mut there) = self.branch(|writer| writer.contrast(contrast))?;
@@ -51,9 +53,16 @@ impl Writer<'_> {
         });
         if self.profile.interface == Interface::Serial {
             // At worst one step one way, all the others, and back.
-            self.script.eeprom_writes += 2 + ways.iter().map(Vec::len).max().unwrap_or(0) as u32;
+            self.script.eeprom_writes +=
+                2 + directions.iter().map(Vec::len).max().unwrap_or(0) as u32;
         }
-        self.act(Action::SearchContrast(Search { shown, start: self.setting(), ways, back }));
+        self.act(Action::SearchContrast(ContrastSearch {
+            shown,
+            step_offset: self.step_offset,
+            start: self.setting(),
+            directions,
+            back,
+        }));
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::{CELL_WIDTH, Damage, Emulator, Memory, Profile};
 use lcdrig_reports::record::Defect;
 
-use super::Read;
+use super::ReadByte;
 use super::pictures::{Comparison, Photograph};
 use super::suspect::{Aspect, Suspect};
 
@@ -19,7 +19,7 @@ const MOST_LOST: usize = 3;
 /// With the cause come the pictures, as it would have them.
 pub(super) fn explain(
     profile: &Profile,
-    reads: &[&[Read]],
+    reads: &[&[ReadByte]],
     photographs: &[&Photograph],
     plain: &[Comparison],
 ) -> Option<(Suspect, Vec<Comparison>)> {
@@ -57,7 +57,7 @@ pub(super) fn explain(
 }
 
 /// Text that has moved up, and left the last cells of its row as they were.
-pub(super) fn lost_bytes(profile: &Profile, reads: &[&[Read]]) -> Option<Suspect> {
+pub(super) fn lost_bytes(profile: &Profile, reads: &[&[ReadByte]]) -> Option<Suspect> {
     let (mut wrong, mut moved) = (0, 0);
     for bytes in reads {
         for (index, read) in bytes.iter().enumerate().filter(|(_, read)| read.is_wrong()) {
@@ -93,7 +93,7 @@ fn candidates(profile: &Profile) -> Vec<Damage> {
     [stuck, aliased].concat()
 }
 
-fn explains_reads(damage: Damage, bytes: &[Read]) -> bool {
+fn explains_reads(damage: Damage, bytes: &[ReadByte]) -> bool {
     bytes.iter().filter(|read| read.is_wrong()).all(|read| match damage {
         Damage::Aliased(memory, [a, b])
             if memory == read.memory && [a, b].contains(&read.address) =>

@@ -6,12 +6,13 @@ use lcdrig_bench::{Instrument, LinkKind};
 use lcdrig_flash::{Chip, Image};
 use lcdrig_input::Source;
 use lcdrig_lcd::Frame;
+use lcdrig_reports::record::CheckName;
 use lcdrig_vision::Corners;
 
 use super::writer::{Mistake, Writer, mistake};
-use super::{Action, Probe};
+use super::{Action, PlannedCheck};
 use crate::file::step::{Flash, Screen, Step, Supply};
-use crate::screen::Wanted;
+use crate::plan::screen::ExpectedScreen;
 
 const FRAME_LIMIT_MIB: u64 = 1;
 /// In response times. A picture is read against its own levels, so even a faint old screen would show.
@@ -25,7 +26,11 @@ impl Writer<'_> {
             if is_for_product {
                 let reason =
                     "this bench drives the module itself; a link of the kind `product` is needed";
-                let name = if matches!(step, Step::Flash(_)) { "flash" } else { "screen" };
+                let name = if matches!(step, Step::Flash(_)) {
+                    CheckName::Flash
+                } else {
+                    CheckName::Screen
+                };
                 self.bench_lacks(name, reason.to_owned());
             }
             return Ok(is_for_product);
@@ -52,7 +57,10 @@ impl Writer<'_> {
             Step::Power(Supply::Nominal) => self.act(Action::Power(Some(self.nominal))),
             Step::Power(Supply::Off) => self.act(Action::Power(None)),
             Step::Wait(time) => self.driver.wait(*time),
-            _ => self.bench_lacks("link", "only the product drives this bench's module".to_owned()),
+            _ => self.bench_lacks(
+                CheckName::Link,
+                "only the product drives this bench's module".to_owned(),
+            ),
         }
         Ok(true)
     }
@@ -78,7 +86,7 @@ impl Writer<'_> {
         let size = self.profile.size();
         let wanted = match screen {
             Screen::Frame(file) => {
-                Wanted::frame(Frame::parse(&Source::read(file, FRAME_LIMIT_MIB)?, size)?)
+                ExpectedScreen::frame(Frame::parse(&Source::read(file, FRAME_LIMIT_MIB)?, size)?)
             }
             Screen::Text { rows, any } => {
                 if rows.len() > size.rows()
@@ -96,14 +104,14 @@ impl Writer<'_> {
                 if codes.iter().all(Option::is_none) {
                     return mistake("any screen would pass", "give at least one character");
                 }
-                Wanted::text(self.profile, codes)
+                ExpectedScreen::text(self.profile, codes)
             }
         };
-        let probe = match self.bench.camera {
-            None => Probe::Missing("this bench has no camera".to_owned()),
-            Some(_) => Probe::Screen { wanted, corners: self.corners()?, within },
+        let check = match self.bench.camera {
+            None => PlannedCheck::Skipped("this bench has no camera".to_owned()),
+            Some(_) => PlannedCheck::Screen { wanted, corners: self.corners()?, within },
         };
-        self.check("screen", probe);
+        self.check(CheckName::Screen, check);
         Ok(())
     }
 

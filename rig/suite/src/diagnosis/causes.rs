@@ -3,11 +3,11 @@
 use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::Settings;
-use lcdrig_reports::record::Defect;
+use lcdrig_reports::record::{CheckName, Defect};
 
 use super::suspect::Aspect::{self, *};
 use super::suspect::Suspect;
-use super::{BusFault, Circumstances, Finding};
+use super::{BusFault, Conditions, Finding};
 
 /// `detail` is what the check said. `None` for what only counts together with other findings.
 pub(super) fn suspect(profile: &Profile, finding: &Finding, detail: &str) -> Option<Suspect> {
@@ -58,11 +58,11 @@ pub(super) fn suspect(profile: &Profile, finding: &Finding, detail: &str) -> Opt
         }
         Finding::OutOfLimits(name, is_high) => {
             let defect = Defect::major("out-of-limits", format!("{name} is {detail}"));
-            match usual_cause(name, *is_high) {
+            match usual_cause(*name, *is_high) {
                 Some((aspect, cause, words)) => {
                     Suspect::new(aspect, defect, words).caused_by(cause)
                 }
-                None if *name == "contrast-ratio" => {
+                None if *name == CheckName::ContrastRatio => {
                     Suspect::new(Contrast, defect, "contrast too high")
                 }
                 None => Suspect::new(Other, defect, format!("{name} out of limits")),
@@ -71,9 +71,9 @@ pub(super) fn suspect(profile: &Profile, finding: &Finding, detail: &str) -> Opt
     })
 }
 
-/// For a module that gave no answer in these circumstances, and in no others.
+/// For a module that gave no answer in these conditions, and in no others.
 pub(super) fn of_silence(
-    Circumstances { low_supply, baud, restarted }: Circumstances,
+    Conditions { low_supply, baud, restarted }: Conditions,
     detail: &str,
 ) -> Option<Suspect> {
     let (cause, words) = match (low_supply, baud) {
@@ -87,33 +87,55 @@ pub(super) fn of_silence(
     Some(Suspect::new(Link, Defect::major("no-response", detail), words).caused_by(cause))
 }
 
-fn usual_cause(measurement: &str, is_high: bool) -> Option<(Aspect, &'static str, &'static str)> {
+fn usual_cause(
+    measurement: CheckName,
+    is_high: bool,
+) -> Option<(Aspect, &'static str, &'static str)> {
     Some(match (measurement, is_high) {
-        ("supply-current", true) => (Current, "excess-current", "excess supply current"),
-        ("oscillator", false)
-        | ("clear-time" | "home-time" | "instruction-time" | "data-time", true) => {
-            (Clock, "slow-oscillator", "oscillator too slow")
-        }
-        ("oscillator", true) | ("clear-time", false) => {
+        (CheckName::SupplyCurrent, true) => (Current, "excess-current", "excess supply current"),
+        (CheckName::Oscillator, false)
+        | (
+            CheckName::ClearTime
+            | CheckName::HomeTime
+            | CheckName::InstructionTime
+            | CheckName::DataTime,
+            true,
+        ) => (Clock, "slow-oscillator", "oscillator too slow"),
+        (CheckName::Oscillator, true) | (CheckName::ClearTime, false) => {
             (Other, "fast-oscillator", "oscillator too fast")
         }
-        ("backlight-light" | "backlight-current", false) => {
+        (CheckName::BacklightLight | CheckName::BacklightCurrent, false) => {
             (Light, "dead-backlight", "backlight dead or dim")
         }
-        ("backlight-colour", true) => (Colour, "wrong-backlight", "backlight of the wrong colour"),
-        ("backlight-flicker", true) => (Flicker, "flickering-backlight", "backlight flickers"),
-        ("backlight-levels", false) => (Levels, "swapped-levels", "backlight levels out of order"),
-        ("ghosting" | "least-ghosting", true) => (Ghosting, "ghosting", "ghosting"),
-        ("contrast-ratio" | "best-contrast-ratio" | "usable-window", false) => {
-            (Contrast, "low-contrast", "low contrast")
+        (CheckName::BacklightColour, true) => {
+            (Colour, "wrong-backlight", "backlight of the wrong colour")
         }
-        ("best-contrast-setting", _) => (Contrast, "wrong-drive", "glass made for another voltage"),
-        ("uniformity", false) | ("map-deviation", true) => {
+        (CheckName::BacklightFlicker, true) => {
+            (Flicker, "flickering-backlight", "backlight flickers")
+        }
+        (CheckName::BacklightLevels, false) => {
+            (Levels, "swapped-levels", "backlight levels out of order")
+        }
+        (CheckName::Ghosting | CheckName::LeastGhosting, true) => {
+            (Ghosting, "ghosting", "ghosting")
+        }
+        (
+            CheckName::ContrastRatio | CheckName::BestContrastRatio | CheckName::UsableWindow,
+            false,
+        ) => (Contrast, "low-contrast", "low contrast"),
+        (CheckName::BestContrastSetting, _) => {
+            (Contrast, "wrong-drive", "glass made for another voltage")
+        }
+        (CheckName::Uniformity, false) | (CheckName::MapDeviation, true) => {
             (Evenness, "uneven-glass", "uneven contrast")
         }
-        ("rise-time" | "fall-time" | "turn-on-time" | "turn-off-time", true) => {
-            (Response, "slow-glass", "slow response")
-        }
+        (
+            CheckName::RiseTime
+            | CheckName::FallTime
+            | CheckName::TurnOnTime
+            | CheckName::TurnOffTime,
+            true,
+        ) => (Response, "slow-glass", "slow response"),
         _ => return None,
     })
 }

@@ -3,6 +3,7 @@
 use lcdrig_input::Volts;
 use lcdrig_lcd::profile::Interface::{I2c, Parallel, Serial};
 use lcdrig_lcd::serial::Settings;
+use lcdrig_reports::record::CheckName;
 
 use super::Action;
 use super::writer::{Mistake, Writer, mistake};
@@ -46,7 +47,7 @@ impl Writer<'_> {
         match volts {
             Some(volts) if self.bench.supply.is_some() => {
                 if let Some(reason) = self.bench.limits.refusal(self.profile, volts) {
-                    self.bench_lacks("power", format!("not applied: {reason}"));
+                    self.bench_lacks(CheckName::Power, format!("not applied: {reason}"));
                 }
             }
             None if self.bench.supply.is_some() => {}
@@ -104,11 +105,11 @@ impl Writer<'_> {
             let supply = self.driver.module().supply().unwrap_or(self.nominal);
             if self.bench.limits.reachable_drive(drive, supply) != drive {
                 let v0 = Volts(supply.0 - drive.0);
-                self.bench_lacks("contrast", format!("this bench cannot take V0 to {v0}"));
+                self.bench_lacks(CheckName::Contrast, format!("this bench cannot take V0 to {v0}"));
             }
             self.apply_drive(drive);
         } else {
-            self.bench_lacks("contrast", "this bench cannot set V0".to_owned());
+            self.bench_lacks(CheckName::Contrast, "this bench cannot set V0".to_owned());
         }
         Ok(())
     }
@@ -127,7 +128,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn lacks_supply(&mut self, purpose: &str) {
-        self.bench_lacks("power", format!("this bench has no switched supply {purpose}"));
+        self.bench_lacks(CheckName::Power, format!("this bench has no switched supply {purpose}"));
     }
 
     fn apply_drive(&mut self, volts: Volts) {

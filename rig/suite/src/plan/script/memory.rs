@@ -3,10 +3,11 @@
 use lcdrig_bench::Bus;
 use lcdrig_lcd::Memory;
 use lcdrig_lcd::profile::Interface;
+use lcdrig_reports::record::CheckName;
 
 use super::checks::NO_READS;
 use super::writer::{Mistake, Writer, mistake};
-use super::{Probe, StoredByte};
+use super::{PlannedCheck, StoredByte};
 
 /// Whether bits 7-5 of CGRAM read back is unpublished.
 const CGRAM_MASK: u8 = 0x1F;
@@ -21,7 +22,7 @@ impl StoredByte {
 
 impl Writer<'_> {
     pub(super) fn readback(&mut self, written_only: bool) -> Result<(), Mistake> {
-        if !self.memory_can_check("readback")? {
+        if !self.memory_can_check(CheckName::Readback)? {
             return Ok(());
         }
         let module = self.driver.module();
@@ -53,14 +54,14 @@ impl Writer<'_> {
         let bytes = ddram.into_iter().chain(cgram).zip(replies);
         let bytes = bytes.map(|(byte, reply)| StoredByte { reply, ..byte }).collect();
         let ops = self.driver.take();
-        self.check("readback", Probe::Readback { ops, bytes, is_seen });
+        self.check(CheckName::Readback, PlannedCheck::Readback { ops, bytes, is_seen });
         Ok(())
     }
 
     /// MATS++: write 0 everywhere; upwards, read 0 and write 1; downwards, read 1, write 0 and read it.
     /// That finds every stuck bit, every bit that cannot change one way, and every decoder fault.
     pub(super) fn march(&mut self) -> Result<(), Mistake> {
-        if !self.memory_can_check("march")? {
+        if !self.memory_can_check(CheckName::March)? {
             return Ok(());
         }
         let ([zero, one], addresses) = (BACKGROUND, self.profile.geometry.addresses());
@@ -79,11 +80,11 @@ impl Writer<'_> {
         }
         self.driver.move_cursor(0);
         let ops = self.driver.take();
-        self.check("march", Probe::Readback { ops, bytes, is_seen: true });
+        self.check(CheckName::March, PlannedCheck::Readback { ops, bytes, is_seen: true });
         Ok(())
     }
 
-    fn memory_can_check(&mut self, name: &'static str) -> Result<bool, Mistake> {
+    fn memory_can_check(&mut self, name: CheckName) -> Result<bool, Mistake> {
         let reason = match self.bench.wiring {
             _ if self.profile.interface == Interface::I2c => return Ok(false),
             wiring if !wiring.reads => NO_READS,

@@ -22,7 +22,7 @@ use lcdrig_flash::Image;
 use lcdrig_input::Volts;
 use lcdrig_lcd::{Emulator, Frame, Memory};
 use lcdrig_protocol::Op;
-use lcdrig_reports::record::Limit;
+use lcdrig_reports::record::{CheckName, Limit};
 use lcdrig_vision::Corners;
 
 pub(crate) use self::backlight::LEAST_GLOW;
@@ -30,13 +30,13 @@ pub(crate) use self::optics::USABLE_CONTRAST;
 pub(crate) use self::references::References;
 pub(crate) use self::timing::POLLING_MILLISECONDS;
 pub(crate) use self::writer::write;
-use crate::screen::Wanted;
+use crate::plan::screen::ExpectedScreen;
 
 #[derive(Debug, Default)]
 pub(crate) struct Script {
     pub actions: Vec<Action>,
     /// The time that physics demands, apart from the glass's response.
-    pub floor: Duration,
+    pub minimum_time: Duration,
     pub eeprom_writes: u32,
     pub notes: Vec<String>,
 }
@@ -60,24 +60,26 @@ pub(crate) enum Action {
     Flash(Image),
     /// Reads a product's screen, and passes no check of it until another has been seen.
     RememberScreen(Option<Corners>),
-    SearchContrast(Search),
-    /// For [`Optic::Glow`].
+    SearchContrast(ContrastSearch),
+    /// For [`OpticalMeasurement::Glow`].
     PhotographDark,
-    /// For [`Optic::LevelSteps`].
+    /// For [`OpticalMeasurement::LevelSteps`].
     PhotographLevel,
     /// From here on, whether a datasheet promises what the module does.
     Specified(bool),
     Check {
-        name: &'static str,
+        name: CheckName,
         context: String,
-        probe: Probe,
+        /// The byte offset in the suite file of the step that asks for the check.
+        step_offset: usize,
+        check: PlannedCheck,
     },
 }
 
 #[derive(Debug)]
-pub(crate) enum Probe {
+pub(crate) enum PlannedCheck {
     /// The bench cannot make this check, for this reason.
-    Missing(String),
+    Skipped(String),
     Readback {
         ops: Vec<Op>,
         bytes: Vec<StoredByte>,
@@ -98,12 +100,12 @@ pub(crate) enum Probe {
     /// By this one of the sheet's tables, for blemishes down to this size or else all.
     Blemishes(usize, Option<f64>),
     Screen {
-        wanted: Wanted,
+        wanted: ExpectedScreen,
         corners: Option<Corners>,
         within: Duration,
     },
     Measure {
-        gauge: Gauge,
+        measurement: PlannedMeasurement,
         unit: &'static str,
         min: Option<Limit>,
         max: Option<Limit>,
@@ -113,23 +115,25 @@ pub(crate) enum Probe {
 
 /// The settings that a search for the best contrast may try.
 #[derive(Debug)]
-pub(crate) struct Search {
+pub(crate) struct ContrastSearch {
     pub shown: Frame,
+    /// The byte offset in the suite file of the step that asks for the search.
+    pub step_offset: usize,
     /// Where it starts, if that is known.
     pub start: Option<f64>,
     /// Each way from there, nearest first: a setting, and what sets it.
-    pub ways: [Vec<(f64, Script)>; 2],
+    pub directions: [Vec<(f64, Script)>; 2],
     /// What goes back to the typical setting.
     pub back: Script,
 }
 
 /// One try at a timing of the bus.
 #[derive(Debug)]
-pub(crate) struct Attempt {
+pub(crate) struct TimingTrial {
     pub nanos: u32,
     pub ops: Vec<Op>,
     pub bytes: Vec<StoredByte>,
-    pub floor: Duration,
+    pub minimum_time: Duration,
 }
 
 #[derive(Debug)]
@@ -143,30 +147,30 @@ pub(crate) struct StoredByte {
 }
 
 #[derive(Debug)]
-pub(crate) enum Gauge {
+pub(crate) enum PlannedMeasurement {
     SupplyCurrent,
     BacklightCurrent,
     /// The shortest time for which the busy flag was high, after any of this many last instructions.
     BusyTime(usize),
     /// The same for Clear Display.
-    ClearTime(ClearTries),
+    ClearTime(ClearTimings),
     /// That time, as the frequency at which it takes this many clocks.
-    Oscillator(ClearTries, f64),
+    Oscillator(ClearTimings, f64),
     /// The last of these that works.
-    Shortest(Vec<Attempt>),
-    Optical(Optic),
+    Shortest(Vec<TimingTrial>),
+    Optical(OpticalMeasurement),
 }
 
 /// An ordinary instruction has been timed `count` times, and then Clear Display as often.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct ClearTries {
+pub(crate) struct ClearTimings {
     pub count: usize,
     /// What the ordinary one may take at most. `None` if this bench cannot time it so finely.
     pub ordinary_at_most: Option<Duration>,
 }
 
 #[derive(Debug)]
-pub(crate) enum Optic {
+pub(crate) enum OpticalMeasurement {
     /// Between the driven and the idle dots of this frame, at this setting if that is known.
     ContrastRatio(Frame, Option<f64>),
     /// These three are over the ratios of this test so far.
@@ -195,9 +199,9 @@ pub(crate) enum Optic {
 }
 
 impl Script {
-    pub(crate) fn probes(&self) -> impl Iterator<Item = &Probe> {
+    pub(crate) fn checks(&self) -> impl Iterator<Item = &PlannedCheck> {
         self.actions.iter().filter_map(|action| match action {
-            Action::Check { probe, .. } => Some(probe),
+            Action::Check { check, .. } => Some(check),
             _ => None,
         })
     }
@@ -214,13 +218,13 @@ impl Script {
         let searches =
             self.actions.iter().any(|action| matches!(action, Action::SearchContrast(_)));
         searches
-            || self.probes().any(|probe| {
+            || self.checks().any(|check| {
                 matches!(
-                    probe,
-                    Probe::Camera(_)
-                        | Probe::Rom(_)
-                        | Probe::Blemishes(..)
-                        | Probe::Measure { gauge: Gauge::Optical(_), .. }
+                    check,
+                    PlannedCheck::Camera(_)
+                        | PlannedCheck::Rom(_)
+                        | PlannedCheck::Blemishes(..)
+                        | PlannedCheck::Measure { measurement: PlannedMeasurement::Optical(_), .. }
                 )
             })
     }

@@ -3,10 +3,10 @@
 
 use lcdrig_input::Amps;
 use lcdrig_lcd::profile::{Figure, Interface};
-use lcdrig_reports::record::{Limit, Origin};
+use lcdrig_reports::record::{CheckName, Limit, Origin};
 
 use super::writer::{Mistake, Writer, mistake};
-use super::{Action, Gauge, Probe};
+use super::{Action, PlannedCheck, PlannedMeasurement};
 use crate::file::step::{Expect, Measure, OfBus, Quantity, Witness};
 use crate::limits::limits_in_force;
 
@@ -19,7 +19,7 @@ pub(super) const NO_READS: &str = "this bench cannot read from the module";
 
 /// How a quantity is measured, and its usual limits.
 pub(super) struct Gauging {
-    pub gauge: Gauge,
+    pub measurement: PlannedMeasurement,
     pub unit: &'static str,
     pub limits: [Option<Limit>; 2],
 }
@@ -34,7 +34,7 @@ impl Writer<'_> {
             self.readback(expect.written_only)?;
         }
         if expect.witnesses.contains(&Witness::Camera)
-            && self.camera_can_check("camera", self.looks_as_usual())
+            && self.camera_can_check(CheckName::Camera, self.looks_as_usual())
         {
             self.camera(expect.scroll)?;
         }
@@ -56,20 +56,27 @@ impl Writer<'_> {
 
     pub(super) fn measure(&mut self, measure: Measure) -> Result<(), Mistake> {
         let Measure { name, quantity, passes_close_call, .. } = measure;
-        let current = |gauge, limits| Some(Gauging { gauge, unit: "mA", limits });
+        let current = |measurement, limits| Some(Gauging { measurement, unit: "mA", limits });
         let gauging = match quantity {
-            Quantity::SupplyCurrent => current(Gauge::SupplyCurrent, self.current_limits()),
+            Quantity::SupplyCurrent => {
+                current(PlannedMeasurement::SupplyCurrent, self.current_limits())
+            }
             Quantity::BacklightCurrent if !self.profile.backlight_has_pins() => None,
-            Quantity::BacklightCurrent => current(Gauge::BacklightCurrent, self.backlight_limits()),
+            Quantity::BacklightCurrent => {
+                current(PlannedMeasurement::BacklightCurrent, self.backlight_limits())
+            }
             Quantity::Bus(quantity) => self.gauge_bus(name, quantity)?,
             Quantity::Glass(quantity) => self.gauge_glass(name, quantity)?,
             Quantity::Backlight(quantity) => self.gauge_backlight(name, quantity)?,
         };
-        let Some(Gauging { gauge, unit, limits }) = gauging else { return Ok(()) };
+        let Some(Gauging { measurement, unit, limits }) = gauging else { return Ok(()) };
         let [min, max] = limits_in_force(&measure, limits)?;
-        match self.meter_lacks(&gauge, max.or(min)) {
+        match self.meter_lacks(&measurement, max.or(min)) {
             Some(reason) => self.skip(name, &reason),
-            None => self.check(name, Probe::Measure { gauge, unit, min, max, passes_close_call }),
+            None => self.check(
+                name,
+                PlannedCheck::Measure { measurement, unit, min, max, passes_close_call },
+            ),
         }
         match quantity {
             Quantity::Glass(quantity) => self.after_gauging(quantity),
@@ -81,12 +88,18 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// Why a current cannot be held against this limit, if the gauge is of one.
-    fn meter_lacks(&self, gauge: &Gauge, limit: Option<Limit>) -> Option<String> {
+    /// Why a current cannot be held against this limit, if the measurement is of one.
+    fn meter_lacks(
+        &self,
+        measurement: &PlannedMeasurement,
+        limit: Option<Limit>,
+    ) -> Option<String> {
         let limits = &self.bench.limits;
-        let (meter, resolution, name) = match gauge {
-            Gauge::SupplyCurrent => (&self.bench.meter, limits.meter_resolution(), "current meter"),
-            Gauge::BacklightCurrent => (
+        let (meter, resolution, name) = match measurement {
+            PlannedMeasurement::SupplyCurrent => {
+                (&self.bench.meter, limits.meter_resolution(), "current meter")
+            }
+            PlannedMeasurement::BacklightCurrent => (
                 &self.bench.backlight_meter,
                 limits.backlight_meter_resolution(),
                 "meter for the backlight",
@@ -102,13 +115,13 @@ impl Writer<'_> {
     }
 
     fn busy(&mut self) -> Result<(), Mistake> {
-        if self.busy_flag_can_check("busy")? {
+        if self.busy_flag_can_check(CheckName::Busy)? {
             self.flush();
             self.driver.read_status();
             let (ops, counter) = (self.driver.take(), self.driver.module().address_counter());
             // Half, because this only asks whether the flag works. `clear-time` judges the time.
             let busy_at_least = self.just_cleared.then(|| self.clear_times()[0] / 2);
-            self.check("busy", Probe::Busy { ops, counter, busy_at_least });
+            self.check(CheckName::Busy, PlannedCheck::Busy { ops, counter, busy_at_least });
         }
         Ok(())
     }
@@ -132,7 +145,9 @@ impl Writer<'_> {
                     "clear and write first",
                 );
             }
-            self.in_context(&shifted, |writer| writer.check("camera", Probe::Camera(module)));
+            self.in_context(&shifted, |writer| {
+                writer.check(CheckName::Camera, PlannedCheck::Camera(module))
+            });
         }
         self.driver.shift(((pages - 1) * in_view) as isize);
         Ok(())
@@ -149,7 +164,7 @@ impl Writer<'_> {
     }
 
     /// Says why not, if it cannot.
-    pub(super) fn camera_can_check(&mut self, name: &'static str, as_in_references: bool) -> bool {
+    pub(super) fn camera_can_check(&mut self, name: CheckName, as_in_references: bool) -> bool {
         let reason = match self.bench.camera {
             None => "this bench has no camera",
             Some(_) if as_in_references => return true,
@@ -165,7 +180,7 @@ impl Writer<'_> {
         false
     }
 
-    pub(super) fn busy_flag_can_check(&mut self, name: &'static str) -> Result<bool, Mistake> {
+    pub(super) fn busy_flag_can_check(&mut self, name: CheckName) -> Result<bool, Mistake> {
         if self.profile.interface != Interface::Parallel {
             return Ok(false);
         } else if !self.bench.wiring.reads {
@@ -197,12 +212,17 @@ impl Writer<'_> {
         rated.filter(|_| self.lit).map_or([None; 2], datasheet_limits)
     }
 
-    pub(super) fn skip(&mut self, name: &'static str, reason: &str) {
-        self.check(name, Probe::Missing(reason.to_owned()));
+    pub(super) fn skip(&mut self, name: CheckName, reason: &str) {
+        self.check(name, PlannedCheck::Skipped(reason.to_owned()));
     }
 
-    pub(super) fn check(&mut self, name: &'static str, probe: Probe) {
-        self.act(Action::Check { name, context: self.context.clone(), probe });
+    pub(super) fn check(&mut self, name: CheckName, check: PlannedCheck) {
+        self.act(Action::Check {
+            name,
+            context: self.context.clone(),
+            step_offset: self.step_offset,
+            check,
+        });
     }
 }
 

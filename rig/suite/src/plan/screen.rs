@@ -7,7 +7,7 @@ use lcdrig_vision::PhotoReading;
 const CLEARLY_WRONG: usize = 3;
 
 #[derive(Debug)]
-pub(crate) struct Wanted {
+pub(crate) struct ExpectedScreen {
     pub frame: Frame,
     /// Text is judged by the character in each cell, so neither a cursor nor one bad dot spoils it.
     text: Option<Text>,
@@ -20,7 +20,7 @@ struct Text {
     codes: Vec<Option<u8>>,
 }
 
-impl Wanted {
+impl ExpectedScreen {
     pub(crate) fn frame(frame: Frame) -> Self {
         Self { frame, text: None }
     }

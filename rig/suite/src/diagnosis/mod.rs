@@ -11,9 +11,9 @@ mod weak;
 use std::collections::BTreeMap;
 
 use lcdrig_lcd::{Dot, Profile};
-use lcdrig_reports::record::Defect;
+use lcdrig_reports::record::{CheckName, Defect};
 
-pub(crate) use self::finding::{BusFault, Circumstances, Finding, Read};
+pub(crate) use self::finding::{BusFault, Conditions, Finding, ReadByte};
 use self::pictures::{Comparison, History, Photograph};
 use self::suspect::Suspect;
 
@@ -23,12 +23,12 @@ const LEAST_RESPONSE: f64 = 25.0;
 #[derive(Clone)]
 struct Entry {
     finding: Finding,
-    circumstances: Circumstances,
+    conditions: Conditions,
     detail: String,
 }
 
 #[derive(Clone)]
-pub(crate) struct Ledger {
+pub(crate) struct Findings {
     profile: Profile,
     photographs: Vec<Photograph>,
     /// Each dot's, over those photographs, in reading order.
@@ -37,7 +37,7 @@ pub(crate) struct Ledger {
     entries: Vec<Entry>,
 }
 
-impl Ledger {
+impl Findings {
     pub(crate) fn new(profile: &Profile) -> Self {
         Self {
             profile: profile.clone(),
@@ -48,9 +48,9 @@ impl Ledger {
         }
     }
 
-    pub(crate) fn enter(&mut self, finding: Finding, circumstances: Circumstances, detail: &str) {
+    pub(crate) fn add(&mut self, finding: Finding, conditions: Conditions, detail: &str) {
         let Finding::Picture { module, seen } = finding else {
-            return self.entries.push(Entry { finding, circumstances, detail: detail.to_owned() });
+            return self.entries.push(Entry { finding, conditions, detail: detail.to_owned() });
         };
         let photograph = Photograph { module: *module, seen };
         let comparison = photograph.against(&photograph.module);
@@ -66,7 +66,7 @@ impl Ledger {
     }
 
     pub(crate) fn has_flicker(&self) -> bool {
-        self.findings().any(|it| matches!(it, Finding::OutOfLimits("backlight-flicker", _)))
+        self.findings().any(|it| matches!(it, Finding::OutOfLimits(CheckName::BacklightFlicker, _)))
     }
 
     /// Whether a dot has been wrong, and has had one state in every picture.
@@ -78,7 +78,7 @@ impl Ledger {
         if self.is_clean() {
             return Vec::new();
         }
-        let reads: Vec<&[Read]> = (self.findings())
+        let reads: Vec<&[ReadByte]> = (self.findings())
             .filter_map(
                 |it| if let Finding::Readback(bytes) = it { Some(&bytes[..]) } else { None },
             )
@@ -125,7 +125,7 @@ impl Ledger {
     fn cause_of_silence(&self) -> Option<Suspect> {
         let silences = self.entries.iter().filter(|it| matches!(it.finding, Finding::NoResponse));
         let causes: Option<Vec<Suspect>> =
-            silences.map(|it| causes::of_silence(it.circumstances, &it.detail)).collect();
+            silences.map(|it| causes::of_silence(it.conditions, &it.detail)).collect();
         causes?.into_iter().next()
     }
 

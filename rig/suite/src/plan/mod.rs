@@ -1,5 +1,11 @@
 //! Every test of a run, worked out before the bench is touched.
 
+pub(crate) mod rom;
+pub(crate) mod screen;
+pub(crate) mod script;
+mod test_terms;
+pub(crate) mod traffic;
+
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
@@ -9,16 +15,16 @@ use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::{BAUD_RATES, Settings};
 use lcdrig_reports::Record;
-use lcdrig_reports::record::LimitsUsed;
+use lcdrig_reports::record::{CheckName, LimitsUsed};
 use lcdrig_vision::Reference;
 
 use crate::file::TestSpec;
 use crate::file::step::Step;
-use crate::glass_baseline::{GlassBaseline, MAP_DEVIATION};
+use crate::limits::glass_baseline::GlassBaseline;
 use crate::limits::{BenchIdentity, Planned};
-use crate::script::{self, Action, Probe, References, Script};
-use crate::test_terms::steps_in_words;
-use crate::{Limits, Suite, traffic};
+use crate::plan::script::{Action, PlannedCheck, References, Script};
+use crate::plan::test_terms::steps_in_words;
+use crate::{Limits, Suite};
 
 /// What will be done to one type of module on one bench, and what must come of it.
 #[derive(Clone, Debug)]
@@ -57,15 +63,14 @@ impl PlannedTest {
         limits: &Limits,
     ) -> Result<Self, InputError> {
         let (mut spec, factory) =
-            (traffic::spelt_out(spec, profile, bench)?, Settings::default().baud);
+            (traffic::expanded(spec, profile, bench)?, Settings::default().baud);
         if limits.glass.contrast_map.is_none() {
-            let needs_map =
-                |step: &Step| matches!(step, Step::Measure(it) if it.name == MAP_DEVIATION);
+            let needs_map = |step: &Step| matches!(step, Step::Measure(it) if it.name == CheckName::MapDeviation);
             spec.steps.retain(|placed| !needs_map(&placed.step));
         }
         for placed in &mut spec.steps {
             if let Step::Measure(measure) = &mut placed.step {
-                measure.from_file = limits.of(measure.name, &spec.name);
+                measure.from_file = limits.of(measure.name.as_str(), &spec.name);
             }
         }
         let hurries = profile.interface == Interface::Serial
@@ -119,7 +124,7 @@ impl Plan {
                 None => specs.push(spec),
             }
             let test = PlannedTest::new(spec, profile, bench, limits)?;
-            if test.script.probes().next().is_some() {
+            if test.script.checks().next().is_some() {
                 tests.push(test);
             }
         }
@@ -190,11 +195,11 @@ impl Plan {
 
     fn measurements(&self) -> Vec<Planned> {
         let planned = |action: &Action| match *action {
-            Action::Check { name, probe: Probe::Measure { min, max, .. }, .. } => {
-                Some(Planned { name, limits: Some([min, max]) })
+            Action::Check { name, check: PlannedCheck::Measure { min, max, .. }, .. } => {
+                Some(Planned { name: name.as_str(), limits: Some([min, max]) })
             }
-            Action::Check { name, probe: Probe::Missing(_), .. } => {
-                Some(Planned { name, limits: None })
+            Action::Check { name, check: PlannedCheck::Skipped(_), .. } => {
+                Some(Planned { name: name.as_str(), limits: None })
             }
             _ => None,
         };

@@ -1,8 +1,8 @@
-//! What a check saw, and in which circumstances.
+//! What a check saw, and in which conditions.
 
 use lcdrig_input::Volts;
 use lcdrig_lcd::{Dot, Emulator, Frame, Memory};
-use lcdrig_reports::record::Defect;
+use lcdrig_reports::record::{CheckName, Defect};
 
 #[derive(Clone)]
 pub(crate) enum Finding {
@@ -29,7 +29,7 @@ pub(crate) enum Finding {
     },
     WrongScreen,
     /// Every byte of a readback in which some were wrong.
-    Readback(Vec<Read>),
+    Readback(Vec<ReadByte>),
     Busy,
     /// The flag was low during Clear Display.
     NeverBusy,
@@ -39,18 +39,18 @@ pub(crate) enum Finding {
     Absent,
     OverCurrent,
     /// A measurement, and whether it is too high.
-    OutOfLimits(&'static str, bool),
+    OutOfLimits(CheckName, bool),
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Read {
+pub(crate) struct ReadByte {
     pub memory: Memory,
     pub address: u8,
     pub expected: u8,
     pub found: u8,
 }
 
-impl Read {
+impl ReadByte {
     pub(crate) fn is_wrong(&self) -> bool {
         self.found != self.expected
     }
@@ -58,7 +58,7 @@ impl Read {
 
 /// What a test has done to the module that may explain a failure.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Circumstances {
+pub(crate) struct Conditions {
     /// The supply, if it is below the nominal one.
     pub low_supply: Option<Volts>,
     /// The serial module's rate, once the test has stored a setting.

@@ -3,9 +3,9 @@
 use lcdrig_input::{InputError, Source, read_bytes};
 use lcdrig_lcd::{Frame, Profile, Transfer};
 
-use crate::digest::digest;
 use crate::file::step::{Screen, Step};
 use crate::file::{Identity, PlacedStep, TestSpec};
+use crate::limits::digest::digest;
 
 /// The plan has read each file already, under the limit for its kind. This is the largest of those.
 const LIMIT_MIB: u64 = 256;

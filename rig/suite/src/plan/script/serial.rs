@@ -4,6 +4,7 @@ use lcdrig_bench::Bus;
 use lcdrig_lcd::Transfer;
 use lcdrig_lcd::profile::Interface::Serial;
 use lcdrig_lcd::serial::{BAUD_RATES, Command, PREFIX};
+use lcdrig_reports::record::CheckName;
 
 use super::writer::{Mistake, Writer, mistake};
 
@@ -38,7 +39,7 @@ impl Writer<'_> {
         self.require_interface(&[Serial], "`baud`")?;
         if self.bench.wiring.bus != Bus::Uart {
             let reason = format!("this bench reaches the module over {}", self.bench.wiring.bus);
-            self.bench_lacks("baud", reason);
+            self.bench_lacks(CheckName::Baud, reason);
         }
         self.driver.set_baud(baud);
         Ok(())

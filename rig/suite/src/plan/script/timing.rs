@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use lcdrig_bench::LinkKind;
 use lcdrig_protocol::{BusTiming, Register, Width};
-use lcdrig_reports::record::{Limit, Origin};
+use lcdrig_reports::record::{CheckName, Limit, Origin};
 
 use super::checks::Gauging;
 use super::writer::{Mistake, Writer};
-use super::{Attempt, ClearTries, Gauge, StoredByte};
+use super::{ClearTimings, PlannedMeasurement, StoredByte, TimingTrial};
 use crate::driver::{EDGES_NANOS, ENTRY_INCREMENT};
 use crate::file::step::OfBus;
 
@@ -32,7 +32,7 @@ impl Writer<'_> {
     /// `None` if it has been skipped, or left out.
     pub(super) fn gauge_bus(
         &mut self,
-        name: &'static str,
+        name: CheckName,
         quantity: OfBus,
     ) -> Result<Option<Gauging>, Mistake> {
         self.driver.clear();
@@ -76,20 +76,20 @@ impl Writer<'_> {
     }
 
     /// An ordinary instruction is timed too, which tells a slow oscillator from a long Clear Display.
-    fn time_clear(&mut self) -> ClearTries {
+    fn time_clear(&mut self) -> ClearTimings {
         let count = self.tries();
         (0..count).for_each(|_| self.driver.write_timed(Register::Instruction, FIRST_ADDRESS));
         (0..count).for_each(|_| self.driver.clear());
         let [_, slowest] = self.driver.execution_range(self.profile.timing.instruction.0);
         let can_time = !self.bench.limits.may_stall;
-        ClearTries { count, ordinary_at_most: can_time.then_some(slowest + TIMER_STEP) }
+        ClearTimings { count, ordinary_at_most: can_time.then_some(slowest + TIMER_STEP) }
     }
 
     fn clear_time(&mut self) -> Gauging {
         let [fastest, slowest] = self.clear_times().map(milliseconds);
         let limits = [fastest - POLLING_MILLISECONDS, slowest + POLLING_MILLISECONDS];
         Gauging {
-            gauge: Gauge::ClearTime(self.time_clear()),
+            measurement: PlannedMeasurement::ClearTime(self.time_clear()),
             unit: "ms",
             limits: limits.map(datasheet),
         }
@@ -99,7 +99,11 @@ impl Writer<'_> {
         let rated = self.profile.controller.oscillator_khz();
         let clocks = milliseconds(self.profile.timing.clear.0) * rated.typ;
         let limits = [rated.min, rated.max].map(datasheet);
-        Gauging { gauge: Gauge::Oscillator(self.time_clear(), clocks), unit: "kHz", limits }
+        Gauging {
+            measurement: PlannedMeasurement::Oscillator(self.time_clear(), clocks),
+            unit: "kHz",
+            limits,
+        }
     }
 
     /// It has no lower limit: real controllers do these in less than their sheets' time.
@@ -107,13 +111,13 @@ impl Writer<'_> {
         (0..self.tries()).for_each(|_| self.driver.write_timed(register, byte));
         let [_, slowest] = self.driver.execution_range(typical).map(milliseconds);
         let limits = [None, datasheet(slowest + POLLING_MILLISECONDS)];
-        Gauging { gauge: Gauge::BusyTime(self.tries()), unit: "ms", limits }
+        Gauging { measurement: PlannedMeasurement::BusyTime(self.tries()), unit: "ms", limits }
     }
 
     /// Tries ever shorter times, from the sheet's figure with its edges down to the least.
     fn shortest(
         &mut self,
-        name: &'static str,
+        name: CheckName,
         [rated, least]: [u32; 2],
         timing: impl Fn(u32) -> BusTiming,
     ) -> Option<Gauging> {
@@ -131,16 +135,16 @@ impl Writer<'_> {
             let stored =
                 |(address, code)| StoredByte::in_ddram(driver.read_cell(address), address, code);
             let bytes = HASTY_CELLS.map(stored).into();
-            Attempt {
+            TimingTrial {
                 nanos,
                 bytes,
                 ops: driver.take(),
-                floor: driver.floor() - self.driver.floor(),
+                minimum_time: driver.floor() - self.driver.floor(),
             }
         };
         let attempts = (least..=most).rev().step_by(step).map(attempt).collect();
         Some(Gauging {
-            gauge: Gauge::Shortest(attempts),
+            measurement: PlannedMeasurement::Shortest(attempts),
             unit: "ns",
             limits: [None, datasheet(most.into())],
         })

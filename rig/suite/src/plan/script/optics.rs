@@ -4,12 +4,12 @@ use lcdrig_input::Time;
 use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::{Interface, Polarity, Typical};
 use lcdrig_lcd::serial::Settings;
-use lcdrig_reports::record::{Limit, Origin};
+use lcdrig_reports::record::{CheckName, Limit, Origin};
 
 use super::checks::{Gauging, rig_default};
 use super::timing::milliseconds;
 use super::writer::{Mistake, Writer, mistake};
-use super::{Gauge, Optic, Probe};
+use super::{OpticalMeasurement, PlannedCheck, PlannedMeasurement};
 use crate::file::step::OfGlass;
 
 /// A camera measures less than the sheets' typical 3 to 5, which are taken with a photometer.
@@ -35,7 +35,7 @@ impl Writer<'_> {
     /// `None` if it has been skipped.
     pub(super) fn gauge_glass(
         &mut self,
-        name: &'static str,
+        name: CheckName,
         quantity: OfGlass,
     ) -> Result<Option<Gauging>, Mistake> {
         let shown = self.driver.module().frame();
@@ -77,7 +77,7 @@ impl Writer<'_> {
             return Ok(None);
         }
         let (optic, unit, limits) = self.optic(quantity, shown);
-        Ok(Some(Gauging { gauge: Gauge::Optical(optic), unit, limits }))
+        Ok(Some(Gauging { measurement: PlannedMeasurement::Optical(optic), unit, limits }))
     }
 
     /// Undoes what [`Self::gauge_glass`] did to the display.
@@ -91,7 +91,7 @@ impl Writer<'_> {
         &mut self,
         quantity: OfGlass,
         shown: Frame,
-    ) -> (Optic, &'static str, [Option<Limit>; 2]) {
+    ) -> (OpticalMeasurement, &'static str, [Option<Limit>; 2]) {
         let (drive, optical) = (self.profile.ratings.lcd_drive, &self.profile.optical);
         let is_serial = self.profile.interface == Interface::Serial;
         let setting_unit = if is_serial { "" } else { "V" };
@@ -100,28 +100,40 @@ impl Writer<'_> {
             Polarity::Negative => MOST_GHOSTING_IF_NEGATIVE,
         });
         match quantity {
-            OfGlass::ContrastRatio => (Optic::ContrastRatio(shown, self.setting()), "", [None; 2]),
+            OfGlass::ContrastRatio => {
+                (OpticalMeasurement::ContrastRatio(shown, self.setting()), "", [None; 2])
+            }
             OfGlass::BestContrastRatio => {
-                (Optic::BestContrastRatio, "", [rig_default(USABLE_CONTRAST), None])
+                (OpticalMeasurement::BestContrastRatio, "", [rig_default(USABLE_CONTRAST), None])
             }
             OfGlass::BestContrastSetting => {
                 let rated = [drive.min, drive.max].map(|volts| volts.filter(|_| !is_serial));
                 let limits = rated.map(|volts| volts.map(|it| Limit::new(it.0, Origin::Datasheet)));
-                (Optic::BestSetting, setting_unit, limits)
+                (OpticalMeasurement::BestSetting, setting_unit, limits)
             }
             OfGlass::UsableWindow => {
                 let least =
                     if is_serial { LEAST_WINDOW_LEVELS } else { LEAST_WINDOW * drive.typ.0 };
-                (Optic::UsableWindow, setting_unit, [rig_default(least), None])
+                (OpticalMeasurement::UsableWindow, setting_unit, [rig_default(least), None])
             }
-            OfGlass::Ghosting => (Optic::Ghosting(shown), "%", [None, most_ghosting]),
-            OfGlass::LeastGhosting => (Optic::LeastGhosting, "%", [None, most_ghosting]),
-            OfGlass::TurnOnTime => (Optic::Turning(true), "ms", [None, slowest(optical.rise)]),
-            OfGlass::TurnOffTime => (Optic::Turning(false), "ms", [None, slowest(optical.fall)]),
-            OfGlass::WeakestDot => (Optic::WeakestDot, "%", [rig_default(WEAKEST_DOT), None]),
-            OfGlass::Uniformity => (Optic::Uniformity, "%", [rig_default(LEAST_UNIFORMITY), None]),
-            OfGlass::MapDeviation => (Optic::MapDeviation, "%", [None; 2]),
-            OfGlass::SmallestSpot => (Optic::SmallestSpot, "mm", [None; 2]),
+            OfGlass::Ghosting => (OpticalMeasurement::Ghosting(shown), "%", [None, most_ghosting]),
+            OfGlass::LeastGhosting => {
+                (OpticalMeasurement::LeastGhosting, "%", [None, most_ghosting])
+            }
+            OfGlass::TurnOnTime => {
+                (OpticalMeasurement::Turning(true), "ms", [None, slowest(optical.rise)])
+            }
+            OfGlass::TurnOffTime => {
+                (OpticalMeasurement::Turning(false), "ms", [None, slowest(optical.fall)])
+            }
+            OfGlass::WeakestDot => {
+                (OpticalMeasurement::WeakestDot, "%", [rig_default(WEAKEST_DOT), None])
+            }
+            OfGlass::Uniformity => {
+                (OpticalMeasurement::Uniformity, "%", [rig_default(LEAST_UNIFORMITY), None])
+            }
+            OfGlass::MapDeviation => (OpticalMeasurement::MapDeviation, "%", [None; 2]),
+            OfGlass::SmallestSpot => (OpticalMeasurement::SmallestSpot, "mm", [None; 2]),
             OfGlass::RiseTime => (self.edge(true, shown), "ms", [None, slowest(optical.rise)]),
             OfGlass::FallTime => (self.edge(false, shown), "ms", [None, slowest(optical.fall)]),
             OfGlass::BlinkPeriod => {
@@ -130,17 +142,17 @@ impl Writer<'_> {
                 self.driver.show(true, true);
                 let size = self.profile.size();
                 let cell = Frame::from_fn(size, |dot| size.cell_index(dot) == 0);
-                (Optic::Blink(cell), "ms", BLINK_PERIODS.map(rig_default))
+                (OpticalMeasurement::Blink(cell), "ms", BLINK_PERIODS.map(rig_default))
             }
         }
     }
 
     /// One instruction switches every dot at once, where writing would take them in turn.
-    fn edge(&mut self, on: bool, dots: Frame) -> Optic {
+    fn edge(&mut self, on: bool, dots: Frame) -> OpticalMeasurement {
         self.driver.show(!on, false);
         self.flush();
         self.driver.show(on, false);
-        Optic::Edge(self.driver.take(), dots)
+        OpticalMeasurement::Edge(self.driver.take(), dots)
     }
 
     /// In volts, or the serial module's level. `None` behind a potentiometer.
@@ -162,11 +174,11 @@ impl Writer<'_> {
         if tables.is_empty() && down_to.is_some() {
             self.note("The profile has no table of blemishes, so none is judged.".to_owned());
         } else if tables.is_empty() {
-            self.skip("blemishes", "the profile has no table of blemishes");
-        } else if self.camera_can_check("blemishes", true) {
+            self.skip(CheckName::Blemishes, "the profile has no table of blemishes");
+        } else if self.camera_can_check(CheckName::Blemishes, true) {
             for (index, table) in tables.iter().enumerate() {
                 self.in_context(&table.kind, |writer| {
-                    writer.check("blemishes", Probe::Blemishes(index, down_to))
+                    writer.check(CheckName::Blemishes, PlannedCheck::Blemishes(index, down_to))
                 });
             }
         }

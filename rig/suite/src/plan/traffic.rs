@@ -16,7 +16,7 @@ const TRACE_LIMIT_MIB: u64 = 1;
 const MOST_IN_A_TEST: usize = 5000;
 
 /// The same test, with each `random` and `replay` step turned into its transfers.
-pub(crate) fn spelt_out(
+pub(crate) fn expanded(
     test: &TestSpec,
     profile: &Profile,
     bench: &BenchFile,

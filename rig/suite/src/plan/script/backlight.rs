@@ -4,10 +4,11 @@ use lcdrig_lcd::CELL_HEIGHT;
 use lcdrig_lcd::profile::Interface::Serial;
 use lcdrig_lcd::profile::{Backlight, Polarity};
 use lcdrig_lcd::serial::BACKLIGHTS;
+use lcdrig_reports::record::CheckName;
 
 use super::checks::{Gauging, rig_default};
 use super::writer::{Mistake, Writer, mistake};
-use super::{Action, Gauge, Optic};
+use super::{Action, OpticalMeasurement, PlannedMeasurement};
 use crate::file::step::OfBacklight;
 
 /// The light with the backlight on, over that with it off.
@@ -41,7 +42,7 @@ impl Writer<'_> {
             });
         } else if self.profile.backlight_has_pins() && on != self.lit {
             if self.bench.backlight.is_none() {
-                self.bench_lacks("backlight", NO_SWITCH.to_owned());
+                self.bench_lacks(CheckName::Backlight, NO_SWITCH.to_owned());
             }
             self.lit = on;
             self.act(Action::Backlight(on));
@@ -51,7 +52,7 @@ impl Writer<'_> {
     /// `None` if it has been skipped, or left out.
     pub(super) fn gauge_backlight(
         &mut self,
-        name: &'static str,
+        name: CheckName,
         quantity: OfBacklight,
     ) -> Result<Option<Gauging>, Mistake> {
         if quantity == OfBacklight::Light {
@@ -79,7 +80,7 @@ impl Writer<'_> {
             OfBacklight::Light => {
                 self.backlight(false);
                 self.observe(Action::PhotographDark)?;
-                (Optic::Glow, "", [rig_default(LEAST_GLOW), None])
+                (OpticalMeasurement::Glow, "", [rig_default(LEAST_GLOW), None])
             }
             OfBacklight::Colour => {
                 let Some(wanted) = chromaticity(backlight) else {
@@ -88,20 +89,22 @@ impl Writer<'_> {
                 };
                 let is_white = backlight.colour.eq_ignore_ascii_case("white");
                 let furthest = if is_white { FURTHEST_FROM_WHITE } else { FURTHEST_COLOUR };
-                (Optic::Colour(wanted), "", [None, rig_default(furthest)])
+                (OpticalMeasurement::Colour(wanted), "", [None, rig_default(furthest)])
             }
-            OfBacklight::Flicker => (Optic::Flicker, "%", [None, rig_default(MOST_FLICKER)]),
+            OfBacklight::Flicker => {
+                (OpticalMeasurement::Flicker, "%", [None, rig_default(MOST_FLICKER)])
+            }
             OfBacklight::Levels => {
                 for level in BACKLIGHTS.skip(1) {
                     self.driver.set_backlight_level(level);
                     self.observe(Action::PhotographLevel)?;
                 }
-                (Optic::LevelSteps, "%", [rig_default(LEAST_LEVEL_STEP), None])
+                (OpticalMeasurement::LevelSteps, "%", [rig_default(LEAST_LEVEL_STEP), None])
             }
         };
         self.backlight(true);
         self.review()?;
-        Ok(Some(Gauging { gauge: Gauge::Optical(optic), unit, limits }))
+        Ok(Some(Gauging { measurement: PlannedMeasurement::Optical(optic), unit, limits }))
     }
 
     fn has_a_clear_cell(&self) -> bool {
