@@ -1,97 +1,11 @@
 //! The dots of a display.
 
 use std::fmt::{self, Display};
-use std::str::FromStr;
 
 use lcdrig_input::{InputError, Source};
 
-use crate::Rom;
-
-/// Dots across a character cell.
-pub const CELL_WIDTH: usize = 5;
-/// Dots down a character cell.
-pub const CELL_HEIGHT: usize = 8;
-
-/// A display's size in characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Size {
-    columns: usize,
-    rows: usize,
-}
-
-impl Size {
-    /// A size from 1x1 to 40x4, the largest that is made.
-    pub fn new(columns: usize, rows: usize) -> Option<Self> {
-        Some(Self { columns, rows }).filter(|&size| size == Self::nearest(columns, rows))
-    }
-
-    pub(crate) fn nearest(columns: usize, rows: usize) -> Self {
-        Self { columns: columns.clamp(1, 40), rows: rows.clamp(1, 4) }
-    }
-
-    /// Characters across.
-    pub fn columns(self) -> usize {
-        self.columns
-    }
-
-    /// Characters down.
-    pub fn rows(self) -> usize {
-        self.rows
-    }
-
-    /// Dots across.
-    pub fn width(self) -> usize {
-        self.columns * CELL_WIDTH
-    }
-
-    /// Dots down.
-    pub fn height(self) -> usize {
-        self.rows * CELL_HEIGHT
-    }
-
-    /// Every dot, in reading order.
-    pub fn dots(self) -> impl Iterator<Item = Dot> + Clone {
-        (0..self.height()).flat_map(move |row| (0..self.width()).map(move |col| Dot { row, col }))
-    }
-
-    /// The place of a dot's cell in reading order.
-    pub fn cell_index(self, dot: Dot) -> usize {
-        dot.row / CELL_HEIGHT * self.columns + dot.col / CELL_WIDTH
-    }
-
-    /// A dot's place in reading order, if it is on the display.
-    pub fn index(self, dot: Dot) -> Option<usize> {
-        (dot.row < self.height() && dot.col < self.width())
-            .then(|| dot.row * self.width() + dot.col)
-    }
-}
-
-impl FromStr for Size {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        text.split_once(['x', 'X', '×'])
-            .and_then(|(columns, rows)| {
-                Self::new(columns.trim().parse().ok()?, rows.trim().parse().ok()?)
-            })
-            .ok_or_else(|| "write COLSxROWS, such as 16x2, up to 40x4".to_owned())
-    }
-}
-
-impl Display for Size {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}x{}", self.columns, self.rows)
-    }
-}
-
-/// A dot's position, from 0 at the top left. The gaps between cells do not count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Dot {
-    /// Dots from the top.
-    pub row: usize,
-    /// Dots from the left.
-    pub col: usize,
-}
+use crate::display_map::{CELL_HEIGHT, Dot, Size};
+use crate::rom::Rom;
 
 /// Which dots of a display are driven.
 #[derive(Clone, PartialEq, Eq)]
@@ -115,7 +29,7 @@ impl Frame {
     pub fn of_codes(size: Size, rom: &Rom, codes: &[Option<u8>]) -> Self {
         Self::from_fn(size, |dot| {
             codes.get(size.cell_index(dot)).copied().flatten().is_some_and(|code| {
-                rom.glyph(code).rows()[dot.row % CELL_HEIGHT] & 0x10 >> (dot.col % CELL_WIDTH) != 0
+                rom.glyph(code).rows()[dot.in_cell().row] & dot.glyph_bit() != 0
             })
         })
     }
@@ -181,9 +95,9 @@ impl Frame {
     /// Each cell's rows as a glyph has them, in reading order.
     pub fn cells(&self) -> Vec<[u8; CELL_HEIGHT]> {
         let size = self.size;
-        let mut cells = vec![[0; CELL_HEIGHT]; size.columns * size.rows];
+        let mut cells = vec![[0; CELL_HEIGHT]; size.columns() * size.rows()];
         for dot in size.dots().filter(|&dot| self.get(dot)) {
-            cells[size.cell_index(dot)][dot.row % CELL_HEIGHT] |= 0x10 >> (dot.col % CELL_WIDTH);
+            cells[size.cell_index(dot)][dot.in_cell().row] |= dot.glyph_bit();
         }
         cells
     }

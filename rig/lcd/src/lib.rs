@@ -17,6 +17,10 @@
 //! assert!(module.violations().is_empty());
 //! ```
 
+mod controller;
+mod datasheet;
+#[doc(hidden)]
+pub mod display_map;
 mod emulator;
 mod frame;
 mod part_number;
@@ -26,15 +30,21 @@ mod replay;
 mod rom;
 pub mod serial;
 pub mod st7032;
+mod transport;
 
+pub use controller::BusyNibble;
+#[doc(hidden)]
+pub use controller::{ControllerSpec, InstructionSet};
+pub use display_map::{CELL_HEIGHT, CELL_WIDTH, Dot, Size};
 pub use emulator::{
-    BusyNibble, CgramStrap, Damage, Emulator, Memory, Pins, Prediction, Violation, ViolationKind,
-    wire_time,
+    CgramStrap, Damage, Emulator, Memory, Pins, Prediction, Violation, ViolationKind, wire_time,
 };
-pub use frame::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Size};
+pub use frame::Frame;
 pub use lcdrig_input::{Amps, Time, Volts};
 pub use part_number::decode_part_number;
 pub use predictor::Predictor;
 pub use profile::Profile;
 pub use replay::{Transfer, replay_capture, replay_trace};
 pub use rom::{Glyph, Rom};
+#[doc(hidden)]
+pub use transport::Transport;

@@ -21,7 +21,6 @@ use self::chip::Chip;
 pub use self::damage::{Damage, Memory};
 use self::extended::Extended;
 use self::front_end::FrontEnd;
-pub use self::parallel::BusyNibble;
 use self::parallel::{ParallelBus, StartUp};
 use self::pins::PinWatcher;
 pub use self::pins::Pins;
@@ -29,6 +28,8 @@ use self::registers::Ram;
 use self::render::Panel;
 pub use self::render::{CgramStrap, Prediction};
 pub use self::violation::{Violation, ViolationKind};
+use crate::controller::BusyNibble;
+use crate::display_map::AddressMap;
 use crate::profile::{Controller, Interface, Timing};
 use crate::serial::{Port, Settings};
 use crate::{Frame, Profile, Rom, Size};
@@ -96,11 +97,7 @@ impl Emulator {
 
     /// A 5 V parallel module with an ST7066U and ROM 0A, if one controller can drive that size.
     pub fn generic(size: Size) -> Option<Self> {
-        if size.columns() * size.rows().div_ceil(2) > 40 {
-            return None;
-        }
-        let fold = size.columns() as u8;
-        let row_addresses = [0x00, 0x40, fold, 0x40 + fold][..size.rows()].to_vec();
+        let row_addresses = AddressMap::usual_row_addresses(size)?;
         let strap = Some(CgramStrap::Repeated);
         Some(Self {
             chip: Chip::new(Controller::St7066u, GENERIC_TIMING),
@@ -341,9 +338,6 @@ impl Emulator {
 }
 
 fn parallel_input(controller: Controller) -> Input {
-    let busy_nibble = match controller {
-        Controller::Ks0066 => BusyNibble::Latched,
-        _ => BusyNibble::Dropped,
-    };
+    let busy_nibble = controller.spec().busy_nibble;
     Input::Parallel(PinWatcher::default(), ParallelBus::new(busy_nibble))
 }

@@ -6,16 +6,7 @@ use lcdrig_protocol::Register;
 
 use super::chip::{Chip, register_name};
 use super::{Damage, ViolationKind};
-
-/// What a controller in 4-bit mode does with a first nibble that arrives while it is busy.
-/// No sheet says. Either way it is a violation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BusyNibble {
-    /// The strobe is ignored. Winstar's 4-bit start-up for the ST7066U works only if so.
-    Dropped,
-    /// The nibble is latched. Samsung's start-up for the KS0066 works only if so.
-    Latched,
-}
+use crate::controller::BusyNibble;
 
 /// The busy flag may not be read among the three Function Sets that wake a controller (HD44780 p45).
 #[derive(Clone, Copy, Debug)]

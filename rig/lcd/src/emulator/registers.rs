@@ -4,9 +4,7 @@
 //! as unspecified, so that no module is judged on it.
 
 use super::{Damage, Memory};
-
-pub(super) const SECOND_LINE: u8 = 0x40;
-const LINE_LENGTH: u8 = 40;
+use crate::display_map::{LINE_LENGTH, SECOND_LINE};
 
 /// A byte, and whether the sheets fix its value.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,7 +1,8 @@
 //! From a controller's registers to the dots on the glass.
 
 use super::Memory;
-use super::registers::{Cell, Layout, Ram, Registers, SECOND_LINE};
+use super::registers::{Cell, Layout, Ram, Registers};
+use crate::display_map::SECOND_LINE;
 use crate::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Rom, Size};
 
 const FULL_ROW: u8 = 0x1F;

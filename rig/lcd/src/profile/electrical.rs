@@ -1,4 +1,4 @@
-//! A module's controller, interface, ratings and timing.
+//! A module's interface, ratings and timing.
 
 use std::fmt::{self, Display};
 
@@ -6,42 +6,8 @@ use lcdrig_input::{Amps, Time, Volts};
 use lcdrig_protocol::BusTiming;
 use serde::{Deserialize, Deserializer};
 
-use super::{Figure, Rated, Typical};
-
-/// The controllers that the emulator knows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[non_exhaustive]
-pub enum Controller {
-    /// Sitronix ST7066U.
-    #[serde(rename = "ST7066U")]
-    St7066u,
-    /// Samsung KS0066.
-    #[serde(rename = "KS0066")]
-    Ks0066,
-    /// Sitronix ST7032i.
-    #[serde(rename = "ST7032i")]
-    St7032i,
-}
-
-impl Controller {
-    /// The oscillator's range in kHz. Execution times are quoted at `typ`, and scale inversely.
-    pub fn oscillator_khz(self) -> Rated<f64> {
-        match self {
-            Self::St7066u | Self::Ks0066 => Rated { min: 190.0, typ: 270.0, max: 350.0 },
-            Self::St7032i => Rated { min: 350.0, typ: 380.0, max: 1100.0 },
-        }
-    }
-}
-
-impl Display for Controller {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::St7066u => "ST7066U",
-            Self::Ks0066 => "KS0066",
-            Self::St7032i => "ST7032i",
-        })
-    }
-}
+use crate::datasheet::{Figure, Rated, Typical};
+use crate::transport::Transport;
 
 /// How a host talks to a module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -54,6 +20,18 @@ pub enum Interface {
     I2c,
     /// Winstar's front end, with `FE` commands over UART, SPI or I2C.
     Serial,
+}
+
+impl Interface {
+    /// The transport that a profile selects with this interface.
+    #[doc(hidden)]
+    pub fn transport(self) -> Transport {
+        match self {
+            Self::Parallel => Transport::Parallel,
+            Self::I2c => Transport::NativeI2c,
+            Self::Serial => Transport::SerialFrontEnd,
+        }
+    }
 }
 
 impl Display for Interface {

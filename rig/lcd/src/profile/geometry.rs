@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::{CELL_HEIGHT, CELL_WIDTH, Dot, Size};
+use crate::display_map::{AddressMap, Areas, Dot, DotLayout, Location, Size};
 
 /// Dimensions in millimetres, width first, and the DDRAM map.
 #[derive(Clone, Debug, Deserialize)]
@@ -33,45 +33,54 @@ impl Geometry {
         Size::nearest(self.columns, self.rows)
     }
 
-    /// The middle of a dot, from the top left of the active area.
+    /// The centre of a dot, in millimetres from the top left corner of the active area.
     pub fn centre(&self, dot: Dot) -> [f64; 2] {
-        [(0, dot.col, CELL_WIDTH), (1, dot.row, CELL_HEIGHT)].map(|(axis, index, in_cell)| {
-            (index / in_cell) as f64 * self.character_pitch[axis]
-                + (index % in_cell) as f64 * self.dot_pitch[axis]
-                + self.dot_size[axis] / 2.0
-        })
+        self.dot_layout().centre(dot)
     }
 
-    /// The common line that drives a dot, from 1 to 16. On four rows of text, each drives two rows.
+    /// The common line (row electrode) that drives a dot, from 1 to 16. On a display with four rows
+    /// of text, each common line drives two rows of dots.
     pub fn common_line(&self, dot: Dot) -> usize {
-        usize::from(self.row_address(dot) >> 6) * CELL_HEIGHT + dot.row % CELL_HEIGHT + 1
+        self.address_map().common_line(dot)
     }
 
-    /// The segment line that drives a dot, from 1. It crosses one row of each DDRAM line.
+    /// The segment line (column electrode) that drives a dot, from 1. Each segment line crosses one
+    /// character of each DDRAM line.
     pub fn segment_line(&self, dot: Dot) -> usize {
-        usize::from(self.row_address(dot) & 0x3F) * CELL_WIDTH + dot.col + 1
+        self.address_map().segment_line(dot)
     }
 
     /// Whether a DDRAM address is on the glass while the display is not shifted.
     pub fn shows(&self, address: u8) -> bool {
-        let is_in_row = |start: &u8| usize::from(address.wrapping_sub(*start)) < self.columns;
-        self.row_addresses.iter().any(is_in_row)
+        self.address_map().cell_at(Location { chip: 0, address }).is_some()
     }
 
     /// Whether the glass needs the controller's two-line mode.
     pub fn uses_two_lines(&self) -> bool {
-        self.row_addresses.iter().any(|&start| start >= 0x40)
+        self.address_map().uses_two_lines()
     }
 
     /// Every DDRAM address, in the line mode that this glass needs.
     pub fn addresses(&self) -> Vec<u8> {
-        match self.uses_two_lines() {
-            true => (0x00..0x28).chain(0x40..0x68).collect(),
-            false => (0x00..0x50).collect(),
-        }
+        self.address_map().addresses()
     }
 
-    fn row_address(&self, dot: Dot) -> u8 {
-        self.row_addresses.get(dot.row / CELL_HEIGHT).copied().unwrap_or(0)
+    /// Converts between cells, DDRAM addresses and electrode lines.
+    #[doc(hidden)]
+    pub fn address_map(&self) -> AddressMap<'_> {
+        AddressMap::new(self.size(), &self.row_addresses)
+    }
+
+    /// Converts between dots and millimetres.
+    #[doc(hidden)]
+    pub fn dot_layout(&self) -> DotLayout {
+        let Self { dot_size, dot_pitch, character_pitch, .. } = *self;
+        DotLayout { dot_size, dot_pitch, character_pitch }
+    }
+
+    /// Relates the active area to the viewing area.
+    #[doc(hidden)]
+    pub fn areas(&self) -> Areas {
+        Areas { active: self.active_area, view: self.view_area }
     }
 }

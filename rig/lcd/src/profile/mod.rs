@@ -9,11 +9,15 @@ mod validate;
 use lcdrig_input::{InputError, Source};
 use serde::Deserialize;
 
-pub use self::electrical::{Controller, Interface, Level, Ratings, Timing};
+pub use self::electrical::{Interface, Level, Ratings, Timing};
 pub use self::geometry::Geometry;
 pub use self::inspection::{Band, Blemish, Class, Crowding, Inspection, Item, Nominal};
 pub use self::optical::{Backlight, Optical, Polarity};
-use crate::{Rom, Size};
+pub use crate::controller::Controller;
+pub use crate::datasheet::{Figure, Rated, Typical};
+use crate::display_map::Size;
+use crate::rom::Rom;
+use crate::transport::Transport;
 
 const FORMAT: u32 = 1;
 
@@ -76,44 +80,78 @@ impl Profile {
         self.geometry.size()
     }
 
-    /// Whether it has a backlight that the bench must feed. The serial module feeds its own.
+    /// Whether the module has a backlight that the bench must power. A serial module powers its
+    /// own.
     pub fn backlight_has_pins(&self) -> bool {
-        self.backlight.is_some() && self.interface != Interface::Serial
+        self.backlight.is_some() && !self.has_backlight_levels()
+    }
+
+    /// How bytes reach the controller.
+    #[doc(hidden)]
+    pub fn transport(&self) -> Transport {
+        self.interface.transport()
+    }
+
+    /// Whether the backlight's brightness is set by a command, and not through its pins.
+    #[doc(hidden)]
+    pub fn has_backlight_levels(&self) -> bool {
+        match self.transport() {
+            Transport::Parallel | Transport::NativeI2c => false,
+            Transport::SerialFrontEnd => true,
+        }
+    }
+
+    /// How the module's contrast is set.
+    #[doc(hidden)]
+    pub fn contrast_control(&self) -> ContrastControl {
+        match (self.transport(), self.controller.spec().has_contrast_register) {
+            (Transport::SerialFrontEnd, _) => ContrastControl::FrontEnd,
+            (Transport::Parallel | Transport::NativeI2c, true) => ContrastControl::Register,
+            (Transport::Parallel | Transport::NativeI2c, false) => ContrastControl::V0Pin,
+        }
+    }
+
+    /// Whether the module lets a host read DDRAM. The bench's wiring may still prevent it.
+    #[doc(hidden)]
+    pub fn can_read_ddram(&self) -> bool {
+        match self.transport() {
+            Transport::Parallel | Transport::SerialFrontEnd => self.controller.spec().is_readable,
+            Transport::NativeI2c => false,
+        }
+    }
+
+    /// Whether the module lets a host read CGRAM. The bench's wiring may still prevent it.
+    #[doc(hidden)]
+    pub fn can_read_cgram(&self) -> bool {
+        self.can_read_ddram() && self.transport().carries_instructions()
+    }
+
+    /// Whether the module lets a host read the busy flag and the address counter. The bench's
+    /// wiring may still prevent it.
+    #[doc(hidden)]
+    pub fn can_read_status(&self) -> bool {
+        self.can_read_cgram()
+    }
+
+    /// Whether a character code can be written as text. A front end takes 0xFE as the start of a
+    /// command.
+    #[doc(hidden)]
+    pub fn can_write_code(&self, code: u8) -> bool {
+        match self.transport() {
+            Transport::Parallel | Transport::NativeI2c => true,
+            Transport::SerialFrontEnd => code != crate::serial::PREFIX,
+        }
     }
 }
 
-/// A datasheet row with a minimum, a typical and a maximum column, any of which may be empty.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Figure<T> {
-    /// The minimum.
-    pub min: Option<T>,
-    /// The typical value.
-    pub typ: Option<T>,
-    /// The maximum.
-    pub max: Option<T>,
-}
-
-/// A datasheet row whose typical value the rig cannot do without.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Typical<T> {
-    /// The minimum.
-    pub min: Option<T>,
-    /// The typical value.
-    pub typ: T,
-    /// The maximum.
-    pub max: Option<T>,
-}
-
-/// A datasheet row with all three columns.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Rated<T> {
-    /// The minimum.
-    pub min: T,
-    /// The typical value.
-    pub typ: T,
-    /// The maximum.
-    pub max: T,
+/// How a module's contrast is set.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ContrastControl {
+    /// The bench or a potentiometer applies a voltage to the V0 pin.
+    V0Pin,
+    /// The controller generates the voltage, as a register tells it to.
+    Register,
+    /// The serial front end sets the voltage from a stored level.
+    FrontEnd,
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use lcdrig_input::{InputError, Source, Time, suggest};
 
-use super::{Blemish, Controller, Inspection, Interface, Profile, Typical};
+use super::{Blemish, Inspection, Profile, Typical};
 use crate::{CELL_HEIGHT, CELL_WIDTH, Size};
 
 /// Sheets round their dimensions to 0.1 mm.
@@ -45,7 +45,7 @@ pub(super) fn check(profile: &Profile, source: &Source) -> Result<(), InputError
         "give the part number as printed on the module",
     )?;
     checker.require(
-        (profile.controller == Controller::St7032i) == (profile.interface == Interface::I2c),
+        profile.controller.spec().transports.contains(&profile.transport()),
         "interface",
         &format!("the {} has no {} interface", profile.controller, profile.interface),
         "the ST7032i goes with \"i2c\", the others with \"parallel\" or \"serial\"",
@@ -65,14 +65,8 @@ fn check_memory_map(profile: &Profile, checker: &Checker) -> Result<(), InputErr
         "no such size of display",
         "give 1 to 40 columns and 1 to 4 rows",
     )?;
-    let starts = &geometry.row_addresses;
-    let on_a_line =
-        |&start: &u8| start < 0x80 && usize::from(start & 0x3F) + geometry.columns <= 40;
-    let apart = starts.iter().enumerate().all(|(index, start)| {
-        starts[..index].iter().all(|other| usize::from(start.abs_diff(*other)) >= geometry.columns)
-    });
     checker.require(
-        starts.len() == geometry.rows && starts.iter().all(on_a_line) && apart,
+        geometry.address_map().is_valid(),
         "geometry.row_addresses",
         "these rows do not fit the controller's DDRAM",
         "give one address a row; rows must lie in 0x00-0x27 or 0x40-0x67 and not overlap",

@@ -1,0 +1,128 @@
+//! The controller chips, and what each can do.
+
+use std::fmt::{self, Display};
+
+use lcdrig_input::Volts;
+use serde::Deserialize;
+
+use crate::datasheet::Rated;
+use crate::st7032;
+use crate::transport::Transport;
+
+/// The controller chips that the emulator knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[non_exhaustive]
+pub enum Controller {
+    /// Sitronix ST7066U.
+    #[serde(rename = "ST7066U")]
+    St7066u,
+    /// Samsung KS0066.
+    #[serde(rename = "KS0066")]
+    Ks0066,
+    /// Sitronix ST7032i.
+    #[serde(rename = "ST7032i")]
+    St7032i,
+}
+
+impl Controller {
+    /// The oscillator's range in kHz. Execution times are quoted at `typ`, and scale inversely.
+    pub fn oscillator_khz(self) -> Rated<f64> {
+        self.spec().oscillator_khz
+    }
+
+    /// What this controller can do.
+    #[doc(hidden)]
+    pub fn spec(self) -> &'static ControllerSpec {
+        match self {
+            Self::St7066u => &ST7066U,
+            Self::Ks0066 => &KS0066,
+            Self::St7032i => &ST7032I,
+        }
+    }
+}
+
+impl Display for Controller {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.spec().name)
+    }
+}
+
+/// A family of controllers that share their instructions and their start-up sequence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InstructionSet {
+    /// The HD44780's instructions, which every controller here understands.
+    Hd44780,
+    /// The HD44780's instructions, and a second table for contrast, power and icons.
+    St7032,
+}
+
+/// What a parallel controller does with a nibble that arrives while it is busy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BusyNibble {
+    /// The nibble is ignored, so the nibbles that follow are paired wrongly.
+    Dropped,
+    /// The nibble is counted, so the nibbles that follow are still paired correctly.
+    Latched,
+}
+
+/// The facts about a controller chip that are the same on every module that uses it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct ControllerSpec {
+    /// The chip's name, as a profile writes it.
+    pub name: &'static str,
+    /// The instructions that the chip understands, which also fix how it is started.
+    pub instruction_set: InstructionSet,
+    /// The transports that can reach the chip.
+    pub transports: &'static [Transport],
+    /// The oscillator's range in kHz.
+    pub oscillator_khz: Rated<f64>,
+    /// Whether the chip can return its busy flag, its address counter and its RAM.
+    pub is_readable: bool,
+    /// Whether the chip has a reset pin.
+    pub has_reset_pin: bool,
+    /// Whether the chip generates the LCD voltage itself, under the control of a register.
+    pub has_contrast_register: bool,
+    /// The highest supply at which the chip's voltage booster may run, if it has a booster.
+    pub booster_max_supply: Option<Volts>,
+    /// Whether a strap on the glass decides how many character codes show CGRAM.
+    pub has_cgram_strap: bool,
+    /// What the chip does with a nibble that arrives on its parallel bus while it is busy.
+    pub busy_nibble: BusyNibble,
+}
+
+impl ControllerSpec {
+    /// Whether the chip has a voltage booster, and runs it at this supply.
+    pub fn uses_booster_at(&self, supply: Volts) -> bool {
+        self.booster_max_supply.is_some_and(|max| supply <= max)
+    }
+}
+
+const ST7066U: ControllerSpec = ControllerSpec {
+    name: "ST7066U",
+    instruction_set: InstructionSet::Hd44780,
+    transports: &[Transport::Parallel, Transport::SerialFrontEnd],
+    oscillator_khz: Rated { min: 190.0, typ: 270.0, max: 350.0 },
+    is_readable: true,
+    has_reset_pin: false,
+    has_contrast_register: false,
+    booster_max_supply: None,
+    has_cgram_strap: false,
+    busy_nibble: BusyNibble::Dropped,
+};
+
+const KS0066: ControllerSpec =
+    ControllerSpec { name: "KS0066", busy_nibble: BusyNibble::Latched, ..ST7066U };
+
+const ST7032I: ControllerSpec = ControllerSpec {
+    name: "ST7032i",
+    instruction_set: InstructionSet::St7032,
+    transports: &[Transport::NativeI2c],
+    oscillator_khz: Rated { min: 350.0, typ: 380.0, max: 1100.0 },
+    is_readable: false,
+    has_reset_pin: true,
+    has_contrast_register: true,
+    booster_max_supply: Some(st7032::BOOSTER_MAX_SUPPLY),
+    has_cgram_strap: true,
+    busy_nibble: BusyNibble::Dropped,
+};
