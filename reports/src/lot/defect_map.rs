@@ -7,7 +7,7 @@ use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot};
 use serde::Serialize;
 
 use crate::digest::Digest;
-use crate::record::Defect;
+use crate::record::{CauseKind, Defect, DefectKind};
 
 #[derive(Serialize)]
 pub(super) struct DefectMap {
@@ -39,7 +39,10 @@ impl DefectMap {
             match (defect.line, defect.row.zip(defect.col)) {
                 (Some(line), _) => on_lines.extend(dots_on(geometry, defect, line)),
                 (_, Some((row, col))) => *dots.entry(Dot { row, col }).or_insert(0) += 1,
-                _ => unplaced += usize::from(!defect.is_blemish()),
+                _ => {
+                    unplaced +=
+                        usize::from(!defect.known_kind().is_some_and(DefectKind::is_blemish))
+                }
             }
         }
         let patch = |first: Dot, last: Dot| {
@@ -67,9 +70,11 @@ impl DefectMap {
 
 /// A short is recorded by the first of its two lines.
 fn dots_on(geometry: &Geometry, defect: &Defect, line: usize) -> Vec<Dot> {
-    let cause = defect.cause_name();
-    let lines = line..=line.saturating_add(cause.starts_with("shorted").into());
-    let line_of =
-        if cause.contains("common") { Geometry::common_line } else { Geometry::segment_line };
+    use CauseKind::*;
+    let cause = defect.cause_kind();
+    let is_short = matches!(cause, Some(ShortedSegments | ShortedCommons));
+    let lines = line..=line.saturating_add(is_short.into());
+    let is_common = matches!(cause, Some(OpenCommon | WeakCommon | ShortedCommons));
+    let line_of = if is_common { Geometry::common_line } else { Geometry::segment_line };
     geometry.size().dots().filter(|&dot| lines.contains(&line_of(geometry, dot))).collect()
 }

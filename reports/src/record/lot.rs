@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use lcdrig_input::InputError;
 use serde::{Deserialize, Serialize};
 
-use super::{Defect, LimitsUsed, Outcome, Record, Verdict};
+use super::{Defect, DefectKind, LimitsUsed, Outcome, Record, Verdict, older_records};
 use crate::files;
 
 const FORMAT: u32 = 1;
@@ -217,6 +217,7 @@ pub struct Unit {
     /// The folder of the run that shows this best.
     pub folder: String,
     /// What the rig and the inspector hold against it.
+    #[serde(deserialize_with = "older_records::defects")]
     pub defects: Vec<Defect>,
     /// What was not checked.
     pub gaps: Vec<Gap>,
@@ -252,6 +253,7 @@ pub struct LotRun {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub blank_display: bool,
     /// The record's.
+    #[serde(deserialize_with = "older_records::defects")]
     pub defects: Vec<Defect>,
     /// Each that differs from the others.
     pub gaps: Vec<Gap>,
@@ -270,7 +272,7 @@ impl LotRun {
         match record.verdict {
             Verdict::Partial if gaps.is_empty() => gaps.push(gap("suite", &record.summary())),
             Verdict::Fail if defects.is_empty() => {
-                defects.push(Defect::major("failed", "a test failed"))
+                defects.push(Defect::major(DefectKind::Failed, "a test failed"))
             }
             _ => {}
         }

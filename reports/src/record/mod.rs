@@ -1,13 +1,16 @@
 //! What `record.json` holds. It is the only source of every report.
 
+mod cause;
 mod check_name;
 mod curve;
 mod defect;
+mod defect_kind;
 mod firmware;
 mod limits_used;
 pub(crate) mod lot;
 mod mark;
 mod measurement;
+mod older_records;
 mod outcome;
 mod picture;
 mod stored_name;
@@ -22,9 +25,11 @@ use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use serde::{Deserialize, Serialize};
 
+pub use self::cause::{Cause, CauseKind, Place};
 pub use self::check_name::CheckName;
 pub use self::curve::Curve;
 pub use self::defect::Defect;
+pub use self::defect_kind::DefectKind;
 pub use self::firmware::Firmware;
 pub use self::limits_used::LimitsUsed;
 pub use self::mark::Mark;
@@ -128,6 +133,7 @@ pub struct Record {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
     /// One entry for each fault that was found.
+    #[serde(deserialize_with = "older_records::defects")]
     pub defects: Vec<Defect>,
     /// The dimensions that pictures are drawn with.
     pub glass: Glass,
@@ -214,7 +220,7 @@ impl Record {
     /// That shows the bench to be able to drive a display and to see it.
     pub fn passed_camera_checks(&self) -> bool {
         let checks = self.tests.iter().flat_map(|test| &test.checks);
-        let mut pictures = checks.filter(|check| check.name == "camera" && check.specified);
+        let mut pictures = checks.filter(|check| check.is(CheckName::Camera) && check.specified);
         self.verdict.is_judged()
             && pictures.clone().any(|check| check.outcome == Outcome::Pass)
             && pictures.all(|check| !check.outcome.went_wrong())

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CheckName, Curve, Mark, Measurement, Outcome, Picture, SuiteLine};
+use super::{CheckName, Curve, Mark, Measurement, Outcome, Picture, SuiteLine, older_records};
 
 /// One comparison of the module with its prediction or its limits.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -12,6 +12,10 @@ pub struct Check {
     pub name: String,
     /// The values of the sweeps around it, such as `contrast = 95%`.
     pub context: String,
+    /// Whether the contrast search chose the setting for this measurement. The search tries
+    /// different settings on each unit, so such values are left out of trends and histograms.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub searched: bool,
     /// How it ended.
     pub outcome: Outcome,
     /// False where no datasheet fixes the result, so that it is only recorded.
@@ -52,6 +56,7 @@ impl Check {
         Self {
             name: name.into(),
             context: String::new(),
+            searched: false,
             outcome,
             specified: true,
             detail: detail.into(),
@@ -103,6 +108,7 @@ pub struct Test {
     /// Its time on the bench.
     pub seconds: f64,
     /// Its checks, in order.
+    #[serde(deserialize_with = "older_records::checks")]
     pub checks: Vec<Check>,
     /// Things that a reader should know, such as a step that a datasheet forbids.
     pub notes: Vec<String>,
