@@ -4,10 +4,8 @@ use lcdrig_reports::Outcome;
 use lcdrig_reports::record::Mark;
 
 use super::unit::{FEWEST_UNITS, Unit};
-use crate::limits::glass_baseline::median;
+use crate::limits::glass_baseline::{SEATING_TOLERANCE_MM, median};
 
-/// In millimetres: how far a small mark of the light moves with the unit's seating in the fixture.
-const SEATING: f64 = 1.0;
 /// A mark that is this many times the usual size in its place has a real blemish under it.
 const MOST_GROWTH: f64 = 2.0;
 
@@ -26,7 +24,7 @@ pub(super) fn shared_marks(units: &[Unit]) -> Vec<Mark> {
 
 /// Whether two marks lie in the same place. The middle of a large, soft mark is less sure.
 pub(super) fn coincide(one: &Mark, other: &Mark) -> bool {
-    distance(one, other) <= SEATING.max(one.size.min(other.size) / 2.0)
+    distance(one, other) <= SEATING_TOLERANCE_MM.max(one.size.min(other.size) / 2.0)
 }
 
 fn distance(one: &Mark, other: &Mark) -> f64 {

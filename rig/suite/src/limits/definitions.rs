@@ -1,29 +1,32 @@
-//! Which revision of each measurement this version of lcdrig makes.
+//! Which definition of each measurement this version of lcdrig uses.
 
-use lcdrig_reports::record::Measurement;
+use lcdrig_reports::record::{CheckName, Measurement};
 
-/// The measurements whose definition has changed, each with its present revision. Raise a revision
-/// whenever the same unit would give another value. Trends then show old and new values apart, and
-/// limits that were learnt from the old ones are no longer applied.
+/// The number of the definition that the runner records with a measurement.
 ///
-/// The revision of `uniformity` also stands for its map of contrast.
-const REVISED: &[(&str, u32)] = &[
-    ("backlight-colour", 2),
-    ("best-contrast-ratio", 2),
-    ("blemishes", 2),
-    ("contrast-ratio", 2),
-    ("ghosting", 2),
-    ("least-ghosting", 2),
-    ("smallest-spot", 2),
-    ("turn-off-time", 2),
-    ("turn-on-time", 2),
-    ("uniformity", 2),
-    ("usable-window", 2),
-    ("weakest-dot", 2),
-];
+/// Raise a number whenever a change makes the same unit give another value. Trends then show old
+/// and new values apart, and limits that were learnt from old values are not applied.
+///
+/// The definition of `uniformity` also covers the contrast map that is recorded with it.
+pub(crate) fn definition(name: CheckName) -> u32 {
+    match name {
+        CheckName::BacklightColour
+        | CheckName::BestContrastRatio
+        | CheckName::Blemishes
+        | CheckName::ContrastRatio
+        | CheckName::Ghosting
+        | CheckName::LeastGhosting
+        | CheckName::SmallestSpot
+        | CheckName::TurnOffTime
+        | CheckName::TurnOnTime
+        | CheckName::Uniformity
+        | CheckName::UsableWindow
+        | CheckName::WeakestDot => 2,
+        _ => Measurement::FIRST_DEFINITION,
+    }
+}
 
-/// The revision that the runner records for the measurement of this name.
+/// The same as [`definition`], for a name as a record stores it.
 pub(crate) fn definition_of(name: &str) -> u32 {
-    let revised = REVISED.iter().find(|(revised, _)| *revised == name);
-    revised.map_or(Measurement::FIRST_DEFINITION, |&(_, revision)| revision)
+    CheckName::from_name(name).map_or(Measurement::FIRST_DEFINITION, definition)
 }

@@ -2,6 +2,10 @@
 
 use lcdrig_reports::record::Mark;
 
+/// How far a unit may sit from its usual place in the fixture. A mark that belongs to the light or
+/// the lens appears up to this far apart on two units.
+pub(crate) const SEATING_TOLERANCE_MM: f64 = 1.0;
+
 /// The measurement of [`largest_shortfall`], in percent. A plan leaves it out unless it has a map
 /// of contrast, and takes its limit from the file that gave the map.
 pub(crate) const MAP_DEVIATION: &str = "map-deviation";
