@@ -8,7 +8,7 @@ mod agent_link;
 mod drivers;
 mod error;
 mod file;
-mod firmware;
+mod frames;
 pub mod host;
 mod limits;
 mod open;
@@ -21,7 +21,8 @@ mod video;
 pub use agent_link::AgentLink;
 pub use error::BenchError;
 pub use file::{BenchFile, Instrument, LinkKind};
-pub use firmware::Firmware;
+pub use frames::{Frame, FrameRequest, FrameSource, FrameWatcher};
+pub use lcdrig_input::Firmware;
 pub use limits::Limits;
 pub use open::Unopened;
 pub use parts::{
@@ -83,5 +84,13 @@ impl Bench {
             equipment: Vec::new(),
             warnings: Vec::new(),
         }
+    }
+
+    /// Moves the camera into a [`FrameSource`], and puts a reader of that source in its place.
+    /// Call this once, and clone the result. Returns `None` if the bench has no camera.
+    pub fn share_camera(&mut self) -> Option<FrameSource> {
+        let source = FrameSource::new(self.camera.take()?);
+        self.camera = Some(source.reader());
+        Some(source)
     }
 }

@@ -1,5 +1,6 @@
 //! A camera's frame as it arrived, decoded only as far as it is needed.
 
+use std::sync::{Arc, OnceLock, Weak};
 use std::time::Duration;
 
 use image::{Rgb, RgbImage};
@@ -26,87 +27,137 @@ const READ_AHEAD: [u8; 16] = [0; 16];
 /// The tallest block of pixels that is coded as one.
 const BLOCK_ROWS: u32 = 16;
 
-/// One frame of a film.
+/// One time-stamped frame from a camera. Clones share the frame's bytes, so cloning is cheap.
 #[derive(Clone, Debug)]
 pub struct Shot {
-    /// The middle of its exposure on the bench's clock, give or take a delay that all frames share.
+    /// The middle of the exposure on the bench's clock. It may be off by a delay that is the same
+    /// for all of a camera's frames.
     pub time: Duration,
     size: (u32, u32),
-    coded: Coded,
+    data: Arc<FrameData>,
+    /// A frame that several readers share is decoded into this cache, for as long as it exists.
+    cache: Option<Weak<DecodeCache>>,
 }
 
-/// A camera's buffer is its whole mapping, so it may have a tail.
-#[derive(Clone, Debug)]
-enum Coded {
+/// A frame in the camera's own format. A V4L2 camera hands over its whole buffer, so the bytes may
+/// run on past the end of the frame.
+#[derive(Debug)]
+enum FrameData {
     Rgb(RgbImage),
     Yuyv(Vec<u8>),
     Mjpeg(Vec<u8>),
 }
 
-/// A frame's pixels, in whichever form was the least work.
+/// The results of decoding one whole frame.
+#[derive(Default)]
+pub(crate) struct DecodeCache {
+    colour: OnceLock<Result<RgbImage, String>>,
+    luma: OnceLock<Result<Vec<u8>, String>>,
+}
+
+/// A frame's pixels, in whichever format takes the least work to produce.
 #[derive(Clone, Debug)]
 pub enum Pixels<'a> {
     /// Red, green and blue.
     Rgb(&'a RgbImage),
-    /// Two bytes a pixel.
+    /// YUYV 4:2:2, with two bytes for each pixel.
     Yuyv(&'a [u8]),
-    /// Luma alone, of the rows that were asked for.
+    /// One byte of luma for each pixel. Rows below those that were asked for may be left out.
     Grey(Vec<u8>),
 }
 
 impl Shot {
     /// A frame that is already decoded.
     pub fn rgb(time: Duration, picture: RgbImage) -> Self {
-        Self { time, size: picture.dimensions(), coded: Coded::Rgb(picture) }
+        Self::new(time, picture.dimensions(), FrameData::Rgb(picture))
     }
 
-    /// An uncompressed frame of this width and height.
+    /// An uncompressed YUYV frame. `size` is its width and height in pixels.
     pub fn yuyv(time: Duration, size: (u32, u32), bytes: Vec<u8>) -> Self {
-        Self { time, size, coded: Coded::Yuyv(bytes) }
+        Self::new(time, size, FrameData::Yuyv(bytes))
     }
 
-    /// A compressed frame of this width and height.
+    /// A JPEG frame. `size` is its width and height in pixels.
     pub fn mjpeg(time: Duration, size: (u32, u32), bytes: Vec<u8>) -> Self {
-        Self { time, size, coded: Coded::Mjpeg(bytes) }
+        Self::new(time, size, FrameData::Mjpeg(bytes))
     }
 
-    /// Its width and height.
+    fn new(time: Duration, size: (u32, u32), data: FrameData) -> Self {
+        Self { time, size, data: Arc::new(data), cache: None }
+    }
+
+    /// The frame's width and height in pixels.
     pub fn dimensions(&self) -> (u32, u32) {
         self.size
     }
 
-    /// The whole frame, in colour.
+    /// Decodes the whole frame, in colour.
     pub fn picture(&self) -> Result<RgbImage, BenchError> {
-        self.decoded().map_err(broken)
+        let picture = match (self.cache(), &*self.data) {
+            (Some(cache), FrameData::Yuyv(_) | FrameData::Mjpeg(_)) => {
+                cache.colour.get_or_init(|| self.decoded()).clone()
+            }
+            (None, _) | (_, FrameData::Rgb(_)) => self.decoded(),
+        };
+        picture.map_err(broken)
     }
 
-    /// The brightness of at least this many rows from the top.
+    /// Decodes just enough to give the brightness of at least the top `rows` rows.
     pub fn pixels(&self, rows: u32) -> Result<Pixels<'_>, BenchError> {
-        Ok(match &self.coded {
-            Coded::Rgb(picture) => Pixels::Rgb(picture),
-            Coded::Yuyv(bytes) => Pixels::Yuyv(bytes),
-            Coded::Mjpeg(bytes) => {
-                let rows = rows.min(self.size.1).next_multiple_of(BLOCK_ROWS);
-                Pixels::Grey(decode_jpeg(bytes, self.size, rows, ColorSpace::Luma).map_err(broken)?)
-            }
+        Ok(match &*self.data {
+            FrameData::Rgb(picture) => Pixels::Rgb(picture),
+            FrameData::Yuyv(bytes) => Pixels::Yuyv(bytes),
+            FrameData::Mjpeg(bytes) => Pixels::Grey(self.luma(bytes, rows).map_err(broken)?),
         })
     }
 
-    /// Checks that all of it can be decoded, with less work than its colours would take.
-    pub(crate) fn verify(&self) -> Result<(), String> {
-        match &self.coded {
-            Coded::Mjpeg(bytes) => {
-                decode_jpeg(bytes, self.size, self.size.1, ColorSpace::Luma).map(drop)
-            }
-            _ => self.decoded().map(drop),
+    fn luma(&self, jpeg: &[u8], rows: u32) -> Result<Vec<u8>, String> {
+        let (width, height) = self.size;
+        let rows = rows.min(height).next_multiple_of(BLOCK_ROWS);
+        let decode = |rows| decode_jpeg(jpeg, self.size, rows, ColorSpace::Luma);
+        // Readers want different rows, so the cache holds them all. If the whole frame does not
+        // decode, the damage may still lie below the rows that this reader wants.
+        if let Some(cache) = self.cache()
+            && let Ok(whole) = cache.luma.get_or_init(|| decode(height))
+        {
+            return Ok(whole.get(..rows as usize * width as usize).unwrap_or(whole).to_vec());
+        }
+        decode(rows)
+    }
+
+    fn cache(&self) -> Option<Arc<DecodeCache>> {
+        self.cache.as_ref()?.upgrade()
+    }
+
+    /// A clone that decodes into `cache`, as its own clones will.
+    pub(crate) fn with_decode_cache(&self, cache: &Arc<DecodeCache>) -> Self {
+        Self { cache: Some(Arc::downgrade(cache)), ..self.clone() }
+    }
+
+    /// The memory that the frame takes in the camera's own format.
+    pub(crate) fn size_in_bytes(&self) -> usize {
+        match &*self.data {
+            FrameData::Rgb(picture) => picture.as_raw().len(),
+            FrameData::Yuyv(bytes) | FrameData::Mjpeg(bytes) => bytes.len(),
         }
     }
 
+    /// Checks that the whole frame can be decoded. For a JPEG it decodes only the luma, to save time.
+    pub(crate) fn verify(&self) -> Result<(), String> {
+        match &*self.data {
+            FrameData::Mjpeg(bytes) => {
+                decode_jpeg(bytes, self.size, self.size.1, ColorSpace::Luma).map(drop)
+            }
+            FrameData::Rgb(_) | FrameData::Yuyv(_) => self.decoded().map(drop),
+        }
+    }
+
+    /// Decodes the whole frame in colour. The error says only what is wrong with the frame.
     pub(crate) fn decoded(&self) -> Result<RgbImage, String> {
-        match &self.coded {
-            Coded::Rgb(picture) => Ok(picture.clone()),
-            Coded::Yuyv(bytes) => from_yuyv(bytes, self.size).ok_or("one is too short".into()),
-            Coded::Mjpeg(bytes) => from_mjpeg(bytes, self.size),
+        match &*self.data {
+            FrameData::Rgb(picture) => Ok(picture.clone()),
+            FrameData::Yuyv(bytes) => from_yuyv(bytes, self.size).ok_or("one is too short".into()),
+            FrameData::Mjpeg(bytes) => from_mjpeg(bytes, self.size),
         }
     }
 }
@@ -228,6 +279,28 @@ mod tests {
         };
         assert_eq!((top.len(), all.len()), (128 * 48, 128 * 96));
         assert!(all.starts_with(&top));
+    }
+
+    #[test]
+    fn a_shared_frame_is_decoded_into_its_cache_and_gives_the_same_pixels() {
+        let grey = |shot: &Shot, rows| match shot.pixels(rows) {
+            Ok(Pixels::Grey(luma)) => Some(luma),
+            _ => None,
+        };
+        let (_, jpeg) = motion_jpeg();
+        let cut_short = [&jpeg[..jpeg.len() * 3 / 4], &END_OF_IMAGE].concat();
+        for bytes in [jpeg, cut_short] {
+            let (plain, cache) = (Shot::mjpeg(Duration::ZERO, SIZE, bytes), Arc::default());
+            let shared = plain.with_decode_cache(&cache);
+            assert!(grey(&shared, 16).is_some());
+            for rows in [16, 40, 999] {
+                assert_eq!(grey(&shared, rows), grey(&plain, rows));
+            }
+            assert_eq!(shared.picture().ok(), plain.picture().ok());
+            assert!(cache.luma.get().is_some() && cache.colour.get().is_some());
+            drop(cache);
+            assert_eq!(grey(&shared, 16), grey(&plain, 16));
+        }
     }
 
     #[test]

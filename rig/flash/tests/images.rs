@@ -2,9 +2,11 @@
 #![cfg(test)]
 
 use std::fs;
+use std::rc::Rc;
+use std::sync::Arc;
 
 use lcdrig_flash::{Chip, Image};
-use lcdrig_input::InputError;
+use lcdrig_input::{Firmware, InputError};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
@@ -62,6 +64,24 @@ fn each_format_gives_the_same_program_however_it_was_saved() {
     }
     let sum = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad";
     assert_eq!(load("abc.bin", "abc", None).unwrap().sha256(), sum);
+}
+
+#[test]
+fn firmware_is_described_from_an_image_behind_any_pointer() {
+    let image = load("app.bin", PROGRAM, None).unwrap();
+    let (borrowed, boxed) = (&image, Box::new(image.clone()));
+    let expected = Firmware::new(image.name(), image.sha256(), "STM32F103C8", true);
+    let function: fn(&Image, bool) -> Firmware = Firmware::of;
+    for firmware in [
+        function(&image, true),
+        Firmware::of(&image, true),
+        Firmware::of(&borrowed, true),
+        Firmware::of(&boxed, true),
+        Firmware::of(&Rc::new(image.clone()), true),
+        Firmware::of(&Arc::new(image.clone()), true),
+    ] {
+        assert_eq!(firmware, expected);
+    }
 }
 
 #[test]

@@ -1,44 +1,41 @@
-//! A supply that a person sets and switches, when prompted.
+//! A supply that a person sets and switches when asked to.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use lcdrig_input::{Amps, Volts};
 
 use super::Opened;
-use crate::{BenchError, Supply, Terminal};
+use crate::{BenchError, Operator, Supply, SupplyRequest};
 
-pub(crate) struct Operator {
+struct ManualSupply {
     current_limit: Amps,
-    terminal: Terminal,
+    operator: Arc<dyn Operator>,
 }
 
-pub(crate) fn open(current_limit: Amps, stop: Arc<AtomicBool>) -> Opened<Operator> {
-    let terminal = Terminal::open(stop).ok_or_else(|| {
+pub(crate) fn open(
+    current_limit: Amps,
+    operator: Option<Arc<dyn Operator>>,
+) -> Opened<Box<dyn Supply>> {
+    let operator = operator.ok_or_else(|| {
         failure("there is no terminal to prompt the operator at; run lcdrig in one")
     })?;
-    Ok((Operator { current_limit, terminal }, "switched by the operator".to_owned()))
+    Ok((Box::new(ManualSupply { current_limit, operator }), "switched by the operator".to_owned()))
 }
 
-impl Operator {
-    fn prompt(&mut self, order: &str) -> Result<(), BenchError> {
-        // An Enter that was pressed twice must not answer for something that is not yet done.
-        self.terminal.forget_typing();
-        let answer = self.terminal.ask(&format!("\n{order}, then press Enter: "));
-        answer.map(drop).ok_or_else(|| failure("the operator did not confirm"))
+impl ManualSupply {
+    fn request(&self, request: SupplyRequest) -> Result<(), BenchError> {
+        let is_done = self.operator.confirm(request);
+        is_done.then_some(()).ok_or_else(|| failure("the operator did not confirm"))
     }
 }
 
-impl Supply for Operator {
+impl Supply for ManualSupply {
     fn switch_on(&mut self, volts: Volts) -> Result<(), BenchError> {
-        let limit = self.current_limit;
-        self.prompt(&format!(
-            "With its output off, set the supply to {volts} and {limit}. Switch it ON"
-        ))
+        self.request(SupplyRequest::SwitchOn { volts, current_limit: self.current_limit })
     }
 
     fn switch_off(&mut self) -> Result<(), BenchError> {
-        self.prompt("Switch the supply OFF")
+        self.request(SupplyRequest::SwitchOff)
     }
 }
 

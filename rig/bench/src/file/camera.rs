@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use lcdrig_input::{InputError, Time};
+use lcdrig_input::{InputError, Time, TomlTable};
 use serde::Deserialize;
 
 use super::Instrument;
 use super::stream_url::StreamUrl;
-use super::table::Table;
 
 type Corners = [[f32; 2]; 4];
 
@@ -66,7 +65,7 @@ pub(crate) struct CameraCommand {
 
 /// The camera, and the display's corners in its picture if the table gives them.
 pub(super) fn read(
-    table: &Table,
+    table: &TomlTable,
     kind: &Instrument,
 ) -> Result<(CameraDevice, Option<Corners>), InputError> {
     #[derive(Deserialize)]
@@ -90,7 +89,7 @@ pub(super) fn read(
     Ok(match kind {
         Instrument::Video => {
             let Video { file, corners } = table.settings()?;
-            let path = table.folder().join(file);
+            let path = table.source().folder().join(file);
             if !path.is_file() {
                 let problem = format!("there is no file {}", path.display());
                 return Err(table.error(
@@ -119,7 +118,7 @@ pub(super) fn read(
     })
 }
 
-fn command(table: &Table, words: &[String]) -> Result<CameraCommand, InputError> {
+fn command(table: &TomlTable, words: &[String]) -> Result<CameraCommand, InputError> {
     let mend = "give the program and each argument as a string of its own, such as \
                 [\"rpicam-vid\", \"-t\", \"0\", \"--codec\", \"mjpeg\", \"-o\", \"-\"]";
     let Some((program, arguments)) = words.split_first().filter(|(first, _)| !first.is_empty())
@@ -129,7 +128,7 @@ fn command(table: &Table, words: &[String]) -> Result<CameraCommand, InputError>
     if program.contains(" -") || program.contains("://") {
         return Err(table.error("command", "no shell is there to split this into words", mend));
     }
-    let folder = Path::new(".").join(table.folder());
+    let folder = Path::new(".").join(table.source().folder());
     let folder = std::path::absolute(&folder).unwrap_or(folder);
     // A bare name is looked for on the PATH.
     let is_bare_name = !program.contains(std::path::is_separator);

@@ -3,12 +3,11 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use lcdrig_input::{Amps, InputError, Time, Volts};
+use lcdrig_input::{Amps, InputError, Time, TomlTable, Volts};
 use serde::Deserialize;
 
 use super::camera::{self, CameraDevice};
 use super::port::{PortChoice, port_choice};
-use super::table::Table;
 use super::{Instrument, LinkKind, PI_I2C_BUS};
 use crate::Limits;
 use crate::limits::MeterSpan;
@@ -96,39 +95,71 @@ pub(crate) enum BacklightDevice {
     Supply { channel: u8 },
 }
 
+/// The job that an instrument does. Each role has its own table in a bench file.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Camera,
+    Supply,
+    Contrast,
+    Meter,
+    Backlight,
+    BacklightMeter,
+}
+
+impl Role {
+    fn table_name(self) -> &'static str {
+        match self {
+            Self::Camera => "camera",
+            Self::Supply => "supply",
+            Self::Contrast => "contrast",
+            Self::Meter => "meter",
+            Self::Backlight => "backlight",
+            Self::BacklightMeter => "backlight_meter",
+        }
+    }
+
+    /// The values that the table's `kind` may have.
+    fn kinds(self) -> &'static [&'static str] {
+        match self {
+            Self::Camera => &["webcam", "stream", "command", "video", "sim"],
+            Self::Supply => &["gpio", "scpi", "operator", "sim"],
+            Self::Contrast => &["mcp4725", "pwm", "sim"],
+            Self::Backlight => &["gpio", "supply", "sim"],
+            Self::Meter | Self::BacklightMeter => &["ina226", "supply", "sim"],
+        }
+    }
+}
+
 impl Instruments {
-    /// Takes one table in. `[supply]` must come before those that use it.
+    /// Reads the table for `role`, if the file has one, and returns its `kind`. `[supply]` and
+    /// `[backlight]` must be read before the tables that refer to them.
     pub(super) fn read(
         &mut self,
-        table: &Table,
+        root: &TomlTable,
+        role: Role,
         link: LinkKind,
         limits: &mut Limits,
-    ) -> Result<Instrument, InputError> {
-        let kind = table.kind(match table.name {
-            "camera" => &["webcam", "stream", "command", "video", "sim"],
-            "supply" => &["gpio", "scpi", "operator", "sim"],
-            "contrast" => &["mcp4725", "pwm", "sim"],
-            "backlight" => &["gpio", "supply", "sim"],
-            _ => &["ina226", "supply", "sim"],
-        })?;
-        self.check_company(table, &kind, link)?;
-        match (&kind, table.name) {
-            (Instrument::Sim, _) => table.allow(&[], "the simulator")?,
-            (_, "camera") => {
+    ) -> Result<Option<Instrument>, InputError> {
+        let Some((ref table, kind)) = root.section_with_kind(role.table_name(), role.kinds())?
+        else {
+            return Ok(None);
+        };
+        self.check_compatible(table, role, &kind, link)?;
+        match role {
+            _ if kind == Instrument::Sim => table.allow_for_kind(&[], "the simulator")?,
+            Role::Camera => {
                 let (device, corners) = camera::read(table, &kind)?;
                 (self.camera, self.corners) = (Some(device), corners);
             }
-            (_, "supply") => self.supply = Some(supply(table, &kind, limits)?),
-            (_, "contrast") => {
-                limits.v0 = Some(self.contrast.insert(contrast(table, &kind)?).range);
-            }
-            (_, "backlight") => self.backlight = Some(backlight(table, &kind)?),
-            (_, "meter") => (self.meter, limits.meter) = Some(meter(table, &kind)?).unzip(),
-            _ => {
+            Role::Supply => self.supply = Some(supply(table, &kind, limits)?),
+            Role::Contrast => limits.v0 = Some(self.contrast.insert(contrast(table, &kind)?).range),
+            Role::Backlight => self.backlight = Some(backlight(table, &kind)?),
+            Role::Meter => (self.meter, limits.meter) = Some(meter(table, &kind)?).unzip(),
+            Role::BacklightMeter => {
                 (self.backlight_meter, limits.backlight_meter) = Some(meter(table, &kind)?).unzip()
             }
         }
-        Ok(kind)
+        Ok(Some(kind))
     }
 
     /// The chips on I2C buses, each with its table's name.
@@ -146,9 +177,11 @@ impl Instruments {
         chips.into_iter().filter_map(|(name, chip)| Some((name, chip?)))
     }
 
-    fn check_company(
+    /// Refuses an instrument that cannot work with the link, or with the instruments read so far.
+    fn check_compatible(
         &self,
-        table: &Table,
+        table: &TomlTable,
+        role: Role,
         kind: &Instrument,
         link: LinkKind,
     ) -> Result<(), InputError> {
@@ -169,7 +202,7 @@ impl Instruments {
             (Instrument::Supply, _) if !has_scpi => {
                 ("only a SCPI supply can do this", "add a [supply] with `kind = \"scpi\"`")
             }
-            (Instrument::Supply, _) if table.name == "backlight_meter" && !feeds_backlight => (
+            (Instrument::Supply, _) if role == Role::BacklightMeter && !feeds_backlight => (
                 "the supply does not feed the backlight",
                 "add a [backlight] with `kind = \"supply\"`",
             ),
@@ -183,14 +216,14 @@ fn off_time() -> Time {
     Time(OFF_TIME)
 }
 
-fn pause(table: &Table, key: &str, Time(time): Time) -> Result<Duration, InputError> {
+fn pause(table: &TomlTable, key: &str, Time(time): Time) -> Result<Duration, InputError> {
     let refusal =
         || table.error(key, format!("this is over {}", Time(LONGEST_PAUSE)), "check its unit");
     Some(time).filter(|&time| time <= LONGEST_PAUSE).ok_or_else(refusal)
 }
 
 fn supply(
-    table: &Table,
+    table: &TomlTable,
     kind: &Instrument,
     limits: &mut Limits,
 ) -> Result<SupplyDevice, InputError> {
@@ -242,7 +275,7 @@ fn supply(
     })
 }
 
-fn contrast(table: &Table, kind: &Instrument) -> Result<Contrast, InputError> {
+fn contrast(table: &TomlTable, kind: &Instrument) -> Result<Contrast, InputError> {
     #[derive(Deserialize)]
     #[serde(deny_unknown_fields)]
     struct Keys {
@@ -261,7 +294,7 @@ fn contrast(table: &Table, kind: &Instrument) -> Result<Contrast, InputError> {
         }
     };
     let (output, settle) = if *kind == Instrument::Pwm {
-        table.allow(&["range", "settle"], "a PWM output")?;
+        table.allow_for_kind(&["range", "settle"], "a PWM output")?;
         // Its pin is low from a boot or a reset until a run begins.
         if range[0].0 != 0.0 {
             let mend = "use a stage that gives 0 V for a low pin, such as [\"0 V\", \"3.3 V\"]";
@@ -269,7 +302,7 @@ fn contrast(table: &Table, kind: &Instrument) -> Result<Contrast, InputError> {
         }
         (ContrastOutput::Pwm, PWM_SETTLING)
     } else {
-        table.allow(&["range", "settle", "i2c_bus", "address"], "an MCP4725")?;
+        table.allow_for_kind(&["range", "settle", "i2c_bus", "address"], "an MCP4725")?;
         let chip = chip(table, keys.i2c_bus, keys.address, 0x60..=0x67)?;
         (ContrastOutput::Mcp4725(chip), Duration::ZERO)
     };
@@ -289,7 +322,7 @@ fn signed_volts(value: &toml::Value) -> Option<Volts> {
     }
 }
 
-fn backlight(table: &Table, kind: &Instrument) -> Result<BacklightDevice, InputError> {
+fn backlight(table: &TomlTable, kind: &Instrument) -> Result<BacklightDevice, InputError> {
     #[derive(Deserialize)]
     #[serde(deny_unknown_fields)]
     struct Gpio {
@@ -309,7 +342,7 @@ fn backlight(table: &Table, kind: &Instrument) -> Result<BacklightDevice, InputE
     }
 }
 
-fn meter(table: &Table, kind: &Instrument) -> Result<(MeterDevice, MeterSpan), InputError> {
+fn meter(table: &TomlTable, kind: &Instrument) -> Result<(MeterDevice, MeterSpan), InputError> {
     #[derive(Deserialize)]
     #[serde(deny_unknown_fields)]
     struct Ina226 {
@@ -337,7 +370,7 @@ fn meter(table: &Table, kind: &Instrument) -> Result<(MeterDevice, MeterSpan), I
 }
 
 fn chip(
-    table: &Table,
+    table: &TomlTable,
     bus: Option<u8>,
     address: Option<u8>,
     possible: RangeInclusive<u8>,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use lcdrig_input::{InputError, Volts};
+use lcdrig_input::{InputError, TomlTable, Volts};
 use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::STORED_SETTINGS;
@@ -10,7 +10,6 @@ use serde::Deserialize;
 
 use super::mcu::McuSettings;
 use super::port::{PortChoice, port_choice};
-use super::table::Table;
 use super::{LinkKind, PI_I2C_BUS};
 use crate::limits::{Logic, Shifter};
 use crate::{Bus, Limits, Wiring, host};
@@ -73,13 +72,16 @@ struct Keys {
 }
 
 pub(super) fn read(
-    table: &Table,
+    root: &TomlTable,
     profile: &Profile,
-    switched: bool,
     limits: &mut Limits,
 ) -> Result<Link, InputError> {
-    let (kind, keys): (LinkKind, Keys) =
-        (table.kind(&["serial", "pi", "mcu", "product", "sim"])?, table.settings()?);
+    let kinds = ["serial", "pi", "mcu", "product", "sim"];
+    let Some((ref table, kind)) = root.section_with_kind::<LinkKind>("link", &kinds)? else {
+        return Err(root.error("link", "`link` is missing", "add a [link] table with its `kind`"));
+    };
+    let keys: Keys = table.settings()?;
+    let switched = root.value("supply").is_some();
     let names_port = keys.port.is_some() || keys.usb_serial.is_some();
     let port = (kind == LinkKind::Serial || kind == LinkKind::Mcu && names_port)
         .then(|| port_choice(table, keys.port.clone(), keys.usb_serial.clone()))
@@ -89,12 +91,12 @@ pub(super) fn read(
     let wiring = Wiring::new(bus, keys.reads.unwrap_or(has_rw));
     limits.eeprom_writes = keys.eeprom_writes.unwrap_or(limits.eeprom_writes);
     if kind == LinkKind::Sim {
-        table.allow(&EVERY_LINK, "the simulator")?;
+        table.allow_for_kind(&EVERY_LINK, "the simulator")?;
         limits.any_bus = keys.bus.is_none();
         return Ok(Link { kind, wiring, device: None });
     }
     if kind == LinkKind::Product {
-        table.allow(&["probe", "vdd"], "a product's link")?;
+        table.allow_for_kind(&["probe", "vdd"], "a product's link")?;
         limits.product_supply = keys.vdd;
         let device = Some(LinkDevice::Product { probe: keys.probe });
         return Ok(Link { kind, wiring: Wiring::new(bus, false), device });
@@ -140,11 +142,16 @@ pub(super) fn read(
     Ok(Link { kind, wiring, device: Some(device) })
 }
 
-fn allow(table: &Table, own: &[&str], here: &str) -> Result<(), InputError> {
-    table.allow(&[&EVERY_LINK, &REAL_LINK, own].concat(), here)
+fn allow(table: &TomlTable, own: &[&str], here: &str) -> Result<(), InputError> {
+    table.allow_for_kind(&[&EVERY_LINK, &REAL_LINK, own].concat(), here)
 }
 
-fn bus(table: &Table, kind: LinkKind, keys: &Keys, profile: &Profile) -> Result<Bus, InputError> {
+fn bus(
+    table: &TomlTable,
+    kind: LinkKind,
+    keys: &Keys,
+    profile: &Profile,
+) -> Result<Bus, InputError> {
     let (part, interface) = (&profile.part, profile.interface);
     let unfit = |link: &str| {
         let problem = format!("{link} cannot drive the {part}'s {interface} interface");
@@ -176,7 +183,7 @@ fn bus(table: &Table, kind: LinkKind, keys: &Keys, profile: &Profile) -> Result<
     Ok(bus)
 }
 
-fn pi_device(table: &Table, keys: &Keys, wiring: Wiring) -> Result<LinkDevice, InputError> {
+fn pi_device(table: &TomlTable, keys: &Keys, wiring: Wiring) -> Result<LinkDevice, InputError> {
     let allow = |own: &[&str]| allow(table, own, &format!("a Pi's {} link", wiring.bus));
     match wiring.bus {
         Bus::Uart => {

@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use lcdrig_flash::Chip;
-use lcdrig_input::{InputError, Source};
+use lcdrig_input::{InputError, Source, TomlTable};
 
 use super::instruments::{BacklightDevice, Rails, SupplyDevice};
 use super::port::PortChoice;
-use super::table::Table;
 use super::{Instruments, PI_I2C_BUS};
 
 const USUAL_CHIP: &str = "RP2040";
@@ -23,7 +22,7 @@ pub(crate) struct McuSettings {
 
 impl McuSettings {
     pub(super) fn new(
-        table: &Table,
+        table: &TomlTable,
         firmware: Option<PathBuf>,
         chip: Option<String>,
         probe: Option<String>,
@@ -35,7 +34,7 @@ impl McuSettings {
         })?;
         let chip = Chip::named(chip.as_deref().unwrap_or(USUAL_CHIP))
             .map_err(|error| table.error("chip", error.to_string(), error.mend().unwrap_or("")))?;
-        Ok(Self { firmware: table.folder().join(firmware), chip, probe, port })
+        Ok(Self { firmware: table.source().folder().join(firmware), chip, probe, port })
     }
 }
 

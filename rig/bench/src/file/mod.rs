@@ -9,18 +9,16 @@ mod pi;
 pub(crate) mod port;
 mod product;
 pub(crate) mod stream_url;
-mod table;
 #[cfg(test)]
 mod tests;
 
-use lcdrig_input::{InputError, Source};
+use lcdrig_input::{InputError, Source, TomlTable};
 use lcdrig_lcd::Profile;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use self::instruments::Instruments;
+use self::instruments::{Instruments, Role};
 use self::link::LinkDevice;
-use self::table::Table;
 use crate::{Limits, Wiring};
 
 const FORMAT: u32 = 1;
@@ -131,28 +129,22 @@ impl BenchFile {
     pub fn parse(source: &Source, profile: &Profile) -> Result<Self, InputError> {
         let root = source.toml(FORMAT)?;
         source.deserialize::<TableNames>(&root)?;
-        let table = |name| Table::find(source, &root, name);
-        let link_table = table("link").ok_or_else(|| {
-            source.error(0..0, "`link` is missing").with_help("add a [link] table with its `kind`")
-        })?;
+        let root = TomlTable::new(source, &root)?;
         let mut limits = Limits::default();
-        let link = link::read(&link_table, profile, table("supply").is_some(), &mut limits)?;
+        let link = link::read(&root, profile, &mut limits)?;
 
         let mut instruments = Instruments::default();
-        let mut read = |name| {
-            let table = table(name);
-            table.map(|table| instruments.read(&table, link.kind, &mut limits)).transpose()
-        };
+        let mut read = |role| instruments.read(&root, role, link.kind, &mut limits);
         let file = Self {
             name: source.name().to_owned(),
             link: link.kind,
             wiring: link.wiring,
-            camera: read("camera")?,
-            supply: read("supply")?,
-            contrast: read("contrast")?,
-            meter: read("meter")?,
-            backlight: read("backlight")?,
-            backlight_meter: read("backlight_meter")?,
+            camera: read(Role::Camera)?,
+            supply: read(Role::Supply)?,
+            contrast: read(Role::Contrast)?,
+            meter: read(Role::Meter)?,
+            backlight: read(Role::Backlight)?,
+            backlight_meter: read(Role::BacklightMeter)?,
             corners: instruments.corners,
             link_device: link.device,
             limits,

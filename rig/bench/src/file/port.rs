@@ -2,9 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use lcdrig_input::InputError;
-
-use super::table::Table;
+use lcdrig_input::{InputError, TomlTable};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum PortChoice {
@@ -20,7 +18,7 @@ impl Display for PortChoice {
 }
 
 pub(super) fn port_choice(
-    table: &Table,
+    table: &TomlTable,
     path: Option<String>,
     usb_serial: Option<String>,
 ) -> Result<PortChoice, InputError> {

@@ -6,7 +6,7 @@ mod hex;
 use std::ops::Range;
 use std::path::Path;
 
-use lcdrig_input::{InputError, Source, read_bytes};
+use lcdrig_input::{Firmware, FirmwareFile, InputError, Source, read_bytes};
 use sha2::{Digest, Sha256};
 
 use crate::Chip;
@@ -109,6 +109,12 @@ impl Image {
     /// Its lowest address in flash.
     pub(crate) fn start(&self) -> Option<u64> {
         self.pieces.iter().find(|piece| piece.is_in_flash(&self.chip)).map(|piece| piece.address)
+    }
+}
+
+impl FirmwareFile for Image {
+    fn describe(&self, flashed: bool) -> Firmware {
+        Firmware::new(&self.name, &self.sha256, self.chip.name(), flashed)
     }
 }
 
