@@ -26,7 +26,8 @@ pub use lcdrig_input::Firmware;
 pub use limits::Limits;
 pub use open::Unopened;
 pub use parts::{
-    Backlight, Bus, Camera, Clock, ContrastDrive, Jumpers, Link, Meter, Programmer, Supply, Wiring,
+    Backlight, Bus, Camera, Clock, ContrastDrive, Jumpers, Link, Meter, Operator, Programmer,
+    Supply, SupplyRequest, Wiring,
 };
 pub use shot::{Pixels, Shot};
 pub use terminal::Terminal;

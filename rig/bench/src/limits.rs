@@ -1,9 +1,7 @@
 //! What a bench can give a module, and what it must not. `docs/safety.md` gives the rules.
 
 use lcdrig_input::{Amps, InputError, Source, Volts};
-use lcdrig_lcd::Profile;
-use lcdrig_lcd::profile::Interface;
-use lcdrig_lcd::st7032::BOOSTER_MAX_SUPPLY;
+use lcdrig_lcd::{Profile, Transport};
 use serde::{Deserialize, Deserializer, de};
 
 use crate::{Bus, Wiring};
@@ -225,12 +223,15 @@ impl Limits {
             let reason = format!("this bench gives {}, not {supply}", self.listed_voltages());
             return obstacle(reason, "add that voltage");
         }
-        let needs_booster = supply <= BOOSTER_MAX_SUPPLY;
-        if profile.interface == Interface::I2c && self.booster == Some(!needs_booster) {
+        let controller = profile.controller.spec();
+        let needs_booster = controller.uses_booster_at(supply);
+        if let Some(booster_max) = controller.booster_max_supply
+            && self.booster == Some(!needs_booster)
+        {
             let reason = match needs_booster {
                 true => format!("{supply} needs the booster, and this bench is not wired for it"),
                 false => format!(
-                    "this bench is wired for the booster, which may not run above {BOOSTER_MAX_SUPPLY}"
+                    "this bench is wired for the booster, which may not run above {booster_max}"
                 ),
             };
             return obstacle(
@@ -252,7 +253,7 @@ impl Limits {
             let reason = format!("a module powered at {supply} would be read into {pins} pins");
             let mend = match logic.wiring.bus {
                 Bus::I2c => "fit a level shifter, and write `shifter = \"vdd\"`",
-                _ => {
+                Bus::EightBit | Bus::FourBit | Bus::Uart | Bus::Spi => {
                     "fit a level shifter, and write `shifter = \"vdd\"`; or tie R/W low, or leave \
                      the module's TX open, and write `reads = false`"
                 }
@@ -275,9 +276,13 @@ impl Logic {
 
     fn module_drives_pins(self, profile: &Profile) -> bool {
         match self.wiring.bus {
-            // The ST7032i only pulls low. The serial module's sheet does not rule pull-ups out.
-            Bus::I2c => profile.interface == Interface::Serial,
-            _ => self.wiring.reads,
+            Bus::I2c => match profile.transport() {
+                // The serial module's datasheet does not rule out pull-ups to its own supply.
+                Transport::SerialFrontEnd => true,
+                // A controller's own I2C port only pulls low, and a parallel module has none.
+                Transport::NativeI2c | Transport::Parallel => false,
+            },
+            Bus::EightBit | Bus::FourBit | Bus::Uart | Bus::Spi => self.wiring.reads,
         }
     }
 }

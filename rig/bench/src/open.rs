@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use lcdrig_lcd::Profile;
-use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::profile::ContrastControl;
 use lcdrig_protocol::message::Wires;
 
 use crate::drivers::clock::{SystemClock, VideoClock};
@@ -18,7 +18,7 @@ use crate::file::instruments::{BacklightDevice, MeterDevice, SupplyDevice};
 use crate::file::link::LinkDevice;
 use crate::{
     Backlight, Bench, BenchError, BenchFile, Bus, Camera, Clock, Firmware, Instrument, Link,
-    LinkKind, Meter, Programmer, Supply,
+    LinkKind, Meter, Operator, Programmer, Supply, Terminal,
 };
 
 /// A bench that did not open.
@@ -47,9 +47,23 @@ impl BenchFile {
         Some(agent.flash(always).map(|(_, firmware)| firmware))
     }
 
-    /// Opens and locks the real parts that this module needs, and leaves it with no power.
-    /// Setting `stop` ends a wait for the operator.
+    /// Opens and locks the real parts that this module needs, and leaves the module unpowered.
+    ///
+    /// A supply of `kind = "operator"` prompts on the terminal. Setting `stop` ends such a prompt.
     pub fn open(&self, profile: &Profile, stop: Arc<AtomicBool>) -> Result<Bench, Unopened> {
+        let needs_operator = matches!(self.instruments.supply, Some(SupplyDevice::Operator));
+        let terminal = if needs_operator { Terminal::open(stop) } else { None };
+        self.open_with_operator(profile, terminal.map(|terminal| Arc::new(terminal) as _))
+    }
+
+    /// Opens the bench as [`open`](Self::open) does, but never uses the terminal.
+    ///
+    /// A supply of `kind = "operator"` sends its requests to `operator`, and cannot open without one.
+    pub fn open_with_operator(
+        &self,
+        profile: &Profile,
+        operator: Option<Arc<dyn Operator>>,
+    ) -> Result<Bench, Unopened> {
         let (instruments, mut opener) = (&self.instruments, Opener::new(self, profile));
         let link = opener.part("link", Some(&self.link_device), Opener::link);
         // The run that holds the link owns the rest of the bench too.
@@ -57,9 +71,10 @@ impl BenchFile {
             return Err(opener.so_far);
         }
         let supply = opener.part("supply", instruments.supply.as_ref(), |opener, device| {
-            opener.supply(device, stop)
+            opener.supply(device, operator)
         });
-        let contrast = instruments.contrast.filter(|_| profile.interface == Interface::Parallel);
+        let has_v0_pin = profile.contrast_control() == ContrastControl::V0Pin;
+        let contrast = instruments.contrast.filter(|_| has_v0_pin);
         let contrast = opener.part("contrast", contrast, |opener, contrast| {
             opener.header("contrast")?.contrast(contrast, self.limits.nominal_supply(profile))
         });
@@ -196,7 +211,11 @@ impl<'a> Opener<'a> {
         Ok((Box::new(link), about))
     }
 
-    fn supply(&mut self, device: &SupplyDevice, stop: Arc<AtomicBool>) -> Opened<Box<dyn Supply>> {
+    fn supply(
+        &mut self,
+        device: &SupplyDevice,
+        operator: Option<Arc<dyn Operator>>,
+    ) -> Opened<Box<dyn Supply>> {
         let limit = self.file.limits.current_limit(self.profile);
         match *device {
             SupplyDevice::Gpio(ref rails) => self.header("supply")?.supply(rails),
@@ -205,8 +224,7 @@ impl<'a> Opener<'a> {
                 self.supply_output = Some(supply.output.clone());
                 Ok((Box::new(supply), about))
             }
-            SupplyDevice::Operator => operator::open(limit, stop)
-                .map(|(operator, about)| (Box::new(operator) as _, about)),
+            SupplyDevice::Operator => operator::open(limit, operator),
         }
     }
 

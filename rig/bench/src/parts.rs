@@ -32,12 +32,16 @@ pub enum Bus {
 }
 
 impl Bus {
-    /// How the serial module's jumpers are set for this bus.
+    /// The jumper setting that makes the serial module listen on this bus.
+    ///
+    /// A parallel bus never leads to a serial module. It gives the factory setting, [`Port::Uart`],
+    /// which the emulator of a parallel module ignores.
     pub fn port(self) -> Port {
         match self {
             Self::Spi => Port::Spi,
             Self::I2c => Port::I2c,
-            _ => Port::Uart,
+            Self::Uart => Port::Uart,
+            Self::EightBit | Self::FourBit => Port::Uart,
         }
     }
 }
@@ -120,6 +124,40 @@ pub trait Supply: Send {
     /// Whether it has run into its own current limit, if it can tell.
     fn is_overloaded(&mut self) -> Result<bool, BenchError> {
         Ok(false)
+    }
+}
+
+/// The person at the bench, who sets and switches a supply of `kind = "operator"`.
+pub trait Operator: Send + Sync {
+    /// Shows the request, and blocks until the person confirms that they have carried it out.
+    /// Returns false if they never do, because the input has ended or the run was stopped.
+    fn confirm(&self, request: SupplyRequest) -> bool;
+}
+
+/// What an [`Operator`] is asked to do. It displays as an instruction in English.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum SupplyRequest {
+    /// Set the supply while its output is off, and then switch it on.
+    SwitchOn {
+        /// The voltage to set.
+        volts: Volts,
+        /// The current limit to set.
+        current_limit: Amps,
+    },
+    /// Switch the supply off.
+    SwitchOff,
+}
+
+impl Display for SupplyRequest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::SwitchOn { volts, current_limit } => write!(
+                f,
+                "With its output off, set the supply to {volts} and {current_limit}. Switch it ON"
+            ),
+            Self::SwitchOff => f.write_str("Switch the supply OFF"),
+        }
     }
 }
 

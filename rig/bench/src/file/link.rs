@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 
 use lcdrig_input::{InputError, TomlTable, Volts};
-use lcdrig_lcd::Profile;
-use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::STORED_SETTINGS;
+use lcdrig_lcd::{Profile, Transport};
 use serde::Deserialize;
 
 use super::mcu::McuSettings;
@@ -158,18 +157,20 @@ fn bus(
         Err(table.error("kind", problem, "use another bench for this module"))
     };
     let data_lines = keys.pins.as_ref().map(|pins| pins.data.len());
-    let buses: &[Bus] = match (kind, interface, data_lines) {
-        (LinkKind::Serial, Interface::Serial, _) => &[Bus::Uart],
-        (LinkKind::Serial, ..) => return unfit("a serial port"),
-        (LinkKind::Pi, Interface::Serial | Interface::I2c, Some(_)) => {
+    let buses: &[Bus] = match (profile.transport(), data_lines) {
+        (Transport::SerialFrontEnd, _) if kind == LinkKind::Serial => &[Bus::Uart],
+        (Transport::Parallel | Transport::NativeI2c, _) if kind == LinkKind::Serial => {
+            return unfit("a serial port");
+        }
+        (Transport::SerialFrontEnd | Transport::NativeI2c, Some(_)) if kind == LinkKind::Pi => {
             return unfit("a parallel bus");
         }
-        (_, Interface::Serial, _) => &[Bus::Uart, Bus::Spi, Bus::I2c],
-        (_, Interface::I2c, _) => &[Bus::I2c],
-        (.., None) => &[Bus::EightBit, Bus::FourBit],
-        (.., Some(8)) => &[Bus::EightBit],
-        (.., Some(4)) => &[Bus::FourBit],
-        (.., Some(count)) => {
+        (Transport::SerialFrontEnd, _) => &[Bus::Uart, Bus::Spi, Bus::I2c],
+        (Transport::NativeI2c, _) => &[Bus::I2c],
+        (Transport::Parallel, None) => &[Bus::EightBit, Bus::FourBit],
+        (Transport::Parallel, Some(8)) => &[Bus::EightBit],
+        (Transport::Parallel, Some(4)) => &[Bus::FourBit],
+        (Transport::Parallel, Some(count)) => {
             let mend = "list the pins of DB0 to DB7, or of DB4 to DB7";
             return Err(table.error("pins", format!("`data` has {count} pins"), mend));
         }
