@@ -5,7 +5,7 @@ use clap::Command;
 const FIRST_STEPS: [&str; 3] =
     ["demo", "run --bench sim --module WH2004AR-TMI-JT", "init --bench serial"];
 
-/// Each goes with the subcommand that it starts with.
+/// Each example is shown in the help of the subcommand that is its first word.
 const EXAMPLES: &[&str] = &[
     "demo --out demo",
     "run --bench sim --module WH2004AR-TMI-JT --unit A17",
@@ -44,15 +44,15 @@ const EXAMPLES: &[&str] = &[
 
 pub(crate) fn overview() -> String {
     format!(
-        "{}\nExit status: 0 passed, accepted or done, 1 the module failed or the lot was rejected,\n\
-         2 wrong call or bad file, 3 no judgement.",
+        "{}\nExit status: 0 passed, accepted or done; 1 the module failed or the lot was rejected;\n\
+         2 a mistake in the command or in a file; 3 no verdict, as when the bench fails.",
         section(FIRST_STEPS)
     )
 }
 
 pub(crate) fn with_examples(subcommand: Command) -> Command {
-    let is_its_own = |line: &&str| line.split(' ').next() == Some(subcommand.get_name());
-    let examples = section(EXAMPLES.iter().copied().filter(is_its_own));
+    let is_for_subcommand = |line: &&str| line.split(' ').next() == Some(subcommand.get_name());
+    let examples = section(EXAMPLES.iter().copied().filter(is_for_subcommand));
     subcommand.after_help(examples)
 }
 

@@ -1,16 +1,13 @@
-//! `lcdrig`: arguments and wiring. `docs/commands.md` describes the commands.
+//! The `lcdrig` program. It parses the command line, calls the libraries and prints their results.
 
+mod args;
 mod commands;
+mod console;
 mod help;
-mod job;
 mod load;
 mod output;
 mod photo;
-mod recording;
-mod signals;
 mod status;
-mod tally;
-mod video;
 
 use std::process::ExitCode;
 
@@ -43,31 +40,31 @@ enum Command {
     Lot(Box<lot::Args>),
     /// Show the sampling plan for a lot
     Plan(plan::Args),
-    /// Draw stored records again, under one index with trends and flaky tests
+    /// Combine stored runs and lots into one report, with trends and flaky tests
     Report(report::Args),
-    /// Learn limits from the records of five or more good units
+    /// Work out a limits file from the records of five or more good units
     Baseline(baseline::Args),
     /// Write a commented bench file and an example suite
     Init(init::Args),
-    /// List ports, probes and cameras, check a bench, and say how to mend it
+    /// List ports, probes and cameras, check a bench, and say how to fix any problem
     Doctor(doctor::Args),
-    /// Flash a bench's MCU with its agent, or any chip with your own firmware
+    /// Flash a bench's MCU with lcdrig's firmware, or any chip with your own firmware
     Flash(flash::Args),
     /// Photograph a good unit, and advise on focus, exposure, glare and distance
     Calibrate(calibrate::Args),
-    /// Offer a simulated serial module on a pseudo-terminal, for any program to open
+    /// Run a simulated serial module on a pseudo-terminal, for any program to open
     Serve(serve::Args),
     /// Show what a bus trace or a logic-analyser capture leaves on the display
     Emulate(emulate::Args),
     /// Find the display in a photograph or a video, and read what it shows
     Read(read::Args),
-    /// Compare a photograph with a frame or with text, dot by dot
+    /// Compare a photograph with the expected text or dots
     Check(check::Args),
     /// List the built-in modules, show one, or decode a part number
     Modules(modules::Args),
     /// List the faults that the simulator can give a module
     Faults(faults::Args),
-    /// Run suites against every simulated fault, and count what they catch and name
+    /// Run suites against every simulated fault, and count the faults that they catch and diagnose
     Coverage(coverage::Args),
     /// Print a script that completes lcdrig's commands and flags in a shell
     Completions(completions::Args),

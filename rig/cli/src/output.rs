@@ -1,4 +1,4 @@
-//! Words for people, or JSON for scripts.
+//! Prints results, warnings and errors, as text for people or as JSON for scripts.
 
 use std::io::Write;
 
@@ -19,14 +19,14 @@ pub(crate) struct Output {
 impl Output {
     /// Prints a command's result in the form that was asked for.
     pub(crate) fn result(self, json: &Value, text: &str) {
-        // With no one left to read it, the exit status and the files still stand.
+        // A closed pipe is ignored, because the exit status and the stored files are still valid.
         let _ = match self.json {
             true => writeln!(anstream::stdout(), "{json:#}"),
             false => writeln!(anstream::stdout(), "{}", text.trim_end()),
         };
     }
 
-    /// Progress, which a script's JSON has no place for.
+    /// Prints progress. With `--json` it goes to standard error, to keep the JSON output clean.
     pub(crate) fn tell(self, text: &str) {
         let _ = match self.json {
             true => writeln!(anstream::stderr(), "{}", text.trim_end()),
@@ -34,17 +34,13 @@ impl Output {
         };
     }
 
-    /// On standard error, so that a script's reader sees them too.
+    /// Prints warnings on standard error, where they are seen even if the output is redirected.
     pub(crate) fn warn(self, warnings: &[String]) {
         let label = bold(AnsiColor::Yellow, "Warning:");
         warnings.iter().for_each(|warning| _ = writeln!(anstream::stderr(), "{label} {warning}"));
     }
 
-    /// Those of a run's warnings that were not given before it began.
-    pub(crate) fn warn_anew(self, warnings: &[String], foreseen: &[String]) {
-        self.warn(&Vec::from_iter(warnings.iter().filter(|it| !foreseen.contains(it)).cloned()));
-    }
-
+    /// Prints an error with its hint, and returns its exit status.
     pub(crate) fn failure(self, Failure { status, error }: Failure) -> Status {
         if self.json {
             self.result(&json!({ "error": error.to_string(), "help": error.mend() }), "");
@@ -57,7 +53,7 @@ impl Output {
     }
 }
 
-/// libtest-mimic panics when its reader has gone, as after `| head`. That is no cause for alarm.
+/// Hides the panic message that libtest-mimic gives when its output is closed, as by `| head`.
 pub(crate) fn ignore_closed_pipes() {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -68,7 +64,7 @@ pub(crate) fn ignore_closed_pipes() {
     }));
 }
 
-/// Hidden in a pipe, and by `NO_COLOR`.
+/// Makes a progress bar, which is hidden if standard error is not a terminal or `NO_COLOR` is set.
 pub(crate) fn progress_bar(steps: usize) -> ProgressBar {
     match anstyle_query::no_color() {
         true => ProgressBar::hidden(),
@@ -90,11 +86,11 @@ pub(crate) fn bold(colour: AnsiColor, text: &str) -> String {
     format!("{style}{text}{style:#}")
 }
 
-/// How one part of a bench is.
+/// The result of checking one part of a bench.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Health {
     Good,
-    Doubtful,
+    Note,
     Broken,
 }
 
@@ -102,13 +98,17 @@ impl Health {
     pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Good => "ok",
-            Self::Doubtful => "note",
+            Self::Note => "note",
             Self::Broken => "fail",
         }
     }
 
     pub(crate) fn line(self, text: &str) -> String {
-        let colour = [AnsiColor::Green, AnsiColor::Yellow, AnsiColor::Red][self as usize];
+        let colour = match self {
+            Self::Good => AnsiColor::Green,
+            Self::Note => AnsiColor::Yellow,
+            Self::Broken => AnsiColor::Red,
+        };
         format!(
             "  {}  {}\n",
             bold(colour, &format!("{:4}", self.word())),
@@ -117,13 +117,13 @@ impl Health {
     }
 }
 
-pub(crate) fn described(Firmware { file, chip, flashed, .. }: &Firmware) -> String {
+pub(crate) fn describe_firmware(Firmware { file, chip, flashed, .. }: &Firmware) -> String {
     let state = if *flashed { "was flashed onto" } else { "is already on" };
     format!("{file} {state} the {chip}")
 }
 
-/// A frame with gaps between its cells.
-pub(crate) fn drawn(frame: &Frame) -> String {
+/// Draws a frame as `#` and `.`, with gaps between its character cells.
+pub(crate) fn draw_frame(frame: &Frame) -> String {
     let spaced = |line: &String| {
         let cells: Vec<&str> =
             (0..line.len()).step_by(CELL_WIDTH).map(|at| &line[at..at + CELL_WIDTH]).collect();

@@ -12,11 +12,11 @@ use crate::status::{Failure, unwritable};
 pub(crate) struct PhotoArgs {
     /// A JPEG, PNG, BMP or WebP file
     pub photo: PathBuf,
-    /// Where the display is not found by itself: the outer corners of its dots, in pixels,
-    /// clockwise from the top left
+    /// The outer corners of the display's dots, in pixels, clockwise from the top left; give them
+    /// if the display is not found automatically
     #[arg(long, value_name = "X,Y,X,Y,X,Y,X,Y", allow_hyphen_values = true)]
     pub corners: Option<Corners>,
-    /// Write the photograph to this PNG, JPEG, BMP or WebP file, with what was seen drawn on it
+    /// Write the photograph to this PNG, JPEG, BMP or WebP file, with the dots that were read drawn on it
     #[arg(long, value_name = "FILE")]
     pub overlay: Option<PathBuf>,
 }
@@ -26,7 +26,7 @@ impl PhotoArgs {
         load_picture(&self.photo)
     }
 
-    /// With no reference pictures.
+    /// Reads the display from the picture alone, without reference pictures, and saves any overlay.
     pub(crate) fn read(
         &self,
         picture: &RgbImage,
@@ -36,8 +36,7 @@ impl PhotoArgs {
         let reading = match (self.corners, display) {
             (None, _) => find_and_read(picture, display)?,
             (Some(_), None) => {
-                let error =
-                    InputError::new("corners do not say how many characters lie between them");
+                let error = InputError::new("`--corners` also needs the size of the display");
                 return Err(error.with_help("add `--module` or `--size`").into());
             }
             (Some(corners), Some(display)) if corners.fit_in(width, height) => {
@@ -46,38 +45,39 @@ impl PhotoArgs {
             (Some(_), Some(_)) => {
                 let name = self.photo.display();
                 let problem = format!("the corners lie outside {name}, which is {width}x{height}");
-                let mend = "give them in pixels of the picture, turned upright";
-                return Err(InputError::new(problem).with_help(mend).into());
+                let hint = "give them in pixels, measured on the picture as a viewer shows it";
+                return Err(InputError::new(problem).with_help(hint).into());
             }
         };
         self.save_overlay(&[], || reading.overlay(picture))?;
         Ok(reading)
     }
 
-    /// If one was asked for. `others` are further pictures that must not be lost to it.
+    /// Saves the overlay if `--overlay` was given. Refuses to overwrite the photograph or any of
+    /// the other input pictures.
     pub(crate) fn save_overlay(
         &self,
-        others: &[&PathBuf],
+        other_inputs: &[&PathBuf],
         overlay: impl FnOnce() -> RgbImage,
     ) -> Result<(), InputError> {
         let Some(path) = &self.overlay else { return Ok(()) };
         let is_same = |input: &&PathBuf| {
             path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|it| it == path))
         };
-        if others.iter().chain([&&self.photo]).any(is_same) {
+        if other_inputs.iter().chain([&&self.photo]).any(is_same) {
             let error = InputError::new(format!("the overlay would replace {}", path.display()));
             return Err(error.with_help("give `--overlay` another name"));
         }
         let format = ImageFormat::from_path(path).ok().filter(ImageFormat::writing_enabled);
         let format = format.ok_or_else(|| {
-            InputError::new(format!("{} is not named as a picture", path.display()))
+            InputError::new(format!("{} does not end in a picture format", path.display()))
                 .with_help("end the overlay's name with .png, .jpg, .bmp or .webp")
         })?;
         overlay().save_with_format(path, format).map_err(|cause| unwritable(path, &cause))
     }
 }
 
-/// To a tenth of a pixel.
+/// The display's corners, rounded to a tenth of a pixel.
 pub(crate) fn rounded_corners(reading: &PhotoReading) -> [[f64; 2]; 4] {
     reading.corners().map(|corner| corner.map(|at| (f64::from(at) * 10.0).round() / 10.0))
 }

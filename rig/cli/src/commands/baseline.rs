@@ -1,4 +1,4 @@
-//! `lcdrig baseline`.
+//! `lcdrig baseline`: works out a limits file from the stored runs of good units.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -21,7 +21,7 @@ pub(crate) struct Args {
     /// The limits file to write
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// Replace that file even if it was edited, or is no baseline
+    /// Replace the --out file even if it was edited by hand, or was not written by this command
     #[arg(long)]
     force: bool,
 }
@@ -59,7 +59,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
 
 /// Refuses to replace anything that a person has written.
 fn check_replaceable(path: &Path, force: bool) -> Result<(), InputError> {
-    let holds_no_work =
+    let is_disposable =
         |file: Source| file.text().trim().is_empty() || Baseline::is_unedited(file.text());
     if path.is_dir() {
         let error = InputError::new(format!("{} is a folder", path.display()));
@@ -67,16 +67,19 @@ fn check_replaceable(path: &Path, force: bool) -> Result<(), InputError> {
     } else if path.exists() && !path.is_file() {
         let error = InputError::new(format!("{} is not an ordinary file", path.display()));
         Err(error.with_help("give `--out` a file's name, such as limits.toml"))
-    } else if force || !path.exists() || Source::read(path, LIMIT_MIB).is_ok_and(holds_no_work) {
+    } else if force || !path.exists() || Source::read(path, LIMIT_MIB).is_ok_and(is_disposable) {
         Ok(())
     } else {
-        let problem = format!("{} exists, and has been edited or is no baseline", path.display());
+        let problem = format!(
+            "{} exists, and has been edited or was not written by `lcdrig baseline`",
+            path.display()
+        );
         Err(InputError::new(problem)
             .with_help("give `--out` another name, or replace it with `--force`"))
     }
 }
 
-/// Writes beside the file and renames, so that a full disk leaves the old one whole.
+/// Writes a temporary file and renames it, so that a full disk leaves the old file intact.
 fn save(path: &Path, text: &str) -> io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
     let mut draft = path.as_os_str().to_owned();
@@ -93,18 +96,18 @@ fn summary(baseline: &Baseline, path: &Path) -> String {
         text += &format!("Left out {}: {reason}\n", folder.display());
     }
     text +=
-        &format!("Learnt from {} good units of the {}:\n", baseline.units.len(), baseline.module);
+        &format!("Limits from {} good units of the {}:\n", baseline.units.len(), baseline.module);
     for (name, side, value) in &baseline.limits {
         text += &format!("  {name}: {side} {value}\n");
     }
     if baseline.limits.is_empty() {
-        text += "  The usual limits suit these units, and stay as they are.\n";
+        text += "  The default limits suit these units, and stay as they are.\n";
     }
     if baseline.has_map {
-        text += "  The map of contrast over the glass\n";
+        text += "  A map of the contrast across the display\n";
     }
     if baseline.marks > 0 {
-        text += &format!("  Marks of the light or the lens: {}\n", baseline.marks);
+        text += &format!("  Marks that come from the lighting or the lens: {}\n", baseline.marks);
     }
     text + &format!("Judge units against it with `--limits {}`.", path.display())
 }

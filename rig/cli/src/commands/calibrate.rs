@@ -1,4 +1,4 @@
-//! `lcdrig calibrate`.
+//! `lcdrig calibrate`: photographs a unit, and advises on the camera's set-up.
 
 use std::fs;
 use std::path::PathBuf;
@@ -7,23 +7,26 @@ use std::time::Duration;
 use image::{ImageFormat, RgbImage};
 use lcdrig_bench::LinkKind;
 use lcdrig_input::InputError;
+use lcdrig_lcd::Profile;
+use lcdrig_station::Station;
 use lcdrig_suite::Run;
 use lcdrig_vision::{Advice, Display, Survey, find_and_read};
 use serde_json::{Value, json};
 
-use crate::job::{Job, JobArgs};
+use crate::args::SetupArgs;
+use crate::console::Console;
 use crate::output::{Health, Output};
 use crate::photo::rounded_corners;
 use crate::status::{Failure, Status, unwritable};
 
-/// For a product to show something.
-const STARTING: Duration = Duration::from_secs(2);
+/// How long a product gets to start up and show something before it is photographed.
+const PRODUCT_START_UP: Duration = Duration::from_secs(2);
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
     #[command(flatten)]
-    job: JobArgs,
-    /// Where the pictures go
+    setup: SetupArgs,
+    /// The folder for the pictures
     #[arg(long, value_name = "DIR", default_value = "lcdrig-out/calibrate")]
     out: PathBuf,
 }
@@ -37,18 +40,20 @@ impl Args {
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let job = args.job.load()?;
-    if job.file.camera.is_none() {
-        let error = InputError::new(format!("{} has no camera", job.file.name));
+    let setup = args.setup.load()?;
+    if setup.bench().camera.is_none() {
+        let error = InputError::new(format!("{} has no camera", setup.bench().name));
         return Err(error
             .with_help("add a [camera] table; `lcdrig doctor` lists the cameras")
             .into());
     }
-    let run = job.run(job.plan(&["cgram"])?, "");
+    // No test is run, but a run needs a plan, and this suite applies to every module and bench.
+    let mut station = Station::new(setup, &["cgram"])?;
     fs::create_dir_all(&args.out).map_err(|cause| unwritable(&args.out, &cause))?;
-    job.stop_on_signals(&run)?;
-    if job.file.link == LinkKind::Product {
-        return photograph_product(args, &job, &run, output);
+    Console::connect(&mut station).catch_signals()?;
+    let (run, profile) = (station.one_off_run(), station.setup().profile());
+    if station.setup().bench().link == LinkKind::Product {
+        return photograph_product(args, profile, &run, output);
     }
     let pictures = run.reference_pictures();
     run.close();
@@ -56,14 +61,14 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     output.warn(&record.warnings);
     let [blank, lit] = pictures.map_err(Failure::no_judgement)?;
 
-    let survey = Survey::new(&blank, &lit, Display::Module(&job.profile));
+    let survey = Survey::new(&blank, &lit, Display::Module(profile));
     args.save("blank.png", &blank)?;
     args.save("lit.png", &lit)?;
     let overlay = args.save("overlay.png", &survey.overlay)?;
 
     let health = |advice: &Advice| match (advice.good, survey.found) {
         (true, _) => Health::Good,
-        (false, true) => Health::Doubtful,
+        (false, true) => Health::Note,
         (false, false) => Health::Broken,
     };
     let mut text =
@@ -92,26 +97,27 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     Ok(if survey.found { Status::Done } else { Status::NoJudgement })
 }
 
-/// Nothing here can turn a product's dots on, so its display is searched for as in any photograph.
+/// Photographs a product's display. The bench cannot drive its dots to take reference pictures, so
+/// the display is searched for as in any photograph.
 fn photograph_product(
     args: &Args,
-    job: &Job,
+    profile: &Profile,
     run: &Run,
     output: Output,
 ) -> Result<Status, Failure> {
-    let picture = run.picture(STARTING);
+    let picture = run.picture(PRODUCT_START_UP);
     run.close();
     output.warn(&run.record().warnings);
     let picture = picture.map_err(Failure::no_judgement)?;
     let path = args.save("product.png", &picture)?;
-    let corners = find_and_read(&picture, Some(Display::Module(&job.profile)))
+    let corners = find_and_read(&picture, Some(Display::Module(profile)))
         .map(|reading| rounded_corners(&reading));
     let advice = match &corners {
         Ok(corners) => format!(
-            "The display is found. For a fixed place, give [camera] `corners = {corners:?}`."
+            "The display was found. To fix its position, add `corners = {corners:?}` to [camera]."
         ),
         Err(error) => {
-            format!("Give [camera] the outer `corners` of the dots in it, since {error}.")
+            format!("Add the outer `corners` of the dots to [camera], because {error}.")
         }
     };
     let json = json!({ "picture": path.to_string_lossy(), "corners": corners.ok() });

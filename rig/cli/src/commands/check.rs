@@ -1,4 +1,4 @@
-//! `lcdrig check`.
+//! `lcdrig check`: compares a photograph with the dots that are expected.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -24,19 +24,20 @@ pub(crate) struct Args {
     photo: PhotoArgs,
     #[command(flatten)]
     display: DisplayArgs,
-    /// A file with a line of `#` and `.` for each row of dots
+    /// The expected dots: a text file with a line of `#` (on) and `.` (off) for each row
     #[arg(long, value_name = "FRAME")]
     expect: Option<PathBuf>,
-    /// Instead of --expect: the text of one row, or of several with line breaks. Repeat it for each
+    /// The expected text of one row, instead of --expect; repeat it for each row, or use line
+    /// breaks
     #[arg(long, value_name = "ROW", allow_hyphen_values = true)]
     text: Vec<String>,
-    /// The same unit in the same place, with every dot off
+    /// A reference picture of the same unit in the same position, with every dot off
     #[arg(long, value_name = "PHOTO", requires = "lit", conflicts_with = "corners")]
     blank: Option<PathBuf>,
-    /// The same unit in the same place, with every dot on
+    /// A reference picture of the same unit in the same position, with every dot on
     #[arg(long, value_name = "PHOTO", requires = "blank", conflicts_with = "corners")]
     lit: Option<PathBuf>,
-    /// Never take the unit to lie upside down
+    /// Do not allow for the unit being upside down in the pictures
     #[arg(long, requires = "blank")]
     upright: bool,
 }
@@ -53,7 +54,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         Some((blank, lit)) => {
             let seen = read_by_references(&args.photo, &picture, [blank, lit], display)?;
             let upside_down =
-                !args.upright && has_a_right_way_up(&expected) && seen.is_turned_from(&expected);
+                !args.upright && shows_orientation(&expected) && seen.is_turned_from(&expected);
             (if upside_down { seen.turned() } else { seen }, upside_down)
         }
         None => {
@@ -78,15 +79,16 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     Ok(if wrong.is_empty() { Status::Done } else { Status::ModuleFailed })
 }
 
-/// Stripes or blocks on their heads look just like a wrong picture that is upright.
-fn has_a_right_way_up(frame: &Frame) -> bool {
-    // A cell and its inverse count as one.
+/// Whether the frame can be recognised when it is upside down. Stripes and blocks cannot: turned
+/// over, they look the same as a wrong picture that is upright.
+fn shows_orientation(frame: &Frame) -> bool {
+    // A cell and its inverse count as the same pattern.
     let pattern = |rows: [u8; CELL_HEIGHT]| rows.min(rows.map(|row| row ^ 0x1F));
     let patterns = |frame: &Frame| BTreeSet::from_iter(frame.cells().into_iter().map(pattern));
     patterns(frame) != patterns(&frame.turned())
 }
 
-/// What is left over of a row, or of the display, must be blank.
+/// The dots of this text. Any character position that the text does not reach must be blank.
 fn frame_of_text(text: &[String], display: Display) -> Result<Frame, InputError> {
     let (size, rom) = (display.size(), display.rom());
     let rows = text.iter().flat_map(|rows| rows.lines().chain(rows.is_empty().then_some("")));
@@ -99,7 +101,7 @@ fn frame_of_text(text: &[String], display: Display) -> Result<Frame, InputError>
             }
             let code = rom.encode(character).ok_or_else(|| {
                 InputError::new(format!("ROM {} has no {character:?}", rom.name()))
-                    .with_help("give the dots as a frame, with `--expect`")
+                    .with_help("give the expected dots in a file, with `--expect`")
             })?;
             codes[row * size.columns() + column] = Some(code);
         }
@@ -107,7 +109,8 @@ fn frame_of_text(text: &[String], display: Display) -> Result<Frame, InputError>
     Ok(Frame::of_codes(size, rom, &codes))
 }
 
-/// The dots as they lie in the picture, which may be upside down.
+/// Reads the dots with the help of the all-off and all-on pictures. The result has the picture's
+/// orientation, which may be upside down.
 fn read_by_references(
     args: &PhotoArgs,
     picture: &RgbImage,
@@ -126,11 +129,12 @@ fn read_by_references(
     let reference = Reference::learn(&load(blank)?, &load(lit)?, display)?;
     if matches!(display, Display::Module(profile) if profile.optical.polarity != reference.polarity())
     {
-        let problem = "driven dots are light where this module's are dark, or the reverse";
-        let mend = "check `--module`, and that `--blank` and `--lit` are not swapped";
+        let problem =
+            "the pictures show light dots where this module has dark ones, or the reverse";
+        let hint = "check `--module`, and that `--blank` and `--lit` are not swapped";
         return Err(Failure {
             status: Status::NoJudgement,
-            error: InputError::new(problem).with_help(mend),
+            error: InputError::new(problem).with_help(hint),
         });
     }
     let seen = reference.read(picture)?.frame()?.clone();

@@ -1,4 +1,4 @@
-//! `lcdrig completions`.
+//! `lcdrig completions`: prints a shell's completion script.
 
 use clap::Command;
 use clap_complete::Shell;
@@ -15,7 +15,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, mut lcdrig: Command, output: Output) -> Result<Status, Failure> {
-    // Not straight to the terminal: clap_complete panics on a closed pipe.
+    // The script goes to a buffer first, because clap_complete panics on a closed pipe.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut lcdrig, "lcdrig", &mut script);
     let script = String::from_utf8_lossy(&script);

@@ -1,33 +1,35 @@
-//! `lcdrig doctor`.
+//! `lcdrig doctor`: lists this computer's devices, and checks each part of a bench.
 
 use std::path::PathBuf;
 
 use lcdrig_bench::host::{self, Device};
+use lcdrig_station::{DEFAULT_SUITE, Setup, Station};
 use lcdrig_suite::Run;
 use serde_json::{Value, json};
 
-use crate::job::Job;
-use crate::output::{Health, Output, described};
+use crate::console::Console;
+use crate::output::{Health, Output, describe_firmware};
 use crate::status::{Failure, Status};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// Also open each part of this bench, with no power on the module
+    /// Also check each part of this bench, without powering the module
     #[arg(long)]
     bench: Option<PathBuf>,
-    /// Also power this module, and see that it answers
+    /// Also power this module, and check that it answers
     #[arg(long, value_name = "PART", requires = "bench")]
     module: Option<PathBuf>,
 }
 
+/// One line of output for each part that was checked.
 type Findings = Vec<(Health, String)>;
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let job = args
-        .bench
-        .as_ref()
-        .map(|bench| Job::for_any_module(bench, args.module.as_deref()))
-        .transpose()?;
+    let setup = args.bench.as_ref().map(|bench| match &args.module {
+        Some(module) => Setup::load(module, bench),
+        None => Setup::load_for_any_module(bench),
+    });
+    let setup = setup.transpose()?;
     let (mut json, mut text) = (json!({}), String::new());
     for (key, title, devices) in [
         ("ports", "Serial ports", host::ports()),
@@ -40,13 +42,13 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         text += &format!("{title}{}\n{lines}", if lines.is_empty() { ": none" } else { "" });
     }
     let mut findings = Findings::new();
-    if let Some(job) = job {
-        findings = examine(&job, args.module.is_some())?;
+    if let Some(setup) = setup {
+        text += &format!("\nBench {}\n", setup.bench().name);
+        findings = examine(setup, args.module.is_some())?;
         json["bench"] = findings
             .iter()
             .map(|(health, text)| json!({ "health": health.word(), "text": text }))
             .collect();
-        text += &format!("\nBench {}\n", job.file.name);
         text.extend(findings.iter().map(|(health, text)| health.line(text)));
     }
     output.result(&json, &text);
@@ -57,10 +59,11 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     })
 }
 
-fn examine(job: &Job, with_power: bool) -> Result<Findings, Failure> {
-    let plan = job.plan(&["incoming"])?;
+fn examine(setup: Setup, with_power: bool) -> Result<Findings, Failure> {
+    let mut station = Station::new(setup, &[DEFAULT_SUITE])?;
+    let console = Console::connect(&mut station);
     let all = |health, lines: Vec<String>| lines.into_iter().map(move |line| (health, line));
-    let bench = match job.open() {
+    let bench = match station.open_bench() {
         Ok(bench) => bench,
         Err(unopened) => {
             let errors = unopened.errors.iter().map(ToString::to_string).collect();
@@ -71,35 +74,40 @@ fn examine(job: &Job, with_power: bool) -> Result<Findings, Failure> {
     };
     let mut findings: Findings = all(Health::Good, bench.equipment.clone()).collect();
     findings.extend(
-        bench.firmware.iter().map(|it| (Health::Good, format!("firmware: {}", described(it)))),
+        bench
+            .firmware
+            .iter()
+            .map(|it| (Health::Good, format!("firmware: {}", describe_firmware(it)))),
     );
     if bench.simulated {
         findings.push((Health::Good, "every part is simulated".to_owned()));
     }
     if !with_power {
-        findings.extend(all(Health::Doubtful, bench.warnings));
-        findings.push((
-            Health::Doubtful,
-            "module: not tried; add `--module PART` to power it".to_owned(),
-        ));
+        findings.extend(all(Health::Note, bench.warnings));
+        findings
+            .push((Health::Note, "module: not tried; add `--module PART` to power it".to_owned()));
         return Ok(findings);
     }
-    let run = Run::new(plan, "", move || Ok(bench));
-    job.stop_on_signals(&run)?;
-    let called = run.call_module();
+    let run = Run::new(station.plan().clone(), "", move || Ok(bench));
+    station.stop_handle().attach(&run);
+    console.catch_signals()?;
+    let presence = run.call_module();
     run.close();
-    findings.push(match called {
-        Ok(Some(true)) => (Health::Good, format!("module: the {} answers", job.profile.part)),
+    findings.push(match presence {
+        Ok(Some(true)) => {
+            (Health::Good, format!("module: the {} answers", station.setup().profile().part))
+        }
         Ok(Some(false)) => {
             (Health::Broken, "module: it does not answer; check that it is seated".to_owned())
         }
         Ok(None) => (
-            Health::Doubtful,
-            "module: this bench cannot read from it, so only a camera can tell".to_owned(),
+            Health::Note,
+            "module: this bench cannot read from it, so only a camera can show that it works"
+                .to_owned(),
         ),
         Err(problem) => (Health::Broken, problem),
     });
-    findings.extend(all(Health::Doubtful, run.record().warnings));
+    findings.extend(all(Health::Note, run.record().warnings));
     Ok(findings)
 }
 
@@ -113,6 +121,6 @@ fn device_line(Device { path, name, serial, problem, .. }: &Device) -> String {
     let line = format!("{}: {name}{serial}", path.display());
     match problem {
         None => Health::Good.line(&line),
-        Some(problem) => Health::Doubtful.line(&format!("{line}\n{problem}")),
+        Some(problem) => Health::Note.line(&format!("{line}\n{problem}")),
     }
 }

@@ -1,4 +1,4 @@
-//! `lcdrig emulate`.
+//! `lcdrig emulate`: replays recorded bus traffic on the emulator, and draws the display.
 
 use std::path::PathBuf;
 
@@ -7,15 +7,16 @@ use lcdrig_lcd::{Emulator, Violation, replay_capture, replay_trace};
 use serde_json::{Value, json};
 
 use crate::load::{Described, DisplayArgs};
-use crate::output::{Output, drawn};
+use crate::output::{Output, draw_frame};
 use crate::status::{Failure, Status};
 
+/// The largest trace or capture that is read.
 const LIMIT_MIB: u64 = 64;
 const VIOLATIONS_SHOWN: usize = 20;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A trace, or a capture in VCD format
+    /// A bus trace in text form, or a logic-analyser capture in VCD format
     file: PathBuf,
     #[command(flatten)]
     display: DisplayArgs,
@@ -39,7 +40,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         output.warn(&[format!("{} is empty.", source.name())]);
     }
     let (frame, violations) = (module.frame(), module.violations());
-    let mut text = format!("{}\nViolations: {}\n", drawn(&frame), violations.len());
+    let mut text = format!("{}\nViolations: {}\n", draw_frame(&frame), violations.len());
     text.extend(
         violations.iter().take(VIOLATIONS_SHOWN).map(|violation| format!("  {violation}\n")),
     );

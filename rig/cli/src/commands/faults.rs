@@ -1,4 +1,4 @@
-//! `lcdrig faults`.
+//! `lcdrig faults`: lists the faults that the simulator can give a module.
 
 use std::path::PathBuf;
 
@@ -11,7 +11,7 @@ use crate::status::{Failure, Status};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A built-in part number, or a profile's path
+    /// A built-in part number, or the path of a module profile
     #[arg(long, value_name = "PART")]
     module: PathBuf,
     /// Has no effect: every fault is listed

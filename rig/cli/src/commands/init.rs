@@ -1,4 +1,4 @@
-//! `lcdrig init`.
+//! `lcdrig init`: writes a bench file and a suite to start from.
 
 use std::fs::{self, OpenOptions};
 use std::io::Write;
@@ -13,7 +13,7 @@ use crate::status::{Failure, Status, unwritable};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// Where bench.toml and suite.toml go
+    /// The folder for bench.toml and suite.toml
     #[arg(default_value = ".")]
     dir: PathBuf,
     /// The bench to start from: serial, pi-parallel, pi-i2c, pico, product or sim
@@ -24,9 +24,9 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let (_, template) =
         BENCH_TEMPLATES.iter().find(|(name, _)| *name == args.bench).ok_or_else(|| {
-            let mend = suggest(&args.bench, BENCH_TEMPLATES.iter().map(|(name, _)| *name));
+            let hint = suggest(&args.bench, BENCH_TEMPLATES.iter().map(|(name, _)| *name));
             InputError::new(format!("there is no bench `{}` to start from", args.bench))
-                .with_help(mend)
+                .with_help(hint)
         })?;
     let [bench, suite] = ["bench.toml", "suite.toml"].map(|name| args.dir.join(name));
     if let Some(taken) = [&bench, &suite].into_iter().find(|path| path.symlink_metadata().is_ok()) {

@@ -1,4 +1,4 @@
-//! One file for each subcommand.
+//! One module for each subcommand.
 
 pub(crate) mod baseline;
 pub(crate) mod calibrate;

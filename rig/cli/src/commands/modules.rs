@@ -1,10 +1,11 @@
-//! `lcdrig modules`.
+//! `lcdrig modules`: lists the built-in modules, or describes one.
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use lcdrig_lcd::profile::Polarity;
 use lcdrig_lcd::{Profile, decode_part_number};
+use lcdrig_station::module_source;
 use serde_json::{Value, json};
 
 use crate::load;
@@ -13,9 +14,9 @@ use crate::status::{Failure, Status};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A Winstar part number, or a profile's path
+    /// A Winstar part number, or the path of a module profile
     part: Option<PathBuf>,
-    /// Print the profile's file, as a start for one of your own
+    /// Print the profile as TOML, as a starting point for your own
     #[arg(long, requires = "part", conflicts_with = "json")]
     toml: bool,
 }
@@ -23,7 +24,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     match &args.part {
         None => list(output),
-        Some(part) if args.toml => output.result(&Value::Null, load::profile_source(part)?.text()),
+        Some(part) if args.toml => output.result(&Value::Null, module_source(part)?.text()),
         Some(part) => show(part, output)?,
     }
     Ok(Status::Done)
@@ -118,10 +119,14 @@ fn figures(profile: &Profile) -> Vec<(&'static str, String)> {
 }
 
 fn glass(Profile { optical, .. }: &Profile) -> String {
-    let polarity = if optical.polarity == Polarity::Positive { "positive" } else { "negative" };
+    let polarity = match optical.polarity {
+        Polarity::Positive => "positive",
+        Polarity::Negative => "negative",
+    };
     format!("{} {polarity}, {}", optical.mode, optical.colour)
 }
 
+/// Formats the minimum, typical and maximum of a rating, and leaves out any that is not given.
 fn rated(row: [Option<impl Display>; 3]) -> String {
     let given = ["min", "typ", "max"].iter().zip(row);
     given

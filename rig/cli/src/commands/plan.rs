@@ -1,4 +1,4 @@
-//! `lcdrig plan`.
+//! `lcdrig plan`: prints the sampling plan for a lot size and an AQL.
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use lcdrig_lot::{Aql, Level, SamplingPlan};
@@ -12,7 +12,7 @@ use crate::status::{Failure, Status};
 pub(crate) struct Args {
     #[command(flatten)]
     sampling: SamplingArgs,
-    /// The acceptance quality limit in percent: 0.65 or 2.5
+    /// The acceptance quality limit (AQL) in percent: 0.65 or 2.5
     #[arg(long, value_name = "A")]
     aql: Aql,
 }
@@ -23,10 +23,10 @@ pub(crate) struct SamplingArgs {
     /// How many units were delivered
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     pub lot_size: usize,
-    /// The inspection level: S-1 to S-4, I, II, III or 100% [default: II]
+    /// The inspection level, which sets the sample size: S-1 to S-4, I, II, III or 100% [default: II]
     #[arg(long, value_name = "L")]
     pub level: Option<Level>,
-    /// How strict the plan is [default: normal; for a lot, what the switching rules give]
+    /// How strict the plan is [default: normal; for a lot, chosen from the results of earlier lots]
     #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["normal", "tightened"]).map(severity))]
     pub severity: Option<Severity>,
 }

@@ -1,4 +1,4 @@
-//! `lcdrig report`.
+//! `lcdrig report`: combines stored runs and lots into one report.
 
 use std::path::PathBuf;
 
@@ -15,10 +15,10 @@ pub(crate) struct Args {
     /// Folders with runs or lots anywhere below them
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
-    /// Where index.html, summary.md, measurements.csv and the pages go
+    /// The folder for index.html, summary.md, measurements.csv and the runs' pages
     #[arg(long, value_name = "DIR", default_value = "lcdrig-out/report")]
     out: PathBuf,
-    /// How many runs get their own page drawn: the newest, and the newest that went wrong
+    /// How many runs get a page of their own; the newest runs and the newest failures are chosen
     #[arg(long, value_name = "N", default_value_t = 500)]
     pages: usize,
 }

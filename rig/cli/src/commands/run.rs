@@ -1,42 +1,44 @@
-//! `lcdrig run`.
+//! `lcdrig run`: tests one unit, and prints each test as `cargo test` does.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use lcdrig_input::{InputError, suggest};
-use lcdrig_lot::serial_number;
-use lcdrig_reports::{Record, RunFolder, Verdict};
-use libtest_mimic::Arguments;
+use lcdrig_reports::{Record, Verdict};
+use lcdrig_station::{DEFAULT_SUITE, Event, Inspected, Station, Unit};
+use libtest_mimic::{Arguments, Trial};
 use serde_json::json;
 
-use crate::job::{JobArgs, LimitsArg};
+use crate::args::{LimitsArg, SetupArgs};
+use crate::console::Console;
 use crate::output::{Output, coloured};
-use crate::recording::Recording;
 use crate::status::{Failure, Status};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
     #[command(flatten)]
-    job: JobArgs,
-    /// A built-in suite, or a suite's path; may be repeated
-    #[arg(long, default_value = "incoming")]
+    setup: SetupArgs,
+    /// A built-in suite, or the path of a suite file; may be repeated
+    #[arg(long, default_value = DEFAULT_SUITE)]
     suite: Vec<PathBuf>,
     #[command(flatten)]
     limits: LimitsArg,
     /// The unit's serial number
     #[arg(long, value_name = "SERIAL", default_value = "unnamed")]
     unit: String,
-    /// The run's folder is made below this one
+    /// The folder in which the run's own folder is created
     #[arg(long, value_name = "DIR", default_value = "lcdrig-out")]
     out: PathBuf,
     /// Exit with status 3 if the bench could not make every check
     #[arg(long)]
     strict: bool,
 
-    /// A fault from `lcdrig faults`, such as dead-dot:3,41; may be repeated
+    /// Give the unit a fault from `lcdrig faults`, such as dead-dot:3,41; may be repeated
     #[arg(long, help_heading = "Simulator")]
     fault: Vec<String>,
-    /// Decides the unit's tolerances, the camera's view and where a fault lies [default: 1]
+    /// The random seed, which sets the unit's tolerances, the camera's view and the position of
+    /// each fault [default: 1]
     #[arg(long, value_name = "N", help_heading = "Simulator")]
     seed: Option<u64>,
 
@@ -46,18 +48,18 @@ pub(crate) struct Args {
     /// Leave out the tests whose names contain this; may be repeated
     #[arg(long, value_name = "FILTER", help_heading = "Choosing tests")]
     skip: Vec<String>,
-    /// Match whole names
+    /// Match whole test names, not parts of them
     #[arg(long, help_heading = "Choosing tests")]
     exact: bool,
-    /// List the tests, and leave the bench alone
+    /// List the tests without running them or touching the bench
     #[arg(long, help_heading = "Choosing tests")]
     list: bool,
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let (unit, mut job) = (serial_number(&args.unit)?, args.job.load()?);
-    job.simulate(args.seed, &args.fault)?;
-    let run = job.run(job.plan_with_limits(&args.suite, &args.limits.load()?)?, unit);
+    let (unit, mut setup) = (Unit::new(&args.unit)?, args.setup.load()?);
+    setup.simulate(args.seed, &args.fault)?;
+    let mut station = Station::with_limits(setup, &args.suite, &args.limits.load()?)?;
     let harness = Arguments {
         filter: args.filter.clone(),
         skip: args.skip.clone(),
@@ -65,35 +67,35 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         test_threads: Some(1),
         ..Arguments::default()
     };
-    let chosen = run.trials("").into_iter().filter(|trial| !harness.is_filtered_out(trial));
-    let names: Vec<String> = chosen.map(|trial| trial.name().to_owned()).collect();
+    let is_chosen = |name: &&str| !harness.is_filtered_out(&Trial::test(*name, || Ok(())));
+    let names = Vec::from_iter(station.plan().test_names().filter(is_chosen).map(str::to_owned));
     if args.list {
         let lines: String = names.iter().map(|name| format!("{name}: test\n")).collect();
         output.result(&json!(names), &lines);
         return Ok(Status::Done);
     } else if names.is_empty() {
-        let mend = suggest(args.filter.as_deref().unwrap_or_default(), run.plan().test_names());
-        return Err(InputError::new("the filters leave no test to run").with_help(mend).into());
+        let hint = suggest(args.filter.as_deref().unwrap_or_default(), station.plan().test_names());
+        return Err(InputError::new("the filters leave no test to run").with_help(hint).into());
     }
 
-    job.stop_on_signals(&run)?;
-    let folder = RunFolder::create(&args.out, &job.profile.part, &args.unit)?;
-    let recording = Recording::new(&job, folder, None);
-    let run = recording.follow(run);
-    let foreseen = run.plan().warnings();
-    output.warn(&foreseen);
+    Console::connect(&mut station).catch_signals()?;
+    station.set_listener(move |event| {
+        if let Event::Warning(warning) = event {
+            output.warn(&[warning.to_string()]);
+        }
+    });
+    let run = station.start_unit(&unit, &args.out, names)?;
     if !output.json {
-        // If the terminal goes away, the loop below finishes the run.
-        let _ = catch_unwind(AssertUnwindSafe(|| libtest_mimic::run(&harness, run.trials(""))));
+        // The harness prints each test as it runs it, and panics if standard output is closed. In
+        // that case `finish` runs the remaining tests.
+        let trials = run.runner().trials("");
+        let _ = catch_unwind(AssertUnwindSafe(|| libtest_mimic::run(&harness, trials)));
     }
-    for name in &names[run.record().tests.len()..] {
-        run.test(name);
-    }
-    let mut record = recording.close(&run);
-    output.warn_anew(&record.warnings, &foreseen);
-    let report = recording.store(&record)?;
+    let Inspected { record, folder, report, .. } = run.finish()?;
 
+    let mut record = Arc::unwrap_or_clone(record);
     let text = summary(&record, &report);
+    // The pictures and the profile are large, so only the stored record has them.
     record
         .tests
         .iter_mut()
@@ -101,7 +103,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         .for_each(|check| check.picture = None);
     record.profile = None;
     let mut json = json!(record);
-    json["folder"] = recording.folder.path().to_string_lossy().into();
+    json["folder"] = folder.to_string_lossy().into();
     output.result(&json, &text);
     Ok(match record.verdict {
         Verdict::Pass => Status::Done,

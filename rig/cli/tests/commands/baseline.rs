@@ -18,7 +18,7 @@ fn check<'a>(record: &'a mut Value, name: &str) -> &'a mut Value {
     checks(record).find(|check| check["name"] == name).unwrap()
 }
 
-/// Stores a copy of a record for each serial number, after `change` has had it with its index.
+/// Stores a copy of a record for each serial number. `change` edits each copy, given its index.
 fn store_copies(desk: &Desk, model: &Value, serials: &str, change: impl Fn(usize, &mut Value)) {
     for (index, serial) in serials.split(' ').enumerate() {
         let mut record = model.clone();
@@ -30,6 +30,7 @@ fn store_copies(desk: &Desk, model: &Value, serials: &str, change: impl Fn(usize
     }
 }
 
+/// Edits a record so that the named measurement has failed with this value.
 fn fail_with(record: &mut Value, name: &str, value: f64) {
     record["verdict"] = json!("fail");
     let check = check(record, name);
@@ -49,11 +50,14 @@ fn further_good_units_pass_a_baseline_of_five_and_faulty_ones_fail() {
         desk.lcdrig(&format!("{RUN} --out good --seed {seed}")).json(0);
     }
     desk.lcdrig(&format!("{RUN} --out good --seed 6 --unit BAD --fault dead-dot")).json(1);
-    let learnt = desk.lcdrig("baseline good --out l.toml --json").json(0);
-    assert_eq!((learnt["units"].as_array().unwrap().len(), &learnt["has_map"]), (5, &json!(true)));
-    assert!(learnt["left_out"][0]["reason"].as_str().unwrap().starts_with("unit BAD failed"));
+    let baseline = desk.lcdrig("baseline good --out l.toml --json").json(0);
+    assert_eq!(
+        (baseline["units"].as_array().unwrap().len(), &baseline["has_map"]),
+        (5, &json!(true))
+    );
+    assert!(baseline["left_out"][0]["reason"].as_str().unwrap().starts_with("unit BAD failed"));
 
-    assert_eq!(learnt["limits"]["turn-on-time"], Value::Null, "the datasheet rates it");
+    assert_eq!(baseline["limits"]["turn-on-time"], Value::Null, "the datasheet rates it");
 
     let mut good =
         desk.lcdrig(&format!("{RUN} --limits l.toml --seed 7 glass-and-contrast")).json(0);
@@ -67,11 +71,11 @@ fn further_good_units_pass_a_baseline_of_five_and_faulty_ones_fail() {
 }
 
 #[test]
-fn a_limit_is_called_learnt_only_until_it_is_edited_and_an_edited_file_is_kept() {
+fn a_limit_is_credited_to_the_baseline_only_until_it_is_edited_and_an_edited_file_is_kept() {
     let desk = Desk::new();
     store_copies(&desk, &electrical_run(&desk, "").json(0), "A B C D E", |_, _| {});
-    let learnt = desk.lcdrig("baseline good --out l.toml --json").json(0);
-    assert_eq!(learnt["limits"]["clear-time"], Value::Null, "the datasheet's limits stay");
+    let baseline = desk.lcdrig("baseline good --out l.toml --json").json(0);
+    assert_eq!(baseline["limits"]["clear-time"], Value::Null, "the datasheet's limits stay");
     let origin = |name: &str| {
         let ran = electrical_run(&desk, "--limits l.toml");
         assert_eq!(ran.err, "");
@@ -82,7 +86,7 @@ fn a_limit_is_called_learnt_only_until_it_is_edited_and_an_edited_file_is_kept()
 
     let text = fs::read_to_string(desk.path("l.toml")).unwrap();
     let edited =
-        text.replacen(&learnt["limits"]["supply-current"]["max"].to_string(), "'2.5 mA'", 1);
+        text.replacen(&baseline["limits"]["supply-current"]["max"].to_string(), "'2.5 mA'", 1);
     desk.write("l.toml", &edited);
     assert_eq!(origin("supply-current"), "limits-file");
     desk.lcdrig("baseline good --out l.toml").refused(2, &["has been edited", "--force"]);
@@ -92,7 +96,7 @@ fn a_limit_is_called_learnt_only_until_it_is_edited_and_an_edited_file_is_kept()
 }
 
 #[test]
-fn a_learnt_limit_holds_only_for_its_test_its_definition_and_its_part() {
+fn a_baseline_limit_holds_only_for_its_test_its_definition_and_its_part() {
     let desk = Desk::new();
     store_copies(&desk, &electrical_run(&desk, "").json(0), "A B C D E", |_, _| {});
     desk.lcdrig("baseline good --out l.toml --json").json(0);
@@ -131,11 +135,11 @@ fn units_that_share_a_failed_default_are_good_and_one_that_fails_alone_is_not() 
     store_copies(&desk, &model, "SLOW", |_, record| fail_with(record, "clear-time", 9.0));
     store_copies(&desk, &model, "LOST", |_, record| record["verdict"] = json!("error"));
     let ran = desk.lcdrig("baseline good --out l.toml --json");
-    let learnt = ran.json(0);
-    assert_eq!(learnt["units"], json!(["A", "B", "C", "D", "E"]));
-    // The mean is 4.2 and the deviation 0.158, of which the prediction limit takes 7.86.
-    assert_eq!(learnt["limits"], json!({"supply-current": {"max": "5.45 mA"}}));
-    let left_out = learnt["left_out"].to_string();
+    let baseline = ran.json(0);
+    assert_eq!(baseline["units"], json!(["A", "B", "C", "D", "E"]));
+    // The prediction limit is the mean of 4.2 mA plus 7.86 standard deviations of 0.158 mA.
+    assert_eq!(baseline["limits"], json!({"supply-current": {"max": "5.45 mA"}}));
+    let left_out = baseline["left_out"].to_string();
     for words in ["HUNGRY failed supply-current with 15 mA", "SLOW failed clear-time", "is `error`"]
     {
         assert!(left_out.contains(words), "{left_out}");
@@ -177,7 +181,7 @@ fn the_map_and_the_marks_are_what_most_units_share() {
     let desk = Desk::new();
     let model = desk.lcdrig(&format!("{RUN} glass-and-contrast")).json(0);
     store_copies(&desk, &model, "A B C D E SPOTTED", |index, record| {
-        // The light falls off to the left, and each unit lacks 4% in one character of its own.
+        // The light falls off to the left, and each unit is 4% weaker in a different character.
         let mut map = [[50.0, 100.0, 100.0, 100.0, 100.0, 100.0, 100.0, 100.0]; 2];
         map[0][index + 1] = 96.0;
         check(record, "uniformity")["map"] = json!(map);
@@ -187,9 +191,9 @@ fn the_map_and_the_marks_are_what_most_units_share() {
         let table = check(record, "blemishes");
         (table["outcome"], table["marks"]) = (json!("fail"), json!(marks));
     });
-    let learnt = desk.lcdrig("baseline good --out l.toml --json").json(0);
-    assert!(learnt["left_out"][0]["reason"].as_str().unwrap().contains("SPOTTED has a blemish"));
-    let limit = learnt["limits"]["map-deviation"]["max"].as_str().unwrap();
+    let baseline = desk.lcdrig("baseline good --out l.toml --json").json(0);
+    assert!(baseline["left_out"][0]["reason"].as_str().unwrap().contains("SPOTTED has a blemish"));
+    let limit = baseline["limits"]["map-deviation"]["max"].as_str().unwrap();
     // The margin for a percentage is 10 points, and the limit is rounded up.
     assert!(["14%", "14.1%"].contains(&limit), "{limit}");
     let text = fs::read_to_string(desk.path("l.toml")).unwrap();

@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::Desk;
 
 #[test]
-fn incoming_catches_and_names_a_slice_of_every_fault_in_its_time() {
+fn incoming_catches_and_names_one_case_of_every_fault_within_its_time_budget() {
     for (seed, profile) in (1007..).zip(Profile::all_built_in()) {
         let call =
             format!("coverage --module {} --seeds 1 --good 3 --seed {seed} --json", profile.part);
@@ -17,8 +17,8 @@ fn incoming_catches_and_names_a_slice_of_every_fault_in_its_time() {
         for list in ["escapes", "misnamed", "not_passed"] {
             assert_eq!(result[list], json!([]), "{} {list}", profile.part);
         }
-        // By the simulated clock, so the machine's speed plays no part.
-        // Glass that turns at once took 12 s. Filmed glass hesitates for 0.14 s in each of 22 pictures.
+        // These times come from the simulated clock, so the computer's speed plays no part. The
+        // budget is 12 s, plus 0.14 s in each of 22 pictures before the glass starts to change.
         assert!(result["good"]["most_bench_seconds"].as_f64().unwrap() <= 15.1);
         assert!((1.0..=1.25).contains(&result["good"]["most_over_floor"].as_f64().unwrap()));
     }
@@ -37,7 +37,7 @@ fn an_unproven_bench_passes_no_silent_or_blank_unit_and_fails_the_rest() {
 }
 
 #[test]
-fn a_user_s_suite_is_shown_what_it_lets_through_and_what_it_wrongly_rejects() {
+fn coverage_lists_the_escapes_and_false_rejects_of_a_custom_suite() {
     let desk = Desk::new();
     let suite = |limit: &str| {
         format!(

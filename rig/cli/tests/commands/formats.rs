@@ -1,4 +1,5 @@
-//! What users stored must open in every later release. Add to `tests/stored`; never edit it.
+//! Files that users have stored must open in every later release. Add new samples to
+//! `tests/stored`, but never edit those that are there.
 
 use std::fs;
 
@@ -9,6 +10,7 @@ use crate::Desk;
 const LOT: &str = "lot --bench bench-sim.toml --module profile.toml --lot L --lot-size 2 \
                    --units units.csv --answers answers.csv --suite cgram --json --out";
 
+/// Makes a folder with a copy of every stored file of format 1.
 fn format_1() -> Desk {
     let desk = Desk::new();
     for file in fs::read_dir("tests/stored/format-1").unwrap().map(Result::unwrap) {
@@ -17,6 +19,7 @@ fn format_1() -> Desk {
     desk
 }
 
+/// Picks one field from each object in a JSON array.
 fn each(list: &Value, key: &str) -> Value {
     list.as_array().unwrap().iter().map(|item| item[key].clone()).collect()
 }
@@ -71,7 +74,7 @@ fn a_trace_of_format_1_gives_its_frame() {
 }
 
 #[test]
-fn tables_of_format_1_count_alike_from_a_spreadsheet_in_a_code_page() {
+fn tables_of_format_1_give_the_same_lot_in_a_legacy_encoding() {
     let desk = format_1();
     let found = |out: &str| {
         let lot = desk.lcdrig(&format!("{LOT} {out}")).json(1);

@@ -1,4 +1,4 @@
-//! Past a stated limit, a file is refused before it can take memory or time.
+//! A file that exceeds a size limit is refused before it can use much memory or time.
 #![cfg(target_os = "linux")]
 
 use std::fs::File;
@@ -9,7 +9,7 @@ use crate::desk::Ran;
 
 const RUN: &str = "run --bench sim --module WH0802A-YGK-CT";
 
-/// With 400 MB for data and 20 s of processor time, past which the system kills it.
+/// Runs `lcdrig` with at most 400 MB of data and 20 s of processor time.
 fn capped(desk: &Desk, line: &str) -> Ran {
     let mut shell = Command::new("sh");
     shell.args(["-c", &format!("ulimit -d 400000; ulimit -t 20; exec \"$0\" {line}")]);

@@ -1,4 +1,4 @@
-//! The binary, called as users and scripts call it.
+//! The `lcdrig` program, run as users and scripts run it.
 #![cfg(test)]
 
 mod baseline;

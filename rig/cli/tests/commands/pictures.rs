@@ -1,4 +1,4 @@
-//! `read` and `check`, on pictures that are drawn here and owe nothing to the simulator.
+//! `read` and `check`, on pictures that these tests draw without the simulator.
 
 use image::codecs::jpeg::JpegEncoder;
 use image::{ImageEncoder, Rgb, RgbImage};
@@ -9,7 +9,8 @@ use serde_json::json;
 use crate::Desk;
 
 const MODULE: &str = "--module WH0802A-YGK-CT";
-const PIXELS_A_MILLIMETRE: f64 = 12.0;
+const PIXELS_PER_MM: f64 = 12.0;
+/// The margin around the dots, in millimetres.
 const BORDER: f64 = 5.0;
 
 fn profile() -> Profile {
@@ -21,28 +22,31 @@ fn hello() -> Frame {
     replay_trace(&trace, Emulator::new(&profile())).unwrap().frame()
 }
 
+/// The `--corners` flag for a picture from `drawn` or `painted`.
 fn corners() -> String {
-    let near = BORDER * PIXELS_A_MILLIMETRE;
+    let near = BORDER * PIXELS_PER_MM;
     let [right, bottom] =
-        profile().geometry.active_area.map(|length| near + length * PIXELS_A_MILLIMETRE);
+        profile().geometry.active_area.map(|length| near + length * PIXELS_PER_MM);
     format!("--corners={near},{near},{right},{near},{right},{bottom},{near},{bottom}")
 }
 
+/// A picture of the frame on yellow-green glass.
 fn drawn(frame: &Frame) -> RgbImage {
     painted(frame, [[170, 190, 90], [160, 180, 88], [40, 55, 40]])
 }
 
+/// A picture of the frame, with these colours for the background, the off dots and the on dots.
 fn painted(frame: &Frame, [ground, idle, driven]: [[u8; 3]; 3]) -> RgbImage {
     let geometry = profile().geometry;
     let [width, height] =
-        geometry.active_area.map(|length| ((length + 2.0 * BORDER) * PIXELS_A_MILLIMETRE) as u32);
+        geometry.active_area.map(|length| ((length + 2.0 * BORDER) * PIXELS_PER_MM) as u32);
     let mut picture = RgbImage::from_pixel(width, height, Rgb(ground));
     for dot in frame.size().dots() {
         let [xs, ys] = [(0, dot.col, 5), (1, dot.row, 8)].map(|(axis, index, in_cell)| {
             let start = BORDER
                 + (index / in_cell) as f64 * geometry.character_pitch[axis]
                 + (index % in_cell) as f64 * geometry.dot_pitch[axis];
-            let pixel = |at: f64| (at * PIXELS_A_MILLIMETRE).round() as u32;
+            let pixel = |at: f64| (at * PIXELS_PER_MM).round() as u32;
             pixel(start)..pixel(start + geometry.dot_size[axis])
         });
         for (x, y) in xs.flat_map(|x| ys.clone().map(move |y| (x, y))) {
@@ -53,11 +57,11 @@ fn painted(frame: &Frame, [ground, idle, driven]: [[u8; 3]; 3]) -> RgbImage {
 }
 
 #[test]
-fn a_phone_s_sideways_photo_reads_upright() {
+fn a_sideways_phone_photo_reads_upright() {
     let desk = Desk::new();
     let mut file = Vec::new();
     let mut encoder = JpegEncoder::new(&mut file);
-    // A TIFF header and one entry: Orientation = 6, turn right.
+    // The Exif data is a TIFF header and one entry: Orientation = 6, rotate 90° clockwise.
     encoder
         .set_exif_metadata(
             b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0\0\0\0\0".to_vec(),
@@ -135,7 +139,7 @@ fn check_takes_text_and_sees_one_missing_dot() {
 }
 
 #[test]
-fn strong_off_dots_do_not_turn_the_polarity_round() {
+fn strong_off_dots_do_not_invert_the_polarity() {
     let desk = Desk::new();
     let letter = Frame::from_fn(profile().size(), |dot| dot.col < 5 && hello().get(dot));
     painted(&letter, [[60, 90, 220], [30, 55, 190], [130, 160, 250]])
@@ -187,7 +191,7 @@ fn check_finds_dots_that_are_faulty_in_the_references_too() {
 }
 
 #[test]
-fn check_turns_text_upright_but_not_the_wrong_stripes() {
+fn check_accepts_upside_down_text_but_not_upside_down_stripes() {
     let (desk, size) = (Desk::new(), profile().size());
     for (name, on) in [("blank.png", false), ("lit.png", true)] {
         drawn(&Frame::filled(size, on)).save(desk.path(name)).unwrap();
@@ -203,27 +207,27 @@ fn check_turns_text_upright_but_not_the_wrong_stripes() {
 }
 
 #[test]
-fn a_spoilt_picture_of_a_good_unit_is_no_judgement() {
+fn a_poor_picture_of_a_good_unit_is_no_judgement() {
     let desk = Desk::new();
     desk.write("frame.txt", hello().to_string());
     for (name, driven) in [("blank.png", false), ("lit.png", true)] {
         drawn(&Frame::filled(profile().size(), driven)).save(desk.path(name)).unwrap();
     }
     let good = drawn(&hello());
-    let spoilt = |change: &dyn Fn(u32, u32) -> Rgb<u8>| {
+    let altered = |change: &dyn Fn(u32, u32) -> Rgb<u8>| {
         RgbImage::from_fn(good.width(), good.height(), change)
     };
-    for (mishap, picture) in [
-        ("moved", spoilt(&|x, y| good[(x.saturating_sub(7), y)])),
+    for (problem, picture) in [
+        ("moved", altered(&|x, y| good[(x.saturating_sub(7), y)])),
         (
             "shadow",
-            spoilt(&|x, y| {
+            altered(&|x, y| {
                 Rgb(good[(x, y)].0.map(|level| if x > 300 { level / 2 } else { level }))
             }),
         ),
         (
             "glare",
-            spoilt(&|x, y| {
+            altered(&|x, y| {
                 if x.abs_diff(110) + y.abs_diff(90) < 25 { Rgb([255; 3]) } else { good[(x, y)] }
             }),
         ),
@@ -233,12 +237,12 @@ fn a_spoilt_picture_of_a_good_unit_is_no_judgement() {
         picture.save(desk.path("photo.png")).unwrap();
         let check =
             format!("check photo.png {MODULE} --expect frame.txt --blank blank.png --lit lit.png");
-        assert_eq!(desk.lcdrig(&check).status, 3, "{mishap}");
+        assert_eq!(desk.lcdrig(&check).status, 3, "{problem}");
     }
 }
 
 #[test]
-fn bad_pictures_and_corners_get_their_cause() {
+fn bad_pictures_and_corners_are_refused_with_the_reason() {
     let desk = Desk::new();
     RgbImage::from_pixel(500, 300, Rgb([90, 90, 90])).save(desk.path("wall.png")).unwrap();
     desk.write("notes.jpg", "not a picture");
@@ -276,8 +280,8 @@ fn letters_that_both_alphabets_have_follow_their_word() {
     }
 }
 
-/// A 16x2 OLED, with 5 pixels a dot. Its black bezel has a window `margin` dots from the dots, and
-/// lies on a board of this colour.
+/// Draws a 16x2 OLED at 5 pixels a dot, with a bezel and a board in these colours. The edge of the
+/// bezel's window is `margin` dot pitches away from the outer dots.
 fn oled(rows: [&str; 2], margin: f32, [bezel, board]: [[u8; 3]; 2]) -> RgbImage {
     let frame = frame_of_text(Size::new(16, 2).unwrap(), Rom::generic(), rows);
     let picture = RgbImage::from_fn(900, 400, |x, y| {
@@ -305,7 +309,7 @@ fn oled(rows: [&str; 2], margin: f32, [bezel, board]: [[u8; 3]; 2]) -> RgbImage 
 }
 
 #[test]
-fn an_oled_s_text_is_placed_by_its_window_or_by_the_outside_of_its_bezel() {
+fn oled_text_is_located_by_the_window_or_by_the_outside_of_its_bezel() {
     let desk = Desk::new();
     for rows in [["Hello, world!   ", "OLED 42         "], ["                ", "    Ready: 7.5  "]]
     {

@@ -98,7 +98,7 @@ fn mistakes_stop_the_run_before_it_starts() {
 }
 
 #[test]
-fn a_user_s_own_profile_runs_the_built_in_suites() {
+fn a_custom_profile_runs_the_built_in_suites() {
     let desk = Desk::new();
     let profile = desk.lcdrig("modules WO1602G-TFH-AT --toml").out;
     let parallel = profile.replace("\"ST7032i\"", "\"KS0066\"").replace("\"i2c\"", "\"parallel\"");

@@ -1,4 +1,4 @@
-//! `init`, `doctor` and `calibrate`, as far as they go with no device.
+//! `init`, `doctor` and `calibrate`, in the cases that need no hardware.
 
 use std::fs;
 

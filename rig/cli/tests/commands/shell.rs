@@ -1,9 +1,9 @@
-//! lcdrig among other programs: pipes, terminals and completions.
+//! How lcdrig behaves in a shell: pipes, terminals and completions.
 
 use crate::Desk;
 use crate::desk::Ran;
 
-/// Each with its status. Between them, they print in every way that lcdrig has.
+/// Command lines with their exit statuses. Together they cover every kind of output.
 const CALLS: [(&str, i32); 6] = [
     ("--help", 0),
     ("completions bash", 0),
@@ -51,7 +51,7 @@ fn a_terminal_gets_colour_and_progress_bars_unless_no_color_is_set() {
         command.stdout(terminal.slave.try_clone().unwrap()).stderr(terminal.slave);
         let (mut child, mut bytes) = (command.spawn().unwrap(), Vec::new());
         drop(command);
-        // Linux ends a terminal with an error.
+        // On Linux, reading a pseudo-terminal whose other end has closed gives an error, not EOF.
         let _ = std::fs::File::from(terminal.master).read_to_end(&mut bytes);
         child.wait().unwrap();
         bytes.contains(&0x1B)
@@ -66,7 +66,7 @@ fn a_terminal_gets_colour_and_progress_bars_unless_no_color_is_set() {
 }
 
 #[test]
-fn each_shell_s_completions_know_the_commands_and_flags() {
+fn the_completions_for_each_shell_include_the_commands_and_flags() {
     for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
         let script = Desk::new().lcdrig(&format!("completions {shell}")).out;
         assert!(script.contains("coverage") && script.contains("lot-size"), "{shell}");

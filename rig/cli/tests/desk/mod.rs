@@ -1,4 +1,4 @@
-//! An empty folder to call the binary in.
+//! Runs the `lcdrig` program in an empty temporary folder.
 
 use std::fs;
 use std::path::PathBuf;
@@ -7,8 +7,10 @@ use std::process::{Child, Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
+/// A temporary working folder for one test.
 pub(crate) struct Desk(TempDir);
 
+/// The exit status, standard output and standard error of a finished command.
 pub(crate) struct Ran {
     pub status: i32,
     pub out: String,
@@ -28,7 +30,7 @@ impl Desk {
         fs::write(self.path(name), content).unwrap();
     }
 
-    /// The words of `line` are split at spaces.
+    /// Prepares `lcdrig` with no terminal, and with the arguments in `line`, split at spaces.
     pub(crate) fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lcdrig"));
         command.args(line.split(' ')).current_dir(self.0.path());
@@ -36,6 +38,7 @@ impl Desk {
         command
     }
 
+    /// Runs `lcdrig` to its end.
     pub(crate) fn lcdrig(&self, line: &str) -> Ran {
         Ran::of(self.command(line).spawn().unwrap())
     }
@@ -49,12 +52,14 @@ impl Ran {
         Self { status: output.status.code().expect(&err), out, err }
     }
 
+    /// Asserts the exit status, and parses standard output as JSON.
     #[track_caller]
     pub(crate) fn json(&self, status: i32) -> Value {
         assert_eq!(self.status, status, "{}{}", self.out, self.err);
         serde_json::from_str(&self.out).unwrap()
     }
 
+    /// Asserts the exit status, and that standard error contains all of `words`.
     #[track_caller]
     pub(crate) fn refused(&self, status: i32, words: &[&str]) {
         assert_eq!(self.status, status, "{}{}", self.out, self.err);

@@ -1,4 +1,4 @@
-//! Starting a run on a stand-in bench, and watching what it does.
+//! Helpers for tests that start a run on emulated devices, and watch or interrupt it.
 
 use std::path::Path;
 use std::process::Child;
@@ -16,7 +16,7 @@ pub(crate) const I2C: &str = "WO1602G-TFH-AT";
 pub(crate) const SERIAL: &str = "WH2004AR-TMI-JT";
 
 impl Desk {
-    /// `suite.toml` becomes one test that starts the module and then takes these steps.
+    /// Writes `suite.toml` with one test, which initialises the module and then takes these steps.
     pub(crate) fn suite(&self, steps: &str) {
         let steps = format!("{{ power = 'nominal' }}, {{ init = true }}, {steps}");
         self.write("suite.toml", format!("[[test]]\nname = 't'\nsteps = [{steps}]"));
@@ -24,7 +24,7 @@ impl Desk {
 }
 
 impl Ran {
-    /// The `record.json` that a run with `--json` left on the disk.
+    /// Asserts the exit status of a run with `--json`, and reads the `record.json` that it stored.
     #[track_caller]
     pub(crate) fn record(&self, desk: &Desk, status: i32) -> Value {
         let folder = desk.path(self.json(status)["folder"].as_str().unwrap());
@@ -33,7 +33,7 @@ impl Ran {
     }
 }
 
-/// The call that runs a suite on the desk's `bench.toml`.
+/// The command line that runs a suite on the `bench.toml` in the test's folder.
 pub(crate) fn run(part: &str, suite: &str) -> String {
     format!("run --bench bench.toml --module {part} --json --suite {suite}")
 }
@@ -46,7 +46,7 @@ pub(crate) fn signal(child: &Child, signal: Signal) {
 pub(crate) fn wait_for(mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
-        assert!(start.elapsed() < Duration::from_secs(60), "it never happened");
+        assert!(start.elapsed() < Duration::from_secs(60), "the condition was not met within 60 s");
         thread::sleep(Duration::from_millis(5));
     }
 }

@@ -6,7 +6,7 @@ use std::{env, fs};
 
 use crate::Desk;
 
-/// Each of the example's commands that begins with one of these words.
+/// The commands in a CI example's YAML that begin with one of these words.
 fn commands<'a>(example: &'a str, starts: &[&str]) -> Vec<&'a str> {
     let lines = example
         .lines()

@@ -7,7 +7,7 @@ use serde_json::json;
 use crate::{Desk, PART, lot};
 
 #[test]
-fn a_plan_is_capped_at_the_lot() {
+fn a_sample_is_never_larger_than_its_lot() {
     let desk = Desk::new();
     let plan = |flags: &str| desk.lcdrig(&format!("plan --json --lot-size {flags}")).json(0);
     assert_eq!(plan("500 --aql 2.5"), json!({"sample_size": 50, "accept": 3, "reject": 4}));
@@ -17,7 +17,7 @@ fn a_plan_is_capped_at_the_lot() {
 }
 
 #[test]
-fn only_the_sample_is_run_and_the_same_call_resumes() {
+fn only_the_sample_is_run_and_the_same_command_resumes() {
     let desk = Desk::new();
     let call = lot(3, "--units u.csv --json");
     desk.write("u.csv", "serial\nA\nB");
@@ -39,7 +39,7 @@ fn only_the_sample_is_run_and_the_same_call_resumes() {
 }
 
 #[test]
-fn a_retest_keeps_both_records_and_counts_only_with_a_reason() {
+fn a_retest_keeps_both_records_and_counts_only_when_the_failure_is_overruled() {
     let desk = Desk::new();
     desk.write("u.csv", "serial,fault\nA,\"dead-dot:3,7\"");
     let first = desk.lcdrig(&lot(1, "--units u.csv --known-good G"));
@@ -69,7 +69,7 @@ fn an_ng_that_is_given_before_the_run_counts_in_any_letter_case() {
 }
 
 #[test]
-fn a_broken_bench_counts_against_nothing() {
+fn a_broken_bench_is_not_counted_against_the_lot() {
     let desk = Desk::new();
     desk.write("u.csv", "serial,fault\nG,dead-dot\nA,\nB,");
     desk.lcdrig(&lot(2, "--units u.csv --known-good G")).refused(3, &["--known-good"]);
@@ -90,7 +90,7 @@ fn a_broken_bench_counts_against_nothing() {
 }
 
 #[test]
-fn a_small_bench_leaves_the_lot_open_unless_the_inspector_chooses() {
+fn a_bench_with_no_camera_leaves_the_lot_open_unless_partial_checks_are_accepted() {
     let desk = Desk::new();
     desk.write("bare.toml", "[link]\nkind = 'sim'");
     desk.write("u.csv", "serial\nA\nB");

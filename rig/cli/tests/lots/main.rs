@@ -1,4 +1,4 @@
-//! `lot`, `plan` and `report`, called as inspectors and CI systems call them.
+//! `lot`, `plan` and `report`, run as inspectors and CI systems run them.
 #![cfg(test)]
 
 #[cfg(unix)]
@@ -22,7 +22,7 @@ use serde_json::Value;
 
 const PART: &str = "WH0802A-YGK-CT";
 
-/// The call for a lot in the folder `o`, with a short suite.
+/// The command line for a lot in the folder `o`, with a short suite.
 fn lot(size: usize, more: &str) -> String {
     let call = format!(
         "lot --bench sim --module {PART} --suite cgram --lot L --lot-size {size} --out o {more}"
@@ -39,7 +39,7 @@ impl Desk {
         serde_json::from_str(&self.read(name)).unwrap()
     }
 
-    /// The folders below one that have a record, oldest first.
+    /// The folder and record of each run directly below `parent`, oldest first.
     fn runs(&self, parent: &str) -> Vec<(PathBuf, Value)> {
         let folders =
             fs::read_dir(self.path(parent)).into_iter().flatten().map(|it| it.unwrap().path());

@@ -1,4 +1,4 @@
-//! `report`.
+//! `lcdrig report`, which merges stored runs and lots.
 
 use std::fs;
 
@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 
 use crate::{Desk, PART, lot};
 
-/// A night for each letter: `.` passes, `F` has a dead dot, and `E` has a broken bench.
-fn nights(desk: &Desk, bench: &str, units: &[&str], letters: &str) {
+/// Stores one nightly run for each letter: `.` passes, `F` has a dead dot, and `E` a bench error.
+fn store_nights(desk: &Desk, bench: &str, units: &[&str], letters: &str) {
     if !desk.path("models").exists() {
         for fault in ["", " --fault dead-dot"] {
             desk.lcdrig(&format!("run --bench sim --module {PART} --suite init --suite cgram --out models{fault} -- -on"));
@@ -30,23 +30,28 @@ fn nights(desk: &Desk, bench: &str, units: &[&str], letters: &str) {
     }
 }
 
-fn benches(troubles: &Value) -> Vec<&str> {
-    let troubles = troubles.as_array().unwrap().iter();
-    troubles
+/// The bench of each entry in a list of failing or flaky tests.
+fn benches(entries: &Value) -> Vec<&str> {
+    let entries = entries.as_array().unwrap().iter();
+    entries
         .inspect(|it| assert_eq!(it["test"], "cgram::all-on"))
         .map(|it| it["bench"].as_str().unwrap())
         .collect()
 }
 
 #[test]
-fn new_failures_and_flaky_tests_are_told_from_old_failures_and_broken_benches() {
+fn new_failures_and_flaky_tests_are_distinguished_from_old_failures_and_broken_benches() {
     let desk = Desk::new();
-    for (bench, letters) in
-        [("new", "..EF"), ("old", ".FFF"), ("flaky", ".F.."), ("mended", "FF.."), ("loose", ".E.E")]
-    {
-        nights(&desk, bench, &["U"], letters);
+    for (bench, letters) in [
+        ("new", "..EF"),
+        ("old", ".FFF"),
+        ("flaky", ".F.."),
+        ("repaired", "FF.."),
+        ("loose", ".E.E"),
+    ] {
+        store_nights(&desk, bench, &["U"], letters);
     }
-    nights(&desk, "swapped", &["good", "bad"], ".F.F.");
+    store_nights(&desk, "swapped", &["good", "bad"], ".F.F.");
     desk.write("lab/record.json", desk.read("lab/new/13/record.json"));
     let result = desk.lcdrig("report lab lab/new --out r --json").json(0);
     assert_eq!(result["runs"], 26);
@@ -69,7 +74,7 @@ fn new_failures_and_flaky_tests_are_told_from_old_failures_and_broken_benches() 
 #[test]
 fn a_measurement_with_two_definitions_gets_a_trend_for_each() {
     let desk = Desk::new();
-    nights(&desk, "one", &["U"], ".....");
+    store_nights(&desk, "one", &["U"], ".....");
     for day in [13, 14] {
         let name = format!("lab/one/{day}/record.json");
         let mut record = desk.stored(&name);
@@ -90,7 +95,7 @@ fn a_measurement_with_two_definitions_gets_a_trend_for_each() {
 #[test]
 fn a_damaged_record_is_named_and_the_rest_still_report() {
     let desk = Desk::new();
-    nights(&desk, "b", &["U"], "F.....");
+    store_nights(&desk, "b", &["U"], "F.....");
     desk.write("lab/b/11/record.json", &desk.read("lab/b/11/record.json")[..900]);
     desk.write("lab/b/12/record.json", r#"{"format": 7}"#);
     let ran = desk.lcdrig("report lab --out r --pages 2 --json");

@@ -1,4 +1,4 @@
-//! An inspector at a terminal.
+//! The prompts of `lcdrig lot`, answered through a pseudo-terminal.
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -28,7 +28,7 @@ impl Inspector {
         Self { child, keyboard, _terminal: terminal }
     }
 
-    /// Returns what came before the prompt, and the prompt.
+    /// Reads standard error up to and including the prompt, and returns that text.
     fn wait_for(&mut self, prompt: &str) -> String {
         let mut seen = Vec::new();
         while !seen.ends_with(prompt.as_bytes()) {
@@ -46,7 +46,7 @@ impl Inspector {
         seen
     }
 
-    fn leave(self) -> Ran {
+    fn wait_for_exit(self) -> Ran {
         Ran::of(self.child)
     }
 }
@@ -67,7 +67,7 @@ fn a_serial_that_is_scanned_twice_is_caught_and_run_only_on_request() {
     );
     inspector.answer("Unit 2 of 2: ", "B\u{1b}[A");
     assert!(inspector.answer("Unit 2 of 2: ", "B2").contains("control characters"));
-    let ran = inspector.leave();
+    let ran = inspector.wait_for_exit();
     assert!(
         ran.status == 0
             && ran.out.contains("sample 2, accept 0, reject 1")
@@ -83,13 +83,13 @@ fn quitting_at_the_first_prompt_writes_nothing() {
     let desk = Desk::new();
     let mut typed = Inspector::at(&desk, &lot(2, ""));
     typed.answer("Unit 1 of 2: ", "quit");
-    assert_eq!(typed.leave().status, 3);
+    assert_eq!(typed.wait_for_exit().status, 3);
 
     let mut interrupted = Inspector::at(&desk, &lot(2, ""));
     interrupted.wait_for("Unit 1 of 2: ");
     write!(interrupted.keyboard, "half a numb").unwrap();
     kill(Pid::from_raw(interrupted.child.id().cast_signed()), Signal::SIGINT).unwrap();
-    assert_eq!(interrupted.leave().status, 3);
+    assert_eq!(interrupted.wait_for_exit().status, 3);
     assert!(!desk.path("o").exists());
 }
 
@@ -106,7 +106,7 @@ fn visual_items_and_the_sheet_are_asked_and_a_stray_scan_answers_nothing() {
     inspector.answer("transflective): ", "");
     inspector.answer("view-direction (12 o'clock): ", "ng it is 6");
     inspector.answer("view-area (38.0 × 16.0 mm): ", "q");
-    assert_eq!(inspector.leave().status, 1);
+    assert_eq!(inspector.wait_for_exit().status, 1);
     let answers = desk.stored("o/lot.json")["answers"].clone();
     let answers = answers
         .as_array()
@@ -126,7 +126,7 @@ fn visual_items_and_the_sheet_are_asked_and_a_stray_scan_answers_nothing() {
 #[test]
 fn a_real_bench_waits_for_each_unit_or_else_runs_only_one() {
     let desk = Desk::new();
-    // With no return line, nothing need answer, and each unit is partly checked.
+    // With no return line, no module has to answer, and each unit counts as partly checked.
     let (_far_end, port) = TTYPort::pair().unwrap();
     let port = port.name().unwrap();
     desk.write("bench.toml", format!("[link]\nkind = 'serial'\nreads = false\nport = '{port}'"));
@@ -139,9 +139,9 @@ fn a_real_bench_waits_for_each_unit_or_else_runs_only_one() {
     let mut inspector = Inspector::at(&desk, call);
     let first = inspector.answer("(or type quit): ", "C");
     let second = inspector.answer("(or type quit): ", "quit");
-    let status = inspector.leave().status;
-    desk.lcdrig(&format!("{call} --known-good G")).refused(2, &["a call of its own"]);
-    unattended.refused(3, &["Fit B, and give the same call again"]);
-    assert!(first.contains("Switch it OFF") && second.contains("That is not B"));
+    let status = inspector.wait_for_exit().status;
+    desk.lcdrig(&format!("{call} --known-good G")).refused(2, &["a separate command"]);
+    unattended.refused(3, &["Fit B, and repeat the same command"]);
+    assert!(first.contains("Switch it OFF") && second.contains("that is not B"));
     assert_eq!((status, desk.runs("o").len()), (3, 1));
 }

@@ -4,7 +4,8 @@ use std::fs;
 
 use crate::{Desk, PART, lot};
 
-/// For each of the 40 rows and then each visual item: `P`ass, `N`G or `.`, a section to a word.
+/// A letter for each of the sheet's 40 rows and then each visual item: `P` for pass, `N` for NG and
+/// `.` for blank. Spaces separate the sheet's sections.
 fn ticks(page: &str) -> String {
     let tick = |row: &str| match (row.contains("ticked pass"), row.contains("ticked fail")) {
         (true, false) => 'P',
@@ -16,7 +17,8 @@ fn ticks(page: &str) -> String {
     Vec::from_iter(page.split("<table").skip(1).map(section)).join(" ")
 }
 
-fn of_run(desk: &Desk, flags: &str) -> String {
+/// Runs one unit, checks that each tick links to its report, and returns the ticks.
+fn ticks_of_run(desk: &Desk, flags: &str) -> String {
     let _ = fs::remove_dir_all(desk.path("r"));
     desk.lcdrig(&format!("run --out r {flags}"));
     let (folder, _) = desk.runs("r").remove(0);
@@ -67,12 +69,12 @@ fn the_rig_ticks_only_what_it_checked() {
             "..P....P .......... ..... ....... PPPP..PP.P .....".to_owned(),
         ),
     ] {
-        assert_eq!(of_run(&desk, &flags), expected, "{flags}");
+        assert_eq!(ticks_of_run(&desk, &flags), expected, "{flags}");
     }
 }
 
 #[test]
-fn answers_fill_the_lot_s_sheet_and_their_own_unit_s() {
+fn answers_fill_in_the_sheets_of_the_lot_and_of_their_unit() {
     let desk = Desk::new();
     desk.write("u.csv", "serial,fault\nA,\nB,dead-dot");
     assert_eq!(desk.lcdrig(&lot(2, "--units u.csv")).status, 1);

@@ -1,4 +1,4 @@
-//! A lot keeps its suite, its profile and its limits.
+//! A lot can be resumed only with the suites, profile and limits that it began with.
 
 use std::fs;
 use std::path::Path;
@@ -22,8 +22,8 @@ fn resume(desk: &Desk, folder: &str) -> crate::desk::Ran {
     desk.lcdrig(&format!("{CALL} {files} --limits {folder}limits.toml"))
 }
 
-/// A lot with one of its three units inspected, and the text of its profile.
-fn begun() -> (Desk, String) {
+/// Begins a lot and inspects one of its three units. Also returns the text of the profile.
+fn begin_lot() -> (Desk, String) {
     let desk = Desk::new();
     let profile = desk.lcdrig(&format!("modules {PART} --toml")).out;
     for (name, text) in [
@@ -49,7 +49,7 @@ fn edited(text: &str, old: &str, new: &str) -> String {
 
 #[test]
 fn a_changed_suite_profile_or_limit_is_named_and_nothing_is_lost() {
-    let (desk, profile) = begun();
+    let (desk, profile) = begin_lot();
     let stored = desk.read("o/lot.json");
     let trace = desk.read("hello.trace");
     for (file, text, words) in [
@@ -85,7 +85,7 @@ fn a_changed_suite_profile_or_limit_is_named_and_nothing_is_lost() {
 
 #[test]
 fn comments_spellings_line_ends_and_moved_files_are_no_change() {
-    let (desk, profile) = begun();
+    let (desk, profile) = begin_lot();
     fs::create_dir(desk.path("moved")).unwrap();
     let respelt = edited(
         MORE,
@@ -110,7 +110,7 @@ fn comments_spellings_line_ends_and_moved_files_are_no_change() {
 
 #[test]
 fn a_lot_that_is_rebuilt_from_its_records_keeps_their_terms() {
-    let (desk, _) = begun();
+    let (desk, _) = begin_lot();
     fs::remove_file(desk.path("o/lot.json")).unwrap();
     desk.write("own.toml", "include = ['more.toml']");
     desk.write("limits.toml", edited(LIMITS, "1.9", "1.8"));
@@ -128,9 +128,9 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
-/// The sample was written by the first release, whose `lot.json` has neither tests nor limits.
+/// The stored lot was written by the first release, whose `lot.json` has neither tests nor limits.
 #[test]
-fn a_lot_of_the_first_release_resumes_and_is_held_to_its_records() {
+fn a_lot_of_the_first_release_resumes_and_is_checked_against_its_records() {
     let desk = Desk::new();
     copy(Path::new("tests/stored/begun-lot"), &desk.path(""));
     let call = |more: &str| desk.lcdrig(&format!("{CALL} --suite own.toml --json --module {more}"));
@@ -147,13 +147,13 @@ fn a_lot_of_the_first_release_resumes_and_is_held_to_its_records() {
     call("part.toml").refused(2, &["ratings.supply_current.typ"]);
 
     assert_eq!(call(PART).json(0)["inspected"], 3);
-    // From now on the lot knows the steps too.
+    // Resuming has stored the steps in the lot, so a changed step is now refused too.
     desk.write("own.toml", edited(&suite, "Hello", "Hi"));
     call(PART).refused(2, &["step 3 of the test own::greeting"]);
 }
 
 #[test]
-fn a_loosened_datasheet_limit_stands_beside_the_decision() {
+fn a_loosened_datasheet_limit_is_reported_with_the_decision() {
     let desk = Desk::new();
     desk.write("units.csv", "serial\nA1\nA2\nA3");
     desk.write("own.toml", "include = ['init::busy-flag']");

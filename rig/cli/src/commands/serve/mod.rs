@@ -1,4 +1,4 @@
-//! `lcdrig serve`.
+//! `lcdrig serve`: runs a simulated serial module on a pseudo-terminal.
 
 #[cfg(unix)]
 mod terminal;
@@ -6,9 +6,8 @@ mod terminal;
 use std::path::PathBuf;
 
 use lcdrig_input::InputError;
-use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::{BAUD_RATES, Command, PREFIX, Settings, baud_parameter};
-use lcdrig_lcd::{Emulator, Profile};
+use lcdrig_lcd::{Emulator, Profile, Transport};
 
 use crate::load;
 use crate::output::Output;
@@ -16,31 +15,31 @@ use crate::status::{Failure, Status};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A built-in part number, or a profile's path
+    /// A built-in part number, or the path of a module profile
     #[arg(long, value_name = "PART", default_value = "WH2004AR-TMI-JT")]
     module: PathBuf,
-    /// The rate that the module was left at
+    /// The baud rate that the module starts at
     #[arg(long, value_name = "RATE", default_value_t = Settings::default().baud)]
     baud: u32,
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let module = started(&load::profile(&args.module)?, args.baud)?;
+    let module = ready_module(&load::profile(&args.module)?, args.baud)?;
     terminal::serve(module, output).map_err(|cause| {
         Failure::no_judgement(format!("cannot serve a pseudo-terminal: {cause}"))
     })?;
     Ok(Status::Done)
 }
 
-/// A module that has power and is ready.
-fn started(profile: &Profile, baud: u32) -> Result<Emulator, InputError> {
-    if profile.interface != Interface::Serial {
+/// Makes an emulated module that is powered, set to this baud rate and ready for input.
+fn ready_module(profile: &Profile, baud: u32) -> Result<Emulator, InputError> {
+    if profile.transport() != Transport::SerialFrontEnd {
         let problem = format!("the {} has no serial port", profile.part);
         return Err(InputError::new(problem).with_help("leave `--module` out"));
     }
     let Some(parameter) = baud_parameter(baud) else {
         let rates = BAUD_RATES.map(|(_, baud)| baud.to_string()).join(", ");
-        let error = InputError::new(format!("the module has no rate of {baud} baud"));
+        let error = InputError::new(format!("the module does not support {baud} baud"));
         return Err(error.with_help(format!("use one of: {rates}")));
     };
     let (mut module, factory) = (Emulator::new(profile), Settings::default().baud);
@@ -58,6 +57,6 @@ fn started(profile: &Profile, baud: u32) -> Result<Emulator, InputError> {
 #[cfg(not(unix))]
 mod terminal {
     pub(super) fn serve(_: lcdrig_lcd::Emulator, _: crate::output::Output) -> std::io::Result<()> {
-        Err(std::io::Error::other("this system has none"))
+        Err(std::io::Error::other("this system has no pseudo-terminals"))
     }
 }

@@ -1,4 +1,4 @@
-//! Serves the module, and shows what happens to it.
+//! Serves the simulated module, and draws its screen and any protocol violations on standard error.
 
 use std::io::{self, Write};
 use std::sync::mpsc::{self, Receiver, SyncSender};
@@ -10,21 +10,23 @@ use lcdrig_lcd::{Emulator, Frame, Time};
 use lcdrig_sim::ServedModule;
 use serde_json::json;
 
-use crate::output::{Output, drawn};
+use crate::output::{Output, draw_frame};
 
 const REDRAW_EVERY: Duration = Duration::from_millis(200);
-/// A host that is wrong throughout would bury the screen in them.
-const VIOLATIONS_A_REDRAW: usize = 3;
+/// Only this many new violations are printed at each redraw, or they could flood the terminal.
+const MAX_VIOLATIONS_PER_REDRAW: usize = 3;
 
 /// What has been shown so far.
 struct View {
     printer: SyncSender<String>,
     screen: String,
+    /// How many of the module's violations have been reported.
     violations: usize,
+    /// The EEPROM writes that setting the module up took, which are not counted.
     writes_before: u32,
 }
 
-/// Until Ctrl-C.
+/// Serves the module until Ctrl-C.
 pub(super) fn serve(module: Emulator, output: Output) -> io::Result<()> {
     let (stop, stopped) = mpsc::channel();
     ctrlc::set_handler(move || _ = stop.send(())).map_err(io::Error::other)?;
@@ -51,7 +53,8 @@ pub(super) fn serve(module: Emulator, output: Output) -> io::Result<()> {
     Ok(())
 }
 
-/// On a thread, so that a pipe that no one reads cannot stop the module. The receiver wakes at its end.
+/// Starts a thread that prints, so that a full pipe cannot hold up the module. Returns a sender for
+/// the text, and a receiver that gets a message once everything has been printed.
 fn start_printer() -> (SyncSender<String>, Receiver<()>) {
     let ((printer, texts), (finished, printed)) =
         (mpsc::sync_channel::<String>(1), mpsc::channel());
@@ -76,11 +79,11 @@ impl View {
         let new = &module.violations()[self.violations..];
         news.extend(
             new.iter()
-                .take(VIOLATIONS_A_REDRAW)
+                .take(MAX_VIOLATIONS_PER_REDRAW)
                 .map(|it| format!("At {}: {}\n", Time(it.time), it.reason)),
         );
-        if new.len() > VIOLATIONS_A_REDRAW {
-            news += &format!("... and {} more\n", new.len() - VIOLATIONS_A_REDRAW);
+        if new.len() > MAX_VIOLATIONS_PER_REDRAW {
+            news += &format!("... and {} more\n", new.len() - MAX_VIOLATIONS_PER_REDRAW);
         }
         if self.printer.try_send(news).is_ok() {
             (self.screen, self.violations) = (screen, module.violations().len());
@@ -88,9 +91,9 @@ impl View {
     }
 }
 
-/// As [`drawn`], at half the height and with a border.
+/// Draws a frame with a border, and with two rows of dots in each line of text.
 fn in_half_blocks(frame: &Frame) -> String {
-    let drawn = drawn(frame);
+    let drawn = draw_frame(frame);
     let lines: Vec<&[u8]> = drawn.lines().map(str::as_bytes).collect();
     let width = lines.first().map_or(0, |line| line.len());
     let row = |pair: &[&[u8]]| {

@@ -6,21 +6,24 @@ use lcdrig_reports::{Outcome, Record, Verdict};
 use lcdrig_sim::Fault;
 use serde_json::{Value, json};
 
-/// Past this many of one kind, the terminal gives only their number.
-const MOST_LISTED: usize = 10;
+/// The text output lists this many units under each heading, and only counts the rest.
+const MAX_LISTED: usize = 10;
 
-/// One simulated unit, and what the suites made of it.
+/// One simulated unit, and the result of its run.
 pub(crate) struct Unit {
     fault: Option<Fault>,
     seed: u64,
     verdict: Verdict,
-    /// Whether its one defect names its fault, in the right place.
+    /// Whether the run reported exactly one defect, whose cause and position match the fault.
     is_named: bool,
-    /// Whether it got no verdict because it was silent or blank, which the bench may have caused.
+    /// Whether the unit got no verdict because it was silent or blank, which a bench can also cause.
     is_unjudged: bool,
+    /// The defects that were reported, or else the reason for the verdict.
     found: String,
+    /// How long the run took by the simulated clock.
     bench_seconds: f64,
-    floor_seconds: f64,
+    /// The least time that the module and its glass would allow for the same tests.
+    minimum_seconds: f64,
     real_time: Duration,
 }
 
@@ -31,7 +34,7 @@ impl Unit {
         record: &Record,
         real_time: Duration,
     ) -> Self {
-        let Record { verdict, bench_seconds, floor_seconds, .. } = *record;
+        let Record { verdict, bench_seconds, floor_seconds: minimum_seconds, .. } = *record;
         let causes = record.defects.iter().map(|defect| defect.cause.clone());
         let skipped = record.tests.iter().filter(|test| test.outcome == Outcome::Skip);
         let found = match verdict {
@@ -54,7 +57,7 @@ impl Unit {
             is_unjudged,
             found,
             bench_seconds,
-            floor_seconds,
+            minimum_seconds,
             real_time,
         }
     }
@@ -82,13 +85,28 @@ pub(crate) struct Tally {
     pub units: Vec<Unit>,
 }
 
-/// Faulty units, counted.
+/// How many faulty units were run, rejected, let through, and diagnosed correctly.
 #[derive(Clone, Copy, Default)]
 struct Counts {
     units: usize,
     caught: usize,
     escaped: usize,
     named: usize,
+}
+
+/// The longest bench time among the good units.
+#[derive(Clone, Copy)]
+struct Longest {
+    seconds: f64,
+    /// The highest ratio of a unit's bench time to its minimum time.
+    times_minimum: f64,
+}
+
+/// Units that are listed one by one, under a key in the JSON and a title in the text.
+struct List<'a> {
+    key: &'static str,
+    title: &'static str,
+    units: Vec<&'a Unit>,
 }
 
 impl Counts {
@@ -119,7 +137,7 @@ impl Tally {
             let percent = 100.0 * all.named as f64 / all.units as f64;
             text += &format!("{}\nNamed correctly: {percent:.1}%\n", all.row("All"));
         }
-        if let Some([seconds, over_floor]) = self.longest() {
+        if let Some(Longest { seconds, times_minimum }) = self.longest() {
             let [rejected, partial, unjudged] =
                 [Verdict::Fail, Verdict::Partial, Verdict::Error].map(|it| self.good_with(it));
             text += &format!(
@@ -127,15 +145,15 @@ impl Tally {
                 self.good().count()
             );
             text += &format!(
-                "Their bench time: at most {seconds:.1} s, and {over_floor:.2} times the floor\n"
+                "Their bench time: at most {seconds:.1} s, and {times_minimum:.2} times the minimum possible\n"
             );
         }
         text += &format!("Real time: {:.2} s a unit\n", self.real_seconds());
-        for (_, title, units) in self.lists().iter().filter(|list| !list.2.is_empty()) {
+        for List { title, units, .. } in self.lists().iter().filter(|list| !list.units.is_empty()) {
             text += &format!("\n{title}:\n");
-            text.extend(units.iter().take(MOST_LISTED).map(|unit| unit.line()));
-            if units.len() > MOST_LISTED {
-                text += &format!("  and {} more, which --json lists\n", units.len() - MOST_LISTED);
+            text.extend(units.iter().take(MAX_LISTED).map(|unit| unit.line()));
+            if units.len() > MAX_LISTED {
+                text += &format!("  and {} more, which --json lists\n", units.len() - MAX_LISTED);
             }
         }
         text
@@ -155,23 +173,24 @@ impl Tally {
                 "rejected": self.good_with(Verdict::Fail),
                 "partial": self.good_with(Verdict::Partial),
                 "unjudged": self.good_with(Verdict::Error),
-                "most_bench_seconds": longest.map(|it| it[0]),
-                "most_over_floor": longest.map(|it| it[1]),
+                "most_bench_seconds": longest.map(|it| it.seconds),
+                "most_over_floor": longest.map(|it| it.times_minimum),
             },
             "real_seconds_a_unit": self.real_seconds(),
         });
-        for (key, _, units) in self.lists() {
+        for List { key, units, .. } in self.lists() {
             json[key] = units.into_iter().map(Unit::to_json).collect();
         }
         json
     }
 
-    fn is_excused(&self, faulty: &Unit) -> bool {
+    /// On an unproven bench, a silent or blank unit rightly gets no verdict, and is not an escape.
+    fn is_rightly_unjudged(&self, faulty: &Unit) -> bool {
         self.is_unproven && faulty.is_unjudged
     }
 
     fn has_escaped(&self, faulty: &Unit) -> bool {
-        !faulty.is_rejected() && !self.is_excused(faulty)
+        !faulty.is_rejected() && !self.is_rightly_unjudged(faulty)
     }
 
     fn count<'a>(&self, faulty: impl Iterator<Item = &'a Unit>) -> Counts {
@@ -209,26 +228,30 @@ impl Tally {
         rows
     }
 
-    /// Of the good units: in seconds, and as a multiple of the floor.
-    fn longest(&self) -> Option<[f64; 2]> {
-        let times =
-            self.good().map(|it| [it.bench_seconds, it.bench_seconds / it.floor_seconds.max(1e-3)]);
-        times.reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])])
+    fn longest(&self) -> Option<Longest> {
+        let times = self.good().map(|unit| Longest {
+            seconds: unit.bench_seconds,
+            times_minimum: unit.bench_seconds / unit.minimum_seconds.max(1e-3),
+        });
+        times.reduce(|a, b| Longest {
+            seconds: a.seconds.max(b.seconds),
+            times_minimum: a.times_minimum.max(b.times_minimum),
+        })
     }
 
+    /// The mean wall-clock time of a run.
     fn real_seconds(&self) -> f64 {
         self.units.iter().map(|unit| unit.real_time.as_secs_f64()).sum::<f64>()
             / self.units.len() as f64
     }
 
-    /// Each list's key, its title and its units.
-    fn lists(&self) -> [(&'static str, &'static str, Vec<&Unit>); 4] {
+    fn lists(&self) -> [List<'_>; 4] {
         [
             ("escapes", "Escaped", self.faulty().filter(|it| self.has_escaped(it)).collect()),
             (
                 "unjudged",
                 "Silent or blank, and so not judged on an unproven bench",
-                self.faulty().filter(|it| self.is_excused(it)).collect(),
+                self.faulty().filter(|it| self.is_rightly_unjudged(it)).collect(),
             ),
             (
                 "misnamed",
@@ -241,5 +264,6 @@ impl Tally {
                 self.good().filter(|it| it.verdict != Verdict::Pass).collect(),
             ),
         ]
+        .map(|(key, title, units)| List { key, title, units })
     }
 }

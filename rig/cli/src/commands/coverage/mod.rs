@@ -1,57 +1,62 @@
-//! `lcdrig coverage`.
+//! `lcdrig coverage`: measures how many simulated faults a set of suites catches.
+
+mod tally;
 
 use std::path::PathBuf;
 use std::time::Instant;
 
+use lcdrig_bench::BenchFile;
 use lcdrig_input::InputError;
 use lcdrig_reports::Record;
 use lcdrig_sim::{Conditions, Fault, Simulator};
+use lcdrig_station::{DEFAULT_SEED, DEFAULT_SUITE, Setup};
 use lcdrig_suite::{Plan, Run};
 use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 
-use crate::job::{DEFAULT_SEED, Job, LimitsArg};
-use crate::load;
+use self::tally::{Tally, Unit};
+use crate::args::LimitsArg;
 use crate::output::{Output, progress_bar};
 use crate::status::{Failure, Status};
-use crate::tally::{Tally, Unit};
 
-const MOST_SEEDS: i64 = 100_000;
+/// The most units that `--seeds` or `--good` may ask for.
+const MAX_SEEDS: i64 = 100_000;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A built-in part number, or a profile's path
+    /// A built-in part number, or the path of a module profile
     #[arg(long, value_name = "PART")]
     module: PathBuf,
-    /// A built-in suite, or a suite's path; may be repeated
-    #[arg(long, default_value = "incoming")]
+    /// A built-in suite, or the path of a suite file; may be repeated
+    #[arg(long, default_value = DEFAULT_SUITE)]
     suite: Vec<PathBuf>,
     #[command(flatten)]
     limits: LimitsArg,
     /// `sim`, or the path of a simulated bench that has fewer parts
     #[arg(long, default_value = "sim")]
     bench: PathBuf,
-    /// Only this fault from `lcdrig faults`; may be repeated
+    /// Try only this fault from `lcdrig faults`; may be repeated
     #[arg(long)]
     fault: Vec<String>,
     /// How many units get each fault
-    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u32).range(..=MOST_SEEDS))]
+    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u32).range(..=MAX_SEEDS))]
     seeds: u32,
-    /// How many good units are run
-    #[arg(long, value_name = "N", default_value_t = 50, value_parser = clap::value_parser!(u32).range(..=MOST_SEEDS))]
+    /// How many good units are tested
+    #[arg(long, value_name = "N", default_value_t = 50, value_parser = clap::value_parser!(u32).range(..=MAX_SEEDS))]
     good: u32,
-    /// Judge as on a real bench: the wiring is not proven, and the camera is a stream
+    /// Imitate a new real bench: a silent or blank unit gets no verdict, because the wiring could
+    /// be at fault, and the camera's frames arrive late
     #[arg(long)]
     unproven: bool,
-    /// The first seed
+    /// The random seed of the first unit; further units count up from it
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
     seed: u64,
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let profile = load::profile(&args.module)?;
-    let mut job = Job::new(profile.clone(), load::bench_file(&args.bench, &profile)?);
-    if !job.is_simulated() {
-        let error = InputError::new(format!("{} is not a simulated bench", job.file.name));
+    let mut setup = Setup::load(&args.module, &args.bench)?;
+    let profile = setup.profile().clone();
+    if !setup.is_simulated() {
+        let error = InputError::new(format!("{} is not a simulated bench", setup.bench().name));
         return Err(error
             .with_help("leave `--bench` out, or name a file whose link is \"sim\"")
             .into());
@@ -61,10 +66,10 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
             .into());
     }
     if args.unproven {
-        (job.file.limits.proven, job.file.limits.fresh_units) = (false, false);
+        setup.treat_as_unproven();
     }
     let conditions = if args.unproven { Conditions::Streamed } else { Conditions::Usual };
-    let plan = job.plan_with_limits(&args.suite, &args.limits.load()?)?;
+    let plan = setup.plan(&args.suite, &args.limits.load()?)?;
     output.warn(&plan.warnings());
     let names = match &args.fault[..] {
         [] => Fault::names(&profile),
@@ -82,7 +87,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let inspected = units.into_par_iter().with_max_len(1).map(|(fault, seed)| {
         let start = Instant::now();
         let record = inspect(
-            &job,
+            setup.bench(),
             &plan,
             Simulator::new(&profile, seed, fault.as_slice()).under(conditions),
         );
@@ -97,7 +102,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     Ok(if tally.is_clean() { Status::Done } else { Status::ModuleFailed })
 }
 
-fn inspect(job: &Job, plan: &Plan, unit: Simulator) -> Record {
-    let bench = unit.bench(&job.file);
+fn inspect(bench: &BenchFile, plan: &Plan, unit: Simulator) -> Record {
+    let bench = unit.bench(bench);
     Run::new(plan.clone(), "", move || Ok(bench)).all()
 }

@@ -1,4 +1,4 @@
-//! `lcdrig read` on a video: each settled screen, with its time.
+//! `lcdrig read` on a video: lists each screen that stays steady, with its time.
 
 use std::path::Path;
 
@@ -20,7 +20,7 @@ pub(crate) fn list_screens(
         (None, _) => ScreenReader::new(),
         (Some(corners), Some(display)) => ScreenReader::at(corners, display)?,
         (Some(_), None) => {
-            let error = InputError::new("corners do not say how many characters lie between them");
+            let error = InputError::new("`--corners` also needs the size of the display");
             return Err(error.with_help("add `--module` or `--size`").into());
         }
     };
@@ -35,7 +35,7 @@ pub(crate) fn list_screens(
                     let problem =
                         format!("the corners lie outside {name}, which is {width}x{height}");
                     return Err(InputError::new(problem)
-                        .with_help("give them in its pixels")
+                        .with_help("give them in pixels of the video's frames")
                         .into());
                 }
                 reader.add(picture, time, display);
@@ -50,7 +50,7 @@ pub(crate) fn list_screens(
     Ok(Status::Done)
 }
 
-/// Keeps the words of each screen, and not its picture.
+/// The output so far. It keeps only the text of each screen, so a long video takes little memory.
 #[derive(Default)]
 struct List {
     json: Vec<Value>,

@@ -1,14 +1,16 @@
-//! `lcdrig read`.
+//! `lcdrig read`: reads the text and dots of a display in a photograph or a video.
+
+mod video;
 
 use lcdrig_bench::Video;
 use lcdrig_input::InputError;
 use serde_json::json;
 
+use self::video::list_screens;
 use crate::load::{Described, DisplayArgs};
-use crate::output::{Output, drawn};
+use crate::output::{Output, draw_frame};
 use crate::photo::{PhotoArgs, rounded_corners};
 use crate::status::{Failure, Status};
-use crate::video::list_screens;
 
 const FILE_HELP: &str =
     "A JPEG, PNG, BMP or WebP photograph, or a video: a GIF, or any that ffmpeg can decode";
@@ -31,7 +33,9 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         if overlay.is_some() {
             let error =
                 InputError::new(format!("{} is a video, and has no overlay", file.display()));
-            return Err(error.with_help("remove `--overlay`").into());
+            return Err(error
+                .with_help("remove `--overlay`, which is only for photographs")
+                .into());
         }
         return list_screens(file, *corners, display, output);
     }
@@ -46,6 +50,6 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         "size": size,
         "corners": rounded_corners(&reading),
     });
-    output.result(&json, &format!("{guess}{rows}\n{}", drawn(&reading.dots)));
+    output.result(&json, &format!("{guess}{rows}\n{}", draw_frame(&reading.dots)));
     Ok(Status::Done)
 }

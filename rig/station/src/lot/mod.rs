@@ -1,0 +1,9 @@
+//! The inspection of a lot: which unit comes next, what is asked, and when to stop.
+
+mod inspection;
+mod options;
+mod requests;
+mod verdict;
+
+pub use inspection::{LotInspection, LotResult};
+pub use options::LotOptions;
