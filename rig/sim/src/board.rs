@@ -1,4 +1,6 @@
-//! The simulated module's pins and buses, as a board for the agent.
+//! The simulated module's pins and buses, as a `Board` that the real agent drives.
+//!
+//! Faults of the wiring and of the serial front end act here, between the agent and the emulator.
 
 use std::time::Duration;
 
@@ -8,81 +10,89 @@ use lcdrig_lcd::serial::{PREFIX, UART_BYTE_BITS};
 use lcdrig_lcd::{Emulator, Pins, wire_time};
 use lcdrig_protocol::Register;
 
-use crate::{Malfunction, Simulator};
+use crate::fault::Malfunction;
+use crate::unit::SharedUnit;
 
-/// Of a character's execution time. A front end that drops bytes needs this long between them.
-const HURRIED: f64 = 1.25;
-/// Start, address, one byte and stop.
+/// A front end with the `dropped-bytes` fault loses nothing if characters are this many execution
+/// times apart.
+const SAFE_GAP: f64 = 1.25;
+/// The bit times in an I2C write of one byte: start, address, data and stop.
 const I2C_WRITE_BITS: u32 = 20;
 
 pub(crate) struct SimBoard {
-    simulator: Simulator,
+    unit: SharedUnit,
     wiring: Wiring,
     pins: Pins,
-    malfunctions: Vec<Malfunction>,
+    electrical_faults: Vec<Malfunction>,
+    /// When the last character reached the serial front end.
     last_character: Duration,
-    hurried_characters: u32,
+    /// How many characters have come sooner than `SAFE_GAP` since one was last dropped.
+    fast_characters: u32,
 }
 
 impl SimBoard {
-    pub(crate) fn new(simulator: Simulator, wiring: Wiring) -> Self {
-        let malfunctions = simulator.world().malfunctions.clone();
+    pub(crate) fn new(unit: SharedUnit, wiring: Wiring) -> Self {
+        let electrical_faults = unit.lock().electrical_faults.clone();
         Self {
-            simulator,
+            unit,
             wiring,
             pins: Pins::default(),
-            malfunctions,
+            electrical_faults,
             last_character: Duration::ZERO,
-            hurried_characters: 0,
+            fast_characters: 0,
         }
     }
 
     fn on_module<T>(&self, action: impl FnOnce(&mut Emulator) -> T) -> T {
-        let mut world = self.simulator.world();
-        let result = action(&mut world.module);
-        // A transfer moves the module's clock, and the glass has to keep up.
-        world.advance(Duration::ZERO);
+        let mut unit = self.unit.lock();
+        let result = action(&mut unit.module);
+        // A transfer advances the module's clock, so the glass is brought up to the same time.
+        unit.advance(Duration::ZERO);
         result
     }
 
     fn set_pins(&mut self, pins: Pins) {
         self.pins = pins;
-        let data = pins.data.map(|levels| self.carry(levels));
+        let data = pins.data.map(|levels| self.through_wiring(levels));
         self.on_module(|module| module.set_pins(Pins { data, ..pins }));
     }
 
-    fn carry(&self, levels: u8) -> u8 {
-        self.malfunctions.iter().fold(levels, |levels, fault| fault.carry(levels))
+    /// Returns the levels at the far end of the data lines, after any faults of the wiring.
+    fn through_wiring(&self, levels: u8) -> u8 {
+        self.electrical_faults
+            .iter()
+            .fold(levels, |levels, fault| fault.apply_to_data_lines(levels))
     }
 
-    /// The host's rate, as the module's own clock has it.
-    fn rate_as_heard(&self, baud: u32) -> u32 {
-        let own = self.simulator.world().module.settings().unwrap_or_default().baud;
-        if self.malfunctions.contains(&Malfunction::FailingBaud(own)) {
+    /// Returns the host's baud rate as the module sees it. To a UART that runs 12% fast, the host
+    /// seems that much slower.
+    fn apparent_baud(&self, baud: u32) -> u32 {
+        let module_baud = self.unit.lock().module.settings().unwrap_or_default().baud;
+        if self.electrical_faults.contains(&Malfunction::FailingBaud(module_baud)) {
             baud / 112 * 100
         } else {
             baud
         }
     }
 
-    /// Whether the front end loses this byte, which takes `wire` to arrive.
-    fn drops(&mut self, byte: u8, wire: Duration) -> bool {
-        let every = self.malfunctions.iter().find_map(|fault| match *fault {
-            Malfunction::DroppedBytes(every) => Some(every),
+    /// Returns whether the serial front end loses this byte. A lost byte still takes `time_on_wire`.
+    fn drops(&mut self, byte: u8, time_on_wire: Duration) -> bool {
+        let one_in = self.electrical_faults.iter().find_map(|fault| match *fault {
+            Malfunction::DroppedBytes(one_in) => Some(one_in),
             _ => None,
         });
-        let mut world = self.simulator.world();
-        if every.is_none() || byte == PREFIX || world.module.is_mid_transfer() {
+        let mut unit = self.unit.lock();
+        if one_in.is_none() || byte == PREFIX || unit.module.is_mid_transfer() {
             return false;
         }
-        let now = world.module.now();
+        let now = unit.module.now();
         let since = now - std::mem::replace(&mut self.last_character, now);
-        let is_hurried = since < world.profile.timing.data.0.mul_f64(HURRIED);
-        self.hurried_characters += u32::from(is_hurried);
-        let is_lost = Some(self.hurried_characters) == every;
+        let is_fast = since < unit.profile.timing.data.0.mul_f64(SAFE_GAP);
+        self.fast_characters += u32::from(is_fast);
+        let is_lost = Some(self.fast_characters) == one_in;
         if is_lost {
-            self.hurried_characters = 0;
-            world.advance(wire);
+            self.fast_characters = 0;
+            unit.advance(time_on_wire);
         }
         is_lost
     }
@@ -91,30 +101,33 @@ impl SimBoard {
         if self.wiring.reads { Ok(()) } else { Err(BoardError::Unsupported) }
     }
 
-    /// DB3-DB0 float high on a 4-bit bench.
+    /// Returns a mask of the data lines that are not wired. On a 4-bit bench, DB3-DB0 float high.
     fn unwired_lines(&self) -> u8 {
         if self.wiring.bus == Bus::FourBit { 0x0F } else { 0 }
     }
 }
 
 impl Board for SimBoard {
-    /// The controller misses a pulse that is too short, and takes a late RS at its old level.
+    /// The controller misses an E pulse that is too short. If the set-up time is too short, it
+    /// latches the previous level of RS.
     fn strobe(&mut self, strobe: &Strobe) -> Result<Strobed, BoardError> {
-        let [pulse, setup] = self.simulator.world().needs.map(|time| time.as_nanos() as u32);
+        let minimum = self.unit.lock().minimum_times;
+        let [pulse, setup] =
+            [minimum.enable_high, minimum.address_setup].map(|time| time.as_nanos() as u32);
         let is_read = strobe.lines.is_none();
         if is_read {
             self.require_reads()?;
         }
         let rs = strobe.register == Register::Data;
         let data = strobe.lines.map(|lines| lines | self.unwired_lines());
-        let taken = if strobe.setup < setup { self.pins.rs } else { rs };
-        let pins = Pins { rs: taken, rw: is_read, enable: false, data };
+        let latched_rs = if strobe.setup < setup { self.pins.rs } else { rs };
+        let pins = Pins { rs: latched_rs, rw: is_read, enable: false, data };
         self.set_pins(pins);
         self.delay_nanos(strobe.setup);
         self.set_pins(Pins { enable: strobe.high >= pulse, ..pins });
         self.delay_nanos(strobe.high);
         let lines = strobe.lines.unwrap_or_else(|| {
-            self.carry(self.on_module(Emulator::sample_data)) | self.unwired_lines()
+            self.through_wiring(self.on_module(Emulator::sample_data)) | self.unwired_lines()
         });
         let micros = self.micros();
         self.set_pins(pins);
@@ -124,11 +137,11 @@ impl Board for SimBoard {
     }
 
     fn delay_nanos(&mut self, nanos: u32) {
-        self.simulator.world().advance(Duration::from_nanos(nanos.into()));
+        self.unit.lock().advance(Duration::from_nanos(nanos.into()));
     }
 
     fn micros(&mut self) -> u32 {
-        self.simulator.world().module.now().as_micros() as u32
+        self.unit.lock().module.now().as_micros() as u32
     }
 
     fn release(&mut self) -> Result<(), BoardError> {
@@ -142,8 +155,8 @@ impl Board for SimBoard {
         {
             return Ok(true);
         }
-        let is_heard = self.on_module(|module| module.i2c_write(hertz, address, bytes));
-        Ok(is_heard && !self.malfunctions.contains(&Malfunction::NoAcknowledge))
+        let is_acknowledged = self.on_module(|module| module.i2c_write(hertz, address, bytes));
+        Ok(is_acknowledged && !self.electrical_faults.contains(&Malfunction::NoAcknowledge))
     }
 
     fn i2c_read(&mut self, hertz: u32, address: u8) -> Result<Option<u8>, BoardError> {
@@ -160,7 +173,7 @@ impl Board for SimBoard {
 
     fn uart_write(&mut self, baud: u32, byte: u8) -> Result<(), BoardError> {
         if !self.drops(byte, wire_time(UART_BYTE_BITS, baud)) {
-            let baud = self.rate_as_heard(baud);
+            let baud = self.apparent_baud(baud);
             self.on_module(|module| module.uart_write(baud, byte));
         }
         Ok(())
@@ -169,7 +182,7 @@ impl Board for SimBoard {
     fn uart_read(&mut self, baud: u32, timeout_micros: u32) -> Result<Option<u8>, BoardError> {
         self.require_reads()?;
         let timeout = Duration::from_micros(timeout_micros.into());
-        let baud = self.rate_as_heard(baud);
+        let baud = self.apparent_baud(baud);
         Ok(self.on_module(|module| module.uart_read(baud, timeout)))
     }
 

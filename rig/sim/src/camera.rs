@@ -8,112 +8,135 @@ use image::{ImageFormat, RgbImage};
 use lcdrig_bench::{BenchError, Camera, Shot};
 use rand::RngExt;
 
-use crate::film::{Exposure, Film, frame_from};
+use crate::colours::Colour;
+use crate::conditions::Conditions;
+use crate::fault::Malfunction;
+use crate::frame_queue::{Exposure, FrameQueue, frame_start_from};
 use crate::lens::{HEIGHT, Lens, WIDTH};
-use crate::look::Colour;
+use crate::random::Random;
 use crate::scene::{MAT, Scene, View};
 use crate::sensor::Sensor;
-use crate::{Conditions, Malfunction, Random, Simulator};
+use crate::unit::SharedUnit;
 
-/// In milliseconds from a frame's beginning until the host has it, over USB and over a network.
+/// The milliseconds from the start of a frame until the host has it over USB.
 const WEBCAM_LATENCY: Range<u64> = 20..60;
+/// The milliseconds from the start of a frame until the host has it over a network.
 const STREAM_LATENCY: Range<u64> = 60..260;
 const HARSH_JPEG_QUALITY: Range<u8> = 55..85;
-/// A dot that turns by less changes no pixel by half a level.
-const UNSEEN_TURN: f32 = 0.002;
+/// A dot whose level changes by less than this moves no pixel by as much as half a grey level, so
+/// it need not be rendered again.
+const INVISIBLE_CHANGE: f32 = 0.002;
 
 /// A pixel that sees some of the glass.
 struct GlassPixel {
     index: u32,
     view: View,
-    /// What it gets from everything but the glass.
-    backdrop: Colour,
+    /// The light that the pixel gets from everything but the glass.
+    background: Colour,
 }
 
 pub(crate) struct SimCamera {
-    simulator: Simulator,
+    unit: SharedUnit,
+    conditions: Conditions,
     scene: Scene,
-    /// Those that see dots, and those that see only bare glass, each from the top down.
-    glass_pixels: [Vec<GlassPixel>; 2],
+    /// The pixels that see part of a dot, from the top down.
+    dot_pixels: Vec<GlassPixel>,
+    /// The pixels that see only bare glass, from the top down.
+    bare_pixels: Vec<GlassPixel>,
     sensor: Sensor,
-    /// What the sensor was last shown.
-    painted: Option<Exposure>,
+    /// The exposure that was last rendered onto the sensor.
+    rendered: Option<Exposure>,
     latency: Duration,
     random: Random,
 }
 
 impl SimCamera {
-    pub(crate) fn new(simulator: Simulator, mut random: Random) -> Self {
-        let mut world = simulator.world();
-        let lens = Lens::new(&world.profile.geometry, simulator.conditions, &mut random);
-        let scene = Scene::new(&world, lens.blur / lens.pixels_a_millimetre, &mut random);
-        let is_empty = world.has(Malfunction::NoModule);
-        let is_stream = simulator.conditions == Conditions::Streamed;
+    pub(crate) fn new(shared: SharedUnit, conditions: Conditions, mut random: Random) -> Self {
+        let mut unit = shared.lock();
+        let lens = Lens::new(&unit.profile.geometry, conditions, &mut random);
+        let scene = Scene::new(&unit, lens.blur / lens.pixels_per_millimetre, &mut random);
+        let is_empty = unit.has(Malfunction::NoModule);
+        let is_stream = conditions == Conditions::Streamed;
         let latency = random.random_range(if is_stream { STREAM_LATENCY } else { WEBCAM_LATENCY });
         let latency = Duration::from_millis(latency);
-        world.film = Some(Film::new(latency, world.module.now()));
-        drop(world);
+        unit.camera_frames = Some(FrameQueue::new(latency, unit.module.now()));
+        drop(unit);
 
-        let (mut sensor, mut glass_pixels) = (Sensor::new(&mut random), [Vec::new(), Vec::new()]);
+        let mut sensor = Sensor::new(&mut random);
+        let (mut dot_pixels, mut bare_pixels) = (Vec::new(), Vec::new());
         for index in 0..WIDTH * HEIGHT {
             let (point, light) = lens.trace(index % WIDTH, index / WIDTH);
             let (colour, glass) = if is_empty { (MAT, 0.0) } else { scene.surroundings(point) };
             let glare = if glass > 0.0 { glass * lens.glare(point) } else { 0.0 };
-            let backdrop = colour.map(|channel| (channel + glare) * light);
+            let background = colour.map(|channel| (channel + glare) * light);
             if glass > 0.0 {
                 let view = scene.view(point, light * glass);
-                glass_pixels[usize::from(view.is_bare())].push(GlassPixel {
-                    index,
-                    view,
-                    backdrop,
-                });
+                let pixels = if view.is_bare() { &mut bare_pixels } else { &mut dot_pixels };
+                pixels.push(GlassPixel { index, view, background });
             }
-            sensor.light(index, backdrop);
+            sensor.set_light(index, background);
         }
         sensor.sharpen(0..HEIGHT);
-        Self { simulator, scene, glass_pixels, sensor, painted: None, latency, random }
+        Self {
+            unit: shared,
+            conditions,
+            scene,
+            dot_pixels,
+            bare_pixels,
+            sensor,
+            rendered: None,
+            latency,
+            random,
+        }
     }
 
-    /// Brings the sensor up to date, where the dots or the backlight have changed.
-    fn paint(&mut self, exposure: Exposure) {
-        let has_turned = |(now, then): (&f32, &f32)| (now - then).abs() > UNSEEN_TURN;
-        let stale = match &self.painted {
-            Some(painted) if painted.light == exposure.light => {
-                usize::from(exposure.dots.iter().zip(painted.dots.iter()).any(has_turned))
+    /// Renders an exposure onto the sensor. To save time, it skips pixels that cannot have changed.
+    fn render(&mut self, exposure: Exposure) {
+        let has_changed = |(now, then): (&f32, &f32)| (now - then).abs() > INVISIBLE_CHANGE;
+        let stale: &[&[GlassPixel]] = match &self.rendered {
+            Some(rendered) if rendered.light == exposure.light => {
+                if !exposure.dots.iter().zip(rendered.dots.iter()).any(has_changed) {
+                    return;
+                }
+                &[&self.dot_pixels]
             }
-            _ => 2,
+            _ => &[&self.dot_pixels, &self.bare_pixels],
         };
-        let (stale, lamp) = (&self.glass_pixels[..stale], exposure.light);
-        for GlassPixel { index, view, backdrop } in stale.iter().flatten() {
+        let lamp = exposure.light;
+        for GlassPixel { index, view, background } in stale.iter().copied().flatten() {
             let colour = self.scene.colour(&exposure.dots, view);
-            let light = |channel: usize| backdrop[channel] + colour[channel] * lamp[channel];
-            self.sensor.light(*index, [light(0), light(1), light(2)]);
+            let light = |channel: usize| background[channel] + colour[channel] * lamp[channel];
+            self.sensor.set_light(*index, [light(0), light(1), light(2)]);
         }
         let ends = stale.iter().flat_map(|pixels| [pixels.first(), pixels.last()]).flatten();
         let rows = ends.map(|pixel| pixel.index / WIDTH);
         if let Some((top, bottom)) = rows.clone().min().zip(rows.max()) {
             self.sensor.sharpen(top..bottom + 1);
-            self.painted = Some(exposure);
+            self.rendered = Some(exposure);
         }
     }
 
-    /// The first frame that is given a time from `earliest` on, and has not arrived already.
+    /// Waits for the first frame that has not arrived yet and whose time stamp is `earliest` or
+    /// later. Returns the time stamp and the picture.
     fn next_frame(&mut self, earliest: Duration) -> Result<(Duration, RgbImage), BenchError> {
-        // A stream's frames have no stamps, so each is given the time of its arrival.
-        let late = if self.has_unknown_delay() { self.latency } else { Duration::ZERO };
-        let mut world = self.simulator.world();
-        let now = world.module.now();
-        let start = frame_from(earliest.saturating_sub(late).max(now.saturating_sub(self.latency)));
-        world.advance((start + self.latency).saturating_sub(now));
-        let filmed = world.film.as_ref().and_then(|film| film.frame(start));
-        let exposure = filmed.unwrap_or_else(|| world.exposure(start));
-        drop(world);
-        self.paint(exposure);
-        Ok((start + late, self.develop()?))
+        // A stream's frames carry no time, so each is stamped with the time of its arrival.
+        let stamp_delay = if self.has_unknown_delay() { self.latency } else { Duration::ZERO };
+        let mut unit = self.unit.lock();
+        let now = unit.module.now();
+        let start = frame_start_from(
+            earliest.saturating_sub(stamp_delay).max(now.saturating_sub(self.latency)),
+        );
+        unit.advance((start + self.latency).saturating_sub(now));
+        let queued = unit.camera_frames.as_ref().and_then(|frames| frames.get(start));
+        let exposure = queued.unwrap_or_else(|| unit.exposure(start));
+        drop(unit);
+        self.render(exposure);
+        Ok((start + stamp_delay, self.read_picture()?))
     }
 
-    fn develop(&mut self) -> Result<RgbImage, BenchError> {
-        let is_harsh = self.simulator.conditions == Conditions::Harsh;
+    /// Reads the sensor out, with exposure drift and, in harsh conditions, JPEG artefacts.
+    fn read_picture(&mut self) -> Result<RgbImage, BenchError> {
+        let is_harsh = self.conditions == Conditions::Harsh;
         let drift = if is_harsh { 0.05 } else { 0.009 };
         let gain = 1.0 + self.random.random_range(-drift..drift);
         let picture = self.sensor.read_out(gain, &mut self.random);
@@ -140,6 +163,6 @@ impl Camera for SimCamera {
     }
 
     fn has_unknown_delay(&self) -> bool {
-        self.simulator.conditions == Conditions::Streamed
+        self.conditions == Conditions::Streamed
     }
 }

@@ -1,4 +1,7 @@
 //! The liquid crystal: what each dot shows, given its voltage and the time.
+//!
+//! A dot's *level* says how far it has switched. At the best drive voltage, an idle dot settles at
+//! 0 and a driven dot at 1. The *drive* is the voltage across the glass, VDD - V0.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -8,175 +11,200 @@ use lcdrig_lcd::profile::{Interface, Polarity, Typical};
 use lcdrig_lcd::{Dot, Frame, Profile};
 use rand::RngExt;
 
-use crate::edge::{Edge, Response};
-use crate::fault::Electrode;
-use crate::flaw::Grade;
-use crate::look::{Look, luminance};
-use crate::{Fault, Flaw, Random};
+use crate::colours::{GlassColours, luminance};
+use crate::fault::{Electrode, Fault, Flaw, Severity};
+use crate::random::{Random, gaussian};
+use crate::transition::{Response, Transition};
 
 /// At 1/16 duty and 1/5 bias, a driven dot gets this many times the RMS voltage of an idle one.
 const SELECTION_RATIO: f32 = 1.29;
 /// The width of the switching curve, in the logarithm of the voltage. At the best drive, it leaves
-/// idle dots 5% turned, as faintly visible as on real STN glass.
+/// idle dots 5% switched, as faintly visible as on real STN glass.
 const SWITCHING_WIDTH: f32 = 0.042;
-/// In milliseconds. The first is what videos of blue glass show. The second is assumed.
-const NEGATIVE_HESITATION: RangeInclusive<u64> = 100..=140;
-const POSITIVE_HESITATION: RangeInclusive<u64> = 50..=100;
-/// Of the sheet's typical time. In those videos, dots turn off three times as fast as they turn on.
+/// The turn-on delay of negative glass in milliseconds, as videos of blue glass show it.
+const NEGATIVE_TURN_ON_DELAY: RangeInclusive<u64> = 100..=140;
+/// The turn-on delay of positive glass in milliseconds. This range is assumed.
+const POSITIVE_TURN_ON_DELAY: RangeInclusive<u64> = 50..=100;
+/// The shortest rise time of a good unit, as a fraction of the datasheet's typical rise time.
 const QUICKEST_RISE: f64 = 0.7;
+/// The shortest fall time of a good unit, as a fraction of the datasheet's typical fall time. In
+/// videos of blue glass, dots turn off three times as fast as they turn on.
 const QUICKEST_FALL: f64 = 0.35;
-/// The standard deviation among a good unit's dots, and how many of those a dot may be out.
+/// The standard deviation of the strengths of a good unit's dots, whose mean is 1.
 const DOT_SPREAD: RangeInclusive<f32> = 0.01..=0.04;
-const FURTHEST_DOT: f32 = 2.5;
-/// The edges were filmed on glass whose dark state has this share of the light that a dot switches.
+/// No dot of a good unit is further from the mean than this many standard deviations.
+const MAX_DEVIATIONS: f32 = 2.5;
+/// The transition curves were filmed on glass whose dark state gives this much light, as a fraction
+/// of the difference between its light and dark states.
 const FILMED_DARK_STATE: f32 = 0.22;
-/// A change of drive that moves a dot by less starts no new edge.
-const UNSEEN: f32 = 1e-4;
+/// A dot whose target level changes by less than this starts no new transition.
+const NEGLIGIBLE_CHANGE: f32 = 1e-4;
 
 pub(crate) struct Glass {
     /// The drive that gives the most contrast.
     pub best_drive: Volts,
-    pub look: Look,
+    pub colours: GlassColours,
     pub response: Response,
     pub electrodes: Vec<Electrode>,
-    /// What each dot is doing.
-    edges: Vec<Edge>,
-    /// Each dot that is selected along with another, and that other.
-    shorts: Vec<[usize; 2]>,
-    /// For each dot, how far it turns when driven, from where an idle one rests to where it should.
+    /// The latest transition of each dot, in reading order.
+    transitions: Vec<Transition>,
+    shorts: Vec<ShortedDot>,
+    /// How far each dot switches when driven: 0 is no further than an idle dot, and 1 is fully.
     strengths: Vec<f32>,
-    /// The same for every idle dot.
+    /// How far idle dots switch, on the same scale. It is above 0 only with the ghosting fault.
     ghosting: f32,
     polarity: Polarity,
-    /// Glass that is nearly black can get only a little darker. This scales what lies beyond its dark state.
+    /// A factor for any overshoot past the dark state, since glass that is nearly black can get
+    /// only a little darker.
     room_to_darken: f32,
+}
+
+/// A dot on a shorted line, which is also driven whenever the dot across the short is. Both are
+/// indices in reading order.
+struct ShortedDot {
+    dot: usize,
+    neighbour: usize,
 }
 
 impl Glass {
     pub(crate) fn new(
         profile: &Profile,
         faults: &[Fault],
-        flaws: &[Flaw],
-        grade: Grade,
-        mut look: Look,
+        optical_faults: &[Flaw],
+        severity: Severity,
+        mut colours: GlassColours,
         random: &mut Random,
     ) -> Self {
         let (optical, size) = (&profile.optical, profile.size());
-        let graded = |flaw: Flaw| flaws.contains(&flaw).then(|| flaw.strength(grade));
+        let strength_of =
+            |fault: Flaw| optical_faults.contains(&fault).then(|| fault.strength(severity));
         let electrode = |dot| {
-            let damage = faults.iter().find_map(|fault| fault.effect(dot, &profile.geometry));
-            damage.unwrap_or(Electrode::Sound)
+            let faulty = faults.iter().find_map(|fault| fault.electrode_of(dot, &profile.geometry));
+            faulty.unwrap_or(Electrode::Intact)
         };
         let shorted = |(index, dot)| {
             let other = faults.iter().find_map(|fault| fault.shorted_to(dot, &profile.geometry))?;
-            Some([index, size.index(other)?])
+            Some(ShortedDot { dot: index, neighbour: size.index(other)? })
         };
-        if let Some(ratio) = graded(Flaw::LowContrast) {
-            look = look.washed_out(ratio, optical.polarity);
+        if let Some(ratio) = strength_of(Flaw::LowContrast) {
+            colours = colours.washed_out(ratio, optical.polarity);
         }
-        // The look's own slope would add to the fade, or take from it.
-        if flaws.contains(&Flaw::UnevenGlass) {
-            look = look.even();
+        // The photographed colours vary across the display, which would distort the fault's fade.
+        if optical_faults.contains(&Flaw::UnevenGlass) {
+            colours = colours.uniform();
         }
-        if flaws.contains(&Flaw::Ghosting) {
-            look = look.without_idle_tint();
+        if optical_faults.contains(&Flaw::Ghosting) {
+            colours = colours.without_idle_tint();
         }
-        let [_, idle, driven] = look.at(0.5).map(luminance);
+        let [_, idle, driven] = colours.at(0.5).map(luminance);
         let is_negative = optical.polarity == Polarity::Negative;
-        let hesitation = if is_negative { NEGATIVE_HESITATION } else { POSITIVE_HESITATION };
-        let slowness = graded(Flaw::SlowGlass).map(f64::from);
+        let turn_on_delay =
+            if is_negative { NEGATIVE_TURN_ON_DELAY } else { POSITIVE_TURN_ON_DELAY };
+        let slowness = strength_of(Flaw::SlowGlass).map(f64::from);
         Self {
             best_drive: best_drive(profile, random),
-            look,
+            colours,
             response: Response {
-                hesitation: Duration::from_millis(random.random_range(hesitation)),
+                turn_on_delay: Duration::from_millis(random.random_range(turn_on_delay)),
                 darkens_first: is_negative,
-                rise: response(optical.rise, QUICKEST_RISE, slowness, random),
-                fall: response(optical.fall, QUICKEST_FALL, slowness, random),
+                rise: response_time(optical.rise, QUICKEST_RISE, slowness, random),
+                fall: response_time(optical.fall, QUICKEST_FALL, slowness, random),
             },
             electrodes: size.dots().map(electrode).collect(),
-            edges: size.dots().map(|_| Edge::default()).collect(),
+            transitions: size.dots().map(|_| Transition::default()).collect(),
             shorts: size.dots().enumerate().filter_map(shorted).collect(),
-            strengths: strengths(profile, flaws, grade, random),
-            ghosting: graded(Flaw::Ghosting).unwrap_or(0.0),
+            strengths: strengths(profile, optical_faults, severity, random),
+            ghosting: strength_of(Flaw::Ghosting).unwrap_or(0.0),
             polarity: optical.polarity,
             room_to_darken: (idle.min(driven) / (driven - idle).abs() / FILMED_DARK_STATE).min(1.0),
         }
     }
 
-    /// From `now` on, each dot heads for where this picture and drive would leave it.
+    /// Starts each dot, at `now`, towards the level at which this frame and drive would leave it.
     pub(crate) fn drive(&mut self, frame: &Frame, drive: Volts, now: Duration) {
-        let [idle, driven] = self.resting(drive);
+        let [idle, driven] = self.settled_levels(drive);
         let mut selected = frame.states().to_vec();
-        self.shorts.iter().for_each(|&[dot, other]| selected[dot] |= frame.states()[other]);
-        let dots = self.edges.iter_mut().zip(&self.electrodes).zip(&selected);
-        for (((edge, electrode), &selected), strength) in dots.zip(&self.strengths) {
+        for short in &self.shorts {
+            selected[short.dot] |= frame.states()[short.neighbour];
+        }
+        let dots = self.transitions.iter_mut().zip(&self.electrodes).zip(&selected);
+        for (((transition, electrode), &selected), strength) in dots.zip(&self.strengths) {
             let target = match electrode {
                 Electrode::Open => 0.0,
-                Electrode::Sound if !selected => idle,
+                Electrode::Intact if !selected => idle,
                 _ => idle + (driven - idle) * strength,
             };
-            if (target - edge.to).abs() > UNSEEN {
-                *edge = edge.towards(target, now, &self.response);
+            if (target - transition.to).abs() > NEGLIGIBLE_CHANGE {
+                *transition = transition.towards(target, now, &self.response);
             }
         }
     }
 
-    /// For each dot, how far its colour is from an idle dot's towards a driven one's.
-    pub(crate) fn shown(&self, now: Duration) -> Vec<f32> {
-        self.edges.iter().map(|edge| self.showing(edge.at(now, &self.response))).collect()
+    /// Returns each dot's colour, from 0 for an idle dot's colour to 1 for a driven dot's.
+    pub(crate) fn visible_levels(&self, now: Duration) -> Vec<f32> {
+        self.transitions
+            .iter()
+            .map(|transition| self.visible_level(transition.level_at(now, &self.response)))
+            .collect()
     }
 
-    /// How far a sound dot turns in the end, when idle and when driven. The best drive gives 0 and 1.
-    pub(crate) fn resting(&self, drive: Volts) -> [f32; 2] {
-        let [least, most] = resting_turns(1.0);
-        let turns = resting_turns((drive.0 / self.best_drive.0) as f32);
-        let [idle, driven] = turns.map(|turn| (turn - least) / (most - least));
+    /// Returns the levels at which an intact dot settles at this drive: idle first, then driven.
+    pub(crate) fn settled_levels(&self, drive: Volts) -> [f32; 2] {
+        let [least, most] = switched_fractions(1.0);
+        let switched = switched_fractions((drive.0 / self.best_drive.0) as f32);
+        let [idle, driven] = switched.map(|it| (it - least) / (most - least));
         [idle + (driven - idle) * self.ghosting, driven]
     }
 
-    /// What a dot shows that has turned this far.
-    pub(crate) fn showing(&self, turned: f32) -> f32 {
+    /// Returns the level that a dot appears to have, with any overshoot into the dark reduced.
+    pub(crate) fn visible_level(&self, level: f32) -> f32 {
         match self.polarity {
-            Polarity::Negative if turned < 0.0 => turned * self.room_to_darken,
-            Polarity::Positive if turned > 1.0 => 1.0 + (turned - 1.0) * self.room_to_darken,
-            _ => turned,
+            Polarity::Negative if level < 0.0 => level * self.room_to_darken,
+            Polarity::Positive if level > 1.0 => 1.0 + (level - 1.0) * self.room_to_darken,
+            _ => level,
         }
     }
 }
 
-/// Only the serial module's sheet gives a range at 25 °C. The others' is over temperature.
+/// Draws the drive at which a unit has the most contrast. Only the serial module's datasheet gives
+/// a range at 25 °C. The other datasheets give the range over temperature, so 4% is assumed.
 fn best_drive(profile: &Profile, random: &mut Random) -> Volts {
     let spread = if profile.interface == Interface::Serial { 0.074 } else { 0.04 };
     Volts(profile.ratings.lcd_drive.typ.0 * random.random_range(1.0 - spread..1.0 + spread))
 }
 
-fn strengths(profile: &Profile, flaws: &[Flaw], grade: Grade, random: &mut Random) -> Vec<f32> {
+fn strengths(
+    profile: &Profile,
+    optical_faults: &[Flaw],
+    severity: Severity,
+    random: &mut Random,
+) -> Vec<f32> {
     let spread = random.random_range(DOT_SPREAD);
     let strength = |dot: Dot| {
-        // Three uniform draws add up to nearly a Gaussian of deviation 1.
-        let deviations: f32 = (0..3).map(|_| random.random_range(-1.0..1.0)).sum();
-        let own = 1.0 + spread * deviations.clamp(-FURTHEST_DOT, FURTHEST_DOT);
+        let own = 1.0 + spread * gaussian(random).clamp(-MAX_DEVIATIONS, MAX_DEVIATIONS);
         let across = dot.col as f32 / profile.size().width() as f32;
-        flaws.iter().fold(own, |own, &flaw| match flaw {
-            Flaw::WeakDot(weak) if weak == dot => flaw.strength(grade),
+        optical_faults.iter().fold(own, |own, &fault| match fault {
+            Flaw::WeakDot(weak) if weak == dot => fault.strength(severity),
             Flaw::WeakSegment(line) if line == profile.geometry.segment_line(dot) => {
-                flaw.strength(grade)
+                fault.strength(severity)
             }
-            Flaw::UnevenGlass => own * (1.0 - flaw.strength(grade) * across.powi(2)),
+            Flaw::UnevenGlass => own * (1.0 - fault.strength(severity) * across.powi(2)),
             _ => own,
         })
     };
     profile.size().dots().map(strength).collect()
 }
 
-/// How far an idle and a driven dot turn in the end, at a share of the best drive.
-fn resting_turns(drive: f32) -> [f32; 2] {
+/// Returns how far the crystal of an idle dot and of a driven dot switches, from 0 to 1. `drive` is
+/// a fraction of the best drive.
+fn switched_fractions(drive: f32) -> [f32; 2] {
     [SELECTION_RATIO.sqrt().recip(), SELECTION_RATIO.sqrt()]
         .map(|rms| 1.0 / (1.0 + (rms * drive).powf(-1.0 / SWITCHING_WIDTH)))
 }
 
-fn response(
+/// Draws a rise or fall time. A good unit's lies between `quickest` times the datasheet's typical
+/// time and its maximum. With the slow-glass fault it is `slowness` times that maximum.
+fn response_time(
     rated: Typical<Time>,
     quickest: f64,
     slowness: Option<f64>,
@@ -185,6 +213,6 @@ fn response(
     let typical = rated.typ.0.as_secs_f64();
     let slowest = rated.max.map_or(typical * 1.3, |max| max.0.as_secs_f64());
     let usual = random.random_range(typical * quickest..=slowest);
-    // An edge is scaled by this time, so it may not be zero.
+    // A transition divides by this time, so it must not be zero.
     Duration::from_secs_f64(slowness.map_or(usual, |times| times * slowest).max(1e-3))
 }

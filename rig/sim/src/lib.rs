@@ -1,147 +1,61 @@
-//! A bench with no hardware: a simulated module, its glass, a camera and a clock.
+//! A test bench with no hardware: a simulated LCD module, its glass, a camera and instruments.
 //!
-//! The runner sees it only through the traits of `lcdrig-bench`, and the real agent drives its
-//! pins. Everything that varies comes from one seed.
+//! Use it to try a suite before any module is wired up, or to check that a test finds a fault.
+//!
+//! - A [`Simulator`] is one unit of a module. Everything that varies from unit to unit, such as its
+//!   oscillator, its contrast and the camera's pose, is drawn from a seed, so every run repeats.
+//! - A [`Fault`] is something that is physically wrong with the unit. [`Fault::names`] lists the
+//!   faults that a module can have, and [`Fault::parse`] reads one as `--fault` takes it.
+//! - [`Simulator::bench`] puts the unit on a [`Bench`](lcdrig_bench::Bench), which is used exactly
+//!   like a real one. Its time is simulated, so a wait costs nothing.
+//! - [`Truth`] holds the unit's exact figures, to compare measurements with.
+//! - On Unix, `ServedModule` puts an emulated serial module behind a serial port, in real time.
+//!
+//! This measures the supply current of a good unit and of a faulty one:
+//!
+//! ```
+//! use lcdrig_bench::BenchFile;
+//! use lcdrig_lcd::{Profile, Volts};
+//! use lcdrig_sim::{Fault, Simulator};
+//!
+//! let profile = Profile::built_in("WH0802A-YGK-CT").expect("a built-in module");
+//! let source = BenchFile::built_in_source("sim").expect("a built-in bench file");
+//! let file = BenchFile::parse(&source, &profile)?;
+//! let seed = 1;
+//!
+//! let supply_current = |faults: &[Fault]| {
+//!     let bench = Simulator::new(&profile, seed, faults).bench(&file);
+//!     bench.supply.expect("the file lists a supply").switch_on(Volts(5.0))?;
+//!     bench.meter.expect("the file lists a meter").supply_current()
+//! };
+//! let fault = Fault::parse("excess-current:200", &profile, seed)?;
+//! assert!(supply_current(&[fault])?.0 > 1.5 * supply_current(&[])?.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod bench;
+mod blemish;
 mod board;
 mod camera;
-mod edge;
+mod colours;
+mod conditions;
 mod fault;
-mod film;
-mod flaw;
+mod frame_queue;
 mod glass;
-mod instruments;
 mod lens;
-mod look;
-mod malfunction;
+mod random;
 mod scene;
 mod sensor;
 #[cfg(unix)]
 mod served;
-mod stain;
+mod simulator;
+mod transition;
 mod truth;
-mod world;
+mod unit;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-pub use fault::Fault;
-pub use flaw::{Flaw, Mark};
-use lcdrig_bench::{AgentLink, Bench, BenchFile};
-use lcdrig_lcd::{Emulator, Frame, Profile};
-pub use malfunction::Malfunction;
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
+pub use conditions::Conditions;
+pub use fault::{Fault, Flaw, Malfunction, Mark};
 #[cfg(unix)]
 pub use served::ServedModule;
+pub use simulator::Simulator;
 pub use truth::Truth;
-
-use crate::board::SimBoard;
-use crate::camera::SimCamera;
-use crate::instruments::BacklightMeter;
-use crate::world::World;
-
-type Random = Xoshiro256PlusPlus;
-
-/// Independent random streams, so that adding a fault changes neither the unit nor the camera.
-#[derive(Clone, Copy)]
-enum Stream {
-    Unit = 1,
-    Camera,
-    Fault,
-    Flaw,
-    Malfunction,
-    Extent,
-}
-
-fn random(seed: u64, stream: Stream) -> Random {
-    Random::seed_from_u64(seed.rotate_left(8) ^ stream as u64)
-}
-
-/// How well the simulated camera is set up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Conditions {
-    /// With some care.
-    Usual,
-    /// As badly as a bench may be: down to 5 pixels a dot, 5% barrel distortion, 10° of rotation,
-    /// keystone, glare, vignetting, JPEG and 5% exposure drift. Half of the units lie upside down.
-    Harsh,
-    /// With some care, but its frames come up to a quarter of a second late, with no time stamps.
-    Streamed,
-}
-
-/// One simulated unit. Clones share it, so a test can look at the module that a bench is driving.
-#[derive(Clone)]
-pub struct Simulator {
-    world: Arc<Mutex<World>>,
-    seed: u64,
-    conditions: Conditions,
-}
-
-impl Simulator {
-    /// A unit with these faults, which otherwise varies within its sheet's tolerances.
-    pub fn new(profile: &Profile, seed: u64, faults: &[Fault]) -> Self {
-        Self::of(World::new(profile, faults, seed, None), seed)
-    }
-
-    /// A unit whose one [`Flaw`] has this strength, in place of one from its usual range. That is
-    /// the figure that the flaw's description gives, with 0.5 for 50%.
-    pub fn with_strength(profile: &Profile, seed: u64, fault: Fault, strength: f32) -> Self {
-        Self::of(World::new(profile, &[fault], seed, Some(strength)), seed)
-    }
-
-    fn of(world: World, seed: u64) -> Self {
-        Self { world: Arc::new(Mutex::new(world)), seed, conditions: Conditions::Usual }
-    }
-
-    /// The same unit, for a bench whose camera works in these conditions.
-    pub fn under(self, conditions: Conditions) -> Self {
-        Self { conditions, ..self }
-    }
-
-    /// What a perfect instrument would measure on this unit.
-    pub fn truth(&self) -> Truth {
-        Truth::of(&self.world())
-    }
-
-    /// Puts the unit on a bench with the wiring and the parts that a file lists.
-    pub fn bench(&self, file: &BenchFile) -> Bench {
-        let profile = self.world().profile.clone();
-        self.world().module.set_port(file.wiring.bus.port());
-        let link = AgentLink::new(SimBoard::new(self.clone(), file.wiring));
-        let mut bench = Bench::new(Box::new(link), Box::new(self.clone()));
-        bench.simulated = true;
-        bench.camera = file.camera.as_ref().map(|_| {
-            Box::new(SimCamera::new(self.clone(), random(self.seed, Stream::Camera))) as _
-        });
-        bench.supply = file.supply.as_ref().map(|_| Box::new(self.clone()) as _);
-        bench.contrast = file.contrast.as_ref().map(|_| Box::new(self.clone()) as _);
-        bench.meter = file.meter.as_ref().map(|_| Box::new(self.clone()) as _);
-        bench.backlight = file.backlight.as_ref().map(|_| Box::new(self.clone()) as _);
-        bench.backlight_meter =
-            file.backlight_meter.as_ref().map(|_| Box::new(BacklightMeter(self.clone())) as _);
-        bench.jumpers = file.limits.any_bus.then(|| Box::new(self.clone()) as _);
-        if bench.supply.is_none() {
-            self.world().power(Some(profile.ratings.supply.typ));
-        }
-        bench
-    }
-
-    /// A copy of the module as it is now, with the violations that it has seen.
-    pub fn module(&self) -> Emulator {
-        self.world().module.clone()
-    }
-
-    /// From now on the glass is driven with these dots, whatever the unit's own controller holds.
-    /// This puts the simulated camera on a module that is emulated elsewhere.
-    pub fn show(&self, frame: Frame) {
-        let mut world = self.world();
-        world.update_glass();
-        world.shown = Some(frame);
-    }
-
-    /// Works after a panic too, so that the bench can still be switched off.
-    fn world(&self) -> MutexGuard<'_, World> {
-        self.world.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}

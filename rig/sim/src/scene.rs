@@ -1,25 +1,31 @@
 //! The module as it lies on the bench, true to scale: board, bezel, glass and dots.
+//!
+//! Points are in millimetres from the module's centre, with x first.
 
 use lcdrig_lcd::profile::{Geometry, Polarity};
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH};
 use rand::RngExt;
 
-use crate::fault::Electrode;
-use crate::look::{Colour, Look, mix};
-use crate::stain::Stain;
-use crate::world::World;
-use crate::{Mark, Random};
+use crate::blemish::Blemish;
+use crate::colours::{Colour, GlassColours, mix};
+use crate::fault::{Electrode, Mark};
+use crate::random::Random;
+use crate::unit::Unit;
 
+/// The colour of the mat under the module.
 pub(crate) const MAT: Colour = [0.10, 0.10, 0.11];
 const BOARD: Colour = [0.02, 0.16, 0.06];
 const BEZEL: Colour = [0.012; 3];
 const BEZEL_MILLIMETRES: f32 = 4.0;
-/// The white light at the hottest point, and in millimetres how far it reaches into the window.
+/// The extra white light at the brightest point next to a side-mounted backlight LED.
 const HOT_SPOT_LIGHT: std::ops::Range<f32> = 0.1..0.35;
+/// How far the LED's hot spot reaches into the window, in millimetres.
 const HOT_SPOT_DEPTH: f32 = 2.5;
+/// The spacing of the entries in a `Coverage` table.
 const TABLE_STEP_MILLIMETRES: f32 = 0.005;
 
-/// A blurred edge: the share of a pixel that lies inside, at a distance in standard deviations.
+/// Returns the fraction of a pixel that is inside a blurred edge. `distance` is how far inside the
+/// pixel's middle is, in standard deviations of the blur.
 fn inside(distance: f32) -> f32 {
     match distance {
         ..-4.0 => 0.0,
@@ -28,7 +34,8 @@ fn inside(distance: f32) -> f32 {
     }
 }
 
-/// Along one axis, the two nearest dots to each point and how much each covers it after blur.
+/// A look-up table along one axis. For each position it holds the indices of the two nearest dots,
+/// each with the fraction of a pixel there that the dot covers after blurring.
 struct Coverage {
     start: f32,
     table: Vec<[(usize, f32); 2]>,
@@ -68,27 +75,30 @@ impl Coverage {
 
 pub(crate) struct Scene {
     outline: [f32; 2],
+    /// The size of the opening in the bezel.
     window: [f32; 2],
     active_width: f32,
     blur: f32,
     dots_across: usize,
+    /// Where the dots are, in x and in y.
     dots: [Coverage; 2],
-    /// A dark dot also shades the reflector behind the glass, a little to one side.
+    /// Where the shadows are: a dark dot shades the reflector behind it, a little to one side.
     shadows: [Coverage; 2],
-    /// The share of a dot's darkness that is its shadow's.
+    /// The fraction of a dot's darkening that comes from its shadow.
     shadow_strength: f32,
-    stains: Vec<Stain>,
-    look: Look,
-    /// 1 for each dot that has an idle dot's colour at rest, and 0 for an open one, which looks bare.
+    blemishes: Vec<Blemish>,
+    colours: Look,
+    /// For each dot, 1 if its electrodes are connected and 0 if they are open. An open dot has the
+    /// colour of bare glass, without the tint of an idle dot.
     connected: Vec<f32>,
     /// The light that a white backlight's LED adds at the right edge of the window.
     hot_spot: f32,
 }
 
 impl Scene {
-    /// `blur` is a standard deviation in millimetres.
-    pub(crate) fn new(world: &World, blur: f32, random: &mut Random) -> Self {
-        let World { profile, flaws, glass, .. } = world;
+    /// Lays a unit out. `blur` is the standard deviation of the lens's blur, in millimetres.
+    pub(crate) fn new(unit: &Unit, blur: f32, random: &mut Random) -> Self {
+        let Unit { profile, optical_faults, glass, .. } = unit;
         let (geometry, optical) = (&profile.geometry, &profile.optical);
         let reflects = optical.polarity == Polarity::Positive;
         let has_side_led = profile.backlight.as_ref().is_some_and(|light| light.colour == "white");
@@ -103,8 +113,11 @@ impl Scene {
                 Coverage::new(geometry, axis, blur.hypot(0.06), random.random_range(-0.2..0.2))
             }),
             shadow_strength: if reflects { random.random_range(0.05..0.2) } else { 0.0 },
-            stains: flaws.iter().filter_map(|&flaw| Stain::of(flaw, geometry, blur)).collect(),
-            look: glass.look,
+            blemishes: optical_faults
+                .iter()
+                .filter_map(|&fault| Blemish::of(fault, geometry, blur))
+                .collect(),
+            colours: glass.colours,
             connected: glass
                 .electrodes
                 .iter()
@@ -114,7 +127,8 @@ impl Scene {
         }
     }
 
-    /// The colour at a point apart from the glass, and the share of it that is glass.
+    /// Returns the light that the mat, board and bezel give the pixel at a point, and the fraction
+    /// of that pixel that sees glass instead.
     pub(crate) fn surroundings(&self, point: [f32; 2]) -> (Colour, f32) {
         let within = |size: [f32; 2]| -> f32 {
             (0..2).map(|axis| inside((size[axis] / 2.0 - point[axis].abs()) / self.blur)).product()
@@ -125,48 +139,50 @@ impl Scene {
         (mix(colour, [0.0; 3], glass), glass)
     }
 
-    /// What a pixel sees at a point of the glass, where it gets this much `light`.
+    /// Works out what the pixel at a point on the glass sees. `light` scales its brightness.
     pub(crate) fn view(&self, point: [f32; 2], light: f32) -> View {
-        let (mut turning, mut clear) = (1.0, light);
-        for stain in &self.stains {
-            let left = 1.0 - stain.cover(point);
-            *(if stain.mark == Mark::DisplaySpot { &mut turning } else { &mut clear }) *= left;
+        // A display spot stops the crystal from switching. The other blemishes block the light.
+        let (mut switching, mut transmitted) = (1.0, light);
+        for blemish in &self.blemishes {
+            let uncovered = 1.0 - blemish.coverage(point);
+            *(if blemish.mark == Mark::DisplaySpot { &mut switching } else { &mut transmitted }) *=
+                uncovered;
         }
         let four_dots = |[across, down]: &[Coverage; 2], weight: f32| {
             let (columns, rows) = (across.at(point[0]), down.at(point[1]));
-            let shares =
-                [0, 1, 2, 3].map(|at| rows[at / 2].1 * columns[at % 2].1 * weight * turning);
-            FourDots { first: (rows[0].0 * self.dots_across + columns[0].0) as u32, shares }
+            let fractions =
+                [0, 1, 2, 3].map(|at| rows[at / 2].1 * columns[at % 2].1 * weight * switching);
+            FourDots { first: (rows[0].0 * self.dots_across + columns[0].0) as u32, fractions }
         };
-        let [bare, idle, driven] = self.look.at(point[0] / self.active_width + 0.5);
+        let [bare, idle, driven] = self.colours.at(point[0] / self.active_width + 0.5);
         let mut view = View {
             dots: four_dots(&self.dots, 1.0 - self.shadow_strength),
             shadows: four_dots(&self.shadows, self.shadow_strength),
             at_rest: [0.0; 3],
-            swing: [0, 1, 2].map(|channel| (driven[channel] - idle[channel]) * clear),
+            swing: [0, 1, 2].map(|channel| (driven[channel] - idle[channel]) * transmitted),
         };
         let from_led = [self.window[0] / 2.0 - point[0], point[1]];
         let spread = [HOT_SPOT_DEPTH, self.window[1] / 4.0];
         let hot = self.hot_spot
             * (-(0..2).map(|it| (from_led[it] / spread[it]).powi(2)).sum::<f32>()).exp();
-        let at_rest = mix(bare, idle, self.covered(&self.connected, &view));
-        view.at_rest = at_rest.map(|channel| (channel + hot) * clear);
+        let at_rest = mix(bare, idle, self.mean_over(&self.connected, &view));
+        view.at_rest = at_rest.map(|channel| (channel + hot) * transmitted);
         view
     }
 
-    /// The colour of a view, given how far each dot is from idle towards driven.
+    /// Returns a pixel's colour, given each dot's level from 0 for idle to 1 for driven.
     #[inline(always)]
     pub(crate) fn colour(&self, dots: &[f32], view: &View) -> Colour {
-        let driven = self.covered(dots, view);
+        let driven = self.mean_over(dots, view);
         let level =
             |channel: usize| (view.at_rest[channel] + view.swing[channel] * driven).max(0.0);
         [level(0), level(1), level(2)]
     }
 
-    /// The mean over a view of a value for each dot. The glass between the dots counts as 0.
+    /// Averages a per-dot value over what one pixel sees. The glass between the dots counts as 0.
     #[inline(always)]
-    fn covered(&self, values: &[f32], view: &View) -> f32 {
-        let sum = |FourDots { first, shares: [a, b, c, d] }: &FourDots| {
+    fn mean_over(&self, values: &[f32], view: &View) -> f32 {
+        let sum = |FourDots { first, fractions: [a, b, c, d] }: &FourDots| {
             let (upper, lower) = (*first as usize, *first as usize + self.dots_across);
             let (upper, lower) = (&values[upper..upper + 2], &values[lower..lower + 2]);
             (a * upper[0] + b * upper[1]) + (c * lower[0] + d * lower[1])
@@ -175,23 +191,27 @@ impl Scene {
     }
 }
 
-/// Two by two dots, and how much of a pixel each covers.
+/// The two by two dots nearest to a pixel.
 struct FourDots {
+    /// The index of the top left dot.
     first: u32,
-    shares: [f32; 4],
+    /// The fraction of the pixel that each dot covers, in reading order.
+    fractions: [f32; 4],
 }
 
+/// What one pixel sees of the glass. It is worked out once, since the camera never moves.
 pub(crate) struct View {
     dots: FourDots,
     shadows: FourDots,
-    /// Its colour with every dot idle, and what driven dots would add if they filled it.
+    /// The pixel's colour while every dot is idle.
     at_rest: Colour,
+    /// What driven dots would add to that colour if they filled the pixel.
     swing: Colour,
 }
 
 impl View {
-    /// Whether it sees no dot, so that only the backlight changes it.
+    /// Whether the pixel sees no dot, so that only the backlight can change it.
     pub(crate) fn is_bare(&self) -> bool {
-        self.dots.shares == [0.0; 4] && self.shadows.shares == [0.0; 4]
+        self.dots.fractions == [0.0; 4] && self.shadows.fractions == [0.0; 4]
     }
 }

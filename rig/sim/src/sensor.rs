@@ -1,36 +1,46 @@
-//! From light to 8-bit levels, as a webcam does it: a tone curve of its own, sharpening and noise.
+//! Turns light into 8-bit levels as a webcam does, with a tone curve, sharpening and noise.
+//!
+//! Each simulated camera draws its own figures from the ranges below.
 
 use std::ops::Range;
 
 use image::RgbImage;
 use rand::RngExt;
 
-use crate::Random;
 use crate::lens::{HEIGHT, WIDTH};
+use crate::random::{Random, gaussian};
 
-/// Of the light in the photographs that the looks come from, most of which clip a channel.
+/// The exposure, relative to the photographs in which the glass colours were measured. It is below
+/// 1 because most of those photographs clip a channel.
 const EXPOSURE: Range<f32> = 0.6..0.8;
-/// The vision code assumes a gamma of 2.2, and no compression of the highlights.
+/// The gamma of the tone curve. It varies on purpose, since the vision code assumes 2.2.
 const GAMMA: Range<f32> = 1.9..2.5;
+/// How much the tone curve compresses highlights. The vision code assumes that it does not.
 const COMPRESSION: Range<f32> = 0.0..0.15;
-/// In 64ths: how much of its difference from the pixels two away is added to a pixel.
+/// The strength of the sharpening, in 64ths. That fraction of the difference between a pixel and
+/// the mean of its four neighbours is added to the pixel.
 const SHARPENING: Range<i16> = 8..28;
+/// The distance in pixels to the neighbours that sharpening uses.
 const SHARPENING_REACH: usize = 2;
-/// The standard deviation, in levels.
+/// The standard deviation of the noise, in 8-bit levels.
 const NOISE: Range<f32> = 1.5..3.5;
+/// The number of entries in the table of the tone curve, from black to twice white.
 const TONE_STEPS: usize = 8192;
-/// A prime, so that the noise repeats along no row or column.
+/// The length of the noise table. It is prime, so that no pattern lines up with rows or columns.
 const NOISE_LENGTH: usize = 65_521;
-const ROW: usize = 3 * WIDTH as usize;
+/// The number of samples in one row of the picture, at three per pixel.
+const ROW_SAMPLES: usize = 3 * WIDTH as usize;
 
 pub(crate) struct Sensor {
-    /// The level for each step of light, in 32nds.
+    /// The tone curve: the output for each step of light, in 32nds of a level.
     tones: Box<[i16; TONE_STEPS]>,
     sharpening: i16,
-    /// The picture in those levels, as the lens gives it and once it is sharpened.
+    /// The picture before sharpening, in 32nds of a level.
     soft: Vec<i16>,
+    /// The picture after sharpening, in 32nds of a level.
     sharp: Vec<u16>,
-    /// In 32nds of a level, twice over.
+    /// The noise table, in 32nds of a level. It is stored twice, so that a frame can read a whole
+    /// table's length from any offset.
     noise: Vec<i16>,
 }
 
@@ -43,12 +53,11 @@ impl Sensor {
             let compressed = light * (1.0 + compression) / (1.0 + compression * light);
             (32.0 * 255.0 * compressed.powf(gamma.recip())) as i16
         }));
-        // Three uniform draws add up to nearly a Gaussian of deviation 1.
         let noise: Vec<i16> = (0..NOISE_LENGTH)
-            .map(|_| deviation * (0..3).map(|_| random.random_range(-1.0..1.0)).sum::<f32>())
+            .map(|_| deviation * gaussian(random))
             .map(|levels| (32.0 * (levels + 0.5)) as i16)
             .collect();
-        let samples = ROW * HEIGHT as usize;
+        let samples = ROW_SAMPLES * HEIGHT as usize;
         let sharpening = random.random_range(SHARPENING);
         Self {
             tones,
@@ -59,24 +68,24 @@ impl Sensor {
         }
     }
 
-    /// Lets this light fall on a pixel from now on. Up to twice white is told apart.
+    /// Sets the light on a pixel, where 1 is white. Anything above 2 is clipped.
     #[inline(always)]
-    pub(crate) fn light(&mut self, pixel: u32, [red, green, blue]: [f32; 3]) {
-        let level = |light: f32| self.tones[nearest::<TONE_STEPS>(light / 2.0)];
+    pub(crate) fn set_light(&mut self, pixel: u32, [red, green, blue]: [f32; 3]) {
+        let level = |light: f32| self.tones[nearest_step::<TONE_STEPS>(light / 2.0)];
         self.soft.as_chunks_mut().0[pixel as usize] = [level(red), level(green), level(blue)];
     }
 
-    /// Call it for the rows whose light has changed.
+    /// Sharpens these rows, and the rows that they affect. Call it after changing their light.
     pub(crate) fn sharpen(&mut self, rows: Range<u32>) {
         let (last_row, side) = (HEIGHT as usize - 1, 3 * SHARPENING_REACH);
         let first = (rows.start as usize).saturating_sub(SHARPENING_REACH);
         for row in first..(rows.end as usize + SHARPENING_REACH).min(last_row + 1) {
-            let line = |row: usize| &self.soft[row.min(last_row) * ROW..][..ROW];
-            let (own, sharp) = (line(row), &mut self.sharp[row * ROW..][..ROW]);
-            for edge in (0..side).chain(ROW - side..ROW) {
+            let line = |row: usize| &self.soft[row.min(last_row) * ROW_SAMPLES..][..ROW_SAMPLES];
+            let (own, sharp) = (line(row), &mut self.sharp[row * ROW_SAMPLES..][..ROW_SAMPLES]);
+            for edge in (0..side).chain(ROW_SAMPLES - side..ROW_SAMPLES) {
                 sharp[edge] = own[edge] as u16;
             }
-            let inner = ROW - 2 * side;
+            let inner = ROW_SAMPLES - 2 * side;
             let [above, below] = [row.saturating_sub(SHARPENING_REACH), row + SHARPENING_REACH]
                 .map(|row| &line(row)[side..][..inner]);
             let [left, middle, right] = [0, side, 2 * side].map(|from| &own[from..][..inner]);
@@ -92,9 +101,9 @@ impl Sensor {
         }
     }
 
-    /// One frame, with every level multiplied by `gain`, and with fresh noise.
+    /// Returns one frame, with every level multiplied by `gain`, and with fresh noise.
     pub(crate) fn read_out(&self, gain: f32, random: &mut Random) -> RgbImage {
-        // In 16-bit arithmetic, which the compiler does eight at a time.
+        // The arithmetic is kept to 16 bits, so that the compiler vectorises it eight at a time.
         let gain = (gain * 32_768.0) as u16;
         let level = |(&tone, &noise): (&u16, &i16)| {
             let exposed = ((u32::from(tone.wrapping_mul(2)) * u32::from(gain)) >> 16) as i16;
@@ -109,10 +118,11 @@ impl Sensor {
     }
 }
 
-/// Which of so many steps from 0 to 1, a power of two, is nearest to a share that is not negative.
+/// Rounds a fraction from 0 to 1 to an index from 0 to `STEPS - 1`. `STEPS` must be a power of two,
+/// and the fraction must not be negative.
 #[inline(always)]
-fn nearest<const STEPS: usize>(share: f32) -> usize {
-    // From 2^23 on, a float's last bit counts in ones. This is several times faster than a cast.
-    let whole = if share < 1.0 { share } else { 1.0 } * (STEPS - 1) as f32 + 8_388_608.0;
+fn nearest_step<const STEPS: usize>(fraction: f32) -> usize {
+    // Adding 2^23 leaves the rounded value in a float's low bits, several times faster than a cast.
+    let whole = if fraction < 1.0 { fraction } else { 1.0 } * (STEPS - 1) as f32 + 8_388_608.0;
     whole.to_bits() as usize % STEPS
 }

@@ -1,7 +1,8 @@
-//! The serial module in real time, behind a pseudo-terminal.
+//! Runs the emulated serial module in real time, behind a pseudo-terminal.
 //!
-//! A pseudo-terminal neither paces bytes nor stamps them. All that is known of a byte is that it was
-//! written between two looks, so it counts as too early only if it was so at any time between them.
+//! A pseudo-terminal neither paces bytes at the baud rate nor time-stamps them. All that is known
+//! is that a byte was written between two polls. So the byte counts as too early only if the module
+//! would have been busy for it throughout that interval.
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::thread;
@@ -11,68 +12,83 @@ use lcdrig_lcd::serial::UART_BYTE_BITS;
 use lcdrig_lcd::{Emulator, wire_time};
 use serialport::{SerialPort, TTYPort};
 
-const LOOK_EVERY: Duration = Duration::from_micros(500);
-/// If this process was held up for longer, the host may have changed its rate since it wrote.
+const POLL_INTERVAL: Duration = Duration::from_micros(500);
+/// If two polls are further apart than this, the host may have changed its baud rate since it
+/// wrote, so the rate at the earlier poll is accepted too.
 const STALL: Duration = Duration::from_millis(10);
-/// Longer than Read Data and its answer take at any rate.
-const ANSWER_WITHIN: Duration = Duration::from_millis(10);
+/// This is longer than Read Data and its answer take at any baud rate.
+const ANSWER_TIMEOUT: Duration = Duration::from_millis(10);
 
 /// An emulated serial module that any program can open as a serial port.
 ///
-/// As on a wire, a byte at the wrong baud rate is garbled, and one that finds the module busy is lost.
+/// As on a real wire, a byte at the wrong baud rate is garbled, and a byte that arrives while the
+/// module is busy is lost.
 pub struct ServedModule {
     module: Emulator,
-    near_end: TTYPort,
-    /// Kept open, or the near end would hang up between one host and the next.
-    far_end: TTYPort,
+    /// The end of the pseudo-terminal that the module reads and writes.
+    module_end: TTYPort,
+    /// The end that hosts open. It is kept open, or the module's end would hang up between hosts.
+    host_end: TTYPort,
     /// When the module's clock read zero.
     zero: Instant,
-    /// When nothing was last seen waiting, and the host's rate then.
-    last_empty: (Duration, u32),
+    last_poll: Poll,
+}
+
+/// The start of a poll. Any byte that a later poll reads was written after it.
+struct Poll {
+    time: Duration,
+    host_baud: u32,
 }
 
 impl ServedModule {
-    /// Serves this module, with power or without. Its clock goes on from where it is.
+    /// Opens a port for this module, whether or not it is powered. The module's clock continues
+    /// from its present reading.
     pub fn open(module: Emulator) -> io::Result<Self> {
-        let (near_end, far_end) = TTYPort::pair()?;
-        // Unlike the original, a clone is not handed on to child processes.
-        let mut near_end = near_end.try_clone_native()?;
-        near_end.set_timeout(LOOK_EVERY)?;
-        near_end.set_baud_rate(module.settings().unwrap_or_default().baud)?;
+        let (module_end, host_end) = TTYPort::pair()?;
+        // Child processes would inherit the original file descriptor, but not a clone of it.
+        let mut module_end = module_end.try_clone_native()?;
+        module_end.set_timeout(POLL_INTERVAL)?;
+        module_end.set_baud_rate(module.settings().unwrap_or_default().baud)?;
         let zero = Instant::now().checked_sub(module.now()).ok_or(ErrorKind::InvalidInput)?;
         Ok(Self {
-            last_empty: (module.now(), near_end.baud_rate()?),
+            last_poll: Poll { time: module.now(), host_baud: module_end.baud_rate()? },
             module,
-            near_end,
-            far_end,
+            module_end,
+            host_end,
             zero,
         })
     }
 
-    /// The port for a host to open.
+    /// Returns the path of the serial port for a host to open.
     pub fn path(&self) -> String {
-        self.far_end.name().unwrap_or_default()
+        self.host_end.name().unwrap_or_default()
     }
 
-    /// The module, to look at it or to switch its power.
+    /// Returns the module, so that you can inspect it or switch its power.
     pub fn module(&mut self) -> &mut Emulator {
         &mut self.module
     }
 
-    /// Takes what the host has written, or waits half a millisecond for it. Call it in a loop.
+    /// Gives the module whatever the host has written, waiting up to half a millisecond for a byte.
+    /// Call it in a loop.
     pub fn serve(&mut self) -> io::Result<()> {
-        let (began, baud_before) = (self.zero.elapsed(), self.near_end.baud_rate()?);
+        let poll = Poll { time: self.zero.elapsed(), host_baud: self.module_end.baud_rate()? };
         let mut bytes = [0; 4096];
-        let count = match self.near_end.read(&mut bytes) {
+        let count = match self.module_end.read(&mut bytes) {
             Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => 0,
             result => result?,
         };
-        let (baud_now, latest) = (self.near_end.baud_rate()?, self.zero.elapsed());
-        let (earliest, baud_then) = std::mem::replace(&mut self.last_empty, (began, baud_before));
+        let (baud_now, latest) = (self.module_end.baud_rate()?, self.zero.elapsed());
+        let Poll { time: earliest, host_baud: baud_then } =
+            std::mem::replace(&mut self.last_poll, poll);
         self.module.advance(earliest.saturating_sub(self.module.now()));
         for &byte in &bytes[..count] {
-            let own = self.module.settings().unwrap_or_default().baud;
-            let baud = if baud_then == own && latest - earliest > STALL { own } else { baud_now };
+            let module_baud = self.module.settings().unwrap_or_default().baud;
+            let baud = if baud_then == module_baud && latest - earliest > STALL {
+                module_baud
+            } else {
+                baud_now
+            };
             let wire = wire_time(UART_BYTE_BITS, baud);
             let leeway = latest.saturating_sub(self.module.now());
             self.module.advance(self.module.busy_for().saturating_sub(wire).min(leeway));
@@ -87,10 +103,10 @@ impl ServedModule {
         if !self.module.has_answer() {
             return Ok(());
         }
-        let Some(byte) = self.module.uart_read(baud, ANSWER_WITHIN) else { return Ok(()) };
+        let Some(byte) = self.module.uart_read(baud, ANSWER_TIMEOUT) else { return Ok(()) };
         thread::sleep(self.module.now().saturating_sub(self.zero.elapsed()));
-        match self.near_end.write_all(&[byte]) {
-            // A host that never reads has filled the buffer. On a wire, too, the byte would be lost.
+        match self.module_end.write_all(&[byte]) {
+            // The buffer is full because the host never reads. A real wire would lose the byte too.
             Err(error) if error.kind() == ErrorKind::TimedOut => Ok(()),
             result => result,
         }

@@ -4,15 +4,16 @@ use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Polarity;
 use rand::RngExt;
 
-use crate::Random;
+use crate::random::Random;
 
 /// Linear red, green and blue.
 pub(crate) type Colour = [f32; 3];
 
-/// Bare glass, idle dots and driven dots, each at four places from left to right, as sRGB.
+/// The sRGB colours measured in one photograph. The three rows are bare glass, idle dots and driven
+/// dots, each at four places from left to right.
 type Photographed = [[u32; 4]; 3];
 
-/// Measured in photographs of eight working blue displays with white backlights. Their contrast
+/// The colours in photographs of eight working blue displays with white backlights. Their contrast
 /// ratios run from 2.6 to 40, and on most of them idle dots are darker than bare glass.
 const BLUE: [Photographed; 8] = [
     [
@@ -56,7 +57,7 @@ const BLUE: [Photographed; 8] = [
         [0xFCF9D9, 0xF6F9EF, 0xF4F8EC, 0xF7F6D0],
     ],
 ];
-/// The same for three positive displays with yellow-green backlights.
+/// The colours in photographs of three positive displays with yellow-green backlights.
 const YELLOW_GREEN: [Photographed; 3] = [
     [
         [0xAAEE70, 0xA3EA6A, 0x9DE364, 0x97DA5E],
@@ -74,46 +75,51 @@ const YELLOW_GREEN: [Photographed; 3] = [
         [0x184A06, 0x1A4806, 0x215403, 0x2D6403],
     ],
 ];
-/// The units of one delivery have the same kind of glass, which a baseline relies on. Only these
-/// seeds each draw a look of their own.
-const SEEDS_OF_ANY_LOOK: std::ops::Range<u64> = 1000..20_000;
-/// No photograph shows the other kinds of glass. Their idle dots are drawn this far from bare
-/// glass towards driven ones.
-const DRAWN_IDLE: f32 = 0.05;
+/// Units with these seeds each get the colours of a random photograph. All other units of a part
+/// share one, as the units of a real delivery have the same glass, which a baseline relies on.
+const SEEDS_WITH_RANDOM_COLOURS: std::ops::Range<u64> = 1000..20_000;
+/// On the kinds of glass that no photograph shows, bare glass differs from an idle dot by this
+/// fraction of the difference between an idle dot and a driven one.
+const SYNTHETIC_IDLE_TINT: f32 = 0.05;
 
-/// Each colour is given at four places from left to right.
+/// The colours of one unit's glass, each at four places from left to right.
 #[derive(Clone, Copy)]
-pub(crate) struct Look {
+pub(crate) struct GlassColours {
     bare: [Colour; 4],
     idle: [Colour; 4],
     driven: [Colour; 4],
 }
 
-impl Look {
-    /// A photographed look where one suits the profile, and otherwise one with the sheet's contrast.
+impl GlassColours {
+    /// Takes the colours from a photograph of the same kind of glass if there is one. Otherwise it
+    /// makes up colours that have about the datasheet's contrast ratio.
     pub(crate) fn new(profile: &Profile, seed: u64, random: &mut Random) -> Self {
         let optical = &profile.optical;
         let light = profile.backlight.as_ref().map_or(&optical.colour, |light| &light.colour);
-        let drawn: usize = random.random_range(0..BLUE.len() * YELLOW_GREEN.len());
-        // Any figure of the part would do, as long as the built-in parts get different looks.
-        let pick = if SEEDS_OF_ANY_LOOK.contains(&seed) { drawn } else { profile.size().rows() };
+        let any: usize = random.random_range(0..BLUE.len() * YELLOW_GREEN.len());
+        // The number of rows is used only because it gives the built-in parts different colours.
+        let pick =
+            if SEEDS_WITH_RANDOM_COLOURS.contains(&seed) { any } else { profile.size().rows() };
         let ratio = 1.0 + (optical.contrast_ratio.typ as f32 - 1.0) * random.random_range(0.9..1.2);
         match optical.polarity {
-            Polarity::Negative if optical.colour == "blue" => Self::of(BLUE[pick % BLUE.len()]),
-            Polarity::Negative => Self::drawn([0.8; 3], [0.7; 3], ratio, optical.polarity),
+            Polarity::Negative if optical.colour == "blue" => {
+                Self::photographed(BLUE[pick % BLUE.len()])
+            }
+            Polarity::Negative => Self::synthetic([0.8; 3], [0.7; 3], ratio, optical.polarity),
             Polarity::Positive if light.contains("green") => {
-                Self::of(YELLOW_GREEN[pick % YELLOW_GREEN.len()])
+                Self::photographed(YELLOW_GREEN[pick % YELLOW_GREEN.len()])
             }
             Polarity::Positive if light == "white" => {
-                Self::drawn([0.82, 0.88, 0.9], [0.55, 0.6, 0.8], ratio, optical.polarity)
+                Self::synthetic([0.82, 0.88, 0.9], [0.55, 0.6, 0.8], ratio, optical.polarity)
             }
             Polarity::Positive => {
-                Self::drawn([0.55, 0.63, 0.52], [0.26, 0.38, 0.5], ratio, optical.polarity)
+                Self::synthetic([0.55, 0.63, 0.52], [0.26, 0.38, 0.5], ratio, optical.polarity)
             }
         }
     }
 
-    /// Bare glass, an idle dot and a driven one, at a share of the way across the dots.
+    /// Returns the colours of bare glass, an idle dot and a driven dot. `across` runs from 0 at the
+    /// left of the active area to 1 at the right.
     pub(crate) fn at(&self, across: f32) -> [Colour; 3] {
         let place = 3.0 * across.clamp(0.0, 1.0);
         let left = (place as usize).min(2);
@@ -121,7 +127,7 @@ impl Look {
             .map(|it| mix(it[left], it[left + 1], place - left as f32))
     }
 
-    /// The same glass, with its dark state so light that it has this contrast ratio.
+    /// Lightens the dark state until the contrast ratio is no more than `ratio`.
     pub(crate) fn washed_out(mut self, ratio: f32, polarity: Polarity) -> Self {
         for place in 0..4 {
             let (idle, driven) = (self.idle[place], self.driven[place]);
@@ -136,40 +142,41 @@ impl Look {
         self
     }
 
-    /// The same glass, on which a dot that is turning goes straight from bare to driven.
+    /// Gives idle dots the colour of bare glass, so that a dot that is partly on lies on the line
+    /// from the bare colour to the driven one.
     pub(crate) fn without_idle_tint(self) -> Self {
         Self { idle: self.bare, ..self }
     }
 
-    /// The same glass, with the colours of its middle from end to end.
-    pub(crate) fn even(self) -> Self {
+    /// Gives the whole display the colours of its middle.
+    pub(crate) fn uniform(self) -> Self {
         let [bare, idle, driven] = self.at(0.5).map(|colour| [colour; 4]);
         Self { bare, idle, driven }
     }
 
-    fn of(photographed: Photographed) -> Self {
+    fn photographed(photographed: Photographed) -> Self {
         let linear =
             |srgb: u32| [16, 8, 0].map(|shift| ((srgb >> shift & 0xFF) as f32 / 255.0).powf(2.2));
         let [bare, idle, driven] = photographed.map(|places| places.map(linear));
         Self { bare, idle, driven }
     }
 
-    fn drawn(light: Colour, dark_tint: Colour, ratio: f32, polarity: Polarity) -> Self {
+    fn synthetic(light: Colour, dark_tint: Colour, ratio: f32, polarity: Polarity) -> Self {
         let dark =
             dark_tint.map(|channel| channel * luminance(light) / luminance(dark_tint) / ratio);
         let (idle, driven) =
             if polarity == Polarity::Positive { (light, dark) } else { (dark, light) };
-        let bare = mix(idle, driven, -DRAWN_IDLE).map(|channel| channel.max(0.0));
+        let bare = mix(idle, driven, -SYNTHETIC_IDLE_TINT).map(|channel| channel.max(0.0));
         Self { bare: [bare; 4], idle: [idle; 4], driven: [driven; 4] }
     }
 }
 
-pub(crate) fn mix(from: Colour, to: Colour, share: f32) -> Colour {
-    let level = |channel: usize| from[channel] + (to[channel] - from[channel]) * share;
+pub(crate) fn mix(from: Colour, to: Colour, fraction: f32) -> Colour {
+    let level = |channel: usize| from[channel] + (to[channel] - from[channel]) * fraction;
     [level(0), level(1), level(2)]
 }
 
-/// What a photometer sees (ITU-R BT.709).
+/// Returns the luminance that a photometer would measure (ITU-R BT.709).
 pub(crate) fn luminance([red, green, blue]: Colour) -> f32 {
     0.2126 * red + 0.7152 * green + 0.0722 * blue
 }

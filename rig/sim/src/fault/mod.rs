@@ -1,4 +1,9 @@
-//! What can be wrong with a simulated unit.
+//! The faults that a simulated unit can have, and their names on the command line.
+//!
+//! Open and stuck electrodes are defined here, and the other two layers each have a file.
+
+mod electrical;
+mod optical;
 
 use std::fmt::{self, Display};
 
@@ -7,20 +12,24 @@ use lcdrig_lcd::profile::{Geometry, Interface};
 use lcdrig_lcd::{CELL_HEIGHT, Dot, Profile};
 use rand::RngExt;
 
-use crate::{Flaw, Malfunction, Stream, random};
+pub use self::electrical::Malfunction;
+pub(crate) use self::optical::Severity;
+pub use self::optical::{Flaw, Mark};
+use crate::random::Stream;
 
-const NAMES: [&str; 6] =
+/// The names of the electrode faults. A name's index seeds the fault's place, so the order matters.
+const ELECTRODE_FAULTS: [&str; 6] =
     ["dead-dot", "stuck-dot", "open-segment", "open-common", "dead-row", "blank"];
 
-/// What a fault has done to one dot's electrodes.
+/// The state of one dot's electrodes.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Electrode {
-    Sound,
+    Intact,
     Open,
     AlwaysDriven,
 }
 
-/// A fault and its place.
+/// Something that is physically wrong with a simulated unit, and where it is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Fault {
@@ -32,9 +41,9 @@ pub enum Fault {
     OpenSegment(usize),
     /// A broken common line, numbered from 1: a row of dots never turns on.
     OpenCommon(usize),
-    /// One that takes an optical measurement to find.
+    /// An optical fault, which takes a measurement of the glass or the backlight to find.
     Optical(Flaw),
-    /// One of the wiring, the controller or the supply.
+    /// An electrical fault of the wiring, the controller or the supply.
     Electrical(Malfunction),
     /// A row of characters, numbered from 0, in which no dot turns on.
     DeadRow(usize),
@@ -43,12 +52,13 @@ pub enum Fault {
 }
 
 impl Fault {
-    /// The names of the faults that this module can have. `incoming` rejects every one.
+    /// Lists the names of the faults that this module can have. The `incoming` suite rejects a unit
+    /// with any of them.
     pub fn names(profile: &Profile) -> Vec<&'static str> {
-        let mut names = NAMES.to_vec();
+        let mut names = ELECTRODE_FAULTS.to_vec();
         // On an ST7032i, a blank display cannot be told from `dead-booster`.
         names.retain(|&name| name != Self::Blank.name() || profile.interface != Interface::I2c);
-        names.extend(flaws(profile, 0).iter().map(Flaw::name));
+        names.extend(optical_faults(profile, 0).iter().map(Flaw::name));
         for name in Malfunction::all(profile).iter().map(Malfunction::name) {
             if !names.contains(&name) {
                 names.push(name);
@@ -57,17 +67,22 @@ impl Fault {
         names
     }
 
-    /// Reads `dead-dot:ROW,COL`, `open-segment:LINE` and so on. A bare name is placed by the seed.
+    /// Reads a fault as `--fault` takes it: `dead-dot:ROW,COL`, `open-segment:LINE` and so on. If
+    /// the text is only a name, the seed chooses the place.
     pub fn parse(text: &str, profile: &Profile, seed: u64) -> Result<Self, InputError> {
         let (name, place) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
         let is_named = |known: &str| known.eq_ignore_ascii_case(name.trim());
-        if let Some(flaw) = flaws(profile, seed).into_iter().find(|flaw| is_named(flaw.name())) {
-            return place.map_or(Ok(flaw), |it| flaw.with_numbers(it, profile)).map(Self::Optical);
+        if let Some(fault) =
+            optical_faults(profile, seed).into_iter().find(|fault| is_named(fault.name()))
+        {
+            return place
+                .map_or(Ok(fault), |it| fault.with_numbers(it, profile))
+                .map(Self::Optical);
         }
-        let Some(kind) = NAMES.into_iter().position(is_named) else {
-            return malfunction(name.trim(), place, profile, seed).map(Self::Electrical);
+        let Some(kind) = ELECTRODE_FAULTS.into_iter().position(is_named) else {
+            return parse_electrical(name.trim(), place, profile, seed).map(Self::Electrical);
         };
-        let through = |dot: Dot| match NAMES[kind] {
+        let fault_at = |dot: Dot| match ELECTRODE_FAULTS[kind] {
             "dead-dot" => Self::DeadDot(dot),
             "stuck-dot" => Self::StuckDot(dot),
             "open-segment" => Self::OpenSegment(profile.geometry.segment_line(dot)),
@@ -78,33 +93,35 @@ impl Fault {
         let size = profile.size();
         let Some(place) = place else {
             // Each kind draws its own place, or two faults in one unit would hide each other.
-            let mut random = random(seed.wrapping_mul(31).wrapping_add(kind as u64), Stream::Fault);
+            let seed = seed.wrapping_mul(31).wrapping_add(kind as u64);
+            let mut random = Stream::ElectrodeFault.seeded(seed);
             let row = random.random_range(0..size.height());
-            return Ok(through(Dot { row, col: random.random_range(0..size.width()) }));
+            return Ok(fault_at(Dot { row, col: random.random_range(0..size.width()) }));
         };
-        let numbers = numbers(place);
-        size.dots().map(through).find(|fault| Some(fault.place()) == numbers).ok_or_else(|| {
-            let first = through(Dot { row: 0, col: 0 });
-            let last = through(Dot { row: size.height() - 1, col: size.width() - 1 });
-            no_place(profile, place, [&first, &last])
+        let numbers = parse_numbers(place);
+        size.dots().map(fault_at).find(|fault| Some(fault.place()) == numbers).ok_or_else(|| {
+            let first = fault_at(Dot { row: 0, col: 0 });
+            let last = fault_at(Dot { row: size.height() - 1, col: size.width() - 1 });
+            invalid_place(profile, place, [&first, &last])
         })
     }
 
-    /// The name that `lcdrig faults` lists.
+    /// Returns the fault's name, as `lcdrig faults` lists it.
     pub fn name(&self) -> &'static str {
         match self {
-            Self::DeadDot(_) => NAMES[0],
-            Self::StuckDot(_) => NAMES[1],
-            Self::OpenSegment(_) => NAMES[2],
-            Self::OpenCommon(_) => NAMES[3],
-            Self::DeadRow(_) => NAMES[4],
-            Self::Blank => NAMES[5],
-            Self::Optical(flaw) => flaw.name(),
-            Self::Electrical(malfunction) => malfunction.name(),
+            Self::DeadDot(_) => ELECTRODE_FAULTS[0],
+            Self::StuckDot(_) => ELECTRODE_FAULTS[1],
+            Self::OpenSegment(_) => ELECTRODE_FAULTS[2],
+            Self::OpenCommon(_) => ELECTRODE_FAULTS[3],
+            Self::DeadRow(_) => ELECTRODE_FAULTS[4],
+            Self::Blank => ELECTRODE_FAULTS[5],
+            Self::Optical(fault) => fault.name(),
+            Self::Electrical(fault) => fault.name(),
         }
     }
 
-    /// The `cause` that a record should give: its name, with its place but not its strength.
+    /// Returns the `cause` that a correct diagnosis of this fault has in a record: the fault's
+    /// name, with its place but without its strength.
     pub fn cause(&self) -> String {
         match self {
             Self::Optical(Flaw::Marked { .. }) => self.name().to_owned(),
@@ -113,7 +130,16 @@ impl Fault {
         }
     }
 
-    pub(crate) fn effect(&self, dot: Dot, geometry: &Geometry) -> Option<Electrode> {
+    pub(crate) fn optical(&self) -> Option<Flaw> {
+        if let Self::Optical(fault) = *self { Some(fault) } else { None }
+    }
+
+    pub(crate) fn electrical(&self) -> Option<Malfunction> {
+        if let Self::Electrical(fault) = *self { Some(fault) } else { None }
+    }
+
+    /// Returns what this fault does to a dot's electrodes, if it affects them.
+    pub(crate) fn electrode_of(&self, dot: Dot, geometry: &Geometry) -> Option<Electrode> {
         match *self {
             Self::DeadDot(dead) if dead == dot => Some(Electrode::Open),
             Self::StuckDot(stuck) if stuck == dot => Some(Electrode::AlwaysDriven),
@@ -125,7 +151,7 @@ impl Fault {
         }
     }
 
-    /// The dot across a short from this one, if it is on a shorted line.
+    /// If this fault shorts a dot's line to another, returns the matching dot on the other line.
     pub(crate) fn shorted_to(&self, dot: Dot, geometry: &Geometry) -> Option<Dot> {
         let lines = |dot| [geometry.segment_line(dot), geometry.common_line(dot)];
         let (axis, first) = match *self {
@@ -152,11 +178,13 @@ impl Fault {
     }
 }
 
-fn flaws(profile: &Profile, seed: u64) -> Vec<Flaw> {
-    Flaw::all(profile, &mut random(seed, Stream::Flaw))
+/// Returns one of each optical fault that the module can have, placed by the seed.
+fn optical_faults(profile: &Profile, seed: u64) -> Vec<Flaw> {
+    Flaw::all(profile, &mut Stream::OpticalFault.seeded(seed))
 }
 
-fn malfunction(
+/// Finds the electrical fault with this name and place. Without a place, the seed chooses one.
+fn parse_electrical(
     name: &str,
     place: Option<&str>,
     profile: &Profile,
@@ -170,16 +198,16 @@ fn malfunction(
     };
     let Some(place) = place else {
         let kind = first.name().bytes().map(u64::from).sum();
-        let mut random = random(seed.wrapping_mul(4099).wrapping_add(kind), Stream::Malfunction);
+        let mut random = Stream::ElectricalFault.seeded(seed.wrapping_mul(4099).wrapping_add(kind));
         return Ok(named[random.random_range(0..named.len())]);
     };
-    let numbers = numbers(place);
+    let numbers = parse_numbers(place);
     let placed = named.iter().find(|it| Some(it.numbers()) == numbers);
-    placed.copied().ok_or_else(|| no_place(profile, place, [first, last]))
+    placed.copied().ok_or_else(|| invalid_place(profile, place, [first, last]))
 }
 
-/// In decimal, or in hex after `0x`.
-fn numbers(place: &str) -> Option<Vec<usize>> {
+/// Reads numbers that are separated by commas, each in decimal or in hex after `0x`.
+fn parse_numbers(place: &str) -> Option<Vec<usize>> {
     let number = |text: &str| match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
         Some(digits) => usize::from_str_radix(digits, 16).ok(),
         None => text.parse().ok(),
@@ -187,7 +215,8 @@ fn numbers(place: &str) -> Option<Vec<usize>> {
     place.split(',').map(str::trim).map(number).collect()
 }
 
-fn no_place(profile: &Profile, place: &str, ends: [&dyn Display; 2]) -> InputError {
+/// Makes the error for a place that the module lacks. `ends` are the first and last valid places.
+fn invalid_place(profile: &Profile, place: &str, ends: [&dyn Display; 2]) -> InputError {
     let [first, last] = ends.map(ToString::to_string);
     let range =
         if first == last { format!("as `{first}`") } else { format!("from `{first}` to `{last}`") };
@@ -199,8 +228,8 @@ impl Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let place: Vec<String> = self.place().iter().map(usize::to_string).collect();
         match self {
-            Self::Optical(flaw) => flaw.fmt(f),
-            Self::Electrical(malfunction) => malfunction.fmt(f),
+            Self::Optical(fault) => fault.fmt(f),
+            Self::Electrical(fault) => fault.fmt(f),
             Self::Blank => f.write_str(self.name()),
             _ => write!(f, "{}:{}", self.name(), place.join(",")),
         }

@@ -1,4 +1,4 @@
-//! Faults that only an optical measurement shows.
+//! Optical faults: those of the glass, the backlight or the type of module, which a camera finds.
 
 use std::fmt::{self, Display};
 
@@ -6,49 +6,53 @@ use lcdrig_input::InputError;
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Profile};
 use rand::RngExt;
 
-use crate::Random;
+use crate::random::Random;
 
-/// In millimetres, and up to a fifth more. Every sheet rejects these, and the simulated camera resolves them.
+/// The size in millimetres of a blemish whose size is not given. The seed adds up to a fifth.
+/// Every datasheet rejects these sizes, and the simulated camera resolves them.
 const USUAL_SIZES: [(Mark, f64); 4] =
     [(Mark::Spot, 0.6), (Mark::DisplaySpot, 0.45), (Mark::Line, 0.12), (Mark::Bubble, 1.9)];
-const LARGEST_MARK: f64 = 3.0;
+/// The largest blemish that can be asked for, in millimetres.
+const LARGEST_BLEMISH: f64 = 3.0;
 
-/// A fault of the glass, the backlight or the type of module.
+/// An optical fault: a fault of the glass, the backlight or the type of module.
+///
+/// Where a description gives a range, the unit's seed chooses a figure within it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Flaw {
-    /// A dot that turns only 40% to 55% of the way.
+    /// A dot that turns on only 40% to 55% of the way.
     WeakDot(Dot),
-    /// A segment line, numbered from 1, whose dots turn only 50% to 65% of the way.
+    /// A segment line, numbered from 1, whose dots turn on only 50% to 65% of the way.
     WeakSegment(usize),
-    /// Idle dots turn 35% to 42% of the way.
+    /// Idle dots turn on 35% to 42% of the way.
     Ghosting,
     /// The contrast fades by 50% to 60% towards the right end.
     UnevenGlass,
-    /// A contrast ratio of 1.3 to 1.5.
+    /// The contrast ratio is only 1.3 to 1.5.
     LowContrast,
-    /// Rise and fall take 1.5 to 1.8 times the longest that the sheet allows.
+    /// Rise and fall take 1.5 to 1.8 times the longest that the datasheet allows.
     SlowGlass,
-    /// A blemish.
+    /// The glass has a blemish.
     Marked {
-        /// Its kind.
+        /// The kind of blemish.
         mark: Mark,
-        /// Its diameter, or a line's width, in millimetres.
+        /// The blemish's diameter, or a line's width, in millimetres.
         size: f64,
-        /// Its middle, in millimetres from the top left of the active area.
+        /// The blemish's centre, in millimetres from the top left of the active area.
         at: [f64; 2],
     },
     /// The backlight gives no light.
     DeadBacklight,
-    /// It drops by 40% for half of each 140 ms.
+    /// The backlight dims by 40% for half of every 140 ms.
     FlickeringBacklight,
-    /// It is red.
+    /// The backlight is red, and not the colour that was ordered.
     WrongBacklight,
-    /// The serial module's levels 4 and 5 are swapped.
+    /// The serial module's backlight levels 4 and 5 are swapped.
     SwappedLevels,
-    /// Another mask ROM.
+    /// The controller has a different character ROM from the one that was ordered.
     WrongRom,
-    /// Negative glass in place of positive, or the reverse.
+    /// Negative glass is fitted in place of positive, or the reverse.
     WrongPolarity,
 }
 
@@ -58,7 +62,7 @@ pub enum Flaw {
 pub enum Mark {
     /// A black disc.
     Spot,
-    /// A disc in which the crystal does not turn.
+    /// A disc in which the liquid crystal does not switch.
     DisplaySpot,
     /// A black line, 4 mm long.
     Line,
@@ -66,18 +70,19 @@ pub enum Mark {
     Bubble,
 }
 
-/// How bad the flaws are that come in degrees.
+/// How bad a unit's optical faults are, for those that can be milder or worse.
 #[derive(Clone, Copy)]
-pub(crate) enum Grade {
-    /// From 0 for the mildest that each flaw's name stands for, to 1 for the worst.
+pub(crate) enum Severity {
+    /// A position within each fault's usual range, from 0 for the mildest to 1 for the worst.
     Usual(f32),
-    /// This figure, in the flaw's own terms.
+    /// An exact strength, in the unit that the fault's description uses.
     Exactly(f32),
 }
 
 impl Flaw {
-    /// The figure that its description gives a range for. It is 0 for a flaw that has no degrees.
-    pub(crate) fn strength(self, grade: Grade) -> f32 {
+    /// Returns the figure that the variant's description gives a range for, with 0.5 for 50%.
+    /// Faults that are simply present or absent have no such figure, and give 0.
+    pub(crate) fn strength(self, severity: Severity) -> f32 {
         let [mildest, worst] = match self {
             Self::WeakDot(_) => [0.55, 0.4],
             Self::WeakSegment(_) => [0.65, 0.5],
@@ -88,13 +93,13 @@ impl Flaw {
             Self::FlickeringBacklight => [0.4, 0.4],
             _ => return 0.0,
         };
-        match grade {
-            Grade::Usual(share) => mildest + (worst - mildest) * share,
-            Grade::Exactly(strength) => strength,
+        match severity {
+            Severity::Usual(position) => mildest + (worst - mildest) * position,
+            Severity::Exactly(strength) => strength,
         }
     }
 
-    /// Those that this module can have, each placed at random.
+    /// Returns one of each optical fault that this module can have, placed at random.
     pub(crate) fn all(profile: &Profile, random: &mut Random) -> Vec<Self> {
         let (size, geometry) = (profile.size(), &profile.geometry);
         let row = random.random_range(0..size.height());
@@ -103,31 +108,31 @@ impl Flaw {
             let at = cell as f64 * geometry.character_pitch[axis] + dots * geometry.dot_pitch[axis];
             (at * 100.0).round() / 100.0
         };
-        // Between two dots, so that a display spot is not just a dead dot.
+        // A blemish is centred between dots, so that a display spot is not just a dead dot.
         let at = [middle(0, dot.col / CELL_WIDTH, 2.0), middle(1, dot.row / CELL_HEIGHT, 4.0)];
-        let mut flaws = vec![Self::WeakDot(dot), Self::WeakSegment(geometry.segment_line(dot))];
-        flaws.extend([Self::Ghosting, Self::UnevenGlass, Self::LowContrast, Self::SlowGlass]);
+        let mut faults = vec![Self::WeakDot(dot), Self::WeakSegment(geometry.segment_line(dot))];
+        faults.extend([Self::Ghosting, Self::UnevenGlass, Self::LowContrast, Self::SlowGlass]);
         let percent = random.random_range(100.0..120.0);
         let marked = |(mark, size): (Mark, f64)| Self::Marked {
             mark,
             size: (size * percent).round() / 100.0,
             at,
         };
-        flaws.extend(USUAL_SIZES.map(marked));
+        faults.extend(USUAL_SIZES.map(marked));
         if profile.backlight.is_some() {
-            flaws.extend([Self::DeadBacklight, Self::FlickeringBacklight, Self::WrongBacklight]);
-            flaws.extend((!profile.backlight_has_pins()).then_some(Self::SwappedLevels));
+            faults.extend([Self::DeadBacklight, Self::FlickeringBacklight, Self::WrongBacklight]);
+            faults.extend((!profile.backlight_has_pins()).then_some(Self::SwappedLevels));
         }
-        flaws.extend([Self::WrongRom, Self::WrongPolarity]);
-        flaws
+        faults.extend([Self::WrongRom, Self::WrongPolarity]);
+        faults
     }
 
-    /// The same kind of flaw, with what follows the colon in its name.
+    /// Gives this fault the place or size in `text`, which is what follows the colon in `--fault`.
     pub(crate) fn with_numbers(self, text: &str, profile: &Profile) -> Result<Self, InputError> {
         let numbers: Option<Vec<f64>> = text.split(',').map(|n| n.trim().parse().ok()).collect();
         let numbers = numbers.unwrap_or_default();
         let geometry = &profile.geometry;
-        let (dots, is_named) = (profile.size().dots(), |flaw: &Self| flaw.numbers() == numbers);
+        let (dots, is_named) = (profile.size().dots(), |fault: &Self| fault.numbers() == numbers);
         let placed = match (self, &numbers[..]) {
             (Self::WeakDot(_), _) => dots.map(Self::WeakDot).find(is_named),
             (Self::WeakSegment(_), _) => {
@@ -139,21 +144,24 @@ impl Flaw {
             }
             _ => None,
         };
-        let fits = |flaw: &Self| match *flaw {
+        let fits = |fault: &Self| match *fault {
             Self::Marked { size, at, .. } => {
                 let is_inside =
                     |axis: usize| (0.0..=geometry.active_area[axis]).contains(&at[axis]);
-                (0.01..=LARGEST_MARK).contains(&size) && is_inside(0) && is_inside(1)
+                (0.01..=LARGEST_BLEMISH).contains(&size) && is_inside(0) && is_inside(1)
             }
             _ => true,
         };
         placed.filter(fits).ok_or_else(|| {
-            InputError::new(format!("`{text}` does not suit this fault on the {}", profile.part))
-                .with_help(format!("write it like `{self}`"))
+            InputError::new(format!(
+                "`{text}` is not a valid place or size for this fault on the {}",
+                profile.part
+            ))
+            .with_help(format!("write it like `{self}`"))
         })
     }
 
-    /// As `--fault` takes it.
+    /// Returns the fault's name, as `--fault` takes it.
     pub(crate) fn name(&self) -> &'static str {
         match self {
             Self::WeakDot(_) => "weak-dot",
@@ -175,6 +183,7 @@ impl Flaw {
         }
     }
 
+    /// Returns the numbers that follow the colon when the fault is written out.
     fn numbers(&self) -> Vec<f64> {
         match *self {
             Self::WeakDot(dot) => vec![dot.row as f64, dot.col as f64],

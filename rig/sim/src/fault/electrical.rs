@@ -1,4 +1,4 @@
-//! Faults of the wiring, the controller and the supply.
+//! Electrical faults: those of the wiring, the controller and the supply.
 
 use std::fmt::{self, Display};
 
@@ -6,58 +6,60 @@ use lcdrig_lcd::profile::{Controller, Interface};
 use lcdrig_lcd::serial::{BAUD_RATES, Settings};
 use lcdrig_lcd::{CELL_WIDTH, Damage, Memory, Profile};
 
-/// An ST7032i may be strapped for six glyphs, and then nothing can show the other two.
-const SURE_ST7032_CGRAM: u8 = 48;
+/// The CGRAM bytes that every ST7032i can display. It may be strapped for only six glyphs, and then
+/// no test could find a fault in the other two.
+const ST7032_VISIBLE_CGRAM: u8 = 48;
 
-/// An electrical fault, with its place or its strength.
+/// An electrical fault of the wiring, the controller or the supply, with its place or its strength.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Malfunction {
     /// This segment line touches the next: a dot on either turns on with its neighbour.
     ShortedSegments(usize),
-    /// The same for two common lines.
+    /// This common line touches the next: a dot on either turns on with its neighbour.
     ShortedCommons(usize),
     /// A data line is tied high (`true`) or low.
     StuckDataLine(u8, bool),
-    /// Two data lines touch, and the low one wins.
+    /// Two data lines touch, so that both are low whenever either is.
     ShortedDataLines([u8; 2]),
     /// Two data lines cross over.
     SwappedDataLines([u8; 2]),
     /// A fault inside the controller.
     Damaged {
-        /// What it is.
+        /// The controller fault, as the emulator takes it.
         damage: Damage,
-        /// Whether it lies in DDRAM that only a shift brings onto the glass.
+        /// Whether the fault is in DDRAM that only a display shift brings onto the glass.
         is_hidden: bool,
     },
     /// The oscillator runs at this many kHz.
     SlowOscillator(u32),
     /// The controller does not start at the lowest rated supply.
     NoStart,
-    /// The module draws this many percent of the most that the rig allows.
+    /// The module draws this percentage of the highest supply current that the rig allows.
     ExcessCurrent(u32),
     /// An ST7032i does not acknowledge its address.
     NoAcknowledge,
     /// An ST7032i's booster gives no more than VDD.
     DeadBooster,
-    /// At this rate the serial module's UART runs 12% fast.
+    /// At this baud rate the serial module's UART runs 12% fast.
     FailingBaud(u32),
-    /// Of characters that come at its full speed, the serial module loses one in this many.
+    /// The serial module loses one in this many of the characters that are sent at its full speed.
     DroppedBytes(u32),
     /// The socket is empty.
     NoModule,
 }
 
 impl Malfunction {
-    /// Each that this module can have, in every place and strength.
+    /// Returns every electrical fault that this module can have, in every place and strength. A
+    /// seed picks from this list by index, so the order matters.
     pub(crate) fn all(profile: &Profile) -> Vec<Self> {
         let (geometry, dots) = (&profile.geometry, profile.size().dots());
         let segments = dots.clone().map(|dot| geometry.segment_line(dot)).max().unwrap_or(0);
         let commons = dots.map(|dot| geometry.common_line(dot)).max().unwrap_or(0);
         let mut all = Vec::from_iter((1..segments).map(Self::ShortedSegments));
         all.extend((1..commons).map(Self::ShortedCommons));
-        all.extend(of_memory(profile));
-        all.extend(of_interface(profile));
+        all.extend(memory_faults(profile));
+        all.extend(interface_faults(profile));
         let supply = profile.ratings.supply;
         all.extend((supply.min < supply.typ).then_some(Self::NoStart));
         all.extend((120..=200).map(Self::ExcessCurrent));
@@ -65,7 +67,7 @@ impl Malfunction {
         all
     }
 
-    /// As `--fault` takes it.
+    /// Returns the fault's name, as `--fault` takes it.
     pub(crate) fn name(&self) -> &'static str {
         use Damage::{Aliased, StuckBit, StuckBusyFlag};
         match *self {
@@ -96,12 +98,12 @@ impl Malfunction {
         }
     }
 
-    /// Whether its numbers say how bad it is, and not where.
+    /// Whether the fault's numbers give its strength, as opposed to its place.
     pub(crate) fn has_strength(&self) -> bool {
         matches!(self, Self::SlowOscillator(_) | Self::ExcessCurrent(_) | Self::DroppedBytes(_))
     }
 
-    /// What follows the colon in its name.
+    /// Returns the numbers that follow the colon when the fault is written out.
     pub(crate) fn numbers(&self) -> Vec<usize> {
         match *self {
             Self::ShortedSegments(line) | Self::ShortedCommons(line) => vec![line, line + 1],
@@ -122,8 +124,8 @@ impl Malfunction {
         }
     }
 
-    /// The levels at the far end of the data lines, either way.
-    pub(crate) fn carry(&self, levels: u8) -> u8 {
+    /// Returns the levels that arrive when `levels` are put on the data lines, in either direction.
+    pub(crate) fn apply_to_data_lines(&self, levels: u8) -> u8 {
         let mask = |line: u8| 1_u8.unbounded_shl(line.into());
         let differ = |[a, b]: [u8; 2]| (levels & mask(a) == 0) != (levels & mask(b) == 0);
         match *self {
@@ -138,6 +140,7 @@ impl Malfunction {
 
 impl Display for Malfunction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // The leading numbers of a memory fault are addresses, which are written in hex.
         let addresses = match self {
             Self::Damaged { damage: Damage::Aliased(..), .. } => 2,
             Self::Damaged { .. } => 1,
@@ -152,9 +155,10 @@ impl Display for Malfunction {
     }
 }
 
-/// A faulty decoder ignores one bit of the address.
-fn of_memory(profile: &Profile) -> Vec<Malfunction> {
-    let rows = if profile.controller == Controller::St7032i { SURE_ST7032_CGRAM } else { 64 };
+/// Returns every stuck bit and every pair of aliased addresses. Two addresses are aliased when a
+/// faulty decoder ignores the one bit in which they differ.
+fn memory_faults(profile: &Profile) -> Vec<Malfunction> {
+    let rows = if profile.controller == Controller::St7032i { ST7032_VISIBLE_CGRAM } else { 64 };
     let mut all = Vec::new();
     for (memory, addresses, bits) in [
         (Memory::Ddram, profile.geometry.addresses(), 8),
@@ -166,18 +170,24 @@ fn of_memory(profile: &Profile) -> Vec<Malfunction> {
                 let damage = Damage::StuckBit { memory, address, bit, high };
                 Malfunction::Damaged { damage, is_hidden: is_hidden(address) }
             }));
-            let twins = (0..7).map(|bit| address | 1 << bit);
-            all.extend(twins.filter(|&it| it != address && addresses.contains(&it)).map(|twin| {
-                let damage = Damage::Aliased(memory, [address, twin]);
-                Malfunction::Damaged { damage, is_hidden: is_hidden(address) && is_hidden(twin) }
-            }));
+            let aliases = (0..7).map(|bit| address | 1 << bit);
+            all.extend(aliases.filter(|&it| it != address && addresses.contains(&it)).map(
+                |alias| {
+                    let damage = Damage::Aliased(memory, [address, alias]);
+                    Malfunction::Damaged {
+                        damage,
+                        is_hidden: is_hidden(address) && is_hidden(alias),
+                    }
+                },
+            ));
         }
     }
     all
 }
 
-fn of_interface(profile: &Profile) -> Vec<Malfunction> {
-    let damaged = |damage| Malfunction::Damaged { damage, is_hidden: false };
+/// Returns the faults that only some controllers and transports can have.
+fn interface_faults(profile: &Profile) -> Vec<Malfunction> {
+    let controller_fault = |damage| Malfunction::Damaged { damage, is_hidden: false };
     let mut all = Vec::new();
     match profile.interface {
         Interface::Parallel => {
@@ -187,7 +197,7 @@ fn of_interface(profile: &Profile) -> Vec<Malfunction> {
             }
             all.extend(pairs.clone().map(Malfunction::ShortedDataLines));
             all.extend(pairs.map(Malfunction::SwappedDataLines));
-            all.extend([true, false].map(|high| damaged(Damage::StuckBusyFlag(high))));
+            all.extend([true, false].map(|high| controller_fault(Damage::StuckBusyFlag(high))));
             all.extend((135..=180).map(Malfunction::SlowOscillator));
         }
         Interface::I2c => {
@@ -199,7 +209,7 @@ fn of_interface(profile: &Profile) -> Vec<Malfunction> {
             let rates = BAUD_RATES.into_iter().map(|(_, baud)| baud);
             let others = rates.filter(|&baud| baud != Settings::default().baud);
             all.extend(others.map(Malfunction::FailingBaud));
-            all.push(damaged(Damage::LostSettings));
+            all.push(controller_fault(Damage::LostSettings));
             all.extend((20..=50).map(Malfunction::DroppedBytes));
         }
     }

@@ -1,0 +1,285 @@
+//! The state of one simulated unit as time passes: its controller, glass, backlight and supply.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use lcdrig_input::{Amps, Volts};
+use lcdrig_lcd::profile::{Controller, Polarity};
+use lcdrig_lcd::serial::Settings;
+use lcdrig_lcd::{CgramStrap, Emulator, Frame, Profile, Rom};
+use rand::RngExt;
+
+use crate::colours::{Colour, GlassColours};
+use crate::fault::{Fault, Flaw, Malfunction, Severity};
+use crate::frame_queue::{Exposure, FrameQueue};
+use crate::glass::Glass;
+use crate::random::{Random, Stream};
+
+/// The glass is updated this often, which is about a thirtieth of its response time.
+const GLASS_STEP: Duration = Duration::from_millis(4);
+/// A long wait passes in steps, so that the glass follows a blinking cursor.
+const WAIT_STEP: Duration = Duration::from_millis(20);
+/// The serial module's datasheet gives no voltages for its 50 contrast settings. They are assumed
+/// to be this far apart.
+const VOLTS_PER_CONTRAST_STEP: f64 = 0.03;
+/// The fraction of a backlit transmissive display's light that comes from the room.
+const TRANSMISSIVE_AMBIENT: f32 = 0.03;
+/// The fraction of the light that comes from the room, on a display that has a reflector.
+const TRANSFLECTIVE_AMBIENT: f32 = 0.25;
+/// Where a datasheet gives no maximum current, the rig allows this many times the typical one.
+const MAX_CURRENT_FACTOR: f64 = 2.5;
+/// The light of a wrongly fitted red backlight, relative to the white one that was ordered.
+const RED_FOR_WHITE: Colour = [1.2, 0.15, 0.1];
+/// The light of a wrongly fitted red backlight, relative to the green one that was ordered.
+const RED_FOR_GREEN: Colour = [2.0, 0.08, 0.1];
+/// A flickering backlight is bright for this long, and then dim for as long.
+const FLICKER_PHASE: Duration = Duration::from_millis(70);
+
+/// A unit that the link, the camera and the instruments of a bench all act on.
+#[derive(Clone)]
+pub(crate) struct SharedUnit(Arc<Mutex<Unit>>);
+
+impl SharedUnit {
+    pub(crate) fn new(unit: Unit) -> Self {
+        Self(Arc::new(Mutex::new(unit)))
+    }
+
+    /// Locks the unit. This works after a panic too, so that the bench can still be switched off.
+    pub(crate) fn lock(&self) -> MutexGuard<'_, Unit> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The shortest times on the parallel bus at which one unit's controller still works. They are 40%
+/// to 90% of the datasheet's minimum times.
+#[derive(Clone, Copy)]
+pub(crate) struct MinimumTimes {
+    pub enable_high: Duration,
+    pub address_setup: Duration,
+}
+
+pub(crate) struct Unit {
+    /// The module as it was built. A wrong ROM or polarity makes it differ from what was ordered.
+    pub profile: Profile,
+    pub optical_faults: Vec<Flaw>,
+    pub electrical_faults: Vec<Malfunction>,
+    pub module: Emulator,
+    pub minimum_times: MinimumTimes,
+    /// The voltage at the supply pins, whether or not the controller has started.
+    supply: Option<Volts>,
+    pub glass: Glass,
+    /// VDD - V0, once the bench has set it. Until then a potentiometer is taken to be set for the
+    /// best contrast.
+    pub applied_drive: Option<Volts>,
+    /// Whether a backlight with pins of its own is on.
+    pub backlight_on: bool,
+    /// The dots that drive the glass in place of the controller's, after `Simulator::show`.
+    pub frame_override: Option<Frame>,
+    /// The frames that a camera has exposed, once the bench has one.
+    pub camera_frames: Option<FrameQueue>,
+    severity: Severity,
+    current_at_typical_supply: Amps,
+    glass_time: Duration,
+    random: Random,
+}
+
+impl Unit {
+    /// `strength` sets the strength of the optical faults. With `None`, the seed draws it.
+    pub(crate) fn new(
+        profile: &Profile,
+        faults: &[Fault],
+        seed: u64,
+        strength: Option<f32>,
+    ) -> Self {
+        let (mut random, mut margins) = (Stream::Unit.seeded(seed), Stream::Margins.seeded(seed));
+        let electrical_faults = Vec::from_iter(faults.iter().filter_map(Fault::electrical));
+        let optical_faults = Vec::from_iter(faults.iter().filter_map(Fault::optical));
+        let profile = &as_built(profile, &optical_faults);
+        let mut module = Emulator::new(profile);
+        let oscillator = profile.controller.oscillator_khz();
+        module.set_oscillator_khz(random.random_range(oscillator.min..=oscillator.max));
+        if profile.controller == Controller::St7032i {
+            let straps = [CgramStrap::Repeated, CgramStrap::Eight, CgramStrap::Six];
+            module.set_cgram_strap(straps[random.random_range(0..straps.len())]);
+        }
+        let rated = profile.ratings.supply_current;
+        let typical = rated.typ.or(rated.max.map(|max| Amps(0.75 * max.0))).or(rated.min);
+        let current = typical.map_or(1e-3, |amps| amps.0) * random.random_range(0.85..1.15);
+        let (least, most) = (rated.min.map_or(0.0, |a| a.0), rated.max.map_or(f64::MAX, |a| a.0));
+        let mut current = current.max(least).min(most);
+        for fault in &electrical_faults {
+            match *fault {
+                Malfunction::Damaged { damage, .. } => module.damage(damage),
+                Malfunction::SlowOscillator(khz) => module.set_oscillator_khz(khz.into()),
+                Malfunction::ExcessCurrent(percent) => {
+                    let usual = typical.map_or(1e-3, |amps| amps.0);
+                    let allowed = rated.max.map_or(MAX_CURRENT_FACTOR * usual, |amps| amps.0);
+                    current = allowed * f64::from(percent) / 100.0;
+                }
+                Malfunction::NoModule => current = 0.0,
+                _ => {}
+            }
+        }
+        let (bus, colours) = (profile.timing.bus, GlassColours::new(profile, seed, &mut random));
+        let usual = Severity::Usual(margins.random());
+        let severity = strength.map_or(usual, Severity::Exactly);
+        let mut minimum_time =
+            |nanos: u32| Duration::from_nanos(nanos.into()).mul_f64(margins.random_range(0.4..0.9));
+        Self {
+            profile: profile.clone(),
+            module,
+            glass: Glass::new(profile, faults, &optical_faults, severity, colours, &mut random),
+            optical_faults,
+            electrical_faults,
+            minimum_times: MinimumTimes {
+                enable_high: minimum_time(bus.enable_high),
+                address_setup: minimum_time(bus.address_setup),
+            },
+            supply: None,
+            applied_drive: None,
+            backlight_on: true,
+            frame_override: None,
+            camera_frames: None,
+            severity,
+            current_at_typical_supply: Amps(current),
+            glass_time: Duration::ZERO,
+            random,
+        }
+    }
+
+    pub(crate) fn has(&self, fault: Malfunction) -> bool {
+        self.electrical_faults.contains(&fault)
+    }
+
+    pub(crate) fn set_supply(&mut self, supply: Option<Volts>) {
+        self.update_glass();
+        self.supply = supply;
+        let rated = self.profile.ratings.supply;
+        // With the no-start fault, the controller needs a supply at least halfway from the minimum
+        // to the typical one.
+        let is_too_low = |volts: &Volts| {
+            self.has(Malfunction::NoStart) && 2.0 * volts.0 < rated.min.0 + rated.typ.0
+        };
+        match supply.filter(|volts| !is_too_low(volts) && !self.has(Malfunction::NoModule)) {
+            Some(volts) => {
+                self.module.power_on(volts);
+                self.module.fill_undefined_cgram(|| self.random.random());
+            }
+            None => self.module.power_off(),
+        }
+    }
+
+    /// Lets time pass for the controller, the glass and the camera.
+    pub(crate) fn advance(&mut self, time: Duration) {
+        let end = self.module.now() + time;
+        loop {
+            let now = self.module.now();
+            // Only the last frames of a long wait are exposed, since no earlier one can be read.
+            let frame = self.camera_frames.as_ref().map(|frames| frames.next_needed_start(end));
+            let blink = self.module.shows_cursor().then_some(now + WAIT_STEP);
+            let until = [frame, blink].into_iter().flatten().fold(end, Duration::min);
+            self.module.advance(until.saturating_sub(now));
+            if self.module.now() - self.glass_time >= GLASS_STEP || frame == Some(until) {
+                self.update_glass();
+            }
+            if frame == Some(until) {
+                let exposure = self.exposure(until);
+                self.camera_frames.iter_mut().for_each(|frames| frames.push(exposure.clone()));
+            }
+            if until == end {
+                return;
+            }
+        }
+    }
+
+    /// Drives the glass with the present frame and voltage. Any change since the previous call is
+    /// taken to have happened straight after that call.
+    pub(crate) fn update_glass(&mut self) {
+        match &self.frame_override {
+            Some(frame) => self.glass.drive(frame, self.glass.best_drive, self.glass_time),
+            None => self.glass.drive(&self.module.live_frame(), self.drive(), self.glass_time),
+        }
+        self.glass_time = self.module.now();
+    }
+
+    /// Returns the present state of the display, as a camera frame that starts at `time`.
+    pub(crate) fn exposure(&self, time: Duration) -> Exposure {
+        Exposure {
+            time,
+            dots: self.glass.visible_levels(self.module.now()).into(),
+            light: self.light(),
+        }
+    }
+
+    pub(crate) fn supply_current(&self) -> Amps {
+        Amps(self.current_at_typical_supply.0 * self.fraction_of_typical_supply())
+    }
+
+    /// The LEDs are fed by a current source, so a working backlight draws its typical current.
+    pub(crate) fn backlight_current(&self) -> Amps {
+        let typical = self.profile.backlight.as_ref().and_then(|backlight| backlight.current?.typ);
+        let is_open =
+            self.optical_faults.contains(&Flaw::DeadBacklight) || self.has(Malfunction::NoModule);
+        typical.filter(|_| self.backlight_on && !is_open).unwrap_or(Amps(0.0))
+    }
+
+    /// Returns the light on the glass, where 1 is the correct backlight at full brightness.
+    fn light(&self) -> Colour {
+        let has = |fault| self.optical_faults.contains(&fault);
+        // The serial module sets its own backlight, in levels from 1 for off to 8 for full.
+        let level = match (self.module.settings().map(|it| it.backlight), self.module.supply()) {
+            _ if has(Flaw::DeadBacklight) => 0.0,
+            (None, _) => f32::from(self.backlight_on),
+            (Some(_), None) => 0.0,
+            (Some(level @ 4..=5), _) if has(Flaw::SwappedLevels) => f32::from(8 - level) / 7.0,
+            (Some(level), _) => f32::from(level - 1) / 7.0,
+        };
+        let is_dimmed = self.module.now().as_millis() / FLICKER_PHASE.as_millis() % 2 == 1;
+        let dip = Flaw::FlickeringBacklight.strength(self.severity);
+        let level =
+            if has(Flaw::FlickeringBacklight) && is_dimmed { (1.0 - dip) * level } else { level };
+        let ambient = match self.profile.optical.lighting.as_str() {
+            "transmissive" => TRANSMISSIVE_AMBIENT,
+            _ => TRANSFLECTIVE_AMBIENT,
+        };
+        let colour = match (has(Flaw::WrongBacklight), &self.profile.backlight) {
+            (true, Some(right)) if right.colour.contains("green") => RED_FOR_GREEN,
+            (true, _) => RED_FOR_WHITE,
+            (false, _) => [1.0; 3],
+        };
+        colour.map(|channel| ambient + (1.0 - ambient) * level * channel)
+    }
+
+    fn fraction_of_typical_supply(&self) -> f64 {
+        self.supply.map_or(0.0, |supply| supply.0 / self.profile.ratings.supply.typ.0)
+    }
+
+    /// Returns the voltage across the glass.
+    fn drive(&self) -> Volts {
+        let Some(supply) = self.module.supply() else { return Volts(0.0) };
+        if let Some(settings) = self.module.settings() {
+            let steps = f64::from(settings.contrast) - f64::from(Settings::default().contrast);
+            let volts = self.profile.ratings.lcd_drive.typ.0 + steps * VOLTS_PER_CONTRAST_STEP;
+            return Volts(volts * self.fraction_of_typical_supply());
+        }
+        let potentiometer = Volts(self.glass.best_drive.0 * self.fraction_of_typical_supply());
+        let drive = self.module.generated_drive().or(self.applied_drive).unwrap_or(potentiometer);
+        if self.has(Malfunction::DeadBooster) && drive > supply { supply } else { drive }
+    }
+}
+
+/// Returns the profile of the module that was delivered, given any wrong ROM or polarity.
+fn as_built(ordered: &Profile, optical_faults: &[Flaw]) -> Profile {
+    let mut built = ordered.clone();
+    if optical_faults.contains(&Flaw::WrongRom) {
+        let other = if ordered.rom.name() == "ST7066U-0T" { "ST7066U-0A" } else { "ST7066U-0T" };
+        built.rom = Rom::named(other).unwrap_or(ordered.rom);
+    }
+    if optical_faults.contains(&Flaw::WrongPolarity) {
+        built.optical.polarity = match ordered.optical.polarity {
+            Polarity::Positive => Polarity::Negative,
+            Polarity::Negative => Polarity::Positive,
+        };
+    }
+    built
+}
