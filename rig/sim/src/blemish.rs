@@ -48,7 +48,7 @@ impl Blemish {
         let rotated = |[x, y]: [f32; 2]| [cosine * x - sine * y, sine * x + cosine * y];
         Some(Self {
             mark,
-            centre: [0, 1].map(|axis| (at[axis] - geometry.active_area[axis] / 2.0) as f32),
+            centre: geometry.areas().relative_to_centre(at).map(|length| length as f32),
             reach: sides[0].max(size) / 2.0 + 4.0 * blur,
             blur,
             samples: all.filter(is_inside).map(rotated).collect(),

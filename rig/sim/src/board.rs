@@ -75,7 +75,7 @@ impl SimBoard {
         }
     }
 
-    /// Returns whether the serial front end loses this byte. A lost byte still takes `time_on_wire`.
+    /// Returns whether the serial front end loses this byte. If so, `time_on_wire` passes here.
     fn drops(&mut self, byte: u8, time_on_wire: Duration) -> bool {
         let one_in = self.electrical_faults.iter().find_map(|fault| match *fault {
             Malfunction::DroppedBytes(one_in) => Some(one_in),

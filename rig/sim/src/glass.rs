@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use lcdrig_input::{Time, Volts};
-use lcdrig_lcd::profile::{Interface, Polarity, Typical};
+use lcdrig_lcd::profile::{ContrastControl, Polarity, Typical};
 use lcdrig_lcd::{Dot, Frame, Profile};
 use rand::RngExt;
 
@@ -169,7 +169,10 @@ impl Glass {
 /// Draws the drive at which a unit has the most contrast. Only the serial module's datasheet gives
 /// a range at 25 °C. The other datasheets give the range over temperature, so 4% is assumed.
 fn best_drive(profile: &Profile, random: &mut Random) -> Volts {
-    let spread = if profile.interface == Interface::Serial { 0.074 } else { 0.04 };
+    let spread = match profile.contrast_control() {
+        ContrastControl::FrontEnd => 0.074,
+        ContrastControl::V0Pin | ContrastControl::Register => 0.04,
+    };
     Volts(profile.ratings.lcd_drive.typ.0 * random.random_range(1.0 - spread..1.0 + spread))
 }
 

@@ -3,7 +3,6 @@
 //! Points are in millimetres from the module's centre, with x first.
 
 use lcdrig_lcd::profile::{Geometry, Polarity};
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH};
 use rand::RngExt;
 
 use crate::blemish::Blemish;
@@ -42,13 +41,11 @@ struct Coverage {
 }
 
 impl Coverage {
+    /// `axis` is 0 for x and 1 for y. `shift` moves every dot along it, in millimetres.
     fn new(geometry: &Geometry, axis: usize, blur: f32, shift: f32) -> Self {
         let size = geometry.size();
-        let (count, a_cell) = [(size.width(), CELL_WIDTH), (size.height(), CELL_HEIGHT)][axis];
-        let from_first = |dot: usize| {
-            (dot / a_cell) as f64 * geometry.character_pitch[axis]
-                + (dot % a_cell) as f64 * geometry.dot_pitch[axis]
-        };
+        let count = [size.width(), size.height()][axis];
+        let from_first = |dot: usize| geometry.dot_layout().edge(axis, dot);
         let centres: Vec<f32> = (0..count)
             .map(|dot| (from_first(dot) - from_first(count - 1) / 2.0) as f32 + shift)
             .collect();
@@ -87,7 +84,7 @@ pub(crate) struct Scene {
     /// The fraction of a dot's darkening that comes from its shadow.
     shadow_strength: f32,
     blemishes: Vec<Blemish>,
-    colours: Look,
+    colours: GlassColours,
     /// For each dot, 1 if its electrodes are connected and 0 if they are open. An open dot has the
     /// colour of bare glass, without the tint of an idle dot.
     connected: Vec<f32>,

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use lcdrig_input::{Amps, Volts};
-use lcdrig_lcd::profile::{Controller, Polarity};
+use lcdrig_lcd::profile::Polarity;
 use lcdrig_lcd::serial::Settings;
 use lcdrig_lcd::{CgramStrap, Emulator, Frame, Profile, Rom};
 use rand::RngExt;
@@ -98,7 +98,7 @@ impl Unit {
         let mut module = Emulator::new(profile);
         let oscillator = profile.controller.oscillator_khz();
         module.set_oscillator_khz(random.random_range(oscillator.min..=oscillator.max));
-        if profile.controller == Controller::St7032i {
+        if profile.controller.spec().has_cgram_strap {
             let straps = [CgramStrap::Repeated, CgramStrap::Eight, CgramStrap::Six];
             module.set_cgram_strap(straps[random.random_range(0..straps.len())]);
         }

@@ -2,13 +2,13 @@
 
 use std::fmt::{self, Display};
 
-use lcdrig_lcd::profile::{Controller, Interface};
+use lcdrig_lcd::display_map::CGRAM_BYTES;
 use lcdrig_lcd::serial::{BAUD_RATES, Settings};
-use lcdrig_lcd::{CELL_WIDTH, Damage, Memory, Profile};
+use lcdrig_lcd::{CELL_WIDTH, Damage, Memory, Profile, Transport};
 
-/// The CGRAM bytes that every ST7032i can display. It may be strapped for only six glyphs, and then
-/// no test could find a fault in the other two.
-const ST7032_VISIBLE_CGRAM: u8 = 48;
+/// The CGRAM bytes that a controller with a CGRAM strap, such as the ST7032i, is sure to display.
+/// It may be strapped for only six glyphs, and then no test could find a fault in the other two.
+const STRAPPED_CGRAM_BYTES: u8 = 48;
 
 /// An electrical fault of the wiring, the controller or the supply, with its place or its strength.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,7 +59,10 @@ impl Malfunction {
         let mut all = Vec::from_iter((1..segments).map(Self::ShortedSegments));
         all.extend((1..commons).map(Self::ShortedCommons));
         all.extend(memory_faults(profile));
-        all.extend(interface_faults(profile));
+        all.extend(transport_faults(profile));
+        let has_booster = profile.controller.spec().booster_max_supply.is_some();
+        let needs_booster = profile.ratings.lcd_drive.typ > profile.ratings.supply.typ;
+        all.extend((has_booster && needs_booster).then_some(Self::DeadBooster));
         let supply = profile.ratings.supply;
         all.extend((supply.min < supply.typ).then_some(Self::NoStart));
         all.extend((120..=200).map(Self::ExcessCurrent));
@@ -158,11 +161,12 @@ impl Display for Malfunction {
 /// Returns every stuck bit and every pair of aliased addresses. Two addresses are aliased when a
 /// faulty decoder ignores the one bit in which they differ.
 fn memory_faults(profile: &Profile) -> Vec<Malfunction> {
-    let rows = if profile.controller == Controller::St7032i { ST7032_VISIBLE_CGRAM } else { 64 };
+    let has_strap = profile.controller.spec().has_cgram_strap;
+    let cgram_bytes = if has_strap { STRAPPED_CGRAM_BYTES } else { CGRAM_BYTES };
     let mut all = Vec::new();
     for (memory, addresses, bits) in [
         (Memory::Ddram, profile.geometry.addresses(), 8),
-        (Memory::Cgram, Vec::from_iter(0..rows), CELL_WIDTH as u8),
+        (Memory::Cgram, Vec::from_iter(0..cgram_bytes), CELL_WIDTH as u8),
     ] {
         let is_hidden = |address| memory == Memory::Ddram && !profile.geometry.shows(address);
         for &address in &addresses {
@@ -185,12 +189,12 @@ fn memory_faults(profile: &Profile) -> Vec<Malfunction> {
     all
 }
 
-/// Returns the faults that only some controllers and transports can have.
-fn interface_faults(profile: &Profile) -> Vec<Malfunction> {
+/// Returns the faults that depend on how bytes reach the controller.
+fn transport_faults(profile: &Profile) -> Vec<Malfunction> {
     let controller_fault = |damage| Malfunction::Damaged { damage, is_hidden: false };
     let mut all = Vec::new();
-    match profile.interface {
-        Interface::Parallel => {
+    match profile.transport() {
+        Transport::Parallel => {
             let pairs = (0..8).flat_map(|low| (low + 1..8).map(move |high| [low, high]));
             for high in [false, true] {
                 all.extend((0..8).map(|line| Malfunction::StuckDataLine(line, high)));
@@ -200,12 +204,8 @@ fn interface_faults(profile: &Profile) -> Vec<Malfunction> {
             all.extend([true, false].map(|high| controller_fault(Damage::StuckBusyFlag(high))));
             all.extend((135..=180).map(Malfunction::SlowOscillator));
         }
-        Interface::I2c => {
-            all.push(Malfunction::NoAcknowledge);
-            let needs_booster = profile.ratings.lcd_drive.typ > profile.ratings.supply.typ;
-            all.extend(needs_booster.then_some(Malfunction::DeadBooster));
-        }
-        _ => {
+        Transport::NativeI2c => all.push(Malfunction::NoAcknowledge),
+        Transport::SerialFrontEnd => {
             let rates = BAUD_RATES.into_iter().map(|(_, baud)| baud);
             let others = rates.filter(|&baud| baud != Settings::default().baud);
             all.extend(others.map(Malfunction::FailingBaud));

@@ -8,8 +8,8 @@ mod optical;
 use std::fmt::{self, Display};
 
 use lcdrig_input::{InputError, suggest};
-use lcdrig_lcd::profile::{Geometry, Interface};
-use lcdrig_lcd::{CELL_HEIGHT, Dot, Profile};
+use lcdrig_lcd::profile::Geometry;
+use lcdrig_lcd::{Dot, Profile};
 use rand::RngExt;
 
 pub use self::electrical::Malfunction;
@@ -56,8 +56,9 @@ impl Fault {
     /// with any of them.
     pub fn names(profile: &Profile) -> Vec<&'static str> {
         let mut names = ELECTRODE_FAULTS.to_vec();
-        // On an ST7032i, a blank display cannot be told from `dead-booster`.
-        names.retain(|&name| name != Self::Blank.name() || profile.interface != Interface::I2c);
+        // If the controller has a booster, a blank display cannot be told from `dead-booster`.
+        let has_booster = profile.controller.spec().booster_max_supply.is_some();
+        names.retain(|&name| name != Self::Blank.name() || !has_booster);
         names.extend(optical_faults(profile, 0).iter().map(Flaw::name));
         for name in Malfunction::all(profile).iter().map(Malfunction::name) {
             if !names.contains(&name) {
@@ -87,7 +88,7 @@ impl Fault {
             "stuck-dot" => Self::StuckDot(dot),
             "open-segment" => Self::OpenSegment(profile.geometry.segment_line(dot)),
             "open-common" => Self::OpenCommon(profile.geometry.common_line(dot)),
-            "dead-row" => Self::DeadRow(dot.row / CELL_HEIGHT),
+            "dead-row" => Self::DeadRow(dot.cell().row),
             _ => Self::Blank,
         };
         let size = profile.size();
@@ -145,7 +146,7 @@ impl Fault {
             Self::StuckDot(stuck) if stuck == dot => Some(Electrode::AlwaysDriven),
             Self::OpenSegment(line) if line == geometry.segment_line(dot) => Some(Electrode::Open),
             Self::OpenCommon(line) if line == geometry.common_line(dot) => Some(Electrode::Open),
-            Self::DeadRow(row) if row == dot.row / CELL_HEIGHT => Some(Electrode::Open),
+            Self::DeadRow(row) if row == dot.cell().row => Some(Electrode::Open),
             Self::Blank => Some(Electrode::Open),
             _ => None,
         }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use lcdrig_input::InputError;
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Profile};
+use lcdrig_lcd::{Dot, Profile};
 use rand::RngExt;
 
 use crate::random::Random;
@@ -105,11 +105,11 @@ impl Flaw {
         let row = random.random_range(0..size.height());
         let dot = Dot { row, col: random.random_range(0..size.width()) };
         let middle = |axis: usize, cell: usize, dots: f64| {
-            let at = cell as f64 * geometry.character_pitch[axis] + dots * geometry.dot_pitch[axis];
+            let at = geometry.dot_layout().position(axis, cell, dots);
             (at * 100.0).round() / 100.0
         };
         // A blemish is centred between dots, so that a display spot is not just a dead dot.
-        let at = [middle(0, dot.col / CELL_WIDTH, 2.0), middle(1, dot.row / CELL_HEIGHT, 4.0)];
+        let at = [middle(0, dot.cell().column, 2.0), middle(1, dot.cell().row, 4.0)];
         let mut faults = vec![Self::WeakDot(dot), Self::WeakSegment(geometry.segment_line(dot))];
         faults.extend([Self::Ghosting, Self::UnevenGlass, Self::LowContrast, Self::SlowGlass]);
         let percent = random.random_range(100.0..120.0);
@@ -146,9 +146,8 @@ impl Flaw {
         };
         let fits = |fault: &Self| match *fault {
             Self::Marked { size, at, .. } => {
-                let is_inside =
-                    |axis: usize| (0.0..=geometry.active_area[axis]).contains(&at[axis]);
-                (0.01..=LARGEST_BLEMISH).contains(&size) && is_inside(0) && is_inside(1)
+                (0.01..=LARGEST_BLEMISH).contains(&size)
+                    && geometry.areas().is_in_active_area(at, 0.0)
             }
             _ => true,
         };
