@@ -1,47 +1,60 @@
-//! What a check saw, and in which conditions.
+//! What a check observed, and in which conditions. This is the input to diagnosis.
 
 use lcdrig_input::Volts;
 use lcdrig_lcd::{Dot, Emulator, Frame, Memory};
 use lcdrig_reports::record::{CheckName, Defect};
 
+use super::bus_fault::BusFault;
+
+/// An observation that a check reports for diagnosis.
 #[derive(Clone)]
 pub(crate) enum Finding {
-    /// Right pictures count too: they tell a dead dot from one that shows the wrong thing.
+    /// The camera took a picture of the glass. Correct pictures are reported too: a dot that was on
+    /// in one of them is not dead, even if it is wrong in another.
     Picture {
-        /// As it should have been.
+        /// The emulator, in the state that the module should have been in.
         module: Box<Emulator>,
+        /// The dots that the camera read.
         seen: Frame,
     },
-    /// Each one's strength, in percent.
+    /// These dots are faint. Each has its contrast as a percentage of that of the dots around it.
     WeakDots(Vec<(Dot, f64)>),
-    /// With the dots that blemishes touch.
+    /// Blemishes exceed the datasheet's limits. The dots are those that the blemishes touch.
     Blemish(Defect, Vec<Dot>),
+    /// The glass is negative where positive was ordered, or the reverse.
     Polarity,
+    /// The display is not of the size that was ordered.
     Geometry,
-    /// The ROM that is fitted, if it is a known one.
+    /// The character ROM is wrong. This holds the name of the fitted ROM, if it is a known one.
     Rom(Option<&'static str>),
-    /// The glass has not done what an instruction says.
+    /// An instruction had no visible effect on the glass.
     NoEffect,
-    /// The camera sees the module's window, but no dot.
+    /// The camera sees the module's window, but no dot turns on.
     Blank {
-        /// Whether an ST7032i's booster makes the drive at this supply.
+        /// Whether the controller's own booster makes the drive voltage at this supply.
         on_booster: bool,
     },
+    /// A product did not show the expected screen.
     WrongScreen,
-    /// Every byte of a readback in which some were wrong.
+    /// A readback had wrong bytes. This holds all of its bytes, the correct ones included.
     Readback(Vec<ReadByte>),
+    /// The busy flag was high while the controller was idle, or the address counter was wrong.
     Busy,
-    /// The flag was low during Clear Display.
+    /// The busy flag was low during Clear Display.
     NeverBusy,
+    /// The module stopped answering during a test.
     NoResponse,
+    /// The runner examined the bus, and found this fault.
     Bus(BusFault),
     /// Nothing answers, and no current flows.
     Absent,
+    /// The supply current reached the limit at which the bench cuts the power.
     OverCurrent,
-    /// A measurement, and whether it is too high.
+    /// This measurement is outside its limits: too high if `true`, and too low if `false`.
     OutOfLimits(CheckName, bool),
 }
 
+/// One byte that was read back from the controller's memory.
 #[derive(Clone, Copy)]
 pub(crate) struct ReadByte {
     pub memory: Memory,
@@ -56,58 +69,13 @@ impl ReadByte {
     }
 }
 
-/// What a test has done to the module that may explain a failure.
+/// Anything unusual that a test has done to the module, which may explain why it stops answering.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Conditions {
-    /// The supply, if it is below the nominal one.
+    /// The supply voltage, if it is below the nominal one.
     pub low_supply: Option<Volts>,
-    /// The serial module's rate, once the test has stored a setting.
+    /// The serial module's baud rate, once the test has stored any setting in the module.
     pub baud: Option<u32>,
-    /// Whether the power has been off since then.
+    /// Whether the power has been off since the test stored a setting.
     pub restarted: bool,
-}
-
-/// What is wrong between the host and the controller.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum BusFault {
-    /// Nothing answers.
-    Silent,
-    /// The busy flag keeps this level.
-    Flag(bool),
-    /// A data line does.
-    Stuck(u8, bool),
-    /// Where two data lines differ, both take this level.
-    Shorted([u8; 2], bool),
-    Swapped([u8; 2]),
-}
-
-impl BusFault {
-    /// What a byte becomes on its way over the data lines.
-    pub(crate) fn carry(self, byte: u8) -> u8 {
-        let forced = |lines: u8, high: bool| if high { byte | lines } else { byte & !lines };
-        match self {
-            Self::Stuck(line, high) => forced(1 << line, high),
-            Self::Shorted([a, b], _) | Self::Swapped([a, b])
-                if (byte >> a ^ byte >> b) & 1 == 0 =>
-            {
-                byte
-            }
-            Self::Shorted([a, b], high) => forced(1 << a | 1 << b, high),
-            Self::Swapped([a, b]) => byte ^ (1 << a | 1 << b),
-            Self::Silent | Self::Flag(_) => byte,
-        }
-    }
-}
-
-impl std::fmt::Display for BusFault {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let level = |high| if high { "high" } else { "low" };
-        match *self {
-            Self::Silent => f.write_str("the module does not answer"),
-            Self::Flag(high) => write!(f, "busy flag stuck {}", level(high)),
-            Self::Stuck(line, high) => write!(f, "DB{line} stuck {}", level(high)),
-            Self::Shorted([a, b], _) => write!(f, "DB{a} and DB{b} shorted"),
-            Self::Swapped([a, b]) => write!(f, "DB{a} and DB{b} swapped"),
-        }
-    }
 }

@@ -1,154 +1,152 @@
-//! From the wrong dots of many pictures to the dots and lines that are faulty.
+//! Works out which dots and lines of the glass are faulty, from all the pictures of a run.
+//!
+//! Larger faults are looked for first: dead rows of characters, then open lines, then shorted
+//! lines, and last single dots. Each fault that is found removes the dots that it explains.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use lcdrig_lcd::Dot;
+use lcdrig_lcd::display_map::Cell;
 use lcdrig_lcd::profile::Geometry;
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot};
-use lcdrig_reports::record::Defect;
+use lcdrig_reports::record::{CauseKind, Defect, DefectKind, Place};
 
-use super::pictures::{Comparison, History};
-use super::suspect::{Aspect, Suspect};
+use super::candidate::Candidate;
+use super::category::Category;
+use super::electrodes::{DotFault, LineFault, LineKind, MAX_LISTED_PLACES};
+use super::pictures::{Comparison, DotHistory};
 
-/// A line counts as open only if this many of its dots are dead.
-const FEWEST_ON_A_LINE: usize = 4;
-/// More faulty dots or lines than this are one fault of the whole picture.
-pub(super) const MOST_PLACES: usize = 24;
+/// At least this many dots must agree before anything is concluded about a whole line.
+const MIN_DOTS_ON_LINE: usize = 4;
+/// A line or a row is dead only if it has this many dead dots for each dot that was seen on. A few
+/// are allowed to be on, because a stuck dot shows even on an open line.
+const DEAD_DOTS_PER_LIVE_DOT: usize = 7;
 
-/// The segments or the commons.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Electrodes {
-    Commons,
-    Segments,
-}
+/// The dots that no fault has explained yet, each with how it has behaved.
+type Unexplained = BTreeMap<Dot, DotHistory>;
 
-impl Electrodes {
-    pub(super) const BOTH: [Self; 2] = [Self::Commons, Self::Segments];
-
-    pub(super) fn line(self, geometry: &Geometry, dot: Dot) -> usize {
-        if self == Self::Commons { geometry.common_line(dot) } else { geometry.segment_line(dot) }
-    }
-
-    /// In words, and as a pin.
-    pub(super) fn names(self) -> (&'static str, &'static str) {
-        if self == Self::Commons { ("common", "COM") } else { ("segment", "SEG") }
-    }
-
-    /// A line that is open or weak. `first` is a dot on it.
-    pub(super) fn suspect(self, state: &str, line: usize, first: Dot, detail: String) -> Suspect {
-        let (name, _) = self.names();
-        let mut defect = Defect::major(format!("{state}-{name}"), detail);
-        defect.line = Some(line);
-        (defect.row, defect.col) = (
-            (self == Self::Commons).then_some(first.row),
-            (self == Self::Segments).then_some(first.col),
-        );
-        let aspect = if state == "weak" { Aspect::Weakness } else { Aspect::Lines };
-        Suspect::new(aspect, defect, format!("{name} {line} {state}"))
-            .caused_by(format!("{state}-{name}:{line}"))
-    }
-}
-
-/// `dots` are those that nothing else explains.
-pub(super) fn suspects(
+/// Returns a candidate defect for each faulty row, line and dot among `dots`.
+pub(super) fn candidates(
     geometry: &Geometry,
     pictures: &[Comparison],
-    mut dots: BTreeMap<Dot, History>,
-) -> Vec<Suspect> {
-    let wrong = dots.values().filter(|history| history.missed || history.extra).count();
+    mut dots: Unexplained,
+) -> Vec<Candidate> {
+    let wrong = dots.values().filter(|history| history.was_wrong()).count();
     let is_blank = !dots.values().any(|history| history.seen_on);
-    let mut suspects = if is_blank { Vec::new() } else { take_dead_rows(&mut dots) };
-    for electrodes in Electrodes::BOTH {
-        for (line, first, dead) in take_open_lines(&mut dots, |dot| electrodes.line(geometry, dot))
-        {
-            let place = match electrodes {
-                Electrodes::Commons => format!("from row {}", first.row),
-                Electrodes::Segments => format!("in column {}", first.col),
-            };
-            let detail =
-                format!("{dead} dots on {}{line} never turn on, {place}", electrodes.names().1);
-            suspects.push(electrodes.suspect("open", line, first, detail));
-        }
+    let mut candidates = if is_blank { Vec::new() } else { take_dead_rows(&mut dots) };
+    for kind in LineKind::BOTH {
+        candidates.extend(take_open_lines(geometry, kind, &mut dots));
     }
-    // Where no picture has both lines off, a shorted dot looks stuck.
-    let tries: [fn(&History) -> bool; 2] = [|it| it.extra || it.is_erratic(), |it| it.is_erratic()];
-    let shorted = tries.into_iter().find_map(|is_suspect| {
-        let spoilt = Vec::from_iter(dots.iter().filter(|it| is_suspect(it.1)).map(|it| *it.0));
-        let suspect =
-            Electrodes::BOTH.into_iter().find_map(|it| short(geometry, it, pictures, &spoilt))?;
-        Some((suspect, spoilt))
-    });
-    if let Some((suspect, spoilt)) = shorted {
-        dots.retain(|dot, _| !spoilt.contains(dot));
-        suspects.push(suspect);
-    }
+    candidates.extend(take_shorted_lines(geometry, pictures, &mut dots));
     for (&dot, history) in dots.iter().filter(|(_, history)| history.is_dead_or_stuck()) {
-        suspects.push(match history.is_dead() {
-            true => dot_suspect("dead", dot, "never turns on"),
-            false => dot_suspect("stuck", dot, "never turns off"),
-        });
+        let fault = if history.is_dead() { DotFault::Dead } else { DotFault::Stuck };
+        candidates.push(fault.candidate(dot));
     }
-    let wrong_picture = |detail| {
-        Suspect::new(Aspect::Content, Defect::major("wrong-picture", detail), "wrong picture")
-    };
-    if suspects.len() > MOST_PLACES || is_blank && suspects.len() > 1 {
+    if candidates.len() > MAX_LISTED_PLACES || is_blank && candidates.len() > 1 {
         return vec![wrong_picture(format!("{wrong} dots are wrong"))];
     }
     let erratic = dots.values().filter(|history| history.is_erratic()).count();
     if erratic > 0 {
-        suspects.push(wrong_picture(format!(
+        candidates.push(wrong_picture(format!(
             "{erratic} dots can turn on and off, but did not show what was written"
         )));
     }
-    suspects
+    candidates
 }
 
-/// Removes the dots of each row of characters that is dead, and names those rows.
-fn take_dead_rows(dots: &mut BTreeMap<Dot, History>) -> Vec<Suspect> {
-    let mut all_rows = dots.clone();
-    let dead_rows = take_open_lines(&mut all_rows, |dot| dot.row / CELL_HEIGHT);
-    // Seven open commons leave one line of dots alive, which no dead row does.
-    let has_live_line = |row: usize| {
-        let live = dots.iter().filter(|(dot, it)| dot.row / CELL_HEIGHT == row && it.seen_on);
-        live.count() >= FEWEST_ON_A_LINE
+fn wrong_picture(detail: String) -> Candidate {
+    let defect = Defect::major(DefectKind::WrongPicture, detail);
+    Candidate::new(Category::WrongContent, defect, "wrong picture")
+}
+
+/// Finds the rows of characters that are dead, and removes their dots from `dots`.
+fn take_dead_rows(dots: &mut Unexplained) -> Vec<Candidate> {
+    let mut rows = dead_groups(dots, |dot| dot.cell().row);
+    // With seven open commons a row is nearly all dead too, but one line of its dots still works.
+    rows.retain(|&row, _| {
+        let live = dots.iter().filter(|(dot, history)| dot.cell().row == row && history.seen_on);
+        live.count() < MIN_DOTS_ON_LINE
+    });
+    dots.retain(|dot, history| !rows.contains_key(&dot.cell().row) || history.seen_on);
+    let candidate = |(row, dead): (usize, Vec<Dot>)| {
+        let detail = format!("{} dots in character row {row} never turn on", dead.len());
+        let mut defect = Defect::major(DefectKind::DeadRow, detail);
+        defect.row = Some(Cell { row, column: 0 }.first_dot().row);
+        Candidate::new(Category::CharacterRows, defect, format!("character row {row} dead"))
+            .caused_by(CauseKind::DeadRow.at(Place::CharacterRow(row)))
     };
-    let dead_rows = Vec::from_iter(dead_rows.into_iter().filter(|&(row, ..)| !has_live_line(row)));
-    let suspect = |(row, _, dead): (usize, Dot, usize)| {
-        dots.retain(|dot, history| dot.row / CELL_HEIGHT != row || history.seen_on);
-        let detail = format!("{dead} dots in row {row} of the characters never turn on");
-        let mut defect = Defect::major("dead-row", detail);
-        defect.row = Some(row * CELL_HEIGHT);
-        Suspect::new(Aspect::Rows, defect, format!("character row {row} dead"))
-            .caused_by(format!("dead-row:{row}"))
+    rows.into_iter().map(candidate).collect()
+}
+
+/// Finds the lines of one kind that are open, and removes their dead dots from `dots`.
+fn take_open_lines(geometry: &Geometry, kind: LineKind, dots: &mut Unexplained) -> Vec<Candidate> {
+    let lines = dead_groups(dots, |dot| kind.line_of(geometry, dot));
+    for dot in lines.values().flatten() {
+        dots.remove(dot);
+    }
+    let candidate = |(line, dead): (usize, Vec<Dot>)| {
+        let first = dead[0];
+        let place = match kind {
+            LineKind::Common => format!("from row {}", first.row),
+            LineKind::Segment => format!("in column {}", first.col),
+        };
+        let detail = format!("{} dots on {} never turn on, {place}", dead.len(), kind.pin(line));
+        LineFault::Open.candidate(kind, line, first, detail)
     };
-    dead_rows.into_iter().map(suspect).collect()
+    lines.into_iter().map(candidate).collect()
 }
 
-/// A dot that is dead, stuck or weak.
-pub(super) fn dot_suspect(state: &str, Dot { row, col }: Dot, behaviour: &str) -> Suspect {
-    let (line, column) = (row / CELL_HEIGHT, col / CELL_WIDTH);
-    let detail = format!("the dot at row {row}, column {col} (cell {line},{column}) {behaviour}");
-    let mut defect = Defect::major(format!("{state}-dot"), detail);
-    (defect.row, defect.col) = (Some(row), Some(col));
-    let aspect = if state == "weak" { Aspect::Weakness } else { Aspect::Dots };
-    Suspect::new(aspect, defect, format!("dot {row},{col} {state}"))
-        .caused_by(format!("{state}-dot:{row},{col}"))
+/// Sorts the dots into groups, such as lines or rows. Returns the dead dots of each group in which
+/// nearly every dot that was driven is dead.
+fn dead_groups(dots: &Unexplained, group_of: impl Fn(Dot) -> usize) -> BTreeMap<usize, Vec<Dot>> {
+    let mut groups = BTreeMap::<usize, (Vec<Dot>, usize)>::new();
+    for (&dot, history) in dots {
+        let (dead, live) = groups.entry(group_of(dot)).or_default();
+        dead.extend(history.is_dead().then_some(dot));
+        *live += usize::from(history.seen_on);
+    }
+    groups.retain(|_, (dead, live)| {
+        dead.len() >= MIN_DOTS_ON_LINE && *live * DEAD_DOTS_PER_LIVE_DOT <= dead.len()
+    });
+    groups.into_iter().map(|(group, (dead, _))| (group, dead)).collect()
 }
 
-/// Two neighbouring lines, whose dots are wrong only where they should differ from each other.
-fn short(
+/// Finds two neighbouring lines that are shorted together, and removes their wrong dots from
+/// `dots`.
+fn take_shorted_lines(
     geometry: &Geometry,
-    electrodes: Electrodes,
     pictures: &[Comparison],
-    spoilt: &[Dot],
-) -> Option<Suspect> {
-    let lines: BTreeSet<usize> = spoilt.iter().map(|&dot| electrodes.line(geometry, dot)).collect();
+    dots: &mut Unexplained,
+) -> Option<Candidate> {
+    // A shorted dot looks stuck if no picture has both lines off, so the first attempt includes
+    // stuck dots. The second leaves them out, in case some really are stuck.
+    [true, false].into_iter().find_map(|include_stuck| {
+        let affected = dots
+            .iter()
+            .filter(|(_, history)| history.is_erratic() || include_stuck && history.wrongly_on);
+        let affected = Vec::from_iter(affected.map(|(&dot, _)| dot));
+        let candidate = LineKind::BOTH
+            .into_iter()
+            .find_map(|kind| short_between(geometry, kind, pictures, &affected))?;
+        dots.retain(|dot, _| !affected.contains(dot));
+        Some(candidate)
+    })
+}
+
+/// Tests whether a short explains the `affected` dots. They must all lie on two neighbouring lines,
+/// and each must have been wrong only when it should have differed from the dot on the other line.
+fn short_between(
+    geometry: &Geometry,
+    kind: LineKind,
+    pictures: &[Comparison],
+    affected: &[Dot],
+) -> Option<Candidate> {
+    let lines: BTreeSet<usize> = affected.iter().map(|&dot| kind.line_of(geometry, dot)).collect();
     let [first, second] = Vec::from_iter(lines)[..] else { return None };
-    let crossing =
-        if electrodes == Electrodes::Commons { Electrodes::Segments } else { Electrodes::Commons };
+    let lines_of = |dot| (kind.line_of(geometry, dot), kind.crossing().line_of(geometry, dot));
     let follows_its_neighbour = |&dot: &Dot| {
-        let place = |dot| (electrodes.line(geometry, dot), crossing.line(geometry, dot));
-        let wanted = (first + second - place(dot).0, place(dot).1);
-        geometry.size().dots().find(|&other| place(other) == wanted).is_some_and(|other| {
+        let (line, crossing) = lines_of(dot);
+        let across_short = (if line == first { second } else { first }, crossing);
+        geometry.size().dots().find(|&other| lines_of(other) == across_short).is_some_and(|other| {
             let mut wrong = pictures.iter().filter(|picture| picture.wrong.contains(&dot));
             wrong.all(|Comparison { prediction, .. }| {
                 prediction.unspecified.get(other)
@@ -156,36 +154,24 @@ fn short(
             })
         })
     };
-    (first + 1 == second
-        && spoilt.len() >= FEWEST_ON_A_LINE
-        && spoilt.iter().all(follows_its_neighbour))
-    .then(|| {
-        let (name, pin) = electrodes.names();
-        let detail = format!(
-            "{} dots on {pin}{first} and {pin}{second} follow the other line",
-            spoilt.len()
-        );
-        let mut defect = Defect::major("wrong-picture", detail);
-        defect.line = Some(first);
-        Suspect::new(Aspect::Lines, defect, format!("{name}s {first} and {second} shorted"))
-            .caused_by(format!("shorted-{name}s:{first},{second}"))
-    })
-}
-
-/// Removes the dead dots of each line on which nearly every dot that was driven is dead.
-/// Returns each such line, its first dead dot and how many it has.
-fn take_open_lines(
-    dots: &mut BTreeMap<Dot, History>,
-    line_of: impl Fn(Dot) -> usize,
-) -> Vec<(usize, Dot, usize)> {
-    let mut lines = BTreeMap::<usize, (Vec<Dot>, usize)>::new();
-    for (&dot, history) in dots.iter() {
-        let (dead, alive) = lines.entry(line_of(dot)).or_default();
-        dead.extend(history.is_dead().then_some(dot));
-        *alive += usize::from(history.seen_on);
+    let is_short = first + 1 == second
+        && affected.len() >= MIN_DOTS_ON_LINE
+        && affected.iter().all(follows_its_neighbour);
+    if !is_short {
+        return None;
     }
-    // A stuck dot on an open line still shows.
-    lines.retain(|_, (dead, alive)| dead.len() >= FEWEST_ON_A_LINE && *alive * 7 <= dead.len());
-    lines.values().flat_map(|(dead, _)| dead).for_each(|dot| _ = dots.remove(dot));
-    lines.into_iter().map(|(line, (dead, _))| (line, dead[0], dead.len())).collect()
+    let detail = format!(
+        "{} dots on {} and {} show what is written to the other line",
+        affected.len(),
+        kind.pin(first),
+        kind.pin(second)
+    );
+    let cause = match kind {
+        LineKind::Common => CauseKind::ShortedCommons,
+        LineKind::Segment => CauseKind::ShortedSegments,
+    };
+    let mut defect = Defect::major(DefectKind::WrongPicture, detail)
+        .caused_by(cause.at(Place::Lines([first, second])));
+    defect.line = Some(first);
+    Some(Candidate::new(Category::Lines, defect, format!("{kind}s {first} and {second} shorted")))
 }

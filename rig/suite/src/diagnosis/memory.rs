@@ -1,83 +1,133 @@
-//! Which fault of the controller's memory would give the bytes and the pictures that were seen.
+//! Explains why the controller's memory does not hold what was written to it.
 //!
-//! Each candidate is put into a copy of the predicted module, and held against all of the evidence.
+//! To find a stuck bit or a pair of aliased addresses, every possible fault is put into a copy of
+//! the emulator in turn. The fault that best reproduces the readbacks and the pictures is chosen.
 
-use lcdrig_lcd::profile::Interface;
-use lcdrig_lcd::{CELL_WIDTH, Damage, Emulator, Memory, Profile};
-use lcdrig_reports::record::Defect;
+use lcdrig_lcd::display_map::CGRAM_BYTES;
+use lcdrig_lcd::{CELL_WIDTH, Damage, Memory, Profile, Transport};
+use lcdrig_reports::record::{CauseKind, Defect, DefectKind, Place};
 
-use super::ReadByte;
-use super::pictures::{Comparison, Photograph};
-use super::suspect::{Aspect, Suspect};
+use super::candidate::Candidate;
+use super::category::Category;
+use super::finding::ReadByte;
+use super::pictures::{Comparison, Picture, erratic_dots};
 
-/// Of the dots that showed the wrong thing, a cause may leave one in this many unexplained.
-const UNEXPLAINED: usize = 10;
-/// A lost byte moves the text after it this many cells, at most, before the cursor is set again.
-const MOST_LOST: usize = 3;
+/// When pictures are the only evidence, a memory fault is accepted if it leaves at most one in this
+/// many of the erratic dots unexplained.
+const MAX_UNEXPLAINED_ONE_IN: usize = 10;
+/// Dropped bytes are taken to move the text after them by at most this many cells before the cursor
+/// is set again.
+const MAX_TEXT_SHIFT: usize = 3;
 
-/// `reads` are the readbacks that failed, and `plain` the photographs against their predictions.
-/// With the cause come the pictures, as it would have them.
-pub(super) fn explain(
+/// A memory fault that explains the evidence.
+pub(super) struct MemoryFault {
+    pub candidate: Candidate,
+    /// The pictures, compared with what a module with this fault would show. Any dot that is still
+    /// wrong needs another explanation.
+    pub comparisons: Vec<Comparison>,
+}
+
+/// Looks for one stuck bit, or one pair of aliased addresses, that explains the evidence.
+///
+/// `readbacks` are those that had a wrong byte. `fault_free` compares each of the `pictures` with
+/// what a working module would show.
+pub(super) fn find_fault(
     profile: &Profile,
-    reads: &[&[ReadByte]],
-    photographs: &[&Photograph],
-    plain: &[Comparison],
-) -> Option<(Suspect, Vec<Comparison>)> {
-    let (erratic, wrong) =
-        (Comparison::erratic(plain), plain.iter().map(|it| it.wrong.len()).sum::<usize>());
-    let worst = (0..plain.len())
-        .max_by_key(|&it| plain[it].wrong.iter().filter(|dot| erratic.contains(dot)).count());
-    let helps = |damage: &Damage| match worst {
-        _ if !reads.is_empty() => reads.iter().all(|bytes| explains_reads(*damage, bytes)),
+    readbacks: &[&[ReadByte]],
+    pictures: &[&Picture],
+    fault_free: &[Comparison],
+) -> Option<MemoryFault> {
+    let erratic = erratic_dots(fault_free);
+    let worst_picture = (0..fault_free.len()).max_by_key(|&index| {
+        fault_free[index].wrong.iter().filter(|dot| erratic.contains(dot)).count()
+    });
+    // Trying each fault on every picture would be slow, so a quick test comes first.
+    let is_plausible = |&fault: &Damage| match worst_picture {
+        _ if !readbacks.is_empty() => readbacks.iter().all(|bytes| explains_readback(fault, bytes)),
         Some(worst) if !erratic.is_empty() => {
-            with(*damage, photographs[worst]).wrong.len() < plain[worst].wrong.len()
+            compare_with_fault(fault, pictures[worst]).wrong.len() < fault_free[worst].wrong.len()
         }
         _ => false,
     };
-    let tried = candidates(profile).into_iter().filter(helps).map(|damage| {
-        let compared: Vec<Comparison> = photographs.iter().map(|it| with(damage, it)).collect();
-        let left = compared.iter().fold((0, 0), |(wrong, unjudged), it| {
-            (wrong + it.wrong.len(), unjudged + it.unjudged())
-        });
-        (left, damage, compared)
-    });
-    let ((left, _), damage, compared) = tried.min_by_key(|tried| tried.0)?;
-    let is_enough = Comparison::erratic(&compared).len() * UNEXPLAINED <= erratic.len();
-    let defect = match reads.iter().copied().flatten().filter(|read| read.is_wrong()).count() {
-        0 if !is_enough => return None,
-        // Some other address is bound to hold any one byte.
-        1 if erratic.is_empty() && matches!(damage, Damage::Aliased(..)) => return None,
-        0 => Defect::major(
-            "wrong-picture",
-            format!("this explains {} of {wrong} wrong dots", wrong.saturating_sub(left)),
-        ),
-        count => Defect::major("readback", format!("this explains each wrong byte, of {count}")),
+    let (fault, comparisons) = possible_faults(profile)
+        .into_iter()
+        .filter(is_plausible)
+        .map(|fault| {
+            (fault, Vec::from_iter(pictures.iter().map(|it| compare_with_fault(fault, it))))
+        })
+        .min_by_key(|(_, comparisons)| Mismatch::of(comparisons))?;
+
+    let wrong_bytes = readbacks.iter().copied().flatten().filter(|byte| byte.is_wrong()).count();
+    let defect = match wrong_bytes {
+        0 if erratic_dots(&comparisons).len() * MAX_UNEXPLAINED_ONE_IN > erratic.len() => {
+            return None;
+        }
+        0 => {
+            let wrong = Mismatch::of(fault_free).wrong_dots;
+            let explained = wrong.saturating_sub(Mismatch::of(&comparisons).wrong_dots);
+            let detail = format!("this fault explains {explained} of the {wrong} wrong dots");
+            Defect::major(DefectKind::WrongPicture, detail)
+        }
+        // One wrong byte is no evidence of aliasing: some other address is bound to hold its value.
+        1 if erratic.is_empty() && matches!(fault, Damage::Aliased(..)) => return None,
+        _ => {
+            let detail = format!(
+                "this fault explains every byte that was read back wrong ({wrong_bytes} in all)"
+            );
+            Defect::major(DefectKind::Readback, detail)
+        }
     };
-    Some((named(profile, damage, defect)?, compared))
+    Some(MemoryFault { candidate: describe(profile, fault, defect)?, comparisons })
 }
 
-/// Text that has moved up, and left the last cells of its row as they were.
-pub(super) fn lost_bytes(profile: &Profile, reads: &[&[ReadByte]]) -> Option<Suspect> {
-    let (mut wrong, mut moved) = (0, 0);
-    for bytes in reads {
-        for (index, read) in bytes.iter().enumerate().filter(|(_, read)| read.is_wrong()) {
-            let mut later = bytes[index + 1..].iter().take(MOST_LOST);
+/// Recognises a serial front end that drops bytes. The text after a dropped byte moves left, and
+/// the last cells of its row keep their spaces. At least two thirds of the wrong bytes must fit.
+pub(super) fn find_dropped_bytes(
+    profile: &Profile,
+    readbacks: &[&[ReadByte]],
+) -> Option<Candidate> {
+    match profile.transport() {
+        Transport::SerialFrontEnd => {}
+        Transport::Parallel | Transport::NativeI2c => return None,
+    }
+    let (mut wrong, mut shifted) = (0, 0);
+    for bytes in readbacks {
+        for (index, byte) in bytes.iter().enumerate().filter(|(_, byte)| byte.is_wrong()) {
+            let mut later = bytes[index + 1..].iter().take(MAX_TEXT_SHIFT);
             wrong += 1;
-            moved += usize::from(read.found == b' ' || later.any(|it| it.expected == read.found));
+            shifted += usize::from(byte.found == b' ' || later.any(|it| it.expected == byte.found));
         }
     }
-    (profile.interface == Interface::Serial && wrong > 1 && 3 * moved >= 2 * wrong).then(|| {
+    (wrong > 1 && 3 * shifted >= 2 * wrong).then(|| {
         let detail =
-            format!("{moved} of {wrong} wrong bytes are later ones, or were never written");
-        Suspect::new(Aspect::Link, Defect::major("readback", detail), "bytes dropped")
-            .caused_by("dropped-bytes")
+            format!("{shifted} of the {wrong} wrong bytes are blank, or belong to a later address");
+        Candidate::new(Category::Link, Defect::major(DefectKind::Readback, detail), "bytes dropped")
+            .caused_by(CauseKind::DroppedBytes)
     })
 }
 
-/// Stuck bits come first, and so win a tie.
-fn candidates(profile: &Profile) -> Vec<Damage> {
+/// How badly predictions fit their pictures. The smallest is the best fit: it has the fewest wrong
+/// dots, and in a tie the fewest dots that could not be compared.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Mismatch {
+    wrong_dots: usize,
+    unspecified_dots: usize,
+}
+
+impl Mismatch {
+    fn of(comparisons: &[Comparison]) -> Self {
+        Self {
+            wrong_dots: comparisons.iter().map(|it| it.wrong.len()).sum(),
+            unspecified_dots: comparisons.iter().map(Comparison::unspecified_count).sum(),
+        }
+    }
+}
+
+/// Lists every stuck bit, and every pair of addresses that differ in one bit. Stuck bits come
+/// first, so that one is chosen if both kinds fit equally well.
+fn possible_faults(profile: &Profile) -> Vec<Damage> {
     let (mut stuck, mut aliased) = (Vec::new(), Vec::new());
-    let cgram = Vec::from_iter(0..0x40);
+    let cgram = Vec::from_iter(0..CGRAM_BYTES);
     for (memory, addresses, bits) in
         [(Memory::Ddram, profile.geometry.addresses(), 8), (Memory::Cgram, cgram, CELL_WIDTH as u8)]
     {
@@ -85,64 +135,71 @@ fn candidates(profile: &Profile) -> Vec<Damage> {
             for high in [false, true] {
                 stuck.extend((0..bits).map(|bit| Damage::StuckBit { memory, address, bit, high }));
             }
-            let twins =
+            let aliases =
                 addresses.iter().filter(|&&it| it > address && (it ^ address).is_power_of_two());
-            aliased.extend(twins.map(|&twin| Damage::Aliased(memory, [address, twin])));
+            aliased.extend(aliases.map(|&alias| Damage::Aliased(memory, [address, alias])));
         }
     }
     [stuck, aliased].concat()
 }
 
-fn explains_reads(damage: Damage, bytes: &[ReadByte]) -> bool {
-    bytes.iter().filter(|read| read.is_wrong()).all(|read| match damage {
+/// Whether a fault would give every wrong byte of one readback.
+fn explains_readback(fault: Damage, bytes: &[ReadByte]) -> bool {
+    bytes.iter().filter(|byte| byte.is_wrong()).all(|byte| match fault {
         Damage::Aliased(memory, [a, b])
-            if memory == read.memory && [a, b].contains(&read.address) =>
+            if memory == byte.memory && [a, b].contains(&byte.address) =>
         {
-            let mut twins = bytes
-                .iter()
-                .filter(|it| (it.memory, it.address) == (memory, a ^ b ^ read.address))
-                .peekable();
-            twins.peek().is_none() || twins.any(|twin| twin.expected == read.found)
+            // The byte must be what was written to the other address, if the readback covers it.
+            let alias = if byte.address == a { b } else { a };
+            let mut at_alias =
+                bytes.iter().filter(|it| (it.memory, it.address) == (memory, alias)).peekable();
+            at_alias.peek().is_none() || at_alias.any(|it| it.expected == byte.found)
         }
-        _ => damage.read((read.memory, read.address), read.expected) == read.found,
+        _ => fault.read((byte.memory, byte.address), byte.expected) == byte.found,
     })
 }
 
-/// Of two addresses that share a byte, it is not known here which was written last.
-fn with(damage: Damage, photograph: &Photograph) -> Comparison {
-    let damaged = |damage| {
-        let mut module: Emulator = photograph.module.clone();
-        module.damage(damage);
-        photograph.against(&module)
+/// Compares a picture with what a module with this fault would show.
+fn compare_with_fault(fault: Damage, picture: &Picture) -> Comparison {
+    let compare = |fault| {
+        let mut module = picture.expected.clone();
+        module.damage(fault);
+        picture.compare_with(&module)
     };
-    match damage {
+    match fault {
+        // Aliased addresses hold whichever was written last. That is not known, so both are tried.
         Damage::Aliased(memory, [a, b]) => {
-            let [one, other] = [damage, Damage::Aliased(memory, [b, a])].map(damaged);
-            std::cmp::min_by_key(one, other, |it| (it.wrong.len(), it.unjudged()))
+            let [one, other] = [fault, Damage::Aliased(memory, [b, a])].map(compare);
+            std::cmp::min_by_key(one, other, |it| Mismatch::of(std::slice::from_ref(it)))
         }
-        _ => damaged(damage),
+        _ => compare(fault),
     }
 }
 
-fn named(profile: &Profile, damage: Damage, defect: Defect) -> Option<Suspect> {
-    let place = |memory, addresses: &[u8]| match memory {
-        Memory::Cgram => "cgram",
-        Memory::Ddram if addresses.iter().any(|&it| profile.geometry.shows(it)) => "ddram",
-        Memory::Ddram => "hidden-ddram",
-    };
-    let (words, cause) = match damage {
+/// Gives a defect the cause and the summary of a memory fault. Returns `None` for a controller
+/// fault that is not in memory.
+fn describe(profile: &Profile, fault: Damage, defect: Defect) -> Option<Candidate> {
+    let is_on_glass = |address| profile.geometry.shows(address);
+    let (cause, summary) = match fault {
         Damage::StuckBit { memory, address, bit, high } => {
-            let (place, level) = (place(memory, &[address]), u8::from(high));
-            (
-                format!("{memory} {address:02X} bit {bit} stuck at {level}"),
-                format!("stuck-{place}:0x{address:02X},{bit},{level}"),
-            )
+            let kind = match memory {
+                Memory::Cgram => CauseKind::StuckCgram,
+                Memory::Ddram if is_on_glass(address) => CauseKind::StuckDdram,
+                Memory::Ddram => CauseKind::StuckHiddenDdram,
+            };
+            let summary = format!("{memory} {address:02X} bit {bit} stuck at {}", u8::from(high));
+            (kind.at(Place::Bit { address, bit, high }), summary)
         }
-        Damage::Aliased(memory, [a, b]) => (
-            format!("{memory} {a:02X} and {b:02X} share one cell"),
-            format!("aliased-{}:0x{a:02X},0x{b:02X}", place(memory, &[a, b])),
-        ),
+        Damage::Aliased(memory, [a, b]) => {
+            let kind = match memory {
+                Memory::Cgram => CauseKind::AliasedCgram,
+                Memory::Ddram if is_on_glass(a) || is_on_glass(b) => CauseKind::AliasedDdram,
+                Memory::Ddram => CauseKind::AliasedHiddenDdram,
+            };
+            let summary = format!("{memory} {a:02X} and {b:02X} share one cell");
+            (kind.at(Place::Addresses([a, b])), summary)
+        }
         _ => return None,
     };
-    Some(Suspect::new(Aspect::Ram, defect, words).caused_by(cause))
+    Some(Candidate::new(Category::Ram, defect, summary).caused_by(cause))
 }

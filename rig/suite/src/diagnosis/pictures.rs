@@ -1,25 +1,32 @@
-//! The pictures of a run against their predictions, and what they show of each dot.
+//! Compares the pictures of a run with their predictions, and tracks how each dot has behaved.
 
 use std::collections::BTreeSet;
 
 use lcdrig_lcd::{Dot, Emulator, Frame, Prediction};
 
-/// What a module should have been, and what its glass showed.
+/// One picture of the glass, with the state that the module should have been in.
 #[derive(Clone)]
-pub(super) struct Photograph {
-    pub module: Emulator,
+pub(super) struct Picture {
+    pub expected: Emulator,
     pub seen: Frame,
 }
 
-impl Photograph {
-    /// Whether it may show more than custom glyphs and spaces.
-    pub(super) fn has_text(&self) -> bool {
+impl Picture {
+    /// Whether DDRAM holds any character from the ROM other than a space. If it holds only spaces
+    /// and custom glyphs, the picture is the same with every ROM.
+    pub(super) fn depends_on_rom(&self) -> bool {
         (0..0x80)
-            .filter_map(|address| self.module.ddram(address))
+            .filter_map(|address| self.expected.ddram(address))
             .any(|code| code >= 8 && code != b' ')
     }
 
-    pub(super) fn against(&self, module: &Emulator) -> Comparison {
+    /// Compares the picture with what a working module would show.
+    pub(super) fn compare(&self) -> Comparison {
+        self.compare_with(&self.expected)
+    }
+
+    /// Compares the picture with what `module` shows, which may be an emulator with a fault.
+    pub(super) fn compare_with(&self, module: &Emulator) -> Comparison {
         let prediction = module.prediction();
         let mut wrong = prediction.frame.differences(&self.seen);
         wrong.retain(|&dot| !prediction.unspecified.get(dot));
@@ -27,64 +34,74 @@ impl Photograph {
     }
 }
 
+/// A picture and a prediction of it.
 pub(super) struct Comparison {
     pub prediction: Prediction,
     seen: Frame,
+    /// The dots that differ from the prediction, apart from any that it leaves unspecified.
     pub wrong: Vec<Dot>,
 }
 
 impl Comparison {
-    pub(super) fn unjudged(&self) -> usize {
+    /// Counts the dots that could not be compared, because the prediction allows either state.
+    pub(super) fn unspecified_count(&self) -> usize {
         self.prediction.unspecified.states().iter().filter(|&&it| it).count()
     }
-
-    /// The dots that can turn on and off, but were wrong in one of these.
-    pub(super) fn erratic(all: &[Self]) -> BTreeSet<Dot> {
-        let wrong: BTreeSet<Dot> = all.iter().flat_map(|it| it.wrong.iter().copied()).collect();
-        wrong.into_iter().filter(|&dot| History::of(dot, all).is_erratic()).collect()
-    }
 }
 
-/// How one dot has behaved.
+/// Returns the dots that are [erratic](DotHistory::is_erratic) over these pictures.
+pub(super) fn erratic_dots(pictures: &[Comparison]) -> BTreeSet<Dot> {
+    let wrong: BTreeSet<Dot> = pictures.iter().flat_map(|it| it.wrong.iter().copied()).collect();
+    wrong.into_iter().filter(|&dot| DotHistory::of(dot, pictures).is_erratic()).collect()
+}
+
+/// How one dot has behaved. Each field is true if it was so in at least one picture.
 #[derive(Clone, Copy, Default)]
-pub(super) struct History {
+pub(super) struct DotHistory {
     pub seen_on: bool,
     seen_off: bool,
-    pub missed: bool,
-    pub extra: bool,
+    pub wrongly_on: bool,
+    wrongly_off: bool,
 }
 
-impl History {
+impl DotHistory {
     pub(super) fn of(dot: Dot, pictures: &[Comparison]) -> Self {
         pictures.iter().fold(Self::default(), |history, picture| history.after(dot, picture))
     }
 
+    /// Returns the history with one more picture added.
     pub(super) fn after(self, dot: Dot, Comparison { prediction, seen, .. }: &Comparison) -> Self {
         if prediction.unspecified.get(dot) {
             return self;
         }
-        let (wanted, on) = (prediction.frame.get(dot), seen.get(dot));
+        let (should_be_on, is_on) = (prediction.frame.get(dot), seen.get(dot));
         Self {
-            seen_on: self.seen_on | on,
-            seen_off: self.seen_off | !on,
-            missed: self.missed | (wanted && !on),
-            extra: self.extra | (!wanted && on),
+            seen_on: self.seen_on | is_on,
+            seen_off: self.seen_off | !is_on,
+            wrongly_on: self.wrongly_on | (!should_be_on && is_on),
+            wrongly_off: self.wrongly_off | (should_be_on && !is_on),
         }
+    }
+
+    pub(super) fn was_wrong(self) -> bool {
+        self.wrongly_on || self.wrongly_off
+    }
+
+    pub(super) fn is_stuck(self) -> bool {
+        self.wrongly_on && !self.seen_off
+    }
+
+    pub(super) fn is_dead(self) -> bool {
+        self.wrongly_off && !self.seen_on
     }
 
     pub(super) fn is_dead_or_stuck(self) -> bool {
         self.is_dead() || self.is_stuck()
     }
 
-    pub(super) fn is_stuck(self) -> bool {
-        self.extra && !self.seen_off
-    }
-
-    pub(super) fn is_dead(self) -> bool {
-        self.missed && !self.seen_on
-    }
-
+    /// Whether the dot can turn both on and off, but was wrong in some picture. The dot itself then
+    /// works, and the fault is in what drives it, such as the memory or a shorted line.
     pub(super) fn is_erratic(self) -> bool {
-        (self.missed || self.extra) && !self.is_dead_or_stuck()
+        self.was_wrong() && !self.is_dead_or_stuck()
     }
 }

@@ -1,0 +1,110 @@
+//! Candidate defects for the findings that can be understood without looking at any other.
+
+use lcdrig_lcd::{Profile, Transport};
+use lcdrig_reports::record::{CauseKind, Defect, DefectKind, Place};
+
+use super::bus_fault::BusFault;
+use super::candidate::Candidate;
+use super::category::Category;
+use super::finding::Finding;
+use super::out_of_limits;
+
+/// Returns the candidate for one finding. `detail` is the message of the check that failed.
+/// Pictures and weak dots give `None`, because they are diagnosed together over the whole run.
+pub(super) fn candidate(profile: &Profile, finding: &Finding, detail: &str) -> Option<Candidate> {
+    let major = |category, kind: DefectKind, summary: &str| {
+        Candidate::new(category, Defect::major(kind, detail), summary)
+    };
+    Some(match finding {
+        Finding::Picture { .. } | Finding::WeakDots(_) => return None,
+        Finding::Blemish(defect, _) => {
+            let shape = defect.cause.as_ref().unwrap_or(&defect.kind).replace('-', " ");
+            Candidate::new(Category::Blemishes, defect.clone(), format!("{shape} on the glass"))
+        }
+        Finding::Polarity => {
+            major(Category::ModuleType, DefectKind::WrongPolarity, "glass of the other polarity")
+                .caused_by(CauseKind::WrongPolarity)
+        }
+        Finding::Geometry => {
+            major(Category::ModuleType, DefectKind::WrongGeometry, "another size of display")
+        }
+        Finding::Rom(Some(fitted)) => {
+            major(Category::Rom, DefectKind::WrongRom, &rom_summary(fitted, profile.rom.name()))
+                .caused_by(CauseKind::WrongRom)
+        }
+        Finding::Rom(None) => major(Category::WrongContent, DefectKind::WrongRom, "an unknown ROM"),
+        Finding::NoEffect => major(
+            Category::GlassResponse,
+            DefectKind::IgnoredInstruction,
+            "an instruction has no effect",
+        ),
+        Finding::Blank { on_booster: true } => {
+            major(Category::GlassDrive, DefectKind::WrongPicture, "booster dead")
+                .caused_by(CauseKind::DeadBooster)
+        }
+        Finding::Blank { on_booster: false } => {
+            major(Category::GlassDrive, DefectKind::BlankDisplay, "the display stays blank")
+                .caused_by(CauseKind::Blank)
+        }
+        Finding::WrongScreen => {
+            major(Category::Other, DefectKind::WrongScreen, "the product shows another screen")
+        }
+        Finding::Readback(_) => major(
+            Category::BadReplies,
+            DefectKind::Readback,
+            "memory does not hold what was written",
+        ),
+        Finding::Busy => major(Category::BadReplies, DefectKind::BusyFlag, "wrong status"),
+        Finding::NeverBusy => {
+            major(Category::BusyFlag, DefectKind::BusyFlag, "busy flag stuck low")
+                .caused_by(CauseKind::BusyStuckLow)
+        }
+        Finding::NoResponse => {
+            major(Category::BadReplies, DefectKind::NoResponse, "the module does not answer")
+        }
+        Finding::Absent => {
+            major(Category::NoModule, DefectKind::NoResponse, "no module, or its supply open")
+                .caused_by(CauseKind::NoModule)
+        }
+        Finding::Bus(fault) => bus_candidate(*fault, profile.transport(), detail),
+        Finding::OverCurrent => {
+            major(Category::SupplyCurrent, DefectKind::OverCurrent, "short circuit")
+                .caused_by(CauseKind::ExcessCurrent)
+        }
+        Finding::OutOfLimits(name, is_high) => out_of_limits::candidate(*name, *is_high, detail),
+    })
+}
+
+fn bus_candidate(fault: BusFault, transport: Transport, detail: &str) -> Candidate {
+    let major = |kind: DefectKind| {
+        Candidate::new(Category::Bus, Defect::major(kind, detail), fault.to_string())
+    };
+    match fault {
+        BusFault::Silent => match transport {
+            Transport::NativeI2c => {
+                let defect = Defect::major(DefectKind::NoResponse, detail);
+                Candidate::new(Category::Bus, defect, "no I2C acknowledge")
+                    .caused_by(CauseKind::NoAcknowledge)
+            }
+            Transport::Parallel | Transport::SerialFrontEnd => major(DefectKind::NoResponse),
+        },
+        BusFault::Flag(true) => major(DefectKind::NoResponse).caused_by(CauseKind::BusyStuckHigh),
+        BusFault::Flag(false) => major(DefectKind::BusyFlag).caused_by(CauseKind::BusyStuckLow),
+        BusFault::Stuck(line, high) => major(DefectKind::Readback)
+            .caused_by(CauseKind::StuckDataLine.at(Place::DataLine { line, high })),
+        BusFault::Shorted(lines, _) => major(DefectKind::Readback)
+            .caused_by(CauseKind::ShortedDataLines.at(Place::DataLines(lines))),
+        BusFault::Swapped(lines) => major(DefectKind::Readback)
+            .caused_by(CauseKind::SwappedDataLines.at(Place::DataLines(lines))),
+    }
+}
+
+/// Names the fitted ROM and the ordered one. If both belong to the same controller, it uses only
+/// their suffixes, such as `0A` for `ST7066U-0A`.
+fn rom_summary(fitted: &str, ordered: &str) -> String {
+    let [fitted, ordered] = match [fitted, ordered].map(|name| name.split_once('-')) {
+        [Some((chip, fitted)), Some((same, ordered))] if chip == same => [fitted, ordered],
+        _ => [fitted, ordered],
+    };
+    format!("ROM {fitted} fitted, {ordered} ordered")
+}
