@@ -2,7 +2,7 @@
 
 use lcdrig_protocol::Register;
 
-/// A fault of the board. A module that does not answer is a reply, never one of these.
+/// A failure of the board itself. A module that does not answer is reported in a reply instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BoardError {
@@ -16,24 +16,24 @@ pub enum BoardError {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Strobe {
-    /// What RS selects.
+    /// The register that RS selects.
     pub register: Register,
     /// What to write on DB7-DB0, or `None` to read.
     pub lines: Option<u8>,
-    /// From RS and R/W until E rises.
+    /// The time from setting RS and R/W until E rises.
     pub setup: u32,
-    /// E high. A read samples at its end.
+    /// How long E is high. A read samples the data lines at the end of this time.
     pub high: u32,
-    /// From E falling until any line may change.
+    /// The time from the fall of E until any line may change.
     pub low: u32,
 }
 
-/// What came of a [`Strobe`].
+/// The result of a [`Strobe`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Strobed {
     /// The levels on DB7-DB0.
     pub lines: u8,
-    /// When E fell, by [`Board::micros`].
+    /// The reading of [`Board::micros`] when E fell.
     pub micros: u32,
 }
 
@@ -44,7 +44,7 @@ pub trait Board {
     /// Waits for at least this long.
     fn delay_nanos(&mut self, nanos: u32);
 
-    /// A microsecond counter, which may wrap.
+    /// Reads a microsecond counter, which may wrap.
     fn micros(&mut self) -> u32;
 
     /// Stops driving every pin but E, which has no pull resistor and stays low.
@@ -65,19 +65,22 @@ pub trait Board {
         Err(BoardError::Unsupported)
     }
 
-    /// The levels on DB7-DB0.
+    /// Reads the levels on DB7-DB0.
     fn sample_data(&mut self) -> Result<u8, BoardError> {
         Err(BoardError::Unsupported)
     }
 
-    /// One pulse of E, made from the four methods above, in which each time is only a minimum.
-    /// A board that can hold times exactly implements this in their place.
+    /// Makes one pulse of E.
+    ///
+    /// The default uses `select`, `set_enable`, `drive_data` and `sample_data`, so each time may be
+    /// longer than was asked for. A board that can keep the times exactly implements this method
+    /// instead of those four.
     fn strobe(&mut self, strobe: &Strobe) -> Result<Strobed, BoardError> {
         if strobe.lines.is_some() {
             self.select(strobe.register, false)?;
             self.drive_data(strobe.lines)?;
         } else {
-            // Let go before R/W rises, or both ends would drive the bus.
+            // Release the data lines before R/W rises, or both ends would drive the bus.
             self.drive_data(None)?;
             self.select(strobe.register, true)?;
         }
@@ -85,14 +88,15 @@ pub trait Board {
         self.set_enable(true)?;
         self.delay_nanos(strobe.high);
         let lines = strobe.lines.map_or_else(|| self.sample_data(), Ok)?;
-        // After a sample and before a write's edge, so that a stall can only lengthen a busy time.
+        // The time is taken after a read's sample but before a write's falling edge. A stall of the
+        // processor can then only make a measured busy time longer, never shorter.
         let micros = self.micros();
         self.set_enable(false)?;
         self.delay_nanos(strobe.low);
         Ok(Strobed { lines, micros })
     }
 
-    /// One I2C write. Returns whether it was acknowledged.
+    /// Writes bytes over I2C. Returns whether they were acknowledged.
     fn i2c_write(&mut self, _hertz: u32, _address: u8, _bytes: &[u8]) -> Result<bool, BoardError> {
         Err(BoardError::Unsupported)
     }

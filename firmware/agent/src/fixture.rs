@@ -2,22 +2,22 @@
 
 use lcdrig_protocol::message::{Build, Wires};
 
-use crate::{Board, BoardError};
+use crate::board::{Board, BoardError};
 
-/// An MCU's wire to the host, and the switches and instruments around its module.
+/// An MCU's UART to the host, and the switches and instruments around its module.
 ///
 /// Every switch must be off, and the PWM low, from reset until they are set.
 pub trait Fixture: Board {
-    /// The program that is running.
+    /// Identifies the firmware that is running. Use [`Build::of`] on the program's flash contents.
     fn build(&mut self) -> Build;
 
-    /// A byte from the host, if one has arrived.
+    /// Returns a byte from the host if one has arrived, without waiting.
     fn receive(&mut self) -> Option<u8>;
 
     /// Sends these bytes to the host.
     fn transmit(&mut self, bytes: &[u8]);
 
-    /// Chooses the bus to the module. [`Board::release`] follows.
+    /// Selects the bus to the module. The server calls [`Board::release`] straight afterwards.
     fn wire(&mut self, wires: Wires) -> Result<(), BoardError>;
 
     /// Undoes [`Board::release`], and puts every line at its idle level.
@@ -28,17 +28,17 @@ pub trait Fixture: Board {
         Err(BoardError::Unsupported)
     }
 
-    /// Sets the share of the time for which V0's PWM is high, out of 65535.
+    /// Sets the duty of the PWM that makes V0, from 0 for always low to 65535 for always high.
     fn set_pwm(&mut self, _duty: u16) -> Result<(), BoardError> {
         Err(BoardError::Unsupported)
     }
 
-    /// One write on the instruments' I2C bus. Returns whether it was acknowledged.
+    /// Writes bytes on the instruments' I2C bus. Returns whether they were acknowledged.
     fn instrument_write(&mut self, _address: u8, _bytes: &[u8]) -> Result<bool, BoardError> {
         Err(BoardError::Unsupported)
     }
 
-    /// One read on that bus. Returns whether it was acknowledged.
+    /// Fills `bytes` from the instruments' I2C bus. Returns whether the address was acknowledged.
     fn instrument_read(&mut self, _address: u8, _bytes: &mut [u8]) -> Result<bool, BoardError> {
         Err(BoardError::Unsupported)
     }

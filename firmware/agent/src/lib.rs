@@ -1,140 +1,58 @@
-//! Runs a batch of bus operations on a board's pins and buses.
+//! Runs lcdrig's bus operations on real or simulated pins.
 //!
-//! This is the only bus code in the rig. Whatever can implement [`Board`] can host it. On an MCU,
-//! a [`Server`] takes the batches from a wire.
+//! This is the only bus code in lcdrig: it runs unchanged on an MCU, on a Raspberry Pi and in the
+//! simulator. You need it to port lcdrig to another board. It is `no_std` and needs no heap.
+//!
+//! - Implement [`Board`] for your pins, buses and timer. Three methods are required, and the rest
+//!   only for the buses that the board has.
+//! - An [`Agent`] runs a batch of [`Op`](lcdrig_protocol::Op)s on that board, with the bus timing
+//!   that the batch asks for.
+//! - On an MCU, also implement [`Fixture`], and call [`Server::poll`] in a loop. The server takes
+//!   batches from the host over a UART, and switches everything off if the host goes silent.
+//!
+//! This board has only a UART, whose output it records:
+//!
+//! ```
+//! use lcdrig_agent::{Agent, Board, BoardError};
+//! use lcdrig_protocol::{Op, Reply};
+//!
+//! #[derive(Default)]
+//! struct Recorder {
+//!     micros: u32,
+//!     sent: Vec<u8>,
+//! }
+//!
+//! impl Board for Recorder {
+//!     fn delay_nanos(&mut self, nanos: u32) {
+//!         self.micros += nanos.div_ceil(1000);
+//!     }
+//!     fn micros(&mut self) -> u32 {
+//!         self.micros
+//!     }
+//!     fn release(&mut self) -> Result<(), BoardError> {
+//!         Ok(())
+//!     }
+//!     fn uart_write(&mut self, _baud: u32, byte: u8) -> Result<(), BoardError> {
+//!         self.sent.push(byte);
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let mut agent = Agent::new(Recorder::default());
+//! let batch = [Op::UartWrite { baud: 9600, byte: b'A' }, Op::Wait { micros: 100 }];
+//! let mut replies = Vec::new();
+//! assert_eq!(agent.run(&batch, |reply| replies.push(reply)), Ok(()));
+//! assert_eq!(replies, [Reply::Done, Reply::Done]);
+//! assert_eq!(agent.board_mut().sent, b"A");
+//! ```
 #![no_std]
 
+mod agent;
 mod board;
 mod fixture;
 mod server;
 
+pub use agent::Agent;
 pub use board::{Board, BoardError, Strobe, Strobed};
 pub use fixture::Fixture;
-use lcdrig_protocol::{BusTiming, Op, Register, Reply, Width};
 pub use server::Server;
-
-const BUSY_FLAG: u8 = 0x80;
-
-/// Executes [`Op`]s on one board.
-pub struct Agent<B> {
-    board: B,
-    width: Width,
-    timing: BusTiming,
-    last_write_micros: u32,
-}
-
-impl<B: Board> Agent<B> {
-    /// An agent that starts with an 8-bit bus at the slowest timing.
-    pub fn new(board: B) -> Self {
-        Self { board, width: Width::Eight, timing: BusTiming::SLOWEST, last_write_micros: 0 }
-    }
-
-    /// The board, for what its host does to it between batches.
-    pub fn board_mut(&mut self) -> &mut B {
-        &mut self.board
-    }
-
-    /// Runs `batch` in order, handing over each reply, and stops after the first refusal.
-    pub fn run(&mut self, batch: &[Op], mut deliver: impl FnMut(Reply)) -> Result<(), BoardError> {
-        for op in batch {
-            let reply = self.execute(op)?;
-            deliver(reply);
-            if reply.is_refusal() {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn execute(&mut self, op: &Op) -> Result<Reply, BoardError> {
-        match *op {
-            Op::Wait { micros } => self.wait(micros),
-            Op::UseParallel(width, timing) => (self.width, self.timing) = (width, timing),
-            Op::Strobe(lines) => self.write_strobe(Register::Instruction, lines)?,
-            Op::Write(register, byte) => self.write(register, byte)?,
-            Op::Read(register) => {
-                return Ok(Reply::Byte(self.read(&self.strobe(register, None))?.lines));
-            }
-            Op::AwaitReady { timeout_micros } => return self.await_ready(timeout_micros),
-            Op::I2cWrite { hertz, address, ref bytes } => {
-                if !self.board.i2c_write(hertz, address, bytes)? {
-                    return Ok(Reply::NoAck);
-                }
-            }
-            Op::I2cRead { hertz, address } => {
-                return Ok(self.board.i2c_read(hertz, address)?.map_or(Reply::NoAck, Reply::Byte));
-            }
-            Op::SpiExchange { hertz, byte } => {
-                return self.board.spi_exchange(hertz, byte).map(Reply::Byte);
-            }
-            Op::UartWrite { baud, byte } => self.board.uart_write(baud, byte)?,
-            Op::UartRead { baud, timeout_micros } => {
-                let byte = self.board.uart_read(baud, timeout_micros)?;
-                return Ok(byte.map_or(Reply::Silence, Reply::Byte));
-            }
-            Op::Reset(held) => self.board.set_reset(held)?,
-            Op::Release => self.board.release()?,
-            _ => return Err(BoardError::Unsupported),
-        }
-        Ok(Reply::Done)
-    }
-
-    fn wait(&mut self, micros: u32) {
-        // In nanoseconds, a u32 ends at 4.29 s.
-        for _ in 0..micros / 1_000_000 {
-            self.board.delay_nanos(1_000_000_000);
-        }
-        self.board.delay_nanos(micros % 1_000_000 * 1000);
-    }
-
-    fn write(&mut self, register: Register, byte: u8) -> Result<(), BoardError> {
-        match self.width {
-            Width::Eight => self.write_strobe(register, byte),
-            Width::Four => {
-                self.write_strobe(register, byte & 0xF0)?;
-                self.write_strobe(register, byte << 4)
-            }
-        }
-    }
-
-    /// The time is that of the first strobe, which brings the busy flag.
-    #[inline(always)]
-    fn read(&mut self, strobe: &Strobe) -> Result<Strobed, BoardError> {
-        let mut read = self.board.strobe(strobe)?;
-        if self.width == Width::Four {
-            read.lines = read.lines & 0xF0 | self.board.strobe(strobe)?.lines >> 4;
-        }
-        Ok(read)
-    }
-
-    fn await_ready(&mut self, timeout_micros: u32) -> Result<Reply, BoardError> {
-        let poll = self.strobe(Register::Instruction, None);
-        let start = self.board.micros();
-        let mut is_last = timeout_micros == 0;
-        loop {
-            let Strobed { lines, micros } = self.read(&poll)?;
-            if lines & BUSY_FLAG == 0 {
-                let busy_micros = micros.wrapping_sub(self.last_write_micros);
-                return Ok(Reply::Ready { busy_micros });
-            } else if is_last {
-                return Ok(Reply::StillBusy);
-            }
-            // One more poll follows, so that a host that stalls cannot time a ready module out.
-            is_last = micros.wrapping_sub(start) >= timeout_micros;
-        }
-    }
-
-    fn write_strobe(&mut self, register: Register, lines: u8) -> Result<(), BoardError> {
-        self.last_write_micros = self.board.strobe(&self.strobe(register, Some(lines)))?.micros;
-        Ok(())
-    }
-
-    fn strobe(&self, register: Register, lines: Option<u8>) -> Strobe {
-        let timing = &self.timing;
-        let for_data = if lines.is_some() { timing.data_setup } else { timing.read_delay };
-        let high = timing.enable_high.max(for_data);
-        let hold = timing.address_hold.max(timing.data_hold);
-        let low = timing.enable_cycle.saturating_sub(high).max(hold);
-        Strobe { register, lines, setup: timing.address_setup, high, low }
-    }
-}

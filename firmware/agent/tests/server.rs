@@ -1,4 +1,4 @@
-//! The server and a host, joined in memory.
+//! Tests the server on a fake MCU, which logs what it is told to do.
 #![cfg(test)]
 
 use std::cell::RefCell;
@@ -25,7 +25,7 @@ struct State {
 struct Mcu(Rc<RefCell<State>>);
 
 impl Mcu {
-    fn did(&self, what: impl Into<String>) -> Result<(), BoardError> {
+    fn record(&self, what: impl Into<String>) -> Result<(), BoardError> {
         self.0.borrow_mut().log.push(what.into());
         Ok(())
     }
@@ -42,11 +42,11 @@ impl Board for Mcu {
     }
 
     fn release(&mut self) -> Result<(), BoardError> {
-        self.did("release")
+        self.record("release")
     }
 
     fn uart_write(&mut self, _: u32, byte: u8) -> Result<(), BoardError> {
-        self.did(byte.to_string())
+        self.record(byte.to_string())
     }
 }
 
@@ -72,11 +72,11 @@ impl Fixture for Mcu {
     }
 
     fn set_switch(&mut self, pin: u8, on: bool) -> Result<(), BoardError> {
-        self.did(format!("{pin} {on}"))
+        self.record(format!("{pin} {on}"))
     }
 
     fn instrument_write(&mut self, _: u8, bytes: &[u8]) -> Result<bool, BoardError> {
-        self.did(format!("{bytes:?}")).map(|()| true)
+        self.record(format!("{bytes:?}")).map(|()| true)
     }
 }
 
@@ -86,13 +86,13 @@ struct Host {
 }
 
 impl Host {
-    /// With the MCU's clock about to wrap.
+    /// Opens a session, with the MCU's microsecond counter about to wrap.
     fn in_session() -> Self {
         let mcu = Mcu::default();
         mcu.0.borrow_mut().micros = u32::MAX - 1000;
         let mut host = Self { server: Server::new(mcu.clone()), mcu };
         assert_eq!(host.ask(1, &Request::Open(Wires::Spi)), "Done");
-        host.log();
+        host.take_log();
         host
     }
 
@@ -110,7 +110,7 @@ impl Host {
         self.ask(sequence, &Request::Batch(list.list()))
     }
 
-    /// Returns the responses, in their debug form.
+    /// Sends bytes to the server, and returns its responses in their `Debug` form.
     fn send(&mut self, bytes: &[u8]) -> String {
         self.mcu.0.borrow_mut().incoming.extend(bytes);
         bytes.iter().for_each(|_| self.server.poll());
@@ -121,36 +121,36 @@ impl Host {
         sent.into_iter().filter_map(response).collect()
     }
 
-    fn pass(&mut self, micros: u32) {
+    fn wait(&mut self, micros: u32) {
         self.mcu.delay_nanos(micros * 1000);
         self.server.poll();
     }
 
-    fn log(&self) -> Vec<String> {
+    fn take_log(&self) -> Vec<String> {
         std::mem::take(&mut self.mcu.0.borrow_mut().log)
     }
 }
 
 #[test]
-fn silence_undoes_everything_in_reverse_and_only_requests_put_it_off() {
+fn a_timeout_switches_off_in_reverse_order_and_only_session_requests_delay_it() {
     let mut host = Host::in_session();
-    let rest = I2cWrite { address: 0x60, bytes: I2cBytes::from_array([8, 0]) };
-    host.ask(2, &Request::WriteAtEnd(rest));
+    let idle_v0 = I2cWrite { address: 0x60, bytes: I2cBytes::from_array([8, 0]) };
+    host.ask(2, &Request::WriteAtEnd(idle_v0));
     (3..6).for_each(|pin| _ = host.ask(pin.into(), &Request::Switch { pin, on: true }));
-    host.pass(SILENCE_MICROS - 1);
+    host.wait(SILENCE_MICROS - 1);
     host.ask(6, &Request::KeepAlive);
-    host.pass(SILENCE_MICROS - 1);
-    assert_eq!(host.log(), ["3 true", "4 true", "5 true"]);
+    host.wait(SILENCE_MICROS - 1);
+    assert_eq!(host.take_log(), ["3 true", "4 true", "5 true"]);
     host.send(b"noise\0");
     assert!(
         host.ask_as(Tag { session: u32::MAX - 1, sequence: u32::MAX }, &Request::Identify)
             .starts_with("Build")
     );
-    host.pass(1);
-    assert_eq!(host.log(), ["release", "[8, 0]", "5 false", "4 false", "3 false"]);
+    host.wait(1);
+    assert_eq!(host.take_log(), ["release", "[8, 0]", "5 false", "4 false", "3 false"]);
     assert_eq!(host.ask(7, &Request::Switch { pin: 3, on: true }), "Refused(TimedOut)");
     assert_eq!(host.ask(1, &Request::Open(Wires::Spi)), "Refused(TimedOut)");
-    assert!(host.log().is_empty());
+    assert!(host.take_log().is_empty());
 }
 
 #[test]
@@ -158,20 +158,20 @@ fn a_request_from_before_a_reset_or_from_another_session_is_not_run() {
     let mut host = Host::in_session();
     host.ask(2, &Request::Switch { pin: 3, on: true });
     assert_eq!(host.ask_as(Tag::default(), &Request::Open(Wires::I2c)), "Done");
-    assert!(host.log().contains(&"3 false".to_owned()));
+    assert!(host.take_log().contains(&"3 false".to_owned()));
     assert_eq!(host.write(3, &[1]), "Refused(NoSession)");
     host.server = Server::new(host.mcu.clone());
     assert_eq!(host.write(3, &[1]), "Refused(NoSession)");
-    assert!(host.log().is_empty());
+    assert!(host.take_log().is_empty());
 }
 
 #[test]
 fn a_batch_whose_replies_might_not_fit_is_refused_whole() {
     let mut host = Host::in_session();
     assert_eq!(host.write(2, &[7; MAX_OPS + 1]), "Refused(NotUnderstood)");
-    assert!(host.log().is_empty());
+    assert!(host.take_log().is_empty());
     host.write(3, &[7; MAX_OPS]);
-    assert_eq!(host.log().len(), MAX_OPS);
+    assert_eq!(host.take_log().len(), MAX_OPS);
 }
 
 proptest! {
@@ -194,7 +194,7 @@ proptest! {
                 }
                 prop_assert_eq!(&host.write(u32::from(count) + 1, &bytes), &answer);
             }
-            prop_assert_eq!(host.log(), vec![count.to_string(); count.into()]);
+            prop_assert_eq!(host.take_log(), vec![count.to_string(); count.into()]);
         }
     }
 }

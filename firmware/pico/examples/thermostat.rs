@@ -1,4 +1,5 @@
-//! A stand-in for your own product: it greets, and then shows a temperature on a parallel module.
+//! An example of a product under test: it shows a welcome screen and then a temperature on a
+//! parallel module.
 //!
 //! It shares no code with the agent. It uses four data lines of the Pico bench, and its 5 V switch.
 //! `lcdrig init --bench product` writes the suite that flashes it and watches its screens.
@@ -71,7 +72,8 @@ fn main() -> ! {
         clocks::init_clocks_and_plls(12_000_000, crystal, chip.CLOCKS, sys, usb, resets, watchdog);
     let timer = Timer::new(chip.TIMER, resets, &clocks.expect("a Pico has this crystal"));
     let pins = Pins::new(chip.IO_BANK0, chip.PADS_BANK0, Sio::new(chip.SIO).gpio_bank0, resets);
-    // The supply, the backlight and the level shifter's direction, and R/W for writing.
+    // Switch on the supply (19) and the backlight (21), point the level shifter at the module (17),
+    // and hold R/W (15) low for writing.
     pins.gpio19.into_push_pull_output_in_state(PinState::High);
     pins.gpio21.into_push_pull_output_in_state(PinState::High);
     pins.gpio17.into_push_pull_output_in_state(PinState::High);

@@ -1,4 +1,4 @@
-//! Sets the Pico up, and hands each of the agent's calls to its bus.
+//! Sets the Pico up, and implements the agent's `Board` and `Fixture` traits on its buses.
 
 use embedded_hal::pwm::SetDutyCycle;
 use lcdrig_agent::{Board, BoardError, Fixture, Strobe, Strobed};
@@ -23,9 +23,10 @@ use crate::{spi, uart};
 
 const CRYSTAL_HERTZ: u32 = 12_000_000;
 const INSTRUMENT_HERTZ: u32 = 100_000;
-/// 20 kHz, as on a Pi.
+/// The PWM counter's top value, which gives 20 kHz from 125 MHz. A Raspberry Pi uses the same rate.
 const PWM_TOP: u16 = 6249;
-/// For VDD to settle before reset ends. The ST7032i needs 100 µs of it (ST7032 p47).
+/// How long reset is held after power-on, so that VDD has settled when it ends. The ST7032i needs a
+/// reset pulse of at least 100 µs (ST7032 p47).
 const RESET_AFTER_POWER_MICROS: u32 = 10_000;
 
 type HostPins = (Pin<Gpio0, FunctionUart, PullDown>, Pin<Gpio1, FunctionUart, PullUp>);
@@ -41,17 +42,17 @@ pub(crate) struct Pico {
     wires: Option<Wires>,
     parallel: Parallel,
     uart: ModuleUart,
-    /// DB0 and DB1, or SDA and SCL.
+    /// The pins that are DB0 and DB1 on the parallel bus, and SDA and SCL on I2C.
     i2c_pins: [Pin<DynPinId, FunctionSioInput, DynPullType>; 2],
     pwm: Slice<Pwm1, FreeRunning>,
 }
 
 impl Pico {
-    /// With every switch off, and the lines to the module released.
+    /// Starts the board with every switch off, and with the lines to the module released.
     pub(crate) fn start() -> Option<Self> {
         let mut chip = Peripherals::take()?;
         let (resets, mut watchdog) = (&mut chip.RESETS, Watchdog::new(chip.WATCHDOG));
-        // First, since a reset of the processor alone leaves the pins as they were.
+        // The pins are reset first, since a reset of the processor alone leaves them as they were.
         let pins = Pins::new(chip.IO_BANK0, chip.PADS_BANK0, Sio::new(chip.SIO).gpio_bank0, resets);
         let (crystal, clocks, plls) = (chip.XOSC, chip.CLOCKS, (chip.PLL_SYS, chip.PLL_USB));
         let clocks = init_clocks_and_plls(
@@ -115,7 +116,7 @@ impl Board for Pico {
         self.clock.micros()
     }
 
-    /// The other buses are on the parallel one's data lines.
+    /// I2C and SPI share the parallel bus's data lines, so releasing that bus releases them too.
     fn release(&mut self) -> Result<(), BoardError> {
         self.parallel.release();
         self.uart.hold_low(self.wires != Some(Wires::Uart { switched: false }));
@@ -183,7 +184,8 @@ impl Fixture for Pico {
         match self.wires {
             Some(Wires::Uart { .. }) => self.uart.hold_low(false),
             Some(Wires::Spi) => spi::connect(),
-            // The power-on reset is promised only if VDD rises within 10 ms, which it may not.
+            // The controller's own power-on reset is guaranteed only if VDD rises within 10 ms. The
+            // supply may be slower, so the reset pin is pulsed.
             Some(Wires::I2c) => {
                 RESET.drive(false);
                 self.clock.wait(RESET_AFTER_POWER_MICROS);

@@ -1,9 +1,10 @@
-//! Time, and the watchdog that resets a program which has stopped asking for it.
+//! The microsecond timer and the watchdog. Every reading of the timer feeds the watchdog, so the
+//! Pico resets if the firmware hangs anywhere that does not read the time.
 
 use rp2040_hal::fugit::MicrosDurationU32;
 use rp2040_hal::{Timer, Watchdog};
 
-/// Five times the longest response on the wire.
+/// The watchdog's timeout, which is five times as long as the longest response takes to send.
 const WATCHDOG: MicrosDurationU32 = MicrosDurationU32::millis(500);
 
 pub(crate) struct Clock {
@@ -23,13 +24,13 @@ impl Clock {
         now
     }
 
-    /// At least this long, and at most a microsecond more.
+    /// Waits for at least this long, and for at most a microsecond more.
     pub(crate) fn wait(&self, micros: u32) {
         let start = self.micros();
         while self.micros().wrapping_sub(start) <= micros {}
     }
 
-    /// Tries until there is a result, or until this time has passed.
+    /// Calls `get` until it returns a result, or until this many microseconds have passed.
     pub(crate) fn within<T>(&self, micros: u32, mut get: impl FnMut() -> Option<T>) -> Option<T> {
         let start = self.micros();
         loop {
@@ -42,7 +43,7 @@ impl Clock {
     }
 }
 
-/// In microseconds, for a clock that is no faster than this.
+/// Returns half a clock period in microseconds, rounded up so that the rate is at most `hertz`.
 pub(crate) fn half_period(hertz: u32) -> u32 {
     500_000_u32.div_ceil(hertz.max(1))
 }

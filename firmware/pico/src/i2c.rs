@@ -1,11 +1,12 @@
-//! An I2C controller on any two pins. The HAL's waits for ever on a line that is stuck low.
+//! A bit-banged I2C controller on any two pins. The HAL's I2C driver is not used, because it waits
+//! for ever on a line that is stuck low.
 
 use lcdrig_agent::BoardError;
 
 use crate::clock::{Clock, half_period};
 use crate::lines::Lines;
 
-/// The longest that SMBus lets a device hold the clock.
+/// The longest time for which SMBus lets a device stretch the clock.
 const STRETCH_MICROS: u32 = 25_000;
 /// A device that was cut off in mid-byte lets go of SDA within this many clocks (UM10204, 3.1.16).
 const RECOVERY_CLOCKS: usize = 9;
@@ -48,7 +49,7 @@ impl<'a> I2c<'a> {
     ) -> Result<bool, BoardError> {
         let result = self.start().and_then(|()| {
             let acknowledged = self.send(first)? && rest()?;
-            // SDA low, to rise while SCL is high: a stop.
+            // SDA is taken low here and released below, while SCL is high: a stop condition.
             self.bit(false).map(|_| acknowledged)
         });
         self.sda.let_go();
@@ -62,7 +63,7 @@ impl<'a> I2c<'a> {
                 self.bit(true)?;
             }
         }
-        // A low SDA would acknowledge everything.
+        // If SDA is stuck low, every byte would seem to be acknowledged.
         if !self.sda.is_high() {
             return Err(BoardError::Failed);
         }
@@ -71,6 +72,7 @@ impl<'a> I2c<'a> {
         Ok(())
     }
 
+    /// Sends one byte, and returns whether it was acknowledged.
     fn send(&self, byte: u8) -> Result<bool, BoardError> {
         self.exchange(byte)?;
         Ok(!self.bit(true)?)
@@ -82,7 +84,7 @@ impl<'a> I2c<'a> {
             .try_fold(0, |read, bit| Ok(read << 1 | u8::from(self.bit(byte >> bit & 1 == 1)?)))
     }
 
-    /// One clock, which ends high. Returns the level of SDA.
+    /// Clocks one bit out and leaves SCL high. Returns the level of SDA.
     fn bit(&self, high: bool) -> Result<bool, BoardError> {
         self.scl.drive(false);
         // SCL may take 300 ns to fall, and SDA must not move before it has.

@@ -1,9 +1,9 @@
-//! The pins that the processor drives itself, several at a time. Only one bus is in use at once, so
-//! the buses to the module share theirs.
+//! The GPIO pins that the processor drives directly, several at a time. Only one bus to the module
+//! is in use at once, so the parallel bus, I2C and SPI share pins.
 
 use rp2040_hal::pac::{SIO, sio};
 
-/// A bit for each GPIO.
+/// A set of pins, as a mask with one bit for each GPIO.
 #[derive(Clone, Copy)]
 pub(crate) struct Lines(u32);
 
@@ -12,7 +12,7 @@ pub(crate) const INSTRUMENT_SCL: Lines = Lines::pin(3);
 
 pub(crate) const DB0: u8 = 6;
 pub(crate) const DATA: Lines = Lines(0xFF << DB0);
-/// High makes the level shifter drive the module.
+/// The level shifter's direction pin. While it is high, the shifter drives the module's data lines.
 pub(crate) const DIRECTION: Lines = Lines::pin(17);
 
 pub(crate) const SDA: Lines = Lines::pin(6);
@@ -24,6 +24,7 @@ pub(crate) const MOSI: Lines = Lines::pin(11);
 pub(crate) const MISO: Lines = Lines::pin(12);
 pub(crate) const CHIP_SELECT: Lines = Lines::pin(13);
 
+/// The GPIOs that a bench file may use for switches.
 const SWITCHES: [u8; 7] = [19, 20, 21, 22, 26, 27, 28];
 
 impl Lines {
@@ -39,7 +40,7 @@ impl Lines {
         self.drive_bits(if high { u32::MAX } else { 0 });
     }
 
-    /// The level comes before the direction, so that the old level never shows.
+    /// Sets the levels before making the pins outputs, so that an old level never appears on a pin.
     pub(crate) fn drive_bits(self, levels: u32) {
         let changes = (sio().gpio_out().read().bits() ^ levels) & self.0;
         // SAFETY: both registers take any bit, and leave the other pins alone.
@@ -60,6 +61,6 @@ impl Lines {
 }
 
 fn sio() -> &'static sio::RegisterBlock {
-    // SAFETY: the block is always mapped, and there is no interrupt or second core to share it with.
+    // SAFETY: the block is always mapped, and no interrupt or second core shares it.
     unsafe { &*SIO::ptr() }
 }

@@ -1,4 +1,4 @@
-//! lcdrig's agent on a Raspberry Pi Pico. `docs/wiring.md` has the pins.
+//! lcdrig's agent on a Raspberry Pi Pico. `docs/guides/set-up-a-bench.md` has the pins.
 #![no_std]
 #![no_main]
 
@@ -31,7 +31,8 @@ fn panic(_: &core::panic::PanicInfo) -> ! {
     wait_for_watchdog()
 }
 
-/// Its reset pulls every pin low, which switches the module off.
+/// Spins until the watchdog resets the Pico. A reset pulls every pin low, which switches the module
+/// off.
 fn wait_for_watchdog() -> ! {
     loop {
         core::hint::spin_loop();

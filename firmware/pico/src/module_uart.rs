@@ -1,4 +1,4 @@
-//! UART1, to the serial module.
+//! Drives the serial module over UART1.
 
 use lcdrig_agent::BoardError;
 use rp2040_hal::fugit::HertzU32;
@@ -10,11 +10,12 @@ use rp2040_hal::uart::{Enabled, UartPeripheral};
 use crate::clock::Clock;
 use crate::uart::{enable, receive};
 
-/// The rates that the divider can make from 125 MHz.
+/// The baud rates that the divider can make from 125 MHz.
 const RATES: core::ops::RangeInclusive<u32> = 120..=7_800_000;
 const FIRST_RATE: u32 = 9600;
 
-/// Without a return line, a low RX would read as bytes. The pull-up passes under 70 µA.
+/// RX has a pull-up, because it would read as bytes if it were unconnected and low. The pull-up
+/// feeds less than 70 µA into an unpowered module.
 type Pins = (Pin<Gpio4, FunctionUart, PullDown>, Pin<Gpio5, FunctionUart, PullUp>);
 type IdlePins = (Pin<Gpio4, FunctionNull, PullDown>, Pin<Gpio5, FunctionNull, PullDown>);
 
@@ -25,20 +26,21 @@ pub(crate) struct ModuleUart {
 }
 
 impl ModuleUart {
-    /// With TX low.
+    /// Starts the UART with TX held low, so that it feeds no current into an unpowered module.
     pub(crate) fn new(
         uart: UART1,
         mut pins: IdlePins,
         resets: &mut RESETS,
         frequency: HertzU32,
     ) -> Self {
-        // The UART idles high until it is enabled and can be told otherwise.
+        // TX idles high, and the UART cannot send a break until it is enabled. Until then, the
+        // pin's override holds TX low.
         pins.0.set_output_override(OutputOverride::AlwaysLow);
         let uart = UartPeripheral::new(uart, (pins.0.reconfigure(), pins.1.reconfigure()), resets);
         let mut own =
             Self { uart: enable(uart, FIRST_RATE, frequency), frequency, baud: FIRST_RATE };
         own.hold_low(true);
-        // SAFETY: the register is GPIO 4's own, and the UART that now holds that pin never touches it.
+        // SAFETY: the register belongs to GPIO 4, and the UART that holds the pin never touches it.
         let control = unsafe { &*IO_BANK0::ptr() }.gpio(4).gpio_ctrl();
         control.modify(|_, register| register.outover().normal());
         own
@@ -52,14 +54,15 @@ impl ModuleUart {
         }
     }
 
-    /// Drops whatever has arrived, so that a late answer is not taken for the next one, and writes.
+    /// Sends one byte. It first discards anything that has been received, so that a late answer is
+    /// not mistaken for the next one.
     pub(crate) fn write(&mut self, clock: &Clock, baud: u32, byte: u8) -> Result<(), BoardError> {
         let uart = self.at(baud)?;
         while uart.uart_is_readable() {
             receive(uart);
         }
         uart.write_full_blocking(&[byte]);
-        // Twice the time of its ten bits.
+        // The timeout is twice the time that the byte's ten bits take.
         let sent = clock.within(20_000_000 / baud + 2, || (!uart.uart_is_busy()).then_some(()));
         sent.ok_or(BoardError::Failed)
     }
@@ -74,6 +77,7 @@ impl ModuleUart {
         Ok(clock.within(timeout_micros, || receive(uart)))
     }
 
+    /// Returns the UART, after setting it to this baud rate.
     fn at(&mut self, baud: u32) -> Result<&UartPeripheral<Enabled, UART1, Pins>, BoardError> {
         if !RATES.contains(&baud) {
             return Err(BoardError::Unsupported);

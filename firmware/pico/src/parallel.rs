@@ -1,4 +1,5 @@
-//! The parallel bus. A PIO state machine makes RS, R/W and E, to 8 ns whatever the processor does.
+//! The parallel bus. A PIO state machine drives RS, R/W and E, so their timing is exact to 8 ns
+//! whatever the processor is doing.
 
 use lcdrig_agent::{Strobe, Strobed};
 use lcdrig_protocol::Register;
@@ -14,29 +15,32 @@ use crate::lines::{DATA, DB0, DIRECTION};
 const RS: u8 = 14;
 const RW: u8 = 15;
 const E: u8 = 16;
-/// At 125 MHz.
+/// The length of one PIO cycle at 125 MHz.
 const CYCLE_NANOS: u32 = 8;
-/// What the program's own instructions add to each count, in cycles.
+/// The cycles that the PIO program's own instructions add to the set-up time.
 const SETUP_OVERHEAD: u32 = 2;
+/// The cycles that the PIO program's own instructions add to the time that E is high.
 const HIGH_OVERHEAD: u32 = 1;
+/// The cycles that the PIO program's own instructions add to the time that E is low.
 const LOW_OVERHEAD: u32 = 8;
 /// The PIO sees a pin as it was this many cycles ago (RP2040 datasheet, 3.5.6.3).
 const INPUT_DELAY: u32 = 2;
 
 pub(crate) struct Parallel {
     machine: StateMachine<PIO0SM0, Running>,
-    orders: Tx<PIO0SM0>,
+    commands: Tx<PIO0SM0>,
     samples: Rx<PIO0SM0>,
-    /// Where the program waits for an order.
+    /// The address at which the PIO program waits for the next strobe.
     idle_at: u32,
-    /// What is on the data lines.
+    /// The levels that are driven on the data lines, or `None` while they are inputs.
     driven: Option<u8>,
 }
 
 impl Parallel {
-    /// With RS, R/W and E low.
+    /// Starts the state machine, with RS, R/W and E low.
     pub(crate) fn new(pio: PIO0, resets: &mut RESETS) -> Option<Self> {
-        // E is the side-set pin. Both counts are in hand before any pin moves.
+        // E is the side-set pin. The program pulls the high and set-up counts before it moves any
+        // pin, so that it never waits for the processor in the middle of a pulse.
         let program = pio::pio_asm!(
             ".side_set 1",
             "    pull           side 0",
@@ -57,7 +61,7 @@ impl Parallel {
         let (mut pio, machine, ..) = pio.split(resets);
         let program = pio.install(&program.program).ok()?;
         let idle_at = program.offset().into();
-        let (mut machine, samples, orders) = PIOBuilder::from_installed_program(program)
+        let (mut machine, samples, commands) = PIOBuilder::from_installed_program(program)
             .out_pins(RS, 2)
             .side_set_pin_base(E)
             .in_pin_base(DB0)
@@ -68,11 +72,12 @@ impl Parallel {
             .build(machine);
         machine.set_pins([RS, RW, E].map(|pin| (pin, PinState::Low)));
         machine.set_pindirs([RS, RW, E].map(|pin| (pin, PinDir::Output)));
-        Some(Self { machine: machine.start(), orders, samples, idle_at, driven: None })
+        Some(Self { machine: machine.start(), commands, samples, idle_at, driven: None })
     }
 
-    /// Returns as E falls. The state machine sits out the low time while the next is prepared.
-    /// Inlined, or the processor could not poll at the 1.2 µs that the sheets allow.
+    /// Makes one pulse of E, and returns as E falls. The state machine waits out the low time while
+    /// the processor prepares the next strobe. Without inlining, the processor could not poll every
+    /// 1.2 µs, as the datasheets allow.
     #[inline(always)]
     pub(crate) fn strobe(&mut self, clock: &Clock, strobe: &Strobe) -> Strobed {
         if strobe.lines != self.driven {
@@ -81,10 +86,11 @@ impl Parallel {
         let is_read = strobe.lines.is_none();
         let select = u32::from(strobe.register == Register::Data) | u32::from(is_read) << 1;
         let count = |nanos: u32, overhead| nanos.div_ceil(CYCLE_NANOS).saturating_sub(overhead);
-        // The FIFO holds four, and the program takes the last order's third word as E falls.
-        self.orders.write(count(strobe.high, HIGH_OVERHEAD) + u32::from(is_read) * INPUT_DELAY);
-        self.orders.write(count(strobe.setup, SETUP_OVERHEAD) | select << 30);
-        self.orders.write(count(strobe.low, LOW_OVERHEAD));
+        // These three words always fit: the FIFO holds four, and the program pulls the previous
+        // strobe's last word as E falls.
+        self.commands.write(count(strobe.high, HIGH_OVERHEAD) + u32::from(is_read) * INPUT_DELAY);
+        self.commands.write(count(strobe.setup, SETUP_OVERHEAD) | select << 30);
+        self.commands.write(count(strobe.low, LOW_OVERHEAD));
         loop {
             if let Some(lines) = self.samples.read() {
                 return Strobed { lines: lines as u8, micros: clock.micros() };
@@ -102,7 +108,8 @@ impl Parallel {
         self.machine.exec_instruction(Instruction { operands, delay: 0, side_set: Some(0) });
     }
 
-    /// Whichever side is to drive does so only after the other has let go.
+    /// Drives the data lines, or with `None` makes them inputs. The order of the steps ensures that
+    /// the Pico and the level shifter never drive them at once.
     fn drive_data(&mut self, lines: Option<u8>) {
         while self.machine.instruction_address() != self.idle_at {}
         self.driven = lines;

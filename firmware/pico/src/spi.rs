@@ -1,9 +1,10 @@
-//! SPI in mode 3, to the serial module. At its 100 kHz, the processor makes the clock itself.
+//! SPI in mode 3, to the serial module. The module takes only 100 kHz, so the bus is bit-banged.
 
 use crate::clock::{Clock, half_period};
 use crate::lines::{CHIP_SELECT, MISO, MOSI, SCK};
 
-/// Chip select first, so that the module takes no rising line for a clock.
+/// Drives the lines to their idle, high level. Chip select goes first, so that the module does not
+/// take the rise of SCK for a clock.
 pub(crate) fn connect() {
     [CHIP_SELECT, SCK, MOSI].into_iter().for_each(|line| line.drive(true));
 }

@@ -1,11 +1,11 @@
-//! What the host's UART and the module's have in common.
+//! The code that the UART to the host and the UART to the module share.
 
 use rp2040_hal::fugit::HertzU32;
 use rp2040_hal::uart::{
     DataBits, Disabled, Enabled, StopBits, UartConfig, UartDevice, UartPeripheral, ValidUartPinout,
 };
 
-/// As 8N1.
+/// Enables a UART with 8 data bits, no parity and one stop bit.
 pub(crate) fn enable<D: UartDevice, P: ValidUartPinout<D>>(
     uart: UartPeripheral<Disabled, D, P>,
     baud: u32,
@@ -15,7 +15,8 @@ pub(crate) fn enable<D: UartDevice, P: ValidUartPinout<D>>(
     uart.enable(format, frequency).ok()
 }
 
-/// A byte with no stop bit is dropped. One that follows an overrun is whole.
+/// Returns a received byte, if there is one. A byte with no stop bit is dropped. A byte that
+/// follows an overrun is intact, so it is returned even though the HAL reports an error.
 pub(crate) fn receive<D: UartDevice, P: ValidUartPinout<D>>(
     uart: &UartPeripheral<Enabled, D, P>,
 ) -> Option<u8> {

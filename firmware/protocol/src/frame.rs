@@ -1,7 +1,8 @@
-//! Messages on a wire that may drop, add or change bytes.
+//! Puts messages into frames, so that they survive a wire that may drop, add or change bytes.
 //!
-//! A frame is `00`, the COBS form of its content, and `00`. The content is the version, a [`Tag`]
-//! and a message in postcard's encoding, and the CRC-32 of those with its low byte first.
+//! A frame is a zero byte, its content in COBS encoding, and another zero byte. The content is the
+//! protocol version, a [`Tag`] and a message, all in postcard's encoding, followed by the CRC-32 of
+//! those three with its low byte first.
 
 use postcard::ser_flavors::crc::CrcModifier;
 use postcard::ser_flavors::{Cobs, Slice};
@@ -10,45 +11,52 @@ use serde::{Deserialize, Serialize};
 use crate::CRC;
 use crate::message::MAX_LIST;
 
-/// Changes whenever a message would mean something else to the other end.
+/// The protocol version. It must be raised whenever the meaning or encoding of a message changes.
+#[doc(hidden)]
 pub const VERSION: u8 = 1;
-/// The longest frame: a full list, 32 bytes around it, what COBS adds, and both ends.
+/// The length of the longest frame in bytes: a full list, 32 bytes for the rest of the content, the
+/// overhead of COBS, and two delimiters.
+#[doc(hidden)]
 pub const MAX_FRAME: usize = cobs::max_encoding_length(MAX_LIST + 32) + 2;
 
-const END: u8 = 0;
+const DELIMITER: u8 = 0;
 
-/// Names a request. Its response has the same.
+/// Identifies a request. The response carries the same tag.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub struct Tag {
-    /// Chosen at random by the host.
+    /// The session's number, which the host chooses at random.
     pub session: u32,
-    /// Higher with each request of a session, and the same if one is repeated.
+    /// The request's number. It rises with each new request, and stays the same for a repeat.
     pub sequence: u32,
 }
 
-/// Bytes that gave no message.
+/// Why the bytes between two delimiters gave no message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum FrameError {
-    /// Noise, or part of a frame.
+    /// The bytes are noise, or only part of a frame.
     Damaged,
-    /// A whole frame of this other version.
+    /// The frame is intact, but has this other protocol version.
     Version(u8),
-    /// A whole frame that holds no known message.
+    /// The frame is intact, but holds no known message.
     Unknown(Tag),
 }
 
-/// Writes a frame at the start of `buffer`, if it fits.
+/// Writes a frame at the start of `buffer` and returns it, or returns `None` if it does not fit.
+#[doc(hidden)]
 pub fn encode<'a>(tag: Tag, message: &impl Serialize, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
-    // This ends whatever noise came before.
+    // The leading delimiter separates the frame from any noise before it.
     let (first, rest) = buffer.split_first_mut()?;
-    *first = END;
+    *first = DELIMITER;
     let flavor = CrcModifier::new(Cobs::try_new(Slice::new(rest)).ok()?, CRC.digest());
     let length = postcard::serialize_with_flavor(&(VERSION, tag, message), flavor).ok()?.len();
     buffer.get(..=length)
 }
 
 /// Finds frames in a stream of bytes.
+#[doc(hidden)]
 pub struct Decoder {
     bytes: [u8; MAX_FRAME],
     length: usize,
@@ -61,12 +69,12 @@ impl Default for Decoder {
 }
 
 impl Decoder {
-    /// Takes one byte. If that ends a frame, returns what the frame held.
+    /// Takes one byte from the wire. If the byte ends a frame, returns the frame's tag and message.
     pub fn push<'a, T: Deserialize<'a>>(
         &'a mut self,
         byte: u8,
     ) -> Option<Result<(Tag, T), FrameError>> {
-        if byte != END {
+        if byte != DELIMITER {
             if let Some(place) = self.bytes.get_mut(self.length) {
                 *place = byte;
             }

@@ -1,4 +1,6 @@
-//! What a host asks of an MCU, and what it answers. On the wire, a variant's place is its number.
+//! The requests that a host sends to an MCU, and the MCU's responses.
+//!
+//! On the wire, an enum variant is encoded as its index, so new variants must go at the end.
 
 use core::marker::PhantomData;
 
@@ -7,74 +9,81 @@ use serde::{Deserialize, Serialize};
 
 use crate::I2cBytes;
 
-/// The rate of the UART between host and MCU, which has 8 bits, no parity and one stop bit.
+/// The baud rate of the UART between host and MCU. It has 8 data bits, no parity and one stop bit.
 pub const BAUD: u32 = 460_800;
-/// With no request for this long, the MCU ends its session.
+/// If no request arrives for this many microseconds, the MCU ends the session and switches off.
 pub const SILENCE_MICROS: u32 = 2_000_000;
 /// The most bytes in the [`List`] of a batch, or of its replies.
+#[doc(hidden)]
 pub const MAX_LIST: usize = 4096;
-/// The most operations in a batch. A reply has up to six bytes.
+/// The most operations in a batch. A reply takes up to six bytes, and all must fit in one list.
+#[doc(hidden)]
 pub const MAX_OPS: usize = MAX_LIST / 6;
 
-/// From the host. All but the first two need the session that [`Request::Open`] began.
+/// A message from the host. All but `Identify` and `Open` need an open session.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum Request<'a> {
-    /// Changes nothing. Answered by [`Response::Build`].
+    /// Asks which firmware is running, and changes nothing. The answer is [`Response::Build`].
     Identify,
-    /// Ends any session, and begins one on these wires, which are released.
+    /// Ends any session, and begins a new one on this bus. The lines start out released.
     Open(Wires),
-    /// Ends the session: lines are released, V0 comes to rest and every switch goes off.
+    /// Ends the session: the lines are released, V0 returns to its idle level and every switch is
+    /// turned off.
     Close,
-    /// Only shows that the host is there.
+    /// Keeps the session from timing out, and does nothing else.
     KeepAlive,
-    /// The module has power: puts every line at its idle level.
+    /// Drives every line to its idle level. The host sends this once the module has power.
     Connect,
-    /// Operations. Answered by [`Response::Replies`].
+    /// Runs bus operations. The answer is [`Response::Replies`].
     Batch(#[serde(borrow)] List<'a, crate::Op>),
     /// Drives a switch's pin, which is high for on.
     Switch {
-        /// The MCU's number for it.
+        /// The pin's GPIO number on the MCU.
         pin: u8,
-        /// Whether it is to be on.
+        /// Whether to turn the switch on.
         on: bool,
     },
-    /// Sets the PWM for V0, from 0 for always low, where it rests, to 65535 for always high.
+    /// Sets the PWM duty for V0, from 0 for always low, which is idle, to 65535 for always high.
     Pwm(u16),
-    /// A write on the instruments' I2C bus.
+    /// Writes to a device on the instruments' I2C bus.
     InstrumentWrite(I2cWrite),
-    /// A read on that bus. Answered by [`Response::Bytes`].
+    /// Reads from a device on the instruments' I2C bus. The answer is [`Response::Bytes`].
     InstrumentRead {
         /// The 7-bit address.
         address: u8,
-        /// From 1 to [`MAX_I2C_WRITE`](crate::MAX_I2C_WRITE) bytes.
+        /// How much to read: from 1 to [`MAX_I2C_WRITE`](crate::MAX_I2C_WRITE) bytes.
         count: u8,
     },
-    /// The write on that bus that brings V0 to rest, to be made when the session ends.
+    /// Stores a write for the instruments' I2C bus, which the MCU makes when the session ends. The
+    /// host uses it to return a DAC that drives V0 to its idle level.
     WriteAtEnd(I2cWrite),
 }
 
-/// From the MCU.
+/// A message from the MCU, in answer to a [`Request`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum Response<'a> {
-    /// The request was not carried out, or not to its end.
+    /// The request was not carried out, or was not finished.
     Refused(Refusal),
-    /// What the MCU runs.
+    /// The firmware that the MCU is running.
     Build(Build),
-    /// Done, with nothing to report.
+    /// The request was carried out, and there is nothing to report.
     Done,
-    /// One for each operation, up to and including the first that the module refused.
+    /// A reply for each operation, up to and including the first that the module failed to answer.
     Replies(#[serde(borrow)] List<'a, crate::Reply>),
-    /// What an instrument sent.
+    /// The bytes that were read from an instrument.
     Bytes(I2cBytes),
 }
 
 /// Why a request was not carried out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum Refusal {
-    /// It is of another version, or is no request.
+    /// The request has another protocol version, or is not valid.
     NotUnderstood,
     /// The MCU does not know this session: it has been reset, or has begun another.
     NoSession,
@@ -88,7 +97,7 @@ pub enum Refusal {
     NoAck,
 }
 
-/// What joins the MCU to the module.
+/// The bus that joins the MCU to the module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Wires {
@@ -96,49 +105,55 @@ pub enum Wires {
     Parallel,
     /// SDA, SCL and reset.
     I2c,
-    /// Mode 3.
+    /// SPI in mode 3.
     Spi,
-    /// 8N1.
+    /// A UART with 8 data bits, no parity and one stop bit.
     Uart {
-        /// Whether the module's power can go. If not, TX stays high, for low would be a byte of 00.
+        /// Whether the bench can switch the module's power off. If it cannot, TX stays high while
+        /// the lines are released, because the module would read a low TX as a zero byte.
         switched: bool,
     },
 }
 
 /// One write to an instrument.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub struct I2cWrite {
     /// The 7-bit address.
     pub address: u8,
-    /// What follows it.
+    /// The bytes that follow the address.
     pub bytes: I2cBytes,
 }
 
-/// Tells builds apart. An MCU works it out from its own flash, so a damaged copy is another build.
+/// Identifies a build of the firmware. An MCU computes it from its own flash, so a corrupted copy
+/// counts as a different build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Build {
-    /// In bytes.
+    /// The program's length in bytes.
     pub length: u32,
-    /// CRC-32.
+    /// The program's CRC-32.
     pub checksum: u32,
 }
 
 impl Build {
-    /// Of a program from its first byte in flash to its last, with FF in any gap.
+    /// Identifies a program, given as its flash contents from its first byte to its last, with 0xFF
+    /// in any gap.
     pub fn of(program: &[u8]) -> Self {
         Self { length: program.len() as u32, checksum: crate::CRC.checksum(program) }
     }
 }
 
-/// Items that stay encoded until they are used. A screenful of decoded operations would fill an MCU.
+/// A list whose items stay encoded until they are used, because the decoded operations for one
+/// screen of text would fill an MCU's RAM.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub struct List<'a, T> {
     bytes: &'a [u8],
     item: PhantomData<T>,
 }
 
 impl<T: DeserializeOwned> List<'_, T> {
-    /// Each item. It ends with a `None` at the first that is malformed.
+    /// Decodes the items in order. A malformed item gives `None`, and ends the iteration.
     pub fn items(&self) -> impl Iterator<Item = Option<T>> {
         let mut rest = self.bytes;
         core::iter::from_fn(move || {
@@ -151,7 +166,8 @@ impl<T: DeserializeOwned> List<'_, T> {
     }
 }
 
-/// Collects a [`List`].
+/// Encodes items into a [`List`].
+#[doc(hidden)]
 pub struct ListBuilder<T> {
     bytes: [u8; MAX_LIST],
     length: usize,
@@ -159,18 +175,18 @@ pub struct ListBuilder<T> {
 }
 
 impl<T: Serialize> ListBuilder<T> {
-    /// Adds an item, if there is room for it.
+    /// Adds an item. Returns `false` if there is no room for it.
     pub fn push(&mut self, item: &T) -> bool {
         let written = postcard::to_slice(item, &mut self.bytes[self.length..]);
         written.map(|bytes| self.length += bytes.len()).is_ok()
     }
 
-    /// Drops the items.
+    /// Removes every item.
     pub fn clear(&mut self) {
         self.length = 0;
     }
 
-    /// The items so far.
+    /// Returns the items that have been added so far.
     pub fn list(&self) -> List<'_, T> {
         List { bytes: &self.bytes[..self.length], item: PhantomData }
     }

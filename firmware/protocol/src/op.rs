@@ -1,4 +1,6 @@
-//! Timed bus operations, and their replies. On the wire, a variant's place is its number.
+//! Timed bus operations, and their replies.
+//!
+//! On the wire, an enum variant is encoded as its index, so new variants must go at the end.
 
 use serde::{Deserialize, Serialize};
 
@@ -29,19 +31,19 @@ pub enum Width {
 /// Times on the parallel bus, in nanoseconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct BusTiming {
-    /// From one rise of E to the next.
+    /// The time from one rise of E to the next.
     pub enable_cycle: u32,
-    /// E high.
+    /// How long E is high.
     pub enable_high: u32,
-    /// RS and R/W steady before E rises.
+    /// How long RS and R/W are steady before E rises.
     pub address_setup: u32,
-    /// RS and R/W steady after E falls.
+    /// How long RS and R/W are steady after E falls.
     pub address_hold: u32,
-    /// Data steady before E falls.
+    /// How long the data lines are steady before E falls.
     pub data_setup: u32,
-    /// Data steady after E falls.
+    /// How long the data lines are steady after E falls.
     pub data_hold: u32,
-    /// From E rising until the module's data is valid.
+    /// The time from the rise of E until the module's data is valid.
     pub read_delay: u32,
 }
 
@@ -69,7 +71,7 @@ pub enum Op {
     },
     /// Use this width and timing for the parallel operations that follow.
     UseParallel(Width, BusTiming),
-    /// One E pulse with RS low and this value on DB7-DB0, whatever the width.
+    /// Pulse E once, with RS low and this value on DB7-DB0, whatever the width.
     Strobe(u8),
     /// Write a byte to a parallel register.
     Write(Register, u8),
@@ -77,16 +79,16 @@ pub enum Op {
     Read(Register),
     /// Poll the busy flag. Replies [`Reply::Ready`] or [`Reply::StillBusy`].
     AwaitReady {
-        /// When to give up.
+        /// How long to wait before giving up.
         timeout_micros: u32,
     },
-    /// One I2C write. Replies [`Reply::Done`] or [`Reply::NoAck`].
+    /// Write bytes over I2C. Replies [`Reply::Done`] or [`Reply::NoAck`].
     I2cWrite {
         /// The clock rate.
         hertz: u32,
         /// The 7-bit address.
         address: u8,
-        /// What follows the address.
+        /// The bytes that follow the address.
         bytes: I2cBytes,
     },
     /// Read one byte over I2C. Replies [`Reply::Byte`] or [`Reply::NoAck`].
@@ -105,35 +107,35 @@ pub enum Op {
     },
     /// Send one 8N1 byte, and wait until it has left.
     UartWrite {
-        /// Bits a second.
+        /// The baud rate.
         baud: u32,
         /// The byte to send.
         byte: u8,
     },
     /// Receive one 8N1 byte. Replies [`Reply::Byte`] or [`Reply::Silence`].
     UartRead {
-        /// Bits a second.
+        /// The baud rate.
         baud: u32,
-        /// When to give up.
+        /// How long to wait before giving up.
         timeout_micros: u32,
     },
     /// Hold the module's reset pin low (`true`), or let it go.
     Reset(bool),
-    /// Leave no line high that could feed an unpowered module.
+    /// Stop driving the lines high, so that none feeds current into an unpowered module.
     Release,
 }
 
-/// What came of one [`Op`].
+/// The result of one [`Op`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Reply {
-    /// Done, with nothing to report.
+    /// The operation was carried out, and there is nothing to report.
     Done,
     /// The byte that was read.
     Byte(u8),
     /// The busy flag was low.
     Ready {
-        /// The time from the last write until the flag was seen low. It errs on the long side.
+        /// The time from the last write until the flag was seen low. It is never too short.
         busy_micros: u32,
     },
     /// The busy flag stayed high.

@@ -1,4 +1,4 @@
-//! The frame decoder, under everything that a wire can do to it.
+//! Tests that the frame decoder copes with noise, and with lost, added and changed bytes.
 #![cfg(test)]
 
 use lcdrig_protocol::frame::{self, Decoder, FrameError, MAX_FRAME, Tag};
@@ -33,7 +33,7 @@ fn encoded((tag, ops): &Batch) -> Vec<u8> {
     frame::encode(*tag, &Request::Batch(list.list()), &mut [0; MAX_FRAME]).unwrap().to_vec()
 }
 
-/// What each frame in the stream gives. A request that is no batch gives no operations.
+/// Decodes every frame in a stream. A request other than a batch gives an empty list of operations.
 fn decoded(stream: &[u8]) -> Vec<Result<Batch, FrameError>> {
     let (mut decoder, mut found) = (Decoder::default(), vec![]);
     for &byte in stream {
@@ -45,8 +45,8 @@ fn decoded(stream: &[u8]) -> Vec<Result<Batch, FrameError>> {
     found
 }
 
-/// A frame with a right checksum around any content.
-fn sealed(content: &[u8]) -> Vec<u8> {
+/// Wraps any content in a frame with a correct checksum.
+fn framed(content: &[u8]) -> Vec<u8> {
     let sum = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(content);
     let mut frame = vec![0; 2 * content.len() + 16];
     let length = cobs::encode(&[content, &sum.to_le_bytes()].concat(), &mut frame[1..]);
@@ -54,18 +54,18 @@ fn sealed(content: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn version_one_is_these_bytes() {
+fn the_encoding_of_version_one_does_not_change() {
     let ops = vec![Op::Write(Register::Data, b'A'), Op::Wait { micros: 300 }, Op::Release];
     let content = [1, 7, 2, 5, 7, 3, 1, b'A', 0, 0xAC, 0x02, 12];
-    assert_eq!(encoded(&(Tag { session: 7, sequence: 2 }, ops)), sealed(&content));
+    assert_eq!(encoded(&(Tag { session: 7, sequence: 2 }, ops)), framed(&content));
 }
 
 #[test]
-fn another_version_and_an_unknown_request_are_told_from_noise() {
-    assert_eq!(decoded(&sealed(&[2, 7, 2, 0])), [Err(FrameError::Version(2))]);
+fn another_version_and_an_unknown_request_are_distinguished_from_noise() {
+    assert_eq!(decoded(&framed(&[2, 7, 2, 0])), [Err(FrameError::Version(2))]);
     for content in [&[1, 7, 2, 99][..], &[1, 7, 2, 0, 0]] {
         assert_eq!(
-            decoded(&sealed(content)),
+            decoded(&framed(content)),
             [Err(FrameError::Unknown(Tag { session: 7, sequence: 2 }))]
         );
     }
@@ -117,11 +117,11 @@ proptest! {
     }
 
     #[test]
-    fn any_content_behind_a_right_checksum_gives_one_result(
+    fn any_content_with_a_correct_checksum_gives_one_result(
         kind in 0..13_u8,
         rest in vec(prop_oneof![0..14_u8, any::<u8>()], 0..40),
     ) {
-        let frame = sealed(&[&[1, 7, 2, kind], &rest[..]].concat());
+        let frame = framed(&[&[1, 7, 2, kind], &rest[..]].concat());
         prop_assert!(matches!(decoded(&frame)[..], [Ok(_) | Err(FrameError::Unknown(_))]));
         let mut decoder = Decoder::default();
         let responses = frame.iter().filter(|&&byte| decoder.push::<Response>(byte).is_some());

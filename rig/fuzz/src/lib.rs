@@ -1,4 +1,16 @@
-//! Feeds arbitrary bytes to each parser that lcdrig has of its own, and uses whatever it accepts.
+//! Fuzz targets for the parsers that lcdrig implements itself.
+//!
+//! [`PARSERS`] lists the targets by name. Each feeds arbitrary bytes to one parser, and then uses
+//! whatever was accepted, for example by planning a suite. A target may return an error, but must
+//! never panic. `cargo xtask fuzz` runs them under libFuzzer, and this crate's test runs a few
+//! seeded mutations of each.
+//!
+//! ```
+//! use lcdrig_fuzz::PARSERS;
+//!
+//! let (_, parser) = PARSERS.into_iter().find(|(name, _)| *name == "profile").expect("a target");
+//! assert!(parser(b"not a profile").is_err());
+//! ```
 
 use std::error::Error;
 use std::fs;
@@ -18,11 +30,11 @@ use lcdrig_suite::{Baseline, Limits, Plan, Suite};
 use lcdrig_vision::Corners;
 use tempfile::{TempDir, tempdir};
 
-/// `Ok` if the bytes were accepted. It must never panic.
-pub type Parser = fn(&[u8]) -> Verdict;
-type Verdict = Result<(), Box<dyn Error>>;
+/// A fuzz target. It returns `Ok` if the bytes were accepted, and must never panic.
+pub type Parser = fn(&[u8]) -> ParseResult;
+type ParseResult = Result<(), Box<dyn Error>>;
 
-/// `seeds.txt` lists the files that each starts from.
+/// Every fuzz target, by name. `seeds.txt` lists the valid files that each one starts from.
 pub const PARSERS: [(&str, Parser); 12] = [
     ("answers", answers),
     ("bench", bench),
@@ -38,7 +50,7 @@ pub const PARSERS: [(&str, Parser); 12] = [
     ("trace", trace),
 ];
 
-/// One of each interface.
+/// One module for each transport: parallel, I2C and the serial front end.
 const PARTS: [&str; 3] = ["WH0802A-YGK-CT", "WO1602G-TFH-AT", "WH2004AR-TMI-JT"];
 static MODULES: LazyLock<Vec<Profile>> =
     LazyLock::new(|| PARTS.into_iter().filter_map(Profile::built_in).collect());
@@ -47,14 +59,14 @@ fn text(bytes: &[u8]) -> Result<Source, InputError> {
     Source::decode(Path::new("fuzzed"), bytes)
 }
 
-fn saved(name: &str, bytes: &[u8]) -> std::io::Result<(TempDir, PathBuf)> {
+fn write_temporary(name: &str, bytes: &[u8]) -> std::io::Result<(TempDir, PathBuf)> {
     let folder = tempdir()?;
     let path = folder.path().join(name);
     fs::write(&path, bytes).map(|()| (folder, path))
 }
 
-/// Tries every module, and accepts if one does.
-fn on_any_module<T>(attempt: impl Fn(&Profile) -> Result<T, InputError>) -> Verdict {
+/// Makes the attempt on every module, and succeeds if it succeeds on any of them.
+fn on_any_module<T>(attempt: impl Fn(&Profile) -> Result<T, InputError>) -> ParseResult {
     let results = MODULES.iter().map(|profile| attempt(profile).map(drop));
     Ok(results.reduce(Result::or).ok_or("no module is built in")??)
 }
@@ -65,25 +77,25 @@ fn plan(profile: &Profile, bench: Option<&Source>, suite: &Suite) -> Result<Plan
     Plan::new(profile, &bench, std::slice::from_ref(suite))
 }
 
-fn suite(bytes: &[u8]) -> Verdict {
-    let (_folder, path) = saved("suite.toml", bytes)?;
+fn suite(bytes: &[u8]) -> ParseResult {
+    let (_folder, path) = write_temporary("suite.toml", bytes)?;
     let suite = Suite::load(&path)?;
     on_any_module(|profile| plan(profile, None, &suite))
 }
 
-fn bench(bytes: &[u8]) -> Verdict {
+fn bench(bytes: &[u8]) -> ParseResult {
     let (source, suite) = (text(bytes)?, Suite::load(Path::new("contrast"))?);
     on_any_module(|profile| plan(profile, Some(&source), &suite).map(|plan| plan.warnings()))
 }
 
-fn profile(bytes: &[u8]) -> Verdict {
+fn profile(bytes: &[u8]) -> ParseResult {
     let profile = Profile::parse(&text(bytes)?)?;
     let _ = (Fault::names(&profile), Question::rows(&profile));
     plan(&profile, None, &Suite::load(Path::new("incoming"))?)?;
     Ok(())
 }
 
-fn limits(bytes: &[u8]) -> Verdict {
+fn limits(bytes: &[u8]) -> ParseResult {
     let (limits, suite) = (Limits::parse(&text(bytes)?)?, Suite::load(Path::new("optics"))?);
     let simulated = BenchFile::built_in_source("sim").ok_or("no simulator")?;
     on_any_module(|profile| {
@@ -93,23 +105,23 @@ fn limits(bytes: &[u8]) -> Verdict {
     })
 }
 
-fn trace(bytes: &[u8]) -> Verdict {
+fn trace(bytes: &[u8]) -> ParseResult {
     let source = text(bytes)?;
     on_any_module(|profile| Ok(replay_trace(&source, Emulator::new(profile))?.frame()))
 }
 
-fn capture(bytes: &[u8]) -> Verdict {
+fn capture(bytes: &[u8]) -> ParseResult {
     let source = text(bytes)?;
     on_any_module(|profile| Ok(replay_capture(&source, Emulator::new(profile))?.frame()))
 }
 
-fn frame(bytes: &[u8]) -> Verdict {
+fn frame(bytes: &[u8]) -> ParseResult {
     let source = text(bytes)?;
     on_any_module(|profile| Frame::parse(&source, profile.size()))
 }
 
-/// Its cells also stand for the words of a command line.
-fn table(bytes: &[u8]) -> Verdict {
+/// Parses a CSV table. Each cell is also fed to the parsers of command-line values.
+fn table(bytes: &[u8]) -> ParseResult {
     for cell in text(bytes)?.table(["serial", "fault"], 1)?.iter().flat_map(|row| &row.cells) {
         let _ = (serial_number(cell), decode_part_number(cell));
         let _ = (cell.parse::<Volts>(), cell.parse::<Amps>(), cell.parse::<Time>());
@@ -120,7 +132,7 @@ fn table(bytes: &[u8]) -> Verdict {
     Ok(())
 }
 
-fn answers(bytes: &[u8]) -> Verdict {
+fn answers(bytes: &[u8]) -> ParseResult {
     let (folder, mut terms) = (tempdir()?, Terms::default());
     (terms.name, terms.size) = ("L".to_owned(), 2);
     let profile = Profile::built_in_source(PARTS[0]).ok_or("no module is built in")?;
@@ -128,16 +140,17 @@ fn answers(bytes: &[u8]) -> Verdict {
     Ok(())
 }
 
-fn firmware(bytes: &[u8]) -> Verdict {
+fn firmware(bytes: &[u8]) -> ParseResult {
     static CHIP: LazyLock<Result<Chip, InputError>> = LazyLock::new(|| Chip::named("RP2040"));
-    // An ELF is known by its first bytes, whatever its name.
-    let (_folder, path) = saved("program.hex", bytes)?;
+    // An ELF file is recognised by its first bytes, so this name covers ELF as well as Intel HEX.
+    let (_folder, path) = write_temporary("program.hex", bytes)?;
     Image::load(&path, &CHIP.clone()?, None)?.program();
     Ok(())
 }
 
-fn stored(name: &str, bytes: &[u8]) -> Verdict {
-    let (folder, _) = saved(name, bytes)?;
+/// Reads a stored record or lot, learns a baseline from it, and draws its reports.
+fn stored(name: &str, bytes: &[u8]) -> ParseResult {
+    let (folder, _) = write_temporary(name, bytes)?;
     let mut collection = Collection::gather(&[folder.path().to_owned()])?;
     if let Some(error) = collection.damaged().first() {
         return Err(error.clone().into());

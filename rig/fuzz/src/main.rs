@@ -1,4 +1,4 @@
-//! libFuzzer on the parser that `LCDRIG_PARSER` names. `cargo xtask fuzz` builds and runs it.
+//! Runs libFuzzer on the parser that `LCDRIG_PARSER` names. `cargo xtask fuzz` builds and runs it.
 #![no_main]
 
 use std::sync::LazyLock;

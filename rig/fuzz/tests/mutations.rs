@@ -1,4 +1,4 @@
-//! A quick, seeded slice of what `cargo xtask fuzz` does at length.
+//! Feeds each parser a few seeded mutations of valid files. `cargo xtask fuzz` does this at length.
 #![cfg(test)]
 
 use std::fs;
@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{RngSeed, TestRunner};
 
-/// What takes the place of a run of letters and digits.
+/// Awkward values, separated by spaces. A mutation replaces a word or a number with one of them.
 const WORDS: &str = "0 1 -1 255 256 65536 4294967296 18446744073709551615 1e308 1e-308 nan inf \
                      null true é \u{FEFF} \" [ { # , \n";
 
@@ -41,8 +41,8 @@ fn every_parser_accepts_its_seeds_and_survives_their_mutations() {
             ..Default::default()
         };
         let survives = |(file, changes): (Vec<u8>, Vec<_>)| {
-            let refusal = parser(&changes.iter().fold(file, mutated)).err();
-            prop_assert!(refusal.is_none_or(|error| !error.to_string().is_empty()));
+            let rejection = parser(&changes.iter().fold(file, mutated)).err();
+            prop_assert!(rejection.is_none_or(|error| !error.to_string().is_empty()));
             Ok(())
         };
         TestRunner::new(config).run(&(select(files), changes), survives).expect(name);

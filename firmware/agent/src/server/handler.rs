@@ -1,19 +1,22 @@
-//! Carries requests out, and keeps track of what must be undone.
+//! Carries out the host's requests, and remembers what must be switched off when a session ends.
 
 use lcdrig_protocol::message::{I2cWrite, List, ListBuilder, MAX_OPS, Refusal, Request, Response};
 use lcdrig_protocol::{I2cBytes, Op, Reply};
 
-use crate::{Agent, BoardError, Fixture};
+use crate::agent::Agent;
+use crate::board::BoardError;
+use crate::fixture::Fixture;
 
-const MOST_SWITCHES: usize = 16;
-/// A small relay has let go. A selector that did so first would fall back to another rail.
-const SWITCHING_NANOS: u32 = 20_000_000;
+const MAX_SWITCHES: usize = 16;
+/// The wait after each switch is turned off, which is long enough for a small relay to release. If
+/// a rail selector released before the supply's relay, the module would get the other rail.
+const RELAY_RELEASE_NANOS: u32 = 20_000_000;
 
-pub(super) struct Station<F> {
+pub(super) struct RequestHandler<F> {
     agent: Agent<F>,
     is_connected: bool,
-    /// In the order in which they came on.
-    switches: heapless::Vec<u8, MOST_SWITCHES>,
+    /// The pins of the switches that are on, in the order in which they were turned on.
+    switches: heapless::Vec<u8, MAX_SWITCHES>,
     write_at_end: Option<I2cWrite>,
     replies: ListBuilder<Reply>,
 }
@@ -27,7 +30,7 @@ impl From<BoardError> for Refusal {
     }
 }
 
-impl<F: Fixture> Station<F> {
+impl<F: Fixture> RequestHandler<F> {
     pub(super) fn new(fixture: F) -> Self {
         Self {
             agent: Agent::new(fixture),
@@ -61,7 +64,7 @@ impl<F: Fixture> Station<F> {
                 if count == 0 || bytes.resize(count.into(), 0).is_err() {
                     return Err(Refusal::NotUnderstood);
                 }
-                acknowledged(self.fixture().instrument_read(address, &mut bytes)?)?;
+                require_ack(self.fixture().instrument_read(address, &mut bytes)?)?;
                 return Ok(Response::Bytes(bytes));
             }
             Request::WriteAtEnd(ref write) => self.write_at_end = Some(write.clone()),
@@ -70,7 +73,8 @@ impl<F: Fixture> Station<F> {
         Ok(Response::Done)
     }
 
-    /// In the reverse order of switching on, and each part even if the one before has failed.
+    /// Releases the lines, returns V0 to idle, and turns the switches off, the most recent first.
+    /// Every step is tried, even if an earlier one has failed.
     pub(super) fn make_safe(&mut self) {
         self.is_connected = false;
         let _ = self.fixture().release();
@@ -78,12 +82,12 @@ impl<F: Fixture> Station<F> {
         let _ = self.write_at_end.take().map(|write| self.write(&write));
         while let Some(pin) = self.switches.pop() {
             let _ = self.fixture().set_switch(pin, false);
-            self.fixture().delay_nanos(SWITCHING_NANOS);
+            self.fixture().delay_nanos(RELAY_RELEASE_NANOS);
         }
     }
 
     fn run(&mut self, ops: &List<Op>) -> Result<List<'_, Reply>, Refusal> {
-        // A batch is run whole or not at all.
+        // The whole batch is checked first, so that no part of a malformed or overlong one is run.
         if ops.items().enumerate().any(|(index, op)| op.is_none() || index == MAX_OPS) {
             return Err(Refusal::NotUnderstood);
         }
@@ -112,7 +116,7 @@ impl<F: Fixture> Station<F> {
 
     fn switch(&mut self, pin: u8, on: bool) -> Result<(), BoardError> {
         self.switches.retain(|&other| other != pin);
-        // One that could not be remembered would never go off.
+        // A switch that is not in the list would never be turned off, so it may not be turned on.
         if on && self.switches.is_full() {
             return Err(BoardError::Unsupported);
         }
@@ -122,10 +126,10 @@ impl<F: Fixture> Station<F> {
     }
 
     fn write(&mut self, I2cWrite { address, bytes }: &I2cWrite) -> Result<(), Refusal> {
-        acknowledged(self.fixture().instrument_write(*address, bytes)?)
+        require_ack(self.fixture().instrument_write(*address, bytes)?)
     }
 }
 
-fn acknowledged(was: bool) -> Result<(), Refusal> {
-    if was { Ok(()) } else { Err(Refusal::NoAck) }
+fn require_ack(is_acknowledged: bool) -> Result<(), Refusal> {
+    if is_acknowledged { Ok(()) } else { Err(Refusal::NoAck) }
 }
