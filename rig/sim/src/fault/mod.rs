@@ -1,6 +1,6 @@
 //! The faults that a simulated unit can have, and their names on the command line.
 //!
-//! Open and stuck electrodes are defined here, and the other two layers each have a file.
+//! Open and stuck electrodes are defined here. Optical and electrical faults each have a file.
 
 mod electrical;
 mod optical;
