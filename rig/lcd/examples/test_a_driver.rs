@@ -35,9 +35,10 @@ impl Board for Emulator {
     }
 }
 
-/// The slowest unit that the datasheet allows.
+/// Makes the slowest unit that the datasheet allows.
 fn slow_module() -> Emulator {
-    let mut module = Emulator::new(&Profile::built_in("WH0802A-YGK-CT").expect("it is built in"));
+    let mut module =
+        Emulator::new(&Profile::built_in("WH0802A-YGK-CT").expect("a built-in module"));
     module.set_oscillator_khz(190.0);
     module.power_on(Volts(5.0));
     module

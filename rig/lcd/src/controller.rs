@@ -1,6 +1,7 @@
 //! The controller chips, and what each can do.
 
 use std::fmt::{self, Display};
+use std::time::Duration;
 
 use lcdrig_input::Volts;
 use serde::Deserialize;
@@ -48,6 +49,7 @@ impl Display for Controller {
 }
 
 /// A family of controllers that share their instructions and their start-up sequence.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InstructionSet {
     /// The HD44780's instructions, which every controller here understands.
@@ -56,16 +58,19 @@ pub enum InstructionSet {
     St7032,
 }
 
-/// What a parallel controller does with a nibble that arrives while it is busy.
+/// What a controller in 4-bit mode does with a first nibble that arrives while it is busy.
+///
+/// No datasheet says which happens. The emulator reports a violation in both cases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BusyNibble {
-    /// The nibble is ignored, so the nibbles that follow are paired wrongly.
+    /// The strobe is ignored. Winstar's 4-bit start-up for the ST7066U depends on this.
     Dropped,
-    /// The nibble is counted, so the nibbles that follow are still paired correctly.
+    /// The nibble is latched. Samsung's start-up for the KS0066 depends on this.
     Latched,
 }
 
 /// The facts about a controller chip that are the same on every module that uses it.
+#[doc(hidden)]
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct ControllerSpec {
@@ -81,6 +86,8 @@ pub struct ControllerSpec {
     pub is_readable: bool,
     /// Whether the chip has a reset pin.
     pub has_reset_pin: bool,
+    /// The shortest pulse that the reset pin accepts. It applies only if the chip has that pin.
+    pub min_reset_pulse: Duration,
     /// Whether the chip generates the LCD voltage itself, under the control of a register.
     pub has_contrast_register: bool,
     /// The highest supply at which the chip's voltage booster may run, if it has a booster.
@@ -105,6 +112,7 @@ const ST7066U: ControllerSpec = ControllerSpec {
     oscillator_khz: Rated { min: 190.0, typ: 270.0, max: 350.0 },
     is_readable: true,
     has_reset_pin: false,
+    min_reset_pulse: Duration::ZERO,
     has_contrast_register: false,
     booster_max_supply: None,
     has_cgram_strap: false,
@@ -121,6 +129,7 @@ const ST7032I: ControllerSpec = ControllerSpec {
     oscillator_khz: Rated { min: 350.0, typ: 380.0, max: 1100.0 },
     is_readable: false,
     has_reset_pin: true,
+    min_reset_pulse: st7032::RESET_PULSE,
     has_contrast_register: true,
     booster_max_supply: Some(st7032::BOOSTER_MAX_SUPPLY),
     has_cgram_strap: true,

@@ -14,7 +14,7 @@ pub struct Figure<T> {
     pub max: Option<T>,
 }
 
-/// A datasheet row whose typical value the rig cannot do without.
+/// A datasheet row that must have a typical value.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Typical<T> {

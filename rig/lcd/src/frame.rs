@@ -15,17 +15,18 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// A frame with every dot the same.
+    /// Makes a frame in which every dot is driven, or none is.
     pub fn filled(size: Size, driven: bool) -> Self {
         Self { size, driven: vec![driven; size.width() * size.height()] }
     }
 
-    /// A frame from a function, which is called for each dot in reading order.
+    /// Makes a frame from a function, which is called for each dot in reading order.
     pub fn from_fn(size: Size, driven: impl FnMut(Dot) -> bool) -> Self {
         Self { size, driven: size.dots().map(driven).collect() }
     }
 
-    /// The glyphs of these character codes, in reading order. A cell with none is blank.
+    /// Makes the frame that shows these character codes, given in reading order. A cell that has no
+    /// code is blank.
     pub fn of_codes(size: Size, rom: &Rom, codes: &[Option<u8>]) -> Self {
         Self::from_fn(size, |dot| {
             codes.get(size.cell_index(dot)).copied().flatten().is_some_and(|code| {
@@ -67,20 +68,20 @@ impl Frame {
         self.size
     }
 
-    /// Whether a dot is driven. One outside the display is not.
+    /// Whether a dot is driven. A dot outside the display never is.
     pub fn get(&self, dot: Dot) -> bool {
         self.size.index(dot).is_some_and(|index| self.driven[index])
     }
 
-    /// Changes a dot. One outside the display is ignored.
+    /// Changes a dot. A dot outside the display is ignored.
     pub fn set(&mut self, dot: Dot, driven: bool) {
         if let Some(index) = self.size.index(dot) {
             self.driven[index] = driven;
         }
     }
 
-    /// Changes one row of a cell, from its left dot, which is bit 4.
-    pub(crate) fn set_five(&mut self, first: Dot, row: u8) {
+    /// Changes the five dots that start at `first`. Bit 4 of `row` is the leftmost dot.
+    pub(crate) fn set_cell_row(&mut self, first: Dot, row: u8) {
         let dots = self.size.index(first).and_then(|at| self.driven[at..].first_chunk_mut());
         if let Some(dots) = dots {
             *dots = [0x10, 0x08, 0x04, 0x02, 0x01].map(|bit| row & bit != 0);
@@ -92,7 +93,7 @@ impl Frame {
         &self.driven
     }
 
-    /// Each cell's rows as a glyph has them, in reading order.
+    /// The cells in reading order, each as eight rows in which bit 4 is the leftmost dot.
     pub fn cells(&self) -> Vec<[u8; CELL_HEIGHT]> {
         let size = self.size;
         let mut cells = vec![[0; CELL_HEIGHT]; size.columns() * size.rows()];
@@ -110,12 +111,14 @@ impl Frame {
         self.size.dots().filter(|&dot| self.get(dot) != other.get(dot)).collect()
     }
 
-    /// As it looks upside down.
+    /// This frame rotated by 180°.
     pub fn turned(&self) -> Self {
         Self { size: self.size, driven: self.driven.iter().rev().copied().collect() }
     }
 
-    /// Whether this is plainly `other` upside down: turning it mends most of the differences.
+    /// Whether this frame is `other` upside down, which is taken to be so if rotating it removes
+    /// more than half of the differences.
+    #[doc(hidden)]
     pub fn is_turned_from(&self, other: &Self) -> bool {
         2 * self.turned().differences(other).len() < self.differences(other).len()
     }

@@ -1,10 +1,23 @@
-//! What a character LCD module is, and what it should show.
+//! An emulator of character LCD modules, and the profiles that describe them.
 //!
-//! A [`Profile`] describes a module, and an [`Emulator`] behaves like it, down to its pins.
+//! Use it to test an LCD driver with no hardware: it shows every dot that the module would show,
+//! and lists each datasheet rule that the driver breaks.
+//!
+//! | Type | What it is |
+//! |---|---|
+//! | [`Profile`] | One type of module: its controller, interface, dimensions, ratings and timing |
+//! | [`Emulator`] | A module made from a profile, which you drive by its pins, I2C, SPI or UART |
+//! | [`Frame`] | The dots that are driven, from [`Emulator::frame`] |
+//! | [`Violation`] | A broken rule, from [`Emulator::violations`] |
+//! | [`Rom`] | A character set, which converts text to character codes |
+//!
+//! The emulator has its own clock, so a test never really waits. To play a recording instead of
+//! running a driver, use [`replay_trace`] for a list of bytes or [`replay_capture`] for a logic
+//! analyser's file. `examples/test_a_driver.rs` tests a driver for the parallel bus.
 //!
 //! ```
 //! use std::time::Duration;
-//! use lcdrig_lcd::{Emulator, Profile, Volts};
+//! use lcdrig_lcd::{Emulator, Profile, ViolationKind, Volts};
 //!
 //! let profile = Profile::built_in("WH2004AR-TMI-JT").expect("a built-in module");
 //! let mut module = Emulator::new(&profile);
@@ -13,8 +26,13 @@
 //! for byte in *b"Hi" {
 //!     module.uart_write(9600, byte);
 //! }
+//! assert_eq!(module.ddram(0), Some(b'H'));
 //! assert!(module.frame().lines()[3].starts_with("#####..#.."));
 //! assert!(module.violations().is_empty());
+//!
+//! // The module listens at 9600 baud, so this is the driver's mistake.
+//! module.uart_write(19_200, b'!');
+//! assert_eq!(module.violations()[0].kind, ViolationKind::WrongBaud);
 //! ```
 
 mod controller;
@@ -23,6 +41,8 @@ mod datasheet;
 pub mod display_map;
 mod emulator;
 mod frame;
+#[doc(hidden)]
+pub mod native_i2c;
 mod part_number;
 mod predictor;
 pub mod profile;
@@ -35,12 +55,15 @@ mod transport;
 pub use controller::BusyNibble;
 #[doc(hidden)]
 pub use controller::{ControllerSpec, InstructionSet};
+#[doc(inline)]
 pub use display_map::{CELL_HEIGHT, CELL_WIDTH, Dot, Size};
 pub use emulator::{
     CgramStrap, Damage, Emulator, Memory, Pins, Prediction, Violation, ViolationKind, wire_time,
 };
 pub use frame::Frame;
 pub use lcdrig_input::{Amps, Time, Volts};
+#[doc(hidden)]
+pub use part_number::backlight_technology;
 pub use part_number::decode_part_number;
 pub use predictor::Predictor;
 pub use profile::Profile;

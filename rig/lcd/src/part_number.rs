@@ -1,30 +1,30 @@
-//! Winstar's part numbers, field by field.
+//! Decodes Winstar's part numbers, field by field.
 
 const TYPES: &[(char, &str)] =
     &[('H', "character"), ('G', "graphic"), ('O', "chip on glass"), ('T', "TAB")];
 
-const BACKLIGHTS: &[(char, &str)] = &[
-    ('N', "none"),
-    ('B', "EL, blue-green"),
-    ('D', "EL, green"),
-    ('W', "EL, white"),
-    ('M', "EL, yellow-green"),
-    ('F', "CCFL, white"),
-    ('Y', "LED, yellow-green"),
-    ('G', "LED, green"),
-    ('T', "LED, white"),
-    ('A', "LED, amber"),
-    ('R', "LED, red"),
-    ('O', "LED, orange"),
-    ('P', "LED, blue"),
-    ('X', "LED, two colours"),
-    ('C', "LED, full colour"),
-    ('L', "LED, full colour"),
-    ('J', "DIP LED, blue"),
-    ('K', "DIP LED, white"),
-    ('E', "DIP LED, yellow-green"),
-    ('H', "DIP LED, amber"),
-    ('I', "DIP LED, red"),
+/// Each backlight letter, with its technology and its colour. The letter N means no backlight.
+const BACKLIGHTS: &[(char, &str, &str)] = &[
+    ('B', "EL", "blue-green"),
+    ('D', "EL", "green"),
+    ('W', "EL", "white"),
+    ('M', "EL", "yellow-green"),
+    ('F', "CCFL", "white"),
+    ('Y', "LED", "yellow-green"),
+    ('G', "LED", "green"),
+    ('T', "LED", "white"),
+    ('A', "LED", "amber"),
+    ('R', "LED", "red"),
+    ('O', "LED", "orange"),
+    ('P', "LED", "blue"),
+    ('X', "LED", "two colours"),
+    ('C', "LED", "full colour"),
+    ('L', "LED", "full colour"),
+    ('J', "DIP LED", "blue"),
+    ('K', "DIP LED", "white"),
+    ('E', "DIP LED", "yellow-green"),
+    ('H', "DIP LED", "amber"),
+    ('I', "DIP LED", "red"),
 ];
 
 const MODES: &[(char, &str)] = &[
@@ -55,14 +55,22 @@ const FONTS: &[(&str, &str)] = &[
     ("AT", "English, Japanese and European"),
 ];
 
-const NOT_LISTED: &str = "not in the sheets' tables";
+const NOT_LISTED: &str = "not listed in Winstar's datasheets";
 
 fn look_up<K: PartialEq + std::fmt::Display>(table: &[(K, &str)], code: &K) -> String {
     let meaning = table.iter().find(|(key, _)| key == code).map_or(NOT_LISTED, |entry| entry.1);
     format!("{code}: {meaning}")
 }
 
-/// The letters A to L count through lighting, then view direction, then temperature range.
+fn describe_backlight(code: char) -> String {
+    match BACKLIGHTS.iter().find(|&&(letter, ..)| letter == code) {
+        Some((_, technology, colour)) => format!("{code}: {technology}, {colour}"),
+        None => look_up(&[('N', "none")], &code),
+    }
+}
+
+/// Decodes the polariser letter. From A to L, the lighting changes with every letter, the view
+/// direction with every third, and the temperature range with every sixth.
 fn polariser(code: char) -> String {
     let Some(index) = "ABCDEFGHIJKL".find(code) else { return format!("{code}: {NOT_LISTED}") };
     let lighting = ["reflective", "transflective", "transmissive"][index % 3];
@@ -97,7 +105,7 @@ pub fn decode_part_number(text: &str) -> Option<Vec<(&'static str, String)>> {
         ("Type", look_up(TYPES, &kind)),
         ("Format", format),
         ("Series", series.to_owned()),
-        ("Backlight", look_up(BACKLIGHTS, &backlight)),
+        ("Backlight", describe_backlight(backlight)),
         ("LCD mode", look_up(MODES, &mode)),
         ("Polariser", polariser(lighting)),
     ];
@@ -113,4 +121,13 @@ pub fn decode_part_number(text: &str) -> Option<Vec<(&'static str, String)>> {
         fields.push(("RoHS", "#: complies with RoHS".to_owned()));
     }
     Some(fields)
+}
+
+/// The kind of backlight that a part number names: "EL", "CCFL", "LED" or "DIP LED". Returns `None`
+/// if it names no backlight or an unlisted one, or if the text is not a part number.
+#[doc(hidden)]
+pub fn backlight_technology(part: &str) -> Option<&'static str> {
+    decode_part_number(part)?;
+    let code = part.split('-').nth(1)?.chars().next()?.to_ascii_uppercase();
+    BACKLIGHTS.iter().find(|&&(letter, ..)| letter == code).map(|&(_, technology, _)| technology)
 }

@@ -8,9 +8,10 @@ use lcdrig_protocol::{Op, Register, Width};
 use crate::serial::Port;
 use crate::{Emulator, Profile};
 
-/// An ideal module, which gives every byte exactly the time that it needs.
+/// An emulator that is driven by bus operations, and gives each exactly the time that it needs.
 ///
-/// Its clock therefore shows the least time that the operations could have taken.
+/// Its clock therefore shows the shortest time that the operations could have taken.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Predictor {
     module: Emulator,
@@ -18,15 +19,15 @@ pub struct Predictor {
 }
 
 impl Predictor {
-    /// An unpowered module. `port` matters only for the serial module.
+    /// Starts with the power off. `port` matters only for the serial module.
     pub fn new(profile: &Profile, port: Port) -> Self {
         let mut module = Emulator::new(profile);
         module.set_port(port);
-        module.be_patient();
+        module.skip_waits();
         Self { module, width: Width::Eight }
     }
 
-    /// The module as it must now be.
+    /// The state that the real module must now be in.
     pub fn module(&self) -> &Emulator {
         &self.module
     }
@@ -39,7 +40,7 @@ impl Predictor {
         }
     }
 
-    /// Follows one operation.
+    /// Applies one operation to the emulator.
     pub fn apply(&mut self, op: &Op) {
         let module = &mut self.module;
         match (op, self.width) {
@@ -65,6 +66,7 @@ impl Predictor {
                 module.uart_read(baud, Duration::from_micros(timeout_micros.into()));
             }
             (&Op::Reset(held), _) => module.set_reset(held),
+            // Other operations, such as waits, do not reach the module.
             _ => {}
         }
     }

@@ -1,4 +1,4 @@
-//! Character ROMs: each code's dots, and the Unicode characters that it stands for.
+//! Character ROMs: the dots for each code, and the Unicode characters that they show.
 
 use std::sync::LazyLock;
 
@@ -30,7 +30,8 @@ impl Glyph {
         rows.get(row).copied().unwrap_or(0)
     }
 
-    /// Whether only one published table gives these dots. No module fails on such a glyph.
+    /// Whether these dots are unconfirmed, because only one published table gives them. No module
+    /// is failed for such a glyph.
     pub fn is_doubtful(&self) -> bool {
         self.doubtful
     }
@@ -74,11 +75,13 @@ impl Rom {
         &self.glyphs[usize::from(code)]
     }
 
-    /// The code that shows a character. Codes below 10h never come back, as CGRAM may hide them.
+    /// The code that shows a character. It is never below 10h, because those codes may show CGRAM.
     pub fn encode(&self, character: char) -> Option<u8> {
         (0x10..=0xFF).find(|&code| self.glyph(code).characters.contains(&character))
     }
 
+    /// Reads a table from `fixtures/roms`. Each line has a code in hex, a font size that ends in
+    /// `?` if the glyph is unconfirmed, the rows of dots, and the characters that the glyph shows.
     fn parse(name: &'static str, table: &str) -> Self {
         let mut glyphs = vec![Glyph::default(); 256];
         for line in table.lines() {
@@ -113,8 +116,8 @@ impl<'de> Deserialize<'de> for &'static Rom {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let name = String::deserialize(deserializer)?;
         Rom::named(&name).ok_or_else(|| {
-            let mend = suggest(&name, Rom::all().iter().map(Rom::name));
-            de::Error::custom(format!("unknown ROM `{name}`; {mend}"))
+            let hint = suggest(&name, Rom::all().iter().map(Rom::name));
+            de::Error::custom(format!("unknown ROM `{name}`; {hint}"))
         })
     }
 }

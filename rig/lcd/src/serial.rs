@@ -1,4 +1,4 @@
-//! The command set of Winstar's serial front end (WH2004AR sheet, section 15).
+//! The command set of Winstar's serial front end (WH2004AR datasheet, section 15).
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -7,34 +7,37 @@ use crate::profile::Timing;
 
 /// The byte that starts a command. It cannot be shown as a character.
 pub const PREFIX: u8 = 0xFE;
-/// The fastest SPI or I2C clock.
+/// The fastest SPI or I2C clock, in hertz.
 pub const MAX_HERTZ: u32 = 100_000;
-/// The contrast settings.
+/// The valid contrast levels.
 pub const CONTRASTS: RangeInclusive<u8> = 1..=50;
-/// The backlight settings. 1 is off.
+/// The valid backlight levels. Level 1 is off.
 pub const BACKLIGHTS: RangeInclusive<u8> = 1..=8;
-/// Each baud rate, after the parameter that selects it.
+/// The parameters of the Set Baud command, each paired with the baud rate that it selects.
 pub const BAUD_RATES: [(u8, u32); 5] = [(3, 4800), (4, 9600), (5, 14400), (6, 19200), (7, 57600)];
-/// A start bit, eight of data and a stop bit.
+/// The bit times in one UART byte: a start bit, eight data bits and a stop bit.
+#[doc(hidden)]
 pub const UART_BYTE_BITS: u32 = 10;
-/// Contrast, backlight, rate and address.
+/// The number of settings in the EEPROM: contrast, backlight, baud rate and I2C address.
+#[doc(hidden)]
 pub const STORED_SETTINGS: u32 = 4;
 
-/// The parameter that selects this rate, if the module has it.
+/// The Set Baud parameter that selects a baud rate, if the module supports that rate.
 pub fn baud_parameter(baud: u32) -> Option<u8> {
     BAUD_RATES.iter().find(|&&(_, known)| known == baud).map(|&(parameter, _)| parameter)
 }
 
-/// What the jumpers JB0 and JB1 select.
+/// The port that the module's jumpers JB0 and JB1 select.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Port {
-    /// Both closed.
+    /// The UART, with both jumpers closed.
     Uart,
-    /// JB1 closed.
+    /// SPI, with only JB1 closed.
     Spi,
-    /// JB0 closed.
+    /// I2C, with only JB0 closed.
     I2c,
-    /// Both open: no port works, and power-on restores the baud rate and the address.
+    /// The self-test, with both jumpers open. No port works, and power-on restores the factory baud
+    /// rate and address.
     SelfTest,
 }
 
@@ -42,13 +45,13 @@ pub enum Port {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// From 1 to 50.
+    /// The contrast level, from 1 to 50.
     pub contrast: u8,
-    /// From 1 to 8.
+    /// The backlight level, from 1 to 8.
     pub backlight: u8,
-    /// The UART's rate.
+    /// The UART's baud rate.
     pub baud: u32,
-    /// The I2C address in its 8-bit form, as the sheet writes it.
+    /// The I2C address in its 8-bit form, as the datasheet writes it.
     pub address: u8,
 }
 
@@ -60,7 +63,7 @@ impl Default for Settings {
 
 macro_rules! commands {
     ($($name:ident = $code:literal,)+) => {
-        /// A command, named as in the sheet. Its value is the byte after [`PREFIX`].
+        /// A command, named as in the datasheet. Its value is the byte after [`PREFIX`].
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
         #[repr(u8)]
@@ -107,7 +110,7 @@ commands! {
 }
 
 impl Command {
-    /// How many bytes follow the code.
+    /// How many parameter bytes follow the command's code.
     pub fn parameters(self) -> usize {
         match self {
             Self::DefineGlyph => 9,
@@ -116,15 +119,15 @@ impl Command {
         }
     }
 
-    /// Whether it stores a setting.
+    /// Whether the command stores a setting in the EEPROM.
     pub fn writes_eeprom(self) -> bool {
         matches!(self, Self::SetContrast | Self::SetBacklight | Self::SetBaud | Self::SetAddress)
     }
 
-    /// How long the module is busy after its last byte.
+    /// How long the module is busy after the command's last byte.
     pub fn execution_time(self, timing: &Timing) -> Duration {
         Duration::from_micros(match self {
-            // For baud and address, the sheet's text says 28 µs and its table 28 ms.
+            // For baud and address, the datasheet's text says 28 µs and its table 28 ms.
             _ if self.writes_eeprom() => 28_000,
             Self::Home => 1900,
             Self::Backspace | Self::ShiftLeft | Self::ShiftRight => 800,

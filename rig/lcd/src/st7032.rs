@@ -4,20 +4,19 @@ use std::time::Duration;
 
 use lcdrig_input::Volts;
 
-/// The only I2C address, in its 7-bit form.
-pub const ADDRESS: u8 = 0x3E;
-/// The fastest I2C clock.
-pub const MAX_HERTZ: u32 = 400_000;
+#[doc(inline)]
+pub use crate::native_i2c::{ADDRESS, MAX_HERTZ};
+
 /// The highest supply at which the booster may run.
 pub const BOOSTER_MAX_SUPPLY: Volts = Volts(3.5);
-/// The wait after the follower is switched on (ST7032 p33).
+/// The time that V0 needs to settle after the voltage follower is switched on (ST7032 p33).
 pub const FOLLOWER_SETTLING: Duration = Duration::from_millis(200);
 /// The shortest reset pulse (ST7032 p47).
 pub const RESET_PULSE: Duration = Duration::from_micros(100);
 
-/// V0 should stay this far under VOUT.
+/// The voltage follower's output, V0, must stay this far below its supply, VOUT.
 const HEADROOM: Volts = Volts(0.5);
-/// The follower's gain for each value of Rab (ST7032 p41).
+/// The voltage follower's gain for each value of the register bits Rab2-Rab0 (ST7032 p41).
 const RATIOS: [f64; 8] = [1.0, 1.25, 1.5, 1.8, 2.0, 2.5, 3.0, 3.75];
 
 /// The registers that set the voltage across the glass.
@@ -35,7 +34,8 @@ impl Generator {
 
     /// The settings that come closest to `drive`, with the booster on only where it is allowed,
     /// and with the headroom that the follower needs.
-    /// At 3 V and 5 V, asking for 4.5 V gives the two sequences in the WO1602G's sheet.
+    ///
+    /// At 3 V and 5 V, asking for 4.5 V gives the two sequences in the WO1602G's datasheet.
     pub fn for_drive(drive: Volts, supply: Volts) -> Self {
         let booster = supply <= BOOSTER_MAX_SUPPLY;
         let drive = drive.0.min(supply.0 * if booster { 2.0 } else { 1.0 } - HEADROOM.0);
@@ -55,7 +55,7 @@ impl Generator {
         ]
     }
 
-    /// The voltage across the glass. It cannot pass VOUT, which the booster raises to twice VDD.
+    /// The voltage across the glass. It cannot exceed VOUT, which the booster raises to twice VDD.
     pub(crate) fn drive(self, supply: Volts) -> Volts {
         if !self.follower {
             return Volts(0.0);

@@ -5,6 +5,7 @@
 /// This enum is exhaustive on purpose. Match it without a wildcard, so that adding a transport is a
 /// compile error in every place that must handle it. To learn what a module can do, ask its
 /// `Profile` or its `ControllerSpec` instead.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Transport {
     /// The controller's RS, R/W and E pins, and four or eight data lines.

@@ -126,6 +126,17 @@ impl<'a> AddressMap<'a> {
         self.runs().any(|run| run.start.address >= SECOND_LINE)
     }
 
+    /// The number of characters in a DDRAM line, in the line mode that the glass needs.
+    pub fn line_length(self) -> usize {
+        if self.uses_two_lines() { usize::from(LINE_LENGTH) } else { DDRAM_BYTES }
+    }
+
+    /// How many characters of the first DDRAM line are on the glass. On a display with four rows,
+    /// that line feeds two of them.
+    pub fn visible_per_line(self) -> usize {
+        self.size.columns() * self.size.rows().div_ceil(2)
+    }
+
     /// Every DDRAM address, on the glass or not, in the line mode that the glass needs.
     pub fn addresses(self) -> Vec<u8> {
         match self.uses_two_lines() {

@@ -4,7 +4,7 @@
 //! | To convert | Use | Which comes from |
 //! |---|---|---|
 //! | Dots to and from cells | [`Dot::cell`] and [`Cell`] | |
-//! | Cells to and from addresses, and dots to electrode lines | [`AddressMap`] | `Geometry::address_map` |
+//! | Cells to and from addresses; dots to lines | [`AddressMap`] | `Geometry::address_map` |
 //! | Dots and cells to and from millimetres | [`DotLayout`] | `Geometry::dot_layout` |
 //! | The active area to the viewing area | [`Areas`] | `Geometry::areas` |
 //!

@@ -1,31 +1,34 @@
-//! A controller in time: power, the busy period, and the log of violations.
+//! A controller chip over time: its power, its reset pin and its busy periods.
 
 use std::time::Duration;
 
 use lcdrig_input::{Time, Volts};
 use lcdrig_protocol::Register;
 
+use super::controllers::{Context, FamilyState};
 use super::registers::Registers;
-use super::{Violation, ViolationKind};
+use super::violation::{ViolationKind, ViolationLog};
 use crate::profile::{Controller, Timing};
 
-/// Past this, a host is wrong throughout, and more entries would only fill memory.
-const MAX_VIOLATIONS: usize = 10_000;
-
 #[derive(Clone, Debug)]
-pub(super) struct Chip {
+pub(crate) struct Chip {
     pub controller: Controller,
     pub timing: Timing,
     pub oscillator_khz: f64,
     pub registers: Registers,
+    pub(super) family: FamilyState,
+    /// The supply voltage, or `None` while the power is off.
     pub supply: Option<Volts>,
     pub now: Duration,
     pub busy_until: Duration,
-    /// Until then, the sheet asks the host to keep off the bus.
+    /// The end of the power-up time, before which the datasheet allows no transfer.
     pub starting_until: Duration,
-    /// Whether the clock moves on by itself to give each byte the time that it needs.
-    pub patient: bool,
-    pub violations: Vec<Violation>,
+    /// Whether a transfer to a busy chip moves the clock on to when the chip is ready, instead of
+    /// being a violation. Traces and predictions carry no timing, so they set this.
+    pub skips_waits: bool,
+    pub violations: ViolationLog,
+    /// When the reset pin went low, while it is low.
+    reset_since: Option<Duration>,
 }
 
 impl Chip {
@@ -35,12 +38,14 @@ impl Chip {
             timing,
             oscillator_khz: controller.oscillator_khz().typ,
             registers: Registers::after_reset(),
+            family: FamilyState::after_reset(controller.spec().instruction_set),
             supply: None,
             now: Duration::ZERO,
             busy_until: Duration::ZERO,
             starting_until: Duration::ZERO,
-            patient: false,
-            violations: Vec::new(),
+            skips_waits: false,
+            violations: ViolationLog::default(),
+            reset_since: None,
         }
     }
 
@@ -48,20 +53,66 @@ impl Chip {
         self.now = self.after(time);
     }
 
+    /// The clock's reading when `time` more has passed.
     pub(super) fn after(&self, time: Duration) -> Duration {
         self.now.saturating_add(time)
     }
 
-    pub(super) fn reset(&mut self, busy_for: Duration) {
+    pub(super) fn power_on(&mut self, supply: Volts) {
+        self.supply = Some(supply);
+        self.reset_since = None;
+        self.reset(self.family.get().power_on_reset_time(&self.timing));
+    }
+
+    pub(super) fn power_off(&mut self) {
+        self.supply = None;
         self.registers.reset();
+        self.end_waits();
+    }
+
+    /// Ends the busy period and the power-up time at once.
+    pub(super) fn end_waits(&mut self) {
+        self.busy_until = self.now;
+        self.starting_until = self.now;
+    }
+
+    pub(super) fn set_reset_pin(&mut self, is_low: bool) {
+        let spec = self.controller.spec();
+        if !spec.has_reset_pin || self.supply.is_none() {
+            return;
+        }
+        match (self.reset_since, is_low) {
+            (None, true) => {
+                self.reset(Duration::ZERO);
+                self.reset_since = Some(self.now);
+            }
+            (Some(since), false) => {
+                let width = self.now - since;
+                if width < spec.min_reset_pulse && !self.skips_waits {
+                    let (width, minimum) = (Time(width), Time(spec.min_reset_pulse));
+                    let reason = format!("reset was low for {width}; the minimum is {minimum}");
+                    self.report(ViolationKind::ShortPulse, reason);
+                }
+                self.reset(self.timing.power_up.0);
+                self.reset_since = None;
+            }
+            (None, false) | (Some(_), true) => {}
+        }
+    }
+
+    pub(super) fn is_held_in_reset(&self) -> bool {
+        self.reset_since.is_some()
+    }
+
+    fn reset(&mut self, busy_for: Duration) {
+        self.registers.reset();
+        self.family = FamilyState::after_reset(self.controller.spec().instruction_set);
         self.busy_until = self.after(busy_for);
         self.starting_until = self.after(self.timing.power_up.0);
     }
 
-    pub(super) fn flag(&mut self, kind: ViolationKind, reason: impl Into<String>) {
-        if self.violations.len() < MAX_VIOLATIONS {
-            self.violations.push(Violation { time: self.now, kind, reason: reason.into() });
-        }
+    pub(super) fn report(&mut self, kind: ViolationKind, reason: impl Into<String>) {
+        self.violations.record(self.now, kind, reason);
     }
 
     pub(super) fn is_busy(&self) -> bool {
@@ -72,25 +123,26 @@ impl Chip {
         self.now = self.now.max(self.busy_until).max(self.starting_until);
     }
 
-    /// Whether a write gets in. No sheet says what a refused one does; here it is lost.
-    pub(super) fn admit(&mut self, what: std::fmt::Arguments) -> bool {
-        if self.patient {
+    /// Returns whether the chip takes a write now, and reports a violation if the write is too
+    /// early. No datasheet says what a write to a busy chip does; here it is lost.
+    pub(super) fn accepts_write(&mut self, what: std::fmt::Arguments) -> bool {
+        if self.skips_waits {
             self.wait_until_ready();
         }
         if self.now < self.starting_until {
             let (early, wait) = (Time(self.starting_until - self.now), self.timing.power_up);
             let reason = format!("{what} came {early} too soon: the module needs {wait} to start");
-            self.flag(ViolationKind::TooEarly, reason);
+            self.report(ViolationKind::TooEarly, reason);
         } else if self.is_busy() {
             let left = Time(self.busy_until - self.now);
             let reason = format!("{what} came while the module was busy for {left} more");
-            self.flag(ViolationKind::WriteWhileBusy, reason);
+            self.report(ViolationKind::WriteWhileBusy, reason);
         }
         !self.is_busy()
     }
 
     /// Starts the busy period of a transfer. `byte` matters only for an instruction.
-    pub(super) fn occupy(&mut self, register: Register, byte: u8) {
+    pub(super) fn start_busy_period(&mut self, register: Register, byte: u8) {
         let typical = match (register, byte) {
             (Register::Data, _) => self.timing.data,
             (Register::Instruction, 0x01..=0x03) => self.timing.clear,
@@ -100,26 +152,34 @@ impl Chip {
         self.busy_until = self.after(typical.0.mul_f64(slowness));
     }
 
+    /// How long a number of oscillator cycles takes.
     pub(super) fn clocks(&self, count: f64) -> Duration {
         Duration::from_secs_f64(count / (self.oscillator_khz * 1e3))
     }
 
-    /// Carries out a write of the common instruction set, at once.
-    pub(super) fn apply(&mut self, register: Register, byte: u8) {
-        if register == Register::Data {
-            return self.registers.write(byte);
+    /// Starts the busy period for a byte, and returns whether the chip takes the byte. If it does,
+    /// the caller must pass the byte on to [`Self::apply`].
+    pub(super) fn begin_write(&mut self, register: Register, byte: u8) -> bool {
+        let name = match register {
+            Register::Instruction => "instruction",
+            Register::Data => "data",
+        };
+        let is_accepted = self.accepts_write(format_args!("{name} {byte:02X}"));
+        if is_accepted {
+            self.start_busy_period(register, byte);
         }
-        if byte >= 0x80 && !self.registers.is_in_ddram(byte & 0x7F) {
-            let reason = format!("address {:02X} is outside DDRAM in this line mode", byte & 0x7F);
-            self.flag(ViolationKind::AddressOutOfRange, reason);
-        }
-        self.registers.execute(byte);
+        is_accepted
     }
-}
 
-pub(super) fn register_name(register: Register) -> &'static str {
-    match register {
-        Register::Instruction => "instruction",
-        Register::Data => "data",
+    /// Executes an instruction or stores a data byte, at once.
+    pub(super) fn apply(&mut self, register: Register, byte: u8) {
+        let Self { registers, family, violations, supply, now, .. } = self;
+        match register {
+            Register::Data => registers.write(byte),
+            Register::Instruction => {
+                let mut context = Context { registers, supply: *supply, now: *now, violations };
+                family.get_mut().execute(&mut context, byte);
+            }
+        }
     }
 }

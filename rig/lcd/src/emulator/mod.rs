@@ -1,14 +1,15 @@
-//! A module that exists only in memory. `docs/emulator.md` lists what it assumes.
+//! A software model of a module. `docs/emulator.md` lists what it assumes.
+//!
+//! Bytes come in through `buses`, are decoded by one of the `transports`, and are executed by the
+//! `chip` as its family in `controllers` defines. `render` turns the `registers` into dots.
 
 mod buses;
 mod chip;
-mod damage;
-mod extended;
-mod front_end;
-mod parallel;
-mod pins;
+mod controllers;
+mod faults;
 mod registers;
 mod render;
+mod transports;
 mod violation;
 
 use std::time::Duration;
@@ -18,28 +19,22 @@ use lcdrig_protocol::BusTiming;
 
 pub use self::buses::wire_time;
 use self::chip::Chip;
-pub use self::damage::{Damage, Memory};
-use self::extended::Extended;
-use self::front_end::FrontEnd;
-use self::parallel::{ParallelBus, StartUp};
-use self::pins::PinWatcher;
-pub use self::pins::Pins;
+pub use self::faults::{Damage, Memory};
 use self::registers::Ram;
 use self::render::Panel;
 pub use self::render::{CgramStrap, Prediction};
+use self::transports::TransportState;
+use self::transports::parallel::{ParallelBus, StartUp};
+pub use self::transports::pins::Pins;
 pub use self::violation::{Violation, ViolationKind};
-use crate::controller::BusyNibble;
-use crate::display_map::AddressMap;
-use crate::profile::{Controller, Interface, Timing};
+use crate::controller::{BusyNibble, Controller};
+use crate::display_map::{AddressMap, Size};
+use crate::frame::Frame;
+use crate::profile::{Interface, Profile, Timing};
+use crate::rom::Rom;
 use crate::serial::{Port, Settings};
-use crate::{Frame, Profile, Rom, Size};
 
-/// The busy flag stays high this long after power-on (ST7066 p18).
-const INTERNAL_RESET: Duration = Duration::from_millis(10);
-/// One phase of the blink (HD44780 p26).
-const BLINK_CLOCKS: f64 = 102_400.0;
-
-/// An ST7066U at 5 V.
+/// The timing of a module that has no profile, which is that of an ST7066U at 5 V.
 const GENERIC_TIMING: Timing = Timing {
     power_up: Time(Duration::from_millis(40)),
     instruction: Time(Duration::from_micros(37)),
@@ -56,55 +51,46 @@ const GENERIC_TIMING: Timing = Timing {
     },
 };
 
-/// What stands between the host and the registers.
-#[derive(Clone, Debug)]
-enum Input {
-    Parallel(PinWatcher, ParallelBus),
-    I2c(Extended),
-    Serial(FrontEnd),
-}
-
-/// A dot-exact module with its own clock. It starts with the power off.
+/// A model of a module that is exact to the dot, and has its own clock.
+///
+/// It starts with the power off, so call [`Self::power_on`] first. Drive it with
+/// [`Self::set_pins`], [`Self::i2c_write`], [`Self::spi_exchange`] or [`Self::uart_write`], and let
+/// time pass with [`Self::advance`]. Then look at [`Self::frame`], [`Self::ddram`] and
+/// [`Self::violations`].
 #[derive(Clone, Debug)]
 pub struct Emulator {
     chip: Chip,
-    input: Input,
+    /// The profile's name for the transport, which decides what a trace may contain.
+    interface: Interface,
+    transport: TransportState,
     panel: Panel,
     nominal_supply: Volts,
 }
 
 impl Emulator {
-    /// A module as its profile describes it.
+    /// Makes the module that a profile describes.
     pub fn new(profile: &Profile) -> Self {
+        let Profile { controller, interface, rom, timing, .. } = *profile;
         let (size, row_addresses) = (profile.size(), profile.geometry.row_addresses.clone());
-        let input = match profile.interface {
-            Interface::Parallel => parallel_input(profile.controller),
-            Interface::I2c => Input::I2c(Extended::AFTER_RESET),
-            Interface::Serial => {
-                let last_column = size.columns() as u8 - 1;
-                let ends = row_addresses.iter().map(|start| start.saturating_add(last_column));
-                Input::Serial(FrontEnd::new(ends.collect()))
-            }
-        };
-        let strap = (profile.controller != Controller::St7032i).then_some(CgramStrap::Repeated);
-        Self {
-            chip: Chip::new(profile.controller, profile.timing),
-            input,
-            panel: Panel { size, row_addresses, rom: profile.rom, strap },
-            nominal_supply: profile.ratings.supply.typ,
-        }
+        let strap = (!controller.spec().has_cgram_strap).then_some(CgramStrap::Repeated);
+        let panel = Panel { size, row_addresses, rom, strap };
+        Self::assemble(Chip::new(controller, timing), interface, panel, profile.ratings.supply.typ)
     }
 
-    /// A 5 V parallel module with an ST7066U and ROM 0A, if one controller can drive that size.
+    /// Makes a 5 V parallel module with an ST7066U and ROM 0A. Returns `None` if one controller
+    /// cannot drive that size.
     pub fn generic(size: Size) -> Option<Self> {
         let row_addresses = AddressMap::usual_row_addresses(size)?;
-        let strap = Some(CgramStrap::Repeated);
-        Some(Self {
-            chip: Chip::new(Controller::St7066u, GENERIC_TIMING),
-            input: parallel_input(Controller::St7066u),
-            panel: Panel { size, row_addresses, rom: Rom::generic(), strap },
-            nominal_supply: Volts(5.0),
-        })
+        let panel =
+            Panel { size, row_addresses, rom: Rom::generic(), strap: Some(CgramStrap::Repeated) };
+        let chip = Chip::new(Controller::St7066u, GENERIC_TIMING);
+        Some(Self::assemble(chip, Interface::Parallel, panel, Volts(5.0)))
+    }
+
+    fn assemble(chip: Chip, interface: Interface, panel: Panel, nominal_supply: Volts) -> Self {
+        let transport =
+            TransportState::new(interface.transport(), chip.controller, panel.address_map());
+        Self { chip, interface, transport, panel, nominal_supply }
     }
 
     /// Runs the oscillator at another frequency, from 10 to 10,000 kHz. Execution times follow it.
@@ -116,58 +102,52 @@ impl Emulator {
 
     /// Chooses what a parallel controller does with a nibble that it gets while busy.
     pub fn set_busy_nibble(&mut self, behaviour: BusyNibble) {
-        if let Input::Parallel(_, bus) = &mut self.input {
+        if let Some((_, bus)) = self.transport.parallel() {
             bus.busy_nibble = behaviour;
         }
     }
 
     /// Sets an ST7032i's OPR strap. Until then, codes 06h-0Fh show CGRAM but are unspecified.
     pub fn set_cgram_strap(&mut self, strap: CgramStrap) {
-        if self.chip.controller == Controller::St7032i {
+        if self.chip.controller.spec().has_cgram_strap {
             self.panel.strap = Some(strap);
         }
     }
 
-    /// Sets the serial module's jumpers. It comes set for UART.
+    /// Sets the serial module's jumpers. They are set for UART at first.
     pub fn set_port(&mut self, port: Port) {
-        if let Input::Serial(front_end) = &mut self.input {
+        if let Some(front_end) = self.transport.front_end_mut() {
             front_end.port = port;
         }
     }
 
     /// Gives the controller a fault, from now on.
     pub fn damage(&mut self, damage: Damage) {
-        self.chip.registers.damage.push(damage);
+        self.chip.registers.faults.push(damage);
     }
 
-    /// Replaces whatever in CGRAM has not been written since power-on, which is otherwise zero.
+    /// Fills each CGRAM byte that has not been written since power-on with a value from `byte`.
+    /// Such bytes are otherwise zero, whereas a real controller holds arbitrary values there.
     pub fn fill_undefined_cgram(&mut self, mut byte: impl FnMut() -> u8) {
-        for cell in self.chip.registers.cgram.iter_mut().filter(|cell| !cell.specified) {
-            cell.value = byte();
+        for stored in self.chip.registers.cgram.iter_mut().filter(|stored| !stored.specified) {
+            stored.value = byte();
         }
     }
 
     /// Applies power, which starts the internal reset. Only the serial module's EEPROM survives.
     pub fn power_on(&mut self, supply: Volts) {
-        self.chip.supply = Some(supply);
-        self.chip.reset(match self.input {
-            Input::Parallel(..) => INTERNAL_RESET,
-            _ => self.chip.timing.power_up.0,
-        });
-        match &mut self.input {
-            Input::Parallel(_, bus) => *bus = ParallelBus::new(bus.busy_nibble),
-            Input::I2c(extended) => *extended = Extended::AFTER_RESET,
-            Input::Serial(front_end) => front_end.start(&mut self.chip),
+        self.chip.power_on(supply);
+        match &mut self.transport {
+            TransportState::Parallel(_, bus) => *bus = ParallelBus::new(bus.busy_nibble),
+            TransportState::NativeI2c(_) => {}
+            TransportState::FrontEnd(front_end) => front_end.power_on(&mut self.chip),
         }
     }
 
     /// Removes power.
     pub fn power_off(&mut self) {
-        self.chip.supply = None;
-        self.chip.registers.reset();
-        self.chip.busy_until = self.chip.now;
-        self.chip.starting_until = self.chip.now;
-        if let Input::Serial(front_end) = &mut self.input {
+        self.chip.power_off();
+        if let Some(front_end) = self.transport.front_end_mut() {
             front_end.reply = None;
         }
     }
@@ -187,27 +167,24 @@ impl Emulator {
         self.chip.busy_until.saturating_sub(self.chip.now)
     }
 
-    /// The supply voltage, while there is one.
+    /// The supply voltage, or `None` while the power is off.
     pub fn supply(&self) -> Option<Volts> {
         self.chip.supply
     }
 
-    /// The driven dots, with the underline cursor drawn and blink in its glyph phase.
+    /// The driven dots. The underline cursor is drawn, and a blinking cell shows its character.
     pub fn frame(&self) -> Frame {
         self.prediction().frame
     }
 
-    /// [`Self::frame`], and which of its dots no datasheet fixes.
+    /// The same dots as [`Self::frame`], together with those that no datasheet specifies.
     pub fn prediction(&self) -> Prediction {
         self.panel.render(&self.chip.registers, false)
     }
 
-    /// How long both phases of the blink take.
+    /// The duration of one whole cycle of the blinking cursor.
     pub fn blink_period(&self) -> Duration {
-        2 * match &self.input {
-            Input::I2c(extended) => extended.blink_phase(),
-            _ => self.chip.clocks(BLINK_CLOCKS),
-        }
+        2 * self.chip.family.get().blink_phase(self.chip.oscillator_khz)
     }
 
     /// The driven dots at this instant, with blink in whichever phase it has reached.
@@ -219,16 +196,18 @@ impl Emulator {
             .frame
     }
 
-    /// The code at a DDRAM address, if the address exists and the sheets fix its content.
+    /// The code at a DDRAM address, if the address exists and the datasheets specify its content.
     pub fn ddram(&self, address: u8) -> Option<u8> {
         let registers = &self.chip.registers;
-        let cell = registers.cell(Memory::Ddram, address)?;
-        cell.if_specified().filter(|_| registers.is_in_ddram(address))
+        registers
+            .byte(Memory::Ddram, address)?
+            .if_specified()
+            .filter(|_| registers.is_in_ddram(address))
     }
 
     /// The byte at a CGRAM address, if it has been written.
     pub fn cgram(&self, address: u8) -> Option<u8> {
-        self.chip.registers.cell(Memory::Cgram, address)?.if_specified()
+        self.chip.registers.byte(Memory::Cgram, address)?.if_specified()
     }
 
     /// The five dots at an ST7032i's icon address, if they have been written.
@@ -238,10 +217,10 @@ impl Emulator {
 
     /// Whether an ST7032i drives its icon line. No built-in module has icons on its glass.
     pub fn icons_on(&self) -> bool {
-        matches!(&self.input, Input::I2c(extended) if extended.icons_on)
+        self.chip.family.get().icons_on()
     }
 
-    /// The address counter, if the sheets fix its value.
+    /// The address counter, if the datasheets specify its value.
     pub fn address_counter(&self) -> Option<u8> {
         self.chip.registers.counter.if_specified()
     }
@@ -258,86 +237,76 @@ impl Emulator {
 
     /// The voltage that an ST7032i generates for its glass.
     pub fn generated_drive(&self) -> Option<Volts> {
-        match &self.input {
-            Input::I2c(extended) => Some(extended.generator.drive(self.chip.supply?)),
-            _ => None,
-        }
+        self.chip.family.get().generated_drive(self.chip.supply?)
     }
 
     /// The serial module's stored settings.
     pub fn settings(&self) -> Option<Settings> {
-        match &self.input {
-            Input::Serial(front_end) => Some(front_end.settings),
-            _ => None,
-        }
+        self.transport.front_end().map(|front_end| front_end.settings)
     }
 
-    /// How often the serial module has written its EEPROM.
+    /// How many times the serial module has written its EEPROM.
     pub fn eeprom_writes(&self) -> u32 {
-        match &self.input {
-            Input::Serial(front_end) => front_end.eeprom_writes,
-            _ => 0,
-        }
+        self.transport.front_end().map_or(0, |front_end| front_end.eeprom_writes)
     }
 
     /// Whether the module is waiting for a second nibble, or for the rest of a serial command.
     pub fn is_mid_transfer(&self) -> bool {
-        match &self.input {
-            Input::Parallel(_, bus) => bus.is_mid_byte(),
-            Input::I2c(_) => false,
-            Input::Serial(front_end) => front_end.is_mid_command(),
+        match &self.transport {
+            TransportState::Parallel(_, bus) => bus.is_mid_byte(),
+            TransportState::NativeI2c(_) => false,
+            TransportState::FrontEnd(front_end) => front_end.is_mid_command(),
         }
     }
 
     /// Whether the serial module has an answer to Read Data that the host has not collected.
+    #[doc(hidden)]
     pub fn has_answer(&self) -> bool {
-        matches!(&self.input, Input::Serial(front_end) if front_end.reply.is_some())
+        self.transport.front_end().is_some_and(|front_end| front_end.reply.is_some())
     }
 
     /// The rules that the host has broken, in order; at most the first 10,000.
     pub fn violations(&self) -> &[Violation] {
-        &self.chip.violations
+        self.chip.violations.as_slice()
     }
 
     pub(crate) fn interface(&self) -> Interface {
-        match self.input {
-            Input::Parallel(..) => Interface::Parallel,
-            Input::I2c(_) => Interface::I2c,
-            Input::Serial(_) => Interface::Serial,
-        }
+        self.interface
     }
 
-    /// From now on, each byte is given the time that it needs.
-    pub(crate) fn be_patient(&mut self) {
-        self.chip.patient = true;
+    /// Makes each transfer wait until the module is ready, so that the host need not keep time.
+    pub(crate) fn skip_waits(&mut self) {
+        self.chip.skips_waits = true;
     }
 
-    /// Powers up with the start-up wait already over, for a recording that began some time after.
+    /// Powers up and skips the power-up time, for a recording that began after the module started.
     pub(crate) fn start_warm(&mut self) {
         self.power_on(self.nominal_supply);
-        self.chip.busy_until = self.chip.now;
-        self.chip.starting_until = self.chip.now;
+        self.chip.end_waits();
     }
 
-    /// Takes the pin levels at the start of a capture, which are not edges.
+    /// Sets the pin levels at the start of a capture, without treating them as edges.
     pub(crate) fn join_capture(&mut self, pins: Pins, resolution: Duration) {
-        if let Input::Parallel(watcher, bus) = &mut self.input {
-            (watcher.pins, watcher.resolution) = (pins, resolution);
+        if let Some((edges, bus)) = self.transport.parallel() {
+            (edges.pins, edges.resolution) = (pins, resolution);
             bus.start_up = StartUp::Done;
         }
     }
 
-    /// Reports a recording that stops in the middle of something.
+    /// Reports a recording that stops in the middle of a byte or a command.
     pub(crate) fn end_recording(&mut self) {
-        match self.input {
-            _ if !self.is_mid_transfer() => {}
-            Input::Serial(_) => self.chip.flag(ViolationKind::Illegal, "a command is unfinished"),
-            _ => self.chip.flag(ViolationKind::NibblePhase, "the bus ends on an odd nibble"),
+        if !self.is_mid_transfer() {
+            return;
         }
+        let (kind, reason) = match self.transport {
+            TransportState::Parallel(..) => {
+                (ViolationKind::NibblePhase, "the recording ends after the first nibble of a byte")
+            }
+            TransportState::NativeI2c(_) => return,
+            TransportState::FrontEnd(_) => {
+                (ViolationKind::Illegal, "the recording ends in the middle of a command")
+            }
+        };
+        self.chip.report(kind, reason);
     }
-}
-
-fn parallel_input(controller: Controller) -> Input {
-    let busy_nibble = controller.spec().busy_nibble;
-    Input::Parallel(PinWatcher::default(), ParallelBus::new(busy_nibble))
 }

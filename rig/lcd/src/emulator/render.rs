@@ -1,37 +1,42 @@
-//! From a controller's registers to the dots on the glass.
+//! Works out the dots on the glass from a controller's registers.
 
-use super::Memory;
-use super::registers::{Cell, Layout, Ram, Registers};
-use crate::display_map::SECOND_LINE;
-use crate::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame, Rom, Size};
+use super::faults::Memory;
+use super::registers::{Byte, LineMode, Ram, Registers};
+use crate::display_map::{AddressMap, CELL_HEIGHT, Dot, SECOND_LINE, Size};
+use crate::frame::Frame;
+use crate::rom::Rom;
 
+/// All five dots of one row of a cell.
 const FULL_ROW: u8 = 0x1F;
+/// The height of a cell in the 5x11 font, in dots.
 const TALL_HEIGHT: usize = 11;
 
 /// What a module must show.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Prediction {
-    /// The dots, with the underline cursor drawn and blink in its glyph phase.
+    /// The driven dots. The underline cursor is drawn, and a blinking cell shows its character.
     pub frame: Frame,
-    /// The dots that no datasheet fixes: a doubtful glyph, unwritten CGRAM, a blinking cell.
+    /// The dots that no datasheet specifies, such as those of an unconfirmed glyph, of unwritten
+    /// CGRAM or of a blinking cell.
     pub unspecified: Frame,
 }
 
 /// Which of the codes 00h-0Fh show CGRAM. On an ST7032i, the OPR strap on the glass decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CgramStrap {
-    /// 00h-07h, repeated at 08h-0Fh. Always so on an ST7066U or KS0066.
+    /// Codes 00h-07h show CGRAM, and 08h-0Fh repeat them. An ST7066U or KS0066 always does this.
     Repeated,
-    /// 00h-07h.
+    /// Codes 00h-07h show CGRAM.
     Eight,
-    /// 00h-05h.
+    /// Codes 00h-05h show CGRAM.
     Six,
-    /// None.
+    /// No code shows CGRAM.
     RomOnly,
 }
 
 impl CgramStrap {
+    /// How many codes, counting from 00h, show CGRAM.
     fn codes(self) -> u8 {
         match self {
             Self::Repeated => 16,
@@ -42,54 +47,58 @@ impl CgramStrap {
     }
 }
 
-/// What is fitted around a controller: its ROM and its glass.
+/// The fixed parts of a module that decide what it shows: the character ROM and the glass.
 #[derive(Clone, Debug)]
 pub(super) struct Panel {
     pub size: Size,
     pub row_addresses: Vec<u8>,
     pub rom: &'static Rom,
-    /// `None` where the sheet does not say.
+    /// The CGRAM strap, or `None` if the module's datasheet does not say how it is set.
     pub strap: Option<CgramStrap>,
 }
 
 impl Panel {
+    pub(super) fn address_map(&self) -> AddressMap<'_> {
+        AddressMap::new(self.size, &self.row_addresses)
+    }
+
+    /// `blink_lit` selects the phase of the blink in which the cursor's whole cell is on.
     pub(super) fn render(&self, registers: &Registers, blink_lit: bool) -> Prediction {
         let mut frame = Frame::filled(self.size, false);
         let mut unspecified = frame.clone();
         if !registers.display_on {
             return Prediction { frame, unspecified };
         }
-        for (text_row, &start) in self.row_addresses.iter().enumerate() {
-            for column in 0..self.size.columns() {
-                for y in 0..CELL_HEIGHT {
-                    let common = usize::from(start / SECOND_LINE) * CELL_HEIGHT + y;
-                    let position = usize::from(start % SECOND_LINE) + column;
-                    let dots = self.cell_row(registers, common, position, blink_lit);
-                    let first = Dot { row: text_row * CELL_HEIGHT + y, col: column * CELL_WIDTH };
-                    frame.set_five(first, dots.value);
-                    unspecified.set_five(first, if dots.specified { 0 } else { FULL_ROW });
-                }
+        let map = self.address_map();
+        for cell in self.size.cells() {
+            let position = map.scan_position(cell);
+            for row in 0..CELL_HEIGHT {
+                let common = position.line * CELL_HEIGHT + row;
+                let dots = self.cell_row(registers, common, position.character, blink_lit);
+                let first = cell.dot(Dot { row, col: 0 });
+                frame.set_cell_row(first, dots.value);
+                unspecified.set_cell_row(first, if dots.specified { 0 } else { FULL_ROW });
             }
         }
         Prediction { frame, unspecified }
     }
 
     /// The five dots where a common line (from 0) crosses a character position.
-    fn cell_row(&self, registers: &Registers, common: usize, position: usize, lit: bool) -> Cell {
-        let (line, row, height) = match registers.layout {
-            Layout::TwoLines => (common / CELL_HEIGHT, common % CELL_HEIGHT, CELL_HEIGHT),
-            Layout::OneLine => (0, common, CELL_HEIGHT),
-            Layout::OneTallLine => (0, common, TALL_HEIGHT),
-            Layout::OneDoubleLine => (0, common / 2, CELL_HEIGHT),
+    fn cell_row(&self, registers: &Registers, common: usize, position: usize, lit: bool) -> Byte {
+        let (line, row, height) = match registers.line_mode {
+            LineMode::TwoLines => (common / CELL_HEIGHT, common % CELL_HEIGHT, CELL_HEIGHT),
+            LineMode::OneLine => (0, common, CELL_HEIGHT),
+            LineMode::OneTallLine => (0, common, TALL_HEIGHT),
+            LineMode::OneDoubleLine => (0, common / 2, CELL_HEIGHT),
         };
         if row >= height {
-            // The unused commons are off (ST7066 p5).
-            return Cell { value: 0, specified: true };
+            // The unused common lines are off (ST7066 p5).
+            return Byte { value: 0, specified: true };
         }
-        let ring = usize::from(registers.layout.ring());
-        let address =
-            line * usize::from(SECOND_LINE) + (position + usize::from(registers.shift)) % ring;
-        let code = registers.cell(Memory::Ddram, address as u8).unwrap_or_default();
+        let line_length = usize::from(registers.line_mode.line_length());
+        let address = line * usize::from(SECOND_LINE)
+            + (position + usize::from(registers.shift)) % line_length;
+        let code = registers.byte(Memory::Ddram, address as u8).unwrap_or_default();
         let mut dots = self.glyph_row(registers, code.value, row, height == TALL_HEIGHT);
         dots.specified &= code.specified;
 
@@ -105,16 +114,16 @@ impl Panel {
         dots
     }
 
-    fn glyph_row(&self, registers: &Registers, code: u8, row: usize, tall: bool) -> Cell {
+    fn glyph_row(&self, registers: &Registers, code: u8, row: usize, tall: bool) -> Byte {
         if code >= self.strap.unwrap_or(CgramStrap::Repeated).codes() {
             let glyph = self.rom.glyph(code);
             let value = if tall { glyph.tall_row(row) } else { glyph.rows()[row] };
-            return Cell { value, specified: !glyph.is_doubtful() };
+            return Byte { value, specified: !glyph.is_doubtful() };
         }
         // A tall glyph takes 16 bytes, and code bits 2-1 pick it (ST7066 p16).
         let slot = usize::from(code & if tall { 0x06 } else { 0x07 });
         let address = (slot * CELL_HEIGHT + row) as u8;
-        let mut dots = registers.cell(Memory::Cgram, address).unwrap_or_default();
+        let mut dots = registers.byte(Memory::Cgram, address).unwrap_or_default();
         dots.specified &= self.strap.is_some() || code < CgramStrap::Six.codes();
         dots
     }

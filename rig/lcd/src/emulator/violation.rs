@@ -17,19 +17,19 @@ pub enum ViolationKind {
     ShortPulse,
     /// A cycle, set-up, hold or clock-rate limit was broken.
     BusTiming,
-    /// A read whose result the sheet does not promise.
+    /// The host made a read whose result the datasheet does not define.
     InvalidRead,
     /// The host drove the data lines during a read.
     BusContention,
     /// The two halves of a byte did not belong together, or the second never came.
     NibblePhase,
-    /// An address outside DDRAM.
+    /// The host set an address outside DDRAM.
     AddressOutOfRange,
-    /// An instruction, parameter or control byte that is forbidden or unknown.
+    /// An instruction, parameter or control byte was forbidden or unknown.
     Illegal,
-    /// A byte at the wrong baud rate.
+    /// A byte came at the wrong baud rate.
     WrongBaud,
-    /// A voltage that can damage the module.
+    /// The host selected a voltage that can damage the module.
     Overvoltage,
 }
 
@@ -56,9 +56,9 @@ impl ViolationKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Violation {
-    /// When, by the emulator's clock.
+    /// When the rule was broken, by the emulator's clock.
     pub time: Duration,
-    /// Which rule.
+    /// The rule that was broken.
     pub kind: ViolationKind,
     /// What happened, with the figures.
     pub reason: String,
@@ -67,5 +67,29 @@ pub struct Violation {
 impl Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "at {}: {}: {}", Time(self.time), self.kind.name(), self.reason)
+    }
+}
+
+/// The violations so far, in order of time.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ViolationLog(Vec<Violation>);
+
+impl ViolationLog {
+    /// A host that breaks this many rules is wrong throughout, and more entries only fill memory.
+    const CAPACITY: usize = 10_000;
+
+    pub(super) fn record(
+        &mut self,
+        time: Duration,
+        kind: ViolationKind,
+        reason: impl Into<String>,
+    ) {
+        if self.0.len() < Self::CAPACITY {
+            self.0.push(Violation { time, kind, reason: reason.into() });
+        }
+    }
+
+    pub(super) fn as_slice(&self) -> &[Violation] {
+        &self.0
     }
 }

@@ -48,9 +48,9 @@ impl Display for Interface {
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Level {
-    /// A fixed voltage.
+    /// The threshold is a fixed voltage.
     Volts(Volts),
-    /// A fraction of VDD.
+    /// The threshold is this fraction of VDD.
     OfSupply(f64),
 }
 
@@ -69,13 +69,13 @@ impl Level {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Ratings {
-    /// The logic supply at which the module is promised to work.
+    /// The logic supply at which the module is specified to work.
     pub supply: Rated<Volts>,
-    /// The logic supply above which it is damaged.
+    /// The logic supply above which the module may be damaged.
     pub supply_absolute_max: Volts,
     /// The voltage across the glass.
     pub lcd_drive: Typical<Volts>,
-    /// The voltage across the glass above which it is damaged.
+    /// The voltage across the glass above which the module may be damaged.
     pub lcd_drive_absolute_max: Option<Volts>,
     /// The lowest input that counts as high.
     pub input_high: Level,
@@ -83,32 +83,34 @@ pub struct Ratings {
     pub input_low: Level,
     /// The current into VDD.
     pub supply_current: Figure<Amps>,
-    /// The lowest and highest working temperature.
+    /// The lowest and highest operating temperature, in °C.
     pub operating_celsius: Option<[i16; 2]>,
-    /// The lowest and highest storage temperature.
+    /// The lowest and highest storage temperature, in °C.
     pub storage_celsius: Option<[i16; 2]>,
 }
 
-/// Execution times at 270 kHz, or at 380 kHz for an ST7032i, and bus timing.
+/// Bus timing, and execution times at the controller's typical oscillator frequency, which is
+/// 270 kHz, or 380 kHz for an ST7032i.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Timing {
-    /// From power-on to the first instruction.
+    /// The time from power-on until the first instruction may be sent.
     pub power_up: Time,
-    /// An ordinary instruction.
+    /// The execution time of an ordinary instruction.
     pub instruction: Time,
-    /// Writing or reading a byte of RAM.
+    /// The time to write or read a byte of RAM.
     pub data: Time,
-    /// Clear Display.
+    /// The execution time of Clear Display.
     pub clear: Time,
-    /// The parallel bus at the rated supply.
+    /// The timing of the parallel bus at the rated supply.
     #[serde(default = "slowest_bus", deserialize_with = "bus_timing")]
     pub bus: BusTiming,
 }
 
 impl Timing {
-    /// Below 4.5 V, the controllers' sheets switch to their slower table.
+    /// The timing of the parallel bus at a supply voltage. Below 4.5 V, the controllers' datasheets
+    /// give a slower table.
     pub fn bus_at(&self, supply: Volts) -> BusTiming {
         if supply < Volts(4.5) { BusTiming::SLOWEST } else { self.bus }
     }
@@ -121,7 +123,7 @@ fn slowest_bus() -> BusTiming {
 fn bus_timing<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BusTiming, D::Error> {
     #[derive(Deserialize)]
     #[serde(deny_unknown_fields)]
-    struct Written {
+    struct BusTable {
         enable_cycle: Time,
         enable_high: Time,
         address_setup: Time,
@@ -130,15 +132,15 @@ fn bus_timing<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BusTiming, D
         data_hold: Time,
         read_delay: Time,
     }
-    let written = Written::deserialize(deserializer)?;
+    let table = BusTable::deserialize(deserializer)?;
     let nanos = |time: Time| u32::try_from(time.0.as_nanos()).unwrap_or(u32::MAX);
     Ok(BusTiming {
-        enable_cycle: nanos(written.enable_cycle),
-        enable_high: nanos(written.enable_high),
-        address_setup: nanos(written.address_setup),
-        address_hold: nanos(written.address_hold),
-        data_setup: nanos(written.data_setup),
-        data_hold: nanos(written.data_hold),
-        read_delay: nanos(written.read_delay),
+        enable_cycle: nanos(table.enable_cycle),
+        enable_high: nanos(table.enable_high),
+        address_setup: nanos(table.address_setup),
+        address_hold: nanos(table.address_hold),
+        data_setup: nanos(table.data_setup),
+        data_hold: nanos(table.data_hold),
+        read_delay: nanos(table.read_delay),
     })
 }

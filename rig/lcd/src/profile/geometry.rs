@@ -1,4 +1,4 @@
-//! A module's dimensions, and which dots share an electrode.
+//! A module's dimensions and row addresses. The arithmetic on them is in `display_map`.
 
 use serde::Deserialize;
 
@@ -13,17 +13,17 @@ pub struct Geometry {
     pub(super) rows: usize,
     /// The DDRAM address of each row's first character.
     pub row_addresses: Vec<u8>,
-    /// The whole module, with its thickness.
+    /// The width, height and thickness of the whole module.
     pub outline: [f64; 3],
-    /// The window in the bezel.
+    /// The size of the window in the bezel.
     pub view_area: [f64; 2],
-    /// From the first dot's outer edge to the last one's.
+    /// The size of the rectangle that just holds all the dots.
     pub active_area: [f64; 2],
-    /// One dot.
+    /// The size of one dot.
     pub dot_size: [f64; 2],
-    /// From one dot to the next in a cell.
+    /// The distance from one dot to the next within a cell.
     pub dot_pitch: [f64; 2],
-    /// From one cell to the next.
+    /// The distance from one cell to the next.
     pub character_pitch: [f64; 2],
 }
 

@@ -2,19 +2,19 @@
 
 use serde::Deserialize;
 
-/// How much a defect weighs in a lot decision.
+/// How serious a defect is. A lot is sampled and judged separately for each class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Class {
     /// The module does not do its job.
     Major,
-    /// Cosmetic.
+    /// The defect is only cosmetic.
     Minor,
 }
 
 impl Class {
-    /// As profiles and records spell it.
+    /// The class's name in profiles and records.
     pub fn name(self) -> &'static str {
         match self {
             Self::Major => "major",
@@ -23,7 +23,7 @@ impl Class {
     }
 }
 
-/// A sheet's inspection section.
+/// The inspection criteria in a module's datasheet.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 #[non_exhaustive]
@@ -40,11 +40,11 @@ pub struct Inspection {
     pub flicker_item: Option<String>,
     /// Whether blemishes count only in the active area, and not in all of the viewing area.
     pub active_area_only: bool,
-    /// What to look for.
+    /// The kinds of defect that the datasheet lists.
     pub items: Vec<Item>,
     /// How large and how many blemishes may be.
     pub blemishes: Vec<Blemish>,
-    /// What the feedback sheet shows beside rows that no other figure covers.
+    /// Nominal values for the rows of the supplier's feedback sheet that no other figure fills.
     pub nominal: Nominal,
 }
 
@@ -52,7 +52,7 @@ pub struct Inspection {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "the names are the sheet's")]
+#[expect(missing_docs, reason = "each name is a row of the feedback sheet")]
 pub struct Nominal {
     pub frame_size: Option<String>,
     pub material_of_frame: Option<String>,
@@ -68,16 +68,16 @@ pub struct Nominal {
     pub esd_test: Option<String>,
 }
 
-/// One thing to look for.
+/// One row of the datasheet's list of defects.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Item {
-    /// The sheet's number for it.
+    /// The item's number in the datasheet.
     pub id: String,
-    /// Its weight.
+    /// How serious such a defect is.
     pub class: Class,
-    /// What it covers.
+    /// A description of the defects that the item covers.
     pub name: String,
 }
 
@@ -86,26 +86,26 @@ pub struct Item {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Blemish {
-    /// One of [`Self::KINDS`].
+    /// The kind of blemish, which is one of [`Self::KINDS`].
     pub kind: String,
-    /// The id of its inspection item.
+    /// The id of the inspection item that covers this kind.
     pub item: String,
-    /// Sizes, smallest first. Anything larger is rejected.
+    /// The size bands, smallest first. A blemish larger than the last band is rejected.
     pub bands: Vec<Band>,
-    /// The most that may be present over all counted bands.
+    /// The most blemishes allowed in total, over all the bands that have a `count`.
     pub total: Option<u32>,
-    /// How close together those of the counted bands may be.
+    /// How close together blemishes may be, in the bands that have a `count`.
     pub crowding: Option<Crowding>,
-    /// How close together they may be, counting even those of a band that allows any number.
+    /// How close together blemishes may be, including those in bands that allow any number.
     pub dense: Option<Crowding>,
 }
 
 impl Blemish {
-    /// What a camera can tell apart.
+    /// The kinds of blemish that a camera can tell apart.
     pub const KINDS: [&str; 5] = ["spot", "unclear-spot", "display-spot", "line", "bubble"];
 }
 
-/// One size of blemish.
+/// A range of blemish sizes, and how many blemishes in that range are allowed.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -114,7 +114,7 @@ pub struct Band {
     pub up_to: f64,
     /// The greatest length of a line, in millimetres.
     pub length: Option<f64>,
-    /// How many are allowed; any number if absent.
+    /// How many blemishes are allowed. `None` allows any number.
     pub count: Option<u32>,
 }
 
@@ -123,8 +123,8 @@ pub struct Band {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Crowding {
-    /// The distance, in millimetres.
+    /// The distance within which blemishes count as close together, in millimetres.
     pub within: f64,
-    /// How many may lie within it.
+    /// How many blemishes may lie within that distance.
     pub count: u32,
 }

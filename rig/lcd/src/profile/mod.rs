@@ -19,6 +19,7 @@ use crate::display_map::Size;
 use crate::rom::Rom;
 use crate::transport::Transport;
 
+/// The version of the profile file format.
 const FORMAT: u32 = 1;
 
 /// Everything that the rig knows about one type of module.
@@ -40,7 +41,7 @@ pub struct Profile {
     pub ratings: Ratings,
     /// Execution times and bus timing.
     pub timing: Timing,
-    /// The glass.
+    /// The optical properties of the glass.
     pub optical: Optical,
     /// The backlight, if there is one.
     pub backlight: Option<Backlight>,

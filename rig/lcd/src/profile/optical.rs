@@ -11,32 +11,32 @@ use super::{Figure, Typical};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Polarity {
-    /// Dark dots on a light ground.
+    /// Dark dots on a light background.
     Positive,
-    /// Light dots on a dark ground.
+    /// Light dots on a dark background.
     Negative,
 }
 
-/// The glass.
+/// The optical properties of the glass.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Optical {
     /// The liquid crystal mode, such as STN.
     pub mode: String,
-    /// How driven dots look.
+    /// Whether driven dots are dark or light.
     pub polarity: Polarity,
-    /// The colour of the ground.
+    /// The colour of the background.
     pub colour: String,
-    /// Reflective, transflective or transmissive.
+    /// How the glass is lit: reflective, transflective or transmissive.
     pub lighting: String,
     /// The best direction to look from, as an hour of the clock.
     pub view_direction: u8,
-    /// The lighter state's luminance over the darker state's.
+    /// The lighter state's luminance divided by the darker state's.
     pub contrast_ratio: Typical<f64>,
-    /// From 10% to 90% as a dot turns on.
+    /// The time that a dot takes to turn on, from 10% to 90%.
     pub rise: Typical<Time>,
-    /// From 90% to 10% as a dot turns off.
+    /// The time that a dot takes to turn off, from 90% to 10%.
     pub fall: Typical<Time>,
 }
 
@@ -46,28 +46,29 @@ impl Optical {
         self.rise.typ.max(self.fall.typ).0
     }
 
-    /// How long the slowest good glass takes. With no maximum given, twice the typical time.
+    /// How long the slowest good glass takes to show a new picture. Where the datasheet gives no
+    /// maximum, this is twice the typical time.
     pub fn slowest_response(&self) -> Duration {
         let slowest = |time: Typical<Time>| time.max.map_or(time.typ.0 * 2, |max| max.0);
         slowest(self.rise).max(slowest(self.fall))
     }
 }
 
-/// The backlight.
+/// The backlight's colour and ratings.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Backlight {
-    /// Its colour.
+    /// The colour of the light.
     pub colour: String,
-    /// The forward voltage, where the LEDs have their own pins.
+    /// The forward voltage, if the LEDs have their own pins.
     pub voltage: Option<Figure<Volts>>,
-    /// The current, where the LEDs have their own pins.
+    /// The current, if the LEDs have their own pins.
     pub current: Option<Figure<Amps>>,
-    /// In cd/m².
+    /// The luminance in cd/m².
     pub luminance: Option<Figure<f64>>,
     /// The peak wavelength in nm.
     pub wavelength: Option<Figure<f64>>,
-    /// CIE x and y.
+    /// The colour as CIE x and y coordinates.
     pub chromaticity: Option<[f64; 2]>,
 }

@@ -7,23 +7,32 @@ use lcdrig_input::{InputError, Source, Time, suggest};
 use super::{Blemish, Inspection, Profile, Typical};
 use crate::{CELL_HEIGHT, CELL_WIDTH, Size};
 
-/// Sheets round their dimensions to 0.1 mm.
+/// How far the active area may differ from the sum of its parts. Datasheets round to 0.1 mm.
 const ROUNDING_MM: f64 = 0.2;
+/// A longer power-up or response time than this must have the wrong unit.
 const LONGEST_SETTLING: Time = Time(Duration::from_secs(10));
+/// A longer execution time than this must have the wrong unit.
 const LONGEST_EXECUTION: Time = Time(Duration::from_millis(100));
-/// Eighty times the slowest cycle of any controller. An MCU's watchdog would strike at 0.5 s.
+/// The limit on any bus time, which is eighty times the slowest cycle of any controller. Much
+/// longer times could trigger the MCU's watchdog, which resets it after 0.5 s.
 const LONGEST_BUS_NANOS: u32 = 100_000;
 
 struct Checker<'a>(&'a Source);
 
 impl Checker<'_> {
-    fn require(&self, holds: bool, key: &str, problem: &str, mend: &str) -> Result<(), InputError> {
-        if holds { Ok(()) } else { Err(self.0.error_at_key(key, problem).with_help(mend)) }
+    fn require(
+        &self,
+        is_valid: bool,
+        key: &str,
+        problem: &str,
+        hint: &str,
+    ) -> Result<(), InputError> {
+        if is_valid { Ok(()) } else { Err(self.0.error_at_key(key, problem).with_help(hint)) }
     }
 
     fn ordered<T: PartialOrd>(&self, key: &str, row: [Option<T>; 3]) -> Result<(), InputError> {
-        let mend = "make min <= typ <= max";
-        self.require(row.iter().flatten().is_sorted(), key, "these figures are out of order", mend)
+        let hint = "make min <= typ <= max";
+        self.require(row.iter().flatten().is_sorted(), key, "these figures are out of order", hint)
     }
 
     fn typical<T: PartialOrd>(&self, key: &str, row: Typical<T>) -> Result<(), InputError> {
@@ -62,14 +71,14 @@ fn check_memory_map(profile: &Profile, checker: &Checker) -> Result<(), InputErr
     checker.require(
         Size::new(geometry.columns, geometry.rows).is_some(),
         "geometry.columns",
-        "no such size of display",
+        "this size of display is not supported",
         "give 1 to 40 columns and 1 to 4 rows",
     )?;
     checker.require(
         geometry.address_map().is_valid(),
         "geometry.row_addresses",
         "these rows do not fit the controller's DDRAM",
-        "give one address a row; rows must lie in 0x00-0x27 or 0x40-0x67 and not overlap",
+        "give one address for each row; rows must lie in 0x00-0x27 or 0x40-0x67 and not overlap",
     )
 }
 
@@ -89,7 +98,7 @@ fn check_dimensions(profile: &Profile, checker: &Checker) -> Result<(), InputErr
         checker.require(
             cell_pitch > cell && cell_pitch < 2.0 * cell,
             "geometry.character_pitch",
-            &format!("this pitch does not suit a character of {cell:.2} mm"),
+            &format!("this pitch must be between one and two times the character's {cell:.2} mm"),
             "give the distance from one character to the next, width first",
         )?;
         let active = (cells - 1) as f64 * cell_pitch + cell;
@@ -158,15 +167,15 @@ fn check_times(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
     checker.require(
         optical.contrast_ratio.typ > 1.0 && optical.contrast_ratio.typ.is_finite(),
         "optical.contrast_ratio",
-        "a contrast ratio is above 1",
-        "give the lighter state's luminance over the darker state's",
+        "the contrast ratio must be above 1",
+        "give the lighter state's luminance divided by the darker state's",
     )
 }
 
-/// A table that matches no blemish would pass them all.
+/// Checks the blemish tables, because a table with a misspelt kind would let every blemish pass.
 fn check_inspection(inspection: &Inspection, checker: &Checker) -> Result<(), InputError> {
     let ids = || inspection.items.iter().map(|item| item.id.as_str());
-    let cites = |key: &str, id: &str| {
+    let names_an_item = |key: &str, id: &str| {
         let problem = format!("`items` has no `{id:.40}`");
         checker.require(ids().any(|known| known == id), key, &problem, &suggest(id, ids()))
     };
@@ -175,7 +184,7 @@ fn check_inspection(inspection: &Inspection, checker: &Checker) -> Result<(), In
         ("inspection.backlight_item", &inspection.backlight_item),
         ("inspection.flicker_item", &inspection.flicker_item),
     ] {
-        id.iter().try_for_each(|id| cites(key, id))?;
+        id.iter().try_for_each(|id| names_an_item(key, id))?;
     }
     for (index, Blemish { kind, item, bands, .. }) in inspection.blemishes.iter().enumerate() {
         let key = |name: &str| format!("inspection.blemishes.{index}.{name}");
@@ -188,16 +197,16 @@ fn check_inspection(inspection: &Inspection, checker: &Checker) -> Result<(), In
         checker.require(
             inspection.blemishes[..index].iter().all(|other| other.kind != *kind),
             &key("kind"),
-            "this kind has a table already",
-            "join the two",
+            "this kind of blemish has a table already",
+            "join the two tables into one",
         )?;
-        cites(&key("item"), item)?;
+        names_an_item(&key("item"), item)?;
         let sizes = bands.iter().map(|band| band.up_to);
         checker.require(
             !bands.is_empty() && [0.0].into_iter().chain(sizes).chain([1000.0]).is_sorted(),
             &key("bands"),
-            "these are no sizes of blemishes",
-            "give at least one, in millimetres, smallest first",
+            "these bands are missing, out of order or not from 0 to 1000 mm",
+            "give at least one band, in millimetres, smallest first",
         )?;
     }
     Ok(())

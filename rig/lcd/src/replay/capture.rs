@@ -6,9 +6,9 @@ use std::time::Duration;
 use lcdrig_input::{InputError, Source};
 use vcd::{Command, IdCode, Parser, Value};
 
-use super::channel::{ENABLE, RS, RW, claim};
+use super::channel::{ENABLE, RS, RW, match_name};
 use super::dialect::plain_vcd;
-use crate::profile::Interface;
+use crate::transport::Transport;
 use crate::{Emulator, Pins};
 
 type VcdParser<'a> = Parser<&'a [u8]>;
@@ -19,7 +19,7 @@ const NAMING_HELP: &str = "name the channels RS, E, D4-D7 (or DB4-DB7), and if w
 
 /// Powers `module` up and plays a capture into its pins, with the capture's own timing.
 pub fn replay_capture(source: &Source, mut module: Emulator) -> Result<Emulator, InputError> {
-    if module.interface() != Interface::Parallel {
+    if module.interface().transport() != Transport::Parallel {
         let message = format!("{}: a capture needs a parallel module", source.name());
         return Err(InputError::new(message).with_help("give this module a trace file instead"));
     }
@@ -27,7 +27,7 @@ pub fn replay_capture(source: &Source, mut module: Emulator) -> Result<Emulator,
     let text = plain_vcd(source.text());
     let mut parser = Parser::new(text.as_bytes());
     let header = Header::read(source, &mut parser)?;
-    let mut player = Player { module, levels: IDLE_LEVELS, changed: false, joined: false };
+    let mut player = Player { module, levels: IDLE_LEVELS, changed: false, has_started: false };
     while let Some(command) = next_command(source, &mut parser)? {
         match command {
             Command::Timestamp(ticks) => {
@@ -35,7 +35,7 @@ pub fn replay_capture(source: &Source, mut module: Emulator) -> Result<Emulator,
                 let Some(step) = time.checked_sub(player.module.now()) else {
                     return Err(error_at(source, &parser, "time runs backwards here"));
                 };
-                player.settle(header.resolution);
+                player.apply_changes(header.resolution);
                 player.module.advance(step);
             }
             Command::ChangeScalar(id, value) => player.change(header.pins_of(id), [value]),
@@ -47,7 +47,7 @@ pub fn replay_capture(source: &Source, mut module: Emulator) -> Result<Emulator,
             _ => {}
         }
     }
-    player.settle(header.resolution);
+    player.apply_changes(header.resolution);
     player.module.end_recording();
     Ok(player.module)
 }
@@ -63,17 +63,24 @@ fn error_at(source: &Source, parser: &VcdParser, message: &str) -> InputError {
     source.error(line, message).with_help("export the capture again as a value change dump")
 }
 
+/// One bit of a signal, and the pin that it recorded.
+struct Channel {
+    bit: usize,
+    pin: usize,
+}
+
 struct Header {
-    /// For each signal, the bit of its value that each pin takes.
-    channels: HashMap<IdCode, Vec<(usize, usize)>>,
-    /// Seconds a tick, as a fraction.
+    /// The pins that each signal recorded.
+    channels: HashMap<IdCode, Vec<Channel>>,
+    /// The length of a tick in seconds, as a numerator and a denominator.
     tick: (u32, u64),
+    /// The time between two samples.
     resolution: Duration,
 }
 
 impl Header {
     fn read(source: &Source, parser: &mut VcdParser) -> Result<Self, InputError> {
-        let (mut tick, mut sample_time, mut claims) = (None, Duration::ZERO, Vec::new());
+        let (mut tick, mut sample_time, mut matches) = (None, Duration::ZERO, Vec::new());
         while let Some(command) = next_command(source, parser)? {
             match command {
                 Command::Timescale(count, unit) => tick = Some((count, unit.divisor())),
@@ -82,19 +89,19 @@ impl Header {
                 }
                 Command::VarDef(_, width, id, name, index) => {
                     let index = index.map(|index| index.to_string()).unwrap_or_default();
-                    claims.push((id, claim(&(name + &index), width)));
+                    matches.push((id, match_name(&(name + &index), width)));
                 }
                 Command::Enddefinitions => break,
                 _ => {}
             }
         }
-        claims.sort_by_key(|(_, claim)| claim.doubt);
+        matches.sort_by_key(|(_, name_match)| name_match.rank);
         let (mut channels, mut found) = (HashMap::<IdCode, Vec<_>>::new(), 0u16);
-        for (id, claim) in claims {
-            for (bit, pin) in claim.pins.into_iter().enumerate() {
+        for (id, name_match) in matches {
+            for (bit, pin) in name_match.pins.into_iter().enumerate() {
                 if found & 1 << pin == 0 {
                     found |= 1 << pin;
-                    channels.entry(id).or_default().push((bit, pin));
+                    channels.entry(id).or_default().push(Channel { bit, pin });
                 }
             }
         }
@@ -114,7 +121,7 @@ impl Header {
         Ok(header)
     }
 
-    fn pins_of(&self, id: IdCode) -> &[(usize, usize)] {
+    fn pins_of(&self, id: IdCode) -> &[Channel] {
         self.channels.get(&id).map_or(&[], Vec::as_slice)
     }
 
@@ -124,7 +131,8 @@ impl Header {
     }
 }
 
-/// sigrok's time scale can be finer than its sampling, which it gives in a comment: "at 24 MHz".
+/// Reads the sample period from sigrok's comment, which ends like "at 24 MHz". The file's time
+/// scale can be finer than the sampling, so it does not give the resolution.
 fn sigrok_sample_time(comment: &str) -> Option<Duration> {
     let (rate, unit) = comment.trim().rsplit_once(" at ")?.1.split_once(' ')?;
     let (_, scale) = [("Hz", 1.0), ("kHz", 1e3), ("MHz", 1e6), ("GHz", 1e9)]
@@ -135,17 +143,20 @@ fn sigrok_sample_time(comment: &str) -> Option<Duration> {
 
 struct Player {
     module: Emulator,
+    /// One bit for each pin, numbered as in `channel`.
     levels: u16,
+    /// Whether `levels` has changes that the module has not seen yet.
     changed: bool,
-    joined: bool,
+    /// Whether the module has been given the first levels of the capture.
+    has_started: bool,
 }
 
 impl Player {
-    fn change(&mut self, pins: &[(usize, usize)], lowest_first: impl AsRef<[Value]>) {
+    fn change(&mut self, pins: &[Channel], lowest_first: impl AsRef<[Value]>) {
         let values = lowest_first.as_ref();
         // VCD drops a vector's leading digits: zeros, or repeats of x and z.
         let padding = values.last().copied().filter(|&v| v != Value::V1).unwrap_or(Value::V0);
-        for &(bit, pin) in pins {
+        for &Channel { bit, pin } in pins {
             let high = match values.get(bit).copied().unwrap_or(padding) {
                 Value::V0 => false,
                 Value::V1 => true,
@@ -158,7 +169,7 @@ impl Player {
     }
 
     /// Applies all the changes of one instant together.
-    fn settle(&mut self, resolution: Duration) {
+    fn apply_changes(&mut self, resolution: Duration) {
         if !std::mem::take(&mut self.changed) {
             return;
         }
@@ -166,7 +177,7 @@ impl Player {
         // During a read, the recorded levels are the module's own.
         let data = (!level(RW)).then_some(self.levels as u8);
         let pins = Pins { rs: level(RS), rw: level(RW), enable: level(ENABLE), data };
-        if std::mem::replace(&mut self.joined, true) {
+        if std::mem::replace(&mut self.has_started, true) {
             self.module.set_pins(pins);
         } else {
             self.module.join_capture(pins, resolution);

@@ -1,21 +1,24 @@
-//! Which of a module's pins a capture's signal stands for.
+//! Works out from a signal's name which of the module's pins it recorded.
 
-/// Places in a word of levels. DB0-DB7 are bits 0 to 7.
+/// The bit for RS in a word of pin levels, where DB0-DB7 are bits 0 to 7.
 pub(super) const RS: usize = 8;
+/// The bit for R/W in a word of pin levels.
 pub(super) const RW: usize = 9;
+/// The bit for E in a word of pin levels.
 pub(super) const ENABLE: usize = 10;
 const DATA_LINES: usize = 8;
 
-/// A signal's claim to some pins.
-pub(super) struct Claim {
-    /// Lower for a name that is less likely to be another part's, in a dump of a whole design.
-    pub doubt: u8,
-    /// For each bit of its value, from the lowest.
+/// The pins that a signal's name matches.
+pub(super) struct NameMatch {
+    /// Of several signals that match one pin, the lowest rank wins. A dump of a whole design has
+    /// other parts' signals too, so a general name such as `data` ranks after `lcd_db`.
+    pub rank: u8,
+    /// The pin for each bit of the signal's value, starting with the lowest bit.
     pub pins: Vec<usize>,
 }
 
-/// Of a signal such as `RS`, `lcd_d4` or `DB[7:4]`.
-pub(super) fn claim(name: &str, width: u32) -> Claim {
+/// Matches a signal name such as `RS`, `lcd_d4` or `DB[7:4]`.
+pub(super) fn match_name(name: &str, width: u32) -> NameMatch {
     let name = name.to_ascii_uppercase();
     let after_lcd = name.strip_prefix("LCD").map(|rest| rest.trim_start_matches('_'));
     let name = after_lcd.unwrap_or(&name);
@@ -32,7 +35,7 @@ pub(super) fn claim(name: &str, width: u32) -> Claim {
         _ if name.starts_with('D') && !name.starts_with("DB") => 1,
         _ => 0,
     };
-    Claim { doubt: commonness + if after_lcd.is_some() { 0 } else { 3 }, pins }
+    NameMatch { rank: commonness + if after_lcd.is_some() { 0 } else { 3 }, pins }
 }
 
 fn data_lines(name: &str, index: &str, width: u32) -> Option<Vec<usize>> {

@@ -1,10 +1,10 @@
-//! Simulators' additions to VCD, put into the plain form that the `vcd` crate reads.
+//! Rewrites the extensions that HDL simulators add to VCD into the form that the `vcd` crate reads.
 
-/// Each line keeps its number.
+/// Rewrites a VCD file line for line, so that an error can still name the right line.
 pub(super) fn plain_vcd(text: &str) -> String {
     let (mut plain, mut has_begun, mut is_in_header) = (String::new(), false, true);
     for line in text.lines().map(str::trim) {
-        // sigrok-cli puts the sample rate first.
+        // Lines before the first `$` are dropped, because sigrok-cli writes its sample rate there.
         has_begun |= line.starts_with('$');
         match (has_begun, is_in_header) {
             (false, _) => {}
@@ -21,7 +21,7 @@ fn declaration(line: &str, plain: &mut String) {
     let words = Vec::from_iter(line.split_whitespace());
     match words[..] {
         _ if line.matches("$end").count() != 1 => plain.push_str(line),
-        // Scopes and types say nothing of a pin, and SystemVerilog and VHDL have their own.
+        // Scopes and signal types are not needed, and SystemVerilog and VHDL use non-standard ones.
         ["$scope" | "$upscope" | "$attrbegin" | "$attrend" | "$timezero", ..] => {}
         ["$var", _, width, id, ref name @ .., "$end"] => {
             let name = name.concat();
@@ -31,7 +31,7 @@ fn declaration(line: &str, plain: &mut String) {
     }
 }
 
-/// VHDL's `std_logic` has five more levels.
+/// Copies a value change, mapping the five extra levels of VHDL's `std_logic` to 0, 1 and x.
 fn change(line: &str, plain: &mut String) {
     let digits = match line.starts_with(['b', 'B']) {
         true => line.find(char::is_whitespace).unwrap_or(line.len()),

@@ -6,28 +6,29 @@ use lcdrig_input::{InputError, Source, suggest};
 use lcdrig_protocol::Register;
 
 use crate::profile::Interface;
-use crate::{Emulator, st7032};
+use crate::{Emulator, native_i2c};
 
-type Kind = fn(Vec<u8>) -> Transfer;
+type Constructor = fn(Vec<u8>) -> Transfer;
 
-const KEYWORDS: [(&str, Interface, Kind); 4] = [
+/// The word that starts each kind of line, and the interface that it is valid on.
+const KEYWORDS: [(&str, Interface, Constructor); 4] = [
     ("cmd", Interface::Parallel, Transfer::Instructions),
     ("data", Interface::Parallel, Transfer::Data),
     ("i2c", Interface::I2c, Transfer::I2c),
     ("send", Interface::Serial, Transfer::Send),
 ];
 
-/// One line of a trace. It displays as that line.
+/// One line of a trace. Its `Display` writes that line.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Transfer {
-    /// To a parallel module, with RS low.
+    /// Instructions for a parallel module, written with RS low.
     Instructions(Vec<u8>),
-    /// The same with RS high.
+    /// Data for a parallel module, written with RS high.
     Data(Vec<u8>),
-    /// One write to an ST7032i, after the address.
+    /// The bytes of one I2C write to an ST7032i, without the address.
     I2c(Vec<u8>),
-    /// To the serial module.
+    /// Bytes for the serial module, as they go on the wire.
     Send(Vec<u8>),
 }
 
@@ -66,11 +67,13 @@ impl Transfer {
             let at = start + (word.as_ptr().addr() - line.as_ptr().addr());
             source.error(at..at + word.len(), message)
         };
-        let usable = || KEYWORDS.iter().filter(|entry| entry.1 == interface);
+        let usable = || KEYWORDS.iter().filter(|&&(_, valid_on, _)| valid_on == interface);
         let (word, rest) = transfer.split_once(char::is_whitespace).unwrap_or((transfer, ""));
-        let Some((.., kind)) = usable().find(|entry| entry.0.eq_ignore_ascii_case(word)) else {
+        let Some((.., kind)) = usable().find(|(keyword, ..)| keyword.eq_ignore_ascii_case(word))
+        else {
             let message = format!("`{word:.20}` is not a transfer on the {interface} interface");
-            return Err(error(word, message).with_help(suggest(word, usable().map(|it| it.0))));
+            return Err(error(word, message)
+                .with_help(suggest(word, usable().map(|&(keyword, ..)| keyword))));
         };
         let hex_help = "write each byte as two hex digits, with spaces between: 48 69";
         let bytes = parse_hex(rest).map_err(|word| {
@@ -97,7 +100,7 @@ fn parse_hex(text: &str) -> Result<Vec<u8>, &str> {
 
 /// Powers `module` up and plays a trace into it, giving each byte the time that it needs.
 pub fn replay_trace(source: &Source, mut module: Emulator) -> Result<Emulator, InputError> {
-    module.be_patient();
+    module.skip_waits();
     module.start_warm();
     for transfer in Transfer::parse_all(source, module.interface()) {
         match transfer? {
@@ -108,7 +111,7 @@ pub fn replay_trace(source: &Source, mut module: Emulator) -> Result<Emulator, I
                 bytes.into_iter().for_each(|byte| module.write_byte(Register::Data, byte));
             }
             Transfer::I2c(bytes) => {
-                _ = module.i2c_write(st7032::MAX_HERTZ, st7032::ADDRESS, &bytes)
+                _ = module.i2c_write(native_i2c::MAX_HERTZ, native_i2c::ADDRESS, &bytes)
             }
             Transfer::Send(bytes) => {
                 for byte in bytes {

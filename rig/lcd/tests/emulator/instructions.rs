@@ -1,3 +1,5 @@
+//! The effect of each of the HD44780's instructions on the display.
+
 use lcdrig_lcd::{Rom, ViolationKind};
 
 use crate::{EUROPEAN, cell, kinds, text, trace};
@@ -26,7 +28,7 @@ fn entry_modes_move_the_cursor_or_the_display() {
 }
 
 #[test]
-fn a_display_shift_turns_each_line_in_its_own_ring() {
+fn a_display_shift_wraps_each_line_separately() {
     let ends = "cmd 38 0C A7; data 41; cmd E7; data 42; cmd 80";
     let module = trace("16x2", &format!("{ends} 1C"));
     assert_eq!((text(&module).as_str(), module.address_counter()), ("A|B", Some(0)));
@@ -63,7 +65,7 @@ fn tall_custom_glyphs_take_sixteen_bytes_and_ignore_code_bit_zero() {
 }
 
 #[test]
-fn custom_glyphs_repeat_at_code_eight_and_take_the_cursor_on_top() {
+fn custom_glyphs_repeat_at_code_eight_and_show_the_cursor_over_them() {
     let lines = "cmd 38 0E 48; data E1 02 03 04 05 06 07 08; cmd 80; data 01 09; cmd 10";
     let frame = trace(EUROPEAN, lines).frame();
     assert_eq!(cell(&frame, 0, 0), [1, 2, 3, 4, 5, 6, 7, 8]);
@@ -82,7 +84,7 @@ fn blink_alternates_a_full_cell_with_the_glyph() {
 }
 
 #[test]
-fn what_no_sheet_fixes_is_shown_but_not_promised() {
+fn what_no_datasheet_specifies_is_shown_but_marked_unspecified() {
     let stray = trace("16x2", "cmd 38 0C A8; data 41");
     assert_eq!(text(&stray), "|A");
     assert_eq!(kinds(&stray), [ViolationKind::AddressOutOfRange]);

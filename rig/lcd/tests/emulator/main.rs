@@ -1,11 +1,12 @@
-//! The emulator against the datasheets, and against other people's drivers.
+//! Checks the emulator against the datasheets, and against other people's drivers.
 #![allow(clippy::unwrap_used)]
 
-mod data;
-mod foreign_drivers;
+mod display_map;
 mod instructions;
 mod pins;
+mod profiles;
 mod properties;
+mod published_drivers;
 mod recordings;
 mod serial;
 mod st7032;
@@ -20,6 +21,7 @@ const KS0066: &str = "WH2002A-NGG-CTLH";
 const CHIP_ON_GLASS: &str = "WO1602G-TFH-AT";
 const SERIAL: &str = "WH2004AR-TMI-JT";
 
+/// Makes a built-in module from its part number, or a generic one from a size such as `16x2`.
 fn module(part: &str) -> Emulator {
     match part.parse() {
         Ok(size) => Emulator::generic(size).unwrap(),
@@ -27,6 +29,7 @@ fn module(part: &str) -> Emulator {
     }
 }
 
+/// Makes a module that has power and is past its power-up time.
 fn started(part: &str, volts: f64) -> Emulator {
     let mut module = module(part);
     module.power_on(lcdrig_lcd::Volts(volts));
@@ -39,6 +42,7 @@ fn trace(part: &str, lines: &str) -> Emulator {
     replay_trace(&Source::new("trace", &lines.replace(';', "\n")), module(part)).unwrap()
 }
 
+/// The eight rows of dots in one cell, as a glyph stores them.
 fn cell(frame: &Frame, row: usize, column: usize) -> [u8; 8] {
     std::array::from_fn(|y| {
         let dot = |x| frame.get(Dot { row: row * 8 + y, col: column * 5 + x });
@@ -46,7 +50,7 @@ fn cell(frame: &Frame, row: usize, column: usize) -> [u8; 8] {
     })
 }
 
-/// The rows of text on the glass, joined by `|`, with `?` for a cell that is no ASCII glyph.
+/// The rows of text on the glass, joined by `|`, with `?` for a cell that shows no ASCII glyph.
 fn text(module: &Emulator) -> String {
     let frame = module.frame();
     let character = |dots| {

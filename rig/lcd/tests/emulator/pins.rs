@@ -1,3 +1,5 @@
+//! The parallel bus at its pins: timing, the busy flag and reads.
+
 use std::time::Duration;
 
 use lcdrig_lcd::ViolationKind::*;
@@ -99,7 +101,7 @@ fn the_shortest_pulse_depends_on_the_controller_and_the_supply() {
 }
 
 #[test]
-fn starting_too_soon_and_fighting_over_the_bus_are_reported() {
+fn starting_too_soon_and_bus_contention_are_reported() {
     let mut early = module(EUROPEAN);
     early.power_on(Volts(5.0));
     assert_eq!(read(&mut early, false), 0x80);

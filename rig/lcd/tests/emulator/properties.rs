@@ -1,3 +1,5 @@
+//! Properties that must hold for any traffic.
+
 use std::time::Duration;
 
 use lcdrig_input::Source;
@@ -29,7 +31,7 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), ..Default::default() })]
 
     #[test]
-    fn eighty_shifts_either_way_come_full_circle(before in traffic(), shift in "18|1C") {
+    fn eighty_shifts_either_way_restore_the_display(before in traffic(), shift in "18|1C") {
         let shifted = trace("20x4", &format!("{before} cmd {}", format!("{shift} ").repeat(80)));
         prop_assert_eq!(shifted.frame(), trace("20x4", &before).frame());
     }
@@ -42,7 +44,7 @@ proptest! {
     }
 
     #[test]
-    fn three_three_three_two_recovers_from_any_nibbles(strobes in vec(any::<u8>(), 0..20)) {
+    fn the_four_bit_initialisation_recovers_from_any_nibbles(strobes in vec(any::<u8>(), 0..20)) {
         let mut predictor = Predictor::new(&Profile::built_in(EUROPEAN).unwrap(), Port::Uart);
         predictor.power(Some(Volts(5.0)));
         for lines in strobes.into_iter().chain([0x30, 0x30, 0x30, 0x20]) {
@@ -85,7 +87,7 @@ proptest! {
     }
 
     #[test]
-    fn junk_is_refused_by_name(junk in "(\\PC|\n|cmd |#|\\$var |\\$end |WH1602-){1,30}") {
+    fn junk_is_refused_with_the_name_of_its_file(junk in "(\\PC|\n|cmd |#|\\$var |\\$end |WH1602-){1,30}") {
         let source = Source::new("junk", &format!("{junk}\n!"));
         prop_assert!(replay_trace(&source, module("16x2")).unwrap_err().to_string().starts_with("junk"));
         prop_assert!(replay_capture(&source, module("16x2")).unwrap_err().to_string().starts_with("junk"));

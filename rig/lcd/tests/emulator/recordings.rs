@@ -1,3 +1,5 @@
+//! Reading traces and logic analyser captures.
+
 use lcdrig_input::Source;
 use lcdrig_lcd::{ViolationKind, replay_capture, replay_trace};
 
@@ -15,7 +17,7 @@ fn capture(pulse_nanos: u32) -> String {
 }
 
 #[test]
-fn a_capture_is_held_to_the_sheets_timing() {
+fn a_capture_is_checked_against_the_datasheets_timing() {
     for (nanos, expected) in [(140, vec![]), (100, vec![ViolationKind::ShortPulse])] {
         let module = replay_capture(&Source::new("c", &capture(nanos)), module("16x2")).unwrap();
         assert_eq!((text(&module).as_str(), kinds(&module)), ("A|", expected));
@@ -63,7 +65,7 @@ fn a_broken_capture_says_what_it_lacks() {
 }
 
 #[test]
-fn a_mistake_in_a_trace_is_shown_at_its_place() {
+fn a_mistake_in_a_trace_is_shown_at_its_line_and_column() {
     let error =
         |part, trace| replay_trace(&Source::new("t", trace), module(part)).unwrap_err().to_string();
     assert_eq!(error("16x2", "# hi\n  cmd 38 0G"), "t:2:10: `0G` is not a byte");

@@ -1,3 +1,5 @@
+//! The serial front end's commands, ports and stored settings.
+
 use std::time::Duration;
 
 use lcdrig_lcd::ViolationKind::*;
@@ -7,7 +9,7 @@ use lcdrig_lcd::serial::{Port, Settings};
 use crate::{SERIAL, cell, kinds, started, text, trace};
 
 #[test]
-fn every_editing_command_does_what_the_sheet_says() {
+fn every_editing_command_does_what_the_datasheet_says() {
     for (bytes, shown) in [
         ("FE 42", "|||"),
         ("FE 42 FE 41", "abc|||"),
@@ -35,7 +37,7 @@ fn the_prefix_is_an_ordinary_parameter() {
 }
 
 #[test]
-fn settings_outlast_power_and_self_test_restores_two_of_them() {
+fn settings_survive_a_power_cycle_and_self_test_restores_two_of_them() {
     let mut module = trace(SERIAL, "send FE 52 0A FE 53 03 FE 61 07 FE 62 B0");
     let stored = |s: Settings| (s.contrast, s.backlight, s.baud, s.address);
     module.power_off();
@@ -55,7 +57,7 @@ fn illegal_parameters_change_nothing() {
 }
 
 #[test]
-fn the_modules_own_screens_are_not_promised() {
+fn the_modules_own_screens_are_unspecified() {
     for code in ["70", "71", "72"] {
         let prediction = trace(SERIAL, &format!("send FE {code}")).prediction();
         assert!(prediction.frame.states().contains(&true));
@@ -75,7 +77,7 @@ fn unpaced_text_survives_9600_baud_but_not_19200() {
 }
 
 #[test]
-fn the_wrong_rate_garbles() {
+fn the_wrong_baud_rate_garbles_a_byte() {
     let mut module = started(SERIAL, 5.0);
     module.uart_write(14400, b'A');
     assert_ne!(module.ddram(0), Some(b'A'));

@@ -1,3 +1,5 @@
+//! The ST7032i's I2C port and extended instructions.
+
 use lcdrig_lcd::ViolationKind::*;
 use lcdrig_lcd::st7032::Generator;
 use lcdrig_lcd::{CgramStrap, Rom, Volts};
@@ -12,7 +14,7 @@ fn control_bytes_switch_between_instructions_and_data() {
 }
 
 #[test]
-fn the_generator_gives_both_of_the_module_sheets_sequences() {
+fn the_generator_gives_both_of_the_module_datasheets_sequences() {
     for (supply, sequence) in [(3.0, [0x74, 0x54, 0x6F]), (5.0, [0x79, 0x50, 0x6C])] {
         assert_eq!(Generator::for_drive(Volts(4.5), Volts(supply)).instructions(), sequence);
         let mut module = started(CHIP_ON_GLASS, supply);
@@ -64,7 +66,7 @@ fn a_stream_at_400_khz_outruns_the_chip() {
 }
 
 #[test]
-fn it_answers_no_read_no_other_address_and_nothing_in_reset() {
+fn reads_other_addresses_and_writes_during_reset_are_not_acknowledged() {
     let mut module = started(CHIP_ON_GLASS, 3.3);
     assert_eq!(module.i2c_read(100_000, 0x3E), None);
     assert!(!module.i2c_write(100_000, 0x3F, &[0x00, 0x38]));

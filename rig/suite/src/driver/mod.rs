@@ -1,244 +1,296 @@
-//! From what a suite wants to the bus operations that do it, on each interface.
+//! Turns what a suite wants, such as "clear the display", into bus operations.
 //!
-//! Nothing here touches a bench. Every operation is collected, and shown to the predictor, which
-//! says how long the module will be busy with it.
+//! Nothing here touches a bench. The operations are collected in a `queue`, which applies each to
+//! an emulated module to learn how long the real module will be busy. `controllers` says which
+//! instructions start each family of controllers, and `transports` says how bytes reach them.
 
-mod parallel;
-mod serial;
-mod st7032;
+mod controllers;
+mod instructions;
+mod queue;
+mod transports;
 
 use std::time::Duration;
 
-use lcdrig_bench::{BenchFile, LinkKind, Wiring};
+use lcdrig_bench::{BenchFile, LinkKind};
 use lcdrig_input::Volts;
-use lcdrig_lcd::profile::Interface;
-use lcdrig_lcd::serial::{Command, PREFIX};
-use lcdrig_lcd::{Emulator, Predictor, Profile, Transfer};
-use lcdrig_protocol::{Op, Register, Width};
+use lcdrig_lcd::serial::{Command, PREFIX, Settings};
+use lcdrig_lcd::{Emulator, Profile, Transfer, Transport};
+use lcdrig_protocol::{BusTiming, Op, Register, Width};
 
-pub(crate) use self::parallel::EDGES_NANOS;
+pub(crate) use self::controllers::LONGEST_CLEAR;
+use self::controllers::{Step, family_of};
+use self::instructions::{
+    BLINK, CLEAR, DISPLAY_OFF, DISPLAY_ON, EIGHT_BITS, SET_CGRAM_ADDRESS, SET_DDRAM_ADDRESS,
+    SHIFT_LEFT, SHIFT_RIGHT, function_set,
+};
+pub(crate) use self::instructions::{BUSY_FLAG, ENTRY_INCREMENT};
+use self::queue::OpQueue;
+use self::transports::front_end::FrontEnd;
+use self::transports::native_i2c;
+pub(crate) use self::transports::parallel::EDGES_NANOS;
+use self::transports::parallel::{self, ParallelBus};
 
-pub(crate) const BUSY_FLAG: u8 = 0x80;
-/// Clear Display may take this many times what its sheet allows. A good module has been measured at
-/// 2.4 ms, where the HD44780's slowest oscillator gives 2.16 ms.
-pub(crate) const LONGEST_CLEAR: f64 = 1.15;
-const CLEAR: u8 = 0x01;
-pub(crate) const ENTRY_INCREMENT: u8 = 0x06;
-const DISPLAY_OFF: u8 = 0x08;
-const DISPLAY_ON: u8 = 0x0C;
-const BLINK: u8 = 0x01;
-const SHIFT_LEFT: u8 = 0x18;
-const SHIFT_RIGHT: u8 = 0x1C;
-const FUNCTION_SET: u8 = 0x20;
-const EIGHT_BITS: u8 = 0x10;
-const TWO_LINES: u8 = 0x08;
-const SET_CGRAM_ADDRESS: u8 = 0x40;
-const SET_DDRAM_ADDRESS: u8 = 0x80;
-
+/// Builds the bus operations for one module on one bench. Call [`Self::take`] to collect them.
 #[derive(Clone)]
 pub(crate) struct Driver<'a> {
-    profile: &'a Profile,
-    wiring: Wiring,
-    /// Whether a pulse is as short as is asked, where a slower host would stretch it.
-    holds_timing: bool,
-    predictor: Predictor,
-    ops: Vec<Op>,
-    /// Waits that a datasheet demands, on top of what the predictor's clock has counted.
-    demanded: Duration,
-    parallel: parallel::State,
-    /// How long the serial module is still busy after the last byte.
-    owed: Duration,
+    queue: OpQueue<'a>,
+    /// Used only if the module's transport is the parallel bus.
+    parallel: ParallelBus,
+    /// Used only if the module's transport is the serial front end.
+    front_end: FrontEnd,
 }
 
+/// Operations for a module with any transport.
 impl<'a> Driver<'a> {
     pub(crate) fn new(profile: &'a Profile, bench: &BenchFile) -> Self {
-        let wiring = bench.wiring;
         Self {
-            profile,
-            wiring,
-            holds_timing: bench.link == LinkKind::Mcu,
-            predictor: Predictor::new(profile, wiring.bus.port()),
-            ops: Vec::new(),
-            demanded: Duration::ZERO,
-            parallel: parallel::State::AT_POWER_ON,
-            owed: Duration::ZERO,
+            queue: OpQueue::new(profile, bench.wiring),
+            parallel: ParallelBus::new(bench.link == LinkKind::Mcu),
+            front_end: FrontEnd::default(),
         }
     }
 
-    /// The module as the operations so far must leave it.
+    /// The state in which the operations so far must leave the module.
     pub(crate) fn module(&self) -> &Emulator {
-        self.predictor.module()
+        self.queue.module()
     }
 
-    /// The least time that the operations so far can take.
+    /// The shortest time in which the operations so far can be carried out.
+    pub(crate) fn minimum_time(&self) -> Duration {
+        self.queue.minimum_time()
+    }
+
     pub(crate) fn floor(&self) -> Duration {
-        self.module().now() + self.demanded
+        self.minimum_time()
     }
 
-    /// A typical execution time on the fastest and on the slowest oscillator that the sheet allows.
+    /// Scales a typical execution time to the fastest and the slowest oscillator that the datasheet
+    /// allows, in that order.
     pub(crate) fn execution_range(&self, typical: Duration) -> [Duration; 2] {
-        let oscillator = self.profile.controller.oscillator_khz();
-        [oscillator.max, oscillator.min].map(|khz| typical.mul_f64(oscillator.typ / khz))
+        self.queue.execution_range(typical)
     }
 
-    /// Hands over the operations since the last call. The module is idle at their end.
+    /// Returns the operations queued since the last call. The module is idle when they end.
     pub(crate) fn take(&mut self) -> Vec<Op> {
-        self.pay_owed(Duration::ZERO);
-        std::mem::take(&mut self.ops)
+        self.front_end.wait_until_idle(&mut self.queue);
+        self.queue.take()
     }
 
-    /// Follows the supply, and waits for the module to start.
+    /// Notes that the supply has been switched on, or with `None` off. After switching on, this
+    /// waits for the module to start.
     pub(crate) fn power(&mut self, supply: Option<Volts>) {
-        self.predictor.power(supply);
+        self.queue.power(supply);
         if supply.is_some() {
-            self.wait(self.profile.timing.power_up.0);
-            self.start_parallel();
+            self.wait(self.queue.profile.timing.power_up.0);
+            match self.transport() {
+                Transport::Parallel => self.parallel.power_on(&mut self.queue),
+                Transport::NativeI2c | Transport::SerialFrontEnd => {}
+            }
         }
     }
 
     pub(crate) fn wait(&mut self, time: Duration) {
-        if !time.is_zero() {
-            let micros = u32::try_from(time.as_nanos().div_ceil(1000)).unwrap_or(u32::MAX);
-            self.push(Op::Wait { micros });
-        }
+        self.queue.wait(time);
     }
 
-    /// From any state to a cleared display that is on, with no cursor.
+    /// Takes the module from any state to a cleared display that is on, with no cursor. `width`
+    /// applies only to the parallel bus, and defaults to the width that is wired.
     pub(crate) fn init(&mut self, width: Option<Width>) {
-        match self.profile.interface {
-            Interface::Serial => return self.init_serial(),
-            Interface::I2c => self.init_st7032(),
-            _ => self.init_parallel(width),
+        match self.transport() {
+            Transport::Parallel => self.parallel.synchronise(&mut self.queue, width),
+            Transport::NativeI2c => {}
+            Transport::SerialFrontEnd => return self.front_end.init(&mut self.queue),
         }
+        let profile = self.queue.profile;
+        self.run(family_of(profile).start_up(profile, self.supply(), self.width()));
         for instruction in [DISPLAY_OFF, CLEAR, ENTRY_INCREMENT, DISPLAY_ON] {
             self.write(Register::Instruction, instruction);
         }
     }
 
     pub(crate) fn clear(&mut self) {
-        self.order(CLEAR, Command::Clear);
+        self.instruct(CLEAR, Command::Clear, &[]);
     }
 
-    /// Switches the display and the blinking cursor. The underline cursor goes off.
+    /// Switches the display and the blinking cursor on or off. The underline cursor goes off.
     pub(crate) fn show(&mut self, on: bool, blink: bool) {
-        if self.profile.interface == Interface::Serial {
-            self.command(Command::CursorOff, &[]);
-            self.command(if blink { Command::BlinkOn } else { Command::BlinkOff }, &[]);
+        if !self.transport().carries_instructions() {
+            let blink = if blink { Command::BlinkOn } else { Command::BlinkOff };
+            self.front_end.command(&mut self.queue, Command::CursorOff, &[]);
+            self.front_end.command(&mut self.queue, blink, &[]);
         }
         match on && blink {
-            true => self.order(DISPLAY_ON | BLINK, Command::DisplayOn),
+            true => self.instruct(DISPLAY_ON | BLINK, Command::DisplayOn, &[]),
             false => self.switch_display(on),
         }
     }
 
-    /// For a display that shows no cursor.
+    /// Switches the display on or off with one instruction. The cursor must already be off.
     pub(crate) fn switch_display(&mut self, on: bool) {
         match on {
-            true => self.order(DISPLAY_ON, Command::DisplayOn),
-            false => self.order(DISPLAY_OFF, Command::DisplayOff),
+            true => self.instruct(DISPLAY_ON, Command::DisplayOn, &[]),
+            false => self.instruct(DISPLAY_OFF, Command::DisplayOff, &[]),
         }
     }
 
-    /// Moves the whole display, to the right if `by` is positive.
+    /// Shifts the whole display by a number of characters, to the right if `by` is positive.
     pub(crate) fn shift(&mut self, by: isize) {
         for _ in 0..by.unsigned_abs() {
-            match by {
-                ..0 => self.order(SHIFT_LEFT, Command::ShiftLeft),
-                _ => self.order(SHIFT_RIGHT, Command::ShiftRight),
+            match by < 0 {
+                true => self.instruct(SHIFT_LEFT, Command::ShiftLeft, &[]),
+                false => self.instruct(SHIFT_RIGHT, Command::ShiftRight, &[]),
             }
         }
     }
 
     pub(crate) fn move_cursor(&mut self, address: u8) {
-        match self.profile.interface {
-            Interface::Serial => self.command(Command::SetCursor, &[address]),
-            _ => self.write(Register::Instruction, SET_DDRAM_ADDRESS | address),
-        }
+        self.instruct(SET_DDRAM_ADDRESS | address, Command::SetCursor, &[address]);
     }
 
     /// Writes one character at the cursor.
     pub(crate) fn put(&mut self, code: u8) {
-        match self.profile.interface {
-            Interface::Serial => self.send(code),
-            _ => self.write(Register::Data, code),
-        }
+        self.write(Register::Data, code);
     }
 
+    /// Stores a custom glyph in one of the eight CGRAM slots, and puts the cursor back.
     pub(crate) fn define_glyph(&mut self, slot: u8, rows: [u8; 8]) {
-        self.keeping_cursor(|driver| match driver.profile.interface {
-            Interface::Serial => {
-                driver.command(Command::DefineGlyph, &[&[slot], &rows[..]].concat())
-            }
-            _ => {
+        self.keeping_cursor(|driver| match driver.transport() {
+            Transport::Parallel | Transport::NativeI2c => {
                 for (address, row) in (slot * 8..).zip(rows) {
                     driver.point_at_cgram(address);
                     driver.write(Register::Data, row);
                 }
             }
+            Transport::SerialFrontEnd => {
+                let parameters = [&[slot], &rows[..]].concat();
+                driver.front_end.command(&mut driver.queue, Command::DefineGlyph, &parameters);
+            }
         });
     }
 
-    /// Reads one DDRAM address, and leaves the cursor anywhere. Returns which operation brings the byte.
+    /// Reads one DDRAM address, and does not put the cursor back. Returns the read's index among
+    /// the pending operations.
     pub(crate) fn read_cell(&mut self, address: u8) -> usize {
-        match self.profile.interface {
-            Interface::Serial => self.read_serial(address),
-            _ => self.read_parallel(SET_DDRAM_ADDRESS, &[address])[0],
+        let queue = &mut self.queue;
+        match queue.profile.transport() {
+            Transport::Parallel => self.parallel.read(queue, SET_DDRAM_ADDRESS, &[address])[0],
+            Transport::NativeI2c => native_i2c::read(queue),
+            Transport::SerialFrontEnd => self.front_end.read(queue, address),
         }
     }
 
-    /// Reads these addresses. Returns, for each, which of the pending operations brings its byte.
+    /// Reads DDRAM addresses and then CGRAM addresses, and puts the cursor back. Returns the index
+    /// of each read among the pending operations. Only the parallel bus can read CGRAM.
     pub(crate) fn read_back(&mut self, ddram: &[u8], cgram: &[u8]) -> Vec<usize> {
-        self.keeping_cursor(|driver| match driver.profile.interface {
-            Interface::Serial => ddram.iter().map(|&address| driver.read_serial(address)).collect(),
-            _ => [(SET_DDRAM_ADDRESS, ddram), (SET_CGRAM_ADDRESS, cgram)]
-                .into_iter()
-                .flat_map(|(set_address, addresses)| driver.read_parallel(set_address, addresses))
-                .collect(),
+        self.keeping_cursor(|driver| match driver.transport() {
+            Transport::Parallel => {
+                let mut reads = driver.parallel.read(&mut driver.queue, SET_DDRAM_ADDRESS, ddram);
+                reads.extend(driver.parallel.read(&mut driver.queue, SET_CGRAM_ADDRESS, cgram));
+                reads
+            }
+            Transport::NativeI2c | Transport::SerialFrontEnd => {
+                ddram.iter().map(|&address| driver.read_cell(address)).collect()
+            }
         })
     }
 
-    /// One line of a trace. Its bytes arrive whole, whatever the width of the bus.
+    /// Sends one line of a trace. A Function Set in it is altered to keep the present bus width, so
+    /// that the same trace works on four and on eight data lines.
     pub(crate) fn transfer(&mut self, transfer: &Transfer) {
         match transfer {
             Transfer::Instructions(bytes) => {
-                bytes
-                    .iter()
-                    .for_each(|&byte| self.write(Register::Instruction, self.in_own_width(byte)));
+                for &byte in bytes {
+                    let byte = if self.changes_width(byte) { byte ^ EIGHT_BITS } else { byte };
+                    self.write(Register::Instruction, byte);
+                }
             }
-            Transfer::Data(bytes) => {
-                bytes.iter().for_each(|&byte| self.write(Register::Data, byte))
+            Transfer::Data(bytes) => bytes.iter().for_each(|&byte| self.put(byte)),
+            Transfer::I2c(bytes) => native_i2c::write_stream(&mut self.queue, bytes),
+            Transfer::Send(bytes) => {
+                bytes.iter().for_each(|&byte| self.front_end.send(&mut self.queue, byte));
             }
-            Transfer::I2c(bytes) => self.write_controlled(bytes),
-            Transfer::Send(bytes) => bytes.iter().for_each(|&byte| self.send(byte)),
+            // `Transfer` is non-exhaustive, but has no other variant.
             _ => {}
         }
     }
 
-    /// What `init` comes to in a trace.
+    /// The line of a trace that has the same effect as [`Self::init`] on a freshly powered module.
     pub(crate) fn start_of_trace(&self) -> Transfer {
-        let start = vec![self.function_set(Width::Eight), DISPLAY_ON, CLEAR, ENTRY_INCREMENT];
-        match self.profile.interface {
-            Interface::Serial => Transfer::Send(vec![PREFIX, Command::Clear as u8]),
-            Interface::I2c => Transfer::I2c([&[0], &start[..]].concat()),
-            _ => Transfer::Instructions(start),
+        let start =
+            [function_set(self.queue.profile, Width::Eight), DISPLAY_ON, CLEAR, ENTRY_INCREMENT];
+        match self.transport() {
+            Transport::Parallel => Transfer::Instructions(start.to_vec()),
+            Transport::NativeI2c => {
+                Transfer::I2c([&[native_i2c::INSTRUCTIONS], &start[..]].concat())
+            }
+            Transport::SerialFrontEnd => Transfer::Send(vec![PREFIX, Command::Clear as u8]),
         }
     }
 
-    /// One instruction or data byte, to a controller that takes them directly.
+    /// Writes one instruction or data byte, and waits for it. The serial front end has no registers
+    /// to choose from, and is sent the byte as it is.
     pub(crate) fn write(&mut self, register: Register, byte: u8) {
-        match self.profile.interface {
-            Interface::I2c => self.write_st7032(register, byte),
-            _ => self.write_parallel(register, byte),
+        match self.transport() {
+            Transport::Parallel => self.parallel.write(&mut self.queue, register, byte),
+            Transport::NativeI2c => native_i2c::write(&mut self.queue, register, byte),
+            Transport::SerialFrontEnd => self.front_end.send(&mut self.queue, byte),
         }
     }
 
-    fn order(&mut self, instruction: u8, command: Command) {
-        match self.profile.interface {
-            Interface::Serial => self.command(command, &[]),
-            _ => self.write(Register::Instruction, instruction),
+    /// Whether the next byte will be received whole, and not as the rest of an earlier transfer.
+    pub(crate) fn is_in_step(&self) -> bool {
+        self.parallel.is_in_step && !self.module().is_mid_transfer()
+    }
+
+    /// Whether the datasheets allow a read yet. The parallel bus needs a Function Set first.
+    pub(crate) fn may_read(&self) -> bool {
+        match self.transport() {
+            Transport::Parallel => self.parallel.has_sent_function_set,
+            Transport::NativeI2c | Transport::SerialFrontEnd => true,
         }
     }
 
+    /// The width of a transfer, which is eight bits unless the parallel bus is in 4-bit mode.
+    pub(crate) fn width(&self) -> Width {
+        self.parallel.width
+    }
+
+    /// Whether an instruction would switch the module to the other bus width.
+    pub(crate) fn changes_width(&self, instruction: u8) -> bool {
+        self.transport().has_bus_width() && self.parallel.changes_width(instruction)
+    }
+
+    fn transport(&self) -> Transport {
+        self.queue.profile.transport()
+    }
+
+    /// The present supply voltage, or the typical one while the module is off.
+    fn supply(&self) -> Volts {
+        self.module().supply().unwrap_or(self.queue.profile.ratings.supply.typ)
+    }
+
+    /// Sends a controller's instruction, or to a front end the command that does the same.
+    fn instruct(&mut self, instruction: u8, command: Command, parameters: &[u8]) {
+        match self.transport() {
+            Transport::Parallel | Transport::NativeI2c => {
+                self.write(Register::Instruction, instruction)
+            }
+            Transport::SerialFrontEnd => {
+                self.front_end.command(&mut self.queue, command, parameters)
+            }
+        }
+    }
+
+    fn run(&mut self, steps: Vec<Step>) {
+        for step in steps {
+            match step {
+                Step::Instruction(instruction) => self.write(Register::Instruction, instruction),
+                Step::Wait(time) => self.queue.required_wait(time),
+            }
+        }
+    }
+
+    /// Sets the address counter to a CGRAM address, unless it is there already.
     fn point_at_cgram(&mut self, address: u8) {
         let module = self.module();
         if module.cursor().is_some() || module.address_counter() != Some(address) {
@@ -246,44 +298,99 @@ impl<'a> Driver<'a> {
         }
     }
 
-    /// Text that follows a glyph would otherwise overwrite CGRAM.
+    /// Does `work` and then restores the address counter. Without that, text written after a glyph
+    /// definition would overwrite CGRAM.
     fn keeping_cursor<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let (cursor, counter) = (self.module().cursor(), self.module().address_counter());
         let result = work(self);
         match (cursor, counter) {
             (Some(address), _) => self.move_cursor(address),
             (None, Some(address)) => self.point_at_cgram(address),
-            // Any known place will do, as long as it is not in CGRAM.
-            (None, None) if self.profile.interface != Interface::Serial => self.move_cursor(0),
+            // The counter was unknown, so any address will do as long as it is not in CGRAM.
+            (None, None) if self.transport().carries_instructions() => self.move_cursor(0),
             (None, None) => {}
         }
         result
     }
+}
 
-    fn function_set(&self, width: Width) -> u8 {
-        FUNCTION_SET
-            | if width == Width::Eight { EIGHT_BITS } else { 0 }
-            | if self.profile.geometry.uses_two_lines() { TWO_LINES } else { 0 }
+/// Operations that need a feature of the controller. The caller checks its `ControllerSpec`.
+impl Driver<'_> {
+    /// Makes the controller generate `drive` across the glass, from the present supply.
+    pub(crate) fn generate_drive(&mut self, drive: Volts) {
+        let profile = self.queue.profile;
+        self.run(family_of(profile).set_drive(profile, self.supply(), drive));
     }
 
-    /// How long the last operation takes on the slowest oscillator that the sheet allows.
-    fn slowest_execution(&self) -> Duration {
-        let typical = self.module().busy_for();
-        let [_, slowest] = self.execution_range(typical);
-        let is_clearing = self.profile.interface == Interface::Parallel
-            && typical > self.profile.timing.clear.0 / 2;
-        if is_clearing { slowest.mul_f64(LONGEST_CLEAR) } else { slowest }
+    /// Pulses the reset pin for twice its minimum time, and waits for the controller to start.
+    pub(crate) fn reset(&mut self) {
+        let profile = self.queue.profile;
+        self.queue.push(Op::Reset(true));
+        self.queue.required_wait(2 * profile.controller.spec().min_reset_pulse);
+        self.queue.push(Op::Reset(false));
+        self.wait(profile.timing.power_up.0);
+    }
+}
+
+/// Operations for the parallel bus only. The caller checks the transport.
+impl Driver<'_> {
+    /// Writes a byte and polls the busy flag at once, so that even a short execution can be timed.
+    pub(crate) fn write_timed(&mut self, register: Register, byte: u8) {
+        parallel::write_timed(&mut self.queue, register, byte);
     }
 
-    fn demand(&mut self, time: Duration) {
-        self.demanded += time;
-        self.wait(time);
+    /// Writes each `(address, code)` pair with the given bus timing, without polling the busy flag.
+    pub(crate) fn write_with_timing(&mut self, timing: BusTiming, cells: &[(u8, u8)]) {
+        self.parallel.write_with_timing(&mut self.queue, timing, cells);
     }
 
-    /// Returns the operation's place among those pending.
-    fn push(&mut self, op: Op) -> usize {
-        self.predictor.apply(&op);
-        self.ops.push(op);
-        self.ops.len() - 1
+    pub(crate) fn write_hastily(&mut self, timing: BusTiming, cells: &[(u8, u8)]) {
+        self.write_with_timing(timing, cells);
+    }
+
+    /// Strobes one nibble on DB7-DB4. After that, only [`Self::init`] is sure to be understood.
+    pub(crate) fn stray_nibble(&mut self, nibble: u8) {
+        self.parallel.stray_nibble(&mut self.queue, nibble);
+    }
+
+    /// Reads the busy flag and the address counter. The read is the last pending operation.
+    pub(crate) fn read_status(&mut self) {
+        parallel::read_status(&mut self.queue);
+    }
+}
+
+/// Operations for the serial front end only. The caller checks the transport.
+impl Driver<'_> {
+    pub(crate) fn set_baud(&mut self, baud: u32) {
+        self.front_end.change_settings(&mut self.queue, |settings| settings.baud = baud);
+    }
+
+    pub(crate) fn set_contrast_level(&mut self, level: u8) {
+        self.front_end.change_settings(&mut self.queue, |settings| settings.contrast = level);
+    }
+
+    pub(crate) fn set_backlight_level(&mut self, level: u8) {
+        self.front_end.change_settings(&mut self.queue, |settings| settings.backlight = level);
+    }
+
+    /// Restores the factory value of each setting that this driver has changed. This does nothing
+    /// on a module that stores no settings.
+    pub(crate) fn restore_settings(&mut self) {
+        self.front_end.change_settings(&mut self.queue, |settings| *settings = Settings::default());
+    }
+
+    /// Stores the factory settings in a module whose settings are unknown.
+    pub(crate) fn store_factory_settings(&mut self) {
+        self.front_end.store_factory_settings(&mut self.queue);
+    }
+
+    /// Completes any command that the module has partly received, without changing a setting.
+    pub(crate) fn end_any_command(&mut self) {
+        self.front_end.end_any_command(&mut self.queue);
+    }
+
+    /// Asks the module for the code at a DDRAM address, and leaves the caller to collect the reply.
+    pub(crate) fn ask_for(&mut self, address: u8) {
+        self.front_end.request_cell(&mut self.queue, address);
     }
 }

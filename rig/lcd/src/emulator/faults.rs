@@ -18,31 +18,31 @@ impl std::fmt::Display for Memory {
     }
 }
 
-/// A fault inside a controller. It outlasts a power cycle.
+/// A fault inside a controller. It remains after a power cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Damage {
-    /// One bit of one byte keeps its level.
+    /// One bit of one byte always reads the same, whatever is written to it.
     StuckBit {
-        /// Where the byte is.
+        /// The memory that holds the byte.
         memory: Memory,
-        /// Its address.
+        /// The byte's address.
         address: u8,
-        /// From 0 to 7.
+        /// The bit's number, from 0 to 7.
         bit: u8,
-        /// Its level.
+        /// Whether the bit is stuck at 1, and not at 0.
         high: bool,
     },
-    /// The second address selects the first one's byte.
+    /// An address decoder fault: the second address selects the byte at the first address.
     Aliased(Memory, [u8; 2]),
     /// The busy flag always reads high (`true`), or always low.
     StuckBusyFlag(bool),
-    /// The serial module starts with the factory's settings each time.
+    /// The serial module forgets its stored settings when the power goes off.
     LostSettings,
 }
 
 impl Damage {
-    /// The byte that an address selects.
+    /// The address that the controller really accesses when it is given `address`.
     pub(super) fn decode(self, within: Memory, address: u8) -> u8 {
         match self {
             Self::Aliased(memory, [kept, lost]) if (memory, lost) == (within, address) => kept,
@@ -50,7 +50,8 @@ impl Damage {
         }
     }
 
-    /// What comes out of the byte at `place`, which was given `value`.
+    /// The value that is read back from `place` after `value` has been written there.
+    #[doc(hidden)]
     pub fn read(self, place: (Memory, u8), value: u8) -> u8 {
         match self {
             Self::StuckBit { memory, address, bit, high } if (memory, address) == place => {

@@ -1,5 +1,7 @@
+//! The built-in profiles and ROMs, and the errors that a wrong profile gives.
+
 use lcdrig_input::Source;
-use lcdrig_lcd::{Profile, Rom, decode_part_number};
+use lcdrig_lcd::{Profile, Rom, backlight_technology, decode_part_number};
 
 use crate::EUROPEAN;
 
@@ -25,9 +27,9 @@ fn every_built_in_profile_agrees_with_its_part_number() {
 }
 
 #[test]
-fn a_mistake_in_a_profile_is_shown_at_its_line_with_a_mend() {
+fn a_mistake_in_a_profile_is_shown_at_its_line_with_a_hint() {
     let good = Profile::built_in_source(EUROPEAN).unwrap();
-    for (old, new, problem, mend) in [
+    for (old, new, problem, hint) in [
         ("dot_pitch =", "dot_pich =", "unknown key `dot_pich`", "`dot_pitch`"),
         ("\"ST7066U-0B\"", "\"ST7066-0B\"", "unknown ROM", "`ST7066U-0B`"),
         ("\"parallel\"", "\"paralel\"", "unknown value", "`parallel`"),
@@ -47,14 +49,19 @@ fn a_mistake_in_a_profile_is_shown_at_its_line_with_a_mend() {
         ("kind = \"spot\"", "kind = \"display-spot\"", "a table already", "join"),
         ("item = \"04\"", "item = \"4\"", "`items` has no `4`", "04"),
         ("flicker_item = \"8.1\"", "flicker_item = \"8\"", "`items` has no", "8."),
-        ("up_to = 0.25, count = 3", "up_to = inf", "no sizes", "smallest first"),
+        (
+            "up_to = 0.25, count = 3",
+            "up_to = inf",
+            "bands are missing, out of order",
+            "smallest first",
+        ),
     ] {
         let line = good.text()[..good.text().find(old).unwrap()].matches('\n').count() + 1;
         let source = Source::new("p", &good.text().replacen(old, new, 1));
         let error = Profile::parse(&source).unwrap_err();
         assert!(error.to_string().starts_with(&format!("p:{line}:")), "{error}");
         assert!(error.to_string().contains(problem), "{error}");
-        assert!(error.mend().unwrap().contains(mend), "{error:?}");
+        assert!(error.mend().unwrap().contains(hint), "{error:?}");
     }
 }
 
@@ -69,4 +76,10 @@ fn text_is_encoded_for_each_rom() {
     assert_eq!(encode("ST7066U-0A", "\\"), None);
     let degrees: Vec<_> = Rom::all().iter().map(|rom| rom.encode('°').unwrap()).collect();
     assert_eq!(degrees, [0xDF, 0xB2, 0xEF, 0xF2, 0xDF, 0xB0]);
+}
+
+#[test]
+fn a_part_number_names_its_backlight_technology() {
+    let parts = ["wh1602b-tmi-jt#", "WH1602B-JMI", "WH1602B-NGG", "WH1602B-ZGG", "A-TMI"];
+    assert_eq!(parts.map(backlight_technology), [Some("LED"), Some("DIP LED"), None, None, None]);
 }

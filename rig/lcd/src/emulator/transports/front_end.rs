@@ -2,26 +2,30 @@
 
 use lcdrig_protocol::Register;
 
-use super::chip::Chip;
-use super::registers::{Cell, Layout, Ram};
-use super::{Damage, Memory, ViolationKind};
+use crate::display_map::AddressMap;
+use crate::emulator::chip::Chip;
+use crate::emulator::faults::{Damage, Memory};
+use crate::emulator::registers::{Byte, LineMode, Ram};
+use crate::emulator::violation::ViolationKind;
 use crate::serial::{BACKLIGHTS, BAUD_RATES, CONTRASTS, Command, PREFIX, Port, Settings};
 
 #[derive(Clone, Debug)]
-pub(super) struct FrontEnd {
+pub(crate) struct FrontEnd {
     pub port: Port,
     pub settings: Settings,
     pub eeprom_writes: u32,
     /// The answer to Read Data, until the host collects it.
     pub reply: Option<u8>,
-    /// The command so far, from its prefix.
+    /// The bytes of a partly received command, starting with its prefix.
     pending: Vec<u8>,
+    /// The DDRAM address of each row's last character.
     row_ends: Vec<u8>,
 }
 
 impl FrontEnd {
-    /// `row_ends` holds the address of each row's last character.
-    pub(super) fn new(row_ends: Vec<u8>) -> Self {
+    pub(crate) fn new(map: AddressMap) -> Self {
+        let row_ends =
+            map.runs().map(|run| run.start.address.saturating_add(run.length as u8 - 1)).collect();
         let settings = Settings::default();
         Self {
             port: Port::Uart,
@@ -33,12 +37,14 @@ impl FrontEnd {
         }
     }
 
-    pub(super) fn start(&mut self, chip: &mut Chip) {
+    /// Starts the front end, which initialises the controller and is busy for the power-up time.
+    pub(crate) fn power_on(&mut self, chip: &mut Chip) {
+        chip.busy_until = chip.starting_until;
         self.pending.clear();
         self.reply = None;
-        chip.registers.layout = Layout::TwoLines;
+        chip.registers.line_mode = LineMode::TwoLines;
         chip.registers.display_on = true;
-        if chip.registers.damage.contains(&Damage::LostSettings) {
+        if chip.registers.faults.contains(&Damage::LostSettings) {
             self.settings = Settings::default();
         }
         if self.port == Port::SelfTest {
@@ -48,24 +54,24 @@ impl FrontEnd {
         }
     }
 
-    pub(super) fn is_mid_command(&self) -> bool {
+    pub(crate) fn is_mid_command(&self) -> bool {
         !self.pending.is_empty()
     }
 
-    /// The sheet gives no buffer depth, so a byte that finds the module busy is lost.
-    pub(super) fn receive(&mut self, chip: &mut Chip, byte: u8) {
-        if !chip.admit(format_args!("byte {byte:02X}")) {
+    /// Handles one byte. The datasheet mentions no buffer, so a byte sent to a busy module is lost.
+    pub(crate) fn receive(&mut self, chip: &mut Chip, byte: u8) {
+        if !chip.accepts_write(format_args!("byte {byte:02X}")) {
             return;
         }
         if self.pending.is_empty() && byte != PREFIX {
             let leaves_row = self.row_ends.contains(&chip.registers.counter.value);
             chip.registers.write(byte);
-            // The sheet does not say which row the text runs on to.
+            // The datasheet does not say which row the text runs on to.
             chip.registers.counter.specified &= !leaves_row;
             chip.busy_until = chip.after(chip.timing.data.0);
             return;
         }
-        // Counted, not searched for: FE is also a valid parameter.
+        // A command's end is found by counting its bytes, because FE is also a valid parameter.
         self.pending.push(byte);
         let Some(&code) = self.pending.get(1) else { return };
         match Command::from_code(code) {
@@ -77,7 +83,7 @@ impl FrontEnd {
             }
             None => {
                 self.pending.clear();
-                chip.flag(ViolationKind::Illegal, format!("FE {code:02X} is not a command"));
+                chip.report(ViolationKind::Illegal, format!("FE {code:02X} is not a command"));
             }
         }
     }
@@ -101,7 +107,10 @@ impl FrontEnd {
             Command::SetCursor if value < 0x80 => chip.apply(Register::Instruction, 0x80 | value),
             Command::SetCursor => {
                 registers.counter.specified = false;
-                chip.flag(ViolationKind::AddressOutOfRange, format!("no position {value:02X}"));
+                chip.report(
+                    ViolationKind::AddressOutOfRange,
+                    format!("cursor position {value:02X} is outside DDRAM"),
+                );
             }
             Command::Backspace => {
                 registers.execute(0x10);
@@ -114,21 +123,21 @@ impl FrontEnd {
                 registers.point_at(Ram::Glyphs, value * 8);
                 parameters[1..].iter().for_each(|&row| registers.write(row));
                 registers.point_at(Ram::Display, cursor);
-                // The sheet does not say where this leaves the cursor.
+                // The datasheet does not say where this leaves the cursor.
                 registers.counter.specified = false;
             }
             Command::DefineGlyph => {
-                registers.cgram.iter_mut().for_each(|cell| cell.specified = false);
+                registers.cgram.iter_mut().for_each(|byte| byte.specified = false);
                 registers.counter.specified = false;
-                chip.flag(
+                chip.report(
                     ViolationKind::Illegal,
-                    format!("no glyph slot {value}; they are 0 to 7"),
+                    format!("there is no glyph slot {value}; the slots are 0 to 7"),
                 );
             }
             Command::ReadData => {
                 self.reply =
-                    registers.cell(Memory::Ddram, registers.counter.value).map(|it| it.value);
-                // The sheet does not say whether a read moves the cursor.
+                    registers.byte(Memory::Ddram, registers.counter.value).map(|byte| byte.value);
+                // The datasheet does not say whether a read moves the cursor.
                 registers.counter.specified = false;
             }
             Command::ShowVersion => show_message(chip, "Firmware emulated"),
@@ -157,19 +166,21 @@ impl FrontEnd {
             (Command::SetBaud, Some(&(_, baud))) => self.settings.baud = baud,
             (Command::SetAddress, _) if value & 1 == 0 => self.settings.address = value,
             _ => {
-                let reason = format!("FE {:02X} cannot take {value:02X}", command as u8);
-                return chip.flag(ViolationKind::Illegal, reason);
+                let reason =
+                    format!("FE {:02X} cannot take {value:02X} as its parameter", command as u8);
+                return chip.report(ViolationKind::Illegal, reason);
             }
         }
         self.eeprom_writes += 1;
     }
 }
 
-/// The wording of the module's own screens is unpublished, so all of this is unspecified.
+/// Shows one of the module's own screens. Their wording is unpublished, so the whole of DDRAM
+/// becomes unspecified.
 fn show_message(chip: &mut Chip, text: &str) {
     let registers = &mut chip.registers;
     registers.execute(0x01);
     text.bytes().for_each(|byte| registers.write(byte));
-    registers.ddram = registers.ddram.map(|cell| Cell { specified: false, ..cell });
+    registers.ddram = registers.ddram.map(|byte| Byte { specified: false, ..byte });
     registers.counter.specified = false;
 }

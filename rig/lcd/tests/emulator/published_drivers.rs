@@ -1,4 +1,4 @@
-//! Three published drivers, written for real glass, drive the emulator unchanged.
+//! Three published drivers, written for real modules, drive the emulator unchanged.
 
 use std::cell::RefCell;
 use std::convert::Infallible;
@@ -149,7 +149,7 @@ impl i2c::WriteRead for Mcu {
     }
 }
 
-fn greet<B: hd44780_driver::bus::DataBus>(mut display: HD44780<B>, mut mcu: Mcu) {
+fn write_and_check_text<B: hd44780_driver::bus::DataBus>(mut display: HD44780<B>, mut mcu: Mcu) {
     display.set_cursor_visibility(hd44780_driver::Cursor::Invisible, &mut mcu).unwrap();
     display.write_str("Hello", &mut mcu).unwrap();
     display.set_cursor_pos(0x42, &mut mcu).unwrap();
@@ -167,9 +167,12 @@ fn hd44780_driver_writes_on_four_and_eight_lines() {
         let [d0, d1, d2, d3, d4, d5, d6, d7] =
             std::array::from_fn(|bit| Pin(mcu.clone(), Line::Data(bit as u8)));
         if eight_bit {
-            greet(HD44780::new_8bit(rs, e, d0, d1, d2, d3, d4, d5, d6, d7, &mut mcu).unwrap(), mcu);
+            write_and_check_text(
+                HD44780::new_8bit(rs, e, d0, d1, d2, d3, d4, d5, d6, d7, &mut mcu).unwrap(),
+                mcu,
+            );
         } else {
-            greet(HD44780::new_4bit(rs, e, d4, d5, d6, d7, &mut mcu).unwrap(), mcu);
+            write_and_check_text(HD44780::new_4bit(rs, e, d4, d5, d6, d7, &mut mcu).unwrap(), mcu);
         }
     }
 }

@@ -1,0 +1,57 @@
+//! The module's side of each transport. Each turns what arrives on the wires into writes and reads
+//! of the controller.
+
+pub(super) mod front_end;
+pub(super) mod native_i2c;
+pub(super) mod parallel;
+pub(super) mod pins;
+
+use self::front_end::FrontEnd;
+use self::native_i2c::NativeI2c;
+use self::parallel::ParallelBus;
+use self::pins::EdgeDetector;
+use crate::controller::Controller;
+use crate::display_map::AddressMap;
+use crate::transport::Transport;
+
+/// The state of the transport that a module has.
+#[derive(Clone, Debug)]
+pub(super) enum TransportState {
+    Parallel(EdgeDetector, ParallelBus),
+    NativeI2c(NativeI2c),
+    FrontEnd(FrontEnd),
+}
+
+impl TransportState {
+    pub(super) fn new(transport: Transport, controller: Controller, map: AddressMap) -> Self {
+        match transport {
+            Transport::Parallel => Self::Parallel(
+                EdgeDetector::default(),
+                ParallelBus::new(controller.spec().busy_nibble),
+            ),
+            Transport::NativeI2c => Self::NativeI2c(NativeI2c::default()),
+            Transport::SerialFrontEnd => Self::FrontEnd(FrontEnd::new(map)),
+        }
+    }
+
+    pub(super) fn parallel(&mut self) -> Option<(&mut EdgeDetector, &mut ParallelBus)> {
+        match self {
+            Self::Parallel(edges, bus) => Some((edges, bus)),
+            Self::NativeI2c(_) | Self::FrontEnd(_) => None,
+        }
+    }
+
+    pub(super) fn front_end(&self) -> Option<&FrontEnd> {
+        match self {
+            Self::FrontEnd(front_end) => Some(front_end),
+            Self::Parallel(..) | Self::NativeI2c(_) => None,
+        }
+    }
+
+    pub(super) fn front_end_mut(&mut self) -> Option<&mut FrontEnd> {
+        match self {
+            Self::FrontEnd(front_end) => Some(front_end),
+            Self::Parallel(..) | Self::NativeI2c(_) => None,
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! The serial module's front end, over UART, SPI or I2C. It has no handshake, so the host must
+//! leave enough time after each byte.
+
+use std::time::Duration;
+
+use lcdrig_bench::Bus;
+use lcdrig_lcd::serial::{Command, MAX_HERTZ, PREFIX, Settings, baud_parameter};
+use lcdrig_lcd::wire_time;
+use lcdrig_protocol::{I2cBytes, Op};
+
+use crate::driver::queue::OpQueue;
+
+/// Waits are this much longer than the datasheet's execution times, which have no tolerance.
+const MARGIN: f64 = 1.1;
+/// A USB adapter may hold a byte back for 16 ms, and a busy host for much longer.
+const REPLY_TIMEOUT_MICROS: u32 = 500_000;
+/// The parameter of Read Data, which the module ignores.
+const DUMMY: u8 = 0xFF;
+/// A byte that is harmless anywhere in a command. As a command code it is Display On, and as a
+/// parameter it is not a legal contrast, backlight, baud rate or address.
+const FILLER: u8 = 0x41;
+
+/// The host's side of the link to the front end.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct FrontEnd {
+    /// How long the module stays busy with the last byte. The wait is queued only when the next
+    /// operation is known, because that operation's time on the wire can be part of it.
+    pending_wait: Duration,
+}
+
+impl FrontEnd {
+    /// Sends one byte, at the baud rate and address that the module has at this point.
+    pub(crate) fn send(&mut self, queue: &mut OpQueue, byte: u8) {
+        let Settings { baud, address, .. } = settings(queue);
+        // The overlap is the time that the byte is on the wire before the module receives it.
+        let (op, overlap) = match queue.wiring.bus {
+            Bus::Spi => (Op::SpiExchange { hertz: MAX_HERTZ, byte }, wire_time(8, MAX_HERTZ)),
+            Bus::I2c => {
+                let bytes = I2cBytes::from_array([byte]);
+                (Op::I2cWrite { hertz: MAX_HERTZ, address: address >> 1, bytes }, Duration::ZERO)
+            }
+            // A bench file allows the serial module only one other bus, which is the UART.
+            _ => (Op::UartWrite { baud, byte }, wire_time(9, baud)),
+        };
+        queue.wait(std::mem::take(&mut self.pending_wait).saturating_sub(overlap));
+        queue.push(op);
+        self.pending_wait = queue.module().busy_for().mul_f64(MARGIN);
+    }
+
+    pub(crate) fn command(&mut self, queue: &mut OpQueue, command: Command, parameters: &[u8]) {
+        [PREFIX, command as u8].iter().chain(parameters).for_each(|&byte| self.send(queue, byte));
+    }
+
+    pub(crate) fn wait_until_idle(&mut self, queue: &mut OpQueue) {
+        queue.wait(std::mem::take(&mut self.pending_wait));
+    }
+
+    pub(crate) fn init(&mut self, queue: &mut OpQueue) {
+        for command in [Command::DisplayOn, Command::CursorOff, Command::BlinkOff, Command::Clear] {
+            self.command(queue, command, &[]);
+        }
+    }
+
+    /// Sends filler bytes until even the longest command must be complete.
+    pub(crate) fn end_any_command(&mut self, queue: &mut OpQueue) {
+        // The slowest commands have one parameter, so only the first filler can complete one.
+        let mut slowest = Command::SetBaud;
+        for _ in 0..Command::DefineGlyph.parameters() {
+            self.send(queue, FILLER);
+            self.pending_wait = slowest.execution_time(&queue.profile.timing).mul_f64(MARGIN);
+            slowest = Command::DefineGlyph;
+        }
+    }
+
+    /// The datasheet does not say whether a read moves the cursor, so each request sets the cursor.
+    pub(crate) fn request_cell(&mut self, queue: &mut OpQueue, address: u8) {
+        self.command(queue, Command::SetCursor, &[address]);
+        self.command(queue, Command::ReadData, &[DUMMY]);
+    }
+
+    /// Reads a DDRAM address, and returns the read's index among the pending operations.
+    pub(crate) fn read(&mut self, queue: &mut OpQueue, address: u8) -> usize {
+        self.request_cell(queue, address);
+        let Settings { baud, address, .. } = settings(queue);
+        if queue.wiring.bus == Bus::I2c {
+            self.wait_until_idle(queue);
+            return queue.push(Op::I2cRead { hertz: MAX_HERTZ, address: address >> 1 });
+        }
+        // The UART's reply arrives only when the module has finished, so no wait is needed.
+        self.pending_wait = Duration::ZERO;
+        queue.push(Op::UartRead { baud, timeout_micros: REPLY_TIMEOUT_MICROS })
+    }
+
+    /// Stores the settings that `change` alters, and no others, because the EEPROM lasts only
+    /// 100,000 writes.
+    pub(crate) fn change_settings(
+        &mut self,
+        queue: &mut OpQueue,
+        change: impl FnOnce(&mut Settings),
+    ) {
+        let present = settings(queue);
+        let mut wanted = present;
+        change(&mut wanted);
+        for (command, present, wanted) in [
+            (Command::SetContrast, present.contrast, wanted.contrast),
+            (Command::SetBacklight, present.backlight, wanted.backlight),
+            (Command::SetAddress, present.address, wanted.address),
+        ] {
+            if present != wanted {
+                self.store(queue, command, wanted);
+            }
+        }
+        if present.baud != wanted.baud {
+            self.store_baud(queue, wanted.baud);
+        }
+    }
+
+    /// Stores all the factory settings, because the module's own cannot be read. The exception is
+    /// the baud rate or address that the bus is using, which is known and is stored only if wrong.
+    pub(crate) fn store_factory_settings(&mut self, queue: &mut OpQueue) {
+        let factory = Settings::default();
+        self.store(queue, Command::SetContrast, factory.contrast);
+        self.store(queue, Command::SetBacklight, factory.backlight);
+        if queue.wiring.bus != Bus::I2c {
+            self.store(queue, Command::SetAddress, factory.address);
+        }
+        if queue.wiring.bus != Bus::Uart || settings(queue).baud != factory.baud {
+            self.store_baud(queue, factory.baud);
+        }
+    }
+
+    fn store_baud(&mut self, queue: &mut OpQueue, baud: u32) {
+        if let Some(parameter) = baud_parameter(baud) {
+            self.store(queue, Command::SetBaud, parameter);
+        }
+    }
+
+    fn store(&mut self, queue: &mut OpQueue, command: Command, value: u8) {
+        self.command(queue, command, &[value]);
+        // The next byte may not overlap the EEPROM write, during which the baud rate can change.
+        self.wait_until_idle(queue);
+    }
+}
+
+fn settings(queue: &OpQueue) -> Settings {
+    queue.module().settings().unwrap_or_default()
+}
