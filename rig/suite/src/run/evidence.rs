@@ -1,4 +1,4 @@
-//! The picture that a record keeps of a check.
+//! The photograph that a record keeps as evidence of a check.
 
 use image::RgbImage;
 use jpeg_encoder::{ColorType, Encoder};
@@ -10,28 +10,33 @@ use lcdrig_reports::record::{Picture, Test};
 
 use crate::Plan;
 
-/// The photograph's border in millimetres, its scale and its quality.
-const MARGIN: f64 = 2.0;
-const PIXELS_A_DOT: f64 = 8.0;
-/// For a picture in which there is nothing to look for.
-const FEWER_PIXELS_A_DOT: f64 = 5.0;
+/// The photograph shows this much of the glass around the dots.
+const MARGIN_MM: f64 = 2.0;
+/// The scale of a photograph in which a reader will look for something.
+const DETAILED_PIXELS_A_DOT: f64 = 8.0;
+/// The scale of a photograph that only shows that all was well.
+const OVERVIEW_PIXELS_A_DOT: f64 = 5.0;
 const JPEG_QUALITY: u8 = 75;
-/// A good unit may store 500 KB. In bytes: that, less its pages with no checks and some to spare.
-const ROOM: usize = 395_000;
-/// What a check takes in the record and the page together, without its picture.
+/// A good unit's files may take 500 KB. This is what is left for its checks and their pictures,
+/// after the fixed parts of the pages and a margin.
+const BUDGET_BYTES: usize = 395_000;
+/// The space that a check takes in the record and the page together, without its picture.
 const BYTES_A_CHECK: usize = 480;
 
-/// `straightened` gives the photograph from straight above, for a margin and pixels a millimetre.
-/// `wrong` is `None` if all is well.
-pub(super) fn picture_of(
+/// Makes the stored picture of a check.
+///
+/// `straighten` is given the margin in millimetres and the pixels a millimetre, and returns the
+/// photograph as if taken from straight above. `marked` has the dots to point out. With `None` the
+/// picture is only an overview, and is stored smaller.
+pub(super) fn picture(
     plan: &Plan,
-    straightened: impl FnOnce(&Geometry, f64, f64) -> RgbImage,
+    straighten: impl FnOnce(&Geometry, f64, f64) -> RgbImage,
     predicted: &Frame,
-    wrong: Option<&[Dot]>,
+    marked: Option<&[Dot]>,
 ) -> Result<Picture, BenchError> {
     let (geometry, mut jpeg) = (&plan.profile.geometry, Vec::new());
-    let pixels_a_dot = if wrong.is_some() { PIXELS_A_DOT } else { FEWER_PIXELS_A_DOT };
-    let photograph = straightened(geometry, MARGIN, pixels_a_dot / geometry.dot_pitch[0]);
+    let pixels_a_dot = if marked.is_some() { DETAILED_PIXELS_A_DOT } else { OVERVIEW_PIXELS_A_DOT };
+    let photograph = straighten(geometry, MARGIN_MM, pixels_a_dot / geometry.dot_pitch[0]);
     let [width, height] =
         [photograph.width(), photograph.height()].map(|side| u16::try_from(side).unwrap_or(0));
     let mut encoder = Encoder::new(&mut jpeg, JPEG_QUALITY);
@@ -39,25 +44,26 @@ pub(super) fn picture_of(
     encoder
         .encode(&photograph, width, height, ColorType::Rgb)
         .map_err(|error| BenchError::new("camera", error.to_string()))?;
-    Ok(Picture::new(predicted, wrong.unwrap_or_default(), MARGIN, &jpeg))
+    Ok(Picture::new(predicted, marked.unwrap_or_default(), MARGIN_MM, &jpeg))
 }
 
-/// Drops the picture of a check that passed, if those of the `earlier` tests leave no room for it.
-pub(super) fn keep_within_room(plan: &Plan, test: &mut Test, earlier: &[Test]) {
+/// Drops the pictures of a test's passed checks, if the `earlier` tests have used up the space that
+/// a good unit may take. Pictures of failures are always kept.
+pub(super) fn drop_pictures_over_budget(plan: &Plan, test: &mut Test, earlier: &[Test]) {
     let checks: usize = plan.tests.iter().map(|it| it.script.checks().count()).sum();
-    let room = ROOM.saturating_sub(BYTES_A_CHECK * checks);
-    let own = good_pictures_bytes(test);
-    if own > 0 && earlier.iter().map(good_pictures_bytes).sum::<usize>() + own > room {
-        let good = test.checks.iter_mut().filter(|check| check.outcome == Outcome::Pass);
-        good.for_each(|check| check.picture = None);
+    let budget = BUDGET_BYTES.saturating_sub(BYTES_A_CHECK * checks);
+    let needed = passed_pictures_bytes(test);
+    if needed > 0 && earlier.iter().map(passed_pictures_bytes).sum::<usize>() + needed > budget {
+        let passed = test.checks.iter_mut().filter(|check| check.outcome == Outcome::Pass);
+        passed.for_each(|check| check.picture = None);
         test.notes
             .push("Its picture was good, and is left out to keep the record small.".to_owned());
     }
 }
 
-/// The record and the page each hold the JPEG, and take about three bytes a predicted dot.
-fn good_pictures_bytes(test: &Test) -> usize {
+/// The record and the page each hold the JPEG, and together take about three bytes a predicted dot.
+fn passed_pictures_bytes(test: &Test) -> usize {
     let dots = |picture: &Picture| picture.predicted.iter().map(String::len).sum::<usize>();
-    let good = test.checks.iter().filter(|check| check.outcome == Outcome::Pass);
-    good.filter_map(|it| it.picture.as_ref()).map(|it| 2 * it.jpeg.len() + 3 * dots(it)).sum()
+    let passed = test.checks.iter().filter(|check| check.outcome == Outcome::Pass);
+    passed.filter_map(|it| it.picture.as_ref()).map(|it| 2 * it.jpeg.len() + 3 * dots(it)).sum()
 }

@@ -1,118 +1,112 @@
-//! A plan, carried out on one unit.
+//! Running: carries a plan out on one unit, and builds its record.
+//!
+//! A test passes down through these files, and each uses only those below it.
+//!
+//! | File | Its job |
+//! |---|---|
+//! | this one | [`Run`], the public handle, which several threads may share |
+//! | `state` | Opens and closes the bench, and puts the record together |
+//! | `test` | Runs one test, with help from `retry`, `bus_fault` and `shrink` if it fails |
+//! | `session` | Decides whether the module may get power, and ends every script with it off |
+//! | `player` | Goes through a script's actions in order |
+//! | `checks`, `measure` | Make one check or one measurement each |
+//! | `log` | Collects a test's checks, and passes what they saw on to the diagnosis |
+//! | `camera` | Calibrates the camera on this unit, and takes pictures once the glass has settled |
+//! | `stimulus` | Applies the actions that only drive the module |
+//! | `bench` | Talks to the hardware, and protects the module from harm |
+//!
+//! Take the step `{ expect = "camera" }`. Planning has turned it into an `Action::Check` that holds
+//! the emulator's prediction. `player` hands that to `checks::dots`, which gets a picture from
+//! `camera` and compares the dots. `log` stores the resulting check with the step's line in the suite
+//! file, and gives the picture's dots to `diagnosis`. When the run ends, `state` asks `diagnosis` for
+//! the defects, and writes them into the record from which every report is drawn.
 
-mod advice;
-mod blank;
-mod blemishes;
+mod bench;
+mod bus_fault;
 mod camera;
-mod contact;
+mod checks;
 mod data_lines;
 mod evidence;
-mod follow_up;
-mod gauged;
-mod judged;
-mod learning;
-mod learnt;
-mod optics;
-mod probes;
-mod product;
-mod readback;
-mod roll_call;
-mod seen;
+mod log;
+mod measure;
+mod player;
+mod presence;
+mod result;
+mod retry;
 mod session;
 mod shrink;
-mod station;
-mod video;
+mod state;
+mod stimulus;
+mod test;
+mod warnings;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use image::RgbImage;
-use lcdrig_bench::{Bench, BenchError, LinkKind};
-use lcdrig_reports::record::{Check, Defect, Firmware, Test};
+use lcdrig_bench::{Bench, BenchError};
+use lcdrig_reports::record::Test;
 use lcdrig_reports::{Outcome, Record, Verdict};
 use libtest_mimic::{Completion, Trial};
 
-use self::judged::Blank;
-use self::roll_call::Presence;
+use self::bench::Halt;
+use self::presence::Presence;
 use self::session::Session;
-use self::station::Halt;
+use self::state::RunState;
 use crate::Plan;
-use crate::plan::PlannedTest;
 
-type Keeper = Arc<dyn Fn(Record) -> bool + Send + Sync>;
-type Opener = Box<dyn FnOnce() -> Result<Bench, BenchError> + Send>;
+/// Saves the record of a run that is under way, and returns whether the run should go on.
+type SaveRecord = Arc<dyn Fn(Record) -> bool + Send + Sync>;
 
-/// The tests of a plan on one unit. Clones share the bench, and take turns on it.
+/// Runs the tests of a [`Plan`] on one unit. Clones share the bench, and take turns on it.
 #[derive(Clone)]
 pub struct Run {
     plan: Arc<Plan>,
-    state: Arc<Mutex<State>>,
+    state: Arc<Mutex<RunState>>,
     stop: Arc<AtomicBool>,
-    keeper: Option<Keeper>,
-}
-
-struct State {
-    opener: Option<Opener>,
-    session: Option<Session>,
-    record: Record,
-    left_power_on: bool,
+    save_record: Option<SaveRecord>,
 }
 
 impl Run {
-    /// `open` is called before the first test, so that listing the tests leaves the bench alone.
+    /// Prepares a run on the unit with this serial number. `open` is not called until the first
+    /// test starts, so that listing the tests leaves the bench alone.
     pub fn new(
         plan: Plan,
         unit: &str,
         open: impl FnOnce() -> Result<Bench, BenchError> + Send + 'static,
     ) -> Self {
-        let mut record = Record::new(&plan.profile, unit);
-        record.bench.clone_from(&plan.bench.name);
-        record.bus = match plan.bench.link {
-            LinkKind::Product => "product".to_owned(),
-            _ => plan.bench.wiring.bus.to_string(),
-        };
-        record.suites.clone_from(&plan.suites);
-        record.warnings = plan.warnings();
-        record.limits = plan.limits_used();
-        let state =
-            State { opener: Some(Box::new(open)), session: None, record, left_power_on: false };
-        let (plan, state) = (Arc::new(plan), Arc::new(Mutex::new(state)));
-        Self { plan, state, stop: Arc::default(), keeper: None }
+        let (plan, stop) = (Arc::new(plan), Arc::<AtomicBool>::default());
+        let state = RunState::new(Arc::clone(&plan), unit, Box::new(open), Arc::clone(&stop));
+        Self { plan, state: Arc::new(Mutex::new(state)), stop, save_record: None }
     }
 
-    /// As each test ends, `keep` gets the record so far, which counts as aborted.
-    /// If it returns false, the run stops.
+    /// Calls `keep` after each test with the record so far, so that a crash loses little. That
+    /// record's verdict is `aborted`. If `keep` returns false, the run stops.
     #[must_use]
     pub fn kept_by(self, keep: impl Fn(Record) -> bool + Send + Sync + 'static) -> Self {
-        Self { keeper: Some(Arc::new(keep)), ..self }
+        Self { save_record: Some(Arc::new(keep)), ..self }
     }
 
-    /// What will be done.
+    /// The plan that this run carries out.
     pub fn plan(&self) -> &Plan {
         &self.plan
     }
 
-    /// Runs the test of this name, if the plan has one. It ends with the power off.
+    /// Runs the test of this name, if the plan has one. The test ends with the power off.
     pub fn test(&self, name: &str) -> Option<Test> {
         let planned = self.plan.tests.iter().find(|test| test.spec.name == name)?;
-        let mut state = self.state();
-        let mut test = state.run(&self.plan, planned, &self.stop);
-        evidence::keep_within_room(&self.plan, &mut test, &state.record.tests);
-        state.record.tests.push(test.clone());
-        drop(state);
-        if let Some(keep) = &self.keeper {
-            let mut record = self.state().interim_record();
-            record.verdict = Verdict::Aborted;
-            if !keep(record) {
+        let test = self.state().run_test(planned);
+        if let Some(save_record) = &self.save_record {
+            let record = self.state().interim_record();
+            if !save_record(record) {
                 self.stop();
             }
         }
         Some(test)
     }
 
-    /// From any thread: ends the test under way after its present step, and skips the rest.
+    /// Ends the running test after its present step, and skips the rest. Any thread may call this.
     pub fn stop(&self) {
         self.stop.store(true, Ordering::Relaxed);
     }
@@ -123,7 +117,8 @@ impl Run {
         self.record()
     }
 
-    /// A libtest-mimic trial for each test, with `prefix` before its name.
+    /// Makes a libtest-mimic trial of each test, with `prefix` before its name, so that
+    /// `cargo test` can run a suite.
     pub fn trials(&self, prefix: &str) -> Vec<Trial> {
         let trial = |name: &str| {
             let (run, own_name) = (self.clone(), name.to_owned());
@@ -139,12 +134,13 @@ impl Run {
         self.plan.test_names().map(trial).collect()
     }
 
-    /// Powers the module, calls it and switches it off, with no test. Returns whether it answered,
-    /// or `None` if nothing can come back over this bench's bus.
+    /// Powers the module, checks that it is present, and switches it off. Returns whether it
+    /// answered, or `None` if this bench cannot read from it.
+    #[doc(hidden)]
     pub fn call_module(&self) -> Result<Option<bool>, String> {
-        self.errand(|session| {
-            Ok(match session.greet(&self.plan)? {
-                Presence::Answers | Presence::AnswersAt(_) => Some(true),
+        self.one_off_operation(|session| {
+            Ok(match session.first_presence_check()? {
+                Presence::Answers | Presence::AnswersAtBaud(_) => Some(true),
                 Presence::Silent => Some(false),
                 Presence::Unknown => None,
             })
@@ -152,32 +148,36 @@ impl Run {
     }
 
     /// Photographs the module with every dot off and with every dot on, and switches it off.
+    #[doc(hidden)]
     pub fn reference_pictures(&self) -> Result<[RgbImage; 2], String> {
-        self.errand(|session| {
-            session.greet(&self.plan)?;
-            session.reference_pictures(&self.plan)
+        self.one_off_operation(|session| {
+            session.first_presence_check()?;
+            let (pictures, _film) = camera::photograph_off_and_on(&mut session.player.camera())?;
+            Ok([pictures.all_off, pictures.all_on])
         })
     }
 
     /// Powers a product, photographs it after `settling`, and switches it off.
+    #[doc(hidden)]
     pub fn picture(&self, settling: Duration) -> Result<RgbImage, String> {
-        self.errand(|session| {
-            session.station.start()?;
-            Ok(session.station.photograph(settling)?)
+        self.one_off_operation(|session| {
+            session.player.bench.start_module()?;
+            Ok(session.player.bench.photograph(settling)?)
         })
     }
 
-    /// Lets go of the bench's pins, ports and locks, whatever clones there are. No test runs after it.
+    /// Releases the bench's pins, ports and locks, even while clones of this run exist. No test can
+    /// run afterwards.
     pub fn close(&self) {
         self.state().close();
     }
 
-    /// Once the run is closed: whether it tried to switch the power off, and could not.
+    /// Whether [`Self::close`] tried to switch the power off and could not.
     pub fn left_power_on(&self) -> bool {
         self.state().left_power_on
     }
 
-    /// The record of the tests that have run. The others count as filtered out.
+    /// The record of the tests that have run. The other tests count as filtered out.
     pub fn record(&self) -> Record {
         let mut record = self.state().record();
         let ran = |name: &&str| record.tests.iter().any(|test| test.name == *name);
@@ -189,114 +189,23 @@ impl Run {
         record
     }
 
-    fn errand<T>(&self, work: impl FnOnce(&mut Session) -> Result<T, Halt>) -> Result<T, String> {
-        let done = self.state().with_session(&self.plan, &self.stop, |session| {
-            let (worked, left) = (work(session), session.station.leave());
-            worked.and_then(|result| left.map(|()| result))
+    /// Uses the bench outside any test, and then switches the module off.
+    fn one_off_operation<T>(
+        &self,
+        operation: impl FnOnce(&mut Session) -> Result<T, Halt>,
+    ) -> Result<T, String> {
+        let result = self.state().with_session(|session| {
+            let (result, shutdown) = (operation(session), session.player.bench.shut_down());
+            result.and_then(|value| shutdown.map(|()| value))
         });
-        done?.map_err(|halt| match halt {
+        result?.map_err(|halt| match halt {
             Halt::Bench(error) => error.to_string(),
-            Halt::Module(problem) => problem.to_owned(),
+            Halt::NoResponse(problem) => problem.to_owned(),
             Halt::OverCurrent(problem) | Halt::Skip(problem) => problem,
         })
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, RunState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
-
-impl State {
-    fn run(&mut self, plan: &Plan, planned: &PlannedTest, stop: &Arc<AtomicBool>) -> Test {
-        let unrun = |outcome, detail: &str| {
-            let mut test =
-                Test::new(&planned.spec.name, vec![Check::new("bench", outcome, detail)]);
-            test.about.clone_from(&planned.spec.about);
-            test
-        };
-        if self.record.bench_error.is_some() {
-            return unrun(Outcome::Skip, "it failed before this test");
-        }
-        let ran = self.with_session(plan, stop, |session| {
-            (session.run(plan, planned), session.failure.as_ref().map(BenchError::to_string))
-        });
-        let (test, failure) =
-            ran.unwrap_or_else(|problem| (unrun(Outcome::Error, &problem), Some(problem)));
-        self.record.bench_error = failure;
-        test
-    }
-
-    /// Opens the bench if it is not open yet. After a panic, the bench is made safe and closed.
-    fn with_session<T>(
-        &mut self,
-        plan: &Plan,
-        stop: &Arc<AtomicBool>,
-        work: impl FnOnce(&mut Session) -> T,
-    ) -> Result<T, String> {
-        let open_and_work = || {
-            if let Some(open) = self.opener.take() {
-                let mut bench = open().map_err(|error| error.to_string())?;
-                self.record.simulated = bench.simulated;
-                self.record.equipment.append(&mut bench.equipment);
-                self.record.warnings.append(&mut bench.warnings);
-                self.record.warnings.extend(plan.equipment_warning(&self.record));
-                self.session = Some(Session::new(bench, plan, Arc::clone(stop)));
-            }
-            Ok(work(self.session.as_mut().ok_or("the bench is not open")?))
-        };
-        catch_unwind(AssertUnwindSafe(open_and_work)).unwrap_or_else(|_| {
-            self.close();
-            Err("lcdrig or a driver panicked; this is a bug".to_owned())
-        })
-    }
-
-    fn close(&mut self) {
-        if let Some(session) = &mut self.session {
-            // A failure shows in the session's warnings.
-            let _ = session.station.leave();
-            self.left_power_on = session.station.may_be_on;
-        }
-        self.record = self.record();
-        (self.opener, self.session) = (None, None);
-    }
-
-    fn record(&self) -> Record {
-        self.record_with(self.session.as_ref().map(|session| session.ledger.defects()))
-    }
-
-    /// A diagnosis can take longer than a test, so the first major defect serves until the end.
-    fn interim_record(&mut self) -> Record {
-        if let Some(session) = &self.session
-            && !self.record.defects.iter().any(Defect::is_major)
-        {
-            self.record.defects = session.ledger.defects();
-        }
-        self.record_with(None)
-    }
-
-    /// With what the session knows, and any newer diagnosis.
-    fn record_with(&self, defects: Option<Vec<Defect>>) -> Record {
-        let mut record = self.record.clone();
-        record.bench_seconds =
-            (record.tests.iter().map(|test| test.seconds).sum::<f64>() * 1e3).round() / 1e3;
-        record.defects = defects.unwrap_or(record.defects);
-        if record.bench_error.is_some() {
-            record.defects.clear();
-        }
-        if let Some(session) = &self.session {
-            record.floor_seconds = seconds(session.minimum_time);
-            record.blank_display = session.blank == Some(Blank::PerhapsBench);
-            record.eeprom_writes = session.station.eeprom_writes;
-            record.firmware = (session.firmware.iter())
-                .map(|it| Firmware::new(&it.file, &it.sha256, &it.chip, it.flashed))
-                .collect();
-            record.warnings.splice(0..0, session.warnings());
-        }
-        record
-    }
-}
-
-/// To the millisecond.
-fn seconds(time: Duration) -> f64 {
-    time.as_millis() as f64 / 1e3
 }

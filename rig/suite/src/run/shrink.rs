@@ -1,100 +1,104 @@
-//! From random traffic that fails to a short trace that fails too.
+//! Cuts failing bus traffic down to a short trace that still fails, so that the cause is easy to see.
 
 use std::time::Duration;
 
 use lcdrig_lcd::Transfer;
 use lcdrig_reports::Outcome;
-use lcdrig_reports::record::Check;
+use lcdrig_reports::record::{Check, CheckName};
 
 use super::session::Session;
-use crate::Plan;
 use crate::file::TestSpec;
 use crate::file::step::Step;
-use crate::plan::script::Script;
-use crate::plan::{script, traffic};
+use crate::plan::script::{self, Script};
+use crate::plan::traffic;
 
-/// On the bench. No try begins after it.
-const LONGEST: Duration = Duration::from_secs(120);
-/// The checks that traffic can fail.
-const WITNESSES: [&str; 4] = ["busy", "readback", "camera", "response"];
+/// No further try is started once shrinking has taken this long on the bench.
+const TIME_LIMIT: Duration = Duration::from_secs(120);
+/// The checks that bus traffic can make fail.
+const TRAFFIC_CHECKS: [CheckName; 4] =
+    [CheckName::Busy, CheckName::Readback, CheckName::Camera, CheckName::Response];
 
-impl Session {
-    /// The trace of a test whose traffic has failed, if all of that is in one step.
-    /// Only a run's first is shrunk, and none that would wear the EEPROM with each try.
-    pub(super) fn trace(
-        &mut self,
-        plan: &Plan,
-        spec: &TestSpec,
-        script: &Script,
-        checks: &[Check],
-    ) -> Option<String> {
-        let traffic =
-            spec.steps.iter().enumerate().filter_map(|(index, placed)| match &placed.step {
-                Step::Traffic(transfers) => Some((index, transfers)),
-                _ => None,
-            });
-        let [(index, transfers)] = Vec::from_iter(traffic)[..] else { return None };
-        if !has_failed(checks) {
-            return None;
-        }
-        let may_shrink =
-            script.eeprom_writes == 0 && !std::mem::replace(&mut self.has_shrunk, true);
-        let rest =
-            if may_shrink { self.shrink(plan, spec, index, transfers) } else { transfers.clone() };
-        let remark = format!(
-            "{} of its {} transfers fail among the other steps of this test.",
-            rest.len(),
-            transfers.len()
-        );
-        Some(traffic::trace(&plan.profile, &plan.bench, &rest, &remark))
+/// The text of a trace file that reproduces a test's failure. There is one only if the test has
+/// exactly one `random` or `replay` step.
+///
+/// The traffic is shrunk only for the first such test of a run, and only if the tries would not wear
+/// the module's EEPROM. Otherwise the trace has all of it.
+pub(super) fn failing_trace(
+    session: &mut Session,
+    test: &TestSpec,
+    script: &Script,
+    checks: &[Check],
+) -> Option<String> {
+    let traffic_steps =
+        test.steps.iter().enumerate().filter_map(|(index, placed)| match &placed.step {
+            Step::Traffic(transfers) => Some((index, transfers)),
+            _ => None,
+        });
+    let [(step, transfers)] = Vec::from_iter(traffic_steps)[..] else { return None };
+    if !traffic_failed(checks) {
+        return None;
     }
+    let kept = if script.eeprom_writes == 0 && !session.status.traffic_shrunk {
+        session.status.traffic_shrunk = true;
+        shrink_on_bench(session, test, step, transfers)
+    } else {
+        transfers.clone()
+    };
+    let heading = match (kept.len(), transfers.len()) {
+        (0, all) => format!("The test fails even with none of its {all} transfers."),
+        (kept, all) if kept == all => format!("The test failed with these {all} transfers."),
+        (kept, all) => {
+            format!("The test still fails with only these {kept} of its {all} transfers.")
+        }
+    };
+    Some(traffic::trace(&session.plan.profile, &session.plan.bench, &kept, &heading))
+}
 
-    fn shrink(
-        &mut self,
-        plan: &Plan,
-        spec: &TestSpec,
-        step: usize,
-        transfers: &[Transfer],
-    ) -> Vec<Transfer> {
-        let (mut shorter, end) = (spec.clone(), self.station.now() + LONGEST);
-        let mut fails = |rest: &[Transfer]| {
-            if self.station.now() > end || self.is_over() {
-                return false;
-            }
-            shorter.steps[step].step = Step::Traffic(rest.to_vec());
-            // What is left may be no valid test.
-            script::write(&shorter, &plan.profile, &plan.bench, self.fastest_baud).is_ok_and(
-                |script| {
-                    let (ledger, checks) =
-                        (self.ledger.clone(), self.attempt(plan, &script).checks);
-                    if !self.tripped {
-                        self.ledger = ledger;
-                    }
-                    has_failed(&checks)
-                },
-            )
+/// Runs the test again and again, with fewer transfers in the step of this index.
+fn shrink_on_bench(
+    session: &mut Session,
+    test: &TestSpec,
+    step: usize,
+    transfers: &[Transfer],
+) -> Vec<Transfer> {
+    let (mut shorter_test, deadline) = (test.clone(), session.player.bench.now() + TIME_LIMIT);
+    let mut fails = |kept: &[Transfer]| {
+        if session.player.bench.now() > deadline || !session.status.allows_testing() {
+            return false;
+        }
+        shorter_test.steps[step].step = Step::Traffic(kept.to_vec());
+        let (plan, baud) = (&session.plan, session.fastest_baud);
+        // With some transfers gone, planning may refuse the test. That is not the failure sought.
+        let Ok(script) = script::write(&shorter_test, &plan.profile, &plan.bench, baud) else {
+            return false;
         };
-        if fails(&[]) { Vec::new() } else { shrunk(transfers.to_vec(), fails) }
-    }
-}
-
-fn has_failed(checks: &[Check]) -> bool {
-    checks
-        .iter()
-        .any(|check| check.outcome == Outcome::Fail && WITNESSES.contains(&check.name.as_str()))
-}
-
-/// Delta debugging: leaves out ever smaller runs of `items` for as long as the rest still `fails`.
-fn shrunk<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) -> Vec<T> {
-    let mut run = items.len().div_ceil(2);
-    while run > 0 {
-        let (mut start, before) = (0, items.len());
-        while start < items.len() {
-            let rest = [&items[..start], &items[items.len().min(start + run)..]].concat();
-            if fails(&rest) { items = rest } else { start += run }
+        let findings_before = session.player.findings.clone();
+        let checks = session.attempt(&shorter_test, &script).checks;
+        // The tries are not in the record, so only an over-current during one counts as a finding.
+        if !session.status.had_over_current {
+            session.player.findings = findings_before;
         }
-        // Single items get another turn for as long as one goes.
-        run = if run == 1 && items.len() < before { 1 } else { run / 2 };
+        traffic_failed(&checks)
+    };
+    if fails(&[]) { Vec::new() } else { shrink(transfers.to_vec(), fails) }
+}
+
+fn traffic_failed(checks: &[Check]) -> bool {
+    let mut failed = checks.iter().filter(|check| check.outcome == Outcome::Fail);
+    failed.any(|check| TRAFFIC_CHECKS.iter().any(|&name| check.is(name)))
+}
+
+/// Delta debugging: leaves out ever smaller chunks of `items` for as long as the rest still `fails`.
+fn shrink<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) -> Vec<T> {
+    let mut chunk = items.len().div_ceil(2);
+    while chunk > 0 {
+        let (mut start, length_before) = (0, items.len());
+        while start < items.len() {
+            let rest = [&items[..start], &items[items.len().min(start + chunk)..]].concat();
+            if fails(&rest) { items = rest } else { start += chunk }
+        }
+        // Removing one item may make another needless, so the last pass repeats until none goes.
+        chunk = if chunk == 1 && items.len() < length_before { 1 } else { chunk / 2 };
     }
     items
 }
@@ -112,7 +116,7 @@ mod tests {
         #[test]
         fn shrinking_keeps_exactly_what_the_failure_needs(needed in prop::collection::btree_set(0..200, 0..5)) {
             let fails = |rest: &[i32]| needed.iter().all(|item| rest.contains(item));
-            prop_assert_eq!(shrunk((0..200).collect(), fails), Vec::from_iter(needed.clone()));
+            prop_assert_eq!(shrink((0..200).collect(), fails), Vec::from_iter(needed.clone()));
         }
     }
 }

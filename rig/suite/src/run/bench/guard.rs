@@ -1,0 +1,96 @@
+//! Watches the meters while the module has power, and cuts the power if a reading is dangerous.
+
+use std::time::Duration;
+
+use lcdrig_bench::BenchError;
+use lcdrig_input::{Amps, Volts};
+
+use super::{GuardedBench, Halt};
+use crate::Plan;
+
+const CURRENT_CHECK_INTERVAL: Duration = Duration::from_millis(250);
+/// VDD may be off by this share, because a Pi's 5 V pin may be 5% high. At 3.3 V this still keeps
+/// an ST7032i's booster under its limit of 3.5 V.
+const SUPPLY_TOLERANCE: f64 = 0.06;
+
+pub(super) struct Guard {
+    supply_limit: Amps,
+    backlight_limit: Option<Amps>,
+    /// When the supply current was last checked.
+    last_check: Duration,
+}
+
+impl Guard {
+    pub(super) fn new(Plan { profile, bench, .. }: &Plan) -> Self {
+        Self {
+            supply_limit: bench.limits.current_limit(profile),
+            backlight_limit: profile.backlight.as_ref().and_then(|light| light.current?.max),
+            last_check: Duration::ZERO,
+        }
+    }
+}
+
+impl GuardedBench {
+    pub(super) fn check_current_if_due(&mut self) -> Result<(), Halt> {
+        if self.supply.is_some() && self.now() >= self.guard.last_check + CURRENT_CHECK_INTERVAL {
+            self.check_current()?;
+        }
+        Ok(())
+    }
+
+    /// Checks the supply's current and voltage. This is done straight after power-on, before any
+    /// signal line goes high, and again after a test has failed.
+    pub(in crate::run) fn check_supply(&mut self) -> Result<(), Halt> {
+        let Some(wanted) = self.supply else { return Ok(()) };
+        let checked = self.check_current().and_then(|()| Ok(self.check_voltage(wanted)?));
+        checked.inspect_err(|_| self.settings.abandon_restoring())
+    }
+
+    /// The bench's series resistor sets the backlight current, so too much is an error of the bench.
+    pub(super) fn check_backlight_current(&mut self) -> Result<(), Halt> {
+        let has_meter = self.parts.backlight_meter.is_some();
+        let Some(limit) = self.guard.backlight_limit.filter(|_| has_meter) else { return Ok(()) };
+        let current = self.backlight_current()?;
+        if current > limit {
+            let problem = format!(
+                "the LEDs get {current}, over their limit of {limit}; raise the series resistor"
+            );
+            return Err(BenchError::new("backlight", problem).into());
+        }
+        Ok(())
+    }
+
+    fn check_voltage(&mut self, wanted: Volts) -> Result<(), BenchError> {
+        match self.parts.meter.as_mut().map_or(Ok(None), |meter| meter.supply_voltage())? {
+            Some(measured) if (measured.0 - wanted.0).abs() > SUPPLY_TOLERANCE * wanted.0 => {
+                let problem = format!(
+                    "VDD measures {measured}, not {wanted}; check the supply against the bench \
+                     file, and that the meter's VBUS goes to VDD"
+                );
+                Err(BenchError::new("supply", problem))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// An over-current shows either on the meter, or as the supply running into its own limit.
+    fn check_current(&mut self) -> Result<(), Halt> {
+        let limit = self.guard.supply_limit;
+        let current = self.parts.meter.is_some().then(|| self.supply_current()).transpose()?;
+        let excess = match current.filter(|&current| current >= limit) {
+            Some(current) => Some(format!("{current}, with a limit of {limit}")),
+            None => {
+                (self.parts.supply.as_mut().map_or(Ok(false), |supply| supply.is_overloaded())?)
+                    .then(|| format!("all of the supply's limit of {limit}"))
+            }
+        };
+        self.guard.last_check = self.now();
+        let Some(excess) = excess else { return Ok(()) };
+        self.settings.abandon_restoring();
+        let is_switched = self.parts.supply.is_some();
+        self.switch_off()?;
+        self.power_may_be_on = !is_switched;
+        let outcome = if is_switched { "power was cut" } else { "this bench cannot cut its power" };
+        Err(Halt::OverCurrent(format!("the module draws {excess}; {outcome}")))
+    }
+}

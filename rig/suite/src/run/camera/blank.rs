@@ -1,0 +1,52 @@
+//! Decides whether a display on which no dot turns on is the unit's fault, or could be the bench's.
+
+use std::time::Duration;
+
+use image::RgbImage;
+use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::st7032::BOOSTER_MAX_SUPPLY;
+use lcdrig_vision::VisionError;
+use lcdrig_vision::optics::Glow;
+
+use super::state::CalibrationState;
+use super::unit_camera::UnitCamera;
+use crate::Plan;
+use crate::plan::script::LEAST_GLOW;
+use crate::run::bench::Halt;
+
+/// The interval between pictures while waiting to see the backlight go out.
+const PICTURE_INTERVAL: Duration = Duration::from_millis(100);
+
+/// `all_on` is the picture in which every dot should have been on. This may switch the power off.
+pub(super) fn explain(
+    camera: &mut UnitCamera,
+    all_on: &RgbImage,
+) -> Result<CalibrationState, Halt> {
+    let Plan { profile, bench, follows_good_unit, .. } = camera.plan;
+    // A serial module sets its own contrast, so with power and commands it must show something.
+    let is_serial_on_supply = profile.interface == Interface::Serial && bench.supply.is_some();
+    let bench_is_known_good =
+        bench.limits.proven || *follows_good_unit || is_serial_on_supply && bench.wiring.reads;
+    let can_switch_light =
+        is_serial_on_supply || profile.backlight_has_pins() && bench.backlight.is_some();
+    if !bench_is_known_good || can_switch_light && !sees_light_go_out(camera, all_on)? {
+        return Ok(CalibrationState::Failed(VisionError::Blank));
+    }
+    let on_booster = profile.interface == Interface::I2c
+        && bench.limits.nominal_supply(profile) <= BOOSTER_MAX_SUPPLY;
+    Ok(CalibrationState::DeadDisplay { on_booster })
+}
+
+/// A frozen stream, or a camera aimed at another module, would show a blank display too. Seeing the
+/// backlight go out with the power rules both out.
+fn sees_light_go_out(camera: &mut UnitCamera, lit: &RgbImage) -> Result<bool, Halt> {
+    camera.bench.power(None)?;
+    let (start, longest) = (camera.bench.now(), camera.longest_delay() + PICTURE_INTERVAL);
+    while camera.bench.now() - start < longest {
+        let unlit = camera.bench.photograph(PICTURE_INTERVAL)?;
+        if Glow::between(&unlit, lit).is_ok_and(|glow| glow.ratio().value >= LEAST_GLOW) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

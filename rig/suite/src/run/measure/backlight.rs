@@ -1,0 +1,118 @@
+//! Measures the backlight's brightness, flicker and levels with the camera.
+
+use std::time::Duration;
+
+use image::RgbImage;
+use lcdrig_vision::VisionError;
+use lcdrig_vision::optics::{Estimate, Glow, Waveform};
+
+use super::earlier::EarlierResults;
+use super::value::MeasuredValue;
+use crate::plan::script::LEAST_GLOW;
+use crate::run::bench::{GuardedBench, Halt};
+use crate::run::camera::UnitCamera;
+use crate::run::result::EarlyEnd;
+
+/// The wait after the backlight is switched, which is long enough for a relay.
+const SWITCH_SETTLING: Duration = Duration::from_millis(50);
+/// The wait after a serial module's backlight level is set. The command itself has waited 28 ms.
+const LEVEL_SETTLING: Duration = Duration::from_millis(22);
+const FLICKER_FILM_LENGTH: Duration = Duration::from_millis(500);
+/// LEDs that warm up dim by less than this during that film, in percent of modulation. A larger drift
+/// comes from the camera's exposure.
+const MOST_DRIFT_PERCENT: f64 = 4.0;
+/// A camera's exposure varies by about this much from frame to frame.
+const EXPOSURE_UNCERTAINTY_PERCENT: f64 = 2.0;
+
+/// Takes the picture with the backlight off that [`brightness`] compares with.
+pub(in crate::run) fn photograph_unlit(
+    camera: &mut UnitCamera,
+    earlier: &mut EarlierResults,
+) -> Result<(), Halt> {
+    earlier.unlit_picture = Some(camera.photograph_after(camera.time_to_settle())?);
+    Ok(())
+}
+
+/// Measures the light at the present backlight level, for [`smallest_level_step`].
+pub(in crate::run) fn photograph_level(
+    bench: &mut GuardedBench,
+    earlier: &mut EarlierResults,
+) -> Result<(), Halt> {
+    if let Some(light) = &earlier.light {
+        let picture = photograph(bench, LEVEL_SETTLING)?;
+        earlier.level_shares.push(light.measure(&picture).map(|[share, _]| share));
+    }
+    Ok(())
+}
+
+/// How many times brighter the display is with the backlight on than with it off.
+pub(super) fn brightness(
+    camera: &mut UnitCamera,
+    earlier: &mut EarlierResults,
+) -> Result<MeasuredValue, EarlyEnd> {
+    let (lit, unlit) = (photograph(camera.bench, SWITCH_SETTLING)?, earlier.unlit_picture.take());
+    let light = Glow::between(&unlit.ok_or(VisionError::Changed)?, &lit)?;
+    let ratio = light.ratio();
+    earlier.light = Some(light).filter(|_| ratio.value >= LEAST_GLOW);
+    if earlier.light.is_none() {
+        // The backlight is dead only if the camera has found the dots. It may be aimed elsewhere.
+        camera.calibration()?;
+    }
+    Ok(MeasuredValue::relative(ratio))
+}
+
+/// The modulation of the backlight's brightness over a short film, in percent.
+pub(super) fn flicker(camera: &mut UnitCamera, light: &Glow) -> Result<MeasuredValue, EarlyEnd> {
+    let [mut backlight, mut room] = <[Waveform; 2]>::default();
+    camera.film(camera.bench.now(), FLICKER_FILM_LENGTH, |frame| {
+        let [share, surroundings] = light.measure(&frame.picture()?).map_err(skip_if_saturated)?;
+        backlight.add(frame.time, share.max(0.0));
+        room.add(frame.time, surroundings);
+        Ok(false)
+    })?;
+    camera.bench.minimum_time += FLICKER_FILM_LENGTH;
+    // A stream's exposure may be automatic, and still be closing down since the backlight came on.
+    // So on a stream, only a light that rises as well as falls counts as flickering.
+    let may_adapt = camera.bench.camera_has_unknown_delay();
+    let drift = backlight.modulation() - backlight.flicker();
+    camera.state.exposure_drifts |= may_adapt && drift > MOST_DRIFT_PERCENT;
+    let variation = if may_adapt { Waveform::flicker } else { Waveform::modulation };
+    // Variation that also shows around the display may come from the room's lamps or the camera.
+    let uncertainty = EXPOSURE_UNCERTAINTY_PERCENT + 2.0 * variation(&room);
+    Ok(MeasuredValue::relative(Estimate::new(variation(&backlight), uncertainty)))
+}
+
+/// The smallest increase in light from one backlight level to the next, in percent of the full light.
+pub(super) fn smallest_level_step(
+    camera: &UnitCamera,
+    earlier: &mut EarlierResults,
+) -> Result<MeasuredValue, EarlyEnd> {
+    earlier.light()?;
+    if camera.state.exposure_drifts {
+        return Err(EarlyEnd::skip("the exposure is not locked, and evens the levels out"));
+    }
+    let shares = std::iter::once(Ok(0.0)).chain(earlier.level_shares.drain(..));
+    let percents: Result<Vec<f64>, _> = shares.map(|share| Ok(100.0 * share?)).collect();
+    let percents = percents.map_err(skip_if_saturated)?;
+    let smallest = percents.windows(2).map(|pair| pair[1] - pair[0]).fold(100.0, f64::min);
+    let listed: Vec<String> = percents.iter().map(|percent| format!("{percent:.0}")).collect();
+    let step = Estimate::new(smallest, 2.0 * EXPOSURE_UNCERTAINTY_PERCENT);
+    Ok(MeasuredValue::relative(step).with_remark(format!("the levels give {}%", listed.join(", "))))
+}
+
+/// An overexposed backlight does not affect the other checks, so it gives a skip and not an error.
+pub(super) fn skip_if_saturated(error: VisionError) -> EarlyEnd {
+    match error {
+        VisionError::Saturated => {
+            EarlyEnd::skip("the backlight is overexposed in the picture; shorten the exposure")
+        }
+        error => error.into(),
+    }
+}
+
+/// A backlight changes at once, so the whole exposure must lie after the change. A filmed frame does
+/// not promise that, since its time stamp is the middle of its exposure.
+fn photograph(bench: &mut GuardedBench, settling: Duration) -> Result<RgbImage, Halt> {
+    bench.minimum_time += settling;
+    Ok(bench.photograph(settling)?)
+}

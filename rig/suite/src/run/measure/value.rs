@@ -1,0 +1,99 @@
+//! A measured value, and how it is judged against its limits.
+
+use lcdrig_reports::Outcome;
+use lcdrig_reports::record::{Check, CheckName, Curve, Limit, Measurement};
+use lcdrig_vision::optics::Estimate;
+
+use crate::diagnosis::Finding;
+use crate::limits::definitions::definition_of;
+use crate::run::result::CheckResult;
+
+/// Why a value may be out of limits on a bench whose contrast is set by hand.
+pub(super) const CONTRAST_SET_BY_HAND: &str = "the potentiometer may need adjusting";
+
+#[derive(Clone, Copy, Default)]
+pub(in crate::run) struct Limits {
+    pub min: Option<Limit>,
+    pub max: Option<Limit>,
+    /// Whether a value passes that is beyond a limit by no more than its uncertainty. Otherwise the
+    /// check is skipped.
+    pub passes_close_call: bool,
+}
+
+#[derive(Default)]
+pub(in crate::run) struct MeasuredValue {
+    pub(super) value: f64,
+    pub(super) uncertainty: Option<f64>,
+    /// Whether the value depends on the camera and the light, and so compares units on one bench only.
+    pub(super) is_relative: bool,
+    /// Whether the value is only recorded, because it is not the quantity that the limits are for.
+    pub(super) ignores_limits: bool,
+    /// A way in which the bench could put the value out of limits. If there is one, such a value is
+    /// skipped with this reason instead of failing.
+    pub(super) bench_cause: Option<&'static str>,
+    pub(super) remark: Option<String>,
+    /// The sweep that the value was taken from.
+    pub(super) curve: Option<Curve>,
+    /// The contrast of each character in percent, row by row.
+    pub(super) map: Vec<Vec<f64>>,
+    /// What a failure means, if more is known than that the value is out of limits.
+    pub(super) finding: Option<Finding>,
+}
+
+impl MeasuredValue {
+    /// A value whose uncertainty is too small to matter, or is not known.
+    pub(super) fn exact(value: f64) -> Self {
+        Self { value, ..Self::default() }
+    }
+
+    /// A value that any bench would measure alike.
+    pub(super) fn absolute(estimate: Estimate) -> Self {
+        Self { uncertainty: Some(estimate.uncertainty), ..Self::exact(estimate.value) }
+    }
+
+    /// A value that depends on the camera and the light.
+    pub(super) fn relative(estimate: Estimate) -> Self {
+        Self { is_relative: true, ..Self::absolute(estimate) }
+    }
+
+    pub(super) fn with_remark(self, remark: impl Into<String>) -> Self {
+        Self { remark: Some(remark.into()), ..self }
+    }
+
+    pub(super) fn without_limits(self, reason: &str) -> Self {
+        Self { ignores_limits: true, ..self.with_remark(reason) }
+    }
+
+    pub(in crate::run) fn judge(self, name: CheckName, unit: &str, limits: Limits) -> CheckResult {
+        let Limits { min, max, .. } = if self.ignores_limits { Limits::default() } else { limits };
+        let mut measurement = Measurement::new(self.value, unit, min, max);
+        measurement.relative = self.is_relative;
+        measurement.definition = definition_of(name.as_str());
+        if let Some(uncertainty) = self.uncertainty.filter(|&uncertainty| uncertainty > 0.0) {
+            measurement = measurement.within(uncertainty);
+        }
+        let (outcome, explanation) = match measurement.outcome() {
+            Outcome::Skip if limits.passes_close_call => {
+                (Outcome::Pass, Some("at the limit, within its uncertainty"))
+            }
+            Outcome::Skip => (Outcome::Skip, Some("too close to call")),
+            Outcome::Fail if self.bench_cause.is_some() => (Outcome::Skip, self.bench_cause),
+            outcome => (outcome, None),
+        };
+        let remarks = Vec::from_iter(self.remark.as_deref().into_iter().chain(explanation));
+        let remark = remarks.join("; ");
+        let detail = match remarks.is_empty() {
+            true => measurement.to_string(),
+            false => format!("{measurement}; {remark}"),
+        };
+        let is_too_high = measurement.max.is_some_and(|max| measurement.value > max.value);
+        let finding = self.finding.unwrap_or(Finding::OutOfLimits(name, is_too_high));
+
+        let mut check = Check::new(name, outcome, detail);
+        check.measurement = Some(measurement);
+        check.remark = remark;
+        check.curve = self.curve;
+        check.map = self.map;
+        CheckResult { check, finding: (outcome == Outcome::Fail).then_some(finding) }
+    }
+}

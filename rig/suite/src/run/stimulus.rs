@@ -1,0 +1,52 @@
+//! Applies the actions of a script that drive the module: power, contrast, backlight and bus traffic.
+
+use super::bench::{GuardedBench, Halt};
+use crate::diagnosis::Conditions;
+use crate::plan::script::{Action, Script};
+
+/// Plays a script that makes no checks, such as one that puts up a reference picture.
+pub(super) fn play(
+    bench: &mut GuardedBench,
+    script: &Script,
+    conditions: &mut Conditions,
+) -> Result<(), Halt> {
+    for action in &script.actions {
+        bench.supervise()?;
+        apply(bench, action, conditions)?;
+    }
+    bench.minimum_time += script.minimum_time;
+    Ok(())
+}
+
+/// Applies one action, and notes in `conditions` anything about it that could explain a failure.
+pub(super) fn apply(
+    bench: &mut GuardedBench,
+    action: &Action,
+    conditions: &mut Conditions,
+) -> Result<(), Halt> {
+    match action {
+        Action::Power(supply) => {
+            conditions.low_supply = supply.filter(|&volts| volts < bench.nominal_supply);
+            conditions.restarted = conditions.baud.is_some();
+            bench.glass_has_been_used |= supply.is_some();
+            bench.power(*supply)?;
+        }
+        Action::Jumpers(bus) => bench.set_jumpers(*bus)?,
+        Action::Drive(volts) => bench.set_lcd_drive(*volts)?,
+        Action::Backlight(on) => bench.switch_backlight(*on)?,
+        Action::Send(ops) => _ = bench.send(ops)?,
+        Action::Store { ops, restore, baud } => {
+            bench.store_setting(ops, restore)?;
+            conditions.baud = Some(*baud);
+        }
+        Action::Flash(image) => bench.flash(image)?,
+        // These observe the module, and `player` carries them out.
+        Action::Check { .. }
+        | Action::PhotographDark
+        | Action::PhotographLevel
+        | Action::RememberScreen(_)
+        | Action::SearchContrast(_)
+        | Action::Specified(_) => {}
+    }
+    Ok(())
+}
