@@ -1,5 +1,6 @@
 //! `cargo xtask`: checks, the firmware, benchmarks and the fuzzer, for working on lcdrig.
 
+mod api;
 mod archive;
 mod bench;
 mod cost;
@@ -26,6 +27,7 @@ fn main() -> ExitCode {
         [task, part] if task == "test" && part == "pages" => pages::test(""),
         [task, part] if task == "test" && part == "outside" => outside::test(""),
         [task] if task == "firmware" => firmware::build(),
+        [task] if task == "api" => api::check(),
         [task] if task == "release" => release::check(),
         [task] if task == "fuzz" => fuzz::parsers(None),
         [task, parser] if task == "fuzz" => fuzz::parsers(Some(parser)),
@@ -35,7 +37,7 @@ fn main() -> ExitCode {
         [task, part] if task == "bench" && part == "strengths" => bench::strengths(),
         [task, part] if task == "bench" && part == "outside" => outside::bench(),
         [task, part] if task == "bench" && part == "report" => archive::report(),
-        _ => Err("usage: cargo xtask test [devices | firmware | pages | outside] | firmware | release | fuzz [PARSER] \
+        _ => Err("usage: cargo xtask test [devices | firmware | pages | outside] | firmware | api | release | fuzz [PARSER] \
              | bench [units | coverage | strengths | outside | report]"
             .to_owned()),
     };

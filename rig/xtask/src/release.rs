@@ -1,11 +1,12 @@
-//! `cargo xtask release`: installs the last commit in each way that users do, and tries it.
+//! `cargo xtask release`: checks the public API against the earlier releases. It then installs the
+//! last commit in each way that users do, and tries each installation.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::{env, fs, io};
+use std::{env, fs};
 
-use crate::debian;
-use crate::shell::{cargo, root, run, target};
+use crate::shell::{cargo, root, run, target, unusable};
+use crate::{api, debian};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const PI: &str = "aarch64-unknown-linux-gnu";
@@ -19,6 +20,7 @@ const FIRST_CALLS: [&str; 2] = [
 ];
 
 pub(crate) fn check() -> Result<(), String> {
+    api::check()?;
     if debian::is_this_system() {
         debian::install(&PACKAGES)?;
     }
@@ -93,8 +95,4 @@ fn check_for_pi() -> Result<(), String> {
         run(check)?;
     }
     Ok(())
-}
-
-fn unusable(path: &Path) -> impl Fn(io::Error) -> String {
-    move |cause| format!("cannot use {}: {cause}", path.display())
 }

@@ -1,8 +1,8 @@
 //! Running other programs.
 
-use std::env;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::{env, io};
 
 pub(crate) fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().take(3).last().unwrap_or(Path::new("")).into()
@@ -61,4 +61,9 @@ pub(crate) fn stdout(mut command: Command) -> Result<String, String> {
 pub(crate) fn output(program: &str, arguments: &[&str]) -> Option<String> {
     let output = Command::new(program).args(arguments).env("LC_ALL", "C").output().ok()?;
     output.status.success().then(|| String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// Makes the message for a file or a folder that cannot be read or written.
+pub(crate) fn unusable(path: &Path) -> impl Fn(io::Error) -> String {
+    move |cause| format!("cannot use {}: {cause}", path.display())
 }

@@ -1,7 +1,7 @@
 //! After a test has gone wrong, finds out whether the bus to the module is at fault.
 
 use lcdrig_bench::LinkKind;
-use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::Transport;
 use lcdrig_reports::record::CheckName;
 
 use super::bench::Halt;
@@ -23,16 +23,17 @@ pub(super) fn look_for(session: &mut Session, log: &mut TestLog) {
         return;
     }
     let can_test_lines = plan.bench.wiring.reads && plan.bench.supply.is_some();
-    let fault = match plan.profile.interface {
-        Interface::Parallel if can_test_lines && !status.data_lines_tested => {
+    let fault = match plan.profile.transport() {
+        Transport::Parallel if can_test_lines && !status.data_lines_tested => {
             status.data_lines_tested = true;
             data_lines::test(&mut player.bench, plan)
         }
-        Interface::I2c if log.had_bad_answer => {
+        Transport::NativeI2c if log.had_bad_answer => {
             let presence = session.check_presence(Restore::Nothing);
             presence.map(|it| matches!(it, Presence::Silent).then_some(BusFault::Silent))
         }
-        _ => return,
+        // A serial module has had its presence check already, straight after the test.
+        Transport::Parallel | Transport::NativeI2c | Transport::SerialFrontEnd => return,
     };
     let result = fault.and_then(|fault| match fault {
         Some(BusFault::Silent) if !session.plan.bench.limits.proven => {

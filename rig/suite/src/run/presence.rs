@@ -1,7 +1,7 @@
 //! The presence check: whether a module answers at all, in whatever state it was left.
 
 use lcdrig_bench::{BenchError, Bus, LinkKind};
-use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::Transport;
 use lcdrig_lcd::serial::{BAUD_RATES, Settings};
 use lcdrig_protocol::{Op, Reply};
 
@@ -49,10 +49,10 @@ pub(super) fn check(
     if plan.bench.link == LinkKind::Product {
         return Ok(Presence::Unknown);
     }
-    let presence = match plan.profile.interface {
-        Interface::Serial => check_serial(bench, plan, restore),
-        Interface::I2c => check_i2c(bench, plan),
-        _ => check_parallel(bench, plan),
+    let presence = match plan.profile.transport() {
+        Transport::SerialFrontEnd => check_serial(bench, plan, restore),
+        Transport::NativeI2c => check_i2c(bench, plan),
+        Transport::Parallel => check_parallel(bench, plan),
     };
     match presence {
         Err(Halt::NoResponse(_)) => Ok(Presence::Silent),
@@ -62,20 +62,22 @@ pub(super) fn check(
 
 /// The error for a silent module on a bench that may itself be at fault. It says what to check.
 pub(super) fn no_answer_error(plan: &Plan) -> BenchError {
-    let hint = match plan.profile.interface {
-        Interface::Serial if plan.bench.wiring.bus == Bus::Uart => {
+    let hint = match plan.profile.transport() {
+        Transport::SerialFrontEnd if plan.bench.wiring.bus == Bus::Uart => {
             "at any of the five rates; check its power, that RX and TX cross over, and that both \
              jumpers are closed. With both open, its self-test restores 9600 baud"
         }
-        Interface::Serial => {
+        Transport::SerialFrontEnd => {
             "at address 0x50; check its power, SDA, SCL and that only JB0 is closed. Its self-test \
              restores the address"
         }
-        Interface::I2c => {
+        Transport::NativeI2c => {
             "at address 0x3E; check its power, its reset pin, and that the pull-ups are 10 kΩ: its \
              acknowledge is too weak for a Pi's own pull-ups"
         }
-        _ => "a status read; check its power, R/W, E, the data lines and the level shifter",
+        Transport::Parallel => {
+            "a status read; check its power, R/W, E, the data lines and the level shifter"
+        }
     };
     let problem =
         format!("no module answers {hint}. If a good module answers here, this one is dead");

@@ -1,6 +1,6 @@
 //! Confirms a failure before it counts, so that a loose cable does not fail a good module.
 
-use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::Transport;
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::{Check, CheckName};
 
@@ -49,7 +49,7 @@ fn attempt<'a>(session: &mut Session, test: &'a TestSpec, script: &Script) -> Te
     let mut log = session.attempt(test, script);
     let may_be_unplugged = log.any_failed && !session.plan.bench.limits.proven;
     let may_be_mid_command =
-        log.had_bad_answer && session.plan.profile.interface == Interface::Serial;
+        log.had_bad_answer && session.plan.profile.transport() == Transport::SerialFrontEnd;
     if (may_be_unplugged || may_be_mid_command) && session.status.allows_power() {
         let stores_settings = script.eeprom_writes > 0;
         session.player.bench.settings.may_be_left_changed |= stores_settings;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use lcdrig_bench::{Bench, BenchError};
-use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::{STORED_SETTINGS, Settings};
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::CheckName;
@@ -142,7 +141,7 @@ impl Session {
         }
         let limits = &self.plan.bench.limits;
         let settings_may_differ =
-            self.plan.profile.interface == Interface::Serial && !limits.fresh_units;
+            self.plan.profile.transport().stores_settings() && !limits.fresh_units;
         let most_writes = limits.eeprom_writes;
         if !self.status.presence_checked && (settings_may_differ || !limits.proven) {
             self.first_presence_check()?;

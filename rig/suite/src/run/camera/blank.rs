@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use image::RgbImage;
-use lcdrig_lcd::profile::Interface;
-use lcdrig_lcd::st7032::BOOSTER_MAX_SUPPLY;
+use lcdrig_lcd::profile::ContrastControl;
 use lcdrig_vision::VisionError;
 use lcdrig_vision::optics::Glow;
 
@@ -24,7 +23,8 @@ pub(super) fn explain(
 ) -> Result<CalibrationState, Halt> {
     let Plan { profile, bench, follows_good_unit, .. } = camera.plan;
     // A serial module sets its own contrast, so with power and commands it must show something.
-    let is_serial_on_supply = profile.interface == Interface::Serial && bench.supply.is_some();
+    let is_serial_on_supply =
+        profile.contrast_control() == ContrastControl::FrontEnd && bench.supply.is_some();
     let bench_is_known_good =
         bench.limits.proven || *follows_good_unit || is_serial_on_supply && bench.wiring.reads;
     let can_switch_light =
@@ -32,8 +32,8 @@ pub(super) fn explain(
     if !bench_is_known_good || can_switch_light && !sees_light_go_out(camera, all_on)? {
         return Ok(CalibrationState::Failed(VisionError::Blank));
     }
-    let on_booster = profile.interface == Interface::I2c
-        && bench.limits.nominal_supply(profile) <= BOOSTER_MAX_SUPPLY;
+    let on_booster =
+        profile.controller.spec().uses_booster_at(bench.limits.nominal_supply(profile));
     Ok(CalibrationState::DeadDisplay { on_booster })
 }
 

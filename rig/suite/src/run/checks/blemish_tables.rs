@@ -5,11 +5,12 @@
 
 use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::{Blemish as Table, Crowding};
-use lcdrig_reports::{Outcome, record};
+use lcdrig_reports::Outcome;
+use lcdrig_reports::record::{self, CauseKind, DefectKind};
 use lcdrig_vision::optics::{Blemish, Blemishes, Estimate, Shape};
 
-/// Units sit up to this far apart in a socket, which moves a mark on the lens against the dots.
-const SEATING_TOLERANCE_MM: f64 = 1.0;
+use crate::limits::glass_baseline::SEATING_TOLERANCE_MM;
+
 /// A mark of the bench may measure this many times as large as it did on the good units.
 const SIZE_TOLERANCE: f64 = 1.25;
 
@@ -19,7 +20,7 @@ pub(super) struct Mark {
     /// The index of the table that judges it.
     table: usize,
     /// The kind of blemish that it looks like, even if the datasheet has no table for that kind.
-    pub appearance: &'static str,
+    pub appearance: CauseKind,
     /// Its centre, from the top left of the active area.
     pub position: [f64; 2],
     pub size: Estimate,
@@ -40,11 +41,9 @@ impl Mark {
 /// Gives each blemish its table. Those that lie outside the inspected area, or that no table covers,
 /// are left out.
 pub(super) fn sort_into_tables(profile: &Profile, found: &[Blemish]) -> Vec<Mark> {
-    let (inspection, area) = (&profile.inspection, profile.geometry.active_area);
+    let (inspection, areas) = (&profile.inspection, profile.geometry.areas());
     let is_inspected = |blemish: &&Blemish| {
-        let radius = blemish.length / 2.0;
-        let is_inside = |axis: usize| (-radius..=area[axis] + radius).contains(&blemish.at[axis]);
-        !inspection.active_area_only || is_inside(0) && is_inside(1)
+        !inspection.active_area_only || areas.is_in_active_area(blemish.at, blemish.length / 2.0)
     };
     let mark = |it: &Blemish| classify(&inspection.blemishes, it.shape, it.at, it.size, it.length);
     found.iter().filter(is_inspected).filter_map(mark).collect()
@@ -58,14 +57,15 @@ fn classify(
     size: Estimate,
     length: f64,
 ) -> Option<Mark> {
-    let table_of = |kind: &str| tables.iter().position(|table| table.kind == kind);
-    let appearance = match shape {
-        Shape::DisplaySpot => "display-spot",
-        Shape::Line => "line",
-        Shape::Bubble => "bubble",
-        _ => "spot",
+    let table_of = |kind: DefectKind| tables.iter().position(|table| table.kind == kind.as_str());
+    let (kind, appearance) = match shape {
+        Shape::DisplaySpot => (DefectKind::DisplaySpot, CauseKind::DisplaySpot),
+        Shape::Line => (DefectKind::Line, CauseKind::Line),
+        Shape::Bubble => (DefectKind::Bubble, CauseKind::Bubble),
+        Shape::FaintSpot => (DefectKind::UnclearSpot, CauseKind::Spot),
+        _ => (DefectKind::Spot, CauseKind::Spot),
     };
-    let own_table = table_of(if shape == Shape::FaintSpot { "unclear-spot" } else { appearance });
+    let own_table = table_of(kind);
     // The datasheets size a spot as the mean of its length and its width.
     let size_as_spot = Estimate::new((size.value + length) / 2.0, size.uncertainty);
     // The datasheets also judge a line as a spot if it is too wide for the table of lines.
@@ -75,10 +75,16 @@ fn classify(
     };
     let is_wide_line = shape == Shape::Line
         && !fits(own_table, size.value)
-        && fits(table_of("spot"), size_as_spot.value - size_as_spot.uncertainty);
+        && fits(table_of(DefectKind::Spot), size_as_spot.value - size_as_spot.uncertainty);
     let own_table = own_table.filter(|_| !is_wide_line);
     let size = if own_table.is_some() { size } else { size_as_spot };
-    Some(Mark { table: own_table.or(table_of("spot"))?, appearance, position, size, length })
+    Some(Mark {
+        table: own_table.or(table_of(DefectKind::Spot))?,
+        appearance,
+        position,
+        size,
+        length,
+    })
 }
 
 /// The marks that one table judges. The other marks count only for its rule on spacing.
@@ -106,11 +112,11 @@ impl<'a> MarksInTable<'a> {
     /// blemish that the table counts, or else the size that the suite gave as `down_to_mm`.
     pub(super) fn judge(&self, seen: &Blemishes, down_to_mm: Option<f64>) -> (Outcome, String) {
         let table = &self.tables[self.index];
-        let resolved_mm = match table.kind.as_str() {
-            "line" => seen.thinnest_line,
-            "display-spot" => seen.smallest_display_spot,
+        let resolved_mm = match DefectKind::from_name(&table.kind) {
+            Some(DefectKind::Line) => seen.thinnest_line,
+            Some(DefectKind::DisplaySpot) => seen.smallest_display_spot,
             // An unclear spot blocks half as much light as a black one, so it needs twice the area.
-            "unclear-spot" => seen.smallest_spot * std::f64::consts::SQRT_2,
+            Some(DefectKind::UnclearSpot) => seen.smallest_spot * std::f64::consts::SQRT_2,
             _ => seen.smallest_spot,
         };
         let uncounted = table.bands.iter().take_while(|band| band.count.is_none()).last();
@@ -201,7 +207,7 @@ mod tests {
         let table = profile.inspection.blemishes.iter().position(|it| it.kind == kind).unwrap();
         let mark = |&(size, x): &(f64, f64)| Mark {
             table,
-            appearance: "spot",
+            appearance: CauseKind::Spot,
             position: [x, 1.0],
             size: Estimate::new(size, 0.0),
             length: 2.8,

@@ -4,12 +4,12 @@
 use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::Class;
 use lcdrig_reports::Outcome;
-use lcdrig_reports::record::{Check, CheckName, Defect, Limit, Measurement, Origin};
+use lcdrig_reports::record::{Check, CheckName, Defect, DefectKind, Limit, Measurement, Origin};
 
 use super::blemish_tables::{MarksInTable, sort_into_tables};
 use crate::Plan;
 use crate::diagnosis::Finding;
-use crate::limits::definitions::definition_of;
+use crate::limits::definitions::definition;
 use crate::run::camera::{Calibration, UnitCamera};
 use crate::run::result::{CheckResult, EarlyEnd};
 use crate::run::warnings;
@@ -55,12 +55,12 @@ fn judge(
         let max = table.bands.last().map(|band| Limit::new(band.up_to, Origin::Datasheet));
         let mut measurement =
             Measurement::new(size.value, "mm", None, max).within(size.uncertainty);
-        measurement.definition = definition_of("blemishes");
+        measurement.definition = definition(CheckName::Blemishes);
         check.measurement = Some(measurement);
         check.remark.clone_from(&detail);
 
         // A display spot shows only while the dots are on.
-        let dots_on = table.kind == "display-spot";
+        let dots_on = table.kind == DefectKind::DisplaySpot.as_str();
         let pictures = &calibration.pictures;
         let photograph = if dots_on { &pictures.all_on } else { &pictures.all_off };
         let shown = Frame::filled(plan.profile.size(), dots_on);
@@ -74,7 +74,7 @@ fn judge(
         let item = inspection.items.iter().find(|item| item.id == table.item);
         let mut defect = Defect::new(item.map_or(Class::Minor, |it| it.class), &table.kind, detail);
         defect.item = Some(table.item.clone());
-        defect.cause = largest.map(|mark| mark.appearance.to_owned());
+        defect.cause = largest.map(|mark| mark.appearance.into());
         Finding::Blemish(defect, blemishes.touched.clone())
     });
     Ok(CheckResult { check, finding })

@@ -1,7 +1,7 @@
 //! Measures the contrast ratio and the ghosting, at one setting or over a sweep of settings.
 
 use lcdrig_lcd::Frame;
-use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::profile::ContrastControl;
 use lcdrig_reports::record::Curve;
 use lcdrig_vision::optics::Estimate;
 
@@ -121,9 +121,9 @@ fn curve_and_highest_point(
     let points = earlier.sweep.points();
     let highest = points.iter().max_by(|a, b| a[1].total_cmp(&b[1]));
     let highest = *highest.ok_or_else(|| EarlyEnd::skip("this bench cannot set V0"))?;
-    let x_axis = match plan.profile.interface {
-        Interface::Serial => "Contrast level",
-        _ => "Voltage across the glass (V)",
+    let x_axis = match plan.profile.contrast_control() {
+        ContrastControl::FrontEnd => "Contrast level",
+        ContrastControl::V0Pin | ContrastControl::Register => "Voltage across the glass (V)",
     };
     let mut curve = Curve::new([x_axis, "Contrast ratio"], points);
     curve.best = earlier.sweep.best_setting().map(|best| best.value);

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use lcdrig_lcd::Frame;
-use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::profile::ContrastControl;
 use lcdrig_protocol::Op;
 use lcdrig_vision::optics::{Estimate, Waveform};
 
@@ -82,7 +82,7 @@ pub(super) fn blink_period(
 /// slowly, so a potentiometer that is set wrongly could make good glass fail.
 fn response_time(plan: &Plan, time: Estimate) -> MeasuredValue {
     let is_set_by_hand =
-        plan.profile.interface == Interface::Parallel && plan.bench.contrast.is_none();
+        plan.profile.contrast_control() == ContrastControl::V0Pin && plan.bench.contrast.is_none();
     let bench_cause = is_set_by_hand.then_some(CONTRAST_SET_BY_HAND);
     MeasuredValue { bench_cause, ..MeasuredValue::absolute(time) }
 }

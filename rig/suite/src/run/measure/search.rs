@@ -80,6 +80,7 @@ fn log_ratio(
         Err(early_end) => early_end.into_result(name)?,
     };
     if let Some(setting) = setting {
+        result.check.searched = true;
         result.check.context = format!("{}{}", Check::SETTING, (setting * 100.0).round() / 100.0);
     }
     log.add(result, findings);

@@ -5,7 +5,7 @@ use lcdrig_reports::record::{Check, CheckName, Curve, Limit, Measurement};
 use lcdrig_vision::optics::Estimate;
 
 use crate::diagnosis::Finding;
-use crate::limits::definitions::definition_of;
+use crate::limits::definitions::definition;
 use crate::run::result::CheckResult;
 
 /// Why a value may be out of limits on a bench whose contrast is set by hand.
@@ -68,7 +68,7 @@ impl MeasuredValue {
         let Limits { min, max, .. } = if self.ignores_limits { Limits::default() } else { limits };
         let mut measurement = Measurement::new(self.value, unit, min, max);
         measurement.relative = self.is_relative;
-        measurement.definition = definition_of(name.as_str());
+        measurement.definition = definition(name);
         if let Some(uncertainty) = self.uncertainty.filter(|&uncertainty| uncertainty > 0.0) {
             measurement = measurement.within(uncertainty);
         }
