@@ -8,13 +8,14 @@ use std::path::{Path, PathBuf};
 pub struct ReportError {
     path: PathBuf,
     #[source]
-    cause: Cause,
+    cause: BoxedError,
 }
 
-pub(crate) type Cause = Box<dyn std::error::Error + Send + Sync>;
+/// Any error from writing a file, or from producing its text.
+pub(crate) type BoxedError = Box<dyn std::error::Error + Send + Sync>;
 
 impl ReportError {
-    pub(crate) fn new(path: &Path, cause: impl Into<Cause>) -> Self {
+    pub(crate) fn new(path: &Path, cause: impl Into<BoxedError>) -> Self {
         Self { path: path.to_owned(), cause: cause.into() }
     }
 }

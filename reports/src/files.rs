@@ -1,4 +1,4 @@
-//! Files that are whole or absent, and the names and links that lead to them.
+//! Writes files atomically, reads stored JSON, and makes safe file names and links.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -10,37 +10,40 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::ReportError;
-use crate::error::Cause;
+use crate::error::BoxedError;
 
 pub(crate) const RECORD: &str = "record.json";
 pub(crate) const REPORT: &str = "report.html";
 pub(crate) const SHEET: &str = "feedback.html";
 pub(crate) const INDEX: &str = "index.html";
 
-const LONGEST_NAME_PART: usize = 40;
-const LIMIT_MIB: u64 = 128;
-const NOT_IN_A_LINK: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+/// The most characters of a user's text that go into a file name.
+const MAX_NAME_PART: usize = 40;
+/// The size of the largest stored file that is read, in MiB.
+const MAX_FILE_MIB: u64 = 128;
+const ESCAPED_IN_LINKS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
-/// For results: once this returns, a power cut does not lose the file.
-pub(crate) fn store(
+/// Writes a file of results and syncs it. Once this returns, a power cut does not lose the file.
+pub(crate) fn write_durably(
     path: PathBuf,
-    text: Result<String, impl Into<Cause>>,
+    text: Result<String, impl Into<BoxedError>>,
 ) -> Result<PathBuf, ReportError> {
-    replace(path, text, File::sync_all).inspect(|path| sync_name(path))
+    replace(path, text, File::sync_all).inspect(|path| sync_parent(path))
 }
 
-/// For what can be drawn again from the results.
-pub(crate) fn draw(
+/// Writes a file without syncing it, because a report can be drawn again from the results.
+pub(crate) fn write_report(
     path: PathBuf,
-    text: Result<String, impl Into<Cause>>,
+    text: Result<String, impl Into<BoxedError>>,
 ) -> Result<PathBuf, ReportError> {
     replace(path, text, |_| Ok(()))
 }
 
-/// Writes beside the file and renames, so that a crash or a full disk leaves the old one.
+/// Writes a temporary file and renames it, so that a crash or a full disk leaves the old file
+/// intact.
 fn replace(
     path: PathBuf,
-    text: Result<String, impl Into<Cause>>,
+    text: Result<String, impl Into<BoxedError>>,
     finish: fn(&File) -> io::Result<()>,
 ) -> Result<PathBuf, ReportError> {
     let text = text.map_err(|cause| ReportError::new(&path, cause))?;
@@ -53,8 +56,9 @@ fn replace(
     Ok(path)
 }
 
-/// A name lasts only once its folder is synced. Some systems cannot, and need not.
-pub(crate) fn sync_name(path: &Path) {
+/// Syncs the folder that holds `path`, because a new name survives a power cut only after that.
+/// Errors are ignored, since some systems cannot sync a folder and do not need to.
+pub(crate) fn sync_parent(path: &Path) {
     let _ = File::open(path.with_file_name(".")).and_then(|folder| folder.sync_all());
 }
 
@@ -64,7 +68,8 @@ pub(crate) fn make_folder(path: &Path) -> Result<PathBuf, ReportError> {
     made.map_err(|cause| ReportError::new(path, cause))
 }
 
-/// A JSON file that lcdrig stored. `format_of` gives the version that a value says it has.
+/// Reads a JSON file that lcdrig stored, and refuses one whose format is newer than `newest`.
+/// `format_of` returns the format version of the parsed value.
 pub(crate) fn load<T: DeserializeOwned>(
     path: &Path,
     newest: u32,
@@ -74,11 +79,11 @@ pub(crate) fn load<T: DeserializeOwned>(
     struct Versioned {
         format: u32,
     }
-    let (name, bytes) = (path.display(), read_bytes(path, LIMIT_MIB)?);
+    let (name, bytes) = (path.display(), read_bytes(path, MAX_FILE_MIB)?);
     let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&bytes);
     let parsed = serde_json::from_slice(bytes);
-    let bare = |_| serde_json::from_slice(bytes).map_or(newest, |it: Versioned| it.format);
-    match parsed.as_ref().map_or_else(bare, format_of) {
+    let format_only = |_| serde_json::from_slice(bytes).map_or(newest, |it: Versioned| it.format);
+    match parsed.as_ref().map_or_else(format_only, format_of) {
         format if format > newest => Err(InputError::new(format!(
             "{name} has format {format}, and this lcdrig reads up to {newest}"
         ))
@@ -90,18 +95,22 @@ pub(crate) fn load<T: DeserializeOwned>(
     }
 }
 
-/// Keeps to what is safe in a file name and in a link, on every system.
+/// Shortens a text and replaces everything but ASCII letters and digits with `-`, so that it is
+/// safe in a file name and in a link on every system.
+#[doc(hidden)]
 pub fn name_part(text: &str) -> String {
     let safe = |c: char| if c.is_ascii_alphanumeric() { c } else { '-' };
-    text.chars().take(LONGEST_NAME_PART).map(safe).collect()
+    text.chars().take(MAX_NAME_PART).map(safe).collect()
 }
 
-/// The relative URL of a folder, ending in `/`, for a page in another. Both paths are full ones.
+/// The URL of the folder `to`, relative to the folder `from` and ending in `/`. Both must be full
+/// paths.
 pub(crate) fn link(from: &Path, to: &Path) -> Option<String> {
     let step = |part: Component| match part {
-        Component::Normal(_) | Component::ParentDir => {
-            Some(format!("{}/", percent_encode(part.as_os_str().as_encoded_bytes(), NOT_IN_A_LINK)))
-        }
+        Component::Normal(_) | Component::ParentDir => Some(format!(
+            "{}/",
+            percent_encode(part.as_os_str().as_encoded_bytes(), ESCAPED_IN_LINKS)
+        )),
         _ => None,
     };
     let steps: Option<String> = pathdiff::diff_paths(to, from)?.components().map(step).collect();

@@ -1,4 +1,4 @@
-//! Self-contained pages. The templates escape everything that a user wrote.
+//! Renders the templates. Pages are self-contained, and everything that a user wrote is escaped.
 
 use std::sync::LazyLock;
 
@@ -32,7 +32,8 @@ static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
         Ok(TEMPLATES.iter().find(|(known, _)| *known == name).map(|(_, text)| (*text).to_owned()))
     });
     environment.add_filter("base64", |text: &str| {
-        // Escaping would make each `/` six bytes long.
+        // HTML escaping would make each `/` six bytes long, so keep only Base64's characters and
+        // mark the result as safe.
         let plain = |c: &char| c.is_ascii_alphanumeric() || "+/=".contains(*c);
         Value::from_safe_string(text.chars().filter(plain).collect::<String>())
     });
@@ -47,7 +48,8 @@ pub(crate) fn render(name: &str, page: Value) -> Result<String, Error> {
     ENVIRONMENT.get_template(name)?.render(page)
 }
 
-/// For text inside a line or a cell, where only these characters begin any markup.
+/// Escapes text for use inside a line or a table cell of Markdown, where only these characters can
+/// start markup.
 fn markdown(text: &str) -> String {
     let escaped = |c: char| match c {
         _ if r"\`*_~$&|<>[]".contains(c) => format!("\\{c}"),

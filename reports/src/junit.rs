@@ -28,7 +28,7 @@ pub(crate) fn render(record: &Record) -> Result<String, SerializeError> {
     }
     let mut report = Report::new("lcdrig");
     report.add_test_suite(suite);
-    // Two characters that XML forbids, and quick-junit lets through.
+    // XML forbids these two characters, and quick-junit lets them through.
     Ok(report.to_string()?.replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}"))
 }
 
@@ -36,7 +36,8 @@ fn case(record: &Record, test: &Test) -> TestCase {
     let mut status = match test.outcome {
         Outcome::Pass => TestCaseStatus::success(),
         Outcome::Skip => TestCaseStatus::skipped(),
-        // Once the bench has failed, nothing is held against the module.
+        // If the bench failed later in the run, a failed test is reported as an error, because the
+        // module may not be at fault.
         Outcome::Fail if record.verdict == Verdict::Fail => {
             TestCaseStatus::non_success(NonSuccessKind::Failure)
         }

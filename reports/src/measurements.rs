@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::Outcome;
 use crate::digest::Digest;
-use crate::error::Cause;
+use crate::error::BoxedError;
 use crate::record::Limit;
 use crate::spreadsheet::{Spreadsheet, as_text};
 
@@ -33,14 +33,15 @@ const HEADER: [&str; 21] = [
     "definition",
 ];
 
-pub(crate) fn table<'a>(runs: impl IntoIterator<Item = &'a Digest>) -> Result<String, Cause> {
+/// The text of `measurements.csv`, with a row for each measurement of each run.
+pub(crate) fn table<'a>(runs: impl IntoIterator<Item = &'a Digest>) -> Result<String, BoxedError> {
     let mut table = Spreadsheet::new(&HEADER)?;
     for run in runs {
         let (lot, role) = match &run.lot {
             Some(lot) => (lot.name.as_str(), if lot.known_good { "known-good" } else { "sample" }),
             None => ("", ""),
         };
-        let own = [
+        let run_cells = [
             run.started.strftime("%F %T").to_string(),
             run.simulated.to_string(),
             run.verdict.to_string(),
@@ -78,8 +79,9 @@ pub(crate) fn table<'a>(runs: impl IntoIterator<Item = &'a Digest>) -> Result<St
                 outcome.into(),
                 it.definition.to_string().into(),
             ];
-            let (names, own) = (names.iter().map(AsRef::as_ref), own.iter().map(String::as_str));
-            table.row(names.chain(own).chain(cells.iter().map(AsRef::as_ref)))?;
+            let names = names.iter().map(AsRef::as_ref);
+            let run_cells = run_cells.iter().map(String::as_str);
+            table.row(names.chain(run_cells).chain(cells.iter().map(AsRef::as_ref)))?;
         }
     }
     table.finish()

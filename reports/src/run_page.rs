@@ -1,4 +1,4 @@
-//! A run's report, and a plain list of runs.
+//! Renders `report.html` for one run, and a plain page that lists several runs.
 
 use minijinja::value::Serde;
 use minijinja::{Error, Value, context};
@@ -10,6 +10,7 @@ use crate::record::{Check, Test};
 use crate::{Outcome, Record};
 
 /// One line of a page that lists runs.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct IndexEntry<'a> {
     record: &'a Record,

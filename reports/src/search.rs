@@ -11,11 +11,12 @@ use crate::Record;
 use crate::files::RECORD;
 use crate::record::lot::LotRecord;
 
-/// The runs' records below some folders.
+/// The records of all the runs that are stored below some folders.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct StoredRuns {
-    /// Oldest first, each with its folder. The pictures are left out, so that thousands fit in memory.
+    /// Each run's folder and record, oldest first. The pictures are left out, so that thousands of
+    /// records fit in memory.
     pub runs: Vec<(PathBuf, Record)>,
     /// An error for each record that could not be read.
     pub damaged: Vec<InputError>,
@@ -25,7 +26,7 @@ impl StoredRuns {
     /// Reads every `record.json` below these folders. Fails if one of the folders is missing.
     pub fn below(folders: &[PathBuf]) -> Result<Self, InputError> {
         let mut damaged = Vec::new();
-        let [records, _] = stored_files(folders, &mut damaged)?;
+        let records = StoredFiles::below(folders, &mut damaged)?.records;
         let mut runs = read_all(records, &mut damaged, |path| {
             let mut record = Record::read(path)?;
             let checks = record.tests.iter_mut().flat_map(|test| &mut test.checks);
@@ -37,32 +38,46 @@ impl StoredRuns {
     }
 }
 
-/// The full path of each `record.json`, and of each `lot.json`.
-pub(crate) fn stored_files(
-    folders: &[PathBuf],
-    damaged: &mut Vec<InputError>,
-) -> Result<[Vec<PathBuf>; 2], InputError> {
-    let mut files = BTreeSet::new();
-    for folder in folders {
-        let root = folder.canonicalize().map_err(|cause| {
-            InputError::new(format!("cannot read {}: {cause}", folder.display()))
-                .with_help("name a folder that `lcdrig run` or `lcdrig lot` wrote to")
-        })?;
-        for entry in WalkDir::new(root) {
-            match entry {
-                Ok(it) if [RECORD, LotRecord::FILE].iter().any(|name| it.file_name() == *name) => {
-                    files.insert(it.into_path());
-                }
-                Ok(_) => {}
-                Err(cause) => damaged.push(InputError::new(cause.to_string())),
-            }
-        }
-    }
-    let (records, lots) = files.into_iter().partition(|path| path.ends_with(RECORD));
-    Ok([records, lots])
+/// The full paths of the stored files below some folders.
+pub(crate) struct StoredFiles {
+    /// The path of each `record.json`.
+    pub records: Vec<PathBuf>,
+    /// The path of each `lot.json`.
+    pub lots: Vec<PathBuf>,
 }
 
-/// Each with its file's folder.
+impl StoredFiles {
+    /// Fails if one of the folders is missing. An error for each subfolder that cannot be read is
+    /// added to `damaged`.
+    pub(crate) fn below(
+        folders: &[PathBuf],
+        damaged: &mut Vec<InputError>,
+    ) -> Result<Self, InputError> {
+        let mut files = BTreeSet::new();
+        for folder in folders {
+            let root = folder.canonicalize().map_err(|cause| {
+                InputError::new(format!("cannot read {}: {cause}", folder.display()))
+                    .with_help("name a folder that `lcdrig run` or `lcdrig lot` wrote to")
+            })?;
+            for entry in WalkDir::new(root) {
+                match entry {
+                    Ok(it)
+                        if [RECORD, LotRecord::FILE].iter().any(|name| it.file_name() == *name) =>
+                    {
+                        files.insert(it.into_path());
+                    }
+                    Ok(_) => {}
+                    Err(cause) => damaged.push(InputError::new(cause.to_string())),
+                }
+            }
+        }
+        let (records, lots) = files.into_iter().partition(|path| path.ends_with(RECORD));
+        Ok(Self { records, lots })
+    }
+}
+
+/// Reads the files in parallel, and returns each result with the folder of its file. An error for
+/// each file that cannot be read is added to `damaged`.
 pub(crate) fn read_all<T: Send>(
     paths: Vec<PathBuf>,
     damaged: &mut Vec<InputError>,

@@ -4,16 +4,17 @@ use std::borrow::Cow;
 
 use csv::{Terminator, WriterBuilder};
 
-use crate::error::Cause;
+use crate::error::BoxedError;
 
 /// A spreadsheet shows a longer whole number with an exponent.
-const MOST_DIGITS: usize = 11;
+const MAX_DIGITS: usize = 11;
 
-/// CSV as Excel wants it: a byte-order mark, or it takes UTF-8 for a code page, and CRLF.
+/// A CSV file as Excel expects it. Lines end in CRLF, and the file starts with a byte-order mark,
+/// without which Excel reads UTF-8 as a local code page.
 pub(crate) struct Spreadsheet(csv::Writer<Vec<u8>>);
 
 impl Spreadsheet {
-    pub(crate) fn new(header: &[&str]) -> Result<Self, Cause> {
+    pub(crate) fn new(header: &[&str]) -> Result<Self, BoxedError> {
         let writer =
             WriterBuilder::new().terminator(Terminator::CRLF).from_writer("\u{FEFF}".into());
         let mut table = Self(writer);
@@ -24,25 +25,29 @@ impl Spreadsheet {
     pub(crate) fn row<'a>(
         &mut self,
         cells: impl IntoIterator<Item = &'a str>,
-    ) -> Result<(), Cause> {
+    ) -> Result<(), BoxedError> {
         Ok(self.0.write_record(cells)?)
     }
 
-    pub(crate) fn finish(self) -> Result<String, Cause> {
+    pub(crate) fn finish(self) -> Result<String, BoxedError> {
         Ok(String::from_utf8(self.0.into_inner().map_err(|error| error.into_error())?)?)
     }
 }
 
-/// With an apostrophe before what a spreadsheet would run as a formula, or turn into a date or
-/// another number.
+/// Puts an apostrophe before any text that a spreadsheet would run as a formula, or would change
+/// into a date or another number.
 pub(crate) fn as_text(text: &str) -> Cow<'_, str> {
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     let is_numeric = text.starts_with(|c: char| c.is_ascii_digit() || c == '.')
         && text.chars().all(|c| c.is_ascii_digit() || ".,-+/:%Ee ".contains(c));
-    let survives =
-        text.len() <= MOST_DIGITS && text.parse().is_ok_and(|it: u64| it.to_string() == text);
-    if is_formula || is_numeric && !survives { format!("'{text}").into() } else { text.into() }
+    let is_plain_integer =
+        text.len() <= MAX_DIGITS && text.parse().is_ok_and(|it: u64| it.to_string() == text);
+    if is_formula || is_numeric && !is_plain_integer {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
 }
 
 #[cfg(test)]

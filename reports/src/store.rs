@@ -1,4 +1,4 @@
-//! A run's folder. No run ever overwrites what another stored.
+//! Stores a run's record and reports in a new folder, so that no run overwrites another's files.
 
 use std::fs;
 use std::io::ErrorKind;
@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 
-use crate::error::Cause;
-use crate::files::{INDEX, RECORD, REPORT, SHEET, draw, make_folder, name_part, store, sync_name};
+use crate::error::BoxedError;
+use crate::files::{
+    INDEX, RECORD, REPORT, SHEET, make_folder, name_part, sync_parent, write_durably, write_report,
+};
 use crate::record::lot::Answer;
 use crate::record::stored_profile;
 use crate::{IndexEntry, Record, ReportError, junit, run_page, sheet};
@@ -19,7 +21,8 @@ pub struct RunFolder {
 }
 
 impl RunFolder {
-    /// Makes the folder below `parent`. Call it before the run, to learn early that it cannot be made.
+    /// Makes the folder below `parent`. Call this before the run, so that a folder that cannot be
+    /// made is noticed early.
     pub fn create(parent: &Path, module: &str, unit: &str) -> Result<Self, ReportError> {
         make_folder(parent)?;
         let name = folder_name(Timestamp::now(), module, unit);
@@ -31,51 +34,58 @@ impl RunFolder {
             copy += 1;
             path = parent.join(format!("{name}_{copy}"));
         }
-        sync_name(&path);
+        sync_parent(&path);
         Ok(Self { path })
     }
 
-    /// Where it is.
+    /// The folder's path.
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    /// Writes and syncs `record.json` alone. A failure leaves the one that was kept before.
+    /// Writes and syncs only `record.json`. If that fails, any earlier version of the file is left
+    /// intact.
     pub fn keep(&self, record: &Record) -> Result<(), ReportError> {
-        store(self.path.join(RECORD), serde_json::to_string_pretty(record)).map(drop)
+        write_durably(self.path.join(RECORD), serde_json::to_string_pretty(record)).map(drop)
     }
 
-    /// Writes `record.json`, `junit.xml`, `report.html` and each trace, and returns the page's path.
+    /// Writes `record.json`, `junit.xml`, `report.html` and each test's trace file. Returns the
+    /// path of `report.html`.
     pub fn write(&self, record: &Record) -> Result<PathBuf, ReportError> {
         self.keep(record)?;
-        self.draw(record)
+        self.write_reports(record)
     }
 
     /// Writes the supplier's feedback sheet, with no answers from an inspector.
     pub fn write_sheet(&self, record: &Record) -> Result<(), ReportError> {
-        self.draw_sheet(record, &[])
+        self.write_sheet_with(record, &[])
     }
 
-    pub(crate) fn draw(&self, record: &Record) -> Result<PathBuf, ReportError> {
-        draw(self.path.join("junit.xml"), junit::render(record))?;
+    /// Writes everything that [`Self::write`] does except the record.
+    pub(crate) fn write_reports(&self, record: &Record) -> Result<PathBuf, ReportError> {
+        write_report(self.path.join("junit.xml"), junit::render(record))?;
         for (number, test) in (1..).zip(&record.tests) {
             if let Some(trace) = &test.trace {
                 let name = format!("{number}_{}.trace", name_part(&test.name.replace("::", "-")));
-                draw(self.path.join(name), Ok::<_, Cause>(trace.trim_end().to_owned()))?;
+                write_report(
+                    self.path.join(name),
+                    Ok::<_, BoxedError>(trace.trim_end().to_owned()),
+                )?;
             }
         }
-        draw(self.path.join(REPORT), run_page::report(record))
+        write_report(self.path.join(REPORT), run_page::report(record))
     }
 
-    /// A record with no profile has no sheet, unless its module is built in.
-    pub(crate) fn draw_sheet(
+    /// Writes the feedback sheet with these answers. Writes nothing if the record has no profile
+    /// and its module is not built in.
+    pub(crate) fn write_sheet_with(
         &self,
         record: &Record,
         answers: &[Answer],
     ) -> Result<(), ReportError> {
         let profile = stored_profile(record.profile.as_deref(), &record.module);
         let page = profile.map(|profile| sheet::of_unit(&profile, record, answers));
-        page.map_or(Ok(()), |page| draw(self.path.join(SHEET), page).map(drop))
+        page.map_or(Ok(()), |page| write_report(self.path.join(SHEET), page).map(drop))
     }
 }
 
@@ -84,11 +94,12 @@ pub(crate) fn folder_name(time: Timestamp, module: &str, name: &str) -> String {
 }
 
 /// Writes `index.html` into the folder that holds these runs, and returns its path.
+#[doc(hidden)]
 pub fn write_index(
     folder: &Path,
     title: &str,
     summary: &str,
     entries: &[IndexEntry],
 ) -> Result<PathBuf, ReportError> {
-    draw(folder.join(INDEX), run_page::index(title, summary, entries))
+    write_report(folder.join(INDEX), run_page::index(title, summary, entries))
 }

@@ -1,4 +1,4 @@
-//! A record in words, for pages, JUnit and the terminal alike.
+//! Describes a record in words. The pages, the JUnit file and the terminal all use these texts.
 
 use crate::record::{Check, Test};
 use crate::{Outcome, Record, Verdict, draw_wrong_cells};
@@ -14,7 +14,7 @@ impl Record {
             Verdict::Pass => {
                 format!("{passed} of {all} passed; the others try what no datasheet promises")
             }
-            Verdict::Partial if !checks.any(Check::leaves_a_gap) => {
+            Verdict::Partial if !checks.any(Check::is_skipped_requirement) => {
                 "Nothing that a datasheet promises was checked".to_owned()
             }
             Verdict::Partial => {
@@ -40,23 +40,27 @@ impl Record {
 }
 
 impl Test {
-    /// Each check that failed or broke, with the wrong cells drawn, and any trace.
+    /// Describes each check that failed or ended in an error, for a terminal or a log. The text
+    /// names the suite's line, draws the wrong cells, and ends with the test's trace if it has one.
     pub fn failure_text(&self) -> String {
-        let describe = |check: &Check| match &check.picture {
-            Some(picture) if !picture.wrong.is_empty() => {
-                format!(
-                    "{}\n{}",
-                    check.line(),
-                    draw_wrong_cells(&picture.predicted, &picture.wrong)
-                )
-            }
-            _ => format!("{}\n", check.line()),
-        };
-        let bad = |check: &&Check| check.outcome.went_wrong();
-        self.checks.iter().filter(bad).map(describe).chain(self.trace.clone()).collect()
+        let went_wrong = self.checks.iter().filter(|check| check.outcome.went_wrong());
+        went_wrong.map(describe_failure).chain(self.trace.clone()).collect()
     }
 }
 
+fn describe_failure(check: &Check) -> String {
+    let mut text = check.describe() + "\n";
+    if let Some(line) = &check.suite_line {
+        // A file's name may hold a line break or a terminal's escape sequence.
+        text += &format!("  at {}\n", line.to_string().replace(char::is_control, "\u{FFFD}"));
+    }
+    if let Some(picture) = check.picture.as_ref().filter(|picture| !picture.wrong.is_empty()) {
+        text += &draw_wrong_cells(&picture.predicted, &picture.wrong);
+    }
+    text
+}
+
+/// A number and its noun, such as `1 test` or `3 tests`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -19,7 +19,8 @@ for (const controls of document.querySelectorAll(".controls")) {
   const compare = new Intl.Collator("en", { numeric: true }).compare;
   const headings = [...table.tHead.rows[0].cells];
   headings.forEach((heading, column) => {
-    // No button: a browser leaves those out of the headings that it repeats in print.
+    // The heading holds no button, because a browser omits buttons from the headings that it
+    // repeats on each printed page.
     heading.tabIndex = 0;
     heading.addEventListener("keydown", (event) => event.key === "Enter" && heading.click());
     heading.addEventListener("click", () => {

@@ -9,24 +9,26 @@ use lcdrig_lcd::Profile;
 
 use super::page::draw_pages;
 use super::{Answer, LotRecord, LotRun};
-use crate::digest::{Digest, Runs};
-use crate::files::{INDEX, RECORD, REPORT, SHEET, make_folder, store};
+use crate::digest::{Digest, RunsByFolder};
+use crate::files::{INDEX, RECORD, REPORT, SHEET, make_folder, write_durably};
 use crate::sheet::Sheet;
 use crate::{Question, Record, ReportError, RunFolder};
 
-/// A lot's folder, which no other process can open meanwhile.
+/// A lot's folder. It is locked against other processes for as long as this value lives.
+#[doc(hidden)]
 pub struct LotFolder {
-    /// As it was given, and in full.
+    /// The path as it was given, for messages.
     path: PathBuf,
+    /// The canonical path, for links.
     full_path: PathBuf,
-    /// By the names of their folders.
+    /// The digest of each run, by the name of the run's folder.
     runs: HashMap<String, Digest>,
-    /// The folders that opening it made, innermost first.
+    /// The folders that [`Self::open`] made, innermost first.
     made: Vec<PathBuf>,
     _lock: Option<File>,
 }
 
-/// Leaves nothing behind if nothing was stored.
+/// Removes the folders that were made, if nothing was stored in them.
 impl Drop for LotFolder {
     fn drop(&mut self) {
         self.made.iter().for_each(|folder| _ = fs::remove_dir(folder));
@@ -34,7 +36,7 @@ impl Drop for LotFolder {
 }
 
 impl LotFolder {
-    /// Makes the folder if it is missing.
+    /// Opens and locks the folder, and makes it if it is missing.
     pub fn open(path: &Path) -> Result<Self, ReportError> {
         let made = path.ancestors().take_while(|it| !it.exists()).map(Path::to_owned).collect();
         let full_path = make_folder(path)?;
@@ -46,7 +48,7 @@ impl LotFolder {
         Ok(Self { path: path.to_owned(), full_path, runs: HashMap::new(), made, _lock: lock })
     }
 
-    /// Where it is.
+    /// The folder's path, as it was given.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -57,8 +59,9 @@ impl LotFolder {
         path.exists().then(|| LotRecord::read(&path)).transpose()
     }
 
-    /// Reads the records of this lot's runs, and draws any page that a crash left undrawn.
-    /// Returns them oldest first, and an error for each that is damaged or gone.
+    /// Reads the records of this lot's runs, and writes any of their pages that is missing after a
+    /// crash. Returns the runs, oldest first, and an error for each record that is damaged or
+    /// missing.
     pub fn gather(&mut self, lot: &LotRecord) -> (Vec<LotRun>, Vec<InputError>) {
         let listed = fs::read_dir(&self.path).into_iter().flatten().flatten();
         let stored = listed.filter(|entry| entry.path().join(RECORD).exists());
@@ -70,10 +73,13 @@ impl LotFolder {
         for name in names {
             let folder = RunFolder { path: self.path.join(&name) };
             match Record::read(&folder.path.join(RECORD)) {
-                Ok(record) if lot.has(&record) => {
+                Ok(record) if lot.owns(&record) => {
                     if [REPORT, SHEET].iter().any(|page| !folder.path.join(page).exists()) {
-                        // A disk that is still full shows when the lot is stored.
-                        let _ = (folder.draw(&record), folder.draw_sheet(&record, &lot.answers));
+                        // If the disk is still full, the error is reported when the lot is stored.
+                        let _ = (
+                            folder.write_reports(&record),
+                            folder.write_sheet_with(&record, &lot.answers),
+                        );
                     }
                     runs.push(self.enter(&folder, &record));
                 }
@@ -86,12 +92,13 @@ impl LotFolder {
         (runs, damaged)
     }
 
-    /// The whole record of one of the lot's runs, unless it is damaged or gone.
+    /// Reads the whole record of one of the lot's runs. Returns `None` if it is damaged or missing.
     pub fn record_of(&self, run: &LotRun) -> Option<Record> {
         Record::read(&self.path.join(&run.folder).join(RECORD)).ok()
     }
 
-    /// Takes in a run that has been stored in a folder below this one.
+    /// Adds a run that is stored in a subfolder to the lot's pages, and returns its entry for
+    /// `lot.json`.
     pub fn enter(&mut self, folder: &RunFolder, record: &Record) -> LotRun {
         let name = folder.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let run = LotRun::new(&name, record);
@@ -101,7 +108,7 @@ impl LotFolder {
 
     /// Writes and syncs `lot.json`, and then draws the lot's pages. Returns the report's path.
     pub fn write(&self, lot: &LotRecord) -> Result<PathBuf, ReportError> {
-        store(self.path.join(LotRecord::FILE), serde_json::to_string_pretty(lot))?;
+        write_durably(self.path.join(LotRecord::FILE), serde_json::to_string_pretty(lot))?;
         draw_pages(&self.full_path, lot, &self.digests())?;
         Ok(self.path.join(INDEX))
     }
@@ -113,7 +120,7 @@ impl LotFolder {
         for run in runs.filter(|run| self.runs.contains_key(&run.folder)) {
             let folder = RunFolder { path: self.path.join(&run.folder) };
             if let Ok(record) = Record::read(&folder.path.join(RECORD)) {
-                folder.draw_sheet(&record, &lot.answers)?;
+                folder.write_sheet_with(&record, &lot.answers)?;
             }
         }
         Ok(())
@@ -126,7 +133,7 @@ impl LotFolder {
         rows.filter(|(_, is_ticked)| !is_ticked).map(|(row, _)| row).collect()
     }
 
-    fn digests(&self) -> Runs<'_> {
+    fn digests(&self) -> RunsByFolder<'_> {
         self.runs.iter().map(|(name, digest)| (name.as_str(), digest)).collect()
     }
 }

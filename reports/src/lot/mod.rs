@@ -1,4 +1,6 @@
-//! What `lot.json` holds, the folder that it lies in, and the pages that are drawn from it.
+//! The record of a lot, which is one delivery of one part. Start at [`LotRecord`].
+//!
+//! The `lcdrig-lot` crate inspects a lot and makes the decision that this record stores.
 
 mod defect_map;
 mod folder;

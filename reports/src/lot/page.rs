@@ -1,4 +1,4 @@
-//! A lot's report, and the files that go with it.
+//! Writes a lot's report, its feedback sheet and its CSV files.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
@@ -9,29 +9,33 @@ use minijinja::{Error, Value, context};
 
 use super::defect_map::DefectMap;
 use super::{Answer, LotRecord, LotRun, Unit};
-use crate::digest::Runs;
-use crate::files::{INDEX, SHEET, draw};
+use crate::digest::RunsByFolder;
+use crate::files::{INDEX, SHEET, write_report};
 use crate::plot::{histograms, operating_curves, pareto};
 use crate::record::stored_profile;
 use crate::sheet::Sheet;
 use crate::{Question, ReportError, html, measurements};
 
-/// `folder` is a full path.
-pub(crate) fn draw_pages(folder: &Path, lot: &LotRecord, runs: &Runs) -> Result<(), ReportError> {
+/// Writes all the lot's pages and tables into `folder`, which must be a full path.
+pub(crate) fn draw_pages(
+    folder: &Path,
+    lot: &LotRecord,
+    runs: &RunsByFolder,
+) -> Result<(), ReportError> {
     let profile = stored_profile(Some(&lot.profile), &lot.module)
         .ok_or_else(|| ReportError::new(folder, "the profile in its lot.json is damaged"))?;
     let in_order = lot.runs.iter().filter_map(|run| runs.get(run.folder.as_str()).copied());
-    draw(folder.join(measurements::FILE), measurements::table(in_order))?;
-    draw(folder.join("blank-answers.csv"), Question::form(&profile))?;
+    write_report(folder.join(measurements::FILE), measurements::table(in_order))?;
+    write_report(folder.join("blank-answers.csv"), Question::blank_answers(&profile))?;
     let sheet = Sheet::of_lot(&profile, lot, runs, folder);
-    draw(folder.join(SHEET), sheet.page_of_lot(lot))?;
-    draw(folder.join(INDEX), report(&profile, lot, runs, &sheet, folder)).map(drop)
+    write_report(folder.join(SHEET), sheet.page_of_lot(lot))?;
+    write_report(folder.join(INDEX), report(&profile, lot, runs, &sheet, folder)).map(drop)
 }
 
 fn report(
     profile: &Profile,
     lot: &LotRecord,
-    runs: &Runs,
+    runs: &RunsByFolder,
     sheet: &Sheet,
     folder: &Path,
 ) -> Result<String, Error> {
@@ -52,8 +56,8 @@ fn report(
             runs => runs_of.get(unit.serial.as_str()).cloned(),
         }
     };
-    let is_aside = |run: &&LotRun| run.known_good || !run.verdict.is_judged();
-    let aside = |run: &LotRun| {
+    let is_uncounted_run = |run: &&LotRun| run.known_good || !run.verdict.is_judged();
+    let uncounted_run = |run: &LotRun| {
         let summary = digest(&run.folder).map(|it| it.summary.as_str());
         context! { record => Serde(run), link => link(&run.folder), summary }
     };
@@ -61,16 +65,16 @@ fn report(
     let defects = || lot.judged_units().flat_map(|unit| &unit.defects);
     let (pareto, causes) = pareto(defects()).unzip();
     let page = context! {
-        lot => facts(lot),
+        lot => header_fields(lot),
         simulated => lot.simulated,
         benches => Serde(counted.iter().map(|it| &it.bench).collect::<BTreeSet<_>>()),
         classes => Serde(lot.classes()),
         units => lot.units.iter().map(unit).collect::<Vec<Value>>(),
-        aside => lot.runs.iter().filter(is_aside).map(aside).collect::<Vec<Value>>(),
+        uncounted_runs => lot.runs.iter().filter(is_uncounted_run).map(uncounted_run).collect::<Vec<Value>>(),
         lost => Serde(Vec::from_iter(lost.map(|run| &run.folder))),
         gaps => Serde(gaps(lot)),
         retracted => Serde(retracted(lot)),
-        uncounted => Serde(lot.uncounted_answers()),
+        uncounted_answers => Serde(lot.uncounted_answers()),
         withdrawals => Serde(&lot.withdrawals),
         pareto => Serde(pareto),
         causes => Serde(causes),
@@ -82,8 +86,9 @@ fn report(
     html::render("lot.html", page)
 }
 
-/// The record without its long lists.
-fn facts(lot: &LotRecord) -> Value {
+/// The fields of the lot that the page shows directly. The long lists are left out, to save copying
+/// them.
+fn header_fields(lot: &LotRecord) -> Value {
     context! {
         name => &lot.lot,
         module => &lot.module,
@@ -102,12 +107,13 @@ fn facts(lot: &LotRecord) -> Value {
     }
 }
 
-/// Each reason for a check that was not made, with those checks and how many units it concerns.
+/// Each reason why checks were not made, with the names of those checks and the number of units
+/// affected.
 fn gaps(lot: &LotRecord) -> Vec<(&str, Vec<&str>, usize)> {
     let mut reasons: BTreeMap<&str, (Vec<&str>, Vec<&str>)> = BTreeMap::new();
-    // A unit with a major defect counts as bad, whatever its defect kept from being checked.
-    let counts_on_trust = |unit: &&Unit| unit.defects.iter().all(|defect| !defect.is_major());
-    for unit in lot.units.iter().filter(counts_on_trust) {
+    // A unit with a major defect counts as bad anyway, so its skipped checks do not matter.
+    let has_no_major_defect = |unit: &&Unit| unit.defects.iter().all(|defect| !defect.is_major());
+    for unit in lot.units.iter().filter(has_no_major_defect) {
         for gap in &unit.gaps {
             let (checks, serials) = reasons.entry(&gap.reason).or_default();
             checks.extend((!checks.contains(&gap.check.as_str())).then_some(gap.check.as_str()));
@@ -119,7 +125,7 @@ fn gaps(lot: &LotRecord) -> Vec<(&str, Vec<&str>, usize)> {
     reasons.into_iter().map(|(reason, (checks, serials))| (reason, checks, serials.len())).collect()
 }
 
-/// Each NG that a later answer turned into a pass.
+/// Each NG (no good) answer that a later answer changed to a pass.
 fn retracted(lot: &LotRecord) -> Vec<&Answer> {
     let is_retracted =
         |answer: &&Answer| !answer.pass && lot.latest_answer(answer).is_some_and(|it| it.pass);

@@ -1,4 +1,4 @@
-//! What the runs of a test, night after night, say about it.
+//! Finds the tests that are failing or flaky, from their outcomes over many runs.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -7,43 +7,47 @@ use serde::Serialize;
 
 use crate::digest::Digest;
 use crate::files::REPORT;
-use crate::{Outcome, Verdict};
+use crate::record::{Outcome, SuiteLine, Verdict};
 
-/// A test that has been steady for this many runs is no longer flaky.
-const RECENT: usize = 20;
+/// Only this many of a test's latest runs are shown, and checked for flakiness.
+const RECENT_RUNS: usize = 20;
 
-/// A test that needs attention, on one bench and module.
+/// A test that is failing or flaky on one bench and module.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Trouble {
-    /// Its name.
+    /// The test's name.
     pub test: String,
     /// The bench file's name.
     pub bench: String,
-    /// The part number.
+    /// The module's part number.
     pub module: String,
-    /// The serial number in the last run that went wrong.
+    /// The unit's serial number in the last run in which the test went wrong.
     pub unit: String,
-    /// What went wrong there.
+    /// What went wrong in that run.
     pub reason: String,
-    /// The URL of that, from the index.
+    /// The line of the suite that asked for the check that went wrong, if the record has it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub suite_line: Option<SuiteLine>,
+    /// The URL of the test in that run's report, relative to the merged report's index.
     pub link: Option<String>,
-    /// Its recent outcomes, oldest first.
+    /// The test's recent outcomes, oldest first.
     pub outcomes: Vec<Outcome>,
-    /// Whether it passed in the run before its last, and failed in the last.
+    /// Whether the test failed in its last run and passed in the one before.
     pub is_new: bool,
 }
 
-/// A run, and the test's index in it.
-type Sighting<'a> = (&'a Digest, usize);
+/// One execution of a test: the run, and the test's index in that run.
+type TestRun<'a> = (&'a Digest, usize);
 
-/// The failing tests and the flaky ones, for a page in `folder`. The runs come oldest first.
+/// Returns the failing tests and the flaky tests. `runs` must be oldest first, and links are
+/// relative to `folder`.
 pub(super) fn troubles(runs: &[&Digest], folder: &Path) -> (Vec<Trouble>, Vec<Trouble>) {
-    let mut histories: BTreeMap<_, Vec<Sighting>> = BTreeMap::new();
-    // A bad unit in a lot is no news about a test, and nor is a bench that broke.
-    let is_telling =
+    let mut histories: BTreeMap<_, Vec<TestRun>> = BTreeMap::new();
+    // A bad unit in a lot says nothing about the test, and nor does a bench that failed.
+    let is_relevant =
         |run: &&&Digest| run.lot.is_none() && run.verdict != Verdict::Aborted && !run.bench_failed;
-    for &run in runs.iter().filter(is_telling) {
+    for &run in runs.iter().filter(is_relevant) {
         for (index, test) in
             run.tests.iter().enumerate().filter(|(_, it)| it.outcome != Outcome::Skip)
         {
@@ -63,28 +67,33 @@ pub(super) fn troubles(runs: &[&Digest], folder: &Path) -> (Vec<Trouble>, Vec<Tr
         if history.last().map(outcome) == Some(Outcome::Fail) {
             failing.extend(trouble(history, folder));
         }
-        // Two units may differ without the test being flaky.
-        let mut of_units: BTreeMap<&str, Vec<Sighting>> = BTreeMap::new();
-        for &sighting in recent(history) {
-            of_units.entry(&sighting.0.unit).or_default().push(sighting);
+        // Two units may give different outcomes without the test being flaky, so look at each unit
+        // separately.
+        let mut by_unit: BTreeMap<&str, Vec<TestRun>> = BTreeMap::new();
+        for &test_run in recent(history) {
+            by_unit.entry(&test_run.0.unit).or_default().push(test_run);
         }
-        let passes = |sighting: &Sighting| outcome(sighting) == Outcome::Pass;
-        let wavers = |own: &&Vec<Sighting>| own.chunk_by(|a, b| passes(a) == passes(b)).count() > 2;
-        flaky.extend(of_units.values().filter(wavers).filter_map(|own| trouble(own, folder)));
+        let passes = |test_run: &TestRun| outcome(test_run) == Outcome::Pass;
+        let is_flaky =
+            |history: &&Vec<TestRun>| history.chunk_by(|a, b| passes(a) == passes(b)).count() > 2;
+        flaky.extend(
+            by_unit.values().filter(is_flaky).filter_map(|history| trouble(history, folder)),
+        );
     }
     failing.sort_by_key(|trouble| !trouble.is_new);
     (failing, flaky)
 }
 
-fn outcome(&(run, index): &Sighting) -> Outcome {
+fn outcome(&(run, index): &TestRun) -> Outcome {
     run.tests[index].outcome
 }
 
-fn recent<'a, 'b>(history: &'a [Sighting<'b>]) -> &'a [Sighting<'b>] {
-    &history[history.len().saturating_sub(RECENT)..]
+fn recent<'a, 'b>(history: &'a [TestRun<'b>]) -> &'a [TestRun<'b>] {
+    &history[history.len().saturating_sub(RECENT_RUNS)..]
 }
 
-fn trouble(history: &[Sighting], folder: &Path) -> Option<Trouble> {
+/// Describes the last run in this history in which the test did not pass.
+fn trouble(history: &[TestRun], folder: &Path) -> Option<Trouble> {
     let &(run, index) = history.iter().rfind(|it| outcome(it) != Outcome::Pass)?;
     let outcomes = Vec::from_iter(recent(history).iter().map(outcome));
     let judged = Vec::from_iter(outcomes.iter().copied().filter(|&it| it != Outcome::Error));
@@ -94,6 +103,7 @@ fn trouble(history: &[Sighting], folder: &Path) -> Option<Trouble> {
         module: run.module.clone(),
         unit: run.unit.clone(),
         reason: run.tests[index].reason.clone().unwrap_or_default(),
+        suite_line: run.tests[index].suite_line.clone(),
         link: run.link(folder).map(|link| format!("{link}{REPORT}#test-{}", index + 1)),
         is_new: judged.ends_with(&[Outcome::Pass, Outcome::Fail]),
         outcomes,

@@ -1,4 +1,4 @@
-//! The records below some folders, from any number of benches, drawn again under one index.
+//! Merges the runs and lots below some folders, from any number of benches, into one report.
 
 mod history;
 mod page;
@@ -10,33 +10,33 @@ use lcdrig_input::InputError;
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 
 pub use self::history::Trouble;
-use crate::digest::{Digest, Runs};
+use crate::digest::{Digest, RunsByFolder};
 use crate::files::{INDEX, RECORD, REPORT, make_folder};
 use crate::lot::{LotRecord, draw_pages};
 use crate::record::stored_profile;
-use crate::search::{read_all, stored_files};
+use crate::search::{StoredFiles, read_all};
 use crate::store::folder_name;
 use crate::{Record, ReportError, RunFolder, Verdict};
 
-/// What could be read, and what could not.
+/// The runs and lots that were found below some folders, ready to be written as one report.
 pub struct Collection {
-    /// Oldest first, each with the folder of its record.
+    /// Each run with the folder of its record, oldest first.
     runs: Vec<(PathBuf, Digest)>,
     lots: Vec<(PathBuf, LotRecord)>,
     damaged: Vec<InputError>,
 }
 
-/// What a merged report says.
+/// The main results of a merged report.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Overview {
     /// The page to open.
     pub index: PathBuf,
-    /// How many runs have a page of their own below it.
+    /// How many runs have a page of their own in the merged report.
     pub drawn: usize,
     /// Each test that failed in the last run of its module on its bench.
     pub failing: Vec<Trouble>,
-    /// Each whose outcome has changed and changed back, on one unit.
+    /// Each test whose outcome has changed and changed back on one unit.
     pub flaky: Vec<Trouble>,
 }
 
@@ -44,7 +44,7 @@ impl Collection {
     /// Reads every `record.json` and `lot.json` below these folders.
     pub fn gather(folders: &[PathBuf]) -> Result<Self, InputError> {
         let mut damaged = Vec::new();
-        let [records, lots] = stored_files(folders, &mut damaged)?;
+        let StoredFiles { records, lots } = StoredFiles::below(folders, &mut damaged)?;
         let mut runs = read_all(records, &mut damaged, |path| {
             let pages = path.parent().filter(|folder| folder.join(REPORT).exists());
             Ok(Digest::new(&Record::read(path)?, pages.map(Path::to_owned)))
@@ -52,8 +52,9 @@ impl Collection {
         runs.sort_by_key(|(_, run)| run.started);
         let mut lots = read_all(lots, &mut damaged, |path| {
             let lot = LotRecord::read(path)?;
-            let lacking = || InputError::new(format!("{} has a damaged profile", path.display()));
-            stored_profile(Some(&lot.profile), &lot.module).map(|_| lot).ok_or_else(lacking)
+            let damaged_profile =
+                || InputError::new(format!("{} has a damaged profile", path.display()));
+            stored_profile(Some(&lot.profile), &lot.module).map(|_| lot).ok_or_else(damaged_profile)
         });
         lots.sort_by_key(|(_, lot)| lot.started);
         Ok(Self { runs, lots, damaged })
@@ -69,7 +70,7 @@ impl Collection {
         self.lots.len()
     }
 
-    /// An error for each file that is left out.
+    /// An error for each file that could not be read, and is left out of the report.
     pub fn damaged(&self) -> &[InputError] {
         &self.damaged
     }
@@ -87,9 +88,10 @@ impl Collection {
         Ok(overview)
     }
 
-    /// Half of them are the newest runs, and the rest the newest of those that went wrong.
+    /// Writes the pages of at most `most` runs, and returns how many it wrote. Half of them are the
+    /// newest runs. Among the older runs, those that failed or were not judged come first.
     fn draw_runs(&mut self, parent: &Path, most: usize) -> Result<usize, ReportError> {
-        let (lots, mut names) = (&self.lots, Names::default());
+        let (lots, mut names) = (&self.lots, FolderNames::default());
         let mut chosen = Vec::from_iter(self.runs.iter_mut().map(|(source, run)| {
             (
                 parent.join(names.unique(folder_name(run.started, &run.module, &run.unit))),
@@ -107,19 +109,19 @@ impl Collection {
             let Ok(record) = Record::read(&source.join(RECORD)) else { return Ok(0) };
             let lot = lots.iter().find(|(folder, _)| source.parent() == Some(folder));
             let folder = RunFolder { path: make_folder(&path)? };
-            folder.draw(&record)?;
-            folder.draw_sheet(&record, lot.map_or(&[], |(_, lot)| &lot.answers))?;
+            folder.write_reports(&record)?;
+            folder.write_sheet_with(&record, lot.map_or(&[], |(_, lot)| &lot.answers))?;
             run.pages = Some(folder.path);
             Ok(1)
         });
         drawn.sum()
     }
 
-    /// Returns each with the folder of its pages.
+    /// Writes each lot's pages, and returns each lot with the folder of its pages.
     fn draw_lots(&self, parent: &Path) -> Result<Vec<(PathBuf, &LotRecord)>, ReportError> {
         let by_folder: HashMap<&PathBuf, &Digest> =
             self.runs.iter().map(|(path, run)| (path, run)).collect();
-        let (mut names, mut drawn) = (Names::default(), Vec::new());
+        let (mut names, mut drawn) = (FolderNames::default(), Vec::new());
         for (source, lot) in &self.lots {
             let folder = make_folder(&parent.join(names.unique(folder_name(
                 lot.started,
@@ -127,7 +129,7 @@ impl Collection {
                 &lot.lot,
             ))))?;
             let folders = lot.runs.iter().map(|run| run.folder.as_str());
-            let runs: Runs = folders
+            let runs: RunsByFolder = folders
                 .filter_map(|name| Some((name, *by_folder.get(&source.join(name))?)))
                 .collect();
             draw_pages(&folder, lot, &runs)?;
@@ -137,11 +139,12 @@ impl Collection {
     }
 }
 
-/// How often each has been given out, whatever its letter case.
+/// Makes folder names unique. It counts how often each name has been used, ignoring letter case
+/// because some file systems do.
 #[derive(Default)]
-struct Names(HashMap<String, usize>);
+struct FolderNames(HashMap<String, usize>);
 
-impl Names {
+impl FolderNames {
     fn unique(&mut self, name: String) -> String {
         match *self.0.entry(name.to_lowercase()).and_modify(|count| *count += 1).or_insert(1) {
             1 => name,

@@ -9,18 +9,19 @@ use minijinja::{Value, context};
 
 use super::Overview;
 use crate::digest::Digest;
-use crate::files::{INDEX, draw, link};
+use crate::files::{INDEX, link, write_report};
 use crate::html::render;
 use crate::lot::LotRecord;
 use crate::plot::trends;
 use crate::{ReportError, Verdict, measurements};
 
-/// A browser lays out a table of this many rows at once.
-const RUNS_A_PAGE: usize = 500;
-/// A bench whose last run is this much older than the newest has missed a night.
-const HOURS_BEHIND: i64 = 18;
+/// A longer list of runs is split into pages, because a browser is slow to lay out a large table.
+const RUNS_PER_PAGE: usize = 500;
+/// A bench whose last run is this many hours older than the newest run has missed a night.
+const OVERDUE_HOURS: i64 = 18;
 
-/// `folder` is a full path, and the runs come oldest first.
+/// Writes the merged report's own files into `folder`, which must be a full path. `runs` must be
+/// oldest first.
 pub(super) fn draw_pages(
     folder: &Path,
     runs: &[&Digest],
@@ -56,11 +57,11 @@ pub(super) fn draw_pages(
     let simulated =
         runs.iter().any(|run| run.simulated) || lots.iter().any(|(_, lot)| lot.simulated);
     let mixed = simulated && runs.iter().any(|run| !run.simulated);
-    let pages = runs.len().div_ceil(RUNS_A_PAGE);
+    let pages = runs.len().div_ceil(RUNS_PER_PAGE);
     let newest_first = |runs: &[&Digest]| runs.iter().rev().map(row).collect::<Vec<Value>>();
-    for (page, runs) in (1..).zip(runs.rchunks(RUNS_A_PAGE)).skip(1) {
+    for (page, runs) in (1..).zip(runs.rchunks(RUNS_PER_PAGE)).skip(1) {
         let list = context! { simulated, mixed, page, pages, runs => newest_first(runs) };
-        draw(folder.join(format!("runs-{page}.html")), render("runs.html", list))?;
+        write_report(folder.join(format!("runs-{page}.html")), render("runs.html", list))?;
     }
 
     let (mut latest, mut modules) = (BTreeMap::new(), BTreeMap::<_, Vec<&Digest>>::new());
@@ -80,15 +81,16 @@ pub(super) fn draw_pages(
     let counts =
         verdicts.map(|verdict| (verdict, runs.iter().filter(|it| it.verdict == verdict).count()));
     let newest = latest.values().map(|run| run.started).max().unwrap_or_default();
-    let is_behind = |run: &&&Digest| newest.duration_since(run.started).as_hours() >= HOURS_BEHIND;
+    let is_overdue =
+        |run: &&&Digest| newest.duration_since(run.started).as_hours() >= OVERDUE_HOURS;
     let index = context! {
         simulated, mixed, pages,
         page => 1,
         total => runs.len(),
         drawn => overview.drawn,
         counts => Serde(counts),
-        runs => newest_first(runs.rchunks(RUNS_A_PAGE).next().unwrap_or_default()),
-        silent => Serde(Vec::from_iter(latest.values().filter(is_behind).map(|run| (&run.bench, &run.module)))),
+        runs => newest_first(runs.rchunks(RUNS_PER_PAGE).next().unwrap_or_default()),
+        overdue => Serde(Vec::from_iter(latest.values().filter(is_overdue).map(|run| (&run.bench, &run.module)))),
         latest => latest.values().map(row).collect::<Vec<Value>>(),
         lots => lots.iter().rev().map(lot).collect::<Vec<Value>>(),
         failing => Serde(&overview.failing),
@@ -96,7 +98,7 @@ pub(super) fn draw_pages(
         damaged => Serde(Vec::from_iter(damaged.iter().map(InputError::to_string))),
         trends => charts.collect::<Vec<Value>>(),
     };
-    draw(folder.join(measurements::FILE), measurements::table(runs.iter().copied()))?;
-    draw(folder.join("summary.md"), render("summary.md", index.clone()))?;
-    draw(folder.join(INDEX), render("merged.html", index)).map(drop)
+    write_report(folder.join(measurements::FILE), measurements::table(runs.iter().copied()))?;
+    write_report(folder.join("summary.md"), render("summary.md", index.clone()))?;
+    write_report(folder.join(INDEX), render("merged.html", index)).map(drop)
 }

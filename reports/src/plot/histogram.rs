@@ -1,55 +1,64 @@
-//! How each measurement is spread over a lot's units, against its limits.
+//! Histograms of each measurement over a lot's units, with its limits and its Cpk.
 
 use std::collections::BTreeMap;
 
 use statrs::statistics::Statistics;
 
-use super::axis::{ACROSS, Axis, UP};
-use super::{Plot, limits, rounded};
+use super::axis::{Axis, X_RANGE, Y_RANGE};
+use super::series::Series;
+use super::{Plot, rounded};
 use crate::Outcome;
-use crate::digest::{Digest, Reading, Series, series};
+use crate::digest::{Digest, Reading};
 use crate::record::Measurement;
 use crate::summary::counted;
 
-/// With fewer, the 95% interval of a Cpk is wider than a quarter of it either way.
-const FEWEST_FOR_CPK: usize = 30;
-const BINS_A_TICK: f64 = 5.0;
+/// With fewer units, the 95% confidence interval of a Cpk is wider than ±25%.
+const MIN_UNITS_FOR_CPK: usize = 30;
+const BINS_PER_TICK: f64 = 5.0;
 
-/// One run for each unit.
+/// The values that fall into one bar of a histogram.
+#[derive(Default)]
+struct Bin {
+    count: usize,
+    not_failed: usize,
+}
+
+/// A histogram for each measurement. `runs` must have one run for each unit.
 pub(crate) fn histograms(runs: &[&Digest]) -> Vec<Plot> {
-    series(runs).iter().filter_map(histogram).collect()
+    Series::all(runs).iter().filter_map(histogram).collect()
 }
 
 fn histogram(series: &Series) -> Option<Plot> {
     let all = Vec::from_iter(series.points.iter().map(|(_, reading)| &reading.measurement));
     let values = Vec::from_iter(all.iter().map(|it| it.value));
-    let bounds = limits(all.iter().copied());
-    let across = Axis::roomy(values.iter().copied().chain(bounds.into_iter().flatten()), ACROSS)?;
-    let width = across.step() / BINS_A_TICK;
-    // For each bin, how many values did not fail and how many there are.
-    let mut bins: BTreeMap<i64, [usize; 2]> = BTreeMap::new();
+    let bounds = series.limits();
+    let x_axis = Axis::padded(values.iter().copied().chain(bounds.into_iter().flatten()), X_RANGE)?;
+    let width = x_axis.step() / BINS_PER_TICK;
+    let mut bins: BTreeMap<i64, Bin> = BTreeMap::new();
     for (_, Reading { measurement: it, outcome, .. }) in &series.points {
         let bin = bins.entry((it.value / width + 1e-9).floor() as i64).or_default();
-        *bin = [bin[0] + usize::from(*outcome != Outcome::Fail), bin[1] + 1];
+        bin.count += 1;
+        bin.not_failed += usize::from(*outcome != Outcome::Fail);
     }
-    let up = Axis::counting(bins.values().map(|bin| bin[1]).max()?, UP);
+    let y_axis = Axis::for_counts(bins.values().map(|bin| bin.count).max()?, Y_RANGE);
     let mut plot =
-        Plot::new(series.name, [&series.quantity(), "Units"], [across.ticks(), up.ticks()]);
-    for (bin, [passing, count]) in bins {
-        let sides = [0.0, 1.0].map(|side| across.place((bin as f64 + side) * width));
-        if count > passing {
-            plot.bar("bar beyond", sides, up.place(count as f64));
+        Plot::new(series.name, [&series.axis_label(), "Units"], [x_axis.ticks(), y_axis.ticks()]);
+    for (bin, Bin { count, not_failed }) in bins {
+        let sides = [0.0, 1.0].map(|side| x_axis.position((bin as f64 + side) * width));
+        if count > not_failed {
+            plot.bar("bar beyond", sides, y_axis.position(count as f64));
         }
-        plot.bar("bar", sides, up.place(passing as f64));
+        plot.bar("bar", sides, y_axis.position(not_failed as f64));
     }
     for (bound, name) in bounds.into_iter().zip(["min", "max"]) {
         if let Some(value) = bound {
-            let x = across.place(value);
-            plot.line("limit", &[[x, UP[0]], [x, UP[1]]]);
-            plot.labels.push(([x.min(ACROSS[1] - 20.0), UP[1] - 5.0], format!("{name} {value}")));
+            let x = x_axis.position(value);
+            plot.line("limit", &[[x, Y_RANGE[0]], [x, Y_RANGE[1]]]);
+            plot.labels
+                .push(([x.min(X_RANGE[1] - 20.0), Y_RANGE[1] - 5.0], format!("{name} {value}")));
         }
     }
-    plot.subtitle = series.place();
+    plot.subtitle = series.subtitle();
     plot.caption = caption(&all, &values, bounds);
     Some(plot)
 }
@@ -76,13 +85,14 @@ fn caption(all: &[&Measurement], values: &[f64], bounds: [Option<f64>; 2]) -> St
     text
 }
 
-/// From the sample's standard deviation.
+/// The process capability index: the distance from the mean to the nearer limit, divided by three
+/// sample standard deviations. The error says why there is none.
 fn cpk(values: &[f64], [lower, upper]: [Option<f64>; 2]) -> Result<f64, String> {
     let (mean, deviation) = (values.mean(), values.std_dev());
     let margins = lower.map(|it| mean - it).into_iter().chain(upper.map(|it| it - mean));
-    let margin = margins.reduce(f64::min).ok_or("it has no limit")?;
-    if values.len() < FEWEST_FOR_CPK {
-        Err(format!("it takes {FEWEST_FOR_CPK} units"))
+    let margin = margins.reduce(f64::min).ok_or("there is no limit")?;
+    if values.len() < MIN_UNITS_FOR_CPK {
+        Err(format!("it needs at least {MIN_UNITS_FOR_CPK} units"))
     } else if values.iter().all(|&it| it == values[0]) {
         Err("the values do not vary".to_owned())
     } else {
@@ -95,8 +105,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn cpk_goes_by_the_nearer_limit_and_needs_a_sample_that_varies() {
-        // The mean is 10, and s is the root of 30/29.
+    fn cpk_uses_the_nearer_limit_and_needs_a_sample_that_varies() {
+        // The mean is 10, and the standard deviation is the square root of 30/29.
         let values = [9.0, 11.0].repeat(15);
         let expected = 4.0 / (3.0 * (30.0_f64 / 29.0).sqrt());
         for bounds in [[Some(6.0), Some(20.0)], [None, Some(14.0)]] {

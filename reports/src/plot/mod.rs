@@ -1,46 +1,52 @@
-//! Charts, laid out for the SVG of `templates/plots.html`.
+//! Lays out charts, which `templates/plots.html` then writes as SVG.
 
 mod axis;
 mod curve;
 mod histogram;
 mod operating;
 mod pareto;
+mod series;
 mod trend;
 
 use serde::Serialize;
 
-use self::axis::{ACROSS, UP};
+use self::axis::{X_RANGE, Y_RANGE};
 pub(crate) use self::curve::Chart;
 pub(crate) use self::histogram::histograms;
 pub(crate) use self::operating::operating_curves;
 pub(crate) use self::pareto::pareto;
 pub(crate) use self::trend::trends;
-use crate::record::Measurement;
 
+/// A chart with axes, shapes and labels. Positions are in the units of its SVG `viewBox`.
 #[derive(Default, Serialize)]
 pub(crate) struct Plot {
     title: String,
-    /// Stands beside the title, in smaller type.
+    /// Text that is shown beside the title, in smaller type.
     subtitle: String,
     caption: String,
+    /// The edges of the plotted area: left and right, then bottom and top.
     sides: [[f64; 2]; 2],
-    /// What runs across and what runs up.
+    /// The labels of the x axis and the y axis.
     axes: [String; 2],
-    /// For each axis, the place and the label of each tick.
+    /// For the x axis and the y axis, the position and the label of each tick.
     ticks: [Vec<(f64, String)>; 2],
-    /// The CSS class and the path of each, from back to front.
+    /// The CSS class and the SVG path of each shape, from back to front.
     shapes: Vec<(String, String)>,
+    /// The position and the text of each label inside the chart.
     labels: Vec<([f64; 2], String)>,
 }
 
 impl Plot {
     fn new(title: &str, axes: [&str; 2], ticks: [Vec<(f64, String)>; 2]) -> Self {
         let (title, axes) = (title.to_owned(), axes.map(str::to_owned));
-        Self { title, axes, ticks, sides: [ACROSS, UP], ..Self::default() }
+        Self { title, axes, ticks, sides: [X_RANGE, Y_RANGE], ..Self::default() }
     }
 
     fn bar(&mut self, class: &str, [left, right]: [f64; 2], top: f64) {
-        self.shapes.push((class.to_owned(), format!("M{left} {}V{top}H{right}V{}z", UP[0], UP[0])));
+        self.shapes.push((
+            class.to_owned(),
+            format!("M{left} {}V{top}H{right}V{}z", Y_RANGE[0], Y_RANGE[0]),
+        ));
     }
 
     fn line(&mut self, class: &str, points: &[[f64; 2]]) {
@@ -54,14 +60,8 @@ impl Plot {
     }
 }
 
-/// To three significant digits, or to a whole number.
+/// Rounds to three significant digits, but never to less than a whole number's precision.
 pub(crate) fn rounded(value: f64) -> f64 {
     let scale = 10_f64.powf((2.0 - value.abs().log10().floor()).clamp(0.0, 6.0));
     (value * scale).round() / scale
-}
-
-/// The strictest lower and upper limit. A rig's default may depend on the unit.
-fn limits<'a>(all: impl Iterator<Item = &'a Measurement> + Clone) -> [Option<f64>; 2] {
-    let lower = all.clone().filter_map(|it| it.min).map(|it| it.value).reduce(f64::max);
-    [lower, all.filter_map(|it| it.max).map(|it| it.value).reduce(f64::min)]
 }

@@ -2,18 +2,22 @@
 
 use statrs::distribution::{Binomial, DiscreteCDF, Hypergeometric};
 
-use super::axis::{ACROSS, Axis, UP};
+use super::axis::{Axis, X_RANGE, Y_RANGE};
 use super::{Plot, rounded};
 use crate::record::lot::{LotRecord, Sampling};
 
+/// The number of steps in which the curve is drawn.
 const POINTS: usize = 100;
-/// The customer's risk at which a plan's limiting quality is quoted.
-const SELDOM: f64 = 0.1;
-/// The curve is drawn until it has fallen to this.
-const HARDLY_EVER: f64 = 0.02;
-/// A lot of this many samples counts as endless, as in the standard's own curves.
-const ENDLESS: usize = 10;
-const LARGEST_SAMPLE: usize = 2000;
+/// A plan's limiting quality is the share of bad units at which a lot has this chance of
+/// acceptance.
+const CONSUMER_RISK: f64 = 0.1;
+/// The curve ends where the chance of acceptance has fallen to this.
+const LOWEST_CHANCE_DRAWN: f64 = 0.02;
+/// A lot that is at least this many times its sample is treated as infinite, as in the standard's
+/// own curves.
+const LARGE_LOT_RATIO: usize = 10;
+/// The largest sample size in the standard's tables.
+const MAX_SAMPLE: usize = 2000;
 
 pub(crate) fn operating_curves(lot: &LotRecord) -> Vec<Plot> {
     let curves = lot.classes().map(|(class, sampling)| curve(class, sampling, lot.lot_size));
@@ -21,15 +25,17 @@ pub(crate) fn operating_curves(lot: &LotRecord) -> Vec<Plot> {
 }
 
 fn curve(class: &str, plan: &Sampling, lot_size: usize) -> Option<Plot> {
-    // Anything else comes of a damaged file, and could take for ever.
-    let is_sampled = plan.sample_size <= LARGEST_SAMPLE && plan.accept < plan.sample_size;
+    // A plan that is neither a standard sample nor 100% inspection comes from a damaged file, and
+    // its curve could take very long to compute.
+    let is_sampled = plan.sample_size <= MAX_SAMPLE && plan.accept < plan.sample_size;
     (is_sampled || (lot_size..usize::MAX / POINTS).contains(&plan.sample_size)).then_some(())?;
-    let is_endless = lot_size / ENDLESS >= plan.sample_size;
-    let size = if is_endless { 1_000_000 } else { lot_size };
-    let chance = |bad: usize| acceptance(plan, size, bad, is_endless);
+    let is_large_lot = lot_size / LARGE_LOT_RATIO >= plan.sample_size;
+    let size = if is_large_lot { 1_000_000 } else { lot_size };
+    let chance = |bad: usize| acceptance(plan, size, bad, is_large_lot);
     let percent = |bad: usize| 100.0 * bad as f64 / size as f64;
-    // The chance only falls, so halving finds where it passes a level.
-    let fallen_to = |level: f64| {
+    // The chance falls as the number of bad units grows, so a binary search finds where it reaches
+    // a level.
+    let bad_units_at = |level: f64| {
         let (mut low, mut high) = (0, size);
         while low < high {
             let middle = low.midpoint(high);
@@ -37,24 +43,25 @@ fn curve(class: &str, plan: &Sampling, lot_size: usize) -> Option<Plot> {
         }
         low
     };
-    let (last, limiting) = (fallen_to(HARDLY_EVER), fallen_to(SELDOM));
-    let across = Axis::around([0.0, percent(last), plan.aql].into_iter(), ACROSS)?;
-    let up = Axis::counting(100, UP);
+    let (last, limiting) = (bad_units_at(LOWEST_CHANCE_DRAWN), bad_units_at(CONSUMER_RISK));
+    let x_axis = Axis::spanning([0.0, percent(last), plan.aql].into_iter(), X_RANGE)?;
+    let y_axis = Axis::for_counts(100, Y_RANGE);
     let mut counts = Vec::from_iter((0..=POINTS).map(|step| last * step / POINTS));
     counts.dedup();
-    let point = |&bad: &usize| [across.place(percent(bad)), up.place(100.0 * chance(bad))];
+    let point =
+        |&bad: &usize| [x_axis.position(percent(bad)), y_axis.position(100.0 * chance(bad))];
     let points = Vec::from_iter(counts.iter().map(point));
 
     let axes = ["Nonconforming units in the lot, %", "Chance of acceptance, %"];
-    let mut plot = Plot::new(&format!("{class} defects"), axes, [across.ticks(), up.ticks()]);
+    let mut plot = Plot::new(&format!("{class} defects"), axes, [x_axis.ticks(), y_axis.ticks()]);
     plot.subtitle = format!("n = {}, Ac = {}", plan.sample_size, plan.accept);
-    let aql = across.place(plan.aql);
-    plot.line("limit", &[[aql, UP[0]], [aql, UP[1]]]);
-    plot.labels.push(([aql.min(ACROSS[1] - 20.0), UP[1] - 5.0], format!("AQL {}", plan.aql)));
+    let aql = x_axis.position(plan.aql);
+    plot.line("limit", &[[aql, Y_RANGE[0]], [aql, Y_RANGE[1]]]);
+    plot.labels.push(([aql.min(X_RANGE[1] - 20.0), Y_RANGE[1] - 5.0], format!("AQL {}", plan.aql)));
     plot.line("series-0", &points);
     let at_aql = (plan.aql * size as f64 / 100.0 + 1e-9) as usize;
     let (good, bad) = (100.0 * chance(at_aql), 100.0 * chance(limiting));
-    plot.caption = if is_endless {
+    plot.caption = if is_large_lot {
         let limiting = rounded(percent(limiting));
         format!(
             "Accepts {good:.1}% of lots at the AQL, and 10% of those with {limiting}% nonconforming. Binomial."
@@ -69,11 +76,11 @@ fn curve(class: &str, plan: &Sampling, lot_size: usize) -> Option<Plot> {
     Some(plot)
 }
 
-/// The chance for a lot of `size` that has `bad` nonconforming units.
-fn acceptance(plan: &Sampling, size: usize, bad: usize, is_endless: bool) -> f64 {
+/// The chance that the plan accepts a lot of `size` units, of which `bad` are nonconforming.
+fn acceptance(plan: &Sampling, size: usize, bad: usize, is_large_lot: bool) -> f64 {
     let [size, bad, sample, accept] =
         [size, bad, plan.sample_size, plan.accept].map(|it| it as u64);
-    match is_endless {
+    match is_large_lot {
         true => Binomial::new(bad as f64 / size as f64, sample).map_or(0.0, |it| it.cdf(accept)),
         false if sample >= size => f64::from(bad <= accept),
         false => Hypergeometric::new(size, bad, sample).map_or(0.0, |it| it.cdf(accept)),
@@ -90,7 +97,7 @@ mod tests {
     }
 
     #[test]
-    fn the_chances_are_those_worked_out_by_hand() {
+    fn the_chances_match_the_closed_formulas() {
         // 0.9935^20, and 1 - 0.1^(1/20).
         assert!(
             caption(200, 20, 0, 0.65)

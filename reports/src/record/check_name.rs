@@ -17,7 +17,7 @@ stored_names! {
         BacklightFlicker = "backlight-flicker",
         /// The smallest increase in brightness from one backlight level to the next.
         BacklightLevels = "backlight-levels",
-        /// How much brighter the display is with the backlight on than off.
+        /// The display's brightness with the backlight on, divided by that with it off.
         BacklightLight = "backlight-light",
         /// A step that changes the baud rate, which the bench could not carry out.
         Baud = "baud",
@@ -45,11 +45,11 @@ stored_names! {
         ContrastRatio = "contrast-ratio",
         /// The execution time of a data write.
         DataTime = "data-time",
-        /// The time that dots take to turn off, filmed for this measurement alone.
+        /// The time that dots take to turn off, from a video taken for this measurement.
         FallTime = "fall-time",
         /// A step that flashes a product, on a bench that has no product.
         Flash = "flash",
-        /// How visible the dots that are off are, at one contrast setting.
+        /// How much the dots that should be off still show, at one contrast setting.
         Ghosting = "ghosting",
         /// The execution time of Return Home.
         HomeTime = "home-time",
@@ -75,7 +75,7 @@ stored_names! {
         Reset = "reset",
         /// The module stopped answering.
         Response = "response",
-        /// The time that dots take to turn on, filmed for this measurement alone.
+        /// The time that dots take to turn on, from a video taken for this measurement.
         RiseTime = "rise-time",
         /// Which character ROM is fitted.
         Rom = "rom",
@@ -91,15 +91,16 @@ stored_names! {
         SmallestSpot = "smallest-spot",
         /// The current into VDD.
         SupplyCurrent = "supply-current",
-        /// The time that dots take to turn off, filmed with the reference pictures.
+        /// The time that dots take to turn off, from the video of the reference pictures.
         TurnOffTime = "turn-off-time",
-        /// The time that dots take to turn on, filmed with the reference pictures.
+        /// The time that dots take to turn on, from the video of the reference pictures.
         TurnOnTime = "turn-on-time",
-        /// The contrast of the weakest character, as a percentage of the strongest.
+        /// The contrast of the weakest character, as a percentage of a strong one's (the upper
+        /// quartile).
         Uniformity = "uniformity",
         /// The width of the range of contrast settings at which the display is readable.
         UsableWindow = "usable-window",
-        /// The contrast of the weakest dot, as a percentage of a typical one.
+        /// The contrast of the weakest dot, as a percentage of that of the dots around it.
         WeakestDot = "weakest-dot",
     }
 }

@@ -1,4 +1,4 @@
-//! The format of `lot.json`. With its runs' records, it is the only source of a lot's reports.
+//! The contents of `lot.json`. A lot's reports are drawn from this file and its runs' records.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
@@ -6,22 +6,24 @@ use std::path::Path;
 
 use jiff::Timestamp;
 use lcdrig_input::InputError;
+use lcdrig_lcd::profile::Class;
 use serde::{Deserialize, Serialize};
 
 use super::{Defect, DefectKind, LimitsUsed, Outcome, Record, Verdict, older_records};
 use crate::files;
 
+/// The format version that this lcdrig writes, and the newest that it reads.
 const FORMAT: u32 = 1;
 
-/// What has become of a lot, or of one class of its defects.
+/// The decision on a lot, or on one class of its defects.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Decision {
-    /// The whole sample is in, with no more bad units than the plan allows.
+    /// The whole sample has been inspected, and has no more bad units than the plan allows.
     Accept,
-    /// It has more.
+    /// The sample has more bad units than the plan allows.
     Reject,
-    /// Neither can be said yet.
+    /// The lot can be neither accepted nor rejected yet.
     #[default]
     Open,
 }
@@ -31,71 +33,76 @@ pub enum Decision {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Severity {
-    /// Where a supplier starts.
+    /// Normal inspection, which applies to a supplier's first lots.
     #[default]
     Normal,
-    /// After rejected lots.
+    /// Tightened inspection, which applies after two of five lots have been rejected.
     Tightened,
 }
 
 impl Display for Severity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::Normal { "normal" } else { "tightened" })
+        f.pad(match self {
+            Self::Normal => "normal",
+            Self::Tightened => "tightened",
+        })
     }
 }
 
-/// One delivery of one part.
+/// The inspection of a lot, which is one delivery of one part.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LotRecord {
     /// The version of this format.
     pub format: u32,
-    /// The decision.
+    /// The decision on the lot.
     pub verdict: Decision,
-    /// Why, in words.
+    /// The reason for the decision, in words.
     pub reason: String,
-    /// How many of its units have a verdict.
+    /// How many units of the sample have a verdict.
     pub inspected: usize,
-    /// Its name.
+    /// The lot's name.
     pub lot: String,
-    /// The part number.
+    /// The module's part number.
     pub module: String,
     /// How many units were delivered.
     pub lot_size: usize,
     /// The inspection level, such as `II`, or `100%`.
     pub level: String,
-    /// What each unit is given.
+    /// The names of the suites that are run on each unit.
     pub suites: Vec<String>,
-    /// The tests of `incoming` that those suites lack.
+    /// The tests of the built-in `incoming` suite that are not among those suites' tests.
     pub left_out: Vec<String>,
-    /// Each test of those suites with its steps. A built-in test has none here, since only its
-    /// name can be chosen. It is empty in a lot that was begun before lcdrig kept its tests.
+    /// The name and the steps of each test that is run. A built-in test is listed with no steps,
+    /// because a user cannot edit it. The map is empty in a lot that lcdrig 0.1.0 began.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub tests: BTreeMap<String, Vec<String>>,
-    /// The limits file that its units are judged by, if there is one.
+    /// The limits file that the units are judged by, if there is one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub limits: Option<LimitsUsed>,
     /// Whether no hardware was involved.
     pub simulated: bool,
     /// When the inspection began.
     pub started: Timestamp,
-    /// The version of lcdrig that began it.
+    /// The version of lcdrig that began the inspection.
     pub lcdrig: String,
-    /// Who inspects it, if they said.
+    /// The inspector's name, if it was given.
     pub inspector: Option<String>,
     /// Whether the inspector lets a partly checked unit count as good.
     pub accept_partial: bool,
-    /// The plan and the count for major defects.
+    /// The sampling plan and the counts for major defects.
     pub major: Sampling,
-    /// The same for minor ones.
+    /// The sampling plan and the counts for minor defects.
     pub minor: Sampling,
-    /// The sample, in the order in which it was drawn. It follows from the four lists below.
+    /// The units of the sample, in the order in which they were first run. This list is computed
+    /// from `runs`, `answers`, `overrules` and `withdrawals`.
     pub units: Vec<Unit>,
     /// Every run, oldest first.
     pub runs: Vec<LotRun>,
-    /// Every answer of the inspector's, oldest first. A later one replaces an earlier one.
+    /// Every answer that the inspector gave, oldest first. A later answer to the same question
+    /// replaces an earlier one.
     pub answers: Vec<Answer>,
-    /// Each time that the inspector let a retest count.
+    /// Each time that the inspector let a good retest count in place of a failure.
     pub overrules: Vec<Overrule>,
     /// Each unit that the inspector took out of the sample.
     pub withdrawals: Vec<Withdrawal>,
@@ -104,23 +111,30 @@ pub struct LotRecord {
 }
 
 impl LotRecord {
-    /// The file's name.
+    /// The name of the file that a lot is stored in.
     pub const FILE: &str = "lot.json";
 
-    /// A lot that begins now, with nothing else known.
+    /// An empty lot whose inspection begins now.
+    #[doc(hidden)]
     pub fn begin() -> Self {
         let lcdrig = env!("CARGO_PKG_VERSION").to_owned();
         Self { format: FORMAT, started: Timestamp::now(), lcdrig, ..Self::default() }
     }
 
-    /// Reads a stored one.
+    /// Reads a `lot.json`. Fails if the file is damaged, or has a newer format than this lcdrig
+    /// reads.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         files::load(path, FORMAT, |lot: &Self| lot.format)
     }
 
-    /// Each class's name, as a defect gives it, and its sampling.
+    /// The name of each class of defects, `major` and then `minor`, with its plan and counts.
     pub fn classes(&self) -> [(&'static str, &Sampling); 2] {
-        [("major", &self.major), ("minor", &self.minor)]
+        [Class::Major, Class::Minor].map(|class| (class.name(), self.sampling(class)))
+    }
+
+    /// The sampling plan and the counts for one class of defects.
+    pub fn sampling(&self, class: Class) -> &Sampling {
+        if class == Class::Minor { &self.minor } else { &self.major }
     }
 
     /// The units of the sample that have a verdict.
@@ -128,16 +142,17 @@ impl LotRecord {
         self.units.iter().filter(|unit| unit.standing != Standing::Unjudged)
     }
 
-    /// The answer that stands on what this one is about.
+    /// The latest answer to the same question about the same unit as `about`.
     pub fn latest_answer(&self, about: &Answer) -> Option<&Answer> {
         self.answers.iter().rfind(|it| it.is_about_the_same_as(about))
     }
 
-    /// The inspector's NGs on inspection items of units that are not in the sample.
+    /// The inspector's NG (no good) answers on inspection items of units that are not in the
+    /// sample.
     pub fn uncounted_answers(&self) -> Vec<&Answer> {
         let is_uncounted = |answer: &&Answer| {
             !answer.pass
-                && answer.item.starts_with(Answer::ITEM)
+                && answer.item.starts_with(Answer::ITEM_PREFIX)
                 && self.units.iter().all(|unit| Some(&unit.serial) != answer.serial.as_ref())
                 && self.latest_answer(answer) == Some(answer)
         };
@@ -145,10 +160,10 @@ impl LotRecord {
     }
 
     /// Whether the run was made for this lot.
-    pub(crate) fn has(&self, record: &Record) -> bool {
+    pub(crate) fn owns(&self, record: &Record) -> bool {
         record.lot.as_ref().is_some_and(|lot| lot.name == self.lot)
             && (&record.module, &record.suites) == (&self.module, &self.suites)
-            // A bench that could not be opened has not said what it is.
+            // If the bench could not be opened, the record does not know whether it was simulated.
             && (record.simulated == self.simulated || record.bench_error.is_some())
     }
 
@@ -158,50 +173,50 @@ impl LotRecord {
     }
 }
 
-/// One class of defects: its plan, and what was found.
+/// The sampling plan for one class of defects, and the counts so far.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sampling {
-    /// The acceptance quality limit, in percent.
+    /// The acceptance quality limit (AQL), in percent.
     pub aql: f64,
-    /// Whether that is the rig's default, because the datasheet gives none.
+    /// Whether the AQL is the rig's default, because the datasheet gives none.
     pub aql_is_default: bool,
-    /// Normal or tightened.
+    /// Whether inspection is normal or tightened.
     pub severity: Severity,
-    /// Whether the inspector chose that, and not the switching rules.
+    /// Whether the inspector chose the severity, instead of the standard's switching rules.
     pub severity_is_chosen: bool,
-    /// Why it has that severity, in words.
+    /// Why this severity applies, in words.
     pub history: String,
-    /// `None` for 100% inspection.
+    /// The standard's sample size code letter, or `None` for 100% inspection.
     pub code_letter: Option<char>,
-    /// The sample is this many of the lot's first units.
+    /// The number of units in the sample. They are the first units of the lot to be run.
     pub sample_size: usize,
-    /// The most bad units that the sample may have.
+    /// The acceptance number: the most bad units that the sample may have.
     pub accept: usize,
-    /// The fewest that reject the lot.
+    /// The rejection number: the fewest bad units that reject the lot.
     pub reject: usize,
-    /// Units of the sample that count as having no defect of this class.
+    /// The number of units in the sample that count as having no defect of this class.
     pub good: usize,
-    /// Those with a defect of this class.
+    /// The number of units in the sample that have a defect of this class.
     pub nonconforming: usize,
-    /// Those that count as neither.
+    /// The number of units in the sample that have no verdict, or were not checked in full.
     pub undecided: usize,
-    /// What follows for this class.
+    /// The decision for this class alone.
     pub verdict: Decision,
 }
 
-/// How a unit counts.
+/// A unit's result, over all its runs and the inspector's answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Standing {
-    /// Checked in full, with no defect.
+    /// The unit was checked in full, and has no defect.
     Pass,
-    /// No defect, but not every check was made.
+    /// No defect was found, but some checks were not made.
     Partial,
-    /// It has a defect.
+    /// The unit has a defect.
     Fail,
-    /// No run has given it a verdict that counts.
+    /// No run has given the unit a verdict that counts.
     #[default]
     Unjudged,
 }
@@ -210,18 +225,19 @@ pub enum Standing {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Unit {
-    /// Its serial number.
+    /// The unit's serial number.
     pub serial: String,
-    /// How it counts.
+    /// The unit's result.
     pub standing: Standing,
-    /// The folder of the run that shows this best.
+    /// The folder of the run that the result comes from: the first that failed, or else the most
+    /// complete.
     pub folder: String,
-    /// What the rig and the inspector hold against it.
+    /// The defects that the rig and the inspector found.
     #[serde(deserialize_with = "older_records::defects")]
     pub defects: Vec<Defect>,
-    /// What was not checked.
+    /// The checks that were not made.
     pub gaps: Vec<Gap>,
-    /// What a reader must know of its retests.
+    /// A note on retests and on runs that do not count. It is empty if there is nothing to say.
     pub remark: String,
 }
 
@@ -229,43 +245,45 @@ pub struct Unit {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Gap {
-    /// Such as `camera`.
+    /// The check's name, such as `camera`.
     pub check: String,
-    /// Why not.
+    /// Why the check was not made.
     pub reason: String,
 }
 
-/// As much of a record as the decision needs, so that it stands if the record is lost.
+/// The part of a run's record that the lot's decision needs. It is copied into `lot.json`, so that
+/// the decision does not change if the record is lost.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LotRun {
-    /// The name of its folder, which lies beside `lot.json`.
+    /// The name of the run's folder, which lies beside `lot.json`.
     pub folder: String,
     /// The unit's serial number.
     pub serial: String,
-    /// Whether it checked the bench with a unit that is not of the lot.
+    /// Whether the run checked the bench with a known-good unit that is not part of the lot.
     pub known_good: bool,
-    /// The record's.
+    /// When the run began.
     pub started: Timestamp,
-    /// The record's.
+    /// The run's verdict.
     pub verdict: Verdict,
-    /// The record's.
+    /// A copy of [`Record::blank_display`].
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub blank_display: bool,
-    /// The record's.
+    /// The defects that the run found.
     #[serde(deserialize_with = "older_records::defects")]
     pub defects: Vec<Defect>,
-    /// Each that differs from the others.
+    /// The checks that were not made, without duplicates.
     pub gaps: Vec<Gap>,
 }
 
 impl LotRun {
-    /// Of the record in this folder.
+    /// Copies what the lot needs from a record that is stored in the folder with this name.
     pub(crate) fn new(folder: &str, record: &Record) -> Self {
         let checks = record.tests.iter().flat_map(|test| &test.checks);
-        let unmade = checks.filter(|check| check.leaves_a_gap() || check.outcome == Outcome::Error);
+        let not_made = checks
+            .filter(|check| check.is_skipped_requirement() || check.outcome == Outcome::Error);
         let gap = |check: &str, reason: &str| Gap { check: check.into(), reason: reason.into() };
-        let mut gaps = Vec::from_iter(unmade.map(|check| gap(&check.name, &check.detail)));
+        let mut gaps = Vec::from_iter(not_made.map(|check| gap(&check.name, &check.detail)));
         gaps.sort();
         gaps.dedup();
         let mut defects = record.defects.clone();
@@ -289,66 +307,68 @@ impl LotRun {
     }
 }
 
-/// What an inspector said of something that the rig cannot measure.
+/// An inspector's Pass or NG (no good) on something that the rig cannot measure.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Answer {
-    /// `None` for the lot as a whole.
+    /// The unit's serial number, or `None` for an answer about the lot as a whole.
     pub serial: Option<String>,
     /// The key of a [`Question`](crate::Question).
     pub item: String,
-    /// False for NG.
+    /// True for Pass, and false for NG.
     pub pass: bool,
-    /// In the inspector's words.
+    /// The inspector's remark, which may be empty.
     pub remark: String,
 }
 
 impl Answer {
-    /// Before the number of an inspection item.
-    pub(crate) const ITEM: &str = "item ";
+    /// An inspection item's key is this text followed by the item's number.
+    pub(crate) const ITEM_PREFIX: &str = "item ";
 
-    /// About a unit, or the lot.
+    /// An answer about the unit with this serial number, or about the whole lot.
     pub fn new(serial: Option<&str>, item: &str, pass: bool, remark: &str) -> Self {
         Self { serial: serial.map(str::to_owned), item: item.into(), pass, remark: remark.into() }
     }
 
-    /// Whether both answer one question about one thing.
+    /// Whether both answers are to the same question about the same unit or lot.
+    #[doc(hidden)]
     pub fn is_about_the_same_as(&self, other: &Self) -> bool {
         self.serial == other.serial && self.item == other.item
     }
 }
 
-/// The inspector's choice to let a good retest count.
+/// The inspector's decision to let a good retest count in place of a unit's failed runs.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Overrule {
     /// The unit's serial number.
     pub serial: String,
-    /// The folders of the runs that no longer count.
+    /// The folders of the failed runs, which do not count.
     pub folders: Vec<String>,
-    /// In the inspector's words.
+    /// The reason that the inspector gave.
     pub reason: String,
 }
 
 impl Overrule {
-    /// Sets these runs of a unit aside.
+    /// Records that the runs in these folders do not count.
+    #[doc(hidden)]
     pub fn new(serial: &str, folders: Vec<String>, reason: &str) -> Self {
         Self { serial: serial.into(), folders, reason: reason.into() }
     }
 }
 
-/// The inspector's choice to take a unit with no defect out of the sample.
+/// The inspector's decision to take a unit that has no defect out of the sample.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Withdrawal {
     /// The unit's serial number.
     pub serial: String,
-    /// In the inspector's words.
+    /// The reason that the inspector gave.
     pub reason: String,
 }
 
 impl Withdrawal {
-    /// Of this unit.
+    /// Records that the unit with this serial number is out of the sample.
     pub fn new(serial: &str, reason: &str) -> Self {
         Self { serial: serial.into(), reason: reason.into() }
     }

@@ -1,4 +1,4 @@
-//! Something on the glass that the camera took for a blemish.
+//! A possible blemish that the camera found on the glass.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,14 +6,15 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Mark {
-    /// Its middle, across and down, in millimetres from the top left of the dots.
+    /// The mark's centre as `[x, y]`, in millimetres from the top left corner of the active area.
     pub at: [f64; 2],
-    /// In millimetres from end to end, which for a line is its length.
+    /// The mark's greatest extent in millimetres, which for a line is its length.
     pub size: f64,
 }
 
 impl Mark {
-    /// Keeps a thousandth of a millimetre.
+    /// Rounds the position and the size to a thousandth of a millimetre.
+    #[doc(hidden)]
     pub fn new(at: [f64; 2], size: f64) -> Self {
         let round = |millimetres: f64| (millimetres * 1e3).round() / 1e3;
         Self { at: at.map(round), size: round(size) }

@@ -1,4 +1,4 @@
-//! A value, its unit and its limits.
+//! A measured value, with its unit and its limits.
 
 use std::fmt::{self, Display};
 
@@ -6,20 +6,20 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::Outcome;
 
-/// Who set a limit.
+/// Where a limit comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Origin {
     /// The module's or the controller's datasheet.
     Datasheet,
-    /// lcdrig, where the datasheet gives none.
+    /// A default of lcdrig's, used where the datasheet gives no limit.
     RigDefault,
     /// The suite file.
     Suite,
-    /// `lcdrig baseline`, from the spread of good units.
+    /// A baseline, which `lcdrig baseline` computes from the spread of good units.
     Baseline,
-    /// A person, who wrote it into a limits file or changed a learnt limit there.
+    /// A limits file in which a person wrote the limit, or edited a baseline's limit.
     LimitsFile,
 }
 
@@ -35,16 +35,16 @@ impl Display for Origin {
     }
 }
 
-/// The last value that passes.
+/// A lower or an upper limit. A value that equals the limit passes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Limit {
-    /// In the measurement's unit.
+    /// The limit, in the measurement's unit.
     pub value: f64,
-    /// Who set it.
+    /// Where the limit comes from.
     pub origin: Origin,
-    /// The datasheet's or the rig's limit, where a limits file has taken its place. A rig default
-    /// that only adds an allowance to a datasheet's figure has that figure here.
+    /// The limit that would have applied without the limits file. If that was a rig default that
+    /// only adds an allowance to a datasheet figure, this holds the datasheet figure.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub replaces: Option<ReplacedLimit>,
 }
@@ -53,20 +53,21 @@ pub struct Limit {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ReplacedLimit {
-    /// In the measurement's unit.
+    /// The limit, in the measurement's unit.
     pub value: f64,
-    /// Who set it.
+    /// Where the limit came from.
     pub origin: Origin,
 }
 
 impl Limit {
-    /// A limit and its origin.
+    /// A limit that replaces no other.
     pub fn new(value: f64, origin: Origin) -> Self {
         Self { value, origin, replaces: None }
     }
 
-    /// The same limit, with a note of the one whose place it takes. If that one had itself taken
-    /// the place of another, the note is of the first.
+    /// Notes that this limit replaces `usual`. If `usual` had itself replaced a limit, that
+    /// original limit is noted instead.
+    #[doc(hidden)]
     #[must_use]
     pub fn replacing(self, usual: Option<Self>) -> Self {
         let replaces = usual.map(|Self { value, origin, replaces }| {
@@ -75,12 +76,14 @@ impl Limit {
         Self { replaces, ..self }
     }
 
-    /// Whether it is the datasheet's, or stands in the place of the datasheet's.
+    /// Whether this is the datasheet's limit, or replaces the datasheet's limit.
+    #[doc(hidden)]
     pub fn stands_for_datasheet(self) -> bool {
         self.replaces.map_or(self.origin, |replaced| replaced.origin) == Origin::Datasheet
     }
 
-    /// To the three decimals that a measurement is judged by.
+    /// Rounds the limit to the three decimals at which measurements are judged.
+    #[doc(hidden)]
     #[must_use]
     pub fn rounded(self) -> Self {
         let replaces = self.replaces.map(|it| ReplacedLimit { value: round(it.value), ..it });
@@ -96,28 +99,30 @@ fn round(value: f64) -> f64 {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Measurement {
-    /// To three decimals.
+    /// The value, rounded to three decimals. A value that was not a finite number reads back as
+    /// NaN.
     #[serde(deserialize_with = "number_or_nan")]
     pub value: f64,
-    /// Empty for a ratio.
+    /// The unit, such as `mA`. It is empty for a ratio.
     pub unit: String,
     /// The lower limit.
     pub min: Option<Limit>,
     /// The upper limit.
     pub max: Option<Limit>,
-    /// How far the truth may lie from the value either way, where that is known.
+    /// How far the true value may lie above or below `value`, where that is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub uncertainty: Option<f64>,
-    /// Whether it depends on the camera and the light, and so compares only units on one bench.
+    /// Whether the value depends on the camera and the lighting, so that it can be compared only
+    /// with values from the same bench.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub relative: bool,
-    /// The revision of how it is measured. Values of different revisions cannot be compared.
+    /// The revision of the measuring method. Values with different revisions cannot be compared.
     #[serde(default = "first_definition", skip_serializing_if = "is_first_definition")]
     pub definition: u32,
 }
 
 impl Measurement {
-    /// The definition of a stored measurement that names none.
+    /// The definition that a stored measurement has if it does not state one.
     pub const FIRST_DEFINITION: u32 = 1;
 
     /// Rounds the value and its limits, so that what is judged is what a report shows.
@@ -134,18 +139,19 @@ impl Measurement {
         }
     }
 
-    /// Rounds the uncertainty up to two digits, and the value to match.
+    /// Sets the uncertainty, rounded up to two significant digits, and rounds the value to match.
     pub fn within(self, uncertainty: f64) -> Self {
         let scale = 10_f64.powf((1.0 - uncertainty.log10().floor()).clamp(0.0, 3.0));
         let (value, uncertainty) = ((self.value * scale).round(), (uncertainty * scale).ceil());
         Self { value: value / scale, uncertainty: Some(uncertainty / scale), ..self }
     }
 
-    /// A value beyond a limit by no more than its uncertainty neither passes nor fails.
+    /// Judges the value against its limits. A value that is beyond a limit by no more than its
+    /// uncertainty neither passes nor fails, and gives [`Outcome::Skip`].
     pub fn outcome(&self) -> Outcome {
-        let doubt = self.uncertainty.unwrap_or(0.0);
-        let may_pass = self.min.is_none_or(|min| self.value + doubt >= min.value)
-            && self.max.is_none_or(|max| self.value - doubt <= max.value);
+        let uncertainty = self.uncertainty.unwrap_or(0.0);
+        let may_pass = self.min.is_none_or(|min| self.value + uncertainty >= min.value)
+            && self.max.is_none_or(|max| self.value - uncertainty <= max.value);
         match (self.passes(), may_pass && self.value.is_finite()) {
             (true, _) => Outcome::Pass,
             (false, true) => Outcome::Skip,
@@ -173,7 +179,7 @@ fn is_first_definition(definition: &u32) -> bool {
     *definition == Measurement::FIRST_DEFINITION
 }
 
-/// JSON has only `null` for what is no finite number.
+/// Reads `null` as NaN, because that is how JSON stores a number that is not finite.
 fn number_or_nan<'a, D: Deserializer<'a>>(stored: D) -> Result<f64, D::Error> {
     Ok(Option::deserialize(stored)?.unwrap_or(f64::NAN))
 }
@@ -182,7 +188,7 @@ impl Display for Measurement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let with_unit = |value: f64| format!("{value} {}", self.unit).trim_end().to_owned();
         match self.uncertainty {
-            Some(doubt) => write!(f, "{} ± {}", self.value, with_unit(doubt))?,
+            Some(uncertainty) => write!(f, "{} ± {}", self.value, with_unit(uncertainty))?,
             None => f.write_str(&with_unit(self.value))?,
         }
         for (side, limit) in [("at least", self.min), ("at most", self.max)] {

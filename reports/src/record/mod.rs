@@ -1,11 +1,13 @@
-//! What `record.json` holds. It is the only source of every report.
+//! The contents of `record.json`, from which every report on a run is drawn.
+//!
+//! A [`Record`] has a [`Test`] for each test that ran, and a test has a [`Check`] for each
+//! comparison that it made. The record also has a [`Defect`] for each fault that was found.
 
 mod cause;
 mod check_name;
 mod curve;
 mod defect;
 mod defect_kind;
-mod firmware;
 mod limits_used;
 pub(crate) mod lot;
 mod mark;
@@ -21,6 +23,7 @@ use std::fmt::{self, Display};
 use std::path::Path;
 
 use jiff::Timestamp;
+pub use lcdrig_input::Firmware;
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use serde::{Deserialize, Serialize};
@@ -30,7 +33,6 @@ pub use self::check_name::CheckName;
 pub use self::curve::Curve;
 pub use self::defect::Defect;
 pub use self::defect_kind::DefectKind;
-pub use self::firmware::Firmware;
 pub use self::limits_used::LimitsUsed;
 pub use self::mark::Mark;
 pub use self::measurement::{Limit, Measurement, Origin, ReplacedLimit};
@@ -40,6 +42,7 @@ pub use self::suite_line::SuiteLine;
 pub use self::test::{Check, Test};
 use crate::files;
 
+/// The format version that this lcdrig writes, and the newest that it reads.
 const FORMAT: u32 = 1;
 
 /// What a run says about its unit.
@@ -48,7 +51,7 @@ const FORMAT: u32 = 1;
 pub enum Verdict {
     /// Every check was made, and passed.
     Pass,
-    /// Nothing failed, but the bench could not make every check.
+    /// No check failed, but some were skipped, or none tested a datasheet limit.
     Partial,
     /// The module failed a check.
     Fail,
@@ -59,7 +62,7 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    /// Whether it says anything about the unit.
+    /// Whether the run reached a result about the unit, which an error or an aborted run does not.
     pub fn is_judged(self) -> bool {
         !matches!(self, Self::Error | Self::Aborted)
     }
@@ -85,7 +88,7 @@ pub struct Record {
     pub format: u32,
     /// What the run says about the unit.
     pub verdict: Verdict,
-    /// The part number.
+    /// The module's part number.
     pub module: String,
     /// The unit's serial number.
     pub unit: String,
@@ -94,13 +97,13 @@ pub struct Record {
     pub lot: Option<InLot>,
     /// Whether no hardware was involved.
     pub simulated: bool,
-    /// What makes a simulated run repeatable.
+    /// The seed and the faults of a simulated run.
     pub simulation: Option<Simulation>,
     /// The bench file's name.
     pub bench: String,
-    /// How the module was connected.
+    /// How the module was connected, such as `8-bit`.
     pub bus: String,
-    /// The suites that were asked for.
+    /// The names of the suites that were asked for.
     pub suites: Vec<String>,
     /// The limits file that the unit was judged by, if there was one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -111,25 +114,26 @@ pub struct Record {
     pub lcdrig: String,
     /// How long the unit occupied the bench.
     pub bench_seconds: f64,
-    /// The part of that which physics demands.
+    /// The minimum time: the part of `bench_seconds` that the module itself needs, for start-up
+    /// waits, bus transfers, instructions and the response of the glass.
     pub floor_seconds: f64,
-    /// How often the run had the module write its EEPROM.
+    /// How many times the run made the module write its EEPROM.
     pub eeprom_writes: u32,
     /// How many of the suites' tests a filter kept from running.
     pub filtered_out: usize,
-    /// What stopped the bench, if anything did.
+    /// The error with which the bench failed, if it did.
     pub bench_error: Option<String>,
-    /// Whether the display showed nothing, and the unit was not failed for it only because the
-    /// bench could have been the cause.
+    /// Whether the display stayed blank, and the unit was not failed because the bench could have
+    /// been the cause.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub blank_display: bool,
-    /// A line on each real part of the bench.
+    /// One line of description for each real instrument of the bench.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub equipment: Vec<String>,
     /// Each program that ran on an MCU: lcdrig's agent, or the user's own.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub firmware: Vec<Firmware>,
-    /// What may have spoilt the result, or needs a person's attention.
+    /// Anything that may have affected the result, or that needs a person's attention.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
     /// One entry for each fault that was found.
@@ -144,18 +148,18 @@ pub struct Record {
     pub profile: Option<String>,
 }
 
-/// A run's place in a lot.
+/// The lot that a run belongs to.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct InLot {
     /// The lot's name.
     pub name: String,
-    /// Whether the unit only checks the bench, and is not of the lot.
+    /// Whether the unit is a known-good one that checks the bench, and is not part of the lot.
     pub known_good: bool,
 }
 
 impl InLot {
-    /// In the lot of this name.
+    /// Marks a run as belonging to the lot with this name.
     pub fn new(name: &str, known_good: bool) -> Self {
         Self { name: name.to_owned(), known_good }
     }
@@ -165,14 +169,14 @@ impl InLot {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Simulation {
-    /// As `--seed` takes it.
+    /// The value for `--seed`.
     pub seed: u64,
-    /// As `--fault` takes them.
+    /// The values for `--fault`.
     pub faults: Vec<String>,
 }
 
 impl Simulation {
-    /// A seed and its faults.
+    /// Records the seed and the injected faults of a simulated run.
     pub fn new(seed: u64, faults: Vec<String>) -> Self {
         Self { seed, faults }
     }
@@ -211,13 +215,15 @@ impl Record {
         }
     }
 
-    /// Reads a stored one.
+    /// Reads a `record.json`. Fails if the file is damaged, or has a newer format than this lcdrig
+    /// reads.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         files::load(path, FORMAT, |record: &Self| record.format)
     }
 
-    /// Whether the camera compared pictures with their predictions, and found every one right.
-    /// That shows the bench to be able to drive a display and to see it.
+    /// Whether the camera compared at least one picture with its prediction, and found none wrong.
+    /// That proves that the bench can drive a display and see it.
+    #[doc(hidden)]
     pub fn passed_camera_checks(&self) -> bool {
         let checks = self.tests.iter().flat_map(|test| &test.checks);
         let mut pictures = checks.filter(|check| check.is(CheckName::Camera) && check.specified);
@@ -226,7 +232,7 @@ impl Record {
             && pictures.all(|check| !check.outcome.went_wrong())
     }
 
-    /// The sentences on the datasheet limits that its limits file loosens.
+    /// One sentence for each datasheet limit that the run's limits file loosens.
     pub fn loosened_limits(&self) -> &[String] {
         self.limits.as_ref().map_or(&[], |limits| &limits.loosened)
     }
@@ -235,15 +241,16 @@ impl Record {
     pub fn conclude(&mut self) {
         let any = |outcome| self.tests.iter().any(|test| test.outcome == outcome);
         let checks = || self.tests.iter().flat_map(|test| &test.checks);
-        let shown_good = checks().any(|check| check.specified && check.outcome == Outcome::Pass);
+        let has_specified_pass =
+            checks().any(|check| check.specified && check.outcome == Outcome::Pass);
         self.verdict = if self.bench_error.is_some() {
-            // What failed earlier may have been the bench too.
+            // An earlier failure may also have been the bench's fault, so the unit is not judged.
             Verdict::Error
         } else if any(Outcome::Fail) {
             Verdict::Fail
         } else if any(Outcome::Error) {
             Verdict::Error
-        } else if !shown_good || checks().any(Check::leaves_a_gap) {
+        } else if !has_specified_pass || checks().any(Check::is_skipped_requirement) {
             Verdict::Partial
         } else {
             Verdict::Pass
@@ -251,7 +258,8 @@ impl Record {
     }
 }
 
-/// From the text that was stored, or else the built-in profile of that part.
+/// Parses the profile that a record stores. If the text is missing or damaged, the built-in profile
+/// of the same part is used.
 pub(crate) fn stored_profile(text: Option<&str>, part: &str) -> Option<Profile> {
     let stored = text.and_then(|text| Profile::parse(&Source::new(part, text)).ok());
     stored.or_else(|| Profile::built_in(part))

@@ -6,18 +6,21 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Outcome {
-    /// The module did as it should.
+    /// The module behaved as it should.
     Pass,
-    /// It did not.
+    /// The module did not behave as it should.
     Fail,
-    /// It was not judged, or not in full.
+    /// The check could not be made, or its result was too close to a limit to judge.
     Skip,
-    /// The bench or the picture failed.
+    /// The bench failed, or the picture could not be read.
     Error,
 }
 
 impl Outcome {
-    /// Whether it is a failure or an error.
+    /// The outcomes other than a pass. A test takes the first of these that any of its checks has.
+    pub(crate) const WORST_FIRST: [Self; 3] = [Self::Fail, Self::Error, Self::Skip];
+
+    /// Whether the outcome is a failure or an error.
     pub fn went_wrong(self) -> bool {
         matches!(self, Self::Fail | Self::Error)
     }

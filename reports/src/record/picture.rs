@@ -1,6 +1,7 @@
-//! What the camera saw, and the dimensions to draw it with.
+//! A photograph of the display, and the dimensions that are needed to draw its dots.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use lcdrig_lcd::display_map::DotLayout;
 use lcdrig_lcd::profile::Polarity;
 use lcdrig_lcd::{Dot, Frame, Profile};
 use serde::{Deserialize, Serialize};
@@ -8,10 +9,16 @@ use serde::{Deserialize, Serialize};
 /// A dot's place in a frame, from 0 at the top left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Position {
-    /// Dots from the top.
+    /// The row of dots, counted from the top.
     pub row: usize,
-    /// Dots from the left.
+    /// The column of dots, counted from the left.
     pub col: usize,
+}
+
+impl Position {
+    pub(crate) fn dot(self) -> Dot {
+        Dot { row: self.row, col: self.col }
+    }
 }
 
 impl From<Dot> for Position {
@@ -24,19 +31,25 @@ impl From<Dot> for Position {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Glass {
-    /// From the first dot's outer edge to the last one's.
+    /// The size of the rectangle that just holds all the dots.
     pub active_area: [f64; 2],
-    /// One dot.
+    /// The size of one dot.
     pub dot_size: [f64; 2],
-    /// From one dot to the next in a cell.
+    /// The distance from one dot to the next within a character cell.
     pub dot_pitch: [f64; 2],
-    /// From one cell to the next.
+    /// The distance from one character cell to the next.
     pub character_pitch: [f64; 2],
-    /// Whether driven dots are lighter than the ground.
+    /// Whether dots that are on are lighter than the background.
     pub negative: bool,
 }
 
 impl Glass {
+    /// Converts dots to millimetres, by the dimensions that the record stored.
+    pub(crate) fn dot_layout(&self) -> DotLayout {
+        let Self { dot_size, dot_pitch, character_pitch, .. } = *self;
+        DotLayout { dot_size, dot_pitch, character_pitch }
+    }
+
     pub(super) fn of(profile: &Profile) -> Self {
         let geometry = &profile.geometry;
         Self {
@@ -49,25 +62,26 @@ impl Glass {
     }
 }
 
-/// A photograph beside its prediction.
+/// A photograph of the display, with the frame that it should show.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Picture {
-    /// The predicted frame.
+    /// The predicted frame: a line of text for each row of dots, with `#` for a dot that is on.
     pub predicted: Vec<String>,
-    /// The dots that differ from it.
+    /// The dots that differ from the prediction.
     pub wrong: Vec<Position>,
-    /// The glass around the active area that the photograph takes in, in millimetres.
+    /// How far the photograph reaches beyond the active area on each side, in millimetres.
     pub margin: f64,
     /// The photograph, straightened, as a JPEG file in Base64.
     pub jpeg: String,
-    /// The middle of each blemish, in millimetres from the top left of the active area.
+    /// The centre of each blemish, in millimetres from the top left corner of the active area.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub blemishes: Vec<[f64; 2]>,
 }
 
 impl Picture {
-    /// `jpeg` is the file's bytes.
+    /// A picture with no blemishes. `jpeg` holds the bytes of a JPEG file.
+    #[doc(hidden)]
     pub fn new(predicted: &Frame, wrong: &[Dot], margin: f64, jpeg: &[u8]) -> Self {
         Self {
             predicted: predicted.lines(),

@@ -16,7 +16,7 @@ pub struct SuiteLine {
 }
 
 impl SuiteLine {
-    /// The line with this number, counted from 1, in this file.
+    /// Points to a line of a file. Lines are counted from 1.
     pub fn new(file: impl Into<String>, line: usize) -> Self {
         Self { file: file.into(), line }
     }

@@ -8,19 +8,20 @@ use super::{CheckName, Curve, Mark, Measurement, Outcome, Picture, SuiteLine, ol
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Check {
-    /// What was checked: `readback`, `busy`, `camera`, or the name of a measurement.
+    /// The name of a [`CheckName`], such as `readback` or `supply-current`.
     pub name: String,
-    /// The values of the sweeps around it, such as `contrast = 95%`.
+    /// The values of the sweeps that the check was made in, such as `contrast = 95%`.
     pub context: String,
     /// Whether the contrast search chose the setting for this measurement. The search tries
     /// different settings on each unit, so such values are left out of trends and histograms.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub searched: bool,
-    /// How it ended.
+    /// How the check ended.
     pub outcome: Outcome,
-    /// False where no datasheet fixes the result, so that it is only recorded.
+    /// Whether a datasheet specifies the result. If not, the result is recorded but cannot fail the
+    /// unit.
     pub specified: bool,
-    /// What was found, or why nothing was.
+    /// What was found, or why the check could not be made.
     pub detail: String,
     /// The value and its limits, for a measurement.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -28,17 +29,19 @@ pub struct Check {
     /// What the camera saw. A test keeps its first wrong picture, or else its last one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub picture: Option<Picture>,
-    /// What the measurement was taken from.
+    /// The curve that the measured value was derived from.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub curve: Option<Curve>,
-    /// For each row of characters, a percentage for each cell. No baseline has corrected it.
+    /// The contrast of each character as a percentage, row by row, before any correction by a
+    /// baseline.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub map: Vec<Vec<f64>>,
-    /// Every mark that the camera found for this table of blemishes. Those that a baseline puts
-    /// down to the light or the lens are included, so that a new baseline can find them again.
+    /// For a `blemishes` check, every mark of its kind that the camera found. Marks that a baseline
+    /// attributes to the lighting or the lens are included, so that a new baseline can find them
+    /// again.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub marks: Vec<Mark>,
-    /// What goes with the measurement, such as where it was found.
+    /// A note on the measurement, such as where on the glass it was taken.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub remark: String,
     /// If the check failed or ended in an error, the line of the step that asked for it. A check
@@ -48,7 +51,8 @@ pub struct Check {
 }
 
 impl Check {
-    /// In the context of each point of a contrast search, before its setting.
+    /// The text before the setting in the `context` of each point of a contrast search.
+    #[doc(hidden)]
     pub const SETTING: &str = "setting = ";
 
     /// A check of specified behaviour, outside any sweep.
@@ -70,22 +74,29 @@ impl Check {
         }
     }
 
-    /// Its name as a type, or `None` for a name that this version of lcdrig does not know.
+    /// The check's name as a type, or `None` for a name that this version of lcdrig does not know.
     pub fn known_name(&self) -> Option<CheckName> {
         CheckName::from_name(&self.name)
     }
 
-    /// Whether it has this name.
+    /// Whether the check has this name.
     pub fn is(&self, name: CheckName) -> bool {
         self.name == name.as_str()
     }
 
-    /// Whether something that the datasheet promises went unchecked.
-    pub(crate) fn leaves_a_gap(&self) -> bool {
+    /// Whether the check was skipped although a datasheet specifies its result.
+    pub(crate) fn is_skipped_requirement(&self) -> bool {
         self.outcome == Outcome::Skip && self.specified
     }
 
-    pub(crate) fn line(&self) -> String {
+    /// The check that decides a test's outcome, or `None` if they all passed.
+    pub(crate) fn worst(checks: &[Self]) -> Option<&Self> {
+        let first_with = |outcome| checks.iter().find(|check| check.outcome == outcome);
+        Outcome::WORST_FIRST.into_iter().find_map(first_with)
+    }
+
+    /// The name, the context and the detail in one line.
+    pub(crate) fn describe(&self) -> String {
         match self.context.as_str() {
             "" => format!("{}: {}", self.name, self.detail),
             context => format!("{} ({context}): {}", self.name, self.detail),
@@ -97,37 +108,36 @@ impl Check {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Test {
-    /// Such as `cgram::checkerboard`.
+    /// The suite's name and the test's, such as `cgram::checkerboard`.
     pub name: String,
-    /// The worst outcome among its checks.
+    /// The worst outcome among the test's checks.
     pub outcome: Outcome,
-    /// Why it did not pass.
+    /// Why the test did not pass.
     pub reason: Option<String>,
-    /// What it is for, in the suite's words.
+    /// The description that the suite gives the test.
     pub about: String,
-    /// Its time on the bench.
+    /// How long the test took on the bench.
     pub seconds: f64,
-    /// Its checks, in order.
+    /// The checks, in the order in which they were made.
     #[serde(deserialize_with = "older_records::checks")]
     pub checks: Vec<Check>,
     /// Things that a reader should know, such as a step that a datasheet forbids.
     pub notes: Vec<String>,
-    /// The text of a trace file: the least of its random traffic that still fails.
+    /// For a test of random traffic that failed, the shortest sequence found that still fails, as
+    /// the text of a trace file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub trace: Option<String>,
 }
 
 impl Test {
-    /// A test whose outcome follows from these checks. With none, it is skipped.
+    /// A test whose outcome follows from these checks. A test with no checks counts as skipped.
     pub fn new(name: impl Into<String>, checks: Vec<Check>) -> Self {
-        let worst = [Outcome::Fail, Outcome::Error, Outcome::Skip]
-            .into_iter()
-            .find_map(|outcome| checks.iter().find(|check| check.outcome == outcome));
+        let worst = Check::worst(&checks);
         let unchecked = if checks.is_empty() { Outcome::Skip } else { Outcome::Pass };
         Self {
             name: name.into(),
             outcome: worst.map_or(unchecked, |check| check.outcome),
-            reason: worst.map(Check::line),
+            reason: worst.map(Check::describe),
             about: String::new(),
             seconds: 0.0,
             checks,

@@ -1,16 +1,17 @@
-//! A profile's figures, in the words that stand beside the sheet's rows.
+//! Formats a profile's figures for the "Nominal" column of the feedback sheet.
 
 use std::fmt::Display;
 
-use lcdrig_lcd::profile::{Figure, Interface, Nominal, Polarity};
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Profile, decode_part_number};
+use lcdrig_lcd::profile::{Figure, Nominal, Polarity};
+use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Profile, Transport, backlight_technology};
 
-pub(super) fn given(profile: &Profile) -> &Nominal {
+/// The nominal values that the profile states as text, such as the frame's material.
+pub(super) fn stated(profile: &Profile) -> &Nominal {
     &profile.inspection.nominal
 }
 
-/// For a row that has no nominal value anywhere.
-pub(super) fn nothing(_: &Profile) -> Option<String> {
+/// Leaves the column empty, for a row that never has a nominal value.
+pub(super) fn blank(_: &Profile) -> Option<String> {
     Some(String::new())
 }
 
@@ -36,6 +37,8 @@ pub(super) fn response(Profile { optical, .. }: &Profile) -> Option<String> {
     Some(format!("Rise {}, fall {} typical", optical.rise.typ, optical.fall.typ))
 }
 
+/// Formats a datasheet figure as, for example, `1.2 mA (at most 1.5 mA)`. `unit` is for values that
+/// do not display their own.
 pub(super) fn figure(Figure { min, typ, max }: Figure<impl Display>, unit: &str) -> Option<String> {
     let range = match (min, max) {
         (Some(min), Some(max)) => Some(format!("{min} to {max}{unit}")),
@@ -59,16 +62,14 @@ pub(super) fn drive(profile: &Profile) -> Option<String> {
 }
 
 pub(super) fn backlight_type(profile: &Profile) -> Option<String> {
-    let fields = decode_part_number(&profile.part)?;
-    let (_, meaning) = fields.iter().find(|(name, _)| *name == "Backlight")?;
-    Some(meaning.split_once(": ")?.1.split_once(',')?.0.to_owned())
+    backlight_technology(&profile.part).map(str::to_owned)
 }
 
 pub(super) fn backlight_colour(profile: &Profile) -> Option<String> {
     let backlight = profile.backlight.as_ref()?;
     let peak = backlight.wavelength.and_then(|it| it.typ).map(|nm| format!(", {nm} nm"));
-    let place = backlight.chromaticity.map(|[x, y]| format!(", CIE x {x}, y {y}"));
-    Some(format!("{}{}", backlight.colour, peak.or(place).unwrap_or_default()))
+    let chromaticity = backlight.chromaticity.map(|[x, y]| format!(", CIE x {x}, y {y}"));
+    Some(format!("{}{}", backlight.colour, peak.or(chromaticity).unwrap_or_default()))
 }
 
 pub(super) fn backlight_drive(profile: &Profile) -> Option<String> {
@@ -81,10 +82,10 @@ pub(super) fn backlight_drive(profile: &Profile) -> Option<String> {
 }
 
 pub(super) fn interface(profile: &Profile) -> Option<String> {
-    let bus = match profile.interface {
-        Interface::I2c => "I²C",
-        Interface::Serial => "UART, SPI or I²C",
-        _ => "4- or 8-bit parallel",
+    let bus = match profile.transport() {
+        Transport::Parallel => "4- or 8-bit parallel",
+        Transport::NativeI2c => "I²C",
+        Transport::SerialFrontEnd => "UART, SPI or I²C",
     };
     Some(format!("{bus}; {}", profile.controller))
 }

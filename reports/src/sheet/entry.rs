@@ -1,184 +1,227 @@
-//! One line of a sheet: its tick, and the remark that says who checked what.
+//! The result on one line of the feedback sheet: a Pass or NG tick, and remarks on who found what.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::{Question, Sample};
+use super::question::Question;
+use super::unit::SheetUnit;
 use crate::plot::rounded;
-use crate::record::Defect;
 use crate::record::lot::Answer;
-use crate::rows::proofs::{Finding, Proof, Value};
-use crate::rows::{Method, Weight, row_of};
+use crate::record::{Defect, DefectKind};
+use crate::rows::results::{RowResult, Status, Value};
+use crate::rows::{Coverage, RigMethod, row_of};
 use crate::summary::counted;
 
 #[derive(Default, Serialize)]
 pub(super) struct Entry {
-    /// `None` if nobody has checked it.
-    pub pass: Option<bool>,
-    pub remarks: Vec<Remark>,
+    pub tick: Tick,
+    remarks: Vec<Remark>,
+}
+
+/// Which box is ticked. Where the rig and the inspector differ, the earlier variant wins.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Tick {
+    Ng,
+    Pass,
+    /// Nobody has checked the line in full.
+    #[default]
+    Blank,
+}
+
+impl Tick {
+    fn pass_if(is_checked_in_full: bool) -> Self {
+        if is_checked_in_full { Self::Pass } else { Self::Blank }
+    }
 }
 
 #[derive(Serialize)]
-pub(super) struct Remark {
-    /// `Rig` or `Inspector`.
-    by: &'static str,
+struct Remark {
+    by: Author,
     text: String,
     /// The URL of the evidence.
     link: Option<String>,
 }
 
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Author {
+    Rig,
+    Inspector,
+}
+
 impl Entry {
-    fn new(by: &'static str, pass: Option<bool>, text: String, link: Option<String>) -> Self {
-        Self { pass, remarks: vec![Remark { by, text, link }] }
+    fn by_rig(tick: Tick, text: String, link: Option<String>) -> Self {
+        Self { tick, remarks: vec![Remark { by: Author::Rig, text, link }] }
     }
 
-    /// An NG from either side stands, and comes first.
-    pub(super) fn and(self, other: Self) -> Self {
-        let rank =
-            |entry: &Self| [Some(false), Some(true), None].iter().position(|it| *it == entry.pass);
+    fn by_inspector(tick: Tick, text: String) -> Self {
+        Self { tick, remarks: vec![Remark { by: Author::Inspector, text, link: None }] }
+    }
+
+    /// Combines the rig's entry with the inspector's. If one is NG and the other is Pass, the
+    /// result is NG and the remark on the Pass is dropped.
+    pub(super) fn combine(self, other: Self) -> Self {
         let [mut first, second] =
-            if rank(&other) < rank(&self) { [other, self] } else { [self, other] };
-        if (first.pass, second.pass) != (Some(false), Some(true)) {
+            if other.tick < self.tick { [other, self] } else { [self, other] };
+        if (first.tick, second.tick) != (Tick::Ng, Tick::Pass) {
             first.remarks.extend(second.remarks);
         }
         first
     }
 
-    /// What the rig found for the row at this index.
-    pub(super) fn measured(index: usize, method: &Method, samples: &[Sample]) -> Self {
-        let proven = |sample: &'_ Sample<'_>| sample.proof(index).map(|it| it.finding);
-        let complaint = |sample: &Sample| {
-            let is_beyond =
-                method.weight == Weight::Direct && proven(sample) == Some(Finding::Failed);
-            let measured = || Complaint {
-                words: values(sample.proof(index)) + ", out of limits",
-                kind: "out of limits".to_owned(),
+    /// The rig's entry for the row that has this index in `ROWS`.
+    pub(super) fn for_row(index: usize, method: &RigMethod, units: &[SheetUnit]) -> Self {
+        let status = |unit: &'_ SheetUnit<'_>| unit.result(index).map(|it| it.status);
+        let failure = |unit: &SheetUnit| {
+            let is_out_of_limits =
+                method.coverage == Coverage::Direct && status(unit) == Some(Status::Failed);
+            let out_of_limits = || Failure {
+                text: describe_values(unit.result(index)) + ", out of limits",
+                group: "out of limits".to_owned(),
             };
-            Complaint::of_rig(sample, |defect| row_of(defect) == index).or(is_beyond.then(measured))
+            Failure::from_defects(unit, |defect| row_of(defect) == index)
+                .or(is_out_of_limits.then(out_of_limits))
         };
-        if let Some((text, first)) = complaints(samples, complaint) {
-            let test = first.proof(index).filter(|it| it.finding == Finding::Failed);
-            return Self::new("Rig", Some(false), text, first.evidence(test));
+        if let Some((text, first)) = describe_failures(units, failure) {
+            let failed = first.result(index).filter(|it| it.status == Status::Failed);
+            return Self::by_rig(Tick::Ng, text, first.evidence_link(failed));
         }
-        let is_sound = |it: &&Sample| matches!(proven(it), Some(Finding::Good | Finding::Noted));
-        let (sound, rest): (Vec<&Sample>, Vec<&Sample>) = samples.iter().partition(is_sound);
-        let Some(first) = sound.first() else { return Self::default() };
-        let mut text =
-            method.says.replace("{}", &values(sound.iter().filter_map(|it| it.proof(index))));
-        let has_limits = sound.iter().all(|it| proven(it) == Some(Finding::Good));
+        let is_good =
+            |it: &&SheetUnit| matches!(status(it), Some(Status::Passed | Status::NoLimit));
+        let (good, rest): (Vec<&SheetUnit>, Vec<&SheetUnit>) = units.iter().partition(is_good);
+        let Some(first) = good.first() else { return Self::default() };
+        let values = describe_values(good.iter().filter_map(|it| it.result(index)));
+        let mut text = method.remark.replace("{}", &values);
+        let has_limits = good.iter().all(|it| status(it) == Some(Status::Passed));
         if !has_limits {
             text += "; no limit applies";
         }
-        if samples.len() > 1 {
-            text += &format!(" ({})", share(sound.len(), samples.len()));
+        if units.len() > 1 {
+            text += &format!(" ({})", some_of(good.len(), units.len()));
         }
-        // A unit that is bad in another way may leave nothing to measure.
-        let is_whole = rest.iter().all(|it| it.defects.iter().any(Defect::is_major));
-        let passes = has_limits && is_whole && method.weight != Weight::Partial;
-        Self::new("Rig", passes.then_some(true), text, first.evidence(first.proof(index)))
+        // A major defect can make a unit impossible to measure. Such a unit is NG on another row,
+        // so it does not keep this row from passing.
+        let covers_all = rest.iter().all(|it| it.defects.iter().any(Defect::is_major));
+        let tick = Tick::pass_if(has_limits && covers_all && method.coverage != Coverage::Partial);
+        Self::by_rig(tick, text, first.evidence_link(first.result(index)))
     }
 
-    /// The rig's defects under a visual item. It sees too little of one to pass it.
-    pub(super) fn seen(question: &Question, samples: &[Sample]) -> Self {
-        let complaint = |sample: &Sample| {
-            Complaint::of_rig(sample, |defect| defect.item.as_deref() == question.item())
+    /// The rig's entry for a visual inspection item. The camera covers only a part of any such
+    /// item, so the rig can tick NG but never Pass.
+    pub(super) fn for_item(question: &Question, units: &[SheetUnit]) -> Self {
+        let failure = |unit: &SheetUnit| {
+            Failure::from_defects(unit, |defect| defect.item.as_deref() == question.item())
         };
-        complaints(samples, complaint).map_or(Self::default(), |(text, first)| {
-            Self::new("Rig", Some(false), text, first.evidence(None))
+        describe_failures(units, failure).map_or(Self::default(), |(text, first)| {
+            Self::by_rig(Tick::Ng, text, first.evidence_link(None))
         })
     }
 
-    /// What the inspector said: `of_lot` of the lot as a whole, and each sample's own answers.
-    pub(super) fn answered(question: &Question, of_lot: &[&Answer], samples: &[Sample]) -> Self {
-        let words = |answer: &Answer| match (answer.remark.as_str(), answer.pass) {
+    /// The inspector's entry, from each unit's answers and the answers about the lot as a whole.
+    pub(super) fn from_answers(
+        question: &Question,
+        lot_answers: &[&Answer],
+        units: &[SheetUnit],
+    ) -> Self {
+        let text_of = |answer: &Answer| match (answer.remark.as_str(), answer.pass) {
             ("", true) => "Checked".to_owned(),
             ("", false) => "NG".to_owned(),
             (remark, _) => remark.to_owned(),
         };
-        let said = |pass, text| Self::new("Inspector", pass, text, None);
-        let complaint = |it: &Sample| {
-            let words = words(latest(question, &it.answers).filter(|it| !it.pass)?);
-            Some(Complaint { kind: words.clone(), words })
+        let failure = |unit: &SheetUnit| {
+            let text = text_of(latest_answer(question, &unit.answers).filter(|it| !it.pass)?);
+            Some(Failure { group: text.clone(), text })
         };
-        let own = Vec::from_iter(samples.iter().filter_map(|it| latest(question, &it.answers)));
-        match (complaints(samples, complaint), latest(question, of_lot), &own[..]) {
-            (Some((text, _)), ..) => said(Some(false), text),
-            (_, Some(answer), _) => said(Some(answer.pass), words(answer)),
-            (.., []) => Self::default(),
-            (.., [only]) if samples.len() == 1 => said(Some(true), words(only)),
-            _ => {
-                // A row of the sheet is checked on a few units, and a visual item on all.
-                let suffices = question.class.is_none() || own.len() == samples.len();
-                let text = format!("{} ({})", words(own[0]), share(own.len(), samples.len()));
-                said(suffices.then_some(true), text)
+        if let Some((text, _)) = describe_failures(units, failure) {
+            return Self::by_inspector(Tick::Ng, text);
+        }
+        if let Some(answer) = latest_answer(question, lot_answers) {
+            let tick = if answer.pass { Tick::Pass } else { Tick::Ng };
+            return Self::by_inspector(tick, text_of(answer));
+        }
+        let passes = units.iter().filter_map(|unit| latest_answer(question, &unit.answers));
+        match &Vec::from_iter(passes)[..] {
+            [] => Self::default(),
+            [only] if units.len() == 1 => Self::by_inspector(Tick::Pass, text_of(only)),
+            passes => {
+                // A row of the sheet needs checking on only a few units, and a visual item on all.
+                let is_enough = question.class.is_none() || passes.len() == units.len();
+                let text =
+                    format!("{} ({})", text_of(passes[0]), some_of(passes.len(), units.len()));
+                Self::by_inspector(Tick::pass_if(is_enough), text)
             }
         }
     }
 }
 
-/// An answer to the question itself comes before one for all visual items.
-fn latest<'a>(question: &Question, answers: &[&'a Answer]) -> Option<&'a Answer> {
-    let keyed = |key: &str| answers.iter().rfind(|it| it.item == key).copied();
-    keyed(&question.key).or_else(|| question.class.and(keyed(Question::ALL_VISUAL)))
+/// The last answer to this question. A visual item that has no answer of its own takes the last
+/// answer that was given for all visual items together.
+fn latest_answer<'a>(question: &Question, answers: &[&'a Answer]) -> Option<&'a Answer> {
+    let with_key = |key: &str| answers.iter().rfind(|it| it.item == key).copied();
+    with_key(&question.key).or_else(|| question.class.and(with_key(Question::ALL_VISUAL)))
 }
 
-/// What there is against one unit.
-struct Complaint {
-    words: String,
-    /// The same with no place, to count several units by.
-    kind: String,
+/// Why one unit is NG on one line.
+struct Failure {
+    text: String,
+    /// The failure without its place, by which the failures of several units are counted.
+    group: String,
 }
 
-impl Complaint {
-    fn of_rig(sample: &Sample, concerns: impl Fn(&Defect) -> bool) -> Option<Self> {
-        let found = Vec::from_iter(
-            sample.defects.iter().filter(|it| it.kind != Defect::BY_EYE && concerns(it)),
-        );
-        let words = Vec::from_iter(found.iter().map(|it| it.headline())).join("; ");
-        Some(Self { words, kind: found.first()?.cause_name().replace('-', " ") })
+impl Failure {
+    /// Describes those defects that the rig found on a unit and that belong on this line.
+    fn from_defects(unit: &SheetUnit, belongs: impl Fn(&Defect) -> bool) -> Option<Self> {
+        let found = unit.defects.iter().filter(|it| !it.is(DefectKind::Visual) && belongs(it));
+        let found = Vec::from_iter(found);
+        let text = Vec::from_iter(found.iter().map(|it| it.headline())).join("; ");
+        Some(Self { text, group: found.first()?.cause_name().replace('-', " ") })
     }
 }
 
-/// What there is against the samples, in one line, and the first that it concerns.
-fn complaints<'a, 'b>(
-    samples: &'a [Sample<'b>],
-    complaint: impl Fn(&Sample) -> Option<Complaint>,
-) -> Option<(String, &'a Sample<'b>)> {
-    let found = Vec::from_iter(samples.iter().filter_map(|it| Some((it, complaint(it)?))));
-    let ((first, Complaint { words, .. }), some) =
-        (found.first()?, share(found.len(), samples.len()));
-    let text = match (samples.len(), found.len()) {
-        (1, _) => words.clone(),
-        (_, 1) => format!("{some}, {}: {words}", first.serial),
+/// One remark on all the units that failed, and the first of those units. `None` if none failed.
+fn describe_failures<'a, 'b>(
+    units: &'a [SheetUnit<'b>],
+    failure: impl Fn(&SheetUnit) -> Option<Failure>,
+) -> Option<(String, &'a SheetUnit<'b>)> {
+    let failed = Vec::from_iter(units.iter().filter_map(|it| Some((it, failure(it)?))));
+    let (first, Failure { text, .. }) = failed.first()?;
+    let how_many = some_of(failed.len(), units.len());
+    let remark = match (units.len(), failed.len()) {
+        (1, _) => text.clone(),
+        (_, 1) => format!("{how_many}, {}: {text}", first.serial),
         _ => {
             let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
-            found.iter().for_each(|(_, it)| *counts.entry(&it.kind).or_default() += 1);
+            failed.iter().for_each(|(_, it)| *counts.entry(&it.group).or_default() += 1);
             let mut counts = Vec::from_iter(counts);
             counts.sort_by_key(|(_, count)| Reverse(*count));
-            let kinds = counts.iter().map(|(kind, count)| format!("{kind} ({count})"));
-            format!("{some}: {}", Vec::from_iter(kinds).join(", "))
+            let groups = counts.iter().map(|(group, count)| format!("{group} ({count})"));
+            format!("{how_many}: {}", Vec::from_iter(groups).join(", "))
         }
     };
-    Some((text, first))
+    Some((remark, first))
 }
 
-fn share(some: usize, all: usize) -> String {
+fn some_of(some: usize, all: usize) -> String {
     format!("{some} of {}", counted(all, "unit"))
 }
 
-/// The lowest and the highest under the newest definition, or the settings that were tried.
-fn values<'a>(proofs: impl IntoIterator<Item = &'a Proof>) -> String {
-    let (mut measured, mut tried) = (Vec::new(), BTreeSet::new());
-    for value in proofs.into_iter().filter_map(|proof| proof.value.as_ref()) {
+/// The range of the measured values, or else the settings that were tried. Only values that have
+/// the newest definition count, because values with different definitions cannot be compared.
+fn describe_values<'a>(results: impl IntoIterator<Item = &'a RowResult>) -> String {
+    let (mut measured, mut settings) = (Vec::new(), BTreeSet::new());
+    for value in results.into_iter().filter_map(|result| result.value.as_ref()) {
         match value {
             Value::Measured(it) => measured.push(it),
-            Value::Tried(names) => tried.extend(names.iter().map(|name| match name.as_str() {
-                "min" => "the rated minimum",
-                "max" => "the rated maximum",
-                volts => volts,
-            })),
+            Value::Settings(names) => {
+                settings.extend(names.iter().map(|name| match name.as_str() {
+                    "min" => "the rated minimum",
+                    "max" => "the rated maximum",
+                    volts => volts,
+                }))
+            }
         }
     }
     let newest = measured.iter().max_by_key(|it| it.definition);
@@ -191,7 +234,7 @@ fn values<'a>(proofs: impl IntoIterator<Item = &'a Proof>) -> String {
             format!("{lowest} to {highest} {unit}")
         }
         [Some(only), _] => format!("{only} {unit}"),
-        _ => Vec::from_iter(tried).join(" and "),
+        _ => Vec::from_iter(settings).join(" and "),
     };
     match measured.len() - numbers.len() {
         0 => text.trim_end().to_owned(),

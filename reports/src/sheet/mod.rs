@@ -1,7 +1,11 @@
-//! The supplier's feedback sheet, for a unit or a lot. Nothing is ticked that nobody checked.
+//! The supplier's feedback sheet, for one unit or for a lot.
+//!
+//! Each line is ticked Pass or NG (no good) from the rig's results and the inspector's answers. A
+//! line that nobody checked stays blank.
 
 mod entry;
 mod question;
+mod unit;
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -12,48 +16,27 @@ use minijinja::value::Serde;
 use minijinja::{Error, context};
 use serde::Serialize;
 
-use self::entry::Entry;
+use self::entry::{Entry, Tick};
 pub use self::question::Question;
-use crate::digest::Runs;
-use crate::files::REPORT;
-use crate::record::Defect;
+use self::unit::SheetUnit;
+use crate::digest::RunsByFolder;
 use crate::record::lot::{Answer, LotRecord};
-use crate::rows::proofs::{Proof, Proofs};
-use crate::rows::{ROWS, Row, SECTIONS};
+use crate::rows::results::RowResults;
+use crate::rows::{ROWS, Row, Section};
 use crate::{Record, Verdict, html};
-
-/// One of the units that a sheet is about.
-struct Sample<'a> {
-    serial: &'a str,
-    defects: &'a [Defect],
-    /// `None` if its record is lost.
-    proofs: Option<&'a Proofs>,
-    /// The URL of its folder.
-    link: Option<String>,
-    answers: Vec<&'a Answer>,
-}
-
-impl Sample<'_> {
-    fn proof(&self, row: usize) -> Option<&Proof> {
-        self.proofs?.get(row)
-    }
-
-    fn evidence(&self, proof: Option<&Proof>) -> Option<String> {
-        let place = proof.map_or(String::new(), |proof| format!("#test-{}", proof.test));
-        Some(format!("{}{REPORT}{place}", self.link.as_ref()?))
-    }
-}
 
 #[derive(Serialize)]
 pub(crate) struct Sheet {
-    /// In the order of [`ROWS`].
+    /// The sheet's own rows, in the order of [`ROWS`].
     rows: Vec<Line>,
+    /// The datasheet's visual inspection items, and any other item that the inspector answered.
     visual: Vec<Line>,
 }
 
+/// One line of the sheet: a row or an inspection item.
 #[derive(Serialize)]
 struct Line {
-    /// A row's section, or an item's number.
+    /// The number of a row's section, or an item's own number.
     group: String,
     title: String,
     /// A row's nominal value, or an item's class.
@@ -62,55 +45,68 @@ struct Line {
 }
 
 impl Sheet {
-    fn new(profile: &Profile, samples: &[Sample], of_lot: &[&Answer]) -> Self {
+    fn new(profile: &Profile, units: &[SheetUnit], lot_answers: &[&Answer]) -> Self {
         let row = |(index, row): (usize, &Row)| {
             let question = Question::of_row(profile, row);
-            let measured = row.rig.as_ref().map(|method| Entry::measured(index, method, samples));
-            let entry =
-                measured.unwrap_or_default().and(Entry::answered(&question, of_lot, samples));
+            let measured = row.rig.as_ref().map(|method| Entry::for_row(index, method, units));
+            let entry = measured.unwrap_or_default().combine(Entry::from_answers(
+                &question,
+                lot_answers,
+                units,
+            ));
             Line {
-                group: row.section.to_string(),
+                group: row.section.number().to_string(),
                 title: question.title,
                 nominal: question.nominal,
                 entry,
             }
         };
         let item = |question: Question| Line {
-            entry: Entry::seen(&question, samples).and(Entry::answered(&question, of_lot, samples)),
+            entry: Entry::for_item(&question, units).combine(Entry::from_answers(
+                &question,
+                lot_answers,
+                units,
+            )),
             group: question.item().unwrap_or_default().to_owned(),
             nominal: question.class.map_or("", Class::name).to_owned(),
             title: question.title,
         };
-        let by_eye = Question::visual_items(profile);
-        let answers = || samples.iter().flat_map(|it| &it.answers).chain(of_lot);
-        let is_shown =
-            |it: &Question| by_eye.contains(it) || answers().any(|answer| answer.item == it.key);
+        let visual_items = Question::visual_items(profile);
+        let answers = || units.iter().flat_map(|it| &it.answers).chain(lot_answers);
+        let is_shown = |it: &Question| {
+            visual_items.contains(it) || answers().any(|answer| answer.item == it.key)
+        };
         let visual = Question::items(profile).into_iter().filter(is_shown).map(item).collect();
         Self { rows: ROWS.iter().enumerate().map(row).collect(), visual }
     }
 
-    /// For a page in `folder`.
-    pub(crate) fn of_lot(profile: &Profile, lot: &LotRecord, runs: &Runs, folder: &Path) -> Self {
+    /// The sheet for a whole lot. Its links are relative to `folder`.
+    pub(crate) fn of_lot(
+        profile: &Profile,
+        lot: &LotRecord,
+        runs: &RunsByFolder,
+        folder: &Path,
+    ) -> Self {
         let mut answers: HashMap<Option<&str>, Vec<&Answer>> = HashMap::new();
         for answer in &lot.answers {
             answers.entry(answer.serial.as_deref()).or_default().push(answer);
         }
-        let samples = Vec::from_iter(lot.judged_units().map(|unit| {
+        let units = Vec::from_iter(lot.judged_units().map(|unit| {
             let run = runs.get(unit.folder.as_str());
-            Sample {
+            SheetUnit {
                 serial: &unit.serial,
                 defects: &unit.defects,
-                proofs: run.map(|it| &it.proofs),
+                results: run.map(|it| &it.row_results),
                 link: run.and_then(|it| it.link(folder)),
                 answers: answers.remove(&Some(&unit.serial)).unwrap_or_default(),
             }
         }));
-        Self::new(profile, &samples, &answers.remove(&None).unwrap_or_default())
+        Self::new(profile, &units, &answers.remove(&None).unwrap_or_default())
     }
 
-    /// Whether each row has a tick.
+    /// For each row in the order of [`ROWS`], whether it is ticked Pass or NG.
     pub(crate) fn ticks(&self) -> impl Iterator<Item = bool> {
-        self.rows.iter().map(|line| line.entry.pass.is_some())
+        self.rows.iter().map(|line| line.entry.tick != Tick::Blank)
     }
 
     pub(crate) fn page_of_lot(&self, lot: &LotRecord) -> Result<String, Error> {
@@ -124,24 +120,25 @@ impl Sheet {
             inspector => lot.inspector.as_deref(),
             started => Serde(lot.started),
             simulated => lot.simulated,
-            sections => Serde(SECTIONS),
+            sections => Serde(Section::TITLES),
             sheet => Serde(self),
         };
         html::render("sheet.html", page)
     }
 }
 
-/// The page for one run, to lie beside its report. `answers` may be about other units too.
+/// Renders the sheet for one run. Its links assume that it lies beside the run's report. Answers
+/// about other units are ignored.
 pub(crate) fn of_unit(
     profile: &Profile,
     record: &Record,
     answers: &[Answer],
 ) -> Result<String, Error> {
-    let (proofs, has_failed) = (Proofs::of(record), record.verdict == Verdict::Fail);
-    let sample = Sample {
+    let (results, has_failed) = (RowResults::of(record), record.verdict == Verdict::Fail);
+    let unit = SheetUnit {
         serial: &record.unit,
         defects: if has_failed { &record.defects } else { &[] },
-        proofs: Some(&proofs),
+        results: Some(&results),
         link: Some("./".to_owned()),
         answers: answers.iter().filter(|it| it.serial.as_ref() == Some(&record.unit)).collect(),
     };
@@ -153,8 +150,8 @@ pub(crate) fn of_unit(
         summary => [&[record.summary()], record.loosened_limits()].concat().join(" "),
         started => Serde(record.started),
         simulated => record.simulated,
-        sections => Serde(SECTIONS),
-        sheet => Serde(Sheet::new(profile, &[sample], &[])),
+        sections => Serde(Section::TITLES),
+        sheet => Serde(Sheet::new(profile, &[unit], &[])),
     };
     html::render("sheet.html", page)
 }

@@ -1,24 +1,25 @@
-//! What an inspector can be asked.
+//! The questions that an inspector can answer about a unit or a lot.
 
 use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::{Class, Item};
 
-use crate::error::Cause;
+use crate::error::BoxedError;
 use crate::record::lot::Answer;
-use crate::rows::{BACKLIGHT, ROWS, Row};
+use crate::rows::{ROWS, Row, Section};
 use crate::spreadsheet::{Spreadsheet, as_text};
 
 /// A row of the feedback sheet, or one of the datasheet's inspection items.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Question {
-    /// What an answer calls it: `pcb-size`, or `item 06`.
+    /// The name by which an answer refers to the question, such as `pcb-size` or `item 06`.
     pub key: String,
-    /// What it is about.
+    /// The row's title, or what the inspection item covers.
     pub title: String,
-    /// What a row should be. Empty for an item.
+    /// The value that a row should have. It is empty for an inspection item.
     pub nominal: String,
-    /// An item's class. Only an item's answer counts in the lot.
+    /// An inspection item's class, or `None` for a row. Only answers to inspection items count in
+    /// the lot's decision.
     pub class: Option<Class>,
 }
 
@@ -31,12 +32,13 @@ impl Question {
         ROWS.iter().map(|row| Self::of_row(profile, row)).collect()
     }
 
-    /// Every inspection item.
+    /// All of the datasheet's inspection items.
     pub fn items(profile: &Profile) -> Vec<Self> {
         profile.inspection.items.iter().map(Self::of_item).collect()
     }
 
-    /// The items that take an eye: all but those of function and of the backlight's light.
+    /// The inspection items that a person must check by eye: all except those on electrical
+    /// function and on the backlight's light.
     pub fn visual_items(profile: &Profile) -> Vec<Self> {
         let it = &profile.inspection;
         let measured = [&it.electrical_item, &it.backlight_item, &it.flicker_item];
@@ -44,32 +46,34 @@ impl Question {
         it.items.iter().filter(is_visual).map(Self::of_item).collect()
     }
 
-    /// An item's number in the datasheet.
+    /// An inspection item's number in the datasheet, or `None` for a row.
     pub fn item(&self) -> Option<&str> {
-        self.key.strip_prefix(Answer::ITEM)
+        self.key.strip_prefix(Answer::ITEM_PREFIX)
     }
 
     pub(super) fn of_row(profile: &Profile, row: &Row) -> Self {
-        let nominal = match (row.nominal)(profile) {
-            _ if row.section == BACKLIGHT && profile.backlight.is_none() => "No backlight".into(),
-            Some(nominal) => nominal,
-            None if row.section < BACKLIGHT => "See the datasheet's drawing".into(),
-            None => "Not specified".into(),
+        let nominal = match (row.section, (row.nominal)(profile)) {
+            (Section::Backlight, _) if profile.backlight.is_none() => "No backlight".into(),
+            (_, Some(nominal)) => nominal,
+            (Section::Panel | Section::Mechanical | Section::Holes, None) => {
+                "See the datasheet's drawing".into()
+            }
+            (Section::Backlight | Section::Electronic, None) => "Not specified".into(),
         };
-        Self { key: row.key(), title: row.title.to_owned(), nominal, class: None }
+        Self { key: row.key.to_owned(), title: row.title.to_owned(), nominal, class: None }
     }
 
     fn of_item(Item { id, name, class, .. }: &Item) -> Self {
         Self {
-            key: format!("{}{id}", Answer::ITEM),
+            key: format!("{}{id}", Answer::ITEM_PREFIX),
             title: name.clone(),
             nominal: String::new(),
             class: Some(*class),
         }
     }
 
-    /// An answers file to fill in.
-    pub(crate) fn form(profile: &Profile) -> Result<String, Cause> {
+    /// The text of an answers file that lists every question, for the inspector to fill in.
+    pub(crate) fn blank_answers(profile: &Profile) -> Result<String, BoxedError> {
         let mut table =
             Spreadsheet::new(&["item", "question", "nominal", "serial", "result", "remark"])?;
         for it in Self::visual_items(profile).into_iter().chain(Self::rows(profile)) {
