@@ -1,4 +1,4 @@
-//! An inspector's answers, from a file or a prompt.
+//! Parses an inspector's Pass and NG (no good) answers, from a file or a prompt.
 
 use lcdrig_input::{InputError, Source, suggest};
 use lcdrig_lcd::Profile;
@@ -7,10 +7,10 @@ use lcdrig_reports::lot::Answer;
 
 use crate::serial::one_line;
 
-const PASS: [&str; 3] = ["pass", "ok", "p"];
-const NG: [&str; 2] = ["ng", "fail"];
+const PASS_WORDS: [&str; 3] = ["pass", "ok", "p"];
+const NG_WORDS: [&str; 2] = ["ng", "fail"];
 
-/// Everything that can be answered about one module.
+/// The questions about one module: the feedback sheet's rows and the datasheet's inspection items.
 pub(crate) struct Questions {
     rows: Vec<Question>,
     pub items: Vec<Question>,
@@ -21,66 +21,74 @@ impl Questions {
         Self { rows: Question::rows(profile), items: Question::items(profile) }
     }
 
-    /// `unit` gives a serial number as the lot spells it, if it is one of the lot's.
+    /// Reads an answers file. `find_unit` returns a serial number in the lot's own letter case, or
+    /// `None` if the lot has no such unit.
     pub(crate) fn read(
         &self,
         source: &Source,
-        unit: impl Fn(&str) -> Option<String>,
+        find_unit: impl Fn(&str) -> Option<String>,
     ) -> Result<Vec<Answer>, InputError> {
         let mut answers = Vec::new();
         for row in source.table(["item", "result", "serial", "remark"], 2)? {
             let [item, result, serial, remark] = &row.cells;
-            let placed = |error| source.place(row.span.clone(), &error);
+            let at_row = |error| source.place(row.span.clone(), &error);
             if result.is_empty() && remark.is_empty() {
                 continue;
             }
-            let stranger = || {
-                let error = InputError::new(format!("`{serial}` is no unit of this lot"));
-                placed(error.with_help("check it and its leading zeros, or inspect it first"))
+            let unknown_serial = || {
+                let error = InputError::new(format!("`{serial}` is not a unit of this lot"));
+                at_row(error.with_help("check the serial number, including any leading zeros, or inspect the unit first"))
             };
-            let serial =
-                (!serial.is_empty()).then(|| unit(serial).ok_or_else(stranger)).transpose()?;
+            let serial = (!serial.is_empty())
+                .then(|| find_unit(serial).ok_or_else(unknown_serial))
+                .transpose()?;
             merge(
                 &mut answers,
-                self.answer(serial.as_deref(), item, result, remark).map_err(placed)?,
+                self.parse_answer(serial.as_deref(), item, result, remark).map_err(at_row)?,
             );
         }
         Ok(answers)
     }
 
-    pub(crate) fn answer(
+    /// Parses one answer. `item` may be a question's key, its title, or an item's number. A
+    /// datasheet item can cover several numbers, and naming just one of them is allowed only for an
+    /// NG.
+    pub(crate) fn parse_answer(
         &self,
         serial: Option<&str>,
         item: &str,
         result: &str,
         remark: &str,
     ) -> Result<Answer, InputError> {
-        let refuse = |problem: String, mend: &str| Err(InputError::new(problem).with_help(mend));
+        let refuse = |problem: String, hint: &str| Err(InputError::new(problem).with_help(hint));
         let pass = match result.to_lowercase().as_str() {
-            word if PASS.contains(&word) => true,
-            word if NG.contains(&word) => false,
+            word if PASS_WORDS.contains(&word) => true,
+            word if NG_WORDS.contains(&word) => false,
             "" => {
                 return refuse(
                     "there is a remark with no result".to_owned(),
                     "write `pass` or `ng`",
                 );
             }
-            _ => return refuse(format!("`{result}` is no result"), "write `pass` or `ng`"),
+            _ => {
+                return refuse(format!("`{result}` is not a valid result"), "write `pass` or `ng`");
+            }
         };
         let remark = Vec::from_iter(remark.split_whitespace()).join(" ");
         if !remark.is_empty() {
             one_line("remark", &remark)?;
         }
         let wanted = slug(item);
-        let whole = self.rows.iter().chain(&self.items).find(|it| {
+        // Each section has a row called "Others", so those rows can be named only by their keys.
+        let by_name = self.rows.iter().chain(&self.items).find(|it| {
             slug(&it.key) == wanted || slug(&it.title) == wanted && it.title != "Others"
         });
-        let groups = || self.items.iter().filter_map(|it| Some((it, members(it.item()?))));
-        let numbered =
-            number(item).and_then(|number| groups().find(|(_, all)| all.contains(&number)));
-        let (question, is_part) = match (whole, numbered) {
+        let groups = || self.items.iter().filter_map(|it| Some((it, item_numbers_in(it.item()?))));
+        let by_number =
+            item_number(item).and_then(|number| groups().find(|(_, all)| all.contains(&number)));
+        let (question, is_part) = match (by_name, by_number) {
             (Some(question), _) => (question, false),
-            (None, Some((question, members))) => (question, members.len() > 1),
+            (None, Some((question, item_numbers_in))) => (question, item_numbers_in.len() > 1),
             _ if wanted == Question::ALL_VISUAL && pass => {
                 return Ok(Answer::new(serial, Question::ALL_VISUAL, true, &remark));
             }
@@ -98,10 +106,10 @@ impl Questions {
         match (pass, serial) {
             (true, _) if is_part => refuse(
                 format!("`{item}` is only a part of `{}`", question.key),
-                "a pass must be for all of that; copy its name",
+                "a pass must cover the whole item, so give the item's full name",
             ),
             (false, None) if question.class.is_some() => refuse(
-                format!("an NG on `{}` counts against a unit", question.key),
+                format!("an NG on `{}` must name the unit that it was found on", question.key),
                 "give that unit's serial number",
             ),
             _ if is_part => {
@@ -113,7 +121,8 @@ impl Questions {
     }
 }
 
-/// Of two answers to one question that are given together, an NG stands, and two NGs are joined.
+/// Adds an answer to others that are given at the same time. If a question is answered twice, an NG
+/// takes precedence over a pass, and the remarks of two NGs are joined.
 pub(crate) fn merge(answers: &mut Vec<Answer>, new: Answer) {
     match answers.iter_mut().find(|old| old.is_about_the_same_as(&new)) {
         None => answers.push(new),
@@ -126,7 +135,8 @@ pub(crate) fn merge(answers: &mut Vec<Answer>, new: Answer) {
     }
 }
 
-/// `B/L Color` is `backlight-color`, and `Item 06` is `06`.
+/// Normalises a name for matching: `B/L Color` becomes `backlight-color`, and `Item 06` becomes
+/// `06`.
 fn slug(text: &str) -> String {
     let text = text.to_lowercase().replace("b/l", "backlight").replace("colour", "color");
     let words =
@@ -134,19 +144,29 @@ fn slug(text: &str) -> String {
     Vec::from_iter(words).join("-")
 }
 
-/// Of `06`, `6`, `item 9.1` or `9,1`, as a spreadsheet may leave it.
-fn number(text: &str) -> Option<(u32, u32)> {
-    let text = slug(text);
-    let (main, part) = text.split_once('-').unwrap_or((&text, "0"));
-    Some((main.parse().ok()?, part.parse().ok()?))
+/// An inspection item's number, such as 9.1. For a plain number such as 06, `part` is 0.
+#[derive(Clone, Copy, PartialEq)]
+struct ItemNumber {
+    main: u32,
+    part: u32,
 }
 
-/// Of an id such as `12.1, 12.3-12.7`.
-fn members(id: &str) -> Vec<(u32, u32)> {
+/// Parses an item's number in any form that a spreadsheet may leave it in, such as `06`, `6`, `item
+/// 9.1` or `9,1`.
+fn item_number(text: &str) -> Option<ItemNumber> {
+    let text = slug(text);
+    let (main, part) = text.split_once('-').unwrap_or((&text, "0"));
+    Some(ItemNumber { main: main.parse().ok()?, part: part.parse().ok()? })
+}
+
+/// Every number that an item's id covers, for an id such as `12.1, 12.3-12.7`.
+fn item_numbers_in(id: &str) -> Vec<ItemNumber> {
     let range = |text: &str| {
         let (first, last) = text.split_once('-').unwrap_or((text, text));
-        let ((main, first), (_, last)) = (number(first)?, number(last)?);
-        Some((first..=last.min(first.saturating_add(99))).map(move |part| (main, part)))
+        let (first, last) = (item_number(first)?, item_number(last)?);
+        // A range is cut at 100 numbers, so that a mistake in a profile cannot exhaust memory.
+        let parts = first.part..=last.part.min(first.part.saturating_add(99));
+        Some(parts.map(move |part| ItemNumber { part, ..first }))
     };
     id.split(", ").filter_map(range).flatten().collect()
 }
@@ -179,13 +199,13 @@ mod tests {
     #[test]
     fn an_answer_that_cannot_be_counted_is_refused_at_its_line() {
         for (row, words) in [
-            (";06;ng", "counts against a unit"),
-            ("A2;06;ng", "`A2` is no unit"),
+            (";06;ng", "must name the unit"),
+            ("A2;06;ng", "`A2` is not a unit"),
             ("A1;10.4;pass", "only a part"),
             ("A1;visual;ng", "which item"),
             ("A1;pcb-sise;pass", "no item or row"),
             ("A1;Others;pass", "no item or row"),
-            ("A1;06;maybe", "no result"),
+            ("A1;06;maybe", "not a valid result"),
             ("A1;06;;chipped", "no result"),
         ] {
             let error = read(row).unwrap_err().to_string();

@@ -1,22 +1,24 @@
-//! From a lot's units to its decision.
+//! Counts a lot's units against its sampling plans, and accepts or rejects the lot.
 
 use std::collections::HashSet;
 
+use lcdrig_lcd::profile::Class;
 use lcdrig_reports::Verdict;
 use lcdrig_reports::lot::{Decision, LotRecord, LotRun, Sampling, Standing, Unit};
+use lcdrig_reports::record::CheckName;
 
-/// The check that looks for the minor defects alone.
-const COSMETIC_CHECK: &str = "blemishes";
-const MOST_NAMED: usize = 3;
+const CLASSES: [Class; 2] = [Class::Major, Class::Minor];
+/// The reason for a decision names at most this many of the units that have no verdict.
+const MAX_NAMED: usize = 3;
 
-/// Fills in everything that follows from the units.
+/// Updates the lot's counts, its decision and the reason for it, from its units.
 pub(crate) fn decide(lot: &mut LotRecord) {
-    for (class, sampling) in [("major", &mut lot.major), ("minor", &mut lot.minor)] {
+    for (class, sampling) in CLASSES.into_iter().zip([&mut lot.major, &mut lot.minor]) {
         count(sampling, class, &lot.units, lot.accept_partial);
     }
     lot.inspected = lot.judged_units().count();
     let rejecting = lot.classes().into_iter().filter(|(_, it)| it.verdict == Decision::Reject);
-    let objections = Vec::from_iter(rejecting.map(|(class, it)| {
+    let rejections = Vec::from_iter(rejecting.map(|(class, it)| {
         let (found, all) = (it.nonconforming, it.sample_size);
         let (units, has) = if found == 1 { ("unit", "has") } else { ("units", "have") };
         format!(
@@ -24,44 +26,48 @@ pub(crate) fn decide(lot: &mut LotRecord) {
             it.accept
         )
     }));
-    (lot.verdict, lot.reason) = if let Some(check) = failed_check(lot) {
+    (lot.verdict, lot.reason) = if let Some(check) = failed_bench_check(lot) {
         let serial = &check.serial;
         (
             Decision::Open,
-            format!("The bench is in doubt: the known-good unit {serial} did not pass."),
+            format!("The bench may be faulty: the known-good unit {serial} did not pass."),
         )
-    } else if !objections.is_empty() {
-        (Decision::Reject, objections.join(" "))
+    } else if !rejections.is_empty() {
+        (Decision::Reject, rejections.join(" "))
     } else if lot.classes().iter().all(|(_, it)| it.verdict == Decision::Accept) {
-        (Decision::Accept, acceptance(lot))
+        (Decision::Accept, reason_for_acceptance(lot))
     } else {
-        (Decision::Open, what_is_missing(lot))
+        (Decision::Open, reason_for_staying_open(lot))
     };
     lot.reason += &caveats(lot);
-    lot.reason += &doubtful_withdrawals(lot);
+    lot.reason += &possibly_faulty_withdrawals(lot);
     for sentence in lot.limits.iter().flat_map(|limits| &limits.loosened) {
         lot.reason += &format!(" {sentence}");
     }
 }
 
-/// The last check of the bench that came to an end, if it went wrong.
-pub(crate) fn failed_check(lot: &LotRecord) -> Option<&LotRun> {
+/// The latest run of a known-good unit that was not aborted, if it failed or ended in an error.
+pub(crate) fn failed_bench_check(lot: &LotRecord) -> Option<&LotRun> {
     let last = lot.runs.iter().rfind(|run| run.known_good && run.verdict != Verdict::Aborted);
     last.filter(|run| matches!(run.verdict, Verdict::Fail | Verdict::Error))
 }
 
-fn count(sampling: &mut Sampling, class: &str, units: &[Unit], accept_partial: bool) {
+/// Counts the units of one class's sample as good, nonconforming or undecided, and decides that
+/// class.
+fn count(sampling: &mut Sampling, class: Class, units: &[Unit], accept_partial: bool) {
     (sampling.good, sampling.nonconforming, sampling.undecided) = (0, 0, 0);
     for unit in units.iter().take(sampling.sample_size) {
-        let has = |class: &str| has_defect(unit, class);
-        let is_checked = match class {
-            "major" => unit.gaps.iter().all(|gap| gap.check == COSMETIC_CHECK),
-            // A unit that does not work may show no blemishes, and no retest would help.
-            _ => unit.gaps.is_empty() || has("major"),
+        let is_checked = if class == Class::Major {
+            // The check for blemishes looks only for minor defects, so it is not needed here.
+            unit.gaps.iter().all(|gap| gap.check == CheckName::Blemishes.as_str())
+        } else {
+            // A unit that does not work may be impossible to check for blemishes, and no retest
+            // would help.
+            unit.gaps.is_empty() || has_defect(unit, Class::Major)
         };
         *match unit.standing {
             Standing::Unjudged => &mut sampling.undecided,
-            _ if has(class) => &mut sampling.nonconforming,
+            _ if has_defect(unit, class) => &mut sampling.nonconforming,
             Standing::Partial if !accept_partial => &mut sampling.undecided,
             _ if is_checked || accept_partial => &mut sampling.good,
             _ => &mut sampling.undecided,
@@ -76,7 +82,7 @@ fn count(sampling: &mut Sampling, class: &str, units: &[Unit], accept_partial: b
     };
 }
 
-fn acceptance(lot: &LotRecord) -> String {
+fn reason_for_acceptance(lot: &LotRecord) -> String {
     let counts = lot.classes().map(|(class, it)| {
         format!(
             "{} of {} with a {class} defect ({} allowed)",
@@ -86,15 +92,15 @@ fn acceptance(lot: &LotRecord) -> String {
     format!("The sample has {}.", counts.join(" and "))
 }
 
-fn what_is_missing(lot: &LotRecord) -> String {
+fn reason_for_staying_open(lot: &LotRecord) -> String {
     let mut text = format!("Inspected: {} of a sample of {}.", lot.inspected, lot.sample_size());
     let unjudged =
         Vec::from_iter(lot.units.iter().filter(|unit| unit.standing == Standing::Unjudged));
     if !unjudged.is_empty() {
         let named =
-            Vec::from_iter(unjudged.iter().take(MOST_NAMED).map(|unit| unit.serial.as_str()));
-        let more = if unjudged.len() > MOST_NAMED { " and more" } else { "" };
-        text += &format!(" Begun, with no verdict: {}{more}.", named.join(", "));
+            Vec::from_iter(unjudged.iter().take(MAX_NAMED).map(|unit| unit.serial.as_str()));
+        let more = if unjudged.len() > MAX_NAMED { " and more" } else { "" };
+        text += &format!(" Started, but with no verdict: {}{more}.", named.join(", "));
     }
     match lot.major.undecided.max(lot.minor.undecided).saturating_sub(unjudged.len()) {
         0 => text,
@@ -102,37 +108,37 @@ fn what_is_missing(lot: &LotRecord) -> String {
     }
 }
 
-/// What a reader of the decision alone would otherwise miss.
+/// Sentences on what someone who reads only the decision would otherwise miss.
 fn caveats(lot: &LotRecord) -> String {
-    let is_beyond = |&(index, unit): &(usize, &Unit)| {
-        lot.classes().iter().any(|(class, it)| index >= it.sample_size && has_defect(unit, class))
+    let has_uncounted_defect = |&(index, unit): &(usize, &Unit)| {
+        let is_outside_sample = |class| index >= lot.sampling(class).sample_size;
+        CLASSES.into_iter().any(|class| is_outside_sample(class) && has_defect(unit, class))
     };
     let not_run = HashSet::<_>::from_iter(lot.uncounted_answers().into_iter().map(|it| &it.serial));
-    let uncounted = lot.units.iter().enumerate().filter(is_beyond).count() + not_run.len();
-    let has_partial = lot.units.iter().any(|unit| unit.standing == Standing::Partial);
-    let caveats = [
-        (
-            uncounted > 0,
-            format!(
-                " Units with a defect outside its class's sample, which the plan does not count: {uncounted}."
-            ),
-        ),
-        (
-            has_partial && lot.accept_partial,
-            " The inspector let partly checked units count as good.".to_owned(),
-        ),
-        (!lot.left_out.is_empty(), " The chosen suites lack some of the usual tests.".to_owned()),
-        (
-            !lot.overrules.is_empty() || !lot.withdrawals.is_empty(),
-            " The inspector set some runs aside.".to_owned(),
-        ),
-    ];
-    caveats.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect()
+    let uncounted =
+        lot.units.iter().enumerate().filter(has_uncounted_defect).count() + not_run.len();
+    let mut text = String::new();
+    if uncounted > 0 {
+        text += &format!(
+            " Units with a defect that are outside the sample for its class, which the plan does \
+             not count: {uncounted}."
+        );
+    }
+    if lot.accept_partial && lot.units.iter().any(|unit| unit.standing == Standing::Partial) {
+        text += " The inspector let partly checked units count as good.";
+    }
+    if !lot.left_out.is_empty() {
+        text += " The chosen suites lack some of the usual tests.";
+    }
+    if !lot.overrules.is_empty() || !lot.withdrawals.is_empty() {
+        text += " The inspector set some runs aside.";
+    }
+    text
 }
 
 /// Names the withdrawn units that may have been dead. A dead unit can look like a bench error, so
 /// taking it out of the sample may be what let the lot pass.
-fn doubtful_withdrawals(lot: &LotRecord) -> String {
+fn possibly_faulty_withdrawals(lot: &LotRecord) -> String {
     let (mut blank, mut unjudged) = (Vec::new(), Vec::new());
     for serial in lot.withdrawals.iter().map(|withdrawal| withdrawal.serial.as_str()) {
         let runs = lot.runs.iter().rev().filter(|run| run.serial == serial);
@@ -150,6 +156,6 @@ fn doubtful_withdrawals(lot: &LotRecord) -> String {
     groups.into_iter().filter(|(serials, _)| !serials.is_empty()).map(sentence).collect()
 }
 
-fn has_defect(unit: &Unit, class: &str) -> bool {
-    unit.defects.iter().any(|defect| defect.is_major() == (class == "major"))
+fn has_defect(unit: &Unit, class: Class) -> bool {
+    unit.defects.iter().any(|defect| defect.is_major() == (class == Class::Major))
 }

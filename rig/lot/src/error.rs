@@ -1,18 +1,19 @@
-//! Why a lot cannot be begun or changed.
+//! The errors of a lot's inspection.
 
 use lcdrig_input::InputError;
 use lcdrig_reports::ReportError;
 
-/// Why a lot cannot be begun or changed.
+/// Why a lot cannot be started or changed.
 #[derive(Debug, thiserror::Error)]
 pub enum LotError {
-    /// The call or a file is wrong.
+    /// An argument or an input file is wrong.
     #[error(transparent)]
     Input(#[from] InputError),
-    /// The switching rules have stopped the sampling of this part.
+    /// The standard's switching rules have stopped sampling for this part, after too many rejected
+    /// lots.
     #[error(transparent)]
     Discontinued(InputError),
-    /// Its folder cannot be written.
+    /// The lot's folder cannot be written.
     #[error(transparent)]
     Store(#[from] ReportError),
 }

@@ -12,12 +12,16 @@ use crate::answers::{self, Questions};
 use crate::changes::refuse_changes;
 use crate::serial::one_line;
 use crate::terms::check_plans;
-use crate::{LotError, Terms, decision, rulings, same_serial, standing};
+use crate::{LotError, Terms, decision, same_serial, set_aside, units};
 
-/// How long a check with a known-good unit shows that the bench works, across calls.
-const CHECK_HOLDS_FOR: SignedDuration = SignedDuration::from_mins(15);
+/// How long a passed run of a known-good unit is trusted to show that the bench works, even if
+/// lcdrig is restarted in between.
+const BENCH_CHECK_VALIDITY: SignedDuration = SignedDuration::from_mins(15);
 
-/// A lot and its folder. Only the calls that say so store it.
+/// The inspection of one lot, which is stored in a folder.
+///
+/// The folder is locked while this value lives. A method writes to the folder only if its
+/// description says so.
 pub struct Lot {
     folder: LotFolder,
     record: LotRecord,
@@ -27,32 +31,40 @@ pub struct Lot {
 }
 
 impl Lot {
-    /// Resumes the lot in this folder, or begins one. `profile` is the module's.
+    /// Resumes the lot in this folder, or starts a new one. `profile` is the text of the module's
+    /// profile.
+    ///
+    /// Fails if the folder holds a lot with different terms, or if the switching rules have stopped
+    /// sampling for this part.
     pub fn open(folder: &Path, profile: &Source, terms: &Terms) -> Result<Self, LotError> {
         let (source, profile) = (profile, Profile::parse(profile)?);
         let mut folder = LotFolder::open(folder)?;
         let stored = folder.lot()?;
         let is_new = stored.is_none();
         let mut record = match stored {
-            Some(stored) => terms.check(&stored, &profile, folder.path()).map(|()| stored)?,
-            None => terms.begin(source, &profile)?,
+            Some(stored) => terms.check_same(&stored, &profile, folder.path()).map(|()| stored)?,
+            None => terms.new_lot(source, &profile)?,
         };
-        // Its answers name the items of the profile that it began with.
+        // Use the profile that the lot started with, because its answers refer to that profile's
+        // items.
         let profile =
             Profile::parse(&Source::new(&record.module, &record.profile)).unwrap_or(profile);
-        // A crash may have come between a run's record and the lot's.
+        // Read the runs from their folders, because a crash may have happened after a run's record
+        // was written and before `lot.json` was.
         let (runs, mut damaged) = folder.gather(&record);
-        // Only a lot that has not stored its tests needs a record to tell them. A whole one is best.
-        let mut telling = Vec::from_iter(runs.iter().filter(|_| record.tests.is_empty()));
-        telling.sort_by_key(|run| run.verdict == Verdict::Aborted);
-        let first_run = telling.into_iter().find_map(|run| folder.record_of(run));
-        let earlier = ((!is_new).then_some(&record), first_run.as_ref());
-        refuse_changes(terms, source, earlier, folder.path())?;
-        terms.keep_in(&mut record, source);
+        // If the lot does not list its tests, they are taken from a run's record, preferably one
+        // that was not aborted.
+        let mut candidates = Vec::from_iter(runs.iter().filter(|_| record.tests.is_empty()));
+        candidates.sort_by_key(|run| run.verdict == Verdict::Aborted);
+        let first_run = candidates.into_iter().find_map(|run| folder.record_of(run));
+        let stored = (!is_new).then_some(&record);
+        refuse_changes(terms, source, stored, first_run.as_ref(), folder.path())?;
+        terms.store_in(&mut record, source);
         if is_new {
-            // A lot that is rebuilt from its records keeps its place in the history.
+            // A lot that is rebuilt from its runs keeps its start time, and so its place in the
+            // order of lots that the switching rules use.
             record.started = runs.first().map_or(record.started, |run| run.started);
-            damaged.extend(terms.plan(&mut record, source, &profile)?);
+            damaged.extend(terms.choose_plans(&mut record, source, &profile)?);
         }
         check_plans(&record, folder.path())?;
         record.accept_partial |= terms.accept_partial;
@@ -61,12 +73,12 @@ impl Lot {
         }
         let mut lot =
             Self { folder, record, questions: Questions::new(&profile), profile, damaged };
-        runs.into_iter().for_each(|run| lot.take_in(run));
+        runs.into_iter().for_each(|run| lot.add_run(run));
         lot.decide();
         Ok(lot)
     }
 
-    /// As it stands.
+    /// The lot's current record, with its counts and its decision.
     pub fn record(&self) -> &LotRecord {
         &self.record
     }
@@ -81,24 +93,27 @@ impl Lot {
         self.record.units.iter().find(|unit| same_serial(&unit.serial, serial))
     }
 
-    /// The first run of the unit that has this serial number, be it of the sample or not.
+    /// The first run of the unit with this serial number, even if that is a known-good or a
+    /// withdrawn unit.
     pub fn first_run(&self, serial: &str) -> Option<&LotRun> {
         self.record.runs.iter().find(|run| same_serial(&run.serial, serial))
     }
 
-    /// A serial number in the letter case that the lot's runs and answers have for it.
+    /// Returns a serial number in the letter case that the lot already uses for it, or unchanged if
+    /// it is new.
     pub fn spelling<'a>(&'a self, serial: &'a str) -> &'a str {
         let run = self.record.runs.iter().map(|run| run.serial.as_str());
         let answered = self.record.answers.iter().filter_map(|it| it.serial.as_deref());
         run.chain(answered).find(|known| same_serial(known, serial)).unwrap_or(serial)
     }
 
-    /// How many more runs the sample needs.
+    /// How many more units must get a verdict before the sample is complete.
     pub fn units_left(&self) -> usize {
         self.record.sample_size().saturating_sub(self.record.inspected)
     }
 
-    /// Whether this unit has no verdict yet, and the sample has a place for it.
+    /// Whether this unit should be run: it has no verdict yet, and is in the sample or can still
+    /// join it.
     pub fn needs(&self, serial: &str) -> bool {
         match self.unit(serial) {
             Some(unit) => unit.standing == Standing::Unjudged,
@@ -109,24 +124,26 @@ impl Lot {
         }
     }
 
-    /// Whether the last check with a known-good unit went wrong.
+    /// Whether the latest run of a known-good unit failed or ended in an error. While that is so,
+    /// the lot stays undecided.
     pub fn doubts_bench(&self) -> bool {
-        decision::failed_check(&self.record).is_some()
+        decision::failed_bench_check(&self.record).is_some()
     }
 
-    /// Whether the last run was of a known-good unit on the bench of this name, a moment ago, and
-    /// passed its camera checks.
+    /// Whether the latest run was of a known-good unit on the bench with this name, started within
+    /// the last 15 minutes, and passed its camera checks.
+    #[doc(hidden)]
     pub fn has_just_checked(&self, bench: &str) -> bool {
         let last = self.record.runs.last().filter(|run| run.known_good);
         last.and_then(|run| self.folder.record_of(run)).is_some_and(|record| {
             let age = Timestamp::now().duration_since(record.started);
             record.bench == bench
                 && record.passed_camera_checks()
-                && (SignedDuration::ZERO..=CHECK_HOLDS_FOR).contains(&age)
+                && (SignedDuration::ZERO..=BENCH_CHECK_VALIDITY).contains(&age)
         })
     }
 
-    /// Stores the lot, and makes the folder for a run of this unit.
+    /// Makes the folder for a run of this unit. Before the lot's first run, it also stores the lot.
     pub fn make_run_folder(&self, serial: &str) -> Result<RunFolder, ReportError> {
         if self.record.runs.is_empty() {
             self.store()?;
@@ -134,18 +151,21 @@ impl Lot {
         RunFolder::create(self.folder.path(), &self.record.module, serial)
     }
 
-    /// Counts a run that is stored in such a folder, and stores the lot.
+    /// Counts a run that has been stored in a folder from [`Self::make_run_folder`], and stores the
+    /// lot.
     pub fn enter(&mut self, folder: &RunFolder, record: &Record) -> Result<(), ReportError> {
         let run = self.folder.enter(folder, record);
-        let own = self.record.answers.iter().filter(|it| it.serial.as_ref() == Some(&run.serial));
-        let own = Vec::from_iter(own.cloned());
-        self.take_in(run);
+        let unit_answers =
+            self.record.answers.iter().filter(|it| it.serial.as_ref() == Some(&run.serial));
+        let unit_answers = Vec::from_iter(unit_answers.cloned());
+        self.add_run(run);
         self.decide();
         self.store()?;
-        self.folder.write_sheets(&self.record, &own)
+        self.folder.write_sheets(&self.record, &unit_answers)
     }
 
-    /// Reads an answers file. It may be about the `expected` units too, before they are inspected.
+    /// Parses an answers file, without counting its answers. The file may name units that have been
+    /// run, and the `expected` units, which are still to be run.
     pub fn read_answers(
         &self,
         source: &Source,
@@ -160,18 +180,20 @@ impl Lot {
         })
     }
 
-    /// Checks one answer, and adds it to some that are given together.
+    /// Parses one answer and adds it to `answers`, without counting it. If `answers` already has
+    /// one to the same question, an NG (no good) takes precedence.
     pub fn read_answer(
         &self,
         answers: &mut Vec<Answer>,
         serial: Option<&str>,
         [item, result, remark]: [&str; 3],
     ) -> Result<(), InputError> {
-        answers::merge(answers, self.questions.answer(serial, item, result, remark)?);
+        answers::merge(answers, self.questions.parse_answer(serial, item, result, remark)?);
         Ok(())
     }
 
-    /// Counts those that say something new, and stores the lot if any does.
+    /// Counts these answers. If any of them differs from the latest answer to its question, the lot
+    /// is stored.
     pub fn answer(&mut self, mut answers: Vec<Answer>) -> Result<(), ReportError> {
         answers.retain(|new| self.record.latest_answer(new) != Some(new));
         if answers.is_empty() {
@@ -183,19 +205,21 @@ impl Lot {
         self.folder.write_sheets(&self.record, &answers)
     }
 
-    /// The rows of the lot's feedback sheet that have no tick.
+    /// The rows of the lot's feedback sheet that are ticked neither Pass nor NG.
     pub fn blank_rows(&self) -> Vec<Question> {
         self.folder.blank_rows(&self.profile, &self.record)
     }
 
-    /// Lets a unit's good retest count in place of its failures.
+    /// Lets a unit's good retest count in place of its failed runs. The reason appears in the
+    /// report.
     pub fn overrule(&mut self, serial: &str, reason: &str) -> Result<(), InputError> {
-        rulings::overrule(&mut self.record, serial, reason).map(|()| self.decide())
+        set_aside::overrule(&mut self.record, serial, reason).map(|()| self.decide())
     }
 
-    /// Takes a unit that has no defect out of the sample, so that another gets its place.
+    /// Takes a unit that has no defect out of the sample, so that another can replace it. The
+    /// reason appears in the report.
     pub fn withdraw(&mut self, serial: &str, reason: &str) -> Result<(), InputError> {
-        rulings::withdraw(&mut self.record, serial, reason).map(|()| self.decide())
+        set_aside::withdraw(&mut self.record, serial, reason).map(|()| self.decide())
     }
 
     /// Writes `lot.json` and the lot's pages, and returns the report's path.
@@ -203,7 +227,9 @@ impl Lot {
         self.folder.write(&self.record)
     }
 
-    fn take_in(&mut self, run: LotRun) {
+    /// Adds a run unless the lot has it already. A run that was stored as aborted is replaced,
+    /// because it may have finished since.
+    fn add_run(&mut self, run: LotRun) {
         match self.record.runs.iter_mut().find(|known| known.folder == run.folder) {
             Some(known) if known.verdict == Verdict::Aborted => *known = run,
             Some(_) => {}
@@ -212,7 +238,7 @@ impl Lot {
     }
 
     fn decide(&mut self) {
-        self.record.units = standing::units(&self.record, &self.questions.items);
+        self.record.units = units::sample(&self.record, &self.questions.items);
         decision::decide(&mut self.record);
     }
 }

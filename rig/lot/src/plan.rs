@@ -1,11 +1,11 @@
-//! ANSI/ASQ Z1.4 single sampling, at the two AQLs of Winstar's sheets.
+//! The single sampling plans of ANSI/ASQ Z1.4, for the two AQLs that Winstar's datasheets use.
 
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
 use lcdrig_reports::lot::Severity;
 
-/// How much of a lot is looked at.
+/// The inspection level, which sets how large the sample is for a given lot size.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Level {
@@ -24,10 +24,11 @@ pub enum Level {
     II,
     /// General level III.
     III,
-    /// Every unit.
+    /// 100% inspection, in which every unit is tested.
     All,
 }
 
+/// Each level's name, in the order of the enum's variants.
 const LEVELS: [(Level, &str); 8] = [
     (Level::S1, "S-1"),
     (Level::S2, "S-2"),
@@ -39,7 +40,8 @@ const LEVELS: [(Level, &str); 8] = [
     (Level::All, "100%"),
 ];
 
-/// Table I: the largest lot of each band, and its code letter at each level.
+/// The standard's table I: the largest lot size in each band, and the band's code letters for the
+/// levels S-1 to III.
 const CODE_LETTERS: [(usize, &str); 15] = [
     (8, "AAAAAAB"),
     (15, "AAAAABC"),
@@ -58,8 +60,9 @@ const CODE_LETTERS: [(usize, &str); 15] = [
     (usize::MAX, "DEHKNQR"),
 ];
 
-/// A column of table II-A or II-B, with its arrows followed: the last code letter that leads to
-/// each plan, its sample size and its acceptance number.
+/// A column of the standard's table II-A (normal) or II-B (tightened), with its arrows resolved.
+/// Each entry has the last code letter that leads to a plan, the plan's sample size, and its
+/// acceptance number.
 type Column = &'static [(char, usize, usize)];
 
 #[rustfmt::skip]
@@ -76,18 +79,21 @@ const fn column(aql: Aql, is_tightened: bool) -> Column {
     }
 }
 
-/// An acceptance quality limit that there is a table for.
+/// An acceptance quality limit (AQL): the worst share of bad units that is still acceptable on
+/// average. Parse one from `0.65` or `2.5`, the two that lcdrig has tables for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Aql {
-    /// Of a percent.
+    /// The AQL in hundredths of a percent.
     hundredths: u16,
 }
 
 impl Aql {
+    /// The AQL for major defects if the datasheet gives none.
     pub(crate) const MAJOR: Self = Self { hundredths: 65 };
+    /// The AQL for minor defects if the datasheet gives none.
     pub(crate) const MINOR: Self = Self { hundredths: 250 };
 
-    /// In percent.
+    /// The AQL in percent.
     pub fn percent(self) -> f64 {
         f64::from(self.hundredths) / 100.0
     }
@@ -126,27 +132,28 @@ impl Display for Level {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SamplingPlan {
-    /// `None` for 100% inspection.
+    /// The standard's sample size code letter, or `None` for 100% inspection.
     pub code_letter: Option<char>,
-    /// No more than the lot has.
+    /// The number of units to test, which is never more than the lot has.
     pub sample_size: usize,
-    /// The most bad units with which the lot is accepted.
+    /// The acceptance number: the most bad units with which the lot is accepted.
     pub accept: usize,
-    /// The fewest with which it is rejected.
+    /// The rejection number: the fewest bad units with which the lot is rejected.
     pub reject: usize,
 }
 
 impl SamplingPlan {
-    /// The standard has no plan for 100% inspection. That accepts a lot whose share of bad units is
-    /// within the AQL.
+    /// Looks up the plan for a lot.
+    ///
+    /// The standard has no plan for 100% inspection. At [`Level::All`], a lot is accepted if its
+    /// share of bad units is within the AQL.
     pub fn new(lot_size: usize, level: Level, aql: Aql, severity: Severity) -> Self {
         let letters = CODE_LETTERS.iter().find(|(largest, _)| lot_size <= *largest);
         let code_letter = letters.and_then(|(_, letters)| letters.chars().nth(level as usize));
         let column = column(aql, severity == Severity::Tightened);
-        let (sample_size, accept) = match column
-            .iter()
-            .find(|it| code_letter.is_some_and(|letter| letter <= it.0))
-        {
+        let entry = code_letter
+            .and_then(|letter| column.iter().find(|(last_letter, ..)| letter <= *last_letter));
+        let (sample_size, accept) = match entry {
             Some(&(_, sample_size, accept)) => (sample_size.min(lot_size), accept),
             None => (lot_size, (lot_size as u128 * u128::from(aql.hundredths) / 10_000) as usize),
         };
@@ -162,14 +169,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_whole_lot_may_have_the_aql_s_share_of_bad_units() {
+    fn full_inspection_allows_bad_units_up_to_the_aql() {
         let accept = |size, aql| SamplingPlan::new(size, Level::All, aql, Severity::Normal).accept;
         assert_eq!([153, 154, 2000].map(|size| accept(size, Aql::MAJOR)), [0, 1, 13]);
         assert_eq!([39, 40].map(|size| accept(size, Aql::MINOR)), [0, 1]);
     }
 
     #[test]
-    fn levels_and_aqls_read_as_people_write_them() {
+    fn levels_and_aqls_are_parsed_as_people_write_them() {
         assert!(LEVELS.iter().all(|(level, _)| level.to_string().parse() == Ok(*level)));
         assert_eq!(["s4", "ii", "all"].map(str::parse), [Level::S4, Level::II, Level::All].map(Ok));
         assert_eq!(["0,65", "2.50 %"].map(str::parse), [Aql::MAJOR, Aql::MINOR].map(Ok));

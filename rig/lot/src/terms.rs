@@ -1,18 +1,22 @@
-//! What an inspector asks for, made into a new lot or held against a stored one.
+//! The terms of an inspection. They start a new lot, or are compared with a stored one.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
+use lcdrig_lcd::profile::Class;
 use lcdrig_reports::lot::{LotRecord, Sampling, Severity};
 use lcdrig_reports::record::LimitsUsed;
 
 use crate::serial::one_line;
-use crate::switching::{Scheme, earlier_lots};
+use crate::switching::{SwitchingState, earlier_lots};
 use crate::{Aql, Level, LotError, SamplingPlan};
 
-/// What an inspector asks for. A stored lot keeps whatever is left out here.
+/// The terms of an inspection: the lot's name and size, the tests, and how to sample.
+///
+/// Start from `Terms::default()` and set the fields. When a stored lot is resumed, a `level`,
+/// `severity` or `inspector` of `None` keeps the stored value.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Terms {
@@ -22,12 +26,12 @@ pub struct Terms {
     pub size: usize,
     /// The suites' names, as a record gives them.
     pub suites: Vec<String>,
-    /// The tests of `incoming` that those suites lack.
+    /// The tests of the built-in `incoming` suite that are not among those suites' tests.
     pub left_out: Vec<String>,
     /// Each test of those suites that applies to the module, with its steps unless it is built in.
     /// If this is left empty, the tests are not compared with a stored lot's.
     pub tests: BTreeMap<String, Vec<String>>,
-    /// The names of those tests that a run on this bench records.
+    /// The names of the tests that a run on this bench will record.
     pub tests_to_run: Vec<String>,
     /// Whether every suite is built in, so that only lcdrig itself can have added a test.
     pub only_built_in_suites: bool,
@@ -35,21 +39,21 @@ pub struct Terms {
     pub limits: Option<LimitsUsed>,
     /// Whether the bench is simulated.
     pub simulated: bool,
-    /// Level II, if it is left out of a new lot.
+    /// The inspection level. A new lot gets level II if this is `None`.
     pub level: Option<Level>,
-    /// For both classes, in place of the switching rules.
+    /// A severity for both classes of defects, which overrides the switching rules.
     pub severity: Option<Severity>,
     /// Whether a partly checked unit counts as good.
     pub accept_partial: bool,
-    /// Who inspects it.
+    /// The inspector's name.
     pub inspector: Option<String>,
-    /// The folders that hold the folders of earlier lots.
+    /// The folders whose subfolders hold earlier lots, for the switching rules.
     pub history: Vec<PathBuf>,
 }
 
 impl Terms {
-    /// A new lot, which has no plan yet.
-    pub(crate) fn begin(
+    /// Makes the record of a new lot, without its sampling plans.
+    pub(crate) fn new_lot(
         &self,
         source: &Source,
         profile: &Profile,
@@ -68,36 +72,38 @@ impl Terms {
         Ok(lot)
     }
 
-    /// Gives a new lot its plans. Returns an error for each earlier lot that cannot be read.
-    pub(crate) fn plan(
+    /// Gives a new lot its sampling plans. Returns an error for each earlier lot that cannot be
+    /// read.
+    pub(crate) fn choose_plans(
         &self,
         lot: &mut LotRecord,
         source: &Source,
         profile: &Profile,
     ) -> Result<Vec<InputError>, LotError> {
-        let (level, (earlier, damaged)) =
-            (self.level.unwrap_or_default(), earlier_lots(lot, &self.history));
+        let level = self.level.unwrap_or_default();
+        let (earlier, damaged) = earlier_lots(lot, &self.history);
         let classes = [
-            ("major", profile.inspection.major_aql, Aql::MAJOR, &mut lot.major),
-            ("minor", profile.inspection.minor_aql, Aql::MINOR, &mut lot.minor),
+            (Class::Major, profile.inspection.major_aql, Aql::MAJOR, &mut lot.major),
+            (Class::Minor, profile.inspection.minor_aql, Aql::MINOR, &mut lot.minor),
         ];
-        for (index, (class, given, default, sampling)) in classes.into_iter().enumerate() {
+        for (class, given, default, sampling) in classes {
             let unknown =
-                |problem| source.error_at_key(&format!("inspection.{class}_aql"), problem);
+                |problem| source.error_at_key(&format!("inspection.{}_aql", class.name()), problem);
             let aql =
                 given.map_or(Ok(default), |it| it.to_string().parse::<Aql>()).map_err(unknown)?;
-            let scheme = Scheme::after(earlier.iter().map(|other| other.classes()[index].1));
-            if scheme.is_discontinued() && self.severity.is_none() && level != Level::All {
-                return Err(discontinued(&profile.part, class));
+            let switching =
+                SwitchingState::after(earlier.iter().map(|other| other.sampling(class)));
+            if switching.is_discontinued() && self.severity.is_none() && level != Level::All {
+                return Err(discontinued(&profile.part, class.name()));
             }
-            *sampling = self.sampling(level, aql, &scheme);
+            *sampling = self.sampling(level, aql, &switching);
             sampling.aql_is_default = given.is_none();
         }
         Ok(damaged)
     }
 
-    /// Refuses to go on with a stored lot under other terms.
-    pub(crate) fn check(
+    /// Refuses to resume a stored lot whose terms differ from these.
+    pub(crate) fn check_same(
         &self,
         lot: &LotRecord,
         profile: &Profile,
@@ -119,45 +125,46 @@ impl Terms {
             ("list of suites", lot.suites.join(", "), self.suites.join(", ")),
             ("bench", kind(lot.simulated), kind(self.simulated)),
         ];
-        let mend =
-            "give the same call as before to resume it, or another `--out` to begin a new lot";
+        let hint = "repeat the earlier command to resume the lot, or give another `--out` to start a new one";
         match terms.into_iter().find(|(_, stored, asked)| stored != asked) {
             Some((term, stored, asked)) => Err(InputError::new(format!(
                 "{} holds a lot whose {term} is {stored}, not {asked}",
                 folder.display()
             ))
-            .with_help(mend)),
+            .with_help(hint)),
             None => Ok(()),
         }
     }
 
-    /// Stores these terms in a lot that does not have them all yet, so that later calls are held to
-    /// exactly these. Another bench may measure more than the last did, and so show that more of
-    /// the datasheet is loosened.
-    pub(crate) fn keep_in(&self, lot: &mut LotRecord, profile: &Source) {
+    /// Adds the tests and the limits to a lot that does not have them yet, so that they are
+    /// compared when it is resumed.
+    ///
+    /// The notes on loosened limits are merged, because another bench may make more measurements,
+    /// and so reveal more datasheet limits that the limits file loosens.
+    pub(crate) fn store_in(&self, lot: &mut LotRecord, profile: &Source) {
         if lot.tests.is_empty() && !self.tests.is_empty() {
             lot.tests.clone_from(&self.tests);
             profile.text().clone_into(&mut lot.profile);
         }
         let Some(limits) = &self.limits else { return };
-        let kept = lot.limits.get_or_insert_with(|| limits.clone());
+        let stored = lot.limits.get_or_insert_with(|| limits.clone());
         for sentence in &limits.loosened {
-            if !kept.loosened.contains(sentence) {
-                kept.loosened.push(sentence.clone());
+            if !stored.loosened.contains(sentence) {
+                stored.loosened.push(sentence.clone());
             }
         }
     }
 
-    fn sampling(&self, level: Level, aql: Aql, scheme: &Scheme) -> Sampling {
+    fn sampling(&self, level: Level, aql: Aql, switching: &SwitchingState) -> Sampling {
         let mut it = Sampling::default();
-        (it.aql, it.severity) = (aql.percent(), self.severity.unwrap_or(scheme.severity));
+        (it.aql, it.severity) = (aql.percent(), self.severity.unwrap_or(switching.severity));
         it.severity_is_chosen = self.severity.is_some();
         it.history = match self.severity {
-            Some(_) if scheme.is_discontinued() => {
+            Some(_) if switching.is_discontinued() => {
                 "resumed by the inspector after sampling had stopped".to_owned()
             }
-            Some(_) => format!("chosen by the inspector; the rules give {}", scheme.severity),
-            None => scheme.explanation(),
+            Some(_) => format!("chosen by the inspector; the rules give {}", switching.severity),
+            None => switching.explanation(),
         };
         let plan = SamplingPlan::new(self.size, level, aql, it.severity);
         SamplingPlan {
@@ -191,7 +198,7 @@ fn discontinued(part: &str, class: &str) -> LotError {
     let problem = format!(
         "sampling of the {part} has stopped: 5 lots were rejected for {class} defects under tightened inspection"
     );
-    let mend = "once the supplier has corrected the cause, resume with `--severity tightened`; \
+    let hint = "once the supplier has corrected the cause, resume with `--severity tightened`; \
                 or inspect every unit with `--level 100%`";
-    LotError::Discontinued(InputError::new(problem).with_help(mend))
+    LotError::Discontinued(InputError::new(problem).with_help(hint))
 }

@@ -6,9 +6,10 @@ use std::path::Path;
 
 use lcdrig_input::Source;
 use lcdrig_lcd::Profile;
+use lcdrig_lcd::profile::Class;
 use lcdrig_lot::{Level, Lot, LotError, Terms};
 use lcdrig_reports::lot::{Decision, Severity, Standing};
-use lcdrig_reports::record::{Check, Defect, InLot, Test};
+use lcdrig_reports::record::{Check, Defect, DefectKind, InLot, Test};
 use lcdrig_reports::{Outcome, Record, RunFolder, Verdict};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -31,19 +32,28 @@ fn open(parent: &Path, size: usize) -> Lot {
     open_with(parent, &terms("L", size, parent)).unwrap()
 }
 
-/// `.` passes, `M` and `m` have a major and a minor defect, `p` is partly checked, `n` is both that
-/// and `m`, `e` meets a bench error, `a` is stopped, and `A` is stopped after a failure. `b` shows a
-/// blank display that the bench may have caused, and `c` passes a camera check too.
-fn stored(lot: &Lot, serial: &str, kind: char) -> (RunFolder, Record) {
+/// Stores a made-up run without counting it. `kind` is one of these letters:
+///
+/// | Letter | The run |
+/// |---|---|
+/// | `.` | Passes |
+/// | `c` | Passes, with a camera check |
+/// | `M`, `m` | Finds a major defect, or a minor one |
+/// | `p` | Skips a check |
+/// | `n` | Skips a check, and finds a minor defect |
+/// | `e` | Ends in a bench error |
+/// | `b` | Sees a blank display that the bench may have caused |
+/// | `a`, `A` | Is aborted, or is aborted after it finds a major defect |
+fn store_run(lot: &Lot, serial: &str, kind: char) -> (RunFolder, Record) {
     let mut record = Record::new(&Profile::built_in(PART).unwrap(), serial);
     record.lot = Some(InLot::new(&lot.record().lot, serial == "GOLD"));
     let mut checks = vec![Check::new("readback", Outcome::Pass, "")];
     if "MmnA".contains(kind) {
         checks.push(Check::new("camera", Outcome::Fail, ""));
-        record
-            .defects
-            .push(Defect::major(if "MA".contains(kind) { "dead-dot" } else { "spot" }, ""));
-        record.defects[0].class = if "MA".contains(kind) { "major" } else { "minor" }.to_owned();
+        record.defects.push(match kind {
+            'M' | 'A' => Defect::major(DefectKind::DeadDot, ""),
+            _ => Defect::new(Class::Minor, DefectKind::Spot, ""),
+        });
     }
     checks.extend(
         "pn".contains(kind).then(|| Check::new("supply-current", Outcome::Skip, "no meter")),
@@ -63,12 +73,12 @@ fn stored(lot: &Lot, serial: &str, kind: char) -> (RunFolder, Record) {
 }
 
 fn run(lot: &mut Lot, serial: &str, kind: char) -> Decision {
-    let (folder, record) = stored(lot, serial, kind);
+    let (folder, record) = store_run(lot, serial, kind);
     lot.enter(&folder, &record).unwrap();
     lot.record().verdict
 }
 
-/// A unit for each letter, named by its place from 0.
+/// Runs one unit for each letter, as `store_run` describes. The serial numbers count from 0.
 fn inspect(lot: &mut Lot, kinds: &str) -> Decision {
     kinds.chars().enumerate().for_each(|(index, kind)| _ = run(lot, &index.to_string(), kind));
     lot.record().verdict
@@ -116,14 +126,14 @@ fn partly_checked_units_count_only_by_choice_and_the_report_says_what_was_left_o
 }
 
 #[test]
-fn a_failure_stands_until_the_inspector_overrules_it_for_a_good_retest() {
+fn a_failure_counts_until_the_inspector_overrules_it_for_a_good_retest() {
     for failure in ['M', 'A'] {
         let parent = tempdir().unwrap();
         let mut lot = open(parent.path(), 1);
         run(&mut lot, "X", failure);
         assert!(lot.overrule("X", "too early").is_err());
         assert_eq!(run(&mut lot, "X", '.'), Decision::Reject);
-        assert!(lot.unit("x").unwrap().remark.contains("the failure stands"));
+        assert!(lot.unit("x").unwrap().remark.contains("the failure still counts"));
         lot.overrule("x", "a bent test pin").unwrap();
         assert_eq!((lot.record().verdict, lot.record().runs.len()), (Decision::Accept, 2));
         assert!(fs::read_to_string(lot.store().unwrap()).unwrap().contains("a bent test pin"));
@@ -132,7 +142,7 @@ fn a_failure_stands_until_the_inspector_overrules_it_for_a_good_retest() {
 }
 
 #[test]
-fn a_known_good_unit_is_not_counted_and_its_failure_holds_the_decision() {
+fn a_known_good_unit_is_not_counted_and_its_failure_keeps_the_lot_open() {
     let parent = tempdir().unwrap();
     let mut lot = open(parent.path(), 1);
     assert_eq!((run(&mut lot, "GOLD", '.'), lot.record().inspected), (Decision::Open, 0));
@@ -146,7 +156,7 @@ fn a_known_good_unit_is_not_counted_and_its_failure_holds_the_decision() {
         [Decision::Open, Decision::Accept]
     );
     assert_eq!(run(&mut lot, "GOLD", 'M'), Decision::Open);
-    assert!(!lot.needs("X"), "a good check lies between");
+    assert!(!lot.needs("X"), "the bench passed a check after this unit was run");
 }
 
 #[test]
@@ -170,7 +180,7 @@ fn a_visual_item_counts_in_its_class_and_a_row_of_the_sheet_does_not() {
 }
 
 #[test]
-fn a_unit_with_no_verdict_keeps_its_place_until_it_is_run_withdrawn_or_called_dead() {
+fn a_unit_with_no_verdict_keeps_its_place_until_it_is_run_withdrawn_or_failed_by_the_inspector() {
     let parent = tempdir().unwrap();
     let mut lot = open(parent.path(), 3);
     assert_eq!((inspect(&mut lot, "eee"), lot.needs("3")), (Decision::Open, false));
@@ -181,7 +191,7 @@ fn a_unit_with_no_verdict_keeps_its_place_until_it_is_run_withdrawn_or_called_de
     let dead = Source::new("a", "serial,item,result\n2,01,ng");
     lot.answer(lot.read_answers(&dead, &[]).unwrap()).unwrap();
     assert_eq!((lot.record().verdict, lot.record().inspected), (Decision::Reject, 3));
-    assert!(lot.withdraw("2", "it spoils the lot").is_err());
+    assert!(lot.withdraw("2", "it fails the lot").is_err());
     assert!(fs::read_to_string(lot.store().unwrap()).unwrap().contains("a mistyped number"));
 }
 
@@ -208,14 +218,15 @@ fn a_withdrawn_unit_that_may_have_been_dead_is_named_beside_the_decision() {
 }
 
 #[test]
-fn only_a_fresh_check_with_the_camera_vouches_for_its_bench_in_the_next_call() {
+fn only_a_recent_known_good_run_with_camera_checks_counts_as_a_bench_check() {
     let parent = tempdir().unwrap();
     let mut lot = open(parent.path(), 3);
-    for (serial, kind, vouches) in [("GOLD", '.', false), ("GOLD", 'c', true), ("1", 'c', false)] {
+    for (serial, kind, is_checked) in [("GOLD", '.', false), ("GOLD", 'c', true), ("1", 'c', false)]
+    {
         run(&mut lot, serial, kind);
-        assert_eq!((lot.has_just_checked(""), lot.has_just_checked("other")), (vouches, false));
+        assert_eq!((lot.has_just_checked(""), lot.has_just_checked("other")), (is_checked, false));
     }
-    let (folder, mut old) = stored(&lot, "GOLD", 'c');
+    let (folder, mut old) = store_run(&lot, "GOLD", 'c');
     old.started -= std::time::Duration::from_secs(3600);
     folder.keep(&old).unwrap();
     lot.enter(&folder, &old).unwrap();
@@ -223,7 +234,7 @@ fn only_a_fresh_check_with_the_camera_vouches_for_its_bench_in_the_next_call() {
 }
 
 #[test]
-fn the_reason_tells_of_defects_that_the_plan_does_not_count() {
+fn the_reason_mentions_defects_that_the_plan_does_not_count() {
     let parent = tempdir().unwrap();
     let mut lot = open(parent.path(), 8);
     let unlisted = Source::new("a", "serial,item,result,remark\nZ,9.2,ng,wrong bezel");
@@ -234,7 +245,7 @@ fn the_reason_tells_of_defects_that_the_plan_does_not_count() {
 }
 
 #[test]
-fn a_renumbering_of_the_profile_s_items_is_refused_and_cannot_undo_an_ng() {
+fn renumbering_the_inspection_items_is_refused_and_cannot_undo_an_ng() {
     let parent = tempdir().unwrap();
     let mut lot = open(parent.path(), 1);
     inspect(&mut lot, ".");
@@ -248,9 +259,9 @@ fn a_renumbering_of_the_profile_s_items_is_refused_and_cannot_undo_an_ng() {
     assert_eq!(open(parent.path(), 1).record().verdict, Decision::Reject);
 }
 
-/// The stored lot's profile lacks a rule on blemishes that the built-in one has now.
+/// The stored lot's profile lacks a rule on blemishes that the built-in profile has.
 #[test]
-fn an_old_lot_may_take_up_new_figures_of_the_built_in_profile_but_no_changed_ones() {
+fn an_old_lot_accepts_added_figures_in_the_built_in_profile_but_not_changed_ones() {
     let (parent, text) = (tempdir().unwrap(), include_str!("stored/format-1.json"));
     let file = parent.path().join("L/lot.json");
     fs::create_dir(parent.path().join("L")).unwrap();
@@ -261,7 +272,7 @@ fn an_old_lot_may_take_up_new_figures_of_the_built_in_profile_but_no_changed_one
     fs::write(&file, text.replace("1.2 mA", "12 mA")).unwrap();
     assert!(open_with(parent.path(), &terms).err().unwrap().to_string().contains("12 mA"));
     fs::write(&file, text).unwrap();
-    // The second call is held to what the first has stored.
+    // The second time, the terms are compared with what was stored the first time.
     for _ in 0..2 {
         open_with(parent.path(), &terms).unwrap().store().unwrap();
     }
@@ -285,7 +296,7 @@ fn a_crash_loses_no_run_and_a_damaged_record_hides_no_failure() {
     let parent = tempdir().unwrap();
     let mut lot = open(parent.path(), 3);
     run(&mut lot, "BAD", 'M');
-    stored(&lot, "UNENTERED", '.');
+    store_run(&lot, "UNENTERED", '.');
     let record = parent.path().join("L").join(&lot.record().runs[0].folder).join("record.json");
     assert!(open_with(parent.path(), &terms("L", 3, parent.path())).is_err(), "it is locked");
     drop(lot);
@@ -301,7 +312,7 @@ fn a_crash_loses_no_run_and_a_damaged_record_hides_no_failure() {
 }
 
 #[test]
-fn each_class_switches_by_the_part_s_earlier_lots() {
+fn each_class_switches_severity_by_earlier_lots_of_the_same_part() {
     let parent = tempdir().unwrap();
     let begin = |name: &str, change: fn(&mut Terms)| {
         let mut terms = terms(name, 50, parent.path());
@@ -334,7 +345,7 @@ fn each_class_switches_by_the_part_s_earlier_lots() {
 }
 
 #[test]
-fn a_sheet_with_no_aql_gets_the_rig_s_and_says_so() {
+fn a_datasheet_with_no_aql_gets_the_default_and_the_report_says_so() {
     let parent = tempdir().unwrap();
     let profile = Profile::built_in_source("WH2002A-NGG-CTLH").unwrap();
     let lot = Lot::open(parent.path(), &profile, &terms("L", 9, parent.path())).unwrap();
@@ -346,7 +357,7 @@ fn a_sheet_with_no_aql_gets_the_rig_s_and_says_so() {
 }
 
 #[test]
-fn a_stored_lot_of_format_1_opens_whole_and_a_newer_one_is_refused() {
+fn a_stored_lot_of_format_1_is_read_without_loss_and_a_newer_one_is_refused() {
     let (parent, text) = (tempdir().unwrap(), include_str!("stored/format-1.json"));
     let file = parent.path().join("L/lot.json");
     fs::create_dir(parent.path().join("L")).unwrap();

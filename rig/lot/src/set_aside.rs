@@ -1,12 +1,14 @@
-//! The two ways in which an inspector may set runs aside. Each takes a reason, and is reported.
+//! The two ways in which an inspector can stop runs from counting. Each needs a reason, which
+//! appears in the lot's report.
 
 use lcdrig_input::InputError;
 use lcdrig_reports::lot::{LotRecord, LotRun, Overrule, Withdrawal};
 
 use crate::same_serial;
 use crate::serial::one_line;
-use crate::standing::has_failed;
+use crate::units::has_failed;
 
+/// Stops a unit's failed runs from counting. Its latest run with a result must not have failed.
 pub(crate) fn overrule(lot: &mut LotRecord, serial: &str, reason: &str) -> Result<(), InputError> {
     let (reason, runs) = (one_line("reason", reason)?, runs_of(lot, serial));
     let failures =
@@ -23,6 +25,7 @@ pub(crate) fn overrule(lot: &mut LotRecord, serial: &str, reason: &str) -> Resul
     Ok(())
 }
 
+/// Takes a unit out of the sample. The unit must have no defect.
 pub(crate) fn withdraw(lot: &mut LotRecord, serial: &str, reason: &str) -> Result<(), InputError> {
     let (reason, runs) = (one_line("reason", reason)?, runs_of(lot, serial));
     let Some(serial) = runs.first().map(|run| run.serial.clone()) else {
@@ -33,7 +36,7 @@ pub(crate) fn withdraw(lot: &mut LotRecord, serial: &str, reason: &str) -> Resul
     if is_bad {
         let error = InputError::new(format!("`{serial}` has a defect, so it stays in the sample"));
         return Err(
-            error.with_help("if the defect was not the unit's, retest it and use `--overrule`")
+            error.with_help("if the bench caused the defect, retest the unit and use `--overrule`")
         );
     }
     if lot.withdrawals.iter().all(|it| it.serial != serial) {
