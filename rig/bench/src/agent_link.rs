@@ -1,17 +1,17 @@
-//! A link whose agent runs in this process.
+//! A link that runs the agent, which turns bus operations into pin changes, in this process.
 
 use lcdrig_agent::{Agent, Board, BoardError};
 use lcdrig_protocol::{Op, Reply};
 
 use crate::{BenchError, Link};
 
-/// Runs the agent on a board whose pins this process can reach.
+/// A [`Link`] that runs lcdrig's agent on a [`Board`] whose pins this process can reach.
 pub struct AgentLink<B> {
     agent: Agent<B>,
 }
 
 impl<B: Board> AgentLink<B> {
-    /// A link over this board.
+    /// Makes a link that drives the module through `board`.
     pub fn new(board: B) -> Self {
         Self { agent: Agent::new(board) }
     }

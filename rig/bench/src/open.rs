@@ -1,4 +1,4 @@
-//! From a bench file to the real parts that it lists.
+//! Opens the real parts that a bench file lists.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -21,27 +21,27 @@ use crate::{
     LinkKind, Meter, Operator, Programmer, Supply, Terminal,
 };
 
-/// A bench that did not open.
+/// The error for a bench that failed to open. It says which parts work and which do not.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}", BenchError::from(self.clone()))]
 #[non_exhaustive]
 pub struct Unopened {
-    /// A line on each part that works.
+    /// One line that describes each part that works.
     pub equipment: Vec<String>,
-    /// What is wrong with each of the others, and how to mend it.
+    /// What is wrong with each part that failed, and how to fix it.
     pub errors: Vec<BenchError>,
 }
 
 impl From<Unopened> for BenchError {
-    /// The first error, since the others often follow from it.
+    /// Takes the first error, since the others often follow from it.
     fn from(unopened: Unopened) -> Self {
         unopened.errors.into_iter().next().unwrap_or_else(|| Self::new("link", "it did not open"))
     }
 }
 
 impl BenchFile {
-    /// Flashes the agent onto the bench's MCU, unless that runs the same build and not `always`.
-    /// `None` if the link is no MCU.
+    /// Flashes the agent's firmware onto the bench's MCU. If the MCU already runs the same build,
+    /// it is flashed only if `always` is set. Returns `None` if the link is not an MCU.
     pub fn flash_agent(&self, always: bool) -> Option<Result<Firmware, BenchError>> {
         let Some(LinkDevice::Mcu(agent)) = &self.link_device else { return None };
         Some(agent.flash(always).map(|(_, firmware)| firmware))
@@ -58,7 +58,8 @@ impl BenchFile {
 
     /// Opens the bench as [`open`](Self::open) does, but never uses the terminal.
     ///
-    /// A supply of `kind = "operator"` sends its requests to `operator`, and cannot open without one.
+    /// A supply of `kind = "operator"` sends its requests to `operator`, and cannot open without
+    /// one.
     pub fn open_with_operator(
         &self,
         profile: &Profile,
@@ -66,9 +67,9 @@ impl BenchFile {
     ) -> Result<Bench, Unopened> {
         let (instruments, mut opener) = (&self.instruments, Opener::new(self, profile));
         let link = opener.part("link", Some(&self.link_device), Opener::link);
-        // The run that holds the link owns the rest of the bench too.
-        if opener.so_far.errors.iter().any(BenchError::is_in_use) {
-            return Err(opener.so_far);
+        // If another run holds the link, it is using the other parts too, so they are left alone.
+        if opener.outcome.errors.iter().any(BenchError::is_in_use) {
+            return Err(opener.outcome);
         }
         let supply = opener.part("supply", instruments.supply.as_ref(), |opener, device| {
             opener.supply(device, operator)
@@ -89,8 +90,8 @@ impl BenchFile {
             opener.meter("backlight_meter", device, opener.backlight_output.clone())
         });
         let camera = opener.part("camera", instruments.camera.as_ref(), Opener::camera);
-        let Some(link) = link.filter(|_| opener.so_far.errors.is_empty()) else {
-            return Err(opener.so_far);
+        let Some(link) = link.filter(|_| opener.outcome.errors.is_empty()) else {
+            return Err(opener.outcome);
         };
         let bare = Bench::new(link, opener.clock());
         Ok(Bench {
@@ -102,18 +103,19 @@ impl BenchFile {
             camera,
             programmer: opener.programmer,
             firmware: opener.firmware,
-            equipment: opener.so_far.equipment,
+            equipment: opener.outcome.equipment,
             warnings: opener.warnings,
             ..bare
         })
     }
 }
 
-/// Keeps what parts share: the Pi or the MCU, and the SCPI supply's port.
+/// Opens parts one by one, and keeps what they share: the Pi or MCU, and the SCPI supply's port.
 struct Opener<'a> {
     file: &'a BenchFile,
     profile: &'a Profile,
-    so_far: Unopened,
+    /// The parts that have opened so far, and the errors of those that have not.
+    outcome: Unopened,
     /// The zero of the bench's clock.
     opened: Instant,
     video_clock: VideoClock,
@@ -128,11 +130,11 @@ struct Opener<'a> {
 
 impl<'a> Opener<'a> {
     fn new(file: &'a BenchFile, profile: &'a Profile) -> Self {
-        let so_far = Unopened { equipment: Vec::new(), errors: Vec::new() };
+        let outcome = Unopened { equipment: Vec::new(), errors: Vec::new() };
         Self {
             file,
             profile,
-            so_far,
+            outcome,
             opened: Instant::now(),
             video_clock: VideoClock::default(),
             warnings: Vec::new(),
@@ -145,6 +147,7 @@ impl<'a> Opener<'a> {
         }
     }
 
+    /// Opens one part, if the bench file has a `device` for it, and notes the outcome.
     fn part<D, T>(
         &mut self,
         name: &str,
@@ -152,8 +155,8 @@ impl<'a> Opener<'a> {
         open: impl FnOnce(&mut Self, D) -> Opened<T>,
     ) -> Option<T> {
         let (part, about) =
-            open(self, device?).map_err(|error| self.so_far.errors.push(error)).ok()?;
-        self.so_far.equipment.push(format!("{name}: {about}"));
+            open(self, device?).map_err(|error| self.outcome.errors.push(error)).ok()?;
+        self.outcome.equipment.push(format!("{name}: {about}"));
         Some(part)
     }
 
@@ -178,14 +181,16 @@ impl<'a> Opener<'a> {
         Ok(self.pi.insert(pi))
     }
 
-    /// The pins of the MCU if the link is one, and otherwise this computer's.
+    /// The pins for instruments. They are the MCU's if the link is an MCU, and otherwise the Pi's.
     fn header(&mut self, part: &'static str) -> Result<Box<dyn Header>, BenchError> {
         match (self.file.link, &self.mcu) {
             (LinkKind::Mcu, Some(mcu)) => Ok(Box::new(mcu.clone())),
             (LinkKind::Mcu, None) => {
-                Err(BenchError::new(part, "it needs the link; mend that first"))
+                Err(BenchError::new(part, "it needs the link; fix that first"))
             }
-            _ => self.pi(part).map(Pi::header),
+            (LinkKind::Pi | LinkKind::Serial | LinkKind::Product | LinkKind::Sim, _) => {
+                self.pi(part).map(Pi::header)
+            }
         }
     }
 
@@ -206,7 +211,10 @@ impl<'a> Opener<'a> {
                 self.programmer = Some(programmer);
                 return Ok((Box::new(product::NoBus(self.clock())), about));
             }
-            Some(device) => self.pi("link")?.link(device)?,
+            Some(
+                device
+                @ (LinkDevice::Parallel(_) | LinkDevice::I2c { .. } | LinkDevice::Spi { .. }),
+            ) => self.pi("link")?.link(device)?,
         };
         Ok((Box::new(link), about))
     }
@@ -235,15 +243,15 @@ impl<'a> Opener<'a> {
             }
             BacklightDevice::Supply { channel } => channel,
         };
-        let figures = self.profile.backlight.as_ref();
-        let (most, current) = (figures
+        let ratings = self.profile.backlight.as_ref();
+        let (max_volts, current) = (ratings
             .and_then(|light| light.voltage?.max.zip(light.current?.typ)))
         .ok_or_else(|| {
-            let mend = "add the backlight's maximum voltage and typical current to the profile";
-            BenchError::new("backlight", format!("its ratings are not known; {mend}"))
+            let hint = "add the backlight's maximum voltage and typical current to the profile";
+            BenchError::new("backlight", format!("its ratings are not known; {hint}"))
         })?;
         let supply = self.supply_output.as_ref().ok_or_else(|| no_supply("backlight"))?;
-        let (output, about) = supply.for_backlight(channel, most, current)?;
+        let (output, about) = supply.for_backlight(channel, max_volts, current)?;
         Ok((Box::new(self.backlight_output.insert(output).clone()), about))
     }
 
@@ -275,5 +283,5 @@ fn wires(file: &BenchFile) -> Wires {
 }
 
 fn no_supply(part: &'static str) -> BenchError {
-    BenchError::new(part, "it needs the supply; mend that first")
+    BenchError::new(part, "it needs the supply; fix that first")
 }

@@ -1,4 +1,4 @@
-//! What the runner asks of each part of a bench.
+//! The traits through which the runner uses each part of a bench.
 
 use std::fmt::{self, Display};
 use std::time::Duration;
@@ -12,22 +12,22 @@ use serde::Deserialize;
 
 use crate::{BenchError, Shot};
 
-/// The wires between bench and module.
+/// The kind of bus between the bench and the module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Bus {
-    /// DB7-DB0. Such a bench can drive 4-bit transfers too.
+    /// A parallel bus with the data lines DB0 to DB7. It can make 4-bit transfers too.
     #[serde(rename = "8-bit")]
     EightBit,
-    /// DB7-DB4.
+    /// A parallel bus with the data lines DB4 to DB7.
     #[serde(rename = "4-bit")]
     FourBit,
-    /// 8N1.
+    /// A UART with 8 data bits, no parity and one stop bit.
     Uart,
-    /// Mode 3.
+    /// SPI in mode 3.
     Spi,
-    /// To an ST7032i, or to the serial module.
+    /// I2C, to an ST7032i or to the serial module.
     I2c,
 }
 
@@ -58,18 +58,19 @@ impl Display for Bus {
     }
 }
 
-/// How a link is connected.
+/// How the link is wired to the module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Wiring {
-    /// The bus.
+    /// The kind of bus.
     pub bus: Bus,
-    /// Whether anything can come back: false with R/W tied low, or with no return line.
+    /// Whether the module can be read. This is false if R/W is tied low, or there is no return
+    /// line.
     pub reads: bool,
 }
 
 impl Wiring {
-    /// A bus, with or without reads.
+    /// Describes a bus, and whether the module can be read over it.
     pub fn new(bus: Bus, reads: bool) -> Self {
         Self { bus, reads }
     }
@@ -77,37 +78,40 @@ impl Wiring {
 
 /// Carries bus operations to the module.
 pub trait Link: Send {
-    /// Runs a batch. There is a reply for each operation, up to and including the first refusal.
+    /// Runs the operations in order, and returns a reply for each. It stops after the first reply
+    /// that [is a refusal](Reply::is_refusal).
     fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError>;
 
-    /// The module has power: undoes [`Op::Release`], and puts every line at its idle level.
+    /// Undoes [`Op::Release`], and puts every line at its idle level. This is called once the
+    /// module has power.
     fn connect(&mut self) -> Result<(), BenchError> {
         Ok(())
     }
 }
 
-/// The bench's time.
+/// The bench's clock, which may be real or simulated.
 pub trait Clock: Send {
     /// The time since the bench was opened.
     fn now(&self) -> Duration;
 
-    /// Lets at least this much time pass.
+    /// Waits for at least `time`. A simulated clock only moves forward by that much.
     fn sleep(&mut self, time: Duration);
 }
 
-/// Looks at the glass, from a fixed place.
+/// Takes pictures of the display from a fixed position.
 pub trait Camera: Send {
-    /// The first picture whose exposure begins at or after this time on the bench's [`Clock`].
+    /// Returns the first picture whose exposure begins at or after `not_before` on the bench's
+    /// [`Clock`].
     fn capture(&mut self, not_before: Duration) -> Result<RgbImage, BenchError>;
 
-    /// The first frame whose [`Shot::time`] is past `after`, so that calls in a row miss none.
-    /// `None` if this camera does not tell when its frames were taken.
+    /// Returns the first frame whose [`Shot::time`] is past `after`. A caller gets every frame by
+    /// passing the time of the previous one. Returns `None` if the camera cannot time its frames.
     fn film(&mut self, _after: Duration) -> Result<Option<Shot>, BenchError> {
         Ok(None)
     }
 
-    /// Whether its frames were exposed an unknown time before the time that it gives them, as with
-    /// a stream. The caller must then measure that delay, and add it to each time that it asks for.
+    /// Whether a frame's time lags its exposure by an unknown delay, as with a network stream. The
+    /// caller must then measure that delay, and add it to each time that it asks for.
     fn has_unknown_delay(&self) -> bool {
         false
     }
@@ -115,13 +119,14 @@ pub trait Camera: Send {
 
 /// Powers the module.
 pub trait Supply: Send {
-    /// Applies this voltage.
+    /// Switches the power on at this voltage.
     fn switch_on(&mut self, volts: Volts) -> Result<(), BenchError>;
 
     /// Removes power, and returns once VDD has fallen far enough for a power-on reset.
     fn switch_off(&mut self) -> Result<(), BenchError>;
 
-    /// Whether it has run into its own current limit, if it can tell.
+    /// Whether the supply has reached its own current limit. A supply that cannot tell returns
+    /// false.
     fn is_overloaded(&mut self) -> Result<bool, BenchError> {
         Ok(false)
     }
@@ -161,12 +166,13 @@ impl Display for SupplyRequest {
     }
 }
 
-/// Sets V0 of a parallel module.
+/// Sets V0, the contrast voltage of a parallel module.
 pub trait ContrastDrive: Send {
     /// Holds VDD - V0 at this voltage.
     fn set_drive(&mut self, volts: Volts) -> Result<(), BenchError>;
 
-    /// Learns VDD. With `None` the power is about to go, and V0 must not be left to feed the module.
+    /// Tells the drive what VDD is. `None` means that the power is about to be switched off, and V0
+    /// must then go to a level that does not feed current into the module.
     fn follow_supply(&mut self, _supply: Option<Volts>) -> Result<(), BenchError> {
         Ok(())
     }
@@ -174,10 +180,10 @@ pub trait ContrastDrive: Send {
 
 /// Measures current.
 pub trait Meter: Send {
-    /// The current into VDD, or for a backlight's meter into the anode.
+    /// Measures the current into VDD. A backlight's meter measures the current into the anode.
     fn supply_current(&mut self) -> Result<Amps, BenchError>;
 
-    /// The voltage at the same place, if it can tell.
+    /// Measures the voltage at the point where the current is measured, if the meter can.
     fn supply_voltage(&mut self) -> Result<Option<Volts>, BenchError> {
         Ok(None)
     }
@@ -185,18 +191,18 @@ pub trait Meter: Send {
 
 /// Switches a backlight that has pins of its own.
 pub trait Backlight: Send {
-    /// Turns it on or off.
+    /// Turns the backlight on or off.
     fn switch(&mut self, on: bool) -> Result<(), BenchError>;
 }
 
 /// Chooses the serial module's bus. Only the simulator can, as a real one has solder jumpers.
 pub trait Jumpers: Send {
-    /// Call it with the power off.
+    /// Sets the jumpers for `bus`. Call this only while the power is off.
     fn select(&mut self, bus: Bus);
 }
 
 /// Puts the user's own firmware on their product.
 pub trait Programmer: Send {
-    /// Writes it, verifies it and starts it.
+    /// Writes the image, verifies it and starts it.
     fn flash(&mut self, image: &Image) -> Result<(), BenchError>;
 }

@@ -1,4 +1,4 @@
-//! A camera's frame as it arrived, decoded only as far as it is needed.
+//! A camera's frame in the format in which it arrived. It is decoded only as far as is needed.
 
 use std::sync::{Arc, OnceLock, Weak};
 use std::time::Duration;
@@ -13,18 +13,22 @@ use crate::BenchError;
 
 const START_OF_IMAGE: [u8; 2] = [0xFF, 0xD8];
 const END_OF_IMAGE: [u8; 2] = [0xFF, 0xD9];
-/// Webcams leave the Huffman tables out. The decoder assumes the usual ones only after this segment.
+/// Webcams leave the Huffman tables out of their frames. The decoder assumes the standard tables
+/// only if the frame has this APP0 segment, so it is added to every frame.
 const MOTION_JPEG_MARK: &[u8] = b"\xFF\xE0\x00\x08AVI1\0\0";
 
-/// The marker of a baseline frame's header, which holds its height three bytes on.
+/// The marker of a baseline frame's header.
 const START_OF_FRAME: u8 = 0xC0;
-/// In that header, the count of colour components is this many bytes on, and in a scan's header this many.
+/// The offset of the height from the start of a frame's header.
+const HEIGHT_IN_FRAME: usize = 5;
+/// The offset of the count of colour components from the start of a frame's header.
 const COMPONENTS_IN_FRAME: usize = 9;
+/// The offset of the count of colour components from the start of a scan's header.
 const COMPONENTS_IN_SCAN: usize = 4;
 const START_OF_SCAN: u8 = 0xDA;
-/// More than the decoder reads ahead of the last pixel.
+/// Padding for the end of a frame. It is longer than the decoder reads beyond the last pixel.
 const READ_AHEAD: [u8; 16] = [0; 16];
-/// The tallest block of pixels that is coded as one.
+/// The height of the tallest block of pixels that JPEG codes as one unit.
 const BLOCK_ROWS: u32 = 16;
 
 /// One time-stamped frame from a camera. Clones share the frame's bytes, so cloning is cheap.
@@ -142,7 +146,8 @@ impl Shot {
         }
     }
 
-    /// Checks that the whole frame can be decoded. For a JPEG it decodes only the luma, to save time.
+    /// Checks that the whole frame can be decoded. For a JPEG it decodes only the luma, to save
+    /// time.
     pub(crate) fn verify(&self) -> Result<(), String> {
         match &*self.data {
             FrameData::Mjpeg(bytes) => {
@@ -156,7 +161,9 @@ impl Shot {
     pub(crate) fn decoded(&self) -> Result<RgbImage, String> {
         match &*self.data {
             FrameData::Rgb(picture) => Ok(picture.clone()),
-            FrameData::Yuyv(bytes) => from_yuyv(bytes, self.size).ok_or("one is too short".into()),
+            FrameData::Yuyv(bytes) => {
+                from_yuyv(bytes, self.size).ok_or("a frame is too short".into())
+            }
             FrameData::Mjpeg(bytes) => from_mjpeg(bytes, self.size),
         }
     }
@@ -166,7 +173,8 @@ fn broken(problem: String) -> BenchError {
     BenchError::new("camera", format!("it sends broken frames: {problem}; try another `format`"))
 }
 
-/// BT.601 with luma from 16 to 235, which is V4L2's default.
+/// Converts to RGB by BT.601 with luma from 16 to 235, which is V4L2's default. Returns `None` if
+/// there are too few bytes.
 fn from_yuyv(bytes: &[u8], (width, height): (u32, u32)) -> Option<RgbImage> {
     let pixels = width as usize * height as usize;
     let bytes = bytes.get(..pixels.next_multiple_of(2) * 2)?;
@@ -182,18 +190,22 @@ fn from_yuyv(bytes: &[u8], (width, height): (u32, u32)) -> Option<RgbImage> {
 
 fn from_mjpeg(bytes: &[u8], (width, height): (u32, u32)) -> Result<RgbImage, String> {
     let pixels = decode_jpeg(bytes, (width, height), height, ColorSpace::RGB)?;
-    RgbImage::from_raw(width, height, pixels).ok_or("one is too small".into())
+    RgbImage::from_raw(width, height, pixels).ok_or("a frame is too small".into())
 }
 
-/// Stops after `rows`. It is strict, because a lenient decoder paints the rest of a broken frame grey.
+/// Decodes the top `rows` rows of a JPEG. It is strict, because a lenient decoder paints the rest
+/// of a broken frame grey.
 fn decode_jpeg(
     bytes: &[u8],
     (width, height): (u32, u32),
     rows: u32,
     colours: ColorSpace,
 ) -> Result<Vec<u8>, String> {
-    let rest = bytes.strip_prefix(&START_OF_IMAGE).ok_or("one is no JPEG")?;
-    let end = rest.windows(2).rposition(|marker| marker == END_OF_IMAGE).ok_or("one has no end")?;
+    let rest = bytes.strip_prefix(&START_OF_IMAGE).ok_or("a frame is not a JPEG")?;
+    let end = rest
+        .windows(2)
+        .rposition(|marker| marker == END_OF_IMAGE)
+        .ok_or("a frame has no end marker")?;
     let mut marked = [&START_OF_IMAGE[..], MOTION_JPEG_MARK, &rest[..end + 2]].concat();
     // The decoder makes up whatever pixels are missing at an end marker, but complains if the data
     // just runs out. It needs the marker only where several scans follow each other.
@@ -218,7 +230,7 @@ fn decode_jpeg(
 
 fn height_field(jpeg: &mut [u8]) -> Option<&mut [u8; 2]> {
     let header = segment(jpeg, START_OF_FRAME)?;
-    jpeg.get_mut(header + 5..)?.first_chunk_mut()
+    jpeg.get_mut(header + HEIGHT_IN_FRAME..)?.first_chunk_mut()
 }
 
 fn has_one_scan(jpeg: &[u8]) -> bool {
@@ -227,7 +239,7 @@ fn has_one_scan(jpeg: &[u8]) -> bool {
     in_frame.is_some() && in_frame == components(START_OF_SCAN, COMPONENTS_IN_SCAN)
 }
 
-/// Where the first segment with this marker begins.
+/// The offset of the first segment that has the marker `wanted`.
 fn segment(jpeg: &[u8], wanted: u8) -> Option<usize> {
     let mut at = START_OF_IMAGE.len();
     loop {
@@ -249,7 +261,7 @@ mod tests {
 
     const SIZE: (u32, u32) = (128, 96);
 
-    /// As a webcam sends it: with no Huffman tables.
+    /// A picture, and its JPEG as a webcam would send it, with no Huffman tables.
     fn motion_jpeg() -> (RgbImage, Vec<u8>) {
         let picture = RgbImage::from_fn(SIZE.0, SIZE.1, |x, y| Rgb([x as u8 * 2, y as u8 * 2, 90]));
         let mut jpeg = Vec::new();
@@ -263,7 +275,7 @@ mod tests {
     }
 
     #[test]
-    fn a_frame_with_no_tables_and_an_old_tail_decodes() {
+    fn a_frame_with_no_tables_and_trailing_bytes_decodes() {
         let (picture, jpeg) = motion_jpeg();
         let decoded = from_mjpeg(&[&jpeg[..], &jpeg[300..], &[0; 999]].concat(), SIZE).unwrap();
         assert!(decoded.iter().zip(picture.iter()).all(|(a, b)| a.abs_diff(*b) < 8));

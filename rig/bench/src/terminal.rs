@@ -22,7 +22,8 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    /// Returns `None` if standard input is not a terminal. Setting `stop` ends a wait for an answer.
+    /// Returns `None` if standard input is not a terminal. Setting `stop` ends a wait for an
+    /// answer.
     pub fn open(stop: Arc<AtomicBool>) -> Option<Self> {
         io::stdin().is_terminal().then_some(())?;
         let ((requests, requested), (answer, lines)) = (mpsc::channel(), mpsc::channel());
@@ -37,8 +38,8 @@ impl Terminal {
         let _ = nix::sys::termios::tcflush(io::stdin(), nix::sys::termios::FlushArg::TCIFLUSH);
     }
 
-    /// Shows `prompt`, and returns the line that is typed, trimmed. Returns `None` if the input ends
-    /// or `stop` is set first.
+    /// Shows `prompt`, and returns the line that is typed, trimmed. Returns `None` if the input
+    /// ends or `stop` is set first.
     pub fn ask(&self, prompt: &str) -> Option<String> {
         let lines = self.lines.lock().unwrap_or_else(PoisonError::into_inner);
         let _ = write!(io::stderr(), "{prompt}");

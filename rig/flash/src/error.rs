@@ -1,41 +1,41 @@
-//! Why a chip was not flashed.
+//! The reasons why flashing can fail.
 
 use std::error::Error;
 use std::iter::successors;
 
-/// A fault of the probe, its wires or the chip. It says nothing about the module.
+/// A problem with the debug probe, its wiring or the MCU. It says nothing about the LCD module.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum FlashError {
-    /// No probe at all.
+    /// No debug probe is plugged in.
     #[error(
         "no debug probe is plugged in; plug one in, and see that `lcdrig doctor` lists it. An FTDI probe must be named by its serial number"
     )]
     NoProbe,
-    /// None has the serial number that was asked for.
+    /// No probe has the serial number that was asked for.
     #[error("no debug probe has the serial number `{wanted}`; plugged in: {}", listed(.found))]
     NoSuchProbe {
-        /// The serial number.
+        /// The serial number that was asked for.
         wanted: String,
-        /// Those that there are.
+        /// The probes that are plugged in.
         found: Vec<String>,
     },
-    /// More than one would do.
+    /// Several probes match. The field lists them.
     #[error("there are several debug probes: {}; choose one by its serial number", listed(.0))]
     SeveralProbes(Vec<String>),
-    /// The probe will not open.
+    /// The probe cannot be opened. The field is probe-rs's reason.
     #[error(
         "the probe will not open: {0}; close any debugger, update its firmware if that is old, and see `lcdrig doctor`"
     )]
     Unopened(String),
-    /// Another chip, or none, is on the probe.
+    /// The probe is connected to a different chip, or to none.
     #[error(
         "no {chip} answers the probe: {cause}; check the chip's name, power, wires and read-out protection"
     )]
     NoChip {
         /// The chip that was expected.
         chip: String,
-        /// In probe-rs's words.
+        /// The reason that probe-rs gave.
         cause: String,
     },
     /// The chip's read-out protection is on.
@@ -51,7 +51,7 @@ pub enum FlashError {
     /// The chip does not hold what was written.
     #[error("the flash does not verify; check the chip's power, and replace it if this persists")]
     Unverified,
-    /// The probe has stopped answering.
+    /// The probe has reported no progress for this many seconds.
     #[error(
         "flashing has made no progress for {0} s; unplug the probe and the chip, and try again"
     )]
@@ -62,8 +62,8 @@ fn listed(probes: &[String]) -> String {
     if probes.is_empty() { "none".to_owned() } else { probes.join(", ") }
 }
 
-/// An error and its causes, on one line.
-pub(crate) fn explained(error: &(dyn Error + 'static)) -> String {
+/// Joins an error and its causes into one line.
+pub(crate) fn error_chain(error: &(dyn Error + 'static)) -> String {
     let first_line = |error: &dyn Error| {
         error.to_string().lines().next().unwrap_or_default().trim_end_matches('.').to_owned()
     };

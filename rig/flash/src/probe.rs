@@ -1,4 +1,4 @@
-//! Which debug probe to use.
+//! Chooses a debug probe.
 
 use std::fmt::{self, Display};
 use std::net::SocketAddr;
@@ -8,18 +8,21 @@ use probe_rs::probe::{DebugProbeInfo, DebugProbeSelector};
 
 use crate::{FlashError, Image, download};
 
-/// Its USB vendor and product, by which probe-rs also names one on a network.
+/// The Black Magic Probe's USB vendor and product IDs. probe-rs also uses them for one on a
+/// network.
 const BLACK_MAGIC: (u16, u16) = (0x1D50, 0x6018);
-/// probe-rs lists its serial adapters as probes, and opening one would take its port away.
+/// FTDI's USB vendor ID. probe-rs lists FTDI serial adapters as probes, and opening one as a probe
+/// would remove its serial port.
 const FTDI: u16 = 0x0403;
 
-/// A debug probe that is there, and not yet open.
+/// A debug probe that has been found. It is opened only while it flashes.
 #[derive(Clone, Debug)]
 pub struct Probe(DebugProbeInfo);
 
 impl Probe {
-    /// The probe with this serial number, or else the only one that is not FTDI's.
-    /// An IP address with a port names a Black Magic Probe on the network.
+    /// Finds the probe with this serial number. With `None`, there must be exactly one probe, not
+    /// counting FTDI devices. An IP address and port, in place of the serial number, names a
+    /// Black Magic Probe on the network.
     pub fn choose(serial: Option<&str>) -> Result<Self, FlashError> {
         let address = serial.and_then(|serial| serial.parse::<SocketAddr>().ok());
         let on_network = address.map(|address| DebugProbeSelector {
@@ -29,15 +32,16 @@ impl Probe {
             serial_number: Some(address.to_string()),
         });
         let found = Lister::new().list(on_network.as_ref()).into_iter().map(Self).collect();
-        among(found, serial.filter(|_| address.is_none()))
+        select(found, serial.filter(|_| address.is_none()))
     }
 
-    /// Its serial number, which its own serial port shares.
+    /// The probe's USB serial number. The probe's own serial port has the same number.
     pub fn serial(&self) -> Option<&str> {
         self.0.serial_number.as_deref()
     }
 
-    /// Writes the image, reads it back, and resets the chip. A terminal shows a progress bar.
+    /// Writes the image, reads it back, and resets the chip. On a terminal, it shows a progress
+    /// bar.
     pub fn flash(&self, image: &Image) -> Result<(), FlashError> {
         download::flash(self.0.clone(), image.clone())
     }
@@ -49,12 +53,12 @@ impl Display for Probe {
             Some(serial) if serial == self.0.identifier => format!("the probe at {serial}"),
             serial => format!("{} ({})", self.0.identifier, serial.unwrap_or("no serial number")),
         };
-        // A device chooses its own name, which goes to a terminal.
+        // The name comes from the device and goes to a terminal, so control characters are removed.
         f.write_str(&name.replace(char::is_control, ""))
     }
 }
 
-fn among(found: Vec<Probe>, serial: Option<&str>) -> Result<Probe, FlashError> {
+fn select(found: Vec<Probe>, serial: Option<&str>) -> Result<Probe, FlashError> {
     let is_wanted = |probe: &&Probe| match serial {
         Some(wanted) => probe.serial().is_some_and(|it| it.eq_ignore_ascii_case(wanted)),
         None => probe.0.vendor_id != FTDI,
@@ -95,7 +99,7 @@ mod tests {
                 false,
             ))
         };
-        let chosen = among(serials.iter().map(probe).collect(), wanted);
+        let chosen = select(serials.iter().map(probe).collect(), wanted);
         chosen.map(|probe| probe.to_string()).map_err(|error| error.to_string())
     }
 
@@ -106,14 +110,14 @@ mod tests {
     }
 
     #[test]
-    fn what_may_be_a_serial_adapter_must_be_named() {
+    fn an_ftdi_device_is_chosen_only_by_its_serial_number() {
         assert!(chosen(&["FT1"], None).is_err());
         assert_eq!(chosen(&["FT1", "E6A1"], None).unwrap(), "Debug Probe (E6A1)");
         assert!(chosen(&["FT1", "E6A1"], Some("FT1")).unwrap().contains("FT1"));
     }
 
     #[test]
-    fn no_probe_is_ever_guessed_at() {
+    fn a_missing_or_ambiguous_probe_is_an_error() {
         let both = "Debug Probe (E6A1), Debug Probe (E6B2)";
         assert!(chosen(&[], None).unwrap_err().starts_with("no debug probe is plugged in"));
         assert!(chosen(&["E6A1", "E6B2"], None).unwrap_err().contains(both));

@@ -1,4 +1,4 @@
-//! Firmware files, whole and damaged.
+//! Loading firmware files, both valid and damaged.
 #![cfg(test)]
 
 use std::fs;
@@ -22,7 +22,8 @@ fn load(name: &str, content: impl AsRef<[u8]>, address: Option<u64>) -> Result<I
     STM32.with(|chip| Image::load(&folder.path().join(name), chip, address))
 }
 
-/// As GNU ld makes one: its first segment holds the headers too, and its data runs from RAM.
+/// An ELF file laid out as GNU ld does it. The first segment includes the headers, and the data
+/// segment is stored in flash but used from RAM.
 fn elf(machine: u32) -> Vec<u8> {
     let header = [
         0x464C_457F,
@@ -85,13 +86,13 @@ fn firmware_is_described_from_an_image_behind_any_pointer() {
 }
 
 #[test]
-fn a_bad_file_is_refused_with_its_name_the_cause_and_a_mend() {
+fn a_bad_file_is_refused_with_its_name_the_cause_and_a_hint() {
     for (name, content, address, words) in [
         ("a.elf", vec![], None, "a.elf is empty"),
         ("a.elf", elf(40)[..150].into(), None, "a.elf is damaged or cut short"),
         ("a.elf", elf(243), None, "not for the STM32F103C8"),
         ("a.elf", elf(40), Some(0x0800_0000), "addresses of its own"),
-        ("a.elf", "<html>".into(), None, "a.elf is no ELF file"),
+        ("a.elf", "<html>".into(), None, "a.elf is not an ELF file"),
         ("a.bin", "UF2\n....".into(), None, "is a UF2 file"),
         ("a.bin", vec![0; 65537], None, "fills 0x08010000, where"),
         ("a.bin", vec![0; 4], Some(u64::MAX), "has no memory"),
@@ -115,8 +116,8 @@ fn a_file_over_the_limit_is_refused_unread() {
 }
 
 #[test]
-fn a_chip_that_is_unknown_or_one_of_several_gets_a_short_mend() {
-    for (name, mend) in [
+fn an_unknown_or_ambiguous_chip_gets_a_short_hint() {
+    for (name, hint) in [
         ("RP2004", "`RP2040`"),
         ("STM32F10", "STM32F100"),
         ("§", "chip list"),
@@ -124,7 +125,7 @@ fn a_chip_that_is_unknown_or_one_of_several_gets_a_short_mend() {
         ("", "one of"),
     ] {
         let error = Chip::named(name).unwrap_err();
-        assert!(error.mend().is_some_and(|it| it.contains(mend) && it.len() < 300), "{error:?}");
+        assert!(error.mend().is_some_and(|it| it.contains(hint) && it.len() < 300), "{error:?}");
     }
 }
 

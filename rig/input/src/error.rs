@@ -1,4 +1,4 @@
-//! The error for anything that a user wrote.
+//! The error for a mistake in a user's file or argument.
 
 use std::fmt::{self, Display};
 use std::ops::Range;
@@ -7,10 +7,10 @@ use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
 use crate::passwords::hide_passwords;
 
-/// A file with longer lines is named but not quoted: the excerpt would flood the terminal.
+/// Errors do not quote a file with a line of more bytes than this, which would flood the terminal.
 const LONGEST_QUOTED_LINE: usize = 1000;
 
-/// What is wrong, where, and how to mend it.
+/// A mistake in a user's input: what is wrong, where it is, and a hint on how to fix it.
 #[derive(Clone, Debug)]
 pub struct InputError {
     message: String,
@@ -19,11 +19,12 @@ pub struct InputError {
 }
 
 impl InputError {
-    /// An error with no place in a file.
+    /// An error that does not point at a position in a file.
     pub fn new(message: impl Into<String>) -> Self {
         Self { message: message.into(), help: None, excerpt: None }
     }
 
+    /// An error that points at the bytes `span` of `text`, which is the content of the file `name`.
     pub(crate) fn at(name: &str, text: &str, span: Range<usize>, message: &str) -> Self {
         let before = text.get(..span.start).unwrap_or(text);
         let line = before.matches('\n').count() + 1;
@@ -37,14 +38,14 @@ impl InputError {
         }
     }
 
-    /// Adds the mend.
+    /// Adds a hint on how to fix the mistake.
     #[must_use]
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self
     }
 
-    /// The mend, if one is known.
+    /// The hint on how to fix the mistake, if there is one.
     pub fn mend(&self) -> Option<&str> {
         self.help.as_deref()
     }
@@ -73,7 +74,8 @@ impl Diagnostic for InputError {
     }
 }
 
-/// The mend for an unknown name: the closest of `known`, or else all of them.
+/// A hint for an unknown name. It suggests the closest of `known`, or lists them if none is close.
+#[doc(hidden)]
 pub fn suggest<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let differs_in_case = |name: &str| name != unknown && name.eq_ignore_ascii_case(unknown);
@@ -86,7 +88,7 @@ pub fn suggest<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> S
         Some((_, name)) if differs_in_case(name) => {
             format!("did you mean `{name}`? Its letter case matters")
         }
-        Some((likeness, name)) if likeness > 0.8 => format!("did you mean `{name}`?"),
+        Some((similarity, name)) if similarity > 0.8 => format!("did you mean `{name}`?"),
         Some(_) => format!("use one of: {}", known.join(", ")),
         None => "remove it".to_owned(),
     }

@@ -1,7 +1,9 @@
 //! Keeps the passwords in URLs out of messages, which end up in logs and records.
 
-/// The text, with stars for each password that stands as in `scheme://user:password@host`, and for
-/// each query, since some cameras take their password there. No byte changes its place.
+/// Replaces the password in each `scheme://user:password@host` with stars. A URL's query is
+/// replaced too, because some cameras take their password there. The length in bytes does not
+/// change, so positions in the text stay valid.
+#[doc(hidden)]
 pub fn hide_passwords(text: &str) -> String {
     let mut hidden = text.to_owned();
     let mut hide = |from: usize, to: usize| hidden.replace_range(from..to, &"*".repeat(to - from));

@@ -1,4 +1,4 @@
-//! A text file, decoded whichever way it was saved.
+//! Decodes a text file from the encoding that it was saved in, and points errors into it.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -10,18 +10,19 @@ use crate::{InputError, read_bytes, suggest};
 const CODE_PAGE: &str = "the file is in a Windows code page, not in UTF-8";
 const SAVE_AS_UTF8: &str = "save it again as UTF-8; a spreadsheet calls that \"CSV UTF-8\"";
 
-/// The text of a file, with `\n` line ends, and the name to call it by in errors.
+/// The text of a file, with its line ends changed to `\n`, and the name that errors call it by.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
     folder: PathBuf,
     text: String,
-    /// No file says which code page it is in, so only its ASCII can be trusted.
+    /// Whether the file is in a legacy code page. A file does not say which code page it uses, so
+    /// only its ASCII characters can then be trusted.
     is_in_code_page: bool,
 }
 
 impl Source {
-    /// Text that is already in memory.
+    /// Wraps text that is already in memory. Errors call it `name`.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
         Self {
             name: name.into(),
@@ -36,8 +37,10 @@ impl Source {
         Self::decode(path, &read_bytes(path, limit_mib)?)
     }
 
-    /// Reads `wanted` from `folder`. A bare word that is no file there is taken for a mistyped
-    /// built-in `what`, and gets the closest of `known` as its mend.
+    /// Reads the file `wanted`, relative to `folder`. If `wanted` is a bare word and no such file
+    /// exists, it is treated as a mistyped name of a built-in `what`, such as "suite". The error
+    /// then suggests the closest of the `known` names.
+    #[doc(hidden)]
     pub fn read_or_suggest<'a>(
         folder: &Path,
         wanted: &Path,
@@ -53,15 +56,15 @@ impl Source {
         Err(error.with_help(suggest(&text, known)))
     }
 
-    /// The bytes of a file that has been read already: UTF-8, UTF-16, or a code page as long as
-    /// nothing but its ASCII is used.
+    /// Decodes the bytes of the file at `path` as UTF-8 or UTF-16. A file in a legacy code page is
+    /// accepted too, but a value that is later read from it must be ASCII.
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self, InputError> {
         let name = path.display().to_string();
         if let [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] = bytes {
             let error = InputError::new(format!("{name} is a workbook, document or archive"));
             return Err(error.with_help("export it as text: a table as CSV, a capture as VCD"));
         }
-        // With no byte-order mark, UTF-16 shows by the zero beside its first ASCII character.
+        // With no byte-order mark, UTF-16 is recognised by a zero byte in its first character.
         let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
             [1..=127, 0, ..] => (UTF_16LE, 0),
             [0, 1..=127, ..] => (UTF_16BE, 0),
@@ -86,8 +89,12 @@ impl Source {
         }
     }
 
-    /// Refuses a value, which stands at `span`, if the file's code page may have garbled it.
-    pub(crate) fn check_legible(&self, value: &str, span: &Range<usize>) -> Result<(), InputError> {
+    /// Refuses `value`, which was read from `span`, if the file's code page may have garbled it.
+    pub(crate) fn check_encoding(
+        &self,
+        value: &str,
+        span: &Range<usize>,
+    ) -> Result<(), InputError> {
         let written = self.text.get(span.clone()).unwrap_or(value);
         if self.is_in_code_page && !value.is_ascii() && !written.is_ascii() {
             let error = self.error(span.clone(), format!("this cannot be read; {CODE_PAGE}"));
@@ -96,12 +103,12 @@ impl Source {
         Ok(())
     }
 
-    /// The file's name.
+    /// The name that errors call the file by.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// Where the paths in the file start from.
+    /// The folder that relative paths in the file start from.
     pub fn folder(&self) -> &Path {
         &self.folder
     }
@@ -111,7 +118,7 @@ impl Source {
         &self.text
     }
 
-    /// Each line with the offset of its first byte.
+    /// The lines of the text, each with the offset of its first byte.
     pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
         self.text.split('\n').scan(0, |offset, line| {
             let start = *offset;
@@ -120,9 +127,9 @@ impl Source {
         })
     }
 
-    /// An error that points at these bytes of the text.
+    /// An error that points at the bytes `span` of the text.
     pub fn error(&self, span: Range<usize>, message: impl AsRef<str>) -> InputError {
-        // A message that quotes what could not be decoded has the code page for its cause.
+        // If the message quotes a character that could not be decoded, the code page is the cause.
         let message = match message.as_ref() {
             it if self.is_in_code_page && it.contains(char::REPLACEMENT_CHARACTER) => {
                 &format!("{it}; {CODE_PAGE}")
@@ -132,7 +139,8 @@ impl Source {
         InputError::at(&self.name, &self.text, span, message)
     }
 
-    /// An error that had no place, at these bytes of the text.
+    /// Copies an error that has no position, and points the copy at the bytes `span` of the text.
+    #[doc(hidden)]
     pub fn place(&self, span: Range<usize>, error: &InputError) -> InputError {
         let placed = self.error(span, error.to_string());
         error.mend().into_iter().fold(placed, InputError::with_help)
@@ -144,7 +152,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_marked_encoding_and_line_end_reads_alike() {
+    fn every_unicode_encoding_and_line_end_gives_the_same_text() {
         let saved = "a = \"Привет\"\r\nb = 1\r\n";
         let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
             text.encode_utf16().flat_map(bytes).collect()
@@ -163,7 +171,7 @@ mod tests {
     }
 
     #[test]
-    fn a_code_page_does_no_harm_where_nothing_reads_it() {
+    fn a_code_page_is_accepted_in_comments_and_unused_columns() {
         let source = |bytes| Source::decode(Path::new("f"), bytes).unwrap();
         assert!(source(b"a = 1 # at 25 \xB0C\nb = \"\\u00B0\"").toml(1).is_ok());
         let table = source(b"Pr\xFCfung\nserial;Gr\xF6\xDFe\n007;\xB1 2\x1A").table(["serial"], 1);
@@ -171,7 +179,7 @@ mod tests {
     }
 
     #[test]
-    fn a_code_page_is_named_as_the_cause_where_it_is_read() {
+    fn a_code_page_in_a_value_is_reported_as_the_cause() {
         let source = |bytes| Source::decode(Path::new("f"), bytes).unwrap();
         for error in [
             source(b"a = 1\nb = [{ c = '25 \xB0C' }]").toml(1).unwrap_err(),
@@ -186,7 +194,7 @@ mod tests {
     }
 
     #[test]
-    fn what_is_no_text_is_named() {
+    fn a_binary_file_is_reported_as_not_being_text() {
         let error = |bytes| Source::decode(Path::new("f"), bytes).unwrap_err().to_string();
         assert_eq!(error(b"PK\x03\x04\x14\0"), "f is a workbook, document or archive");
         assert_eq!(error(b"\x89PNG\n\0"), "f:2: this is not UTF-8 text");

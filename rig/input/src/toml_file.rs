@@ -1,4 +1,4 @@
-//! TOML into typed values, with serde's complaints put into a technician's words.
+//! Parses TOML into typed values, and rewords the parser's and serde's errors for a technician.
 
 use std::ops::Range;
 
@@ -9,8 +9,8 @@ use toml::de::{DeTable, DeValue, ValueDeserializer};
 use crate::{InputError, Source, suggest};
 
 impl Source {
-    /// Parses the text as TOML. A `format` key, if there is one, may not exceed `newest_format`,
-    /// and is taken out of the result.
+    /// Parses the text as TOML. If the file has a `format` key, its value must be from 1 to
+    /// `newest_format`, and the key is removed from the result.
     pub fn toml(&self, newest_format: u32) -> Result<Spanned<DeValue<'_>>, InputError> {
         let mut table = DeTable::parse(self.text())
             .map_err(|error| self.syntax_error(error.span().unwrap_or_default(), error.message()))?
@@ -20,24 +20,25 @@ impl Source {
             if !(1..=newest_format).contains(&format) {
                 let message =
                     format!("this is format {format}, and this lcdrig reads up to {newest_format}");
-                let mend = if format == 0 { "formats count from 1" } else { "upgrade lcdrig" };
-                return Err(self.error(value.span(), message).with_help(mend));
+                let hint = if format == 0 { "formats count from 1" } else { "upgrade lcdrig" };
+                return Err(self.error(value.span(), message).with_help(hint));
             }
         }
         let root = Spanned::new(0..0, DeValue::Table(table));
         self.check_strings(&root).map(|()| root)
     }
 
+    /// Checks the encoding of every string in `value`, at any depth.
     fn check_strings(&self, value: &Spanned<DeValue<'_>>) -> Result<(), InputError> {
         match value.get_ref() {
-            DeValue::String(text) => self.check_legible(text, &value.span()),
+            DeValue::String(text) => self.check_encoding(text, &value.span()),
             DeValue::Array(items) => items.iter().try_for_each(|it| self.check_strings(it)),
             DeValue::Table(table) => table.values().try_for_each(|it| self.check_strings(it)),
             _ => Ok(()),
         }
     }
 
-    /// Converts a value from [`Source::toml`], or a part of one.
+    /// Converts the result of [`Source::toml`], or any value inside it, to a `T`.
     pub fn deserialize<T: DeserializeOwned>(
         &self,
         value: &Spanned<DeValue<'_>>,
@@ -46,8 +47,9 @@ impl Source {
             .map_err(|error| self.explain(error.span().unwrap_or(value.span()), error.message()))
     }
 
-    /// An error that points at the value under a dotted key such as `ratings.supply`. A
-    /// number in it is a place in a list.
+    /// An error that points at the value under a dotted key, such as `ratings.supply`. A number in
+    /// the key is an index into a list.
+    #[doc(hidden)]
     pub fn error_at_key(&self, key: &str, message: impl AsRef<str>) -> InputError {
         let span = DeTable::parse(self.text()).ok().and_then(|table| {
             let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
@@ -60,14 +62,15 @@ impl Source {
         self.error(span.unwrap_or_default(), message)
     }
 
-    fn syntax_error(&self, span: Range<usize>, complaint: &str) -> InputError {
+    /// Adds a hint to the TOML parser's error, by looking for common mistakes on the same line.
+    fn syntax_error(&self, span: Range<usize>, cause: &str) -> InputError {
         let line = self.lines().take_while(|&(start, _)| start <= span.start).last();
         let code = line.map(|(at, line)| (at, line.split('#').next().unwrap_or(line)));
-        if let Some(Err(error)) = code.map(|(at, it)| self.check_legible(it, &(at..at + it.len())))
+        if let Some(Err(error)) = code.map(|(at, it)| self.check_encoding(it, &(at..at + it.len())))
         {
             return error;
         }
-        let mend = match line.map_or("", |(_, line)| line) {
+        let hint = match line.map_or("", |(_, line)| line) {
             line if line.contains('\u{A0}') => "this line has a no-break space; type a plain one",
             line if line.contains(['“', '”', '‘', '’']) => {
                 "this line has curly quotes; type plain ones"
@@ -75,7 +78,7 @@ impl Source {
             line if has_decimal_comma(line) && !line.contains('[') => {
                 "this number has a decimal comma; type a point"
             }
-            line if line.contains(":\\") || complaint.contains("escape") => {
+            line if line.contains(":\\") || cause.contains("escape") => {
                 "a backslash starts an escape; put a Windows path in 'single quotes'"
             }
             _ => {
@@ -83,24 +86,25 @@ impl Source {
                   between them, and every bracket must close"
             }
         };
-        self.error(span, complaint).with_help(mend)
+        self.error(span, cause).with_help(hint)
     }
 
-    fn explain(&self, span: Range<usize>, complaint: &str) -> InputError {
-        let mut quoted = complaint.split('`').skip(1).step_by(2);
+    /// Splits one of serde's messages into a plain message and a hint.
+    fn explain(&self, span: Range<usize>, cause: &str) -> InputError {
+        let mut quoted = cause.split('`').skip(1).step_by(2);
         let name = quoted.next().unwrap_or_default();
-        let (message, help) = if complaint.starts_with("unknown field") {
+        let (message, help) = if cause.starts_with("unknown field") {
             (format!("unknown key `{name}`"), suggest(name, quoted))
-        } else if complaint.starts_with("unknown variant") {
+        } else if cause.starts_with("unknown variant") {
             (format!("unknown value `{name}`"), suggest(name, quoted))
-        } else if complaint.starts_with("missing field") {
+        } else if cause.starts_with("missing field") {
             (format!("`{name}` is missing"), format!("add `{name}` here"))
-        } else if let Some((found, expected)) = complaint.split_once(", expected ") {
+        } else if let Some((found, expected)) = cause.split_once(", expected ") {
             (found.to_owned(), format!("write {}", plain_type_name(expected)))
-        } else if let Some((problem, mend)) = complaint.split_once("; ") {
-            (problem.to_owned(), mend.to_owned())
+        } else if let Some((problem, hint)) = cause.split_once("; ") {
+            (problem.to_owned(), hint.to_owned())
         } else {
-            (complaint.to_owned(), "check the kind of value against the manual".to_owned())
+            (cause.to_owned(), "check the kind of value against the manual".to_owned())
         };
         self.error(span, message).with_help(help)
     }
@@ -129,15 +133,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_habit_from_other_programs_is_named() {
-        for (text, cause) in [
+    fn common_typing_mistakes_get_their_own_hint() {
+        for (text, words) in [
             ("a =\u{A0}1", "no-break space"),
             ("b = 1\na = “5 V”", "curly quotes"),
             ("a = 0,65", "decimal comma"),
             ("a = \"C:\\lcd\\a.elf\"", "single quotes"),
         ] {
             let error = Source::new("f", text).toml(1).unwrap_err();
-            assert!(error.mend().unwrap().contains(cause), "{error:?}");
+            assert!(error.mend().unwrap().contains(words), "{error:?}");
         }
     }
 }

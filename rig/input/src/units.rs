@@ -7,24 +7,25 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, de};
 
-/// A voltage.
+/// A voltage, in volts.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Volts(pub f64);
 
-/// A current.
+/// A current, in amperes.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Amps(pub f64);
 
-/// A duration that is written with its unit.
+/// A duration that must be written with its unit, such as `40 ms`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Time(pub Duration);
 
-/// Scales the number by its unit. Each unit comes with how many of it make one SI unit.
-fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
+/// Parses a number and its unit into SI units. `units` pairs the name of each accepted unit with
+/// how many of that unit make one SI unit.
+fn parse_quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
     let text = text.trim().to_lowercase().replace(['µ', 'μ'], "u");
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let number = number.trim();
-    // "1,200" is 1.2 or 1200, depending on who wrote it.
+    // "1,200" is refused, because it means 1.2 in some countries and 1200 in others.
     if number.split_once(',').is_some_and(|(_, decimals)| decimals.len() == 3) {
         return None;
     }
@@ -37,12 +38,13 @@ impl FromStr for Volts {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
+        // Schematics write 3.3 V as "3V3".
         let digits = |part: &str| !part.is_empty() && part.bytes().all(|b| b.is_ascii_digit());
-        let spelled = match text.trim().split_once(['V', 'v']) {
+        let decimal = match text.trim().split_once(['V', 'v']) {
             Some((whole, tenths)) if digits(whole) && digits(tenths) => format!("{whole}.{tenths}"),
             _ => text.to_owned(),
         };
-        quantity(&spelled, &[("", 1.0), ("v", 1.0), ("mv", 1e3)])
+        parse_quantity(&decimal, &[("", 1.0), ("v", 1.0), ("mv", 1e3)])
             .map(Self)
             .ok_or_else(|| format!("`{text}` is not a voltage; write it like \"3.3 V\""))
     }
@@ -52,7 +54,7 @@ impl FromStr for Amps {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        quantity(text, &[("a", 1.0), ("ma", 1e3), ("ua", 1e6)]).map(Self).ok_or_else(|| {
+        parse_quantity(text, &[("a", 1.0), ("ma", 1e3), ("ua", 1e6)]).map(Self).ok_or_else(|| {
             format!("`{text}` is not a current; write it like \"1.2 mA\" (A, mA, uA)")
         })
     }
@@ -62,14 +64,18 @@ impl FromStr for Time {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        quantity(text, &[("min", 1.0 / 60.0), ("s", 1.0), ("ms", 1e3), ("us", 1e6), ("ns", 1e9)])
-            .map(|seconds| Self(Duration::from_nanos((seconds * 1e9).round() as u64)))
-            .ok_or_else(|| {
-                format!("`{text}` is not a time; write it like \"40 ms\" (min, s, ms, us, ns)")
-            })
+        parse_quantity(
+            text,
+            &[("min", 1.0 / 60.0), ("s", 1.0), ("ms", 1e3), ("us", 1e6), ("ns", 1e9)],
+        )
+        .map(|seconds| Self(Duration::from_nanos((seconds * 1e9).round() as u64)))
+        .ok_or_else(|| {
+            format!("`{text}` is not a time; write it like \"40 ms\" (min, s, ms, us, ns)")
+        })
     }
 }
 
+/// Rounds to three decimal places.
 fn rounded(value: f64) -> f64 {
     (value * 1e3).round() / 1e3
 }

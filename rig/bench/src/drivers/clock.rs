@@ -1,4 +1,4 @@
-//! Real time, and a video's own.
+//! The real-time clock, and the clock for a video file.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::Clock;
 
-/// A sleep overshoots by about this much, so a shorter wait spins.
+/// The operating system's sleep overshoots by about this much, so a shorter wait is a busy loop.
 const SHORTEST_SLEEP: Duration = Duration::from_micros(200);
 
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ impl Clock for SystemClock {
     }
 }
 
-/// A time that moves only by sleeping, and at once. Its clones share it.
+/// A clock that advances only when `sleep` is called, without waiting. Clones share the same time.
 #[derive(Clone, Default)]
 pub(crate) struct VideoClock(Arc<Mutex<Duration>>);
 

@@ -1,4 +1,4 @@
-//! The agent, on pins or a port of this computer.
+//! Runs the agent on this computer's own pins or serial port.
 
 use std::time::{Duration, Instant};
 
@@ -9,11 +9,11 @@ use super::Problem;
 use super::clock::pause;
 use crate::{AgentLink, BenchError, Link};
 
-/// One bus to the module. Unlike a [`Board`], it can say in words why it failed.
+/// One bus from this computer to the module. Unlike a [`Board`], its errors carry a message.
 ///
-/// The methods are [`Board`]'s. A bus implements those that it has.
+/// The methods match those of [`Board`]. Each bus implements only the ones that apply to it.
 pub(super) trait HostBus: Send {
-    /// Leaves no line high that could feed an unpowered module.
+    /// Sets every line so that it cannot feed current into an unpowered module.
     fn release(&mut self) -> Result<(), Problem>;
 
     /// Undoes `release`.
@@ -24,34 +24,35 @@ pub(super) trait HostBus: Send {
     }
 
     fn parallel(&mut self) -> Result<&mut dyn ParallelBus, Problem> {
-        Err(lacks("a parallel bus"))
+        Err(not_wired_for("a parallel bus"))
     }
 
     fn i2c_write(&mut self, _hertz: u32, _address: u8, _bytes: &[u8]) -> Result<bool, Problem> {
-        Err(lacks("I2C"))
+        Err(not_wired_for("I2C"))
     }
 
     fn i2c_read(&mut self, _hertz: u32, _address: u8) -> Result<Option<u8>, Problem> {
-        Err(lacks("I2C"))
+        Err(not_wired_for("I2C"))
     }
 
     fn spi_exchange(&mut self, _hertz: u32, _byte: u8) -> Result<u8, Problem> {
-        Err(lacks("SPI"))
+        Err(not_wired_for("SPI"))
     }
 
     fn uart_write(&mut self, _baud: u32, _byte: u8) -> Result<(), Problem> {
-        Err(lacks("a UART"))
+        Err(not_wired_for("a UART"))
     }
 
     fn uart_read(&mut self, _baud: u32, _timeout: Duration) -> Result<Option<u8>, Problem> {
-        Err(lacks("a UART"))
+        Err(not_wired_for("a UART"))
     }
 
     fn set_reset(&mut self, _held: bool) -> Result<(), Problem> {
-        Err(lacks("a reset pin"))
+        Err(not_wired_for("a reset pin"))
     }
 }
 
+/// The pins of a parallel bus. The methods match those of [`Board`].
 pub(super) trait ParallelBus {
     fn select(&mut self, register: Register, read: bool) -> Result<(), Problem>;
     fn set_enable(&mut self, high: bool);
@@ -59,17 +60,18 @@ pub(super) trait ParallelBus {
     fn sample_data(&self) -> u8;
 }
 
-pub(super) fn lacks(what: &str) -> Problem {
+pub(super) fn not_wired_for(what: &str) -> Problem {
     format!("it is not wired for {what}")
 }
 
-/// A bus is released from the start, and connects at its first use if no one has said so.
+/// A link over a [`HostBus`]. The bus starts released, and connects on `connect` or on first use.
 pub(crate) struct HostLink(AgentLink<HostBoard>);
 
 struct HostBoard {
     bus: Box<dyn HostBus>,
     released: bool,
     opened: Instant,
+    /// The message for the last failure, which a [`BoardError`] cannot carry.
     problem: Option<Problem>,
 }
 
@@ -80,6 +82,7 @@ impl HostLink {
         Ok(Self(AgentLink::new(board)))
     }
 
+    /// Prefers the bus's own message for the last failure to the agent's general one.
     fn explain(&mut self, otherwise: BenchError) -> BenchError {
         let problem = self.0.board_mut().problem.take();
         problem.map_or(otherwise, |problem| BenchError::new("link", problem))
@@ -106,10 +109,10 @@ impl HostBoard {
         work: impl FnOnce(&mut dyn HostBus) -> Result<T, Problem>,
     ) -> Result<T, BoardError> {
         let result = self.connect().and_then(|()| work(self.bus.as_mut()));
-        self.noted(result)
+        self.keep_problem(result)
     }
 
-    fn noted<T>(&mut self, result: Result<T, Problem>) -> Result<T, BoardError> {
+    fn keep_problem<T>(&mut self, result: Result<T, Problem>) -> Result<T, BoardError> {
         result.map_err(|problem| {
             self.problem = Some(problem);
             BoardError::Failed
@@ -129,7 +132,7 @@ impl Board for HostBoard {
     fn release(&mut self) -> Result<(), BoardError> {
         self.released = true;
         let result = self.bus.release();
-        self.noted(result)
+        self.keep_problem(result)
     }
 
     fn select(&mut self, register: Register, read: bool) -> Result<(), BoardError> {

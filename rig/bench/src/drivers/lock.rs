@@ -1,4 +1,4 @@
-//! Keeps two runs off one device.
+//! Stops two runs from using one device at the same time.
 
 use std::fs::{File, TryLockError};
 use std::path::Path;
@@ -6,8 +6,8 @@ use std::path::Path;
 use super::Problem;
 use crate::host;
 
-/// The OS's lock on a device node. Every user and bench file meets the same one, and it dies with
-/// its process.
+/// The operating system's lock on a device node. It applies to all users and all bench files, and
+/// is released when the process ends.
 pub(super) struct Lock {
     _device: File,
 }

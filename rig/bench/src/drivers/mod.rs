@@ -1,4 +1,6 @@
-//! A file or a folder for each real driver. `docs/drivers.md` says what each has been run against.
+//! The drivers for real hardware, each in its own file or folder.
+//!
+//! `docs/reference/drivers.md` says what each driver has been tested against.
 
 pub(crate) mod clock;
 pub(crate) mod header;
@@ -20,13 +22,14 @@ pub(crate) mod webcam;
 
 use crate::BenchError;
 
-/// What went wrong, and how to mend it.
+/// A message that says what went wrong and how to fix it, before it is tied to a part of the bench.
 pub(crate) type Problem = String;
 
-/// An open part of a bench, and a line on it for the record.
+/// The result of opening a part: the part, and one line that describes it for the run's record.
 pub(crate) type Opened<T> = Result<(T, String), BenchError>;
 
-fn blame<T>(
+/// Runs `work`, and reports any problem as an error of the bench part named `part`.
+fn for_part<T>(
     part: &'static str,
     work: impl FnOnce() -> Result<T, Problem>,
 ) -> Result<T, BenchError> {

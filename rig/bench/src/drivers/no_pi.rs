@@ -1,4 +1,4 @@
-//! Stands where the Pi's drivers would be, on a system that cannot be one.
+//! Replaces the Raspberry Pi's drivers on systems other than Linux.
 
 use super::Opened;
 use super::header::Header;
@@ -10,7 +10,10 @@ pub(crate) enum Pi {}
 
 impl Pi {
     pub(crate) fn claim(part: &'static str) -> Result<Self, BenchError> {
-        Err(BenchError::new(part, "this computer is no Raspberry Pi; run lcdrig on the Pi itself"))
+        Err(BenchError::new(
+            part,
+            "this computer is not a Raspberry Pi; run lcdrig on the Pi itself",
+        ))
     }
 
     pub(crate) fn link(&self, _: &LinkDevice) -> Opened<HostLink> {

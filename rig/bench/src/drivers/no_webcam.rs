@@ -1,4 +1,4 @@
-//! Stands where the webcam's driver would be, in a build without it.
+//! Replaces the webcam driver in a build that does not include it.
 
 use std::time::Instant;
 

@@ -1,4 +1,4 @@
-//! A serial port, held by this process alone.
+//! A serial port that this process has exclusive use of.
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Read, Write};
@@ -19,7 +19,7 @@ pub(super) struct Port {
 }
 
 impl Port {
-    /// serialport takes the OS's lock on the device, which dies with this process.
+    /// Opens and locks the port. The lock is the operating system's, so it ends with this process.
     pub(super) fn open(
         choice: &PortChoice,
         baud: u32,
@@ -40,15 +40,15 @@ impl Port {
                 },
             )?;
         let port = Self { path, port };
-        // A pseudo-terminal would stay shut to others after a kill, for its far end keeps it open.
-        // Closing a clone ends that mode, and leaves the lock.
+        // If this process were killed, a pseudo-terminal would stay in exclusive mode, because its
+        // other end keeps it open. Closing a clone ends exclusive mode, but keeps the lock.
         if port.is_pseudo_terminal() {
             drop(port.port.try_clone());
         }
         Ok(port)
     }
 
-    /// For a link, since lcdrig cannot know what is behind it.
+    /// A warning for a link on a pseudo-terminal, because lcdrig cannot know what is behind one.
     pub(super) fn warning(&self) -> Option<String> {
         (self.is_pseudo_terminal()).then(|| {
             format!("{} is a pseudo-terminal, so the module may be a simulated one.", self.path)
@@ -66,46 +66,49 @@ impl Port {
     pub(super) fn set_baud(&mut self, baud: u32) -> Result<(), Problem> {
         self.port
             .set_baud_rate(baud)
-            .map_err(|error| self.lost(&format!("set to {baud} baud"), error))
+            .map_err(|error| self.io_problem(&format!("set to {baud} baud"), error))
     }
 
     /// Holds TX low, or lets it idle high.
     pub(super) fn hold_low(&mut self, low: bool) -> Result<(), Problem> {
         let result = if low { self.port.set_break() } else { self.port.clear_break() };
-        result.map_err(|error| self.lost("made to hold its TX line", error))
+        result.map_err(|error| self.io_problem("made to hold its TX line", error))
     }
 
-    /// So that a late answer is not taken for the next one.
+    /// Discards unread input before sending, so that a late answer is not mistaken for the next
+    /// one.
     pub(super) fn clear_and_send(&mut self, bytes: &[u8]) -> Result<(), Problem> {
-        self.port.clear(ClearBuffer::Input).map_err(|error| self.lost("written", error))?;
+        self.port.clear(ClearBuffer::Input).map_err(|error| self.io_problem("written", error))?;
         self.send(bytes)
     }
 
     pub(super) fn send(&mut self, bytes: &[u8]) -> Result<(), Problem> {
         (self.port.set_timeout(WRITE_TIMEOUT).and_then(|()| Ok(self.port.write_all(bytes)?)))
-            .map_err(|error| self.lost("written", error))
+            .map_err(|error| self.io_problem("written", error))
     }
 
     pub(super) fn read_byte(&mut self, deadline: Instant) -> Result<Option<u8>, Problem> {
         let mut byte = [0];
         loop {
             let left = deadline.saturating_duration_since(Instant::now());
-            self.port.set_timeout(left).map_err(|error| self.lost("read", error))?;
+            self.port.set_timeout(left).map_err(|error| self.io_problem("read", error))?;
             match self.port.read(&mut byte) {
-                Ok(0) => return Err(self.lost("read", "it has closed")),
+                Ok(0) => return Err(self.io_problem("read", "it has closed")),
                 Ok(_) => return Ok(Some(byte[0])),
                 Err(error) if error.kind() == ErrorKind::TimedOut => return Ok(None),
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(self.lost("read", error)),
+                Err(error) => return Err(self.io_problem("read", error)),
             }
         }
     }
 
-    fn lost(&self, done: &str, cause: impl Display) -> Problem {
+    /// `done` completes the sentence "the port cannot be ...", as in "read" or "written".
+    fn io_problem(&self, done: &str, cause: impl Display) -> Problem {
         format!("{} cannot be {done}: {cause}; check that it is still plugged in", self.path)
     }
 }
 
+/// The path of the only port that has the USB serial number `wanted`.
 fn path_of(wanted: &str, ports: &[serialport::SerialPortInfo]) -> Result<String, Problem> {
     let paths: Vec<&str> = (ports.iter())
         .filter(|port| {

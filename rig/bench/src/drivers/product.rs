@@ -1,4 +1,4 @@
-//! The user's own board: it drives the module itself, and the bench only flashes it.
+//! The link to the user's own board, which drives the module itself. The bench only flashes it.
 
 use std::time::Duration;
 
@@ -8,19 +8,22 @@ use lcdrig_protocol::{Op, Reply};
 use super::Opened;
 use crate::{BenchError, Clock, Instrument, Link, Programmer};
 
-/// A link with no wires, which can only wait.
+/// A link that is not wired to the module, so it can only wait.
 pub(crate) struct NoBus(pub Box<dyn Clock>);
 
-/// A probe that is not looked for until there is something to flash. It holds its serial number.
-struct ProbeOnDemand(Option<String>);
+/// A debug probe that is not looked for until there is something to flash.
+struct ProbeOnDemand {
+    serial: Option<String>,
+}
 
-/// A stream, a command or a video may be there only to watch, so these need no probe to open.
+/// Finds the product's debug probe. A bench whose camera is a stream, a command or a video may be
+/// meant only for watching the product, so such a bench can open without a probe.
 pub(crate) fn open(
     serial: Option<&str>,
     camera: Option<&Instrument>,
 ) -> Opened<Box<dyn Programmer>> {
     let on_demand = |about: &str| -> Opened<Box<dyn Programmer>> {
-        Ok((Box::new(ProbeOnDemand(serial.map(str::to_owned))), about.to_owned()))
+        Ok((Box::new(ProbeOnDemand { serial: serial.map(str::to_owned) }), about.to_owned()))
     };
     if camera == Some(&Instrument::Video) {
         return on_demand("a product, as it was filmed");
@@ -44,7 +47,7 @@ fn choose(serial: Option<&str>) -> Result<Probe, BenchError> {
 
 impl Programmer for ProbeOnDemand {
     fn flash(&mut self, image: &Image) -> Result<(), BenchError> {
-        Programmer::flash(&mut choose(self.0.as_deref())?, image)
+        Programmer::flash(&mut choose(self.serial.as_deref())?, image)
     }
 }
 

@@ -1,7 +1,7 @@
-//! A bench supply that speaks SCPI on a serial port.
+//! Drives a bench supply with SCPI commands over a serial port.
 //!
-//! Only commands from SCPI-99's power supply class are used, and `SYST:REM`. Each is followed by a
-//! look at the error queue.
+//! Apart from `SYST:REM` and `SYST:LOC`, only commands from SCPI-99's power supply class are used.
+//! The error queue is checked after each command that changes an output.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -17,21 +17,24 @@ use crate::{Backlight, BenchError, Meter, Supply};
 
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(2);
 const LONGEST_ANSWER: usize = 256;
-/// An unloaded output capacitor takes seconds to run down.
+/// How long the output may take to settle. An unloaded output capacitor takes seconds to discharge.
 const SLEW_TIMEOUT: Duration = Duration::from_secs(10);
 const SLEW_POLL: Duration = Duration::from_millis(10);
 /// A power-on reset needs VDD to have been under this (HD44780 p59).
 const OFF_LEVEL: Volts = Volts(0.2);
-/// How far the setting, and then the output, may be from what was asked.
+/// How far the voltage setting that is read back may be from the one that was sent.
 const SETTING_TOLERANCE: Volts = Volts(0.02);
+/// How far the measured output may be from the voltage that was asked for.
 const OUTPUT_TOLERANCE: Volts = Volts(0.1);
+/// How far the current limit that is read back may be from the one that was sent.
 const LIMIT_TOLERANCE: Amps = Amps(1e-3);
-/// A supply in current limit reads back a little under its setting.
-const SHARE_AT_LIMIT: f64 = 0.9;
-/// SCPI writes infinity and not-a-number as 9.9E37 and 9.91E37.
-const NO_NUMBER: f64 = 9e37;
+/// A current above this fraction of the limit counts as at the limit, because a supply that is
+/// limiting reads back a little under its setting.
+const FRACTION_AT_LIMIT: f64 = 0.9;
+/// SCPI writes infinity and not-a-number as 9.9E37 and 9.91E37, so real readings are below this.
+const MAX_READING: f64 = 9e37;
 
-/// One output. Clones, and the other outputs of the supply, share the port.
+/// One output of the supply. Its clones and the supply's other outputs share the serial port.
 #[derive(Clone)]
 pub(crate) struct Output {
     port: Arc<Mutex<Port>>,
@@ -42,7 +45,7 @@ pub(crate) struct Output {
 
 pub(crate) struct ScpiSupply {
     pub output: Output,
-    /// What it was last switched on at.
+    /// The voltage at which the output was last switched on.
     volts: Volts,
     off_time: Duration,
 }
@@ -55,10 +58,10 @@ pub(crate) fn open(
     off_time: Duration,
 ) -> Opened<ScpiSupply> {
     let failed = |problem| BenchError::new("supply", problem);
-    // Keysight's need two stop bits, and the others take the second for a pause.
+    // Keysight supplies need two stop bits, and other makes treat the second as idle time.
     let mut port = Port::open(choice, baud, StopBits::Two).map_err(failed)?;
-    // The empty line ends any half command. An E3631A ignores its port until SYST:REM; a supply
-    // that does not know that command has its complaint cleared.
+    // The empty line ends any half-sent command. An E3631A ignores its port until SYST:REM, and
+    // *CLS clears the error that this command causes on a supply that does not know it.
     send(&mut port, "\nSYST:REM\n*CLS").map_err(failed)?;
     let identity = query(&mut port, "*IDN?").map_err(failed)?;
     let about = format!("{identity} on {}", port.path());
@@ -69,8 +72,14 @@ pub(crate) fn open(
 }
 
 impl Output {
-    /// Another output, as a current source for LEDs. It is set, and left off.
-    pub(crate) fn for_backlight(&self, channel: u8, most: Volts, current: Amps) -> Opened<Self> {
+    /// Sets up another of the supply's outputs as a current source for the backlight, and leaves it
+    /// off.
+    pub(crate) fn for_backlight(
+        &self,
+        channel: u8,
+        max_volts: Volts,
+        current: Amps,
+    ) -> Opened<Self> {
         let output = Self {
             part: "backlight",
             channel: Some(channel),
@@ -78,11 +87,12 @@ impl Output {
             ..self.clone()
         };
         output.turn_off()?;
-        output.set(most)?;
-        Ok((output, format!("{current} at up to {most}, from the supply's channel {channel}")))
+        output.set(max_volts)?;
+        Ok((output, format!("{current} at up to {max_volts}, from the supply's channel {channel}")))
     }
 
-    /// Reads the settings back, since one garbled digit could destroy the module.
+    /// Sets the current limit and the voltage, and reads both back, because one garbled digit could
+    /// destroy the module.
     fn set(&self, volts: Volts) -> Result<(), BenchError> {
         let limit = self.current_limit;
         self.command(&format!("CURR {:.4}", limit.0))?;
@@ -98,11 +108,12 @@ impl Output {
         Ok(())
     }
 
-    /// All in one go, so that it still works when nothing comes back.
+    /// Sends all its commands at once, so that the output goes off even if the supply's answers are
+    /// being lost.
     fn turn_off(&self) -> Result<(), BenchError> {
         let select =
             self.channel.map(|channel| format!("INST:NSEL {channel}\n")).unwrap_or_default();
-        checked(&mut self.port(), &format!("*CLS\n{select}OUTP OFF"))
+        send_checked(&mut self.port(), &format!("*CLS\n{select}OUTP OFF"))
             .map_err(|problem| self.failure(problem))
     }
 
@@ -112,37 +123,39 @@ impl Output {
 
     fn command(&self, command: &str) -> Result<(), BenchError> {
         let mut port = self.selected()?;
-        checked(&mut port, command).map_err(|problem| self.failure(problem))
+        send_checked(&mut port, command).map_err(|problem| self.failure(problem))
     }
 
     fn number(&self, question: &str) -> Result<f64, BenchError> {
         let answer =
             query(&mut *self.selected()?, question).map_err(|problem| self.failure(problem))?;
         let number = match answer.as_str() {
-            // Rigol's, where SCPI has 0 and 1.
+            // Rigol supplies answer in words, where the standard has 0 and 1.
             "OFF" | "ON" if question == "OUTP?" => Some(f64::from(answer == "ON")),
             _ => answer.trim_end_matches(['V', 'A', ' ']).parse().ok(),
         };
-        number.filter(|number: &f64| number.abs() < NO_NUMBER).ok_or_else(|| {
+        number.filter(|number: &f64| number.abs() < MAX_READING).ok_or_else(|| {
             self.failure(format!("its answer to {question} is `{answer}`, not a number"))
         })
     }
 
-    /// Chosen anew each time: the front panel can change the selection.
+    /// Locks the port, and selects this output's channel. It is selected before every command,
+    /// because the front panel can change the selection.
     fn selected(&self) -> Result<MutexGuard<'_, Port>, BenchError> {
         let mut port = self.port();
         if let Some(channel) = self.channel {
-            checked(&mut port, &format!("INST:NSEL {channel}"))
+            send_checked(&mut port, &format!("INST:NSEL {channel}"))
                 .map_err(|problem| self.failure(problem))?;
         }
         Ok(port)
     }
 
     fn is_at_limit(&self) -> Result<bool, BenchError> {
-        Ok(self.number("MEAS:CURR?")? >= SHARE_AT_LIMIT * self.current_limit.0)
+        Ok(self.number("MEAS:CURR?")? >= FRACTION_AT_LIMIT * self.current_limit.0)
     }
 
-    /// Watches the output until `arrived` says so. `wanted` is what it should have done.
+    /// Polls the output voltage until `arrived` accepts it. On a time-out, `wanted` completes the
+    /// message "its output should ...".
     fn await_output(
         &self,
         wanted: &str,
@@ -177,7 +190,7 @@ impl Supply for ScpiSupply {
             if measured.0 > volts.0 + OUTPUT_TOLERANCE.0 {
                 return Err(output.failure(format!("set to {volts}, it gives {measured}")));
             }
-            // An overload is for the runner to find, and to hold against the module.
+            // An overload is not a bench error. The runner detects it, and fails the module.
             Ok(measured.0 >= volts.0 - OUTPUT_TOLERANCE.0 || output.is_at_limit()?)
         })
     }
@@ -205,7 +218,7 @@ impl Supply for ScpiSupply {
 }
 
 impl Drop for ScpiSupply {
-    /// Gives the front panel back.
+    /// Returns the supply to front-panel control.
     fn drop(&mut self) {
         let _ = send(&mut self.output.port(), "*CLS\nSYST:LOC");
     }
@@ -230,15 +243,16 @@ impl Backlight for Output {
     }
 }
 
-fn checked(port: &mut Port, command: &str) -> Result<(), Problem> {
-    let complaint = query(port, &format!("{command}\nSYST:ERR?"))?;
-    match complaint.split(',').next().map(|code| code.trim().parse()) {
+/// Sends a command, and checks that the supply's error queue is then empty.
+fn send_checked(port: &mut Port, command: &str) -> Result<(), Problem> {
+    let error_entry = query(port, &format!("{command}\nSYST:ERR?"))?;
+    match error_entry.split(',').next().map(|code| code.trim().parse()) {
         Some(Ok(0_i32)) => Ok(()),
-        _ => Err(format!("it refuses `{}`: {complaint}", command.replace('\n', "; "))),
+        _ => Err(format!("it refuses `{}`: {error_entry}", command.replace('\n', "; "))),
     }
 }
 
-/// Rigol's want CR LF, and to IEEE 488.2 the CR is only white space.
+/// Ends each line with CR LF. Rigol supplies need the CR, and IEEE 488.2 treats it as white space.
 fn send(port: &mut Port, lines: &str) -> Result<(), Problem> {
     port.clear_and_send(format!("{lines}\n").replace('\n', "\r\n").as_bytes())
 }
@@ -253,7 +267,7 @@ fn query(port: &mut Port, lines: &str) -> Result<String, Problem> {
             Some(b'\n' | b'\r') if !answer.is_empty() => return Ok(answer.trim().to_owned()),
             Some(b'\n' | b'\r') if Instant::now() < deadline => {}
             Some(byte @ b' '..=b'~') if answer.len() < LONGEST_ANSWER => answer.push(byte.into()),
-            Some(_) => break "answers nonsense to",
+            Some(_) => break "gives an unreadable answer to",
         }
     };
     let question = lines.lines().last().unwrap_or_default();

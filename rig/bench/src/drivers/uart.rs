@@ -1,6 +1,7 @@
-//! The serial module on a USB adapter, or on a Pi's own UART.
+//! Drives the serial module through a USB adapter, or through a Pi's own UART.
 //!
-//! The Pi's goes through serialport too, because rppal's UART cannot be set to 14400 baud.
+//! The Pi's UART also uses the serialport crate, because rppal's driver cannot be set to 14400
+//! baud.
 
 use std::time::{Duration, Instant};
 
@@ -21,8 +22,9 @@ const USB_FRAME: Duration = Duration::from_millis(1);
 struct Uart {
     port: Port,
     baud: u32,
-    /// Whether the module's power can go. An idle TX line would then feed it.
+    /// Whether TX is held low while the module is off, so that an idle TX line does not power it.
     switched: bool,
+    /// Whether a byte has been sent since the last delay.
     just_wrote: bool,
 }
 
@@ -59,7 +61,8 @@ impl Uart {
     }
 
     fn hold_low(&mut self, low: bool) -> Result<(), Problem> {
-        // To a module that has power, a break is a byte of 00.
+        // A powered module reads a break as a byte of 0x00, so none is sent to one that is always
+        // on.
         if self.switched { self.port.hold_low(low) } else { Ok(()) }
     }
 }
@@ -80,7 +83,8 @@ impl HostBus for Uart {
     fn uart_write(&mut self, baud: u32, byte: u8) -> Result<(), Problem> {
         self.use_baud(baud)?;
         self.port.clear_and_send(&[byte])?;
-        // Timed, since the kernel's own drain polls only once in several milliseconds.
+        // The byte's time is calculated, because the kernel's drain polls only every few
+        // milliseconds.
         pause(wire_time(UART_BYTE_BITS, baud));
         self.just_wrote = true;
         Ok(())

@@ -1,6 +1,6 @@
-//! A video file in the place of a camera.
+//! Plays a video file in place of a camera.
 //!
-//! Nothing here waits in real time, so a run gives the same result on a slow machine as on a fast one.
+//! Nothing here waits in real time, so the result does not depend on the speed of the machine.
 
 use std::path::Path;
 use std::time::Duration;
@@ -15,6 +15,7 @@ struct Player {
     video: Video,
     /// The newest frame that has been decoded.
     picture: RgbImage,
+    /// The time at which `picture` appears.
     time: Duration,
 }
 
@@ -27,23 +28,25 @@ pub(crate) fn open(path: &Path) -> Opened<Box<dyn Camera>> {
 }
 
 impl Player {
-    /// False at the end of the video.
+    /// Decodes the next frame. Returns false at the end of the video.
     fn advance(&mut self) -> Result<bool, BenchError> {
         let Some(frame) = self.video.next_frame().map_err(failure)? else { return Ok(false) };
-        // Otherwise the first frame would not be past any time, and could not be filmed.
+        // `film` returns only frames past a given time, so the first frame moves from 0 to 1 ns.
         (self.picture, self.time) = (frame.0, frame.1.max(Duration::from_nanos(1)));
         Ok(true)
     }
 }
 
 impl Camera for Player {
-    /// The frame that shows at this time, or the last one.
+    /// Returns the frame that is on screen at `not_before`, or the last frame if the video has
+    /// ended.
     fn capture(&mut self, not_before: Duration) -> Result<RgbImage, BenchError> {
         while self.video.time() <= not_before && self.advance()? {}
         Ok(self.picture.clone())
     }
 
-    /// The last frame comes again at the video's end, to say how long it showed. Then comes `None`.
+    /// The last frame is repeated with the video's end time, so that the caller knows how long it
+    /// was shown. After that, this returns `None`.
     fn film(&mut self, after: Duration) -> Result<Option<Shot>, BenchError> {
         while self.time <= after {
             if !self.advance()? {
@@ -56,6 +59,6 @@ impl Camera for Player {
 }
 
 fn failure(error: InputError) -> BenchError {
-    let mend = error.mend().map(|mend| format!("; {mend}")).unwrap_or_default();
-    BenchError::new("camera", format!("{error}{mend}"))
+    let hint = error.mend().map(|hint| format!("; {hint}")).unwrap_or_default();
+    BenchError::new("camera", format!("{error}{hint}"))
 }

@@ -1,4 +1,4 @@
-//! The `[camera]` table.
+//! Reads a bench file's `[camera]` table.
 
 use std::path::{Path, PathBuf};
 
@@ -6,11 +6,11 @@ use lcdrig_input::{InputError, Time, TomlTable};
 use serde::Deserialize;
 
 use super::Instrument;
-use super::stream_url::StreamUrl;
+use super::stream_url::{StreamUrl, UrlError};
 
 type Corners = [[f32; 2]; 4];
 
-/// Where the frames come from.
+/// A real camera's settings, for each kind of camera.
 #[derive(Clone, Debug)]
 pub(crate) enum CameraDevice {
     Webcam(Webcam),
@@ -43,7 +43,8 @@ pub(crate) enum PixelFormat {
     Mjpeg,
 }
 
-/// The flicker of the room's lamps, which a camera can suit its exposure to.
+/// The mains frequency of the room's lamps. A camera can choose an exposure that hides their
+/// flicker.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 pub(crate) enum MainsFrequency {
     #[serde(rename = "off")]
@@ -63,7 +64,7 @@ pub(crate) struct CameraCommand {
     pub folder: PathBuf,
 }
 
-/// The camera, and the display's corners in its picture if the table gives them.
+/// Returns the camera's settings, and the display's corners in its picture if the table gives them.
 pub(super) fn read(
     table: &TomlTable,
     kind: &Instrument,
@@ -103,30 +104,35 @@ pub(super) fn read(
         Instrument::Stream => {
             let Stream { url, corners } = table.settings()?;
             let url = StreamUrl::parse(&url)
-                .map_err(|(problem, mend)| table.error("url", problem, mend))?;
+                .map_err(|UrlError { problem, hint }| table.error("url", problem, hint))?;
             (CameraDevice::Stream(url), corners)
         }
         Instrument::Command => {
             let Command { command: words, corners } = table.settings()?;
             (CameraDevice::Command(command(table, &words)?), corners)
         }
-        _ => {
+        Instrument::Webcam => {
             let webcam: Webcam = table.settings()?;
             let corners = webcam.corners;
             (CameraDevice::Webcam(webcam), corners)
         }
+        _ => return Err(table.error("kind", "this is not a camera", "give a kind of camera")),
     })
 }
 
 fn command(table: &TomlTable, words: &[String]) -> Result<CameraCommand, InputError> {
-    let mend = "give the program and each argument as a string of its own, such as \
+    let hint = "give the program and each argument as a string of its own, such as \
                 [\"rpicam-vid\", \"-t\", \"0\", \"--codec\", \"mjpeg\", \"-o\", \"-\"]";
     let Some((program, arguments)) = words.split_first().filter(|(first, _)| !first.is_empty())
     else {
-        return Err(table.error("command", "this names no program", mend));
+        return Err(table.error("command", "this names no program", hint));
     };
     if program.contains(" -") || program.contains("://") {
-        return Err(table.error("command", "no shell is there to split this into words", mend));
+        return Err(table.error(
+            "command",
+            "no shell runs this command, so it is not split into words",
+            hint,
+        ));
     }
     let folder = Path::new(".").join(table.source().folder());
     let folder = std::path::absolute(&folder).unwrap_or(folder);

@@ -1,4 +1,4 @@
-//! Two parts of a bench on one pin, address, port or channel.
+//! Refuses a bench file in which two parts use the same pin, address, port or channel.
 
 use lcdrig_input::{InputError, Source};
 
@@ -9,9 +9,10 @@ use super::mcu::McuSettings;
 use super::port::PortChoice;
 use crate::{BenchFile, LinkKind, host};
 
+/// The highest GPIO number on a Pi's header.
 const LAST_HEADER_PIN: u8 = 27;
 const I2C_PINS: [u8; 2] = [2, 3];
-/// Both chip selects, MISO, MOSI and SCLK.
+/// The pins of a Pi's SPI0: both chip selects, MISO, MOSI and SCLK.
 const SPI_PINS: [u8; 5] = [7, 8, 9, 10, 11];
 const UART_PINS: [u8; 2] = [14, 15];
 
@@ -20,9 +21,10 @@ pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError>
     // An MCU's firmware knows its own pins, and refuses any other.
     let is_a_pi = file.link != LinkKind::Mcu;
     if let Some((key, pin)) = pins.iter().find(|(_, pin)| is_a_pi && *pin > LAST_HEADER_PIN) {
-        let mend =
-            format!("give BCM numbers, from 0 to {LAST_HEADER_PIN}, not places on the header");
-        return Err(source.error_at_key(key, format!("there is no GPIO {pin}")).with_help(mend));
+        let hint = format!(
+            "give BCM numbers, from 0 to {LAST_HEADER_PIN}, not pin positions on the header"
+        );
+        return Err(source.error_at_key(key, format!("there is no GPIO {pin}")).with_help(hint));
     }
     let mut claims: Vec<(&str, String)> =
         pins.into_iter().map(|(key, pin)| (key, format!("GPIO {pin}"))).collect();
@@ -50,22 +52,24 @@ pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError>
     if let Some(SupplyDevice::Gpio(supply)) = &file.instruments.supply {
         claims.extend(supply.rails.iter().map(|rail| ("supply.rails", rail.volts.to_string())));
     }
-    for (index, (key, thing)) in claims.iter().enumerate() {
-        if let Some((first, _)) = claims[..index].iter().find(|(_, other)| other == thing) {
-            let error = source.error_at_key(key, format!("{thing} is used twice"));
+    for (index, (key, resource)) in claims.iter().enumerate() {
+        if let Some((first, _)) = claims[..index].iter().find(|(_, other)| other == resource) {
+            let error = source.error_at_key(key, format!("{resource} is used twice"));
             return Err(error.with_help(format!("change it here, or in `{first}`")));
         }
     }
     Ok(())
 }
 
-/// Each pin in use, with the key that claims it.
+/// Each GPIO pin in use, with the bench file's key that claims it.
 fn pins(file: &BenchFile) -> Vec<(&'static str, u8)> {
     let mut claims = Vec::new();
     let mut claim = |key, pins: &[u8]| claims.extend(pins.iter().map(|&pin| (key, pin)));
-    let link_is_on_it = matches!(file.link_device, Some(LinkDevice::I2c { bus: PI_I2C_BUS, .. }));
-    let chip_on_it = file.instruments.chips().find(|(_, chip)| chip.bus == PI_I2C_BUS);
-    if let Some(key) = link_is_on_it.then_some("link").or(chip_on_it.map(|(key, _)| key)) {
+    let link_uses_i2c_pins =
+        matches!(file.link_device, Some(LinkDevice::I2c { bus: PI_I2C_BUS, .. }));
+    let chip_on_i2c_pins = file.instruments.chips().find(|(_, chip)| chip.bus == PI_I2C_BUS);
+    if let Some(key) = link_uses_i2c_pins.then_some("link").or(chip_on_i2c_pins.map(|(key, _)| key))
+    {
         claim(key, &I2C_PINS);
     }
     match &file.link_device {
@@ -80,7 +84,7 @@ fn pins(file: &BenchFile) -> Vec<(&'static str, u8)> {
         {
             claim("link", &UART_PINS)
         }
-        _ => {}
+        Some(LinkDevice::Uart(_) | LinkDevice::Mcu(_) | LinkDevice::Product { .. }) | None => {}
     }
     if let Some(SupplyDevice::Gpio(supply)) = &file.instruments.supply {
         supply.rails.iter().for_each(|rail| claim("supply.rails", rail.pin.as_slice()));

@@ -1,4 +1,4 @@
-//! Every table but `[link]`.
+//! Reads a bench file's instruments, which are all of its tables but `[link]`.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -12,15 +12,19 @@ use super::{Instrument, LinkKind, PI_I2C_BUS};
 use crate::Limits;
 use crate::limits::MeterSpan;
 
-/// An INA226 reads up to 81.92 mV across its shunt, with an offset of at most 10 µV.
+/// An INA226 reads up to 81.92 mV across its shunt.
 const INA226_FULL_SCALE: Volts = Volts(0.0819);
+/// An INA226's largest offset error.
 const INA226_OFFSET: Volts = Volts(10e-6);
-/// A Keysight E364xA shows 1 mA, but its readback may be this far off.
+/// The default resolution of a supply that serves as a meter. A Keysight E364xA displays steps of
+/// 1 mA, but its readback may be this far off.
 const SUPPLY_RESOLUTION: Amps = Amps(5e-3);
-/// Seven time constants of 1 kΩ across 20 µF, and a relay's release.
+/// The default wait after switching off. It allows for seven time constants of 1 kΩ across 20 µF,
+/// and for a relay to release.
 const OFF_TIME: Duration = Duration::from_millis(200);
-/// Ten time constants of 1 kΩ and 10 µF.
+/// The default wait after a PWM change, which is ten time constants of a 1 kΩ and 10 µF filter.
 const PWM_SETTLING: Duration = Duration::from_millis(100);
+/// The upper limit for `off_time` and `settle`.
 const LONGEST_PAUSE: Duration = Duration::from_secs(10);
 
 /// The settings of the real instruments.
@@ -42,11 +46,12 @@ pub(crate) enum SupplyDevice {
     Operator,
 }
 
+/// A supply of fixed voltages, each of which is switched by a GPIO pin.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Rails {
     pub rails: Vec<Rail>,
-    /// A switch after all the rails.
+    /// The pin of a main switch between the rails and the module, if there is one.
     pub enable_pin: Option<u8>,
     #[serde(default)]
     pub active_low: bool,
@@ -59,10 +64,11 @@ pub(crate) struct Rails {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Rail {
     pub volts: Volts,
-    /// Without one, this is the rail that is connected while no other is.
+    /// The pin that selects the rail. A rail with no pin is connected whenever no other rail is.
     pub pin: Option<u8>,
 }
 
+/// Where an instrument is on I2C.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Chip {
     pub bus: u8,
@@ -72,8 +78,9 @@ pub(crate) struct Chip {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Contrast {
     pub output: ContrastOutput,
-    /// V0 with the output at zero, and at full scale.
+    /// The value of V0 with the output at zero, and with it at full scale.
     pub range: [Volts; 2],
+    /// How long V0 takes to settle after a change.
     pub settle: Duration,
 }
 
@@ -187,7 +194,7 @@ impl Instruments {
     ) -> Result<(), InputError> {
         let has_scpi = matches!(self.supply, Some(SupplyDevice::Scpi { .. }));
         let feeds_backlight = matches!(self.backlight, Some(BacklightDevice::Supply { .. }));
-        let (problem, mend) = match (kind, link) {
+        let (problem, hint) = match (kind, link) {
             (Instrument::Sim, LinkKind::Sim) => return Ok(()),
             (Instrument::Sim, _) => {
                 ("a simulated instrument cannot watch a real module", "remove this table")
@@ -208,7 +215,7 @@ impl Instruments {
             ),
             _ => return Ok(()),
         };
-        Err(table.error("kind", problem, mend))
+        Err(table.error("kind", problem, hint))
     }
 }
 
@@ -216,7 +223,8 @@ fn off_time() -> Time {
     Time(OFF_TIME)
 }
 
-fn pause(table: &TomlTable, key: &str, Time(time): Time) -> Result<Duration, InputError> {
+/// Refuses a wait that is so long that its unit is probably wrong.
+fn checked_pause(table: &TomlTable, key: &str, Time(time): Time) -> Result<Duration, InputError> {
     let refusal =
         || table.error(key, format!("this is over {}", Time(LONGEST_PAUSE)), "check its unit");
     Some(time).filter(|&time| time <= LONGEST_PAUSE).ok_or_else(refusal)
@@ -249,10 +257,10 @@ fn supply(
             let keys: Rails = table.settings()?;
             let pinless = keys.rails.iter().filter(|rail| rail.pin.is_none()).count();
             if pinless > usize::from(keys.enable_pin.is_some()) {
-                let mend = "give each rail a `pin`; with an `enable_pin`, one rail may go without";
-                return Err(table.error("rails", "these rails cannot all be switched", mend));
+                let hint = "give each rail a `pin`; with an `enable_pin`, one rail may go without";
+                return Err(table.error("rails", "these rails cannot all be switched", hint));
             }
-            pause(table, "off_time", keys.off_time)?;
+            checked_pause(table, "off_time", keys.off_time)?;
             limits.voltages = Some(keys.rails.iter().map(|rail| rail.volts).collect());
             limits.current = keys.current_limit;
             SupplyDevice::Gpio(keys)
@@ -264,14 +272,15 @@ fn supply(
                 port: port_choice(table, keys.port, keys.usb_serial)?,
                 baud: keys.baud.map_or(9600, u32::from),
                 channel: keys.channel,
-                off_time: pause(table, "off_time", keys.off_time)?,
+                off_time: checked_pause(table, "off_time", keys.off_time)?,
             }
         }
-        _ => {
+        Instrument::Operator => {
             let keys: Operator = table.settings()?;
             (limits.voltages, limits.current) = (keys.voltages, keys.current_limit);
             SupplyDevice::Operator
         }
+        _ => return Err(table.error("kind", "this is not a supply", "give a kind of supply")),
     })
 }
 
@@ -286,19 +295,19 @@ fn contrast(table: &TomlTable, kind: &Instrument) -> Result<Contrast, InputError
     }
     let keys: Keys = table.settings()?;
     let range = match keys.range.each_ref().map(signed_volts) {
-        // V0 rests at 0 V while the module has no power.
+        // The range must include 0 V, where V0 is held while the module has no power.
         [Some(from), Some(to)] if from != to && from.0 * to.0 <= 0.0 => [from, to],
         _ => {
-            let mend = "give V0 at zero and at full scale, such as [\"1.65 V\", \"-1.65 V\"]";
-            return Err(table.error("range", "this is no range that reaches 0 V", mend));
+            let hint = "give V0 at zero and at full scale, such as [\"1.65 V\", \"-1.65 V\"]";
+            return Err(table.error("range", "this must be a range that reaches 0 V", hint));
         }
     };
     let (output, settle) = if *kind == Instrument::Pwm {
         table.allow_for_kind(&["range", "settle"], "a PWM output")?;
-        // Its pin is low from a boot or a reset until a run begins.
+        // The PWM pin is low from a boot or a reset until a run begins, so low must give 0 V.
         if range[0].0 != 0.0 {
-            let mend = "use a stage that gives 0 V for a low pin, such as [\"0 V\", \"3.3 V\"]";
-            return Err(table.error("range", "V0 would feed the module between runs", mend));
+            let hint = "use a stage that gives 0 V for a low pin, such as [\"0 V\", \"3.3 V\"]";
+            return Err(table.error("range", "V0 would feed the module between runs", hint));
         }
         (ContrastOutput::Pwm, PWM_SETTLING)
     } else {
@@ -309,11 +318,11 @@ fn contrast(table: &TomlTable, kind: &Instrument) -> Result<Contrast, InputError
     Ok(Contrast {
         output,
         range,
-        settle: pause(table, "settle", keys.settle.unwrap_or(Time(settle)))?,
+        settle: checked_pause(table, "settle", keys.settle.unwrap_or(Time(settle)))?,
     })
 }
 
-/// V0 is the one voltage that can be negative.
+/// Parses a value of V0, which is the only voltage in a bench file that can be negative.
 fn signed_volts(value: &toml::Value) -> Option<Volts> {
     let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     match text.trim().strip_prefix(['-', '−']) {
@@ -356,19 +365,24 @@ fn meter(table: &TomlTable, kind: &Instrument) -> Result<(MeterDevice, MeterSpan
         resolution: Option<Amps>,
     }
     if *kind == Instrument::Supply {
-        let least = table.settings::<Supply>()?.resolution.unwrap_or(SUPPLY_RESOLUTION);
-        return Ok((MeterDevice::Supply, MeterSpan { least, most: None }));
+        let resolution = table.settings::<Supply>()?.resolution.unwrap_or(SUPPLY_RESOLUTION);
+        return Ok((MeterDevice::Supply, MeterSpan { resolution, full_scale: None }));
     }
     let Ina226 { shunt_ohms, i2c_bus, address } = table.settings()?;
     if !(1e-3..=1e3).contains(&shunt_ohms) {
-        let mend = "give it in ohms: a resistor marked R100 is 0.1";
-        return Err(table.error("shunt_ohms", "no shunt has this resistance", mend));
+        let hint = "give it in ohms: a resistor marked R100 is 0.1";
+        return Err(table.error("shunt_ohms", "no shunt has this resistance", hint));
     }
-    let [least, most] = [INA226_OFFSET, INA226_FULL_SCALE].map(|volts| Amps(volts.0 / shunt_ohms));
+    let [resolution, full_scale] =
+        [INA226_OFFSET, INA226_FULL_SCALE].map(|volts| Amps(volts.0 / shunt_ohms));
     let chip = chip(table, i2c_bus, address, 0x40..=0x4F)?;
-    Ok((MeterDevice::Ina226 { chip, shunt_ohms }, MeterSpan { least, most: Some(most) }))
+    Ok((
+        MeterDevice::Ina226 { chip, shunt_ohms },
+        MeterSpan { resolution, full_scale: Some(full_scale) },
+    ))
 }
 
+/// Checks a chip's address. The defaults are the first `possible` address and the Pi's own bus.
 fn chip(
     table: &TomlTable,
     bus: Option<u8>,
@@ -378,8 +392,8 @@ fn chip(
     let (first, last) = (*possible.start(), *possible.end());
     let address = address.unwrap_or(first);
     if !possible.contains(&address) {
-        let mend = format!("give the 7-bit form, from {first:#04X} to {last:#04X}");
-        return Err(table.error("address", "this chip has no such address", mend));
+        let hint = format!("give the 7-bit form, from {first:#04X} to {last:#04X}");
+        return Err(table.error("address", "this chip has no such address", hint));
     }
     Ok(Chip { bus: bus.unwrap_or(PI_I2C_BUS), address })
 }

@@ -1,4 +1,4 @@
-//! The `[link]` table.
+//! Reads a bench file's `[link]` table.
 
 use std::path::PathBuf;
 
@@ -13,25 +13,28 @@ use super::{LinkKind, PI_I2C_BUS};
 use crate::limits::{Logic, Shifter};
 use crate::{Bus, Limits, Wiring, host};
 
-/// Of a Pi, and of an MCU.
+/// The logic level of a Pi's pins, and of an MCU's.
 const GPIO_LOGIC: Volts = Volts(3.3);
 
-const EVERY_LINK: [&str; 3] = ["bus", "reads", "eeprom_writes"];
-const REAL_LINK: [&str; 3] = ["shifter", "vdd", "proven"];
+/// The keys that simulated and real links both take.
+const COMMON_KEYS: [&str; 3] = ["bus", "reads", "eeprom_writes"];
+/// The further keys that every real link takes, other than a product's.
+const REAL_LINK_KEYS: [&str; 3] = ["shifter", "vdd", "proven"];
 
-/// BCM numbers.
+/// The Pi's pins for a parallel bus, as BCM numbers.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ParallelPins {
     pub rs: u8,
     pub rw: Option<u8>,
     pub e: u8,
-    /// DB0 to DB7, or DB4 to DB7.
+    /// The pins of DB0 to DB7, or of DB4 to DB7.
     pub data: Vec<u8>,
-    /// High makes the level shifter drive the module.
+    /// The level shifter's direction pin. A high level makes the shifter drive the module.
     pub direction: Option<u8>,
 }
 
+/// A real link's settings. `Parallel`, `I2c` and `Spi` are on a Pi's header.
 #[derive(Clone, Debug)]
 pub(crate) enum LinkDevice {
     Uart(PortChoice),
@@ -80,7 +83,7 @@ pub(super) fn read(
         return Err(root.error("link", "`link` is missing", "add a [link] table with its `kind`"));
     };
     let keys: Keys = table.settings()?;
-    let switched = root.value("supply").is_some();
+    let has_supply = root.value("supply").is_some();
     let names_port = keys.port.is_some() || keys.usb_serial.is_some();
     let port = (kind == LinkKind::Serial || kind == LinkKind::Mcu && names_port)
         .then(|| port_choice(table, keys.port.clone(), keys.usb_serial.clone()))
@@ -90,7 +93,7 @@ pub(super) fn read(
     let wiring = Wiring::new(bus, keys.reads.unwrap_or(has_rw));
     limits.eeprom_writes = keys.eeprom_writes.unwrap_or(limits.eeprom_writes);
     if kind == LinkKind::Sim {
-        table.allow_for_kind(&EVERY_LINK, "the simulator")?;
+        table.allow_for_kind(&COMMON_KEYS, "the simulator")?;
         limits.any_bus = keys.bus.is_none();
         return Ok(Link { kind, wiring, device: None });
     }
@@ -113,7 +116,7 @@ pub(super) fn read(
         None => pi_device(table, &keys, wiring)?,
     };
     if limits.eeprom_writes < STORED_SETTINGS {
-        let problem = "this leaves too few to put the factory's settings back";
+        let problem = "this allows too few writes to restore the factory settings";
         return Err(table.error(
             "eeprom_writes",
             problem,
@@ -121,14 +124,14 @@ pub(super) fn read(
         ));
     }
     match keys.vdd {
-        Some(_) if switched => {
+        Some(_) if has_supply => {
             return Err(table.error("vdd", "[supply] sets the voltage here", "remove `vdd`"));
         }
-        // A guess of 3.3 V would switch an ST7032i's booster on at 5 V.
-        None if !switched && kind != LinkKind::Serial => {
-            let mend =
+        // VDD is never guessed: a wrong guess of 3.3 V would turn an ST7032i's booster on at 5 V.
+        None if !has_supply && kind != LinkKind::Serial => {
+            let hint =
                 "add the voltage that it is wired to, such as `vdd = \"5 V\"`, or a [supply]";
-            return Err(table.error("kind", "nothing says what powers the module", mend));
+            return Err(table.error("kind", "nothing says what powers the module", hint));
         }
         vdd => limits.voltages = vdd.map(|vdd| vec![vdd]),
     }
@@ -141,10 +144,12 @@ pub(super) fn read(
     Ok(Link { kind, wiring, device: Some(device) })
 }
 
-fn allow(table: &TomlTable, own: &[&str], here: &str) -> Result<(), InputError> {
-    table.allow_for_kind(&[&EVERY_LINK, &REAL_LINK, own].concat(), here)
+/// Refuses any key that is neither common to real links nor among the `own` keys of this kind.
+fn allow(table: &TomlTable, own: &[&str], described_as: &str) -> Result<(), InputError> {
+    table.allow_for_kind(&[&COMMON_KEYS, &REAL_LINK_KEYS, own].concat(), described_as)
 }
 
+/// Chooses the bus, and checks that this kind of link can reach the module over it.
 fn bus(
     table: &TomlTable,
     kind: LinkKind,
@@ -152,7 +157,7 @@ fn bus(
     profile: &Profile,
 ) -> Result<Bus, InputError> {
     let (part, interface) = (&profile.part, profile.interface);
-    let unfit = |link: &str| {
+    let incompatible = |link: &str| {
         let problem = format!("{link} cannot drive the {part}'s {interface} interface");
         Err(table.error("kind", problem, "use another bench for this module"))
     };
@@ -160,10 +165,10 @@ fn bus(
     let buses: &[Bus] = match (profile.transport(), data_lines) {
         (Transport::SerialFrontEnd, _) if kind == LinkKind::Serial => &[Bus::Uart],
         (Transport::Parallel | Transport::NativeI2c, _) if kind == LinkKind::Serial => {
-            return unfit("a serial port");
+            return incompatible("a serial port");
         }
         (Transport::SerialFrontEnd | Transport::NativeI2c, Some(_)) if kind == LinkKind::Pi => {
-            return unfit("a parallel bus");
+            return incompatible("a parallel bus");
         }
         (Transport::SerialFrontEnd, _) => &[Bus::Uart, Bus::Spi, Bus::I2c],
         (Transport::NativeI2c, _) => &[Bus::I2c],
@@ -171,8 +176,8 @@ fn bus(
         (Transport::Parallel, Some(8)) => &[Bus::EightBit],
         (Transport::Parallel, Some(4)) => &[Bus::FourBit],
         (Transport::Parallel, Some(count)) => {
-            let mend = "list the pins of DB0 to DB7, or of DB4 to DB7";
-            return Err(table.error("pins", format!("`data` has {count} pins"), mend));
+            let hint = "list the pins of DB0 to DB7, or of DB4 to DB7";
+            return Err(table.error("pins", format!("`data` has {count} pins"), hint));
         }
     };
     let bus = keys.bus.unwrap_or(buses[0]);
@@ -199,21 +204,21 @@ fn pi_device(table: &TomlTable, keys: &Keys, wiring: Wiring) -> Result<LinkDevic
         }
         Bus::Spi => match allow(&["chip_select"]).map(|()| keys.chip_select.unwrap_or(0))? {
             chip_select @ 0..=1 => Ok(LinkDevice::Spi { chip_select }),
-            _ => Err(table.error("chip_select", "SPI0 has no such select", "give 0 or 1")),
+            _ => Err(table.error("chip_select", "SPI0 has no such chip select", "give 0 or 1")),
         },
         Bus::EightBit | Bus::FourBit => match allow(&["pins"]).map(|()| &keys.pins)? {
             None => {
-                let mend =
+                let hint =
                     "add `pins = { rs = 5, e = 6, data = [22, 23, 24, 25] }`, in BCM numbers";
-                Err(table.error("kind", "a parallel link needs its pins", mend))
+                Err(table.error("kind", "a parallel link needs its pins", hint))
             }
             Some(ParallelPins { rw: None, .. }) if wiring.reads => {
                 Err(table.error("reads", "reading needs R/W", "add `rw` to `pins`"))
             }
             Some(ParallelPins { direction: Some(_), .. }) if keys.shifter.is_none() => {
-                let mend = "add `shifter = \"vdd\"` if the module's supply powers its far side, or \
+                let hint = "add `shifter = \"vdd\"` if the module's supply powers its far side, or \
                             else that side's voltage";
-                Err(table.error("pins", "`direction` belongs to a level shifter", mend))
+                Err(table.error("pins", "`direction` belongs to a level shifter", hint))
             }
             Some(pins) => Ok(LinkDevice::Parallel(pins.clone())),
         },

@@ -1,4 +1,4 @@
-//! What a bench file says of an MCU that runs the agent.
+//! The settings and the safety checks for a link of `kind = "mcu"`.
 
 use std::path::PathBuf;
 
@@ -9,14 +9,15 @@ use super::instruments::{BacklightDevice, Rails, SupplyDevice};
 use super::port::PortChoice;
 use super::{Instruments, PI_I2C_BUS};
 
-const USUAL_CHIP: &str = "RP2040";
+const DEFAULT_CHIP: &str = "RP2040";
 
 #[derive(Clone, Debug)]
 pub(crate) struct McuSettings {
     pub firmware: PathBuf,
     pub chip: Chip,
-    /// Its serial number.
+    /// The debug probe's serial number.
     pub probe: Option<String>,
+    /// The serial port to the MCU. The default is the debug probe's own port.
     pub port: Option<PortChoice>,
 }
 
@@ -29,18 +30,19 @@ impl McuSettings {
         port: Option<PortChoice>,
     ) -> Result<Self, InputError> {
         let firmware = firmware.ok_or_else(|| {
-            let mend = "add `firmware = \"lcdrig-pico.elf\"`, which `cargo xtask firmware` builds";
-            table.error("kind", "an MCU needs its firmware", mend)
+            let hint = "add `firmware = \"lcdrig-pico.elf\"`, which `cargo xtask firmware` builds";
+            table.error("kind", "an MCU needs its firmware", hint)
         })?;
-        let chip = Chip::named(chip.as_deref().unwrap_or(USUAL_CHIP))
+        let chip = Chip::named(chip.as_deref().unwrap_or(DEFAULT_CHIP))
             .map_err(|error| table.error("chip", error.to_string(), error.mend().unwrap_or("")))?;
         Ok(Self { firmware: table.source().folder().join(firmware), chip, probe, port })
     }
 }
 
-/// An MCU's pins are low while it is reset or flashed, and that must leave the module alone.
+/// Refuses instruments that an MCU cannot drive safely. Its pins are low while it is reset or
+/// flashed, and that must not switch anything on or raise the supply voltage.
 pub(super) fn check(instruments: &Instruments, source: &Source) -> Result<(), InputError> {
-    let refuse = |key: &str, problem, mend| Err(source.error_at_key(key, problem).with_help(mend));
+    let refuse = |key: &str, problem, hint| Err(source.error_at_key(key, problem).with_help(hint));
     let (inverted, fit) =
         ("this would be on while the MCU is reset", "fit a switch that is on when high");
     if let Some(SupplyDevice::Gpio(rails)) = &instruments.supply
@@ -52,15 +54,17 @@ pub(super) fn check(instruments: &Instruments, source: &Source) -> Result<(), In
             .iter()
             .any(|it| it.pin.is_none() && rails.iter().any(|other| other.volts < it.volts))
     {
-        let mend = "let the lowest rail be the one with no `pin`";
-        return refuse("supply.rails", "a reset of the MCU would select a higher voltage", mend);
+        let hint = "let the lowest rail be the one with no `pin`";
+        return refuse("supply.rails", "a reset of the MCU would select a higher voltage", hint);
     } else if let Some(BacklightDevice::Gpio { active_low: true, .. }) = instruments.backlight {
         return refuse("backlight.active_low", inverted, fit);
     }
     match instruments.chips().find(|(_, chip)| chip.bus != PI_I2C_BUS) {
-        Some((table, _)) => {
-            refuse(&format!("{table}.i2c_bus"), "an MCU has one bus for chips", "remove it")
-        }
+        Some((table, _)) => refuse(
+            &format!("{table}.i2c_bus"),
+            "an MCU has only one I2C bus for instruments",
+            "remove it",
+        ),
         None => Ok(()),
     }
 }

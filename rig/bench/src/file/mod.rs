@@ -1,4 +1,5 @@
-//! The TOML file that says what a bench has. `docs/benches.md` describes it.
+//! Reads a bench file: the TOML that lists a bench's parts. `docs/reference/benches.md` has its
+//! keys.
 
 pub(crate) mod camera;
 mod conflicts;
@@ -22,10 +23,10 @@ use self::link::LinkDevice;
 use crate::{Limits, Wiring};
 
 const FORMAT: u32 = 1;
-/// The bus on GPIO 2 and 3.
+/// The number of a Pi's I2C bus on GPIO 2 and 3, which is the default.
 const PI_I2C_BUS: u8 = 1;
 
-/// What carries the bus.
+/// The kind of hardware that connects the bench to the module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -38,16 +39,17 @@ pub enum LinkKind {
     Pi,
     /// An MCU that runs lcdrig's firmware.
     Mcu,
-    /// None: the user's own board drives the module, and the bench flashes and watches it.
+    /// No link. The user's own board drives the module, and the bench flashes and watches that
+    /// board.
     Product,
 }
 
-/// The driver of a camera, supply, contrast drive, backlight or meter.
+/// The kind of a camera, supply, contrast drive, backlight or meter.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Instrument {
-    /// The simulator's.
+    /// A simulated instrument.
     Sim,
     /// A V4L2 camera.
     Webcam,
@@ -55,15 +57,15 @@ pub enum Instrument {
     Gpio,
     /// A bench supply on a serial port.
     Scpi,
-    /// A person, who is prompted.
+    /// A person, who is prompted to set and switch the supply.
     Operator,
     /// A DAC on a Pi's or an MCU's I2C bus.
     Mcp4725,
-    /// A Pi's or an MCU's hardware PWM, filtered.
+    /// A Pi's or an MCU's hardware PWM, through a low-pass filter.
     Pwm,
     /// A shunt monitor on a Pi's or an MCU's I2C bus.
     Ina226,
-    /// The SCPI supply does this job too.
+    /// The SCPI supply, which also serves as this meter or backlight switch.
     Supply,
     /// A camera that serves MJPEG over HTTP.
     Stream,
@@ -73,7 +75,7 @@ pub enum Instrument {
     Video,
 }
 
-/// Only here so that a mistyped table is refused with a suggestion.
+/// The tables that a bench file may have. Parsing into this refuses any other, with a suggestion.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 #[expect(dead_code)]
@@ -91,9 +93,9 @@ struct TableNames {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct BenchFile {
-    /// The file's name.
+    /// The name of the bench file.
     pub name: String,
-    /// What carries the bus.
+    /// The kind of hardware that connects the bench to the module.
     pub link: LinkKind,
     /// How the module is connected.
     pub wiring: Wiring,
@@ -109,11 +111,11 @@ pub struct BenchFile {
     pub backlight: Option<Instrument>,
     /// The backlight's current meter, if there is one.
     pub backlight_meter: Option<Instrument>,
-    /// Where a product's display is in the camera's picture: in pixels, clockwise from its top left.
+    /// The corners of a product's display in the picture, in pixels, clockwise from the top left.
     pub corners: Option<[[f32; 2]; 4]>,
-    /// What the bench can give a module, and what it must not.
+    /// The voltages and currents that the bench can safely give the module.
     pub limits: Limits,
-    /// `None` on the simulator.
+    /// The link's settings. This is `None` for the simulator.
     pub(crate) link_device: Option<LinkDevice>,
     pub(crate) instruments: Instruments,
 }

@@ -1,4 +1,4 @@
-//! What a Pi's pins do before lcdrig runs.
+//! Checks that a Pi's pins cannot switch anything on between boot and the start of a run.
 
 use lcdrig_input::{InputError, Source};
 
@@ -9,13 +9,13 @@ fn is_high_from_boot(pin: u8) -> bool {
     matches!(pin, 0..=8 | 14)
 }
 
-/// Refuses a switch that would be on with nothing watching it.
+/// Refuses a switch that would be on from boot, when nothing is monitoring the module.
 pub(super) fn check(instruments: &Instruments, source: &Source) -> Result<(), InputError> {
     let mut on_when_high = Vec::new();
     if let Some(SupplyDevice::Gpio(supply)) = &instruments.supply
         && !supply.active_low
     {
-        // Behind an open switch, one rail does no harm, but two would be joined.
+        // While the enable switch is open, one selected rail is harmless, but two would be shorted.
         let pins = supply.rails.iter().filter_map(|rail| rail.pin);
         let is_guarded = supply.enable_pin.is_some()
             && pins.clone().filter(|pin| is_high_from_boot(*pin)).count() < 2;

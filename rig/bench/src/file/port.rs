@@ -29,8 +29,8 @@ pub(super) fn port_choice(
             Err(table.error("usb_serial", "`port` names the port already", "remove one of them"))
         }
         (None, None) => {
-            let mend = "add `port = \"/dev/ttyUSB0\"`, or a `usb_serial` from `lcdrig doctor`";
-            Err(table.error("kind", "this needs a port", mend))
+            let hint = "add `port = \"/dev/ttyUSB0\"`, or a `usb_serial` from `lcdrig doctor`";
+            Err(table.error("kind", "this needs a port", hint))
         }
     }
 }

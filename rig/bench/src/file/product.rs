@@ -1,13 +1,14 @@
-//! The rules for a bench whose module is part of the user's own board.
+//! Checks the bench file of a product, where the module is part of the user's own board.
 
 use lcdrig_input::{Amps, InputError, Source};
 
 use crate::{BenchFile, Instrument};
 
-const MOST_CURRENT: Amps = Amps(10.0);
+/// A higher current limit than this probably has the wrong unit.
+const MAX_CURRENT_LIMIT: Amps = Amps(10.0);
 
 pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError> {
-    let refuse = |key, problem, mend| Err(source.error_at_key(key, problem).with_help(mend));
+    let refuse = |key, problem, hint| Err(source.error_at_key(key, problem).with_help(hint));
     let limits = &file.limits;
     let extras = [
         ("contrast", &file.contrast),
@@ -23,22 +24,24 @@ pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError>
     }
     match (&file.supply, limits.product_supply, limits.current) {
         (None, None, _) => Ok(()),
-        (None, Some(_), _) => refuse("link.vdd", "no [supply] is there to give this", "remove it"),
+        (None, Some(_), _) => {
+            refuse("link.vdd", "there is no [supply] to give this voltage", "remove it")
+        }
         (Some(_), None, _) => {
-            let mend = "add the voltage of its input to [link], such as `vdd = \"12 V\"`";
-            refuse("link.kind", "nothing says what the product takes", mend)
+            let hint = "add the voltage of its input to [link], such as `vdd = \"12 V\"`";
+            refuse("link.kind", "the product's supply voltage is not given", hint)
         }
         (Some(Instrument::Gpio), _, Some(_)) => refuse(
             "supply.current_limit",
             "nothing here measures the current",
             "remove it, and fit a switch that limits it",
         ),
-        (.., Some(limit)) if limit > MOST_CURRENT => {
-            refuse("supply.current_limit", "this protects nothing", "check its unit")
+        (.., Some(limit)) if limit > MAX_CURRENT_LIMIT => {
+            refuse("supply.current_limit", "a limit this high protects nothing", "check its unit")
         }
         (Some(Instrument::Scpi | Instrument::Operator), _, None) => {
-            let mend = "add a `current_limit` above what the whole product draws";
-            refuse("supply.kind", "the module's current says nothing about the product's", mend)
+            let hint = "add a `current_limit` above what the whole product draws";
+            refuse("supply.kind", "the module's current says nothing about the product's", hint)
         }
         (_, Some(vdd), _)
             if limits.voltages.as_ref().is_some_and(|given| !given.contains(&vdd)) =>

@@ -1,4 +1,4 @@
-//! The URL of a camera's stream.
+//! Parses the URL of a camera's MJPEG stream.
 
 use std::fmt::{self, Debug, Display};
 
@@ -8,32 +8,41 @@ use percent_encoding::percent_decode_str;
 const HTTP_PORT: u16 = 80;
 const EXAMPLE: &str = "write it as in `url = \"http://192.168.1.20:8080/stream\"`";
 
-/// It is printed without its login and its query, either of which may hold a password.
+/// A stream's URL. It is printed without its login and query, either of which may hold a password.
 #[derive(Clone)]
 pub(crate) struct StreamUrl {
-    /// As the URL has it, so an IPv6 address is in brackets.
+    /// The host as it is written in the URL, so an IPv6 address is in brackets.
     pub host: String,
     pub port: u16,
     /// The path and the query.
     pub target: String,
-    /// `user:password`, with its percent signs decoded.
+    /// The login as `user:password`, with its percent escapes decoded.
     pub login: Option<Vec<u8>>,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct UrlError {
+    pub problem: &'static str,
+    pub hint: &'static str,
+}
+
 impl StreamUrl {
-    /// The error says what is wrong, and how to fix it.
-    pub(crate) fn parse(text: &str) -> Result<Self, (&'static str, &'static str)> {
-        let (scheme, rest) = text.trim().split_once("://").ok_or(("this is no URL", EXAMPLE))?;
+    pub(crate) fn parse(text: &str) -> Result<Self, UrlError> {
+        let malformed = |hint| UrlError { problem: "this is not a valid URL", hint };
+        let (scheme, rest) = text.trim().split_once("://").ok_or(malformed(EXAMPLE))?;
         match scheme.to_ascii_lowercase().as_str() {
             "http" => {}
             "https" => {
-                let mend = "use the camera's http:// address, or let ffmpeg fetch this one, with \
+                let hint = "use the camera's http:// address, or let ffmpeg fetch this one, with \
                             `kind = \"command\"`";
-                return Err(("lcdrig does not read https streams", mend));
+                return Err(UrlError { problem: "lcdrig does not read https streams", hint });
             }
             _ => {
-                let mend = "let ffmpeg fetch this one, with `kind = \"command\"`";
-                return Err(("lcdrig reads only MJPEG streams over http", mend));
+                let hint = "let ffmpeg fetch this one, with `kind = \"command\"`";
+                return Err(UrlError {
+                    problem: "lcdrig reads only MJPEG streams over http",
+                    hint,
+                });
             }
         }
         let authority = rest.split(['/', '?', '#']).next().unwrap_or_default();
@@ -42,9 +51,9 @@ impl StreamUrl {
             None => (None, rest),
         };
         let unreadable = if address.contains('@') {
-            ("this is no URL", "in a password, write `/` as %2F, `?` as %3F and `#` as %23")
+            malformed("in a password, write `/` as %2F, `?` as %3F and `#` as %23")
         } else {
-            ("this is no URL", EXAMPLE)
+            malformed(EXAMPLE)
         };
         let uri: Uri = format!("http://{address}").parse().map_err(|_| unreadable)?;
         let host = uri.host().filter(|host| !host.is_empty()).ok_or(unreadable)?;
@@ -61,7 +70,7 @@ impl StreamUrl {
         })
     }
 
-    /// The host, and the port unless it is the usual one.
+    /// The host, followed by the port unless that is 80.
     pub(crate) fn authority(&self) -> String {
         match self.port {
             HTTP_PORT => self.host.clone(),
@@ -97,7 +106,7 @@ mod tests {
     }
 
     #[test]
-    fn what_is_no_http_url_is_refused() {
+    fn anything_but_a_valid_http_url_is_refused() {
         for text in [
             "",
             "cam:8080/stream",

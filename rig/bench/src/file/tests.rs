@@ -35,8 +35,8 @@ fn the_smallest_file_is_a_link_alone() {
 }
 
 #[test]
-fn mistakes_are_shown_at_their_line_with_a_mend() {
-    for (text, place, mend) in [
+fn mistakes_are_shown_at_their_line_with_a_hint() {
+    for (text, place, hint) in [
         ("[link]\nkind = \"sim\"\n[camra]\nkind = \"sim\"", "b.toml:3:2", "`camera`"),
         ("[link]\nkind = \"sin\"", "b.toml:2:8", "`sim`"),
         ("[link]\nkind = \"sim\"\nbus = \"spi\"", "b.toml:3:7", "8-bit, 4-bit"),
@@ -46,7 +46,7 @@ fn mistakes_are_shown_at_their_line_with_a_mend() {
     ] {
         let error = parse(text, PARALLEL).unwrap_err();
         assert!(error.to_string().starts_with(place), "{error}");
-        assert!(error.mend().unwrap().contains(mend), "{error:?}");
+        assert!(error.mend().unwrap().contains(hint), "{error:?}");
     }
 }
 
@@ -96,7 +96,7 @@ fn a_bench_that_could_harm_the_module_or_itself_is_refused() {
 }
 
 #[test]
-fn weak_logic_is_a_warning_only_where_the_sheet_asks_for_more() {
+fn weak_logic_is_a_warning_only_where_the_datasheet_asks_for_more() {
     let text = format!("{PI}pins = {{ rs = 5, e = 7, data = [20, 21, 22, 23] }}\nvdd = 5");
     let warning = |part| parse(&text, part).unwrap().limits.weak_logic(&profile(part), Volts(5.0));
     assert!(warning(PARALLEL).unwrap().contains("needs 3.5 V"));
@@ -138,7 +138,10 @@ fn an_mcu_bench_must_be_harmless_while_its_mcu_is_reset() {
         (format!("{link}shifter = 'vdd'\n{rails}active_low = true"), "on while the MCU is reset"),
         (format!("{shifted}[backlight]\nkind = 'gpio'\npin = 21\nactive_low = true"), "on while"),
         (format!("{shifted}[contrast]\nkind = 'pwm'\nrange = [1.65, -1.65]"), "V0 would feed"),
-        (format!("{shifted}[meter]\nkind = 'ina226'\nshunt_ohms = 1\ni2c_bus = 3"), "one bus"),
+        (
+            format!("{shifted}[meter]\nkind = 'ina226'\nshunt_ohms = 1\ni2c_bus = 3"),
+            "only one I2C bus",
+        ),
     ] {
         assert_refused(&text, PARALLEL, words);
     }
@@ -154,7 +157,7 @@ fn a_product_gets_the_voltage_and_the_limit_that_its_file_gives() {
         "[camera]\nkind = 'webcam'\ndevice = 'x'\ncorners = [[0, 0], [9, 0], [9, 4], [0, 4]]";
     assert!(parse(&format!("{link}{corners}"), I2C).unwrap().corners.is_some());
     for (text, words) in [
-        (format!("{link}{OPERATOR}"), "what the product takes"),
+        (format!("{link}{OPERATOR}"), "supply voltage is not given"),
         (format!("{link}vdd = 12\n{OPERATOR}"), "says nothing about the product's"),
         (format!("{link}vdd = 12\n{OPERATOR}voltages = [5]\ncurrent_limit = '1 A'"), "cannot give"),
         (format!("{link}vdd = 12\n{OPERATOR}current_limit = '500 A'"), "protects nothing"),
@@ -167,7 +170,7 @@ fn a_product_gets_the_voltage_and_the_limit_that_its_file_gives() {
 }
 
 #[test]
-fn a_camera_s_mistakes_are_named_and_its_password_is_not() {
+fn a_mistake_in_the_camera_table_is_reported_without_the_password() {
     let product = "[link]\nkind = 'product'\nvdd = 5\n";
     for (link, keys, words) in [
         (PORT, "kind = 'stream'\nurl = 'https://me:secret@cam/'", "https"),

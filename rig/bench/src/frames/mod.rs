@@ -53,8 +53,9 @@ impl FrameSource {
 
     /// Adds a watcher, which receives every frame that the camera delivers from now on.
     ///
-    /// Up to `capacity` frames (at least one) wait for the watcher. When more arrive, the oldest are
-    /// dropped and counted in [`Frame::missed`]. A live view would use 1, to get the newest frame.
+    /// Up to `capacity` frames (at least one) wait for the watcher. When more arrive, the oldest
+    /// are dropped and counted in [`Frame::missed`]. A live view would use 1, to get the newest
+    /// frame.
     pub fn watch(&self, capacity: usize) -> FrameWatcher {
         let (feed, watcher) = watcher::channel(capacity);
         self.shared.add_feed(feed);

@@ -10,7 +10,9 @@ use proptest::test_runner::RngSeed;
 use super::FrameRequest::{Capture, Film};
 use super::history::{History, MAX_BYTES, MAX_FRAMES};
 use super::*;
-use crate::{BenchError, Pixels, Shot};
+use crate::drivers::clock::VideoClock;
+use crate::drivers::product::NoBus;
+use crate::{Bench, BenchError, Pixels, Shot};
 
 const PERIOD_MS: u64 = 10;
 /// A test waits this long only if it is about to fail.
@@ -263,6 +265,20 @@ fn the_last_reader_closes_the_camera_although_the_source_and_a_watcher_remain() 
         assert_eq!(watcher.next_frame(TIMEOUT).unwrap_err(), RecvTimeoutError::Disconnected);
     }
     assert!(ask(&mut *source.reader(), Film(ms(0))).unwrap_err().contains("closed"));
+}
+
+#[test]
+fn dropping_a_bench_closes_its_shared_camera() {
+    let clock = || Box::new(VideoClock::default());
+    let mut bench = Bench::new(Box::new(NoBus(clock())), clock());
+    assert!(bench.share_camera().is_none());
+    let calls = CallLog::default();
+    bench.camera = Some(Box::new(FakeCamera { calls: calls.clone(), ..FakeCamera::default() }));
+    let source = bench.share_camera().unwrap();
+    let mut watcher = source.watch(1);
+    bench.camera.as_mut().unwrap().capture(ms(0)).unwrap();
+    drop(bench);
+    assert_eq!((Arc::strong_count(&calls), drain(&mut watcher).len()), (1, 1));
 }
 
 fn any_request() -> impl Strategy<Value = FrameRequest> {

@@ -1,4 +1,4 @@
-//! Why a device will not open, and the mend.
+//! Explains why a device will not open, and how to fix that.
 
 use std::fmt::Display;
 use std::io::ErrorKind;
@@ -9,8 +9,8 @@ pub(crate) const IN_USE: &str = "is in use by another run or program";
 
 const PI_CONFIG: &str = "/boot/firmware/config.txt";
 
-/// What turns each of a Pi's buses on, by the start of its device's path.
-const BUS_SWITCHES: [(&str, &str); 6] = [
+/// Pairs the start of a device's path with the line in a Pi's config.txt that enables that bus.
+const CONFIG_LINES: [(&str, &str); 6] = [
     ("/dev/i2c-1", "dtparam=i2c_arm=on"),
     ("/dev/i2c-", "dtoverlay=i2c-gpio,bus=N,i2c_gpio_sda=17,i2c_gpio_scl=27,i2c_gpio_delay_us=5"),
     ("/dev/spidev", "dtparam=spi=on"),
@@ -19,15 +19,16 @@ const BUS_SWITCHES: [(&str, &str); 6] = [
     (PWM, "dtoverlay=pwm"),
 ];
 
-/// The udev subsystem of a device and the group that usually owns it, by the start of its path.
-const OWNERS: [(&str, &str, &str); 7] = [
-    ("/dev/i2c-", "SUBSYSTEM==\"i2c-dev\"", "i2c"),
-    ("/dev/spidev", "SUBSYSTEM==\"spidev\"", "spi"),
-    ("/dev/gpio", "KERNEL==\"gpiomem*|gpiochip*\"", "gpio"),
-    ("/dev/video", "SUBSYSTEM==\"video4linux\"", "video"),
-    ("/dev/v4l", "SUBSYSTEM==\"video4linux\"", "video"),
-    ("/dev/", "KERNEL==\"ttyUSB*|ttyACM*|ttyAMA*|ttyS*\"", "dialout"),
-    (PWM, "", "gpio"),
+/// Each row has the start of a device's path, the udev condition that matches such devices if there
+/// is one, and the group that usually owns them.
+const OWNERS: [(&str, Option<&str>, &str); 7] = [
+    ("/dev/i2c-", Some("SUBSYSTEM==\"i2c-dev\""), "i2c"),
+    ("/dev/spidev", Some("SUBSYSTEM==\"spidev\""), "spi"),
+    ("/dev/gpio", Some("KERNEL==\"gpiomem*|gpiochip*\""), "gpio"),
+    ("/dev/video", Some("SUBSYSTEM==\"video4linux\""), "video"),
+    ("/dev/v4l", Some("SUBSYSTEM==\"video4linux\""), "video"),
+    ("/dev/", Some("KERNEL==\"ttyUSB*|ttyACM*|ttyAMA*|ttyS*\""), "dialout"),
+    (PWM, None, "gpio"),
 ];
 
 pub(crate) fn in_use(path: &Path) -> String {
@@ -38,20 +39,20 @@ pub(crate) fn in_use(path: &Path) -> String {
 pub(crate) fn cannot_open(path: &Path, kind: ErrorKind, cause: &dyn Display) -> String {
     let name = path.to_string_lossy();
     match kind {
-        ErrorKind::NotFound => format!("there is no {name}; {}", mend_absence(&name)),
+        ErrorKind::NotFound => format!("there is no {name}; {}", missing_device_hint(&name)),
         ErrorKind::PermissionDenied => {
             let owner = OWNERS.iter().find(|(start, ..)| name.starts_with(start));
-            let (rule, usual) = owner.map_or(("", "dialout"), |&(_, rule, group)| (rule, group));
-            format!("you may not use {name}; {}", mend_permission(path, rule, usual))
+            let (rule, usual) = owner.map_or((None, "dialout"), |&(_, rule, group)| (rule, group));
+            format!("you may not use {name}; {}", permission_hint(path, rule, usual))
         }
         _ => format!("cannot use {name}: {cause}"),
     }
 }
 
-fn mend_absence(name: &str) -> String {
-    // Bus 11 is not bus 1.
+fn missing_device_hint(name: &str) -> String {
+    // /dev/i2c-1 must match exactly, or /dev/i2c-11 would be taken for it.
     let fits = |start: &str| name == start || name.starts_with(start) && !start.ends_with('1');
-    let Some((start, line)) = BUS_SWITCHES.iter().find(|(start, _)| fits(start)) else {
+    let Some((start, line)) = CONFIG_LINES.iter().find(|(start, _)| fits(start)) else {
         return "plug it in, or choose one that `lcdrig doctor` lists".to_owned();
     };
     let more = match *start {
@@ -63,13 +64,14 @@ fn mend_absence(name: &str) -> String {
     format!("put `{line}` in {PI_CONFIG}{more}, and reboot")
 }
 
-/// `rule` picks the device out for udev, and `usual` is the group that it should belong to.
-pub(super) fn mend_permission(path: &Path, rule: &str, usual: &str) -> String {
+/// How to get access to a device. `rule` is the udev condition that matches the device, and `usual`
+/// is the group that should own it.
+pub(super) fn permission_hint(path: &Path, rule: Option<&str>, usual: &str) -> String {
     let join = |group: &str| format!("run `sudo usermod -aG {group} $USER` and log in again");
-    match group_with_access(path) {
-        Some(group) => join(&group),
-        None if rule.is_empty() => join(usual),
-        None => format!(
+    match (group_with_access(path), rule) {
+        (Some(group), _) => join(&group),
+        (None, None) => join(usual),
+        (None, Some(rule)) => format!(
             "put `{rule}, GROUP=\"{usual}\", MODE=\"0660\"` in /etc/udev/rules.d/60-lcdrig.rules, \
              run `sudo udevadm trigger`, then {}",
             join(usual)
@@ -93,7 +95,7 @@ fn group_with_access(_: &Path) -> Option<String> {
     None
 }
 
-/// Asks without opening, since opening a serial port resets many boards.
+/// Checks permissions without opening the device, because opening a serial port resets many boards.
 #[cfg(target_os = "linux")]
 pub(super) fn may_use(path: &Path) -> Result<(), std::io::Error> {
     use nix::unistd::{AccessFlags, access};

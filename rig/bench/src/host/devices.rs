@@ -1,4 +1,4 @@
-//! Lists of devices. None is opened.
+//! Lists serial ports, debug probes, cameras and a Pi's buses, without opening any of them.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,25 +6,26 @@ use std::path::{Path, PathBuf};
 use serialport::{SerialPortInfo, SerialPortType};
 
 use super::NO_WEBCAM_DRIVER;
-use super::access::{cannot_open, may_use, mend_permission};
+use super::access::{cannot_open, may_use, permission_hint};
 
-/// The header's UART on a Pi 3 or 4, and on a PC its first RS-232 port.
+/// On a Pi 3 or 4 this is the header's UART. On a PC it is the first RS-232 port.
 pub(crate) const PI_MINI_UART: &str = "/dev/ttyS0";
 const DEVICE_TREE: &str = "/proc/device-tree";
-/// USB vendors whose probes do not have CMSIS-DAP in their names, and a word that they do have.
+/// The USB vendor IDs of ST and SEGGER, whose probes do not have CMSIS-DAP in their names. Each is
+/// paired with a word that its probes' names do have.
 const PROBE_MAKERS: [(&str, &str); 2] = [("0483", "link"), ("1366", "j-link")];
 
-/// Something that a bench file could name.
+/// A device that a bench file could name.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Device {
-    /// Its device node.
+    /// The path of the device node.
     pub path: PathBuf,
-    /// What it calls itself.
+    /// The name that the device reports.
     pub name: String,
-    /// Its USB serial number.
+    /// The device's USB serial number, if it has one.
     pub serial: Option<String>,
-    /// Why it cannot be used, and the mend.
+    /// Why the device cannot be used and how to fix that, or `None` if it can be used.
     pub problem: Option<String>,
 }
 
@@ -46,7 +47,7 @@ pub(crate) fn serial_ports() -> Vec<SerialPortInfo> {
     ports
 }
 
-/// Serial ports.
+/// Lists the serial ports.
 pub fn ports() -> Vec<Device> {
     let describe = |port: SerialPortInfo| match port.port_type {
         SerialPortType::UsbPort(usb) => {
@@ -68,7 +69,7 @@ pub fn ports() -> Vec<Device> {
     serial_ports().into_iter().filter_map(describe).collect()
 }
 
-/// CMSIS-DAP, ST-Link and J-Link debug probes, on Linux.
+/// Lists the CMSIS-DAP, ST-Link and J-Link debug probes. The list is empty except on Linux.
 pub fn probes() -> Vec<Device> {
     let describe = |folder: PathBuf| {
         let (vendor, product) = (attribute(&folder, "idVendor")?, attribute(&folder, "product")?);
@@ -80,19 +81,19 @@ pub fn probes() -> Vec<Device> {
         let mut probe = (is_known || words.contains("cmsis-dap"))
             .then(|| Device::new(path, product, attribute(&folder, "serial")))?;
         let rule = format!("SUBSYSTEM==\"usb\", ATTR{{idVendor}}==\"{vendor}\"");
-        let mend = || mend_permission(&probe.path, &rule, "plugdev");
-        probe.problem = probe.problem.as_ref().map(|_| format!("you may not use it; {}", mend()));
+        let hint = || permission_hint(&probe.path, Some(&rule), "plugdev");
+        probe.problem = probe.problem.as_ref().map(|_| format!("you may not use it; {}", hint()));
         Some(probe)
     };
     entries("/sys/bus/usb/devices").into_iter().filter_map(describe).collect()
 }
 
-/// V4L2 cameras, on Linux.
+/// Lists the V4L2 cameras. The list is empty except on Linux.
 pub fn cameras() -> Vec<Device> {
     let describe = |folder: PathBuf| {
         let node = folder.file_name()?.to_str().filter(|node| node.starts_with("video"))?;
         let name = attribute(&folder, "name")?;
-        // A camera's further nodes carry its metadata.
+        // Only a camera's first node carries pictures. The others carry metadata.
         attribute(&folder, "index").filter(|index| index == "0")?;
         let mut camera =
             Device::new(Path::new("/dev").join(node), name, attribute(&folder, "device/../serial"));
@@ -104,7 +105,7 @@ pub fn cameras() -> Vec<Device> {
     entries("/sys/class/video4linux").into_iter().filter_map(describe).collect()
 }
 
-/// On a Raspberry Pi, the buses of its header. One that is switched off has a problem.
+/// Lists the buses on a Raspberry Pi's header. A bus that is not enabled has its `problem` set.
 pub fn buses() -> Vec<Device> {
     let Some(model) = pi_model() else { return Vec::new() };
     let buses = [
@@ -121,7 +122,7 @@ pub(crate) fn pi_gpio() -> &'static str {
     if is_pi_5() { "/dev/gpiomem0" } else { "/dev/gpiomem" }
 }
 
-/// The UART on GPIO 14 and 15. A Pi 5's serial0 is its debug connector.
+/// The path of the UART on GPIO 14 and 15. A Pi 5's serial0 is its debug connector.
 pub(crate) fn pi_uart() -> &'static str {
     if is_pi_5() { "/dev/ttyAMA0" } else { "/dev/serial0" }
 }
@@ -136,7 +137,7 @@ fn pi_model() -> Option<String> {
     attribute(Path::new(DEVICE_TREE), "model").filter(|model| model.starts_with("Raspberry Pi"))
 }
 
-/// Or a 500, or a Compute Module 5.
+/// Whether this is a Pi 5, a Pi 500 or a Compute Module 5, which all have the BCM2712.
 fn is_pi_5() -> bool {
     attribute(Path::new(DEVICE_TREE), "compatible").is_some_and(|chips| chips.contains("bcm2712"))
 }
@@ -148,11 +149,12 @@ fn entries(folder: &str) -> Vec<PathBuf> {
     paths
 }
 
+/// Reads a file in sysfs or in the device tree.
 fn attribute(folder: &Path, name: &str) -> Option<String> {
     Some(printable(&fs::read_to_string(folder.join(name)).ok()?))
 }
 
-/// A device chooses its own name, which goes to a terminal.
+/// Removes control characters, because the text comes from a device and goes to a terminal.
 fn printable(text: &str) -> String {
     text.replace(char::is_control, "").trim().to_owned()
 }

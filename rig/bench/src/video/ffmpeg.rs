@@ -1,4 +1,4 @@
-//! The frames of any video that an installed ffmpeg can decode.
+//! Decodes a video by running the installed ffmpeg.
 
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
@@ -10,21 +10,22 @@ use image::RgbImage;
 use lcdrig_input::InputError;
 
 use super::size::check_size;
-use crate::program::Program;
+use crate::subprocess::Subprocess;
 
 /// ffmpeg drops or repeats frames to give this many a second, so their times are known whatever the
 /// video's own rate. A dot takes longer than two such frames to change.
 const FRAME_RATE: u32 = 15;
-/// A playlist may name only files, and a damaged frame ends the decoding instead of being patched up.
-const BEFORE_THE_FILE: &str = "-nostdin -loglevel error -xerror -protocol_whitelist file -i";
-const AFTER_THE_FILE: &str = "-an -sn -dn -f image2pipe -codec:v ppm -pix_fmt rgb24";
-/// ffmpeg says this of a Matroska or an MP4 file that is cut short, and may still end with status 0.
-const CUT_SHORT: [&str; 2] = ["ended prematurely", "partial file"];
-/// After its last frame, even on a busy machine.
-const TIME_TO_END: Duration = Duration::from_secs(30);
+/// With these options a playlist can name only local files, and a damaged frame is an error.
+const INPUT_OPTIONS: &str = "-nostdin -loglevel error -xerror -protocol_whitelist file -i";
+/// These options drop audio, subtitles and data, and write each frame as an RGB PPM.
+const OUTPUT_OPTIONS: &str = "-an -sn -dn -f image2pipe -codec:v ppm -pix_fmt rgb24";
+/// ffmpeg's messages for a truncated Matroska or MP4 file, after which it may still exit with 0.
+const TRUNCATION_MESSAGES: [&str; 2] = ["ended prematurely", "partial file"];
+/// How long ffmpeg may take to exit after its last frame, even on a busy machine.
+const EXIT_TIMEOUT: Duration = Duration::from_secs(30);
 
 pub(super) struct Ffmpeg {
-    program: Program,
+    program: Subprocess,
     output: BufReader<ChildStdout>,
 }
 
@@ -34,9 +35,9 @@ impl Ffmpeg {
         let mut file = OsString::from("file:");
         file.push(path);
         let mut command = Command::new("ffmpeg");
-        command.args(BEFORE_THE_FILE.split(' ')).arg(file).args(AFTER_THE_FILE.split(' '));
+        command.args(INPUT_OPTIONS.split(' ')).arg(file).args(OUTPUT_OPTIONS.split(' '));
         command.args(["-vf", &format!("fps={FRAME_RATE}:eof_action=pass"), "-"]);
-        let (program, output) = Program::start(command).map_err(|cause| {
+        let (program, output) = Subprocess::start(command).map_err(|cause| {
             let problem = match cause.kind() {
                 ErrorKind::NotFound => "is not installed".to_owned(),
                 _ => format!("does not start ({cause})"),
@@ -49,7 +50,7 @@ impl Ffmpeg {
         Ok(Self { program, output: BufReader::new(output) })
     }
 
-    /// The next frame, and how long it shows.
+    /// The next frame, and how long it is shown.
     pub(super) fn next_frame(&mut self) -> Result<Option<(RgbImage, Duration)>, String> {
         let Some((width, height)) = self.header() else { return self.end().map(|()| None) };
         check_size((width, height))?;
@@ -60,7 +61,8 @@ impl Ffmpeg {
         Ok(Some((picture, Duration::from_secs(1) / FRAME_RATE)))
     }
 
-    /// Each frame is a binary PPM, whose header is the lines `P6`, `WIDTH HEIGHT` and `255`.
+    /// Reads the size of the next frame from its PPM header, which is the lines
+    /// `P6`, `WIDTH HEIGHT` and `255`.
     fn header(&mut self) -> Option<(u32, u32)> {
         let (mut lines, mut text) = (self.output.by_ref().take(64), String::new());
         (0..3).try_for_each(|_| lines.read_line(&mut text).ok().map(drop))?;
@@ -70,12 +72,13 @@ impl Ffmpeg {
         }
     }
 
+    /// Waits for ffmpeg to exit, and checks that it decoded the whole file.
     fn end(&mut self) -> Result<(), String> {
-        let has_succeeded = self.program.wait(TIME_TO_END).is_some_and(|status| status.success());
-        let words = self.program.last_words().unwrap_or_else(|| "nothing".to_owned());
-        if has_succeeded && !CUT_SHORT.iter().any(|sign| words.contains(sign)) {
+        let has_succeeded = self.program.wait(EXIT_TIMEOUT).is_some_and(|status| status.success());
+        let words = self.program.last_error_lines().unwrap_or_else(|| "nothing".to_owned());
+        if has_succeeded && !TRUNCATION_MESSAGES.iter().any(|sign| words.contains(sign)) {
             return Ok(());
         }
-        Err(format!("ffmpeg stops, and says {words}"))
+        Err(format!("ffmpeg stopped, and said {words}"))
     }
 }

@@ -1,4 +1,4 @@
-//! The frames of a GIF.
+//! Decodes the frames of a GIF.
 
 use std::fs::File;
 use std::io::BufReader;
@@ -15,7 +15,8 @@ use super::size::check_size;
 
 /// Browsers show a frame for 100 ms if its delay is under 20 ms, and GIFs are made to suit them.
 const SHORTEST_DELAY: Duration = Duration::from_millis(20);
-const USUAL_DELAY: Duration = Duration::from_millis(100);
+/// The delay that replaces one shorter than `SHORTEST_DELAY`.
+const FALLBACK_DELAY: Duration = Duration::from_millis(100);
 
 pub(super) struct Gif {
     frames: Receiver<ImageResult<Frame>>,
@@ -27,20 +28,20 @@ impl Gif {
         let mut decoder = GifDecoder::new(BufReader::new(file)).map_err(|it| it.to_string())?;
         check_size(decoder.dimensions())?;
         decoder.set_limits(Limits::default()).map_err(|it| it.to_string())?;
-        // The decoder's iterator cannot move between threads, as a camera must, so it gets its own.
+        // A camera must be `Send` and the decoder's iterator is not, so it runs on its own thread.
         let (sender, frames) = mpsc::sync_channel(1);
         thread::spawn(move || decoder.into_frames().try_for_each(|frame| sender.send(frame).ok()));
         Ok(Self { frames })
     }
 
-    /// The next frame, and how long it shows.
+    /// The next frame, and how long it is shown.
     pub(super) fn next_frame(&mut self) -> Result<Option<(RgbImage, Duration)>, String> {
         let Ok(frame) = self.frames.recv() else { return Ok(None) };
         let frame = frame.map_err(|cause| cause.to_string())?;
         let delay = Duration::from(frame.delay());
         Ok(Some((
             frame.buffer().convert(),
-            if delay < SHORTEST_DELAY { USUAL_DELAY } else { delay },
+            if delay < SHORTEST_DELAY { FALLBACK_DELAY } else { delay },
         )))
     }
 }

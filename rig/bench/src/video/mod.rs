@@ -1,4 +1,4 @@
-//! The frames of a video file. A GIF is decoded here, and any other format by ffmpeg.
+//! Decodes a video file into frames. A GIF is decoded here, and any other format by ffmpeg.
 
 mod ffmpeg;
 mod gif;
@@ -15,17 +15,17 @@ use lcdrig_input::InputError;
 use self::ffmpeg::Ffmpeg;
 use self::gif::Gif;
 
-/// What a video file begins with, and at which offset: MP4 and QuickTime, Matroska and WebM, AVI.
+/// The offset and the signature bytes of MP4 and QuickTime, of Matroska and WebM, and of AVI files.
 const SIGNATURES: [(usize, &[u8]); 3] = [(4, b"ftyp"), (0, b"\x1A\x45\xDF\xA3"), (8, b"AVI ")];
 const GIF_SIGNATURE: &[u8] = b"GIF8";
 /// HEIF and AVIF photographs begin like an MP4, and then name one of these brands.
 const PHOTO_BRANDS: [&[u8]; 4] = [b"heic", b"heix", b"mif1", b"avif"];
-const ENDINGS: [&str; 18] = [
+const EXTENSIONS: [&str; 18] = [
     "3gp", "avi", "flv", "gif", "h264", "m2ts", "m4v", "mkv", "mov", "mp4", "mpeg", "mpg", "mts",
     "ogv", "ts", "webm", "wmv", "y4m",
 ];
-/// These are JPEGs in a row, so they begin like a photograph.
-const MJPEG_ENDINGS: [&str; 2] = ["mjpeg", "mjpg"];
+/// An MJPEG file is a series of JPEGs, so only its extension tells it from a photograph.
+const MJPEG_EXTENSIONS: [&str; 2] = ["mjpeg", "mjpg"];
 
 /// A video file that is being decoded, one frame at a time.
 pub struct Video {
@@ -40,17 +40,19 @@ enum Decoder {
 }
 
 impl Video {
-    /// Whether the file is meant as a video and not as a photograph, by its content or else its name.
+    /// Whether the file is a video rather than a photograph, judging by its content, or else its
+    /// name.
     pub fn is_video(path: &Path) -> bool {
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let start = start_of(path).unwrap_or_default();
         let has = |at: usize, bytes: &[u8]| start.get(at..).is_some_and(|it| it.starts_with(bytes));
-        if has(0, GIF_SIGNATURE) || MJPEG_ENDINGS.contains(&&*ending) {
+        if has(0, GIF_SIGNATURE) || MJPEG_EXTENSIONS.contains(&&*extension) {
             return true;
         }
         let is_photo =
             image::guess_format(&start).is_ok() || PHOTO_BRANDS.iter().any(|brand| has(8, brand));
-        !is_photo && (SIGNATURES.iter().any(|&(at, it)| has(at, it)) || ENDINGS.contains(&&*ending))
+        !is_photo
+            && (SIGNATURES.iter().any(|&(at, it)| has(at, it)) || EXTENSIONS.contains(&&*extension))
     }
 
     /// Opens a GIF, or starts ffmpeg on any other file.
@@ -67,7 +69,7 @@ impl Video {
         Ok(Self { path: path.to_owned(), decoder, time: Duration::ZERO })
     }
 
-    /// When the next frame appears, or the video's length once there is none.
+    /// The time at which the next frame appears. After the last frame, this is the video's length.
     pub fn time(&self) -> Duration {
         self.time
     }
@@ -90,6 +92,7 @@ impl Video {
     }
 }
 
+/// The first bytes of a file, by which its format is recognised.
 fn start_of(path: &Path) -> std::io::Result<Vec<u8>> {
     // Opening a pipe could wait for ever, and what was read from it would be lost.
     if !path.metadata()?.is_file() {
@@ -102,5 +105,5 @@ fn start_of(path: &Path) -> std::io::Result<Vec<u8>> {
 
 fn damaged(path: &Path, problem: &str) -> InputError {
     InputError::new(format!("cannot decode {}: {}", path.display(), problem.trim()))
-        .with_help("the file is damaged, cut short or no video; copy or export it again")
+        .with_help("the file is damaged, cut short or not a video; copy or export it again")
 }

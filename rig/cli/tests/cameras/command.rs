@@ -1,4 +1,4 @@
-//! A program as the camera.
+//! Tests a camera of `kind = "command"`, whose frames come from another program.
 
 use std::fs::{self, File};
 use std::io::Read;
@@ -14,7 +14,7 @@ fn script(text: &str) -> String {
 }
 
 #[test]
-fn it_runs_in_the_bench_file_s_folder_and_no_shell_reads_its_arguments() {
+fn the_program_runs_in_the_folder_of_the_bench_file_and_without_a_shell() {
     let desk = Desk::new();
     fs::create_dir(desk.path("bench")).unwrap();
     desk.write("bench/$HOME; *.jpg", jpeg(128, 10).repeat(2));
@@ -34,7 +34,7 @@ fn a_program_that_fails_is_quoted_without_its_password() {
 }
 
 #[test]
-fn closing_the_bench_ends_the_program_and_what_it_has_started() {
+fn closing_the_bench_ends_the_program_and_its_children() {
     let desk = Desk::new();
     desk.write("frame.jpg", jpeg(128, 10));
     let (frame, pipe) = (desk.path("frame.jpg"), desk.path("pipe"));

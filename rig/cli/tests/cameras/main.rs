@@ -1,4 +1,4 @@
-//! Streams, commands and videos, through the bench's own API and through the binary.
+//! Tests the stream, command and video cameras, through the bench's API and through the binary.
 #![cfg(test)]
 
 #[cfg(unix)]
@@ -18,7 +18,7 @@ use lcdrig_lcd::Profile;
 
 const MODULE: &str = "WO1602G-TFH-AT";
 
-/// A product's bench, which needs no device but its camera.
+/// The text of a product's bench file, which needs no device other than its camera.
 fn bench_file(camera: &str) -> String {
     format!("[link]\nkind = 'product'\n[camera]\n{camera}\n")
 }
@@ -29,7 +29,7 @@ fn open(camera: &str) -> Result<Bench, BenchError> {
     Ok(file.open(&profile, Default::default())?)
 }
 
-/// The error with which the camera fails to open, or else with which it stops.
+/// The error that the camera gives, either when it is opened or within its first 20 frames.
 fn failure(camera: &str) -> String {
     let mut camera = match open(camera) {
         Ok(bench) => bench.camera.unwrap(),

@@ -10,7 +10,7 @@ use image::{Rgb, RgbImage};
 pub(crate) const STREAM_HEAD: &[u8] =
     b"HTTP/1.0 200 OK\r\nContent-Type: multipart/x-mixed-replace; boundary=frame\r\n\r\n";
 
-/// Answers one request, which `answer` is given. Returns the server's address.
+/// Starts a server that passes one request's text and socket to `answer`. Returns its address.
 pub(crate) fn serve(
     answer: impl FnOnce(&str, &mut TcpStream) -> io::Result<()> + Send + 'static,
 ) -> String {
@@ -25,7 +25,7 @@ pub(crate) fn serve(
     address
 }
 
-/// A textured picture, whose top left corner has this level of grey.
+/// A JPEG of a textured picture, whose top left corner has the grey `level`.
 pub(crate) fn jpeg(width: u32, level: u8) -> Vec<u8> {
     let picture = RgbImage::from_fn(width, 96, |x, y| match x.max(y) {
         ..16 => Rgb([level; 3]),
@@ -36,6 +36,7 @@ pub(crate) fn jpeg(width: u32, level: u8) -> Vec<u8> {
     bytes
 }
 
+/// Wraps a frame as one part of a multipart stream.
 pub(crate) fn part(frame: &[u8]) -> Vec<u8> {
     let headers = format!("--frame\r\nContent-Length: {}\r\n\r\n", frame.len());
     [headers.as_bytes(), frame, b"\r\n"].concat()

@@ -1,4 +1,4 @@
-//! MJPEG over HTTP, as servers send it and as they fail to.
+//! Tests MJPEG over HTTP, from both working and faulty servers.
 
 use std::io::{self, Read, Write};
 use std::net::TcpListener;
@@ -16,12 +16,12 @@ fn camera(address: &str) -> String {
     format!("kind = 'stream'\nurl = 'http://{address}/video'")
 }
 
-/// Sends these bytes and hangs up.
+/// The `[camera]` keys for a new server that sends `bytes` and then hangs up.
 fn sending(bytes: Vec<u8>) -> String {
     camera(&serve(move |_, client| client.write_all(&bytes)))
 }
 
-/// The grey level of each frame that comes out, to the nearest ten.
+/// The grey level of each frame that the camera delivers, to the nearest ten.
 fn levels(camera: &str) -> Vec<u8> {
     let (mut camera, mut after) = (open(camera).unwrap().camera.unwrap(), Duration::ZERO);
     assert!(camera.has_unknown_delay());
@@ -38,12 +38,12 @@ fn levels(camera: &str) -> Vec<u8> {
 #[test]
 fn every_frame_comes_out_of_each_kind_of_server() {
     let dialects = [
-        // mjpg-streamer and ustreamer.
+        // This is what mjpg-streamer and ustreamer send.
         (
             "HTTP/1.0 200 OK\r\nContent-Type: multipart/x-mixed-replace;boundary=boundarydonotcross\r\n\r\n",
             "\r\n--boundarydonotcross\r\nContent-Type: image/jpeg\r\nX-Timestamp: 17.000001\r\n\r\n",
         ),
-        // ffmpeg.
+        // This is what ffmpeg sends.
         (
             "HTTP/1.1 200 OK\r\nContent-Type: application/octet-stream\r\nTransfer-Encoding: chunked\r\n\r\n",
             "\r\n--ffmpeg\r\nContent-type: image/jpeg\r\n\r\n",
@@ -88,7 +88,7 @@ fn progressive_subsampled_and_restarted_frames_decode() {
 }
 
 #[test]
-fn an_odd_broken_frame_is_skipped() {
+fn an_occasional_broken_frame_is_skipped() {
     let whole = jpeg(128, 90);
     let (half, end) = (&whole[..whole.len() / 2], &whole[whole.len() - 200..]);
     let broken =
@@ -101,7 +101,7 @@ fn an_odd_broken_frame_is_skipped() {
 }
 
 #[test]
-fn what_is_no_stream_is_named() {
+fn a_response_that_is_not_a_stream_is_explained() {
     let frame = jpeg(128, 10);
     let head = |text: &str| format!("HTTP/1.1 {text}\r\n\r\n").into_bytes();
     let resized = [STREAM_HEAD, &part(&frame), &part(&jpeg(64, 10)).repeat(9)].concat();
@@ -133,11 +133,11 @@ fn what_is_no_stream_is_named() {
 }
 
 #[test]
-fn a_stream_that_goes_bad_is_given_up() {
+fn a_stream_that_stalls_or_turns_to_garbage_is_an_error() {
     let frame = jpeg(128, 10);
     let stamped = [b"--frame\r\nX-Timestamp: 5.5\r\n\r\n", &frame[..]].concat();
     let undecodable = part(&[&frame[..frame.len() / 2], b"\xFF\xD9"].concat());
-    // Each begins with the first bytes, and then repeats the others for as long as it is read.
+    // Each row has the first bytes to send, the bytes to repeat after them, and the expected error.
     let streams = [
         (part(&frame), Vec::new(), "no new frame for 3 s"),
         ([&part(&frame), &frame[..frame.len() / 2]].concat(), vec![0], "no new frame for 3 s"),
@@ -176,12 +176,12 @@ fn closing_the_bench_hangs_up_on_a_stalled_stream() {
 }
 
 #[test]
-fn a_password_goes_to_the_camera_alone() {
+fn a_password_is_sent_only_to_the_camera_and_is_never_printed() {
     let desk = Desk::new();
     let proxy = TcpListener::bind("127.0.0.1:0").unwrap();
     for (password, status) in [("open%20sesame", 0), ("sesame", 3)] {
         let address = serve(|request, client| {
-            // The example of RFC 7617.
+            // This user name and password are the example in RFC 7617.
             let is_known = request.contains("Authorization: Basic QWxhZGRpbjpvcGVuIHNlc2FtZQ==");
             match is_known && request.starts_with("GET /video?key=sesame HTTP/1.1") {
                 true => client.write_all(&[STREAM_HEAD, &part(&jpeg(128, 10))].concat()),

@@ -1,4 +1,4 @@
-//! A GIF, read by `read` and watched by a suite. Neither needs ffmpeg.
+//! Tests a GIF as the input of `lcdrig read` and as the camera of a suite. Neither needs ffmpeg.
 
 use std::sync::OnceLock;
 
@@ -11,7 +11,7 @@ use crate::desk::{Desk, Ran};
 use crate::film::{Film, GREEN};
 use crate::{MODULE, bench_file};
 
-/// Each screen is one frame, which shows for so many milliseconds.
+/// The text of each frame of the GIF, and how many milliseconds it is shown for.
 const SLIDES: [(&str, u32); 3] =
     [("Thermostat|version 1.0", 300), ("Room 21.5 C|Heating", 600_000), ("Room 22.0 C|Idle", 2000)];
 
@@ -39,7 +39,7 @@ fn without_ffmpeg(desk: &Desk, line: &str) -> Ran {
     Ran::of(desk.command(line).env("PATH", "").spawn().unwrap())
 }
 
-/// The outcome and the detail of each `screen` step.
+/// Runs `steps` against the GIF, and returns the outcome and the detail of each `screen` check.
 fn run(steps: &str, status: i32) -> Vec<String> {
     let desk = Desk::new();
     std::fs::create_dir(desk.path("bench")).unwrap();
@@ -60,7 +60,7 @@ fn expect(slide: usize, within: &str) -> String {
 }
 
 #[test]
-fn a_gif_s_screens_are_listed_whatever_its_name() {
+fn the_screens_of_a_gif_are_listed_whatever_its_file_name() {
     let desk = Desk::new();
     desk.write("clip.png", slides());
     let screens = json!([
@@ -96,7 +96,7 @@ fn a_video_that_cannot_be_read_says_why() {
 }
 
 #[test]
-fn a_suite_goes_by_the_video_s_own_time() {
+fn a_suite_is_timed_by_the_video_and_not_by_the_wall_clock() {
     let steps = [&expect(0, "1 s"), &expect(1, "1 s"), "{ wait = '598 s' },", &expect(2, "3 s")];
     let checks = run(&steps.concat(), 0);
     assert!(checks[2].ends_with("\"Idle\" at 600.3 s of the video"), "{checks:?}");
@@ -108,7 +108,7 @@ fn a_suite_goes_by_the_video_s_own_time() {
 }
 
 #[test]
-fn a_screen_that_the_video_ends_without_fails_and_one_after_its_end_is_not_judged() {
+fn a_screen_that_never_appears_fails_and_one_expected_after_the_end_is_not_judged() {
     let ended = run(&format!("{{ wait = '599 s' }}, {}{}", expect(0, "30 s"), expect(2, "1 s")), 1);
     assert!(ended[0].starts_with("fail: the video ends at 602.3 s"), "{ended:?}");
     assert!(ended[1].starts_with("skip"), "{ended:?}");

@@ -1,5 +1,5 @@
-//! The shipped binary and its drivers, against the closest things to their hardware.
-//! `docs/drivers.md` says what each of those is, and what it cannot show.
+//! Tests the shipped binary and its drivers against stand-ins for their hardware.
+//! `docs/reference/drivers.md` describes each stand-in, and what it cannot show.
 #![cfg(test)]
 #![cfg(all(target_os = "linux", target_arch = "x86_64"))]
 

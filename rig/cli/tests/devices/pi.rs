@@ -1,4 +1,4 @@
-//! The rppal drivers on the stand-in Pi, with the bench files that are shipped.
+//! Tests the rppal drivers on the stand-in Pi, with the bench files that are shipped.
 
 use lcdrig_lcd::serial::{Port, Settings};
 use serde_json::json;
@@ -12,7 +12,7 @@ const PI_PARALLEL: &str = include_str!("../../../../fixtures/benches/pi-parallel
 const PI_I2C: &str = include_str!("../../../../fixtures/benches/pi-i2c.toml");
 const TEXT: &str =
     "{ write = 'Pi', at = [0, 0] }, { expect = ['busy', 'readback', 'camera'], cells = 'written' }";
-/// The fourth row of dots of that text.
+/// The fourth row of dots of the text that `TEXT` writes.
 const ROW_OF_TEXT: &str = "####...#..";
 
 fn parallel(bench: &str) -> StandIn {
@@ -31,7 +31,7 @@ fn serial(port: Port, link: &str) -> StandIn {
     )
 }
 
-/// A Pi whose serial port of this name leads to the module.
+/// A stand-in Pi whose serial port `name` leads to the module.
 fn with_port(wired: &Wired, name: &str) -> StandIn {
     let bench = wired.bench("").replace(&format!("'{}'", wired.port()), &format!("'/{name}'"));
     let pi = StandIn::new(Header::new(SERIAL, Port::Uart, [5.0, 0.0]), &bench);
@@ -47,7 +47,7 @@ fn record(pi: &StandIn, part: &str, suite: &str, status: i32) -> Value {
     record
 }
 
-/// The checks that did not pass, but for those that need a camera.
+/// The checks that did not pass, other than those that were skipped for lack of a camera.
 fn unpassed(record: &Value) -> Vec<&Value> {
     let checks = record["tests"]
         .as_array()
@@ -73,7 +73,7 @@ fn incoming_passes_on_8_bits_with_the_right_levels_directions_and_voltages() {
     mentions(&record["tests"], "70 mA; at least 56 mA");
     let header = pi.header();
     assert_eq!(header.module.violations(), []);
-    // At 3 V, that drive takes V0 below zero.
+    // With VDD at 3 V, a drive of 4.4 V needs a negative V0.
     assert_eq!(header.drives, [(3000, 4400), (5000, 4400)].into());
 }
 
@@ -107,7 +107,7 @@ fn two_swapped_pins_do_not_pass() {
 }
 
 #[test]
-fn the_st7032i_is_reset_and_gets_its_sheet_s_sequence() {
+fn the_st7032i_is_reset_and_gets_the_start_up_sequence_of_its_datasheet() {
     let pi = i2c(PI_I2C);
     pi.desk.suite(&format!("{TEXT}, {{ measure = 'supply-current' }}"));
     assert_eq!(unpassed(&record(&pi, I2C, "suite.toml", 0)), [&Value::Null; 0]);
@@ -153,7 +153,7 @@ fn a_webcam_with_mjpeg_is_locked_and_finds_a_dead_dot() {
 }
 
 #[test]
-fn a_webcam_takes_the_bench_file_s_picture_settings() {
+fn a_webcam_takes_its_picture_settings_from_the_bench_file() {
     let keys = "white_balance = 5000\nsharpness = 3\nbacklight_compensation = 2\nmains_frequency = '50 Hz'";
     let pi = i2c(&format!("{PI_I2C}\n[camera]\nkind = 'webcam'\ndevice = '/dev/video0'\n{keys}"));
     pi.header().camera = Some(Uvc::new(pi.desk.path("dev/video0"), I2C, "dead-dot:3,41"));
@@ -165,7 +165,7 @@ fn a_webcam_takes_the_bench_file_s_picture_settings() {
 }
 
 #[test]
-fn a_webcam_s_frames_are_timed_by_their_stamps() {
+fn webcam_frames_are_timed_by_their_stamps() {
     let pi = i2c(&format!("{PI_I2C}\n[camera]\nkind = 'webcam'\ndevice = '/dev/video0'"));
     pi.header().camera = Some(Uvc::new(pi.desk.path("dev/video0"), I2C, "dead-dot:3,41"));
     // The stand-in's frame rate follows the machine's load, so the limits are wide.
@@ -191,7 +191,7 @@ fn the_serial_module_works_over_spi_in_mode_3_and_over_i2c() {
 }
 
 #[test]
-fn a_pi_s_mini_uart_never_meets_a_module_at_5_v() {
+fn a_5_v_module_on_the_mini_uart_of_a_pi_is_refused() {
     let wired = Wired::with_supply();
     let pi = with_port(&wired, "dev/ttyS0");
     pi.lcdrig(&run(SERIAL, "suite.toml")).refused(2, &["fit a level shifter"]);
@@ -209,20 +209,23 @@ fn an_adapter_that_cannot_send_a_break_works_with_a_warning() {
 
 #[test]
 fn pulling_any_part_or_a_signal_in_mid_run_ends_safely_with_status_3() {
-    type Mishap = fn(&mut Header, &Child);
-    let mishaps: [(Mishap, &str); 6] = [
-        (|header, _| header.pulled.push(0x40), "meter: nothing answers at 0x40"),
-        (|header, _| header.pulled.push(0x41), "backlight_meter: nothing answers at 0x41"),
-        (|header, _| header.pulled.push(0x60), "contrast: nothing answers at 0x60"),
+    type Disturbance = fn(&mut Header, &Child);
+    let disturbances: [(Disturbance, &str); 6] = [
+        (|header, _| header.unplugged_addresses.push(0x40), "meter: nothing answers at 0x40"),
+        (
+            |header, _| header.unplugged_addresses.push(0x41),
+            "backlight_meter: nothing answers at 0x41",
+        ),
+        (|header, _| header.unplugged_addresses.push(0x60), "contrast: nothing answers at 0x60"),
         (|header, _| header.buses_are_gone = true, "I2C bus 1 fails"),
         (|header, _| header.is_unplugged = true, "link: no module answers"),
         (|_, child| signal(child, Signal::SIGTERM), "null"),
     ];
-    for (mishap, words) in mishaps {
+    for (disturbance, words) in disturbances {
         let pi = parallel(PI_PARALLEL);
         let child = pi.spawn(&run(PARALLEL, "incoming"));
         wait_for(|| pi.header().module.ddram(0) == Some(b'O'));
-        mishap(&mut pi.header(), &child);
+        disturbance(&mut pi.header(), &child);
         let record = pi.finish(child).record(&pi.desk, 3);
         mentions(&record["bench_error"], words);
         assert_eq!(record["defects"], json!([]));
@@ -242,7 +245,7 @@ fn pulling_a_module_or_its_bus_from_i2c_or_spi_ends_safely_with_status_3() {
         let child = pi.spawn(&run(part, "suite.toml"));
         wait_for(|| pi.header().module.ddram(1) == Some(b'i'));
         match address {
-            Some(address) => pi.header().pulled.push(address),
+            Some(address) => pi.header().unplugged_addresses.push(address),
             None => pi.header().buses_are_gone = true,
         }
         mentions(&pi.finish(child).record(&pi.desk, 3)["bench_error"], words);
@@ -317,7 +320,8 @@ fn a_scpi_supply_feeds_and_measures_the_backlight_unless_its_outputs_are_ganged(
         ));
         let mut child = pi.spawn(&run(I2C, "backlight --suite init current"));
         while child.try_wait().unwrap().is_none() {
-            // Held, so that the module has its power before the supply's answer can be acted on.
+            // The lock is held so that the module has power before lcdrig acts on the supply's
+            // answer.
             let mut header = pi.header();
             supply.serve();
             header.outside_supply = Some(supply.channels[0].output()).filter(|&volts| volts > 0.0);

@@ -1,4 +1,4 @@
-//! A two-channel SCPI supply on a pseudo-terminal, at 9600 baud.
+//! A simulated two-channel SCPI supply on a pseudo-terminal, at 9600 baud.
 
 use std::io::{Read, Write};
 use std::time::Duration;
@@ -10,20 +10,21 @@ pub(crate) struct Channel {
     pub volts: f64,
     pub limit: f64,
     pub on: bool,
-    /// What its load would draw.
+    /// The current in amperes that the load would draw with no limit.
     pub load: f64,
 }
 
 pub(crate) struct ScpiSupply {
-    /// `None` once its cable is out.
+    /// The supply's end and the host's end of the pseudo-terminal. Setting `None` unplugs the
+    /// cable.
     pub ends: Option<(TTYPort, TTYPort)>,
     pub channels: [Channel; 2],
     pub remote: bool,
-    /// Times what it makes of every voltage that it is sent.
-    pub mishears: f64,
+    /// Every voltage that the supply is sent is multiplied by this, to simulate a garbled command.
+    pub voltage_factor: f64,
     /// Whether `OUTP` switches both channels.
     pub ganged: bool,
-    /// Whether its answers are lost.
+    /// Whether the supply's answers are lost.
     pub is_mute: bool,
     selected: usize,
     errors: Vec<&'static str>,
@@ -37,9 +38,9 @@ impl Channel {
 }
 
 impl ScpiSupply {
-    /// As someone else left it: at 12 V, with the other channel selected.
+    /// A supply as another user might have left it: set to 12 V, with its second channel selected.
     pub(crate) fn new() -> Self {
-        // A clone is not handed on to child processes, which would keep the line up.
+        // Child processes inherit the original but not a clone, and would keep the terminal open.
         let (near, far) = TTYPort::pair().unwrap();
         let mut near = near.try_clone_native().unwrap();
         near.set_timeout(Duration::ZERO).unwrap();
@@ -48,7 +49,7 @@ impl ScpiSupply {
             ends: Some((near, far)),
             channels,
             remote: false,
-            mishears: 1.0,
+            voltage_factor: 1.0,
             ganged: false,
             is_mute: false,
             selected: 1,
@@ -61,7 +62,7 @@ impl ScpiSupply {
         self.ends.as_ref().unwrap().1.name().unwrap()
     }
 
-    /// Obeys one line at most, so that the caller sees every state of the outputs.
+    /// Executes at most one line, so that the caller sees every state of the outputs.
     pub(crate) fn serve(&mut self) {
         let Some((near, _)) = &mut self.ends else { return };
         let mut byte = [0];
@@ -70,7 +71,7 @@ impl ScpiSupply {
         }
         if self.line.pop_if(|last| *last == b'\n').is_some() {
             let line = String::from_utf8(std::mem::take(&mut self.line)).unwrap();
-            if let Some(answer) = self.obey(line.trim_end()).filter(|_| !self.is_mute) {
+            if let Some(answer) = self.execute(line.trim_end()).filter(|_| !self.is_mute) {
                 self.ends
                     .as_mut()
                     .unwrap()
@@ -81,7 +82,7 @@ impl ScpiSupply {
         }
     }
 
-    fn obey(&mut self, line: &str) -> Option<String> {
+    fn execute(&mut self, line: &str) -> Option<String> {
         let channel = &mut self.channels[self.selected];
         let number = |value: f64| Some(format!("{value:+.6E}"));
         match line.split_once(' ').unwrap_or((line, "")) {
@@ -96,12 +97,13 @@ impl ScpiSupply {
             }
             ("INST:NSEL", which @ ("1" | "2")) => self.selected = usize::from(which == "2"),
             ("INST:NSEL", _) => self.errors.push("-222,\"Data out of range\""),
-            ("VOLT", volts) => channel.volts = volts.parse::<f64>().unwrap() * self.mishears,
+            ("VOLT", volts) => channel.volts = volts.parse::<f64>().unwrap() * self.voltage_factor,
             ("CURR", amps) => channel.limit = amps.parse().unwrap(),
             ("OUTP", state) if self.ganged => {
                 self.channels.iter_mut().for_each(|it| it.on = state == "ON")
             }
-            // Rigol's answer in words, and Keysight's, whose outputs are ganged, in digits.
+            // Rigol supplies answer in words. Keysight's, whose outputs are ganged, answer in
+            // digits.
             ("OUTP?", "") if !self.ganged => {
                 return Some(["OFF", "ON"][usize::from(channel.on)].into());
             }

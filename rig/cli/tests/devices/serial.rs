@@ -1,4 +1,4 @@
-//! The serial link, the SCPI supply and the operator, across pseudo-terminals.
+//! Tests the serial link, the SCPI supply and the operator prompts, over pseudo-terminals.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
@@ -13,8 +13,8 @@ use crate::wired::Wired;
 use crate::*;
 
 const ECHO: &str = "{ write = 'Found', at = [1, 2] }, { expect = 'readback', cells = 'written' }";
-/// Long enough for a test to do something while the module is at another rate.
-const LINGER: &str =
+/// These steps change the baud rate and then wait, so that a test can interfere in mid-run.
+const CHANGE_BAUD_AND_WAIT: &str =
     "{ contrast = 30 }, { baud = 19200 }, { wait = '2 s' }, { expect = 'readback' }";
 
 fn desk(bench: &str, steps: &str) -> Desk {
@@ -24,7 +24,8 @@ fn desk(bench: &str, steps: &str) -> Desk {
     desk
 }
 
-fn lingering(wired: &Wired, steps: &str) -> (Desk, Child) {
+/// Starts a run, and returns once the module has been moved to 19200 baud.
+fn start_run(wired: &Wired, steps: &str) -> (Desk, Child) {
     let desk = desk(&wired.bench(""), steps);
     let child = desk.command(&run(SERIAL, "suite.toml")).spawn().unwrap();
     wired.wait_for_baud(19200);
@@ -38,7 +39,7 @@ fn serve(desk: &Desk, call: &str) -> (Child, String) {
 }
 
 #[test]
-fn incoming_passes_with_a_scpi_supply_and_breaks_no_rule() {
+fn incoming_passes_with_a_scpi_supply_and_breaks_no_timing_rule() {
     let wired = Wired::with_supply();
     let desk = desk(&wired.bench("shifter = 'vdd'"), ECHO);
     let record = desk.lcdrig(&run(SERIAL, "incoming")).record(&desk, 0);
@@ -94,7 +95,7 @@ fn a_module_is_found_at_each_rate_and_in_the_middle_of_a_command() {
 }
 
 #[test]
-fn a_pi_s_uart_reaches_14400_baud() {
+fn a_pi_uart_reaches_14400_baud() {
     let wired = Wired::powered(&[]);
     let desk = desk(&wired.bench("vdd = 5\nshifter = 'vdd'").replace("'serial'", "'pi'"), ECHO);
     assert_eq!(desk.lcdrig(&run(SERIAL, "serial 14400")).record(&desk, 0)["verdict"], "pass");
@@ -104,7 +105,7 @@ fn a_pi_s_uart_reaches_14400_baud() {
 fn signals_end_with_settings_restored_power_off_and_a_record() {
     for name in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP] {
         let wired = Wired::with_supply();
-        let (desk, child) = lingering(&wired, &LINGER.replace("2 s", "10 min"));
+        let (desk, child) = start_run(&wired, &CHANGE_BAUD_AND_WAIT.replace("2 s", "10 min"));
         signal(&child, name);
         let record = Ran::of(child).record(&desk, 3);
         assert_eq!(record["verdict"], "aborted");
@@ -114,9 +115,9 @@ fn signals_end_with_settings_restored_power_off_and_a_record() {
 }
 
 #[test]
-fn the_lock_keeps_a_second_run_off_and_dies_with_the_first() {
+fn the_lock_refuses_a_second_run_and_is_released_when_the_first_is_killed() {
     let wired = Wired::with_supply();
-    let (desk, mut first) = lingering(&wired, &LINGER.replace("2 s", "10 min"));
+    let (desk, mut first) = start_run(&wired, &CHANGE_BAUD_AND_WAIT.replace("2 s", "10 min"));
     desk.suite(ECHO);
     mentions(
         &desk.lcdrig(&run(SERIAL, "suite.toml")).record(&desk, 3)["bench_error"],
@@ -130,9 +131,9 @@ fn the_lock_keeps_a_second_run_off_and_dies_with_the_first() {
 }
 
 #[test]
-fn pulling_the_adapter_cuts_the_power_and_says_what_was_left() {
+fn pulling_the_adapter_cuts_the_power_and_warns_that_settings_were_not_restored() {
     let wired = Wired::with_supply();
-    let (desk, child) = lingering(&wired, LINGER);
+    let (desk, child) = start_run(&wired, CHANGE_BAUD_AND_WAIT);
     wired.world().unplug_adapter();
     let record = Ran::of(child).record(&desk, 3);
     mentions(&record["bench_error"], "still plugged in");
@@ -141,9 +142,9 @@ fn pulling_the_adapter_cuts_the_power_and_says_what_was_left() {
 }
 
 #[test]
-fn pulling_the_module_off_its_adapter_is_no_failure_of_it() {
+fn pulling_the_module_off_its_adapter_is_a_bench_error() {
     let wired = Wired::with_supply();
-    let (desk, child) = lingering(&wired, LINGER);
+    let (desk, child) = start_run(&wired, CHANGE_BAUD_AND_WAIT);
     wired.world().module().set_port(Port::Spi);
     let record = Ran::of(child).record(&desk, 3);
     mentions(&record["bench_error"], "no module answers");
@@ -152,9 +153,9 @@ fn pulling_the_module_off_its_adapter_is_no_failure_of_it() {
 }
 
 #[test]
-fn pulling_the_supply_s_cable_restores_the_settings_and_calls_for_a_hand() {
+fn pulling_the_supply_cable_restores_the_settings_and_asks_for_a_manual_switch_off() {
     let wired = Wired::with_supply();
-    let (desk, child) = lingering(&wired, LINGER);
+    let (desk, child) = start_run(&wired, CHANGE_BAUD_AND_WAIT);
     wired.world().supply().ends = None;
     let ran = Ran::of(child);
     mentions(&ran.record(&desk, 3)["bench_error"], "still plugged in");
@@ -165,16 +166,16 @@ fn pulling_the_supply_s_cable_restores_the_settings_and_calls_for_a_hand() {
 #[test]
 fn a_supply_that_stops_answering_is_still_told_to_switch_off() {
     let wired = Wired::with_supply();
-    let (desk, child) = lingering(&wired, LINGER);
+    let (desk, child) = start_run(&wired, CHANGE_BAUD_AND_WAIT);
     wired.world().supply().is_mute = true;
     mentions(&Ran::of(child).record(&desk, 3)["warnings"], "may still be on");
     wired.assert_safe();
 }
 
 #[test]
-fn a_supply_that_drops_out_or_feeds_nothing_is_not_the_module_s_fault() {
+fn a_supply_that_drops_out_or_feeds_nothing_is_a_bench_error() {
     let wired = Wired::with_supply();
-    let (desk, child) = lingering(&wired, LINGER);
+    let (desk, child) = start_run(&wired, CHANGE_BAUD_AND_WAIT);
     wired.world().supply().channels[0].on = false;
     mentions(&Ran::of(child).record(&desk, 3)["bench_error"], "fallen from 5 V to 0 V");
 
@@ -187,7 +188,7 @@ fn a_supply_that_drops_out_or_feeds_nothing_is_not_the_module_s_fault() {
 }
 
 #[test]
-fn a_short_is_cut_by_the_supply_s_own_reading() {
+fn a_short_is_detected_by_the_supply_when_there_is_no_meter() {
     let wired = Wired::with_supply();
     wired.world().supply().channels[0].load = 2.0;
     let desk = desk(&wired.bench("").replace("[meter]\nkind = 'supply'\n", ""), ECHO);
@@ -199,13 +200,13 @@ fn a_short_is_cut_by_the_supply_s_own_reading() {
 
 #[test]
 fn a_supply_that_is_not_understood_is_never_switched_on() {
-    for (keys, mishears, words) in [
+    for (keys, voltage_factor, words) in [
         ("channel = 1", 10.0, "asked for 5 V and 150 mA, it is set to 50 V"),
         ("channel = 1\nbaud = 19200", 1.0, "does not answer *IDN?"),
         ("channel = 3", 1.0, "Data out of range"),
     ] {
         let wired = Wired::with_supply();
-        wired.world().supply().mishears = mishears;
+        wired.world().supply().voltage_factor = voltage_factor;
         let desk = desk(&wired.bench("").replace("channel = 1", keys), ECHO);
         mentions(&desk.lcdrig(&run(SERIAL, "suite.toml")).record(&desk, 3)["bench_error"], words);
         assert!(wired.world().applied.is_empty());
@@ -240,8 +241,8 @@ fn the_operator_is_prompted_and_ctrl_c_ends_a_prompt() {
 #[test]
 fn a_lot_asks_for_the_next_unit_only_with_the_power_off() {
     let wired = Wired::with_supply();
-    let desk = desk(&wired.bench("shifter = 'vdd'"), LINGER);
-    // As a call that was killed leaves it.
+    let desk = desk(&wired.bench("shifter = 'vdd'"), CHANGE_BAUD_AND_WAIT);
+    // The supply starts switched on, as a killed run would leave it.
     let output = wired.world().supply().channels[0];
     wired.world().supply().channels[0] = Channel { volts: 5.0, on: true, ..output };
     let (mut keyboard, terminal) = TTYPort::pair().unwrap();
@@ -291,7 +292,7 @@ fn serve_goes_on_when_no_one_reads_what_it_draws() {
     assert_eq!(desk.lcdrig(&run(SERIAL, "suite.toml")).record(&desk, 0)["verdict"], "pass");
     signal(&server, Signal::SIGTERM);
     assert!(server.wait().unwrap().success());
-    // The pipe was full before the contrast was stored.
+    // The pipe filled up before the contrast was stored, so that write was never drawn.
     let mut drawn = Vec::new();
     server.stderr.unwrap().read_to_end(&mut drawn).unwrap();
     assert!(

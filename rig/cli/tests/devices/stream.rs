@@ -1,4 +1,4 @@
-//! A camera's stream that fails while the module has power.
+//! Tests a camera's stream that fails while the module has power.
 
 use std::io::{Read, Write};
 use std::sync::Arc;

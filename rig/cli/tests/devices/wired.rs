@@ -1,4 +1,4 @@
-//! A serial module, and the SCPI supply that may power it, each behind a pseudo-terminal.
+//! An emulated serial module, and optionally a SCPI supply, each behind a pseudo-terminal.
 
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
@@ -11,9 +11,15 @@ use lcdrig_sim::ServedModule;
 use crate::scpi_supply::ScpiSupply;
 use crate::{SERIAL, wait_for};
 
+/// The module, and whether its USB adapter is still plugged in.
+enum Module {
+    Plugged(Box<ServedModule>),
+    Unplugged(Box<Emulator>),
+}
+
+/// The simulated hardware, which a background thread keeps running.
 pub(crate) struct World {
-    /// The module alone, once its adapter is out.
-    module: Result<ServedModule, Emulator>,
+    module: Module,
     pub supply: Option<ScpiSupply>,
     /// Each voltage that the supply has put on the module.
     pub applied: Vec<f64>,
@@ -24,8 +30,8 @@ pub(crate) struct Wired(Arc<Mutex<World>>);
 impl World {
     pub(crate) fn module(&mut self) -> &mut Emulator {
         match &mut self.module {
-            Ok(served) => served.module(),
-            Err(module) => module,
+            Module::Plugged(served) => served.module(),
+            Module::Unplugged(module) => module,
         }
     }
 
@@ -34,11 +40,13 @@ impl World {
     }
 
     pub(crate) fn unplug_adapter(&mut self) {
-        self.module = Err(self.module().clone());
+        self.module = Module::Unplugged(Box::new(self.module().clone()));
     }
 
     fn step(&mut self) {
-        self.module.iter_mut().for_each(|served| served.serve().unwrap());
+        if let Module::Plugged(served) = &mut self.module {
+            served.serve().unwrap();
+        }
         let Some(supply) = &mut self.supply else { return };
         supply.serve();
         let volts = Some(Volts(supply.channels[0].output())).filter(|volts| volts.0 > 0.0);
@@ -54,7 +62,8 @@ impl World {
 }
 
 impl Wired {
-    /// With power all along. It has had these bytes, each at its rate.
+    /// A module that is always powered. It has already received the `earlier` bytes, each group at
+    /// the given baud rate.
     pub(crate) fn powered(earlier: &[(u32, &[u8])]) -> Self {
         let mut module = Emulator::new(&Profile::built_in(SERIAL).unwrap());
         module.power_on(Volts(5.0));
@@ -73,7 +82,7 @@ impl Wired {
     }
 
     fn start(module: Emulator, supply: Option<ScpiSupply>) -> Self {
-        let module = Ok(ServedModule::open(module).unwrap());
+        let module = Module::Plugged(Box::new(ServedModule::open(module).unwrap()));
         let world = Arc::new(Mutex::new(World { module, supply, applied: vec![] }));
         let weak = Arc::downgrade(&world);
         thread::spawn(move || {
@@ -92,10 +101,11 @@ impl Wired {
     }
 
     pub(crate) fn port(&self) -> String {
-        self.world().module.as_ref().ok().unwrap().path()
+        let Module::Plugged(served) = &self.world().module else { panic!("the adapter is out") };
+        served.path()
     }
 
-    /// A bench file, with more keys for its link.
+    /// The text of a bench file for this hardware, with `keys` added to its `[link]` table.
     pub(crate) fn bench(&self, keys: &str) -> String {
         let link = format!("[link]\nkind = 'serial'\nport = '{}'\n{keys}\n", self.port());
         let Some(port) = self.world().supply.as_ref().map(ScpiSupply::path) else { return link };

@@ -1,4 +1,4 @@
-//! A firmware file, as the bytes that it puts at each address.
+//! Loads a firmware file, as the bytes that it puts at each address.
 
 mod elf;
 mod hex;
@@ -11,69 +11,75 @@ use sha2::{Digest, Sha256};
 
 use crate::Chip;
 
-/// An ELF's debug information can be a hundred times its program.
+/// The limit is high because an ELF file's debug information can be a hundred times its program.
 const LIMIT_MIB: u64 = 256;
 const ERASED: u8 = 0xFF;
 const REBUILD: &str = "build or copy it again";
 
-/// An ELF, Intel HEX or BIN file that fits a chip.
+/// An ELF, Intel HEX or BIN file that has been checked to fit a chip's memory.
 #[derive(Clone, Debug)]
 pub struct Image {
     name: String,
     sha256: String,
     chip: Chip,
-    /// In order, and none overlaps the next.
-    pub(crate) pieces: Vec<Piece>,
+    /// The segments are sorted by address, and do not overlap.
+    pub(crate) segments: Vec<Segment>,
 }
 
+/// A run of bytes at consecutive addresses.
 #[derive(Clone, Debug)]
-pub(crate) struct Piece {
+pub(crate) struct Segment {
     pub address: u64,
     pub bytes: Vec<u8>,
 }
 
 impl Image {
-    /// Only a BIN takes an `address`. Without one, it goes to the start of the chip's flash.
+    /// Reads a firmware file, and checks that it fits `chip`.
+    ///
+    /// `address` is allowed only for a BIN file, which otherwise goes to the start of the flash.
     pub fn load(path: &Path, chip: &Chip, address: Option<u64>) -> Result<Self, InputError> {
         let (name, bytes) = (path.display().to_string(), read_bytes(path, LIMIT_MIB)?);
-        let refuse = |problem: &str, mend: &str| {
-            Err(InputError::new(format!("{name} {problem}")).with_help(mend))
+        let refuse = |problem: &str, hint: &str| {
+            Err(InputError::new(format!("{name} {problem}")).with_help(hint))
         };
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let mut pieces = match (&bytes[..], ending.as_str(), address) {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let mut segments = match (&bytes[..], extension.as_str(), address) {
             ([], ..) => return refuse("is empty", REBUILD),
             ([b'U', b'F', b'2', b'\n', ..], ..) => {
                 return refuse("is a UF2 file", "give the ELF that it was made from");
             }
-            ([0x7F, b'E', b'L', b'F', ..], _, None) => elf::pieces(&name, &bytes, chip)?,
-            (_, "hex" | "ihex" | "ihx", None) => hex::pieces(&Source::decode(path, &bytes)?)?,
+            ([0x7F, b'E', b'L', b'F', ..], _, None) => elf::segments(&name, &bytes, chip)?,
+            (_, "hex" | "ihex" | "ihx", None) => hex::segments(&Source::decode(path, &bytes)?)?,
             ([0x7F, b'E', b'L', b'F', ..], ..) | (_, "hex" | "ihex" | "ihx", _) => {
                 return refuse("has addresses of its own", "give an address only with a BIN file");
             }
             (_, "bin", _) => {
                 let start = chip.flash.first().map_or(0, |flash| flash.start);
-                vec![Piece { address: address.unwrap_or(start), bytes: bytes.clone() }]
+                vec![Segment { address: address.unwrap_or(start), bytes: bytes.clone() }]
             }
             _ => {
-                return refuse("is no ELF file", "check it; a HEX or BIN must end in .hex or .bin");
+                return refuse(
+                    "is not an ELF file",
+                    "check it; a HEX or BIN must end in .hex or .bin",
+                );
             }
         };
-        pieces.retain(|piece| !piece.bytes.is_empty());
-        pieces.sort_by_key(|piece| piece.address);
-        if let Some([_, second]) = pieces.windows(2).find(|two| two[0].end() > two[1].address) {
+        segments.retain(|segment| !segment.bytes.is_empty());
+        segments.sort_by_key(|segment| segment.address);
+        if let Some([_, second]) = segments.windows(2).find(|two| two[0].end() > two[1].address) {
             return refuse(&format!("fills {:#010X} twice", second.address), REBUILD);
         }
         let flash = chip.flash.first().map_or(0..0, Range::clone);
-        let mend =
+        let hint =
             format!("check the chip; its flash is {:#010X} to {:#010X}", flash.start, flash.end);
-        if let Some(address) = pieces.iter().find_map(|piece| piece.first_outside(chip)) {
+        if let Some(address) = segments.iter().find_map(|segment| segment.first_outside(chip)) {
             let problem = format!("fills {address:#010X}, where the {} has no memory", chip.name());
-            return refuse(&problem, &mend);
-        } else if !pieces.iter().any(|piece| piece.is_in_flash(chip)) {
-            return refuse(&format!("puts nothing in the {}'s flash", chip.name()), &mend);
+            return refuse(&problem, &hint);
+        } else if !segments.iter().any(|segment| segment.is_in_flash(chip)) {
+            return refuse(&format!("puts nothing in the {}'s flash", chip.name()), &hint);
         }
         let sha256 = format!("{:x}", Sha256::digest(&bytes));
-        Ok(Self { name, sha256, chip: chip.clone(), pieces })
+        Ok(Self { name, sha256, chip: chip.clone(), segments })
     }
 
     /// The file's path, as it was given.
@@ -81,34 +87,38 @@ impl Image {
         &self.name
     }
 
-    /// Of the file, in hex.
+    /// The SHA-256 hash of the file, in hex.
     pub fn sha256(&self) -> &str {
         &self.sha256
     }
 
-    /// What it is for.
+    /// The chip that the image was checked against.
     pub fn chip(&self) -> &Chip {
         &self.chip
     }
 
-    /// What it puts in the first flash that it uses, from its first byte to its last, with any gap erased.
+    /// The bytes that the image puts in the first flash region that it uses, from its first byte to
+    /// its last. Any gap is filled with 0xFF, as erased flash is.
     pub fn program(&self) -> Vec<u8> {
-        let within = |flash: &Range<u64>| -> Vec<&Piece> {
-            self.pieces.iter().filter(|piece| flash.contains(&piece.address)).collect()
+        let within = |flash: &Range<u64>| -> Vec<&Segment> {
+            self.segments.iter().filter(|segment| flash.contains(&segment.address)).collect()
         };
-        let pieces =
+        let segments =
             self.chip.flash.iter().map(within).find(|it| !it.is_empty()).unwrap_or_default();
         let mut program = Vec::new();
-        for piece in &pieces {
-            program.resize((piece.address - pieces[0].address) as usize, ERASED);
-            program.extend(&piece.bytes);
+        for segment in &segments {
+            program.resize((segment.address - segments[0].address) as usize, ERASED);
+            program.extend(&segment.bytes);
         }
         program
     }
 
-    /// Its lowest address in flash.
+    /// The lowest flash address that the image fills.
     pub(crate) fn start(&self) -> Option<u64> {
-        self.pieces.iter().find(|piece| piece.is_in_flash(&self.chip)).map(|piece| piece.address)
+        self.segments
+            .iter()
+            .find(|segment| segment.is_in_flash(&self.chip))
+            .map(|segment| segment.address)
     }
 }
 
@@ -118,7 +128,7 @@ impl FirmwareFile for Image {
     }
 }
 
-impl Piece {
+impl Segment {
     fn end(&self) -> u64 {
         self.address.saturating_add(self.bytes.len() as u64)
     }
@@ -127,6 +137,7 @@ impl Piece {
         chip.flash.iter().any(|flash| flash.contains(&self.address))
     }
 
+    /// The first of the segment's addresses at which the chip has neither flash nor RAM.
     fn first_outside(&self, chip: &Chip) -> Option<u64> {
         let mut address = self.address;
         while let Some(memory) = chip.flash.iter().chain(&chip.ram).find(|it| it.contains(&address))

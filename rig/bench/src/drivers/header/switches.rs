@@ -1,4 +1,4 @@
-//! Load switches, relays or transistors on GPIO pins: for the supply, and for the backlight.
+//! Switches the supply and the backlight with load switches, relays or transistors on GPIO pins.
 
 use std::time::Duration;
 
@@ -6,14 +6,14 @@ use lcdrig_input::Volts;
 
 use super::{Header, Output};
 use crate::drivers::clock::pause;
-use crate::drivers::{Problem, blame};
+use crate::drivers::{Problem, for_part};
 use crate::file::instruments::Rails;
 use crate::{Backlight, BenchError, Supply};
 
-/// A small relay has closed, and stopped bouncing.
-const SWITCHING: Duration = Duration::from_millis(20);
+/// The time that a small relay takes to close and stop bouncing.
+const SWITCHING_TIME: Duration = Duration::from_millis(20);
 
-/// Starts off, and goes off when dropped.
+/// A switch on a GPIO pin. It starts in the off state, and is turned off when dropped.
 pub(super) struct Switch {
     pin: Box<dyn Output>,
     active_low: bool,
@@ -37,7 +37,7 @@ impl Drop for Switch {
 
 impl Backlight for Switch {
     fn switch(&mut self, on: bool) -> Result<(), BenchError> {
-        blame("backlight", || self.set(on))
+        for_part("backlight", || self.set(on))
     }
 }
 
@@ -54,49 +54,49 @@ impl RailSupply {
         let enable = open(keys.enable_pin)?;
         let rails = keys.rails.iter().map(|rail| Ok((rail.volts, open(rail.pin)?)));
         let rails = rails.collect::<Result<_, Problem>>()?;
-        // A killed run may have left the module on.
+        // A killed run may have left the module on, so VDD is given time to fall.
         pause(keys.off_time.0);
         Ok(Self { enable, rails, off_time: keys.off_time.0 })
     }
 
-    /// Each one, even if the one before has failed.
-    fn open_all(&mut self) -> Result<(), Problem> {
+    /// Turns every switch off, and carries on if one of them fails.
+    fn all_off(&mut self) -> Result<(), Problem> {
         let mut result = Ok(());
         if let Some(enable) = &mut self.enable {
             result = enable.set(false);
-            // A selector that lets go falls back to another rail.
-            pause(SWITCHING);
+            // This switch must be open first, because a released selector connects another rail.
+            pause(SWITCHING_TIME);
         }
         for switch in self.rails.iter_mut().flat_map(|(_, switch)| switch) {
             result = result.and(switch.set(false));
         }
-        pause(SWITCHING);
+        pause(SWITCHING_TIME);
         result
     }
 }
 
 impl Drop for RailSupply {
     fn drop(&mut self) {
-        let _ = self.open_all();
+        let _ = self.all_off();
     }
 }
 
 impl Supply for RailSupply {
     fn switch_on(&mut self, volts: Volts) -> Result<(), BenchError> {
-        blame("supply", || {
+        for_part("supply", || {
             // Two rails at once would short them together.
-            self.open_all()?;
+            self.all_off()?;
             let (_, rail) = (self.rails.iter_mut().find(|(rail, _)| *rail == volts))
                 .ok_or_else(|| format!("it has no rail of {volts}"))?;
             for switch in [rail, &mut self.enable].into_iter().flatten() {
                 switch.set(true)?;
-                pause(SWITCHING);
+                pause(SWITCHING_TIME);
             }
             Ok(())
         })
     }
 
     fn switch_off(&mut self) -> Result<(), BenchError> {
-        blame("supply", || self.open_all().map(|()| pause(self.off_time)))
+        for_part("supply", || self.all_off().map(|()| pause(self.off_time)))
     }
 }

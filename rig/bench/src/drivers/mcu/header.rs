@@ -1,4 +1,4 @@
-//! Switches, chips and PWM on the MCU's spare pins.
+//! Drives switches, I2C instruments and PWM on the MCU's spare pins.
 
 use std::time::Duration;
 
@@ -18,8 +18,9 @@ struct McuOutput {
 struct McuDevice {
     mcu: Mcu,
     address: u8,
-    /// The one write that may reach a DAC while the module has no power.
-    rest: Option<Vec<u8>>,
+    /// For a DAC, the write that sets V0 to 0 V. No other is allowed after the MCU has cut the
+    /// power.
+    idle_write: Option<Vec<u8>>,
 }
 
 impl Header for Mcu {
@@ -30,7 +31,7 @@ impl Header for Mcu {
     }
 
     fn device(&self, chip: Chip) -> Result<Box<dyn Device>, Problem> {
-        Ok(Box::new(McuDevice { mcu: self.clone(), address: chip.address, rest: None }))
+        Ok(Box::new(McuDevice { mcu: self.clone(), address: chip.address, idle_write: None }))
     }
 
     fn pwm(&self) -> Result<Box<dyn Pwm>, Problem> {
@@ -40,28 +41,28 @@ impl Header for Mcu {
 
 impl Output for McuOutput {
     fn set(&mut self, high: bool) -> Result<(), Problem> {
-        self.mcu.session().order(&Request::Switch { pin: self.pin, on: high })
+        self.mcu.session().command(&Request::Switch { pin: self.pin, on: high })
     }
 }
 
 impl McuDevice {
-    fn order(
+    fn send_write(
         &self,
         request: fn(I2cWrite) -> Request<'static>,
         bytes: &[u8],
     ) -> Result<(), Problem> {
-        let is_harmless = self.rest.as_ref().is_none_or(|rest| rest == bytes);
+        let is_harmless = self.idle_write.as_ref().is_none_or(|idle| idle == bytes);
         let bytes = I2cBytes::from_slice(bytes).map_err(|_| "the write is too long")?;
         self.mcu
             .session()
-            .unless_cut(is_harmless)?
-            .order(&request(I2cWrite { address: self.address, bytes }))
+            .unless_power_cut(is_harmless)?
+            .command(&request(I2cWrite { address: self.address, bytes }))
     }
 }
 
 impl Device for McuDevice {
     fn write(&mut self, bytes: &[u8]) -> Result<(), Problem> {
-        self.order(Request::InstrumentWrite, bytes)
+        self.send_write(Request::InstrumentWrite, bytes)
     }
 
     fn read(&mut self, bytes: &mut [u8]) -> Result<(), Problem> {
@@ -73,14 +74,14 @@ impl Device for McuDevice {
     }
 
     fn write_at_end(&mut self, bytes: &[u8]) -> Result<(), Problem> {
-        self.rest = Some(bytes.to_vec());
-        self.order(Request::WriteAtEnd, bytes)
+        self.idle_write = Some(bytes.to_vec());
+        self.send_write(Request::WriteAtEnd, bytes)
     }
 }
 
 impl Pwm for Mcu {
-    fn set(&mut self, share: f64) -> Result<(), Problem> {
-        let duty = (share * f64::from(u16::MAX)).round() as u16;
-        self.session().unless_cut(duty == 0)?.order(&Request::Pwm(duty))
+    fn set(&mut self, duty_cycle: f64) -> Result<(), Problem> {
+        let duty = (duty_cycle * f64::from(u16::MAX)).round() as u16;
+        self.session().unless_power_cut(duty == 0)?.command(&Request::Pwm(duty))
     }
 }

@@ -1,4 +1,4 @@
-//! The link: bus operations, in as few round trips as will do.
+//! Sends bus operations to the MCU, in as few round trips as possible.
 
 use std::time::Duration;
 
@@ -8,17 +8,19 @@ use lcdrig_protocol::message::{ListBuilder, MAX_OPS, Request, Response};
 use lcdrig_protocol::{Op, Reply};
 
 use super::Mcu;
-use crate::drivers::blame;
+use crate::drivers::for_part;
 use crate::{BenchError, Link};
 
-/// Neither end can tell that the other has gone while a batch runs.
+/// A batch is limited to this time, because neither end notices the loss of the other while it
+/// runs.
 const LONGEST_BATCH: Duration = Duration::from_secs(4);
-/// A start, an address and a stop, and with it the slack of a clock that the MCU makes itself.
+/// The bit times allowed for each I2C byte. This is generous, to cover the start, the address, the
+/// stop and the slack in an I2C clock that the MCU generates in software.
 const I2C_BYTE_BITS: u32 = 20;
 
 pub(crate) struct McuLink(pub Mcu);
 
-/// The switches go off as they are dropped, and no line may be high by then.
+/// Releases the lines, because none may be high when the power switches are dropped and turn off.
 impl Drop for McuLink {
     fn drop(&mut self) {
         let _ = self.run(&[Op::Release]);
@@ -27,13 +29,13 @@ impl Drop for McuLink {
 
 impl Link for McuLink {
     fn run(&mut self, batch: &[Op]) -> Result<Vec<Reply>, BenchError> {
-        blame("link", || {
+        for_part("link", || {
             let mut session = self.0.session();
-            let session = session.unless_cut(batch == [Op::Release])?;
+            let session = session.unless_power_cut(batch == [Op::Release])?;
             let (mut replies, mut list) = (Vec::with_capacity(batch.len()), ListBuilder::default());
             while let rest @ [_, ..] = &batch[replies.len()..] {
-                let part = &rest[..first_part(rest, &mut list)];
-                let work = part.iter().map(longest).sum();
+                let part = &rest[..fill_request(rest, &mut list)];
+                let work = part.iter().map(max_duration).sum();
                 let more = session.ask(&Request::Batch(list.list()), work, |response| {
                     let Response::Replies(list) = response else { return None };
                     let more: Vec<Reply> = list.items().collect::<Option<_>>()?;
@@ -50,22 +52,23 @@ impl Link for McuLink {
     }
 
     fn connect(&mut self) -> Result<(), BenchError> {
-        blame("link", || self.0.session().connect())
+        for_part("link", || self.0.session().connect())
     }
 }
 
 /// Puts as many of `ops` in `list` as one request can take, and returns how many that is.
-fn first_part(ops: &[Op], list: &mut ListBuilder<Op>) -> usize {
+fn fill_request(ops: &[Op], list: &mut ListBuilder<Op>) -> usize {
     let mut time = Duration::ZERO;
     list.clear();
     let fits = |op: &&Op| {
-        time += longest(op);
+        time += max_duration(op);
         time <= LONGEST_BATCH && list.push(op)
     };
     let most = ops.iter().take(MAX_OPS).take_while(fits).count();
-    // A round trip between a write and its poll would count as busy time.
-    let is_a_seam = |&at: &usize| ops.get(at).is_none_or(is_write);
-    let count = (1..=most).rev().find(is_a_seam).unwrap_or(most.max(1));
+    // A request ends just before a write if it can, because a round trip between a write and its
+    // busy poll would be measured as busy time.
+    let can_split_at = |&at: &usize| ops.get(at).is_none_or(is_write);
+    let count = (1..=most).rev().find(can_split_at).unwrap_or(most.max(1));
     list.clear();
     ops.iter().take(count).take_while(|op| list.push(op)).count()
 }
@@ -81,8 +84,9 @@ fn is_write(op: &Op) -> bool {
     )
 }
 
-/// A strobe's microseconds are lost in the time that every request is allowed.
-fn longest(op: &Op) -> Duration {
+/// The longest that an operation can take. Those that take only microseconds count as zero, because
+/// the time that every request is allowed covers them.
+fn max_duration(op: &Op) -> Duration {
     match *op {
         Op::Wait { micros }
         | Op::AwaitReady { timeout_micros: micros }
@@ -124,28 +128,28 @@ mod tests {
     }
 
     #[test]
-    fn a_screenful_is_one_request_and_so_is_one_long_wait() {
+    fn a_screenful_fits_one_request_and_a_long_wait_gets_its_own() {
         let screenful: Vec<Op> = (0..4 * 41).flat_map(|_| transfer(0)).collect();
-        assert_eq!(first_part(&screenful, &mut ListBuilder::default()), screenful.len());
+        assert_eq!(fill_request(&screenful, &mut ListBuilder::default()), screenful.len());
         let waits = [u32::MAX, 1].map(|micros| Op::Wait { micros });
-        assert_eq!(first_part(&waits, &mut ListBuilder::default()), 1);
+        assert_eq!(fill_request(&waits, &mut ListBuilder::default()), 1);
     }
 
     proptest! {
         #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
 
         #[test]
-        fn parts_keep_every_operation_and_end_between_transfers(
+        fn requests_keep_every_operation_and_end_between_transfers(
             runs in prop::collection::vec((0..3_u8, 1..400_usize), 1..4),
         ) {
             let kinds = runs.into_iter().flat_map(|(kind, count)| vec![kind; count]);
             let ops: Vec<Op> = kinds.flat_map(transfer).collect();
             let (mut sent, mut list) = (Vec::new(), ListBuilder::default());
             while sent.len() < ops.len() {
-                let count = first_part(&ops[sent.len()..], &mut list);
+                let count = fill_request(&ops[sent.len()..], &mut list);
                 let part: Vec<Op> = list.list().items().flatten().collect();
                 prop_assert!(count == part.len() && count <= MAX_OPS && is_write(&part[0]));
-                prop_assert!(part.iter().map(longest).sum::<Duration>() <= LONGEST_BATCH);
+                prop_assert!(part.iter().map(max_duration).sum::<Duration>() <= LONGEST_BATCH);
                 sent.extend(part);
             }
             prop_assert_eq!(sent, ops);

@@ -1,4 +1,6 @@
-//! The agent on an MCU, behind a UART and a debug probe. `docs/firmware.md` describes the exchange.
+//! Drives an MCU that runs the agent. It is flashed through a debug probe, and reached over a UART.
+//!
+//! `docs/reference/drivers.md` describes the protocol.
 
 mod header;
 mod link;
@@ -14,15 +16,16 @@ use serialport::StopBits;
 
 pub(crate) use self::link::McuLink;
 pub(crate) use self::session::Mcu;
-use self::wire::{Fault, Wire};
+use self::wire::{Wire, WireError};
 use super::port::Port;
-use super::{Opened, Problem, blame};
+use super::{Opened, Problem, for_part};
 use crate::file::mcu::McuSettings;
 use crate::file::port::PortChoice;
 use crate::{BenchError, Firmware};
 
-/// Before the first question, which would be lost in the 63 ms that a Pico's crystal is given.
-const BOOTING: Duration = Duration::from_millis(100);
+/// The wait after flashing. A request would be lost during the 63 ms that a Pico gives its crystal
+/// to start.
+const BOOT_TIME: Duration = Duration::from_millis(100);
 
 impl McuSettings {
     /// Makes sure that the MCU runs this firmware, and begins a session.
@@ -30,22 +33,22 @@ impl McuSettings {
         let (wire, firmware) = self.flash(false)?;
         warnings.extend(wire.port.warning());
         let about = format!("{} on {}", self.chip.name(), wire.port.path());
-        Ok(((blame("link", || Mcu::open(wire, wires))?, firmware), about))
+        Ok(((for_part("link", || Mcu::open(wire, wires))?, firmware), about))
     }
 
-    /// Unless the MCU runs this build already, or `always`.
+    /// Flashes the MCU, unless it already runs this build and `always` is false.
     pub(crate) fn flash(&self, always: bool) -> Result<(Wire, Firmware), BenchError> {
-        blame("link", || {
+        for_part("link", || {
             let image = self.image()?;
             let build = Build::of(&image.program());
-            // First, as its lock keeps a second run from flashing under this one.
+            // The port is opened first, so that its lock stops a second run from flashing the MCU.
             let port = Port::open(&self.port()?, BAUD, StopBits::One)?;
             let mut wire = Wire::new(port);
             if !always && wire.identify().is_ok_and(|running| running == build) {
                 return Ok((wire, Firmware::of(&image, false)));
             }
             self.probe()?.flash(&image).map_err(|error| error.to_string())?;
-            thread::sleep(BOOTING);
+            thread::sleep(BOOT_TIME);
             let (name, path) = (image.name(), wire.port.path().to_owned());
             match wire.identify() {
                 Ok(running) if running == build => Ok((wire, Firmware::of(&image, true))),
@@ -53,20 +56,20 @@ impl McuSettings {
                     "{name} was flashed, but another build answers on {path}; check that the probe \
                      and the port go to the same board"
                 )),
-                Err(Fault::Silent) => Err(format!(
+                Err(WireError::Silent) => Err(format!(
                     "{name} was flashed, but no agent answers on {path}; check that it is lcdrig's \
                      firmware, and that TX and RX cross over"
                 )),
-                Err(fault) => Err(wire.explain(fault)),
+                Err(error) => Err(wire.explain(error)),
             }
         })
     }
 
     fn image(&self) -> Result<Image, Problem> {
         Image::load(&self.firmware, &self.chip, None).map_err(|error| {
-            let mend = error.mend().unwrap_or_default();
+            let hint = error.mend().unwrap_or_default();
             format!(
-                "{error}; {mend}. `cargo xtask firmware` builds it, and `firmware` gives its path"
+                "{error}; {hint}. `cargo xtask firmware` builds it, and `firmware` gives its path"
             )
         })
     }
@@ -75,7 +78,7 @@ impl McuSettings {
         Probe::choose(self.probe.as_deref()).map_err(|error| error.to_string())
     }
 
-    /// Unless another is named, the probe's own.
+    /// The port that the bench file names, or else the debug probe's own port.
     fn port(&self) -> Result<PortChoice, Problem> {
         if let Some(port) = &self.port {
             return Ok(port.clone());

@@ -7,48 +7,53 @@ use std::time::{Duration, Instant};
 
 use lcdrig_protocol::message::{Refusal, Request, Response, SILENCE_MICROS, Wires};
 
-use super::wire::{Fault, Wire};
+use super::wire::{Wire, WireError};
 use crate::drivers::Problem;
 
-const KEEP_ALIVE: Duration = Duration::from_micros(SILENCE_MICROS as u64 / 8);
-/// For anything but a batch. The longest is the end of a session, with 20 ms for each switch.
-const SHORT_WORK: Duration = Duration::from_millis(400);
+const KEEP_ALIVE_INTERVAL: Duration = Duration::from_micros(SILENCE_MICROS as u64 / 8);
+/// The time that the MCU is allowed for any request, on top of the operations in a batch. The
+/// slowest request is the one that ends a session, which takes 20 ms for each switch.
+const REQUEST_TIME: Duration = Duration::from_millis(400);
 
-/// The session ends, and the port closes, with the last clone.
+/// A handle to the session. Dropping the last clone ends the session and closes the port.
 #[derive(Clone)]
 pub(crate) struct Mcu(Arc<Owner>);
 
 struct Owner {
     session: Arc<Mutex<Session>>,
-    keeper: Option<(Sender<()>, JoinHandle<()>)>,
+    /// The thread that sends keep-alives, and the sender whose drop stops that thread.
+    keep_alive_thread: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
 pub(super) struct Session {
     wire: Wire,
     wires: Wires,
     last_heard: Instant,
-    /// What went wrong while only keep-alives were sent. The next request reports it.
-    untold: Option<Fault>,
-    /// Once the MCU is out of reach, no request waits for it again.
-    lost: Option<Fault>,
-    /// Why the MCU turned its switches off by itself, until the link is connected again.
-    cut: Option<Problem>,
+    /// The error from a keep-alive, which is reported to the next request.
+    unreported: Option<WireError>,
+    /// The error with which the MCU became unreachable. Later requests fail with it, without
+    /// waiting.
+    lost: Option<WireError>,
+    /// Why the MCU turned its switches off by itself, if it has. `connect` clears this.
+    power_cut: Option<Problem>,
 }
 
 impl Mcu {
     pub(super) fn open(wire: Wire, wires: Wires) -> Result<Self, Problem> {
         let last_heard = Instant::now();
-        let mut session = Session { wire, wires, last_heard, untold: None, lost: None, cut: None };
-        session.order(&Request::Open(wires))?;
+        let mut session =
+            Session { wire, wires, last_heard, unreported: None, lost: None, power_cut: None };
+        session.command(&Request::Open(wires))?;
         let session = Arc::new(Mutex::new(session));
         let (shared, (stop, stopped)) = (Arc::clone(&session), mpsc::channel());
-        // The runner sends nothing while it waits for a camera or an operator.
-        let keeper = thread::spawn(move || {
-            while stopped.recv_timeout(KEEP_ALIVE) == Err(RecvTimeoutError::Timeout) {
+        // Keep-alives are needed because the runner is silent while it waits for a camera or a
+        // person.
+        let keep_alive_thread = thread::spawn(move || {
+            while stopped.recv_timeout(KEEP_ALIVE_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 lock(&shared).keep_alive();
             }
         });
-        Ok(Self(Arc::new(Owner { session, keeper: Some((stop, keeper)) })))
+        Ok(Self(Arc::new(Owner { session, keep_alive_thread: Some((stop, keep_alive_thread)) })))
     }
 
     pub(super) fn session(&self) -> MutexGuard<'_, Session> {
@@ -58,29 +63,30 @@ impl Mcu {
 
 impl Drop for Owner {
     fn drop(&mut self) {
-        if let Some((stop, keeper)) = self.keeper.take() {
+        if let Some((stop, keep_alive_thread)) = self.keep_alive_thread.take() {
             drop(stop);
-            let _ = keeper.join();
+            let _ = keep_alive_thread.join();
         }
-        // If this is lost, the MCU does the same once it has heard nothing.
-        let _ = lock(&self.session).order(&Request::Close);
+        // If this request is lost, the MCU closes the session by itself after its time-out.
+        let _ = lock(&self.session).command(&Request::Close);
     }
 }
 
 impl Session {
-    /// A request that brings nothing back.
-    pub(super) fn order(&mut self, request: &Request) -> Result<(), Problem> {
+    /// Sends a request whose only response is `Done`.
+    pub(super) fn command(&mut self, request: &Request) -> Result<(), Problem> {
         self.ask(request, Duration::ZERO, done)
     }
 
-    /// Refuses what would feed the module, once the MCU may have switched it off.
-    pub(super) fn unless_cut(&mut self, is_harmless: bool) -> Result<&mut Self, Problem> {
-        self.cut.clone().filter(|_| !is_harmless).map_or(Ok(self), Err)
+    /// Fails if the MCU may have cut the power, because driving a line could then feed current into
+    /// the module. A request that `is_harmless` to an unpowered module is always allowed.
+    pub(super) fn unless_power_cut(&mut self, is_harmless: bool) -> Result<&mut Self, Problem> {
+        self.power_cut.clone().filter(|_| !is_harmless).map_or(Ok(self), Err)
     }
 
     pub(super) fn connect(&mut self) -> Result<(), Problem> {
-        self.cut = None;
-        self.order(&Request::Connect)
+        self.power_cut = None;
+        self.command(&Request::Connect)
     }
 
     pub(super) fn ask<T>(
@@ -89,14 +95,14 @@ impl Session {
         work: Duration,
         take: impl FnOnce(Response) -> Option<T>,
     ) -> Result<T, Problem> {
-        let result = self.untold.take().map_or_else(|| self.exchange(request, work, take), Err);
-        result.map_err(|fault| self.wire.explain(fault))
+        let result = self.unreported.take().map_or_else(|| self.exchange(request, work, take), Err);
+        result.map_err(|error| self.wire.explain(error))
     }
 
     fn keep_alive(&mut self) {
-        if self.last_heard.elapsed() >= KEEP_ALIVE {
-            let fault = self.exchange(&Request::KeepAlive, Duration::ZERO, done).err();
-            self.untold = self.untold.take().or(fault);
+        if self.last_heard.elapsed() >= KEEP_ALIVE_INTERVAL {
+            let error = self.exchange(&Request::KeepAlive, Duration::ZERO, done).err();
+            self.unreported = self.unreported.take().or(error);
         }
     }
 
@@ -105,16 +111,18 @@ impl Session {
         request: &Request,
         work: Duration,
         take: impl FnOnce(Response) -> Option<T>,
-    ) -> Result<T, Fault> {
+    ) -> Result<T, WireError> {
         self.lost.clone().map_or(Ok(()), Err)?;
-        let result = self.wire.ask(request, work + SHORT_WORK, take);
+        let result = self.wire.ask(request, work + REQUEST_TIME, take);
         match &result {
-            Err(fault @ (Fault::Port(_) | Fault::Silent)) => self.lost = Some(fault.clone()),
+            Err(error @ (WireError::Port(_) | WireError::Silent)) => {
+                self.lost = Some(error.clone())
+            }
             // The request is not repeated. A new session lets the runner leave the bench safe.
-            Err(fault @ Fault::Refused(Refusal::NoSession | Refusal::TimedOut)) => {
-                self.cut = Some(self.wire.explain(fault.clone()));
+            Err(error @ WireError::Refused(Refusal::NoSession | Refusal::TimedOut)) => {
+                self.power_cut = Some(self.wire.explain(error.clone()));
                 self.wire.begin_session();
-                self.lost = self.wire.ask(&Request::Open(self.wires), SHORT_WORK, done).err();
+                self.lost = self.wire.ask(&Request::Open(self.wires), REQUEST_TIME, done).err();
             }
             _ => {}
         }

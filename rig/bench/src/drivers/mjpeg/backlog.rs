@@ -8,25 +8,28 @@ use super::timeline::Timeline;
 use crate::Shot;
 
 const KEPT_TIME: Duration = Duration::from_secs(4);
-/// Four seconds of 1920x1080 at a high quality take about 60 MB.
+/// This allows for four seconds of 1920x1080 at a high quality, which take about 60 MB.
 const KEPT_BYTES: usize = 96 << 20;
-/// One frame of another size may be damaged, or a preview. This many in a row are a new mode.
+/// A single frame of another size may be damaged or a preview, and is skipped. This many in a row
+/// mean that the camera has changed its resolution.
 const FRAMES_OF_A_NEW_SIZE: usize = 5;
 
 #[derive(Default)]
 pub(super) struct Backlog {
+    /// The frames, oldest first, each with its time on the bench's clock.
     frames: VecDeque<(Duration, Jpeg)>,
     bytes: usize,
     timeline: Timeline,
     frames_of_another_size: usize,
     /// When the newest frame arrived, on the bench's clock.
     pub last_arrival: Duration,
-    /// Whether anything that is no whole frame has come since then.
-    pub has_rubbish: bool,
+    /// Whether data other than a whole frame has arrived since the newest frame.
+    pub has_invalid_data: bool,
 }
 
 impl Backlog {
-    /// Keeps the frame, unless it is of no use. The error says that the stream has changed its size.
+    /// Stores a frame, unless it is a repeat or of the wrong size. Fails if the stream has changed
+    /// its resolution.
     pub(super) fn add(&mut self, arrival: Duration, jpeg: Jpeg) -> Result<(), String> {
         if let Some((_, newest)) = self.frames.back() {
             if newest.size != jpeg.size {
@@ -37,7 +40,8 @@ impl Backlog {
                 return Ok(());
             }
         }
-        (self.last_arrival, self.has_rubbish, self.frames_of_another_size) = (arrival, false, 0);
+        (self.last_arrival, self.has_invalid_data, self.frames_of_another_size) =
+            (arrival, false, 0);
         let time = self.timeline.place(arrival, jpeg.stamp);
         self.bytes += jpeg.bytes.len();
         self.frames.push_back((time, jpeg));
@@ -62,7 +66,7 @@ impl Backlog {
         ))
     }
 
-    /// The oldest frame whose time is this or later.
+    /// The oldest frame whose time is `earliest` or later.
     pub(super) fn first_from(&self, earliest: Duration) -> Option<Shot> {
         let index = self.frames.partition_point(|(time, _)| *time < earliest);
         let (time, jpeg) = self.frames.get(index)?;
@@ -79,7 +83,7 @@ mod tests {
     }
 
     #[test]
-    fn it_is_bounded_in_time_and_in_bytes() {
+    fn the_backlog_is_bounded_in_time_and_in_bytes() {
         let (mut backlog, second) = (Backlog::default(), Duration::from_secs(1));
         (1..=10).for_each(|time| backlog.add(second * time, jpeg(1, None)).unwrap());
         assert_eq!(backlog.first_from(Duration::ZERO).unwrap().time, second * 6);

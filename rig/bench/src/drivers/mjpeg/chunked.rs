@@ -1,10 +1,11 @@
-//! Takes HTTP's chunked transfer coding off a body (RFC 9112, section 7.1).
+//! Decodes an HTTP body that has the chunked transfer coding (RFC 9112, section 7.1).
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
 use httparse::{Status, parse_chunk_size};
 
-/// The line that gives a chunk's size is a few digits, and seldom an extension.
+/// The limit, in bytes, for the line that gives a chunk's size. It seldom has more than a few
+/// digits.
 const LONGEST_LINE: u64 = 1024;
 
 pub(super) struct Chunked<R> {
@@ -17,10 +18,10 @@ impl<R: BufRead> Chunked<R> {
         Self { body, left_in_chunk: 0 }
     }
 
-    /// Zero at the end of the body.
+    /// Reads the size of the next chunk, which is zero at the end of the body.
     fn next_chunk_size(&mut self) -> io::Result<u64> {
         let mut line = self.line()?;
-        // The chunk before ends with an empty line.
+        // The previous chunk ends with a line break, which is skipped.
         if line == b"\r\n" {
             line = self.line()?;
         }

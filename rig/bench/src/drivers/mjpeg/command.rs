@@ -4,26 +4,26 @@ use std::io::ErrorKind;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use super::receiver::{self, Sender};
+use super::receiver::{self, Producer};
 use crate::drivers::Opened;
 use crate::file::camera::CameraCommand;
-use crate::program::Program;
+use crate::subprocess::Subprocess;
 use crate::{BenchError, Camera};
 
-/// A program that has closed its output has usually ended by this much later.
-const TIME_TO_END: Duration = Duration::from_millis(500);
+/// A program usually exits within this time of closing its output.
+const EXIT_TIMEOUT: Duration = Duration::from_millis(500);
 
 struct CameraProgram {
-    /// Its arguments are left out, as they may hold a password.
+    /// The program's name for messages. Its arguments are left out, as they may hold a password.
     name: String,
-    program: Program,
+    program: Subprocess,
 }
 
 pub(crate) fn open(settings: &CameraCommand, opened: Instant) -> Opened<Box<dyn Camera>> {
     let mut command = Command::new(&settings.program);
     command.args(&settings.arguments).current_dir(&settings.folder);
     let name = format!("the command `{}`", settings.program.display());
-    let (program, output) = Program::start(command).map_err(|error| {
+    let (program, output) = Subprocess::start(command).map_err(|error| {
         let problem = match error.kind() {
             ErrorKind::NotFound => "is not found; install it, or give its whole path".to_owned(),
             _ => format!("does not start ({error}); check that it is a program"),
@@ -33,8 +33,8 @@ pub(crate) fn open(settings: &CameraCommand, opened: Instant) -> Opened<Box<dyn 
     receiver::open(CameraProgram { name, program }, output, opened)
 }
 
-impl Sender for CameraProgram {
-    /// It has to start, open its camera and often let the exposure settle.
+impl Producer for CameraProgram {
+    /// The program has to start, open its camera and often let the exposure settle.
     const START_TIMEOUT: Duration = Duration::from_secs(10);
 
     fn name(&self) -> String {
@@ -43,8 +43,8 @@ impl Sender for CameraProgram {
 
     fn advice(&mut self) -> String {
         let status =
-            self.program.wait(TIME_TO_END).map(|status| format!("it ended with {status}; "));
-        let advice = match self.program.last_words() {
+            self.program.wait(EXIT_TIMEOUT).map(|status| format!("it ended with {status}; "));
+        let advice = match self.program.last_error_lines() {
             Some(words) => format!("it last said: {words}"),
             None => "it must write JPEG frames to its standard output until it is ended".to_owned(),
         };

@@ -1,4 +1,4 @@
-//! Asks a web server for its MJPEG stream.
+//! Requests an MJPEG stream from a web server.
 //!
 //! This is one plain GET on a socket of our own. A general client would follow the environment's
 //! proxy, and could not be woken from a read on a stream that has stalled.
@@ -12,15 +12,15 @@ use base64::engine::general_purpose::STANDARD;
 use lcdrig_input::hide_passwords;
 
 use super::chunked::Chunked;
-use super::receiver::{self, Sender};
+use super::receiver::{self, Producer};
 use crate::Camera;
-use crate::drivers::{Opened, Problem, blame};
+use crate::drivers::{Opened, Problem, for_part};
 use crate::file::stream_url::StreamUrl;
 
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(5);
-const LONGEST_HEAD: usize = 32 << 10;
-const MOST_HEADERS: usize = 100;
-const USUAL_PATHS: &str = "give the URL of the MJPEG stream itself, which often ends in /stream, \
+const MAX_HEAD_BYTES: usize = 32 << 10;
+const MAX_HEADERS: usize = 100;
+const STREAM_URL_HINT: &str = "give the URL of the MJPEG stream itself, which often ends in /stream, \
                            /video or /?action=stream";
 
 struct Connection {
@@ -30,11 +30,11 @@ struct Connection {
 
 pub(crate) fn open(url: &StreamUrl, opened: Instant) -> Opened<Box<dyn Camera>> {
     let (socket, body) =
-        blame("camera", || request(url).map_err(|problem| format!("{url} {problem}")))?;
+        for_part("camera", || request(url).map_err(|problem| format!("{url} {problem}")))?;
     receiver::open(Connection { url: url.clone(), socket }, body, opened)
 }
 
-impl Sender for Connection {
+impl Producer for Connection {
     const START_TIMEOUT: Duration = ANSWER_TIMEOUT;
 
     fn name(&self) -> String {
@@ -52,7 +52,7 @@ impl Drop for Connection {
     }
 }
 
-/// The socket, and the body of the server's answer.
+/// Sends the request, and returns the socket and the body of the response.
 fn request(url: &StreamUrl) -> Result<(TcpStream, Box<dyn Read + Send>), Problem> {
     let socket = connect(url)?;
     let login = url.login.as_ref().map(|login| STANDARD.encode(login));
@@ -102,11 +102,11 @@ fn connect(url: &StreamUrl) -> Result<TcpStream, Problem> {
     })
 }
 
-/// Everything up to the first empty line, or as much as shows that this is no HTTP.
+/// Reads the response's status line and headers. Stops early if the response is plainly not HTTP.
 fn read_head(answer: &mut BufReader<TcpStream>) -> io::Result<Vec<u8>> {
     let (deadline, mut head) = (Instant::now() + ANSWER_TIMEOUT, Vec::new());
     while !(head.ends_with(b"\n\r\n") || head.ends_with(b"\n\n"))
-        && head.len() < LONGEST_HEAD
+        && head.len() < MAX_HEAD_BYTES
         && head.iter().zip(b"HTTP/").all(|(got, wanted)| got == wanted)
     {
         if answer.buffer().is_empty() {
@@ -119,9 +119,9 @@ fn read_head(answer: &mut BufReader<TcpStream>) -> io::Result<Vec<u8>> {
     Ok(head)
 }
 
-/// Refuses an answer that is no stream. Otherwise returns whether its body comes in chunks.
+/// Refuses a response that is not a stream. Otherwise returns whether its body is chunked.
 fn check_head(head: &[u8], url: &StreamUrl) -> Result<bool, Problem> {
-    let mut headers = [httparse::EMPTY_HEADER; MOST_HEADERS];
+    let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
     let mut response = httparse::Response::new(&mut headers);
     let parsed = httparse::ParserConfig::default()
         .allow_spaces_after_header_name_in_responses(true)
@@ -138,15 +138,18 @@ fn check_head(head: &[u8], url: &StreamUrl) -> Result<bool, Problem> {
     };
     let content_type = header("content-type").to_ascii_lowercase();
     let media_type = content_type.split(';').next().unwrap_or_default().trim();
-    // ffmpeg calls its stream application/octet-stream, so only what cannot be one is refused.
+    // ffmpeg's stream is application/octet-stream, so only types that cannot be a stream are
+    // refused.
     let is_page = media_type.starts_with("text/") || media_type.ends_with("json");
     let is_snapshot = media_type.starts_with("image/") && !header("content-length").is_empty();
     Err(match status {
-        200 if is_page => format!("is a page ({media_type:.40}) and not a stream; {USUAL_PATHS}"),
-        200 if is_snapshot => format!("is a single picture and not a stream; {USUAL_PATHS}"),
+        200 if is_page => {
+            format!("is a page ({media_type:.40}) and not a stream; {STREAM_URL_HINT}")
+        }
+        200 if is_snapshot => format!("is a single picture and not a stream; {STREAM_URL_HINT}"),
         200 => return Ok(header("transfer-encoding").to_ascii_lowercase().contains("chunked")),
         300..=399 => format!(
-            "redirects to {:.200} (HTTP {status}); {USUAL_PATHS}",
+            "redirects to {:.200} (HTTP {status}); {STREAM_URL_HINT}",
             hide_passwords(&header("location"))
         ),
         401 if header("www-authenticate").to_ascii_lowercase().starts_with("digest") => {
@@ -162,7 +165,7 @@ fn check_head(head: &[u8], url: &StreamUrl) -> Result<bool, Problem> {
              \"http://USER:PASSWORD@{}/...\"",
             url.authority()
         ),
-        404 => format!("is not found (HTTP 404); {USUAL_PATHS}"),
+        404 => format!("is not found (HTTP 404); {STREAM_URL_HINT}"),
         _ => format!("answers with HTTP {status}; check that it plays in a browser"),
     })
 }

@@ -1,4 +1,4 @@
-//! A camera whose frames come as a stream of JPEGs. A thread receives them all the time.
+//! A camera whose frames come as a stream of JPEGs. A background thread receives them.
 
 use std::io::{ErrorKind, Read};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
@@ -14,26 +14,28 @@ use crate::{BenchError, Camera, Shot};
 
 /// How long a frame may be overdue.
 const FRAME_TIMEOUT: Duration = Duration::from_secs(3);
-/// A lossy network breaks a frame now and then, but not this many in a row.
-const MOST_BROKEN_FRAMES: usize = 10;
+/// This many broken frames in a row are skipped, because a lossy network breaks one now and then.
+const MAX_BROKEN_FRAMES: usize = 10;
+/// Adding this to a time turns "after" into "at or after".
 const TICK: Duration = Duration::from_nanos(1);
 
-/// Whatever sends the frames. Dropping it must make it stop, so that the receiving thread ends.
-pub(super) trait Sender: Send + 'static {
-    /// How long it may take over its first frame.
+/// The connection or program that sends the frames. Dropping it must stop the stream, so that the
+/// receiving thread ends.
+pub(super) trait Producer: Send + 'static {
+    /// How long the first frame may take to arrive.
     const START_TIMEOUT: Duration;
 
-    /// What to call it in a message or a record. This holds no password.
+    /// The producer's name for messages and records. It must not contain a password.
     fn name(&self) -> String;
 
-    /// What more is known, or what to try, now that its frames have stopped.
+    /// Further details, or advice, for the error message when the frames have stopped.
     fn advice(&mut self) -> String;
 }
 
 #[derive(Default)]
 struct Received {
     backlog: Backlog,
-    /// Why no more frames will come.
+    /// Why the stream has ended, once it has.
     end: Option<String>,
 }
 
@@ -50,7 +52,7 @@ impl Shared {
 }
 
 struct Receiver<S> {
-    sender: S,
+    producer: S,
     shared: Arc<Shared>,
     /// The zero of the bench's clock.
     opened: Instant,
@@ -58,17 +60,18 @@ struct Receiver<S> {
 }
 
 /// Starts to receive `bytes`, and waits for the first good frame.
-pub(super) fn open<S: Sender>(
-    sender: S,
+pub(super) fn open<S: Producer>(
+    producer: S,
     bytes: impl Read + Send + 'static,
     opened: Instant,
 ) -> Opened<Box<dyn Camera>> {
     let shared = Arc::new(Shared::default());
-    let mut camera = Receiver { sender, shared: shared.clone(), opened, timeout: S::START_TIMEOUT };
+    let mut camera =
+        Receiver { producer, shared: shared.clone(), opened, timeout: S::START_TIMEOUT };
     thread::spawn(move || receive(Splitter::new(bytes), &shared, opened));
     let (width, height) = camera.capture(Duration::ZERO)?.dimensions();
     camera.timeout = FRAME_TIMEOUT;
-    let about = format!("{}, {width}x{height} MJPEG", camera.sender.name());
+    let about = format!("{}, {width}x{height} MJPEG", camera.producer.name());
     Ok((Box::new(camera), about))
 }
 
@@ -81,12 +84,12 @@ fn receive(mut splitter: Splitter<impl Read>, shared: &Shared, opened: Instant) 
         }
         match frame {
             Ok(Some(jpeg)) => received.end = received.backlog.add(arrival, jpeg).err(),
-            Ok(None) => received.backlog.has_rubbish = true,
+            Ok(None) => received.backlog.has_invalid_data = true,
             Err(error) if error.kind() != ErrorKind::UnexpectedEof => {
                 received.end = Some(format!("has broken off ({error})"));
             }
-            Err(_) if received.backlog.has_rubbish => {
-                received.end = Some("has ended after data that is no JPEG frame".to_owned());
+            Err(_) if received.backlog.has_invalid_data => {
+                received.end = Some("has ended after data that is not a JPEG frame".to_owned());
             }
             Err(_) => received.end = Some("has ended".to_owned()),
         }
@@ -97,8 +100,8 @@ fn receive(mut splitter: Splitter<impl Read>, shared: &Shared, opened: Instant) 
     }
 }
 
-impl<S: Sender> Receiver<S> {
-    /// What `decode` makes of the first frame from this time on that it does not refuse.
+impl<S: Producer> Receiver<S> {
+    /// Applies `decode` to each frame from the time `earliest` on, and returns its first success.
     fn first_good<T>(
         &mut self,
         mut earliest: Duration,
@@ -115,20 +118,22 @@ impl<S: Sender> Receiver<S> {
             earliest = shot.time + TICK;
             match decode(shot) {
                 Ok(decoded) => return Ok(decoded),
-                Err(_) if broken < MOST_BROKEN_FRAMES => broken += 1,
+                Err(_) if broken < MAX_BROKEN_FRAMES => broken += 1,
                 Err(problem) => break format!("sends broken frames ({})", problem.trim()),
             }
         };
-        // A problem that brings its own advice needs no other.
+        // A message that has a semicolon already ends in advice, so no more is added.
         let advice = if problem.contains("; ") {
             String::new()
         } else {
-            format!("; {}", self.sender.advice())
+            format!("; {}", self.producer.advice())
         };
-        Err(BenchError::new("camera", format!("{} {problem}{advice}", self.sender.name())))
+        Err(BenchError::new("camera", format!("{} {problem}{advice}", self.producer.name())))
     }
 
-    /// Gives up if the stream falls silent after `asked`, or if the frame comes long after `due`.
+    /// Waits for a frame whose time is `earliest` or later. `asked` is when the caller asked for
+    /// it, and `due` is the soonest that it could arrive. The wait times out if the stream falls
+    /// silent, or if the frame is long overdue.
     fn wait_for(&self, earliest: Duration, asked: Duration, due: Duration) -> Result<Shot, String> {
         let mut received = self.shared.lock();
         loop {
@@ -143,7 +148,7 @@ impl<S: Sender> Receiver<S> {
             let deadline = backlog.last_arrival.clamp(asked, due) + self.timeout;
             if now >= deadline {
                 let seconds = self.timeout.as_secs();
-                return Err(if backlog.has_rubbish {
+                return Err(if backlog.has_invalid_data {
                     format!("has sent data but no whole JPEG frame for {seconds} s")
                 } else if now.saturating_sub(backlog.last_arrival) < self.timeout / 2 {
                     format!("is over {seconds} s behind; lower its resolution or its frame rate")
@@ -157,7 +162,7 @@ impl<S: Sender> Receiver<S> {
     }
 }
 
-impl<S: Sender> Camera for Receiver<S> {
+impl<S: Producer> Camera for Receiver<S> {
     fn capture(&mut self, not_before: Duration) -> Result<RgbImage, BenchError> {
         self.first_good(not_before, |shot| shot.decoded())
     }

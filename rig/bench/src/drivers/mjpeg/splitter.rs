@@ -2,16 +2,17 @@
 //!
 //! Servers disagree about multipart's boundaries, and some give no Content-Length or a wrong one.
 //! So none of that is trusted. A frame is found by its own markers, and of the text before it only
-//! `X-Timestamp` is read. Bare JPEGs in a row, as `rpicam-vid` writes them, need no other treatment.
+//! `X-Timestamp` is read. Bare JPEGs in a row, as `rpicam-vid` writes them, need no other
+//! treatment.
 
 use std::io::{self, ErrorKind, Read};
 use std::time::Duration;
 
 use memchr::{memchr, memmem};
 
-/// A 4K frame at the best quality takes about half of this.
+/// The limit for one frame, in bytes. A 4K frame at the best quality takes about half of this.
 const LARGEST_FRAME: usize = 16 << 20;
-const MOST_PIXELS: u32 = 40_000_000;
+const MAX_PIXELS: u32 = 40_000_000;
 /// A part's headers lie within this many bytes before its frame.
 const LONGEST_HEADERS: usize = 4096;
 const READ_SIZE: usize = 64 << 10;
@@ -22,7 +23,7 @@ const MARKER: u8 = 0xFF;
 const START_OF_IMAGE: u8 = 0xD8;
 const END_OF_IMAGE: u8 = 0xD9;
 const START_OF_SCAN: u8 = 0xDA;
-/// In bytes, with the most colour components that a scan may have.
+/// The length in bytes of a scan's header with four colour components, the most that it may have.
 const LONGEST_SCAN_HEADER: usize = 14;
 
 /// One whole frame, not yet decoded.
@@ -30,16 +31,17 @@ const LONGEST_SCAN_HEADER: usize = 14;
 pub(super) struct Jpeg {
     pub bytes: Vec<u8>,
     pub size: (u32, u32),
-    /// Its `X-Timestamp`, on the sender's clock.
+    /// The frame's `X-Timestamp` header, which is on the sender's clock.
     pub stamp: Option<Duration>,
 }
 
+/// Where the frame at the start of the buffer ends.
 enum Extent {
     Whole {
         length: usize,
         size: (u32, u32),
     },
-    /// The next frame and its headers cannot begin before this offset.
+    /// The frame is broken. The next frame and its headers cannot begin before `resume_at`.
     Broken {
         resume_at: usize,
     },
@@ -55,8 +57,8 @@ impl<R: Read> Splitter<R> {
         Self { source, buffer: Vec::new() }
     }
 
-    /// `None` for a broken frame, or for a stretch of bytes that holds no frame.
-    /// The end of the stream is the error `UnexpectedEof`.
+    /// Reads the next frame. Returns `None` for a broken frame, or for a stretch of bytes that
+    /// holds no frame. At the end of the stream, it returns the error `UnexpectedEof`.
     pub(super) fn next_frame(&mut self) -> io::Result<Option<Jpeg>> {
         let start = loop {
             match memmem::find(&self.buffer, &[MARKER, START_OF_IMAGE, MARKER]) {
@@ -94,16 +96,17 @@ impl<R: Read> Splitter<R> {
                     return Ok(Extent::Whole { length: at + 2, size });
                 }
                 [MARKER, kind @ (0xC0..=0xCF | START_OF_SCAN..=0xFE)] => {
-                    // If the frame was cut short inside this segment, its length leads astray.
+                    // If the frame was cut short in this segment, the segment's length is wrong.
                     resume_at = at;
-                    // These begin a baseline, an extended and a progressive frame.
+                    // These markers begin a baseline, an extended and a progressive frame.
                     if matches!(kind, 0xC0..=0xC2) {
                         size = self.size_at(at + 5)?;
                     }
                     let length = usize::from(u16::from_be_bytes(self.bytes_at(at + 2)?));
                     at += 2 + length;
                     if kind == START_OF_SCAN {
-                        // Otherwise it could lead into a later frame's scan, which ends in good order.
+                        // A false length could jump into a later frame's scan, which would look
+                        // valid.
                         if length > LONGEST_SCAN_HEADER {
                             break;
                         }
@@ -121,7 +124,7 @@ impl<R: Read> Splitter<R> {
     fn size_at(&mut self, at: usize) -> io::Result<Option<(u32, u32)>> {
         let height = u32::from(u16::from_be_bytes(self.bytes_at(at)?));
         let width = u32::from(u16::from_be_bytes(self.bytes_at(at + 2)?));
-        Ok((1..=MOST_PIXELS).contains(&(width * height)).then_some((width, height)))
+        Ok((1..=MAX_PIXELS).contains(&(width * height)).then_some((width, height)))
     }
 
     /// The offset of the marker that ends the coded pixels.
@@ -172,7 +175,7 @@ mod tests {
 
     use super::*;
 
-    /// Gives its bytes a few at a time, as a network may.
+    /// A reader that delivers its bytes in pieces of the given length, as a network may.
     struct Pieces<'a>(&'a [u8], usize);
 
     impl Read for Pieces<'_> {
@@ -213,7 +216,7 @@ mod tests {
     }
 
     #[test]
-    fn a_stamp_that_is_no_time_is_left_out() {
+    fn an_invalid_time_stamp_is_ignored() {
         for value in ["", "soon", "-1", "nan", "inf", "1e300"] {
             assert_eq!(stamp_in(format!("--b\r\nX-Timestamp: {value}\r\n\r\n").as_bytes()), None);
         }

@@ -1,15 +1,18 @@
 //! Puts a stream's frames on the bench's clock.
 //!
 //! A frame arrives some time after its exposure, and that time varies. Its stamp is exact, but is
-//! on the sender's clock. So each stamp is moved by the smallest difference between arrival and stamp
-//! that has been seen. The result keeps the stamps' spacing, and is never before the exposure.
+//! on the sender's clock. So each stamp is moved by the smallest difference between arrival and
+//! stamp that has been seen. The result keeps the stamps' spacing, and is never before the
+//! exposure.
 
 use std::time::Duration;
 
 /// The sender's clock may run slow by this fraction, which is the most that NTP corrects.
 const DRIFT: f64 = 500e-6;
-/// No camera for this job takes 500 frames a second, so stamps that are closer count something else.
+/// Stamps that are closer than this are not trusted, as no suitable camera takes 500 frames a
+/// second.
 const SHORTEST_PERIOD: Duration = Duration::from_millis(2);
+/// The least time between two frames, which keeps their times strictly increasing.
 const TICK: Duration = Duration::from_micros(1);
 
 #[derive(Default)]
@@ -19,7 +22,8 @@ pub(super) struct Timeline {
 }
 
 impl Timeline {
-    /// The time of the next frame. It is later than that of the one before.
+    /// Returns the next frame's time on the bench's clock, which is always later than the last
+    /// one's.
     pub(super) fn place(&mut self, arrival: Duration, stamp: Option<Duration>) -> Duration {
         let period = stamp.zip(self.last_stamp).and_then(|(stamp, last)| stamp.checked_sub(last));
         let time = match period.filter(|period| (SHORTEST_PERIOD..arrival).contains(period)) {
@@ -71,16 +75,16 @@ mod tests {
         ) {
             let mut timeline = Timeline::default();
             let (mut clock, mut arrival, mut last) = (WRONG_CLOCK, Duration::ZERO, Duration::ZERO);
-            for (frame, (delay, mishap, seconds)) in (1..).zip(frames) {
+            for (frame, (delay, clock_fault, seconds)) in (1..).zip(frames) {
                 let (exposure, jump) = (PERIOD * frame, Duration::from_secs(seconds.into()));
                 arrival = (arrival + TICK).max(exposure + Duration::from_millis(delay));
-                clock = match mishap {
+                clock = match clock_fault {
                     0 => clock,
                     1 => clock + jump,
                     2 => clock.saturating_sub(jump),
                     _ => clock + PERIOD,
                 };
-                let stamp = match mishap {
+                let stamp = match clock_fault {
                     3 => None,
                     4 => Some(Duration::MAX),
                     _ => Some(clock),

@@ -1,4 +1,4 @@
-//! I2C: the module's bus, and a chip of the bench.
+//! A Pi's I2C buses, both to the module and to the bench's instruments.
 
 use std::fs;
 use std::path::Path;
@@ -11,14 +11,15 @@ use super::{Line, Pi};
 use crate::drivers::Problem;
 use crate::drivers::clock::pause;
 use crate::drivers::header::Device;
-use crate::drivers::host_link::{HostBus, lacks};
+use crate::drivers::host_link::{HostBus, not_wired_for};
 use crate::file::instruments::Chip;
 use crate::host;
 
-/// For VDD to settle before reset ends. The ST7032i needs 100 µs of it (ST7032 p47).
+/// Reset is held this long after power-on, for VDD to settle. The ST7032i needs a reset pulse of at
+/// least 100 µs (ST7032 p47).
 const RESET_AFTER_POWER: Duration = Duration::from_millis(10);
-/// An address that the I2C specification keeps free.
-const NOBODY: u8 = 0x03;
+/// The I2C specification reserves this address, so no device should acknowledge it.
+const RESERVED_ADDRESS: u8 = 0x03;
 
 struct Bus {
     i2c: I2c,
@@ -42,7 +43,7 @@ impl Bus {
         address: u8,
         work: impl FnOnce(&mut I2c) -> Result<usize, Error>,
     ) -> Result<bool, Problem> {
-        // The Pi's controller says EREMOTEIO for no acknowledge, and the software bus ENXIO.
+        // A missing acknowledge is EREMOTEIO on the Pi's hardware bus, and ENXIO on a software bus.
         const NO_ACK: [Errno; 2] = [Errno::EREMOTEIO, Errno::ENXIO];
         match self.i2c.set_slave_address(address.into()).and_then(|()| work(&mut self.i2c)) {
             Ok(_) => Ok(true),
@@ -95,10 +96,10 @@ impl BenchChip {
     }
 }
 
-/// The ST7032i with its reset pin, or the serial module.
+/// The I2C bus to the module, with the ST7032i's reset pin if that is wired.
 pub(super) struct ModuleBus {
     bus: Bus,
-    /// Fixed at boot. A software bus does not tell.
+    /// The bus's clock rate, which is fixed at boot. A software bus does not report its rate.
     hertz: Option<u32>,
     reset: Option<Line>,
 }
@@ -107,13 +108,14 @@ impl ModuleBus {
     pub(super) fn open(pi: &Pi, number: u8, reset: Option<u8>) -> Result<Self, Problem> {
         let bus = Bus::open(pi, number)?;
         let reset = reset.map(|pin| pi.line(pin)).transpose()?;
-        // rppal looks in a folder that Linux 6.12 no longer has.
+        // The rate is read directly, because rppal looks in a folder that Linux 6.12 does not have.
         let clock = fs::read(format!("/sys/bus/i2c/devices/i2c-{number}/of_node/clock-frequency"));
         let hertz = clock.ok().and_then(|bytes| bytes.try_into().ok()).map(u32::from_be_bytes);
         Ok(Self { bus, hertz, reset })
     }
 
-    fn at_most(&mut self, wanted: u32) -> Result<&mut Bus, Problem> {
+    /// Returns the bus, unless its clock is faster than `wanted` hertz.
+    fn no_faster_than(&mut self, wanted: u32) -> Result<&mut Bus, Problem> {
         match self.hertz {
             Some(hertz) if hertz > wanted => Err(format!(
                 "I2C bus {} runs at {hertz} Hz, too fast for the module; put \
@@ -131,29 +133,36 @@ impl HostBus for ModuleBus {
         Ok(())
     }
 
-    /// The power-on reset is promised only if VDD rises within 10 ms, which a bench supply's may not.
+    /// Ends the reset pulse. The controller's own power-on reset is guaranteed only if VDD rises
+    /// within 10 ms, and a bench supply can be slower.
     fn connect(&mut self) -> Result<(), Problem> {
         if let Some(reset) = &mut self.reset {
             pause(RESET_AFTER_POWER);
             reset.drive(true);
         }
         // On a software bus, a low SDA acknowledges everything, with or without a module.
-        if self.bus.transfer(NOBODY, |i2c| i2c.write(&[0]))? {
+        if self.bus.transfer(RESERVED_ADDRESS, |i2c| i2c.write(&[0]))? {
             return Err("SDA is stuck low; check for a short, and check its pull-up".to_owned());
         }
         Ok(())
     }
 
     fn i2c_write(&mut self, hertz: u32, address: u8, bytes: &[u8]) -> Result<bool, Problem> {
-        self.at_most(hertz)?.transfer(address, |i2c| i2c.write(bytes))
+        self.no_faster_than(hertz)?.transfer(address, |i2c| i2c.write(bytes))
     }
 
     fn i2c_read(&mut self, hertz: u32, address: u8) -> Result<Option<u8>, Problem> {
         let mut byte = [0];
-        Ok(self.at_most(hertz)?.transfer(address, |i2c| i2c.read(&mut byte))?.then_some(byte[0]))
+        Ok(self
+            .no_faster_than(hertz)?
+            .transfer(address, |i2c| i2c.read(&mut byte))?
+            .then_some(byte[0]))
     }
 
     fn set_reset(&mut self, held: bool) -> Result<(), Problem> {
-        self.reset.as_mut().map(|reset| reset.drive(!held)).ok_or_else(|| lacks("a reset pin"))
+        self.reset
+            .as_mut()
+            .map(|reset| reset.drive(!held))
+            .ok_or_else(|| not_wired_for("a reset pin"))
     }
 }

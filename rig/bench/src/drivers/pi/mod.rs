@@ -1,4 +1,4 @@
-//! Everything on a Raspberry Pi's header. rppal is used in this folder and nowhere else.
+//! Drives the pins and buses of a Raspberry Pi's header. Only this folder uses rppal.
 
 mod i2c;
 mod parallel;
@@ -14,12 +14,12 @@ use rppal::system::{DeviceInfo, Model};
 use super::header::{Device, Header, Output, Pwm};
 use super::host_link::{HostBus, HostLink};
 use super::lock::Lock;
-use super::{Opened, Problem, blame};
+use super::{Opened, Problem, for_part};
 use crate::file::instruments::Chip;
 use crate::file::link::LinkDevice;
 use crate::{BenchError, host};
 
-/// The header, held by this process for as long as any part keeps a clone.
+/// The Pi's header. This process holds its lock for as long as any part keeps a clone.
 #[derive(Clone)]
 pub(crate) struct Pi {
     gpio: Gpio,
@@ -29,10 +29,10 @@ pub(crate) struct Pi {
 
 impl Pi {
     pub(crate) fn claim(part: &'static str) -> Result<Self, BenchError> {
-        blame(part, || {
-            let mend = "run lcdrig on the Pi itself";
+        for_part(part, || {
+            let hint = "run lcdrig on the Pi itself";
             let info = DeviceInfo::new().map_err(|_| {
-                format!("this computer is no Raspberry Pi that rppal knows; {mend}")
+                format!("this computer is not a Raspberry Pi that rppal knows; {hint}")
             })?;
             let lock = Lock::take(Path::new(host::pi_gpio()))?;
             let gpio = Gpio::new().map_err(|error| match &error {
@@ -46,7 +46,7 @@ impl Pi {
     }
 
     pub(crate) fn link(&self, device: &LinkDevice) -> Opened<HostLink> {
-        let (bus, about): (Box<dyn HostBus>, _) = blame("link", || match *device {
+        let (bus, about): (Box<dyn HostBus>, _) = for_part("link", || match *device {
             LinkDevice::Parallel(ref pins) => {
                 Ok((Box::new(parallel::Parallel::open(self, pins)?) as _, "GPIO".to_owned()))
             }
@@ -57,7 +57,9 @@ impl Pi {
             LinkDevice::Spi { chip_select } => {
                 Ok((Box::new(spi::SpiBus::open(self, chip_select)?) as _, "SPI0".to_owned()))
             }
-            _ => Err("it is not on a Pi's pins".to_owned()),
+            LinkDevice::Uart(_) | LinkDevice::Mcu(_) | LinkDevice::Product { .. } => {
+                Err("it is not on a Pi's pins".to_owned())
+            }
         })?;
         Ok((HostLink::open(bus)?, format!("{about} of a {}", self.model)))
     }
@@ -66,7 +68,8 @@ impl Pi {
         Box::new(self.clone())
     }
 
-    /// The pin as it is. rppal would put its mode back on a drop, to whatever a killed run had left.
+    /// Takes a pin without changing its mode. rppal's reset on drop is turned off, because it would
+    /// restore whatever mode a killed run had left.
     fn pin(&self, number: u8) -> Result<IoPin, Problem> {
         let pin = self.gpio.get(number).map_err(|error| error.to_string())?;
         let mode = pin.mode();
@@ -75,7 +78,7 @@ impl Pi {
         Ok(pin)
     }
 
-    /// A pin to the module, as an input that is pulled low.
+    /// Takes a pin that leads to the module, and makes it an input with a pull-down.
     fn line(&self, number: u8) -> Result<Line, Problem> {
         let mut pin = self.pin(number)?;
         pin.set_mode(Mode::Input);
@@ -113,15 +116,16 @@ impl Output for SwitchPin {
     }
 }
 
-/// A pin to the module. It is an input again once dropped.
+/// A pin that leads to the module. It becomes an input again when dropped.
 struct Line {
     pin: IoPin,
+    /// The level that is being driven, or `None` while the pin is an input.
     driven: Option<bool>,
     _pi: Pi,
 }
 
 impl Line {
-    /// The level comes before the direction, so that the old level never shows.
+    /// Sets the level before the direction, so that the pin never drives its old level.
     fn drive(&mut self, high: bool) {
         let before = self.driven.replace(high);
         if before != Some(high) {
@@ -132,7 +136,7 @@ impl Line {
         }
     }
 
-    fn let_go(&mut self) {
+    fn release(&mut self) {
         if self.driven.take().is_some() {
             self.pin.set_mode(Mode::Input);
         }
@@ -141,6 +145,6 @@ impl Line {
 
 impl Drop for Line {
     fn drop(&mut self) {
-        self.let_go();
+        self.release();
     }
 }

@@ -1,19 +1,19 @@
-//! A parallel module on GPIO pins, directly or through a level shifter.
+//! Drives a parallel module from GPIO pins, directly or through a level shifter.
 
 use lcdrig_protocol::Register;
 
 use super::{Line, Pi};
 use crate::drivers::Problem;
-use crate::drivers::host_link::{HostBus, ParallelBus, lacks};
+use crate::drivers::host_link::{HostBus, ParallelBus, not_wired_for};
 use crate::file::link::ParallelPins;
 
 pub(super) struct Parallel {
     enable: Line,
     rs: Line,
     rw: Option<Line>,
-    /// From DB7 down.
+    /// The data lines, from DB7 downwards.
     data: Vec<Line>,
-    /// High makes the shifter drive the module; low makes it drive the Pi.
+    /// The level shifter's direction pin. High makes it drive the module, and low the Pi.
     direction: Option<Line>,
 }
 
@@ -24,15 +24,17 @@ impl Parallel {
             enable: pi.line(pins.e)?,
             rs: pi.line(pins.rs)?,
             rw: optional(pins.rw)?,
-            // Inputs before the shifter can turn towards them.
+            // The data pins become inputs first, because a low direction pin makes the shifter
+            // drive them.
             data: pins.data.iter().rev().map(|&pin| pi.line(pin)).collect::<Result<_, _>>()?,
             direction: optional(pins.direction)?,
         })
     }
 
-    /// Writes to the pins are posted, on a Pi 5 across PCIe. A read returns only after they have
-    /// landed, so that the delay that follows counts from the edge.
-    fn land(&self) {
+    /// Waits until earlier writes have reached the pins, so that the next delay counts from the
+    /// edge. Writes are posted, on a Pi 5 across PCIe, and a read returns only once they have
+    /// completed.
+    fn flush_writes(&self) {
         self.enable.pin.read();
     }
 }
@@ -58,22 +60,23 @@ impl ParallelBus for Parallel {
         self.rs.drive(register == Register::Data);
         match &mut self.rw {
             Some(rw) => rw.drive(read),
-            None if read => return Err(lacks("R/W")),
+            None if read => return Err(not_wired_for("R/W")),
             None => {}
         }
-        self.land();
+        self.flush_writes();
         Ok(())
     }
 
     fn set_enable(&mut self, high: bool) {
         self.enable.drive(high);
-        self.land();
+        self.flush_writes();
     }
 
-    /// Whichever side is to drive does so only after the other has let go.
+    /// The steps are ordered so that the Pi and the level shifter never drive a line at the same
+    /// time.
     fn drive_data(&mut self, lines: Option<u8>) {
         if lines.is_none() {
-            self.data.iter_mut().for_each(Line::let_go);
+            self.data.iter_mut().for_each(Line::release);
         }
         if let Some(direction) = &mut self.direction {
             direction.drive(lines.is_some());
@@ -82,7 +85,7 @@ impl ParallelBus for Parallel {
             for (line, bit) in self.data.iter_mut().zip((0..8).rev()) {
                 line.drive(lines >> bit & 1 == 1);
             }
-            self.land();
+            self.flush_writes();
         }
     }
 

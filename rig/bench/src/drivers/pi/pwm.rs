@@ -1,4 +1,4 @@
-//! A Pi's hardware PWM. Software PWM would jitter, and the contrast with it.
+//! A Pi's hardware PWM. Software PWM would jitter, which would make the contrast vary.
 
 use std::fs;
 use std::path::Path;
@@ -12,12 +12,14 @@ use crate::drivers::Problem;
 use crate::drivers::header;
 use crate::host::{self, PI_PWM_PIN};
 
-/// 20 kHz: 1 kΩ and 10 µF leave 4 mV of ripple.
+/// At this rate of 20 kHz, a filter of 1 kΩ and 10 µF leaves 4 mV of ripple.
 const PERIOD: Duration = Duration::from_micros(50);
-/// The Pi 5's controller, on which GPIO 18 is channel 2. Its chip's number changes with the kernel.
+/// The device name of the Pi 5's PWM controller, on which GPIO 18 is channel 2. It is found by
+/// name, because its pwmchip number depends on the kernel's version.
 const RP1_PWM: &str = "1f00098000.pwm";
 
-/// On GPIO 18. It keeps running once dropped: stopped, it would put V0 at one end of its range.
+/// The PWM channel on GPIO 18. It keeps running when dropped, because stopping it would put V0 at
+/// one end of its range.
 pub(super) struct Channel {
     pwm: Pwm,
     _pi: Pi,
@@ -25,7 +27,7 @@ pub(super) struct Channel {
 
 impl Channel {
     pub(super) fn open(pi: &Pi) -> Result<Self, Problem> {
-        // rppal only exports a channel, which may reach no pin, or be a Pi 5's fan.
+        // rppal does not route a channel to a pin. It could reach no pin, or drive a Pi 5's fan.
         if matches!(pi.pin(PI_PWM_PIN)?.mode(), Mode::Input | Mode::Output | Mode::Null) {
             return Err(format!(
                 "GPIO {PI_PWM_PIN} is not set to PWM; put `dtoverlay=pwm` in config.txt, and reboot"
@@ -36,7 +38,8 @@ impl Channel {
         let (chip, channel) = rp1.map_or((0, 0), |chip| (chip, 2));
         let mut pwm = Pwm::with_pwmchip(chip, channel).map_err(problem)?;
         pwm.set_reset_on_drop(false);
-        // The kernel refuses a period that is shorter than the pulse, and any pulse while it has no period.
+        // The kernel refuses a period that is shorter than the pulse, so the pulse is cleared
+        // first. That fails, harmlessly, if no period has been set yet.
         let _ = pwm.set_pulse_width(Duration::ZERO);
         pwm.set_period(PERIOD)
             .and_then(|()| pwm.set_polarity(Polarity::Normal))
@@ -46,9 +49,9 @@ impl Channel {
 }
 
 impl header::Pwm for Channel {
-    fn set(&mut self, share: f64) -> Result<(), Problem> {
+    fn set(&mut self, duty_cycle: f64) -> Result<(), Problem> {
         self.pwm
-            .set_pulse_width(PERIOD.mul_f64(share))
+            .set_pulse_width(PERIOD.mul_f64(duty_cycle))
             .and_then(|()| self.pwm.enable())
             .map_err(problem)
     }

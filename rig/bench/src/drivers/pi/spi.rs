@@ -1,4 +1,4 @@
-//! The serial module on SPI0.
+//! Drives the serial module from a Pi's SPI0.
 
 use std::path::Path;
 
@@ -13,11 +13,13 @@ use crate::host;
 
 const MOSI: u8 = 10;
 const SCLK: u8 = 11;
+/// SPI0's two chip selects, each with its GPIO number.
 const CHIP_SELECTS: [(SlaveSelect, u8); 2] = [(SlaveSelect::Ss0, 8), (SlaveSelect::Ss1, 7)];
 
 pub(super) struct SpiBus {
     spi: Spi,
-    /// In mode 3 these idle high. Each comes with the mode in which it works.
+    /// Chip select, SCLK and MOSI, each with the pin mode that it needs for SPI. They idle high in
+    /// SPI mode 3, so they must be released while the module is off.
     outputs: Vec<(IoPin, Mode)>,
     _pi: Pi,
 }
@@ -42,7 +44,8 @@ impl SpiBus {
 
 impl HostBus for SpiBus {
     fn release(&mut self) -> Result<(), Problem> {
-        // Chip select last, so that the module takes no falling line for a clock.
+        // Chip select is released last, so that the module does not see a falling SCLK as a clock
+        // edge.
         for (pin, _) in self.outputs.iter_mut().rev() {
             pin.set_bias(Bias::Off);
             pin.set_mode(Mode::Input);

@@ -1,7 +1,7 @@
 //! A V4L2 webcam, through nokhwa.
 //!
-//! nokhwa's calls have no time-out, so they run on a thread of their own, which a stalled camera
-//! can keep for good.
+//! nokhwa's calls have no time-out, so they run on a separate thread. If the camera stalls, that
+//! thread is abandoned.
 
 mod controls;
 mod stream;
@@ -27,9 +27,9 @@ struct WebcamThread {
     name: String,
     /// The zero of the bench's clock.
     opened: Instant,
-    /// `None` once the thread has been given up.
+    /// This is `None` once a request has failed and the thread has been abandoned.
     requests: Option<Sender<Request>>,
-    /// Nothing is sent on it. It hangs up when the thread has closed the camera.
+    /// Nothing is sent on this channel. It disconnects when the thread has closed the camera.
     closed: Receiver<()>,
 }
 
@@ -56,7 +56,8 @@ pub(crate) fn open(
 }
 
 impl WebcamThread {
-    /// `due` is when the answer can be had, on the bench's clock.
+    /// Runs `request` on the camera's thread. `due` is the soonest that it can finish, on the
+    /// bench's clock, and the time-out counts from then.
     fn ask<T: Send + 'static>(
         &mut self,
         due: Duration,
@@ -67,8 +68,8 @@ impl WebcamThread {
             self.requests.take().ok_or_else(|| failure(format!("{} has failed", self.name)))?;
         let (deliver, answers) = mpsc::channel();
         let _ = requests.send(Box::new(move |stream| _ = deliver.send(request(stream))));
-        let patience = due.saturating_sub(self.opened.elapsed()) + FRAME_TIMEOUT;
-        let answer = await_thread(&self.name, &answers, patience)?;
+        let timeout = due.saturating_sub(self.opened.elapsed()) + FRAME_TIMEOUT;
+        let answer = await_thread(&self.name, &answers, timeout)?;
         self.requests = Some(requests);
         Ok(answer)
     }
@@ -98,12 +99,12 @@ impl Drop for WebcamThread {
 fn await_thread<T>(
     name: &str,
     results: &Receiver<Result<T, Problem>>,
-    patience: Duration,
+    timeout: Duration,
 ) -> Result<T, BenchError> {
-    let problem = match results.recv_timeout(patience) {
+    let problem = match results.recv_timeout(timeout) {
         Ok(result) => return result.map_err(failure),
         Err(RecvTimeoutError::Timeout) => "sends no pictures",
-        Err(RecvTimeoutError::Disconnected) => "has broken its driver",
+        Err(RecvTimeoutError::Disconnected) => "has crashed its driver",
     };
     Err(failure(format!("{name} {problem}; unplug it, and plug it in again without a hub")))
 }

@@ -1,4 +1,4 @@
-//! An open camera: its mode, and frames that are fresh enough.
+//! Chooses a webcam's mode, and reads frames that were exposed after a given time.
 
 use std::cmp::Reverse;
 use std::fs;
@@ -20,14 +20,15 @@ use crate::{Shot, host};
 
 const FORMATS: [FrameFormat; 2] = [FrameFormat::YUYV, FrameFormat::MJPEG];
 const FULL_HD: u32 = 1920 * 1080;
-/// Below this rate, waiting for frames costs more than compression does.
-const BRISK: u32 = 15;
-const USUAL_RATE: u32 = 30;
-/// nokhwa queues four buffers, and one more frame is on its way.
-const FRAMES_IN_THE_PIPE: usize = 5;
-/// A USB camera loses part of a frame now and then.
-const MOST_BROKEN_FRAMES: usize = 3;
-const KEEPS_BROKEN_FRAMES: &str = "/sys/module/uvcvideo/parameters/nodrop";
+/// Below this many frames a second, a faster compressed mode is better than an uncompressed one.
+const ADEQUATE_RATE: u32 = 15;
+const PREFERRED_RATE: u32 = 30;
+/// This many frames may be stale: nokhwa queues four buffers, and one more frame is in transit.
+const FRAMES_IN_FLIGHT: usize = 5;
+/// This many broken frames are skipped, because a USB camera loses part of a frame now and then.
+const MAX_BROKEN_FRAMES: usize = 3;
+/// Unless this parameter is 0, the kernel passes damaged frames on instead of dropping them.
+const NODROP_PARAMETER: &str = "/sys/module/uvcvideo/parameters/nodrop";
 
 pub(super) struct Stream {
     camera: Camera,
@@ -47,21 +48,22 @@ impl Stream {
         let (lock, name) = (Lock::take(&settings.device)?, settings.device.display().to_string());
         let unusable = |error: NokhwaError| {
             format!(
-                "{name} is no camera with YUYV or MJPEG, or another program is using it ({error}); \
+                "{name} is not a camera with YUYV or MJPEG, or another program is using it ({error}); \
                  `lcdrig doctor` lists the cameras. \
-                 If it is one, plug it in again to reset its mode"
+                 If it is a camera, plug it in again to reset its mode"
             )
         };
         let device = Device::with_path(&settings.device)
             .map_err(|cause| host::cannot_open(&settings.device, cause.kind(), &cause))?;
-        // nokhwa will not open a camera that stands at a rate such as 29.97.
+        // nokhwa will not open a camera that is set to a fractional rate such as 29.97.
         if device.params().is_ok_and(|now| now.interval.numerator != 1) {
-            let _ = device.set_params(&Parameters::with_fps(USUAL_RATE));
+            let _ = device.set_params(&Parameters::with_fps(PREFERRED_RATE));
         }
         let any_mode = RequestedFormat::with_formats(RequestedFormatType::None, &FORMATS);
         let mut camera = Camera::new(index_of(&settings.device)?, any_mode).map_err(unusable)?;
         let modes = ranked(camera.compatible_camera_formats().map_err(unusable)?, settings)?;
-        // nokhwa lists 7.5 frames a second as 15, and then fails to set it.
+        // Modes are tried in turn, because nokhwa lists 7.5 frames a second as 15 and cannot set
+        // it.
         let mut tries = modes.into_iter().map(|mode| {
             camera.set_camera_requset(RequestedFormat::with_formats(
                 RequestedFormatType::Exact(mode),
@@ -77,8 +79,8 @@ impl Stream {
         // Some cameras forget their controls when they start, which is at the first frame.
         camera.frame().map_err(unusable)?;
         let mut locked = controls::lock(&device, settings)?;
-        if fs::read_to_string(KEEPS_BROKEN_FRAMES).is_ok_and(|setting| setting.trim() != "0") {
-            let warning = "Linux passes on frames that USB has damaged, and nokhwa cannot tell them. \
+        if fs::read_to_string(NODROP_PARAMETER).is_ok_and(|setting| setting.trim() != "0") {
+            let warning = "Linux passes on frames that USB has damaged, and nokhwa cannot detect them. \
                            Put `options uvcvideo nodrop=0` in /etc/modprobe.d/lcdrig.conf, and reboot.";
             locked.warnings.push(warning.to_owned());
         }
@@ -93,25 +95,25 @@ impl Stream {
             locked.about
         );
         let mut stream = Self { camera, name, lead, _lock: lock };
-        // A new setting takes some frames to show.
+        // A new setting takes a few frames to take effect.
         stream.picture(Instant::now() + period * 3)?;
         Ok((stream, Description { about, warnings: locked.warnings }))
     }
 
-    /// The first whole frame whose exposure began at or after this time.
+    /// The first whole frame whose exposure began at or after `not_before`.
     pub(super) fn picture(&mut self, not_before: Instant) -> Result<RgbImage, Problem> {
-        let (mut asked_since, mut broken) = (0, 0);
+        let (mut frames_since_due, mut broken) = (0, 0);
         loop {
-            asked_since += usize::from(Instant::now() >= not_before + self.lead);
+            frames_since_due += usize::from(Instant::now() >= not_before + self.lead);
             let frame = self.frame()?;
             let is_fresh = match stamp(&frame) {
                 Some(stamp) => stamp >= not_before + self.lead,
-                None => asked_since > FRAMES_IN_THE_PIPE,
+                None => frames_since_due > FRAMES_IN_FLIGHT,
             };
             match is_fresh.then(|| shot(&frame, Duration::ZERO).decoded()) {
                 None => {}
                 Some(Ok(picture)) => return Ok(picture),
-                Some(Err(_)) if broken < MOST_BROKEN_FRAMES => broken += 1,
+                Some(Err(_)) if broken < MAX_BROKEN_FRAMES => broken += 1,
                 Some(Err(problem)) => {
                     return Err(format!(
                         "{} sends broken frames: {problem}; try another `format`",
@@ -122,7 +124,8 @@ impl Stream {
         }
     }
 
-    /// The first frame past `after`, with times counted from `zero`. `None` if frames have no stamps.
+    /// The first frame past `after`, with times counted from `zero`. Returns `None` if the frames
+    /// have no time stamps.
     pub(super) fn shot(&mut self, zero: Instant, after: Duration) -> Result<Option<Shot>, Problem> {
         loop {
             let frame = self.frame()?;
@@ -155,13 +158,13 @@ fn stamp(frame: &Buffer) -> Option<Instant> {
     now.checked_sub((SystemTime::UNIX_EPOCH + frame.capture_timestamp()?).elapsed().ok()?)
 }
 
-/// nokhwa takes only the N of /dev/videoN.
+/// Resolves a path to the N of /dev/videoN, which is the only way to name a camera to nokhwa.
 fn index_of(device: &Path) -> Result<CameraIndex, Problem> {
     let node =
         device.canonicalize().map_err(|cause| host::cannot_open(device, cause.kind(), &cause))?;
     let index = node.to_str().and_then(|node| node.strip_prefix("/dev/video")?.parse().ok());
     index.map(CameraIndex::Index).ok_or_else(|| {
-        format!("{} is no video device; `lcdrig doctor` lists the cameras", device.display())
+        format!("{} is not a video device; `lcdrig doctor` lists the cameras", device.display())
     })
 }
 
@@ -190,7 +193,7 @@ fn ranked(mut modes: Vec<CameraFormat>, settings: &Webcam) -> Result<Vec<CameraF
         let (pixels, rate) = (mode.width().saturating_mul(mode.height()), mode.frame_rate());
         let is_compressed = mode.format() == FrameFormat::MJPEG;
         let size = (pixels > FULL_HD, pixels.abs_diff(FULL_HD));
-        (size, Reverse(rate.min(BRISK)), is_compressed, rate.abs_diff(USUAL_RATE))
+        (size, Reverse(rate.min(ADEQUATE_RATE)), is_compressed, rate.abs_diff(PREFERRED_RATE))
     });
     Ok(modes)
 }
@@ -218,7 +221,7 @@ mod tests {
     }
 
     #[test]
-    fn the_best_mode_is_large_then_brisk_then_uncompressed() {
+    fn the_best_mode_is_large_then_fast_then_uncompressed() {
         assert_eq!(best("").unwrap(), "1920 MJPEG 30");
         assert_eq!(best("format = 'yuyv'").unwrap(), "1920 YUYV 5");
         assert_eq!(best("size = [640, 480]").unwrap(), "640 YUYV 30");

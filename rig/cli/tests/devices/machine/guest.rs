@@ -1,4 +1,5 @@
-//! What runs inside the virtual machine, where /dev/video0 to 3 are vivid's.
+//! The tests that run inside the virtual machine, where /dev/video0 to 3 are vivid's virtual
+//! cameras.
 
 use std::os::unix::fs::{PermissionsExt, chown};
 use std::os::unix::process::CommandExt;
@@ -13,7 +14,7 @@ use super::{ADAPTER_SERIAL, shell};
 use crate::wired::Wired;
 use crate::*;
 
-/// vivid's test patterns.
+// These arguments of v4l2-ctl select vivid's test patterns.
 const BLACK: &str = "--set-ctrl=test_pattern=5";
 const WHITE: &str = "--set-ctrl=test_pattern=6";
 const RED: &str = "--set-ctrl=test_pattern=7";
@@ -54,14 +55,14 @@ fn vivid_is_locked_and_its_stale_frames_are_discarded() {
     clock.sleep(Duration::from_secs(2));
     v4l2_ctl(0, WHITE);
     assert_colour(&camera.capture(clock.now()).unwrap(), [255; 3]);
-    // As if the glass took five seconds to settle.
+    // The pattern changes while the capture waits, as if the glass took five seconds to settle.
     let change = thread::spawn(|| (thread::sleep(Duration::from_secs(1)), v4l2_ctl(0, RED)));
     assert_colour(&camera.capture(clock.now() + Duration::from_secs(5)).unwrap(), [255, 0, 0]);
     change.join().unwrap();
 }
 
-/// Spoils a camera in mid-run, and returns the bench's error.
-fn after_mishap(camera: u8, mishap: &str) -> Value {
+/// Breaks a camera in mid-run with a v4l2-ctl argument, and returns the run's bench error.
+fn error_after_breaking(camera: u8, argument: &str) -> Value {
     let (desk, wired) = (Desk::new(), Wired::with_supply());
     desk.write("bench.toml", wired.bench("") + &camera_table(camera));
     desk.suite(
@@ -69,7 +70,7 @@ fn after_mishap(camera: u8, mishap: &str) -> Value {
     );
     let child = desk.command(&run(SERIAL, "suite.toml")).spawn().unwrap();
     wired.wait_for_baud(19200);
-    v4l2_ctl(camera, mishap);
+    v4l2_ctl(camera, argument);
     let record = Ran::of(child).record(&desk, 3);
     wired.assert_safe();
     record["bench_error"].clone()
@@ -78,25 +79,28 @@ fn after_mishap(camera: u8, mishap: &str) -> Value {
 #[test]
 #[ignore = "runs inside the virtual machine"]
 fn an_unplugged_camera_is_a_bench_error() {
-    mentions(&after_mishap(1, "--set-ctrl=disconnect=1"), "camera: /dev/video1 gives no picture");
+    mentions(
+        &error_after_breaking(1, "--set-ctrl=disconnect=1"),
+        "camera: /dev/video1 gives no picture",
+    );
 }
 
 #[test]
 #[ignore = "runs inside the virtual machine"]
 fn a_stalled_camera_is_a_bench_error() {
-    let error = after_mishap(2, "--set-ctrl=percentage_of_dropped_buffers=100");
+    let error = error_after_breaking(2, "--set-ctrl=percentage_of_dropped_buffers=100");
     mentions(&error, "camera: /dev/video2 sends no pictures");
 }
 
 #[test]
 #[ignore = "runs inside the virtual machine"]
-fn what_a_camera_cannot_do_is_named() {
+fn a_setting_that_the_camera_lacks_is_reported() {
     let (desk, wired) = (Desk::new(), Wired::powered(&[]));
     for (camera, keys, words) in [
         (3, "focus = 10", "it has no focus to set"),
         (3, "gain = 999", "goes from 0 to 255"),
         (3, "format = 'mjpeg'", "it offers YUYV 1280x720"),
-        (13, "", "/dev/video13 is no camera"),
+        (13, "", "/dev/video13 is not a camera"),
     ] {
         desk.write("bench.toml", wired.bench("") + &camera_table(camera) + keys);
         mentions(&desk.lcdrig("doctor --bench bench.toml --json").json(3)["bench"], words);
@@ -142,10 +146,10 @@ fn doctor_tells_an_ordinary_user_which_group_or_rule_is_missing() {
     mentions(&cameras.last().unwrap()["problem"], "/etc/udev/rules.d/60-lcdrig.rules");
 }
 
-/// With one more digit, it has the 24 of an ST-Link's serial number.
+/// The first 23 of the 24 digits of an ST-Link's serial number. Each probe adds its own last digit.
 const PROBE: &str = "066DFF30343555415712101";
 
-/// A gadget with an ST-Link's numbers and a serial port. probe-rs lists it, and cannot open it.
+/// Adds a USB gadget with an ST-Link's IDs and a serial port. probe-rs lists it but cannot open it.
 fn plug_in_probe(number: u8) {
     let script = format!(
         "mkdir st{number}; cd st{number}; mkdir strings/0x409 configs/c.1 functions/acm.0

@@ -1,4 +1,4 @@
-//! Boots Debian's kernel under QEMU, and runs this same test program in it: see `guest`.
+//! Boots Debian's kernel under QEMU, and runs the tests of `guest` in it, from this same binary.
 
 mod guest;
 
@@ -12,10 +12,11 @@ use crate::*;
 
 const MODULES: [&str; 7] =
     ["vivid", "uhci-hcd", "ftdi_sio", "dummy_hcd", "usb_f_ss_lb", "usb_f_acm", "cdc-acm"];
-/// A camera for each test, each with an output node too, which is no camera.
+/// Options for vivid, the kernel's virtual camera. Each test gets its own camera, and each camera
+/// also has an output node, which lcdrig must not take for a camera.
 const VIVID: &str = "n_devs=4 node_types=0x101,0x101,0x101,0x101 num_inputs=1,1,1,1 input_types=0,0,0,0 \
                      vid_cap_nr=0,1,2,3 vid_out_nr=10,11,12,13";
-/// A USB gadget that does nothing, with the names of a Raspberry Pi Debug Probe.
+/// A script that adds a USB gadget that does nothing, with the IDs of a Raspberry Pi Debug Probe.
 const PROBE: &str = "mount -t configfs - /sys/kernel/config; cd /sys/kernel/config/usb_gadget
 mkdir probe; cd probe; mkdir strings/0x409 configs/c.1 functions/Loopback.0
 echo 0x2e8a >idVendor; echo 0x000c >idProduct; echo E6614103 >strings/0x409/serialnumber
@@ -40,7 +41,7 @@ fn copy(from: &Path, to: &Path) {
     fs::copy(from, to).unwrap();
 }
 
-/// Puts a program and its libraries below `root`, each at its own path.
+/// Copies a program and its shared libraries to the same paths below `root`.
 fn install(program: &Path, root: &Path) {
     let libraries =
         String::from_utf8(Command::new("ldd").arg(program).output().unwrap().stdout).unwrap();
@@ -51,7 +52,7 @@ fn install(program: &Path, root: &Path) {
     }
 }
 
-/// Unpacks a module and those that it needs, and adds the lines that load them.
+/// Unpacks a kernel module and its dependencies, and adds the lines that load them to `init`.
 fn add_module(name: &str, all: &HashMap<String, PathBuf>, root: &Path, init: &mut String) {
     let name = name.replace('-', "_");
     let file = format!("{name}.ko");
@@ -78,7 +79,7 @@ fn add_module(name: &str, all: &HashMap<String, PathBuf>, root: &Path, init: &mu
 }
 
 #[test]
-fn the_kernel_s_own_camera_and_usb_serial_drivers() {
+fn the_guest_tests_pass_on_real_kernel_camera_and_usb_drivers() {
     let kernel = files_below(Path::new(
         &env::var_os("LCDRIG_KERNEL").expect("run `cargo xtask test devices`"),
     ));
@@ -110,7 +111,7 @@ fn the_kernel_s_own_camera_and_usb_serial_drivers() {
     fs::write(root.join("init"), init).unwrap();
     shell("chmod -R a+rX .; chmod +x init; find . | busybox cpio -o -H newc >../initramfs", &root);
 
-    // The adapter's far end is a module out here.
+    // The guest's USB serial adapter is connected to an emulated module on the host.
     let wired = Wired::powered(&[]);
     let qemu = format!(
         "timeout 540 qemu-system-x86_64 -accel tcg -m 2048 -nic none -display none -no-reboot -serial stdio \

@@ -1,4 +1,4 @@
-//! The INA226 and the MCP4725, from their datasheets.
+//! Models of the INA226 and the MCP4725, written from their datasheets.
 
 use std::time::Duration;
 
@@ -7,7 +7,7 @@ pub(super) struct Ina226 {
     pointer: u8,
     shunt: i16,
     bus: u16,
-    /// When the measurement under way ends, and its mode.
+    /// The end time and the mode of the measurement in progress, if there is one.
     converting: Option<(Duration, u16)>,
     is_ready: bool,
 }
@@ -21,7 +21,7 @@ impl Ina226 {
             let averages = [1, 4, 16, 64, 128, 256, 512, 1024][field(9)];
             let mode = field(0);
             let time = micros[field(3)] * (mode & 1) + micros[field(6)] * (mode >> 1 & 1);
-            // As slow as the sheet allows: 10% over.
+            // The model is as slow as the datasheet allows, which is 10% over the typical time.
             let time = Duration::from_micros((averages * time * 11 / 10) as u64);
             (self.converting, self.is_ready) = (Some((now + time, mode as u16)), false);
         }
@@ -55,7 +55,7 @@ impl Mcp4725 {
 
     pub(super) fn write(&mut self, bytes: &[u8]) {
         let [high @ 0x00..=0x0F, low] = *bytes else {
-            panic!("{bytes:02X?} is no fast write with the output on")
+            panic!("{bytes:02X?} is not a fast write with the output on")
         };
         self.code = u16::from_be_bytes([high, low]);
     }
@@ -64,7 +64,7 @@ impl Mcp4725 {
         vec![0xC0, (self.code >> 4) as u8, (self.code << 4) as u8, 0x08, 0x00]
     }
 
-    /// Of its supply.
+    /// The output voltage, as a fraction of the DAC's supply.
     pub(super) fn share(&self) -> f64 {
         f64::from(self.code) / 4096.0
     }

@@ -1,4 +1,4 @@
-//! What is on the Pi's header, wired as `docs/wiring.md` draws it.
+//! Models the hardware on the Pi's header, wired as in `docs/guides/set-up-a-bench.md`.
 
 use std::collections::BTreeSet;
 use std::thread;
@@ -13,49 +13,52 @@ use super::{Access, Answer, Kind, Uvc};
 
 const RS: usize = 17;
 const RW: usize = 27;
-/// E, or the ST7032i's reset.
+/// This pin is E on a parallel module, and reset on an ST7032i.
 const E: usize = 22;
 const DATA: [usize; 8] = [5, 6, 12, 13, 16, 19, 20, 21];
 const DIRECTION: usize = 26;
 const RAILS: [usize; 2] = [23, 24];
 const BACKLIGHT: usize = 25;
-/// Chip select, MOSI and SCLK, and the function that each needs.
+/// The pins of chip select, MOSI and SCLK, each with the GPIO function that it needs.
 const SPI: [(usize, u32); 3] = [(8, OUTPUT), (10, ALT0), (11, ALT0)];
-/// ALT5.
+/// The code of the GPIO function ALT5, which is PWM on GPIO 18.
 pub(super) const PWM: u32 = 2;
 const OUTPUT: u32 = 0b001;
 const ALT0: u32 = 0b100;
 
 pub(crate) struct Header {
     pub module: Emulator,
-    /// What the module, and then its backlight, would draw.
+    /// The currents in amperes that the module and the backlight draw while they are on.
     pub amps: [f64; 2],
     /// The I2C addresses at which nothing answers any more.
-    pub pulled: Vec<u8>,
-    /// Whether the ribbon to the module is out.
+    pub unplugged_addresses: Vec<u8>,
+    /// Whether the ribbon cable to the module is unplugged.
     pub is_unplugged: bool,
     /// Whether the kernel has lost the I2C and SPI controllers.
     pub buses_are_gone: bool,
     pub sda_is_stuck: bool,
-    /// A bench supply's output, in place of the rails.
+    /// The output voltage of a bench supply that powers the module instead of the rails.
     pub outside_supply: Option<f64>,
     pub camera: Option<Uvc>,
-    /// Each harmful thing that the pins did.
-    pub harms: BTreeSet<&'static str>,
-    /// Each supply, with VDD - V0 in millivolts, at which the module was strobed.
+    /// Each state of the pins that would have been a hazard to real hardware.
+    pub hazards: BTreeSet<&'static str>,
+    /// Each pair of VDD and VDD - V0, in millivolts, at which the module was strobed.
     pub drives: BTreeSet<(u32, u32)>,
     /// Each write to the module over I2C or SPI.
     pub transfers: Vec<Vec<u8>>,
     /// The last picture that had any dots.
     pub last_frame: Option<Frame>,
     rails: [f64; 2],
+    /// The time of the first access, from which the model counts its own time.
     zero: Option<Duration>,
+    /// The GPFSEL registers, which have three bits for the function of each pin.
     functions: [u32; 3],
+    /// The output level of each pin, as one bit.
     latches: u32,
     pins: Pins,
     meters: [Ina226; 2],
     dac: Mcp4725,
-    pwm_share: Option<f64>,
+    pwm_duty_cycle: Option<f64>,
     i2c_addresses: [u8; 4],
     spi_mode: u64,
 }
@@ -68,13 +71,13 @@ impl Header {
         Self {
             module,
             amps: [0.0002, 0.07],
-            pulled: vec![],
+            unplugged_addresses: vec![],
             is_unplugged: false,
             buses_are_gone: false,
             sda_is_stuck: false,
             outside_supply: None,
             camera: None,
-            harms: BTreeSet::new(),
+            hazards: BTreeSet::new(),
             drives: BTreeSet::new(),
             transfers: vec![],
             last_frame: None,
@@ -85,18 +88,23 @@ impl Header {
             pins: Pins::default(),
             meters: Default::default(),
             dac: Mcp4725::FROM_THE_FACTORY,
-            pwm_share: None,
+            pwm_duty_cycle: None,
             i2c_addresses: [0; 4],
             spi_mode: 0,
         }
     }
 
-    /// Nothing did harm, power and backlight are off, V0 is at rest, and no line is driven.
+    /// Asserts that no hazard occurred, power and backlight are off, V0 is 0 V and no line is
+    /// driven.
     #[track_caller]
     pub(crate) fn assert_safe(&self) {
-        assert_eq!(self.harms, BTreeSet::new());
+        assert_eq!(self.hazards, BTreeSet::new());
         assert_eq!((self.module.supply(), self.is_high(BACKLIGHT)), (None, false));
-        assert!(self.v0().abs() < 0.01 || self.pulled.contains(&0x60) || self.buses_are_gone);
+        assert!(
+            self.v0().abs() < 0.01
+                || self.unplugged_addresses.contains(&0x60)
+                || self.buses_are_gone
+        );
         let driven = (0..28).filter(|&pin| {
             ![0, PWM].contains(&self.function(pin)) && pin != BACKLIGHT && !RAILS.contains(&pin)
         });
@@ -127,7 +135,7 @@ impl Header {
             }
             (Kind::Write, path) if path.ends_with("duty_cycle") => {
                 let nanos = String::from_utf8(access.peek(access.address, access.number)).unwrap();
-                self.pwm_share = Some(nanos.parse::<f64>().unwrap() / 50_000.0);
+                self.pwm_duty_cycle = Some(nanos.parse::<f64>().unwrap() / 50_000.0);
                 return None;
             }
             _ => return None,
@@ -143,11 +151,13 @@ impl Header {
         self.function(pin) == OUTPUT && self.latches >> pin & 1 == 1
     }
 
-    /// The PWM is halved. An op-amp turns the DAC's 0 to 3.3 V into 1.65 to -1.65 V.
+    /// V0 in volts. A divider halves the PWM's output, and an op-amp turns the DAC's 0 to 3.3 V
+    /// into 1.65 to -1.65 V.
     fn v0(&self) -> f64 {
-        self.pwm_share.map_or(1.65 - 3.3 * self.dac.share(), |share| 1.65 * share)
+        self.pwm_duty_cycle.map_or(1.65 - 3.3 * self.dac.share(), |duty| 1.65 * duty)
     }
 
+    /// Handles a write to GPFSEL0 to 2 (0x00 to 0x08), GPSET0 (0x1C) or GPCLR0 (0x28).
     fn write_register(&mut self, offset: u64, value: u32, now: Duration) {
         match offset {
             0x00 | 0x04 | 0x08 => self.functions[offset as usize / 4] = value,
@@ -164,11 +174,11 @@ impl Header {
         let mut lines = [RS, RW, E].into_iter().chain(DATA);
         let feeds = lines.any(|pin| self.is_high(pin))
             || SPI.iter().any(|&(pin, _)| self.function(pin) != 0);
-        self.harm_if(!has_power && feeds, "a line is high with the power off");
+        self.record_hazard_if(!has_power && feeds, "a line is high with the power off");
         // With DIR low, the shifter drives the Pi's side.
         let fights =
             !self.is_high(DIRECTION) && DATA.iter().any(|&pin| self.function(pin) == OUTPUT);
-        self.harm_if(has_power && fights, "the Pi drives against the shifter");
+        self.record_hazard_if(has_power && fights, "the Pi drives against the shifter");
 
         let level = |pin: usize| self.is_high(pin) || self.function(pin) != OUTPUT;
         let lines = DATA.iter().rfold(0, |lines, &pin| lines << 1 | u8::from(level(pin)));
@@ -191,13 +201,13 @@ impl Header {
     fn follow_rails(&mut self, now: Duration) {
         let on: Vec<f64> =
             (0..2).filter(|&rail| self.is_high(RAILS[rail])).map(|rail| self.rails[rail]).collect();
-        self.harm_if(on.len() > 1, "two rails are on");
+        self.record_hazard_if(on.len() > 1, "two rails are on");
         let supply = on.first().copied().or(self.outside_supply).map(Volts);
         if supply == self.module.supply() {
             return;
         }
-        let v0_is_stuck = self.pulled.contains(&0x60) || self.buses_are_gone;
-        self.harm_if(
+        let v0_is_stuck = self.unplugged_addresses.contains(&0x60) || self.buses_are_gone;
+        self.record_hazard_if(
             self.v0().abs() > 0.01 && !v0_is_stuck,
             "V0 is not at rest while the power changes",
         );
@@ -208,8 +218,8 @@ impl Header {
         }
     }
 
-    fn harm_if(&mut self, holds: bool, harm: &'static str) {
-        self.harms.extend(holds.then_some(harm));
+    fn record_hazard_if(&mut self, holds: bool, hazard: &'static str) {
+        self.hazards.extend(holds.then_some(hazard));
     }
 
     fn levels(&mut self) -> u64 {
@@ -236,11 +246,11 @@ impl Header {
             (access.kind == Kind::Write).then(|| access.peek(access.address, access.number));
         let read = match bus {
             3 if self.sda_is_stuck => Some(vec![]),
-            _ if self.pulled.contains(&address) => None,
+            _ if self.unplugged_addresses.contains(&address) => None,
             1 if [0x40, 0x41, 0x60].contains(&address) => Some(self.chip(address, written, now)),
             _ => self.module_on_i2c(address, written, now),
         };
-        // Each kind of bus has its own word for no acknowledge.
+        // The hardware bus and the software bus report a missing acknowledge with different errors.
         let read = read.ok_or(if bus == 1 { Errno::EREMOTEIO } else { Errno::ENXIO })?;
         access.poke(access.address, &read[..read.len().min(access.number as usize)]);
         Ok(access.number)

@@ -1,4 +1,5 @@
-//! A Raspberry Pi 4's devices, for the unchanged binary: `shim.c` hands its accesses to [`Header`].
+//! A stand-in for a Raspberry Pi 4. `shim.c` is preloaded into the unchanged lcdrig binary, and
+//! passes the binary's device accesses to the model in [`Header`].
 
 mod chips;
 mod header;
@@ -35,16 +36,17 @@ const FILES: [(&str, &[u8]); 15] = [
     ("sys/class/pwm/pwmchip0/pwm0/enable", b""),
 ];
 
-/// One access, as `shim.c` sends it.
+/// One access to a device or a GPIO register, as `shim.c` reports it.
 struct Access {
     kind: Kind,
-    /// On the monotonic clock.
+    /// The time of the access, on the monotonic clock.
     time: Duration,
     /// A count of bytes, an ioctl's request, or a register's value.
     number: u64,
-    /// Of the bytes, the argument or the register.
+    /// The address of the buffer or of the ioctl's argument, or the register's offset.
     address: u64,
     path: String,
+    /// The memory of the lcdrig process, through /proc.
     memory: Arc<File>,
 }
 
@@ -57,7 +59,7 @@ enum Kind {
     Levels,
 }
 
-/// What a system call returns, or `None` for a file that is only a file.
+/// The result of a system call, or `None` to let the kernel handle it as an ordinary file access.
 type Answer = Option<nix::Result<u64>>;
 
 impl Access {
@@ -67,7 +69,7 @@ impl Access {
         bytes
     }
 
-    /// A number of `size` bytes.
+    /// Reads a little-endian number of `size` bytes.
     fn number_at(&self, address: u64, size: u64) -> u64 {
         self.peek(address, size).iter().rfold(0, |number, &byte| number << 8 | u64::from(byte))
     }
@@ -101,13 +103,13 @@ impl StandIn {
         thread::spawn(move || {
             for stream in listener.incoming() {
                 let header = Arc::clone(&shared);
-                thread::spawn(move || attend(stream.unwrap(), &header));
+                thread::spawn(move || serve_thread(stream.unwrap(), &header));
             }
         });
         Self { desk, header }
     }
 
-    /// As `dtoverlay=pwm` does at boot.
+    /// Sets GPIO 18 to its PWM function, as `dtoverlay=pwm` does at boot.
     pub(crate) fn give_gpio_18_to_pwm(&self) {
         let registers = File::options().write(true).open(self.desk.path("dev/gpiomem")).unwrap();
         registers.write_all_at(&(header::PWM << 24).to_le_bytes(), 4).unwrap();
@@ -123,7 +125,7 @@ impl StandIn {
         command.spawn().unwrap()
     }
 
-    /// Waits for the end, and until every access has been taken in.
+    /// Waits until the process has exited and all of its accesses have been handled.
     pub(crate) fn finish(&self, child: Child) -> Ran {
         let ran = Ran::of(child);
         wait_for(|| Arc::strong_count(&self.header) == 2);
@@ -135,8 +137,8 @@ impl StandIn {
     }
 }
 
-/// Serves one thread of the binary.
-fn attend(mut stream: UnixStream, header: &Mutex<Header>) {
+/// Handles the accesses of one thread of the lcdrig process.
+fn serve_thread(mut stream: UnixStream, header: &Mutex<Header>) {
     let (mut message, mut memory) = ([0; 128], None);
     while stream.read_exact(&mut message).is_ok() {
         let [kind, nanos, process, number, address] =

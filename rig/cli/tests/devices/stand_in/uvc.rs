@@ -1,5 +1,5 @@
-//! A USB webcam, as V4L2 shows one. It has what vivid lacks: MJPEG, exposure, focus and white
-//! balance, and a display to look at, which is the simulator's.
+//! A model of a USB webcam at the level of V4L2's ioctls. It has what the kernel's virtual camera,
+//! vivid, lacks: MJPEG, exposure, focus, white balance, and a picture of a simulated display.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::fs::File;
@@ -24,14 +24,15 @@ const BOOLEAN: u64 = 2;
 const INTEGER: u64 = 1;
 const MENU: u64 = 3;
 
-/// Each control's id, type, range, step and first value, and the automatic that blocks it.
+/// Each row has a control's ID, its name, its [type, minimum, maximum, step, initial value], and
+/// the automatic mode that must be off before the control can be set.
 const CONTROLS: [(u64, &str, [u64; 5], Option<&str>); 11] = [
     (0x0098_090C, "auto white balance", [BOOLEAN, 0, 1, 1, 1], None),
     (0x0098_0918, "mains frequency", [MENU, 0, 2, 1, 2], None),
     (0x0098_091A, "white balance", [INTEGER, 2000, 6500, 1, 4000], Some("auto white balance")),
     (0x0098_091B, "sharpness", [INTEGER, 1, 7, 1, 4], None),
     (0x0098_091C, "backlight compensation", [INTEGER, 0, 2, 1, 1], None),
-    // A type that is newer than the v4l crate, which panics if it meets one.
+    // This control's type is newer than the v4l crate, which panics if it lists such a control.
     (0x0098_1AE1, "region of interest", [0x107, 0, 0, 1, 0], None),
     (0x009A_0901, "exposure mode", [MENU, 0, 3, 1, 3], None),
     (0x009A_0902, "exposure", [INTEGER, 3, 2047, 1, 250], Some("exposure mode")),
@@ -44,14 +45,15 @@ pub(crate) struct Uvc {
     pub controls: BTreeMap<&'static str, u64>,
     /// The file that the binary maps its buffers from.
     device: PathBuf,
-    /// Between frames, as a fraction of a second. Another program left it at 29.97 a second.
+    /// The time between frames in seconds, as a numerator and a denominator. It starts at 29.97
+    /// frames a second, as another program might have left it.
     interval: [u64; 2],
     twin: Bench,
     queued: VecDeque<u64>,
 }
 
 impl Uvc {
-    /// It sees a twin of the module, which gets the same power and the same I2C writes.
+    /// The camera films a simulated twin of the module, which gets the same power and I2C writes.
     pub(crate) fn new(device: PathBuf, part: &str, fault: &str) -> Self {
         let profile = Profile::built_in(part).unwrap();
         let file = BenchFile::parse(&BenchFile::built_in_source("sim").unwrap(), &profile).unwrap();
@@ -81,7 +83,7 @@ impl Uvc {
         self.twin.clock.sleep(now.saturating_sub(self.twin.clock.now()));
     }
 
-    /// The numbers and offsets are those of videodev2.h on x86-64.
+    /// Handles a V4L2 ioctl. The numbers and offsets are those of videodev2.h on x86-64.
     pub(super) fn ioctl(&mut self, access: &Access, now: Duration) -> nix::Result<u64> {
         let word = |at: u64| access.number_at(access.address + at, 4);
         let put = |at: u64, words: &[u64]| {
@@ -140,7 +142,8 @@ impl Uvc {
         Ok(())
     }
 
-    /// Returns the frame's length. What an older frame left beyond that stays in the buffer.
+    /// Writes a frame into buffer `index`, and returns its length. Any bytes that an older frame
+    /// left beyond that length stay in the buffer.
     fn expose(&mut self, index: u64, now: Duration) -> u64 {
         let mut jpeg = Vec::new();
         let picture = self.twin.camera.as_mut().unwrap().capture(now).unwrap();

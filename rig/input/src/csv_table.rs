@@ -1,4 +1,4 @@
-//! A table, as a spreadsheet or a person saved it.
+//! Reads a CSV or TSV table, however a spreadsheet or a person saved it.
 
 use std::ops::Range;
 
@@ -7,38 +7,41 @@ use csv::{ReaderBuilder, StringRecord};
 use crate::{InputError, Source};
 
 const SEPARATORS: [u8; 3] = [b',', b';', b'\t'];
-/// Above the header there may be a title, a note or Excel's `sep=;`.
-const MOST_TITLE_ROWS: usize = 20;
-/// A heading that is this close to a wanted one is taken for a slip.
-const MOST_SLIPS: usize = 1;
+/// This many rows may come before the header, for a title, a note or Excel's `sep=;` line.
+const MAX_TITLE_ROWS: usize = 20;
+/// A heading within this many edits of a wanted column is reported as a typing mistake.
+const MAX_TYPO_EDITS: usize = 1;
 
-/// One row of a table, which is not blank.
+/// One row from [`Source::table`]. Blank rows are left out.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Row<const N: usize> {
-    /// Trimmed, in the order in which the columns were asked for. A missing cell is empty.
+    /// The cells, trimmed, in the order in which the columns were asked for. A missing cell is
+    /// empty.
     pub cells: [String; N],
-    /// Where it stands in the text, for [`Source::error`].
+    /// The row's byte range in the text, for [`Source::error`].
     pub span: Range<usize>,
 }
 
+/// The cells of one line, and its byte range in the text.
 type Line = (StringRecord, Range<usize>);
 
 impl Source {
-    /// Reads text separated by commas, semicolons or tabs. The first `required` of `columns` must
-    /// be in its header, in any letter case. Other columns are left alone.
+    /// Reads a table whose cells are separated by commas, semicolons or tabs. Its header must have
+    /// the first `required` of `columns`, in any letter case. Columns not in `columns` are ignored.
     pub fn table<const N: usize>(
         &self,
         columns: [&str; N],
         required: usize,
     ) -> Result<Vec<Row<N>>, InputError> {
         let headers = SEPARATORS.into_iter().rev().filter_map(|separator| {
-            let mut lines = self.records(separator).take(MOST_TITLE_ROWS + 1).enumerate();
+            let mut lines = self.records(separator).take(MAX_TITLE_ROWS + 1).enumerate();
             let has_all = |(_, (cells, _)): &(usize, Line)| {
-                columns.iter().take(required).all(|name| place(cells, name).is_some())
+                columns.iter().take(required).all(|name| column_index(cells, name).is_some())
             };
             lines.find(has_all).map(|(index, header)| (separator, index, header))
         });
+        // The right separator is the one that splits the header into the most cells.
         let Some((separator, index, (header, span))) = headers.max_by_key(|it| it.2.0.len()) else {
             let names = columns[..required.min(N)].join("`, `");
             return Err(InputError::new(format!(
@@ -48,14 +51,15 @@ impl Source {
             .with_help(format!("start the table with this line: {}", columns.join(","))));
         };
         self.check_header(&header, span, &columns)?;
-        let places = columns.map(|name| place(&header, name));
+        let indices = columns.map(|name| column_index(&header, name));
         let rows = self.records(separator).skip(index + 1);
         let rows = rows.filter(|(cells, _)| cells.iter().any(|cell| !cell.trim().is_empty()));
         rows.map(|(cells, span)| {
             self.check_row(&cells, &span, header.len())?;
-            let cell = |at: Option<usize>| plain(at.and_then(|at| cells.get(at)).unwrap_or(""));
-            let cells = places.map(cell);
-            cells.iter().try_for_each(|cell| self.check_legible(cell, &span))?;
+            let cell =
+                |at: Option<usize>| clean_cell(at.and_then(|at| cells.get(at)).unwrap_or(""));
+            let cells = indices.map(cell);
+            cells.iter().try_for_each(|cell| self.check_encoding(cell, &span))?;
             Ok(Row { cells, span })
         })
         .collect()
@@ -83,17 +87,17 @@ impl Source {
         columns: &[&str],
     ) -> Result<(), InputError> {
         for name in columns {
-            let is_slip = |it: &&str| strsim::osa_distance(&heading(it), name) <= MOST_SLIPS;
+            let is_typo = |it: &&str| strsim::osa_distance(&heading(it), name) <= MAX_TYPO_EDITS;
             match (
                 header.iter().filter(|it| heading(it) == *name).count(),
-                header.iter().find(is_slip),
+                header.iter().find(is_typo),
             ) {
                 (2.., _) => {
                     let error = self.error(span, format!("two columns are headed `{name}`"));
                     return Err(error.with_help("rename or remove one of them"));
                 }
-                (0, Some(slip)) => {
-                    let error = self.error(span, format!("unknown column `{}`", slip.trim()));
+                (0, Some(typo)) => {
+                    let error = self.error(span, format!("unknown column `{}`", typo.trim()));
                     return Err(error.with_help(format!("did you mean `{name}`?")));
                 }
                 _ => {}
@@ -123,19 +127,20 @@ impl Source {
     }
 }
 
-fn place(header: &StringRecord, name: &str) -> Option<usize> {
+fn column_index(header: &StringRecord, name: &str) -> Option<usize> {
     header.iter().position(|cell| heading(cell) == name)
 }
 
-/// `Serial No.` and `serial_number` are both `serial`.
+/// Normalises a heading, so that `Serial No.` and `serial_number` both become `serial`.
 fn heading(cell: &str) -> String {
     let cell = cell.to_lowercase();
     let words = cell.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     Vec::from_iter(words.filter(|word| !["no", "number"].contains(word))).join(" ")
 }
 
-/// `="007"` is how programs make Excel keep leading zeros.
-fn plain(cell: &str) -> String {
+/// Trims a cell, replaces no-break spaces, and unwraps `="007"`, which programs write to make Excel
+/// keep leading zeros.
+fn clean_cell(cell: &str) -> String {
     let cell = cell.trim();
     cell.strip_prefix("=\"")
         .and_then(|it| it.strip_suffix('"'))
@@ -156,7 +161,7 @@ mod tests {
     }
 
     #[test]
-    fn every_way_of_saving_reads_alike() {
+    fn every_csv_dialect_gives_the_same_rows() {
         for text in [
             "serial,fault\n007,\nA 2,\"dead-dot:3,4\"\n",
             "sep=;\r\nSerial No.;FAULT\r\n007;\r\n;\r\n\r\nA 2;dead-dot:3,4",
@@ -168,7 +173,7 @@ mod tests {
     }
 
     #[test]
-    fn what_could_be_misread_is_refused_at_its_line() {
+    fn an_ambiguous_table_is_refused_with_the_line_number() {
         for (text, words) in [
             ("A1\nA2", "no header row with `serial`"),
             ("serial,faults\nA1,spot", "units.csv:1:1: unknown column `faults`"),
@@ -185,7 +190,7 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
 
         #[test]
-        fn every_row_of_any_text_can_be_pointed_at(body in "[\u{FEFF}é\",;\t\n a]{0,40}") {
+        fn every_row_has_a_valid_span(body in "[\u{FEFF}é\",;\t\n a]{0,40}") {
             let source = Source::new("f", &format!("serial;fault\n{body}"));
             for row in source.table(["serial"], 1).unwrap_or_default() {
                 prop_assert!(source.text().get(row.span).is_some_and(|it| !it.is_empty()));
