@@ -1,23 +1,28 @@
-//! How sharp a camera's picture of the glass is.
+//! Measures how blurred the camera's picture of the glass is.
 
 use image::RgbImage;
 use lcdrig_lcd::CELL_WIDTH;
 
-use crate::field::{mean, median};
 use crate::grid::{Grid, Point};
 use crate::sample::{LUMA, colour_at};
+use crate::statistics::{mean, median};
 
-/// The quartiles of a Gaussian are this many deviations apart.
+/// The quartiles of a Gaussian are this many standard deviations apart.
 const QUARTILE_SPAN: f32 = 1.349;
 
-/// The deviation of the blur in rows of dots, from the display's top and bottom edge, which have no neighbours.
-pub(crate) fn blur(blank: &RgbImage, lit: &RgbImage, grid: &Grid) -> f32 {
+/// The standard deviation of the blur, in vertical dot pitches.
+///
+/// It is taken from the 25% to 75% rise across the top and the bottom edge of the active area,
+/// because no neighbouring dots disturb those edges.
+pub(crate) fn blur(all_off: &RgbImage, all_on: &RgbImage, grid: &Grid) -> f32 {
+    /// The distance between samples across an edge, in dot pitches.
     const STEP: f32 = 0.02;
-    const REACH: f32 = 1.5;
+    /// How far an edge is sampled on each side, in dot pitches.
+    const HALF_WIDTH: f32 = 1.5;
     let layout = grid.layout;
-    let change = |place: Point| {
+    let change = |position: Point| {
         let [off, on] =
-            [blank, lit].map(|picture| colour_at(picture, grid.pixel(place)).dot(&LUMA));
+            [all_off, all_on].map(|picture| colour_at(picture, grid.pixel(position)).dot(&LUMA));
         on - off
     };
     let edges = layout.cells().take(layout.size.columns()).flat_map(|cell| {
@@ -30,12 +35,13 @@ pub(crate) fn blur(blank: &RgbImage, lit: &RgbImage, grid: &Grid) -> f32 {
                     .map(|col| change(Point::new(left + col as f32 + 0.5, edge + inwards * depth))),
             )
         };
-        let (outside, inside) = (across(-REACH), across(REACH));
-        let first_past = |share: f32| {
-            let depths = (0..(2.0 * REACH / STEP) as usize).map(|step| step as f32 * STEP - REACH);
+        let (outside, inside) = (across(-HALF_WIDTH), across(HALF_WIDTH));
+        let first_past = |fraction: f32| {
+            let depths =
+                (0..(2.0 * HALF_WIDTH / STEP) as usize).map(|step| step as f32 * STEP - HALF_WIDTH);
             let mut past =
-                depths.filter(|&depth| (across(depth) - outside) / (inside - outside) >= share);
-            past.next().unwrap_or(REACH)
+                depths.filter(|&depth| (across(depth) - outside) / (inside - outside) >= fraction);
+            past.next().unwrap_or(HALF_WIDTH)
         };
         (first_past(0.75) - first_past(0.25)) / QUARTILE_SPAN
     }))

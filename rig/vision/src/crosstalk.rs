@@ -1,42 +1,48 @@
-//! Takes out the light that blur, bloom and shadows carry from one dot to the next.
+//! Removes the light that blur, bloom and shadows carry from one dot to the next.
 //!
-//! This knows nothing of glyphs. It learns from the picture how much each of a dot's eight
-//! neighbours adds to it, and subtracts that.
+//! Each dot's measured level is modelled as a weighted sum of its own state, the states of its
+//! eight neighbours and a constant. The weights are fitted to the picture by least squares, and the
+//! neighbours' part is subtracted. No knowledge of glyphs is used, so a wrong dot stays wrong.
 
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Size};
 use nalgebra::{SMatrix, SVector};
 
-/// The three by three dots around one, in reading order, and a constant.
+/// The model's terms: the 3x3 dots around a dot in reading order, and then a constant.
 type Terms = SVector<f32, 10>;
+/// The index of the dot itself among the terms.
 const OWN: usize = 4;
+/// The index of the constant among the terms.
 const CONSTANT: usize = 9;
-/// The belief that there is no crosstalk weighs as much as this many dots.
+/// The fit is regularised towards no crosstalk, with the weight of this many dots.
 const PRIOR_DOTS: f32 = 4.0;
+/// How many times the dots are thresholded, the weights fitted and the levels corrected.
 const ROUNDS: usize = 3;
-/// Below this own weight the neighbours drown the dot, and a correction would only amplify noise.
-const LEAST_OWN: f32 = 0.25;
+/// The least weight that a dot may have in its own level. Below it the neighbours drown the dot,
+/// and a correction would only amplify noise.
+const MIN_OWN_WEIGHT: f32 = 0.25;
 
-/// Takes and gives each dot's level, where 0 is off and 1 is on.
+/// Takes each dot's level, where 0 is off and 1 is on, and returns the levels without crosstalk.
 pub(crate) fn removed(size: Size, levels: &[f32]) -> Vec<f32> {
     let mut corrected = levels.to_vec();
-    let mut spaced = Spaced::new(size);
-    let (mut decided, mut weights) = (Vec::new(), Terms::ith(OWN, 1.0));
+    let mut padded = PaddedLevels::new(size);
+    let (mut states, mut weights) = (Vec::new(), Terms::ith(OWN, 1.0));
     for _ in 0..ROUNDS {
-        spaced.fill(&corrected);
-        let now: Vec<u16> = spaced.levels.iter().map(|&level| u16::from(level > 0.5)).collect();
-        if now != decided {
-            let Some(fitted) = fit(&spaced, &now, levels) else { break };
-            (decided, weights) = (now, fitted);
+        padded.fill(&corrected);
+        let new_states: Vec<u16> =
+            padded.levels.iter().map(|&level| u16::from(level > 0.5)).collect();
+        if new_states != states {
+            let Some(fitted) = fit(&padded, &new_states, levels) else { break };
+            (states, weights) = (new_states, fitted);
         }
-        let mut others = vec![weights[CONSTANT]; spaced.levels.len()];
+        let mut others = vec![weights[CONSTANT]; padded.levels.len()];
         for term in (0..CONSTANT).filter(|&term| term != OWN) {
-            let (weight, neighbours) = (weights[term], &spaced.levels[spaced.offset(term)..]);
+            let (weight, neighbours) = (weights[term], &padded.levels[padded.offset(term)..]);
             others.iter_mut().zip(neighbours).for_each(|(sum, level)| *sum += weight * level);
         }
         let scale = weights[OWN].recip();
         let rows =
             corrected.as_chunks_mut::<CELL_WIDTH>().0.iter_mut().zip(levels.chunks(CELL_WIDTH));
-        for ((corrected, levels), &start) in rows.zip(&spaced.starts) {
+        for ((corrected, levels), &start) in rows.zip(&padded.starts) {
             for ((corrected, level), others) in
                 corrected.iter_mut().zip(levels).zip(&others[start..])
             {
@@ -47,15 +53,16 @@ pub(crate) fn removed(size: Size, levels: &[f32]) -> Vec<f32> {
     corrected
 }
 
-/// Least squares. Dots with the same neighbours on are summed first, which leaves few equations.
-fn fit(spaced: &Spaced, decided: &[u16], levels: &[f32]) -> Option<Terms> {
-    let mut patterns = vec![0_u16; decided.len()];
+/// Fits the weights by least squares, given the thresholded `states`. Dots with the same pattern of
+/// neighbours are summed first, which leaves few equations.
+fn fit(padded: &PaddedLevels, states: &[u16], levels: &[f32]) -> Option<Terms> {
+    let mut patterns = vec![0_u16; states.len()];
     for term in 0..CONSTANT {
-        let neighbours = &decided[spaced.offset(term)..];
+        let neighbours = &states[padded.offset(term)..];
         patterns.iter_mut().zip(neighbours).for_each(|(pattern, on)| *pattern |= on << term);
     }
     let mut bins = [(0.0_f32, 0.0_f32); 1 << CONSTANT];
-    for (levels, &start) in levels.chunks(CELL_WIDTH).zip(&spaced.starts) {
+    for (levels, &start) in levels.chunks(CELL_WIDTH).zip(&padded.starts) {
         for (level, &pattern) in levels.iter().zip(&patterns[start..]) {
             let (count, sum) = &mut bins[usize::from(pattern)];
             (*count, *sum) = (*count + 1.0, *sum + level);
@@ -68,18 +75,20 @@ fn fit(spaced: &Spaced, decided: &[u16], levels: &[f32]) -> Option<Terms> {
         normal.ger(count, &terms, &terms, 1.0);
         moment += terms * sum;
     }
-    Some(normal.cholesky()?.solve(&moment)).filter(|weights| weights[OWN] >= LEAST_OWN)
+    Some(normal.cholesky()?.solve(&moment)).filter(|weights| weights[OWN] >= MIN_OWN_WEIGHT)
 }
 
-/// The levels with a line of idle dots around each cell, so that a neighbour is a fixed step away.
-struct Spaced {
+/// The dots' levels, with a border of idle dots around each cell. Each neighbour of a dot is then
+/// at a fixed offset in the array.
+struct PaddedLevels {
     width: usize,
     levels: Vec<f32>,
-    /// For each row of each cell, in reading order, where its first dot's top left neighbour is.
+    /// For each row of each cell, in reading order, the index of its first dot's top left
+    /// neighbour.
     starts: Vec<usize>,
 }
 
-impl Spaced {
+impl PaddedLevels {
     fn new(size: Size) -> Self {
         let width = size.columns() * (CELL_WIDTH + 1) + 1;
         let mut starts = Vec::with_capacity(size.height() * size.columns());
@@ -89,6 +98,7 @@ impl Spaced {
         Self { width, levels: vec![0.0; width * (size.rows() * (CELL_HEIGHT + 1) + 1)], starts }
     }
 
+    /// The distance in the array from a dot's top left neighbour to the dot that `term` refers to.
     fn offset(&self, term: usize) -> usize {
         term / 3 * self.width + term % 3
     }

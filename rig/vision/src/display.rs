@@ -1,21 +1,24 @@
-//! What is known of a display before it is seen.
+//! What the caller knows about a display before any picture is read.
 
 use lcdrig_lcd::{Profile, Rom, Size};
 
 use crate::grid::Layout;
 
-/// What is known of the display in a picture.
+/// The dots of a typical module are this many times as tall as they are wide.
+const TYPICAL_DOT_ASPECT: f32 = 1.1;
+
+/// What is known about the display in a picture.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Display<'a> {
-    /// Its proportions and its ROM.
+    /// A known module, whose profile gives its proportions and its character ROM.
     Module(&'a Profile),
-    /// Only its size.
+    /// A module of which only the size is known. Typical proportions are assumed.
     Generic(Size),
 }
 
 impl Display<'_> {
-    /// Its size in characters.
+    /// The display's size in characters.
     pub fn size(self) -> Size {
         self.layout().size
     }
@@ -27,7 +30,7 @@ impl Display<'_> {
         }
     }
 
-    /// Its ROM, or the one that a module of unknown make is assumed to have.
+    /// The module's character ROM, or the most common one if the module is unknown.
     pub fn rom(self) -> &'static Rom {
         match self {
             Self::Module(profile) => profile.rom,
@@ -35,18 +38,18 @@ impl Display<'_> {
         }
     }
 
-    /// The dot pitch down over the dot pitch across.
+    /// The vertical dot pitch divided by the horizontal one.
     pub(crate) fn dot_aspect(self) -> f32 {
         match self {
             Self::Module(Profile { geometry, .. }) => {
                 (geometry.dot_pitch[1] / geometry.dot_pitch[0]) as f32
             }
-            Self::Generic(_) => 1.1,
+            Self::Generic(_) => TYPICAL_DOT_ASPECT,
         }
     }
 }
 
-/// The sizes that are made, the most common first.
+/// The display sizes that are manufactured, the most common first.
 pub(crate) fn usual_sizes() -> impl Iterator<Item = Size> {
     let sizes = [
         (16, 2),

@@ -1,6 +1,6 @@
-//! Why a picture cannot be judged.
+//! The reasons why a picture cannot be judged.
 
-/// A picture that says nothing about the module, good or bad.
+/// Why a picture cannot be judged. By itself, no such error shows that the module is good or bad.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum VisionError {
@@ -12,68 +12,88 @@ pub enum VisionError {
     NothingChanges,
     /// Something changes, but it is not a grid of the expected cells.
     #[error(
-        "the {0} character cells cannot be made out; check that the whole display is level, \
-         in view and not covered, that this is the right module, and by eye that no large part is dead"
+        "the {0} character cells cannot be made out in the picture; check that the whole display \
+         is level, in view and uncovered, and that this is the right module; if so, look at the \
+         display for a large dead area"
     )]
+    /// Something changes between the reference pictures, but it is not a grid of cells of this
+    /// size.
     NoGrid(lcdrig_lcd::Size),
     /// The given corners enclose no dots.
-    #[error("no character display shows between these corners; check them, and the size")]
+    #[error(
+        "no character display shows between the given corners; check the corners and the display \
+         size"
+    )]
+    /// The corners that were given enclose no dots.
     NoDots,
     /// A photograph has no display in it.
     #[error(
-        "no character display can be found in the picture; all of its dots must be in view and in \
-         focus, at 3 pixels a dot or more, and some of them on"
+        "no character display can be found in the picture; take one in which the display shows \
+         some text, is wholly in view and in focus, and has at least 3 pixels to a dot"
     )]
     NoDisplay,
     /// A video shows a display, but never one that is at rest and can be read.
     #[error(
-        "the display never stands still long enough to be read; steady the camera, and check that \
-         a screen stays for half a second"
+        "the display is never steady for long enough to be read; hold the camera still, and check \
+         that each screen is shown for at least half a second"
     )]
+    /// A video shows a display, but the display is never both steady and readable.
     NeverSettles,
-    /// A photograph has text in it, but too little else of the display to tell its size.
-    #[error("the display may have {0} or {1} characters; too little of its edge shows to tell")]
+    /// A photograph shows text, but too little of the bezel to choose between these two sizes. Give
+    /// the size, or take the picture with the whole bezel in view.
+    #[error("the display's size could be {0} or {1}, because too little of its bezel is visible")]
     SizeInDoubt(lcdrig_lcd::Size, lcdrig_lcd::Size),
     /// A photograph has text in it, but too little else of the display to tell which cells hold it.
     #[error(
-        "the column or the row in which the text starts is in doubt; too little of the display's \
-         edge shows to tell"
+        "the column or row in which the text starts is in doubt, because too little of the \
+         display's bezel is visible"
     )]
+    /// A photograph shows text, but too little of the bezel to tell which cells hold the text. Give
+    /// the corners, or take the picture with the whole bezel in view.
     PlaceInDoubt,
-    /// There is a display, but not the one that was named.
-    #[error("the display has {found} characters, not {wanted}; check the module")]
+    /// The picture shows a display of another size than the one that was named.
+    #[error(
+        "the display has {found} characters, not {wanted}; check that this is the right module"
+    )]
     OtherSize {
-        /// What the picture shows.
+        /// The size of the display in the picture.
         found: lcdrig_lcd::Size,
-        /// What was asked for.
+        /// The size that was asked for.
         wanted: lcdrig_lcd::Size,
     },
-    /// The display is too small in the picture.
-    #[error("a dot covers {0:.1} pixels, and {1} are needed; move the camera closer")]
+    /// The display is too small in the picture. The values are the dot pitch that was seen and the
+    /// least that is needed, in pixels.
+    #[error(
+        "a dot is only {0:.1} pixels wide, and at least {1} are needed; move the camera closer"
+    )]
     TooSmall(f32, f32),
     /// Part of the display is burnt out.
     #[error(
-        "part of the display is saturated; lower the exposure, or move the glare off the glass"
+        "part of the display is saturated (overexposed) in the picture; shorten the exposure, or \
+         move the glare off the glass"
     )]
+    /// Part of the display is overexposed, so its dots cannot be told apart.
     Saturated,
     /// The picture is out of focus.
-    #[error("the picture is blurred; focus the camera, and keep it and the unit still")]
+    #[error("the picture is blurred; focus the camera, and keep the camera and the unit still")]
     Blurred,
     /// Something hides the display, or part of it.
     #[error(
-        "the display is covered, or partly in a shadow or a glare; check that the camera sees \
-         all of it, in a steady light, and by eye that it has no large mark"
+        "the display is covered, or partly in shadow or glare; check that the camera sees all of \
+         it in a steady light, and look at the glass for a large mark"
     )]
     Covered,
     /// A picture was not taken as the references were.
     #[error(
-        "the picture differs from the references outside the dots; keep the unit, the camera and \
-         the light as they were"
+        "the picture differs from the references (the all-off and all-on pictures) outside the \
+         dots; do not move the unit or the camera, or change the light, during a test"
     )]
+    /// The unit, the camera or the light has changed since the reference pictures were taken.
     Changed,
     /// Too many dots lie halfway between their two states.
     #[error(
-        "many dots are neither off nor on; keep the contrast and the focus as in the references"
+        "many dots are neither off nor on in the picture; keep the contrast and the focus as they \
+         were for the all-off and all-on pictures"
     )]
     Unclear,
     /// The module's window is in the picture, and none of its dots changes.

@@ -1,6 +1,8 @@
-//! Where the dots are in a picture.
+//! Maps the dots of a display to the pixels of a picture.
 //!
-//! A *place* is a point on the glass, in dot pitches from the active area's top left corner.
+//! A *position* is a point on the glass, in dot pitches from the top left corner of the active
+//! area. A [`Layout`] gives each dot's position. A [`Grid`] maps a position to a pixel in two
+//! steps: a small warp for lens distortion, and then a homography for perspective.
 
 use std::str::FromStr;
 
@@ -13,17 +15,19 @@ use crate::VisionError;
 
 pub(crate) type Point = Vector2<f32>;
 
-/// Dots across and down a cell.
+/// The width and height of a character cell, in dot pitches.
 pub(crate) const CELL: Point = Point::new(CELL_WIDTH as f32, CELL_HEIGHT as f32);
+/// The number of terms in [`Grid::warp`].
 pub(crate) const WARP_TERMS: usize = 7;
 const UNIT_SQUARE: [(f32, f32); 4] = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)];
 
-/// The corners of the active area in pixels, clockwise from the top left.
+/// The four outer corners of a display's dots in a picture: in pixels, clockwise from the display's
+/// top left.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Corners([Point; 4]);
 
 impl Corners {
-    /// Four points, if they go clockwise around a convex shape.
+    /// Takes four `[x, y]` points. Returns `None` unless they go clockwise around a convex shape.
     pub fn new(points: [[f32; 2]; 4]) -> Option<Self> {
         let points = points.map(Point::from);
         let side = |index: usize| points[(index + 1) % 4] - points[index % 4];
@@ -31,7 +35,8 @@ impl Corners {
         turns.iter().all(|&turn| turn.is_finite() && turn > 0.0).then_some(Self(points))
     }
 
-    /// Whether they lie in a picture of this size, give or take a careless click.
+    /// Whether all four corners lie in a picture of this size. They may overshoot by 2% of its
+    /// longer side, as a hasty click does.
     pub fn fit_in(&self, width: u32, height: u32) -> bool {
         let slack = 0.02 * width.max(height) as f32;
         let within = |at: f32, length: u32| (-slack..=length as f32 + slack).contains(&at);
@@ -52,11 +57,11 @@ impl FromStr for Corners {
     }
 }
 
-/// A display's proportions.
+/// A display's size and proportions, which give the position of every dot.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layout {
     pub size: Size,
-    /// Between cells, in dot pitches.
+    /// The horizontal and vertical gap between cells, in dot pitches.
     pub gap: Point,
 }
 
@@ -73,12 +78,12 @@ impl Layout {
         Self { size: geometry.size(), gap: Point::new(pitches(0) as f32, pitches(1) as f32) - CELL }
     }
 
-    /// The place of the bottom right corner.
+    /// The width and height of the active area, in dot pitches.
     pub(crate) fn span(&self) -> Point {
         self.cell_origin(self.size.columns(), self.size.rows()) - self.gap
     }
 
-    /// The place of each cell's top left corner, in reading order.
+    /// The position of each cell's top left corner, in reading order.
     pub(crate) fn cells(self) -> impl Iterator<Item = Point> {
         let columns = self.size.columns();
         (0..columns * self.size.rows()).map(move |i| self.cell_origin(i % columns, i / columns))
@@ -89,7 +94,7 @@ impl Layout {
         self.cell_origin(dot.col / CELL_WIDTH, dot.row / CELL_HEIGHT) + in_cell.add_scalar(0.5)
     }
 
-    /// The place of each dot's centre, in reading order.
+    /// The position of each dot's centre, in reading order.
     pub(crate) fn centres(self) -> impl Iterator<Item = Point> {
         self.size.dots().map(move |dot| self.centre(dot))
     }
@@ -99,34 +104,38 @@ impl Layout {
     }
 }
 
-/// A perspective view of a layout, bent a little for lens distortion and inexact corners.
+/// A layout as the camera sees it: in perspective, and warped a little to take up lens distortion
+/// and inexact corners.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {
     pub layout: Layout,
-    /// In dot pitches: a shift of each corner, a bow of the top and of the bottom, and an S-curve.
+    /// Displacements in dot pitches. Terms 0 to 3 shift the corners, clockwise from the top left.
+    /// Terms 4 and 5 bow the top and the bottom edge. Term 6 is an S-curve along the rows.
     pub warp: [Point; WARP_TERMS],
-    projection: Projection,
+    /// The homography from the unit square to the corners in the picture.
+    homography: Projection,
 }
 
 impl Grid {
     pub(crate) fn new(layout: Layout, corners: Corners) -> Option<Self> {
-        let projection =
+        let homography =
             Projection::from_control_points(UNIT_SQUARE, corners.0.map(|p| (p.x, p.y)))?;
-        Some(Self { layout, warp: [Point::zeros(); WARP_TERMS], projection })
+        Some(Self { layout, warp: [Point::zeros(); WARP_TERMS], homography })
     }
 
-    /// The grid that comes closest to any smooth map from places to pixels.
+    /// The grid that best approximates `pixel`, which may be any smooth map from positions to
+    /// pixels.
     pub(crate) fn following(layout: Layout, pixel: impl Fn(Point) -> Point) -> Option<Self> {
         let span = layout.span();
         let corners = UNIT_SQUARE.map(|(u, v)| pixel(Point::new(u * span.x, v * span.y)).into());
         let mut grid = Self::new(layout, Corners::new(corners)?)?;
-        let back = grid.projection.invert();
+        let inverse = grid.homography.invert();
         let shift = |u: f32, v: f32| {
-            let place = Point::new(u * span.x, v * span.y);
-            let (u, v) = back * (pixel(place).x, pixel(place).y);
-            Point::new(u * span.x, v * span.y) - place
+            let position = Point::new(u * span.x, v * span.y);
+            let (u, v) = inverse * (pixel(position).x, pixel(position).y);
+            Point::new(u * span.x, v * span.y) - position
         };
-        // The S-curve peaks this far from either end.
+        // The S-curve has its peaks at 21% and 79% of the width.
         let s_curve = (shift(0.79, 0.5) - shift(0.21, 0.5)) / 2.0;
         grid.warp[4..].copy_from_slice(&[shift(0.5, 0.0), shift(0.5, 1.0), s_curve]);
         Some(grid)
@@ -138,14 +147,15 @@ impl Grid {
         UNIT_SQUARE.map(|(u, v)| self.pixel(Point::new(u * span.x, v * span.y)).into())
     }
 
-    /// Where a place lies between the corners, from 0 to 1 on each axis.
+    /// Applies the warp to a position, and scales the result so that the corners lie at 0 and 1 on
+    /// each axis.
     #[inline(always)]
-    pub(crate) fn between_corners(&self, place: Point) -> Point {
+    pub(crate) fn in_unit_square(&self, position: Point) -> Point {
         let span = self.layout.span();
-        (place + self.shift(place.x / span.x, place.y / span.y)).component_div(&span)
+        (position + self.shift(position.x / span.x, position.y / span.y)).component_div(&span)
     }
 
-    /// The whole grid, moved by some dot pitches.
+    /// Shifts the whole grid `by` so many dot pitches.
     pub(crate) fn moved(mut self, by: Point) -> Self {
         self.warp[..4].iter_mut().for_each(|corner| *corner += by);
         self
@@ -157,6 +167,7 @@ impl Grid {
         along.flat_map(|u| [0.0, 1.0].map(|v| self.shift(u, v).amax())).fold(0.0, f32::max)
     }
 
+    /// The warp's displacement, in dot pitches, at a point of the unit square.
     #[inline(always)]
     fn shift(&self, u: f32, v: f32) -> Point {
         let [top_left, top_right, bottom_right, bottom_left, top_bow, bottom_bow, curve] =
@@ -173,21 +184,24 @@ impl Grid {
         Point::new(along(0), along(1))
     }
 
-    pub(crate) fn project(&self, between_corners: Point) -> Point {
-        let (x, y) = self.projection * (between_corners.x, between_corners.y);
+    /// Applies the homography alone, to a point of the unit square.
+    pub(crate) fn project(&self, in_unit_square: Point) -> Point {
+        let (x, y) = self.homography * (in_unit_square.x, in_unit_square.y);
         Point::new(x, y)
     }
 
-    pub(crate) fn pixel(&self, place: Point) -> Point {
-        self.project(self.between_corners(place))
+    /// The point in the picture that shows a position on the glass.
+    pub(crate) fn pixel(&self, position: Point) -> Point {
+        self.project(self.in_unit_square(position))
     }
 
+    /// Fails if the dot pitch is under `fewest` pixels on either axis.
     pub(crate) fn require_pixels_a_dot(&self, fewest: f32) -> Result<(), VisionError> {
         let pixels = self.pixels_a_dot().min();
         if pixels < fewest { Err(VisionError::TooSmall(pixels, fewest)) } else { Ok(()) }
     }
 
-    /// Pixels from one dot to the next, across and down, in the middle of the display.
+    /// The horizontal and vertical dot pitch in pixels, measured in the middle of the display.
     pub(crate) fn pixels_a_dot(&self) -> Point {
         let middle = self.layout.span() / 2.0;
         let step = |to: Point| (self.pixel(middle + to) - self.pixel(middle)).norm();

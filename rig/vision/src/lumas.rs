@@ -1,55 +1,60 @@
-//! A camera's frame as it arrives, and plans that read a few thousand of its pixels.
+//! Reads luma straight from a camera's buffer, without converting the whole frame.
+//!
+//! A [`LumaSampler`] works out once which pixels lie under each dot. Reading a frame then touches
+//! only a few thousand pixels.
 
 use image::RgbImage;
 
 use crate::grid::{Grid, Point};
-use crate::sample::{MEASURED_SHARE, light};
+use crate::sample::{SAMPLE_SIDE, light};
 
-/// A place is the weighted mean of this many pixels each way.
+/// Each sample is a weighted mean of this many pixels (taps) across, by this many down.
 const TAPS: usize = 4;
-/// What the weights along one axis add up to.
-const WHOLE: u8 = 128;
+/// The weights of the taps along one axis add up to this, so that they fit in a byte.
+const WEIGHT_SUM: u8 = 128;
 
-/// A picture's brightness, in the layout that it came in.
+/// A borrowed frame in the camera's own pixel format, of which only the luma is read.
 #[derive(Clone, Copy, Debug)]
 pub struct Lumas<'a> {
     bytes: &'a [u8],
     dimensions: (u32, u32),
-    layout: Bytes,
+    format: PixelFormat,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Bytes {
+enum PixelFormat {
     Rgb,
     Yuyv,
     Grey,
 }
 
 impl<'a> Lumas<'a> {
-    /// A decoded picture.
+    /// Wraps a decoded RGB picture.
     pub fn rgb(picture: &'a RgbImage) -> Self {
-        Self { bytes: picture.as_raw(), dimensions: picture.dimensions(), layout: Bytes::Rgb }
+        Self { bytes: picture.as_raw(), dimensions: picture.dimensions(), format: PixelFormat::Rgb }
     }
 
-    /// Two bytes a pixel, with luma from 16 to 235.
+    /// Wraps a YUYV frame, which has two bytes a pixel and luma from 16 to 235. `dimensions` are
+    /// its width and height.
     pub fn yuyv(bytes: &'a [u8], dimensions: (u32, u32)) -> Self {
-        Self { bytes, dimensions, layout: Bytes::Yuyv }
+        Self { bytes, dimensions, format: PixelFormat::Yuyv }
     }
 
-    /// One byte a pixel. It may end after [`Reference::rows_needed`](crate::Reference::rows_needed).
+    /// Wraps a frame with one byte of luma a pixel. `bytes` may end after
+    /// [`Reference::rows_needed`](crate::Reference::rows_needed) rows.
     pub fn grey(bytes: &'a [u8], dimensions: (u32, u32)) -> Self {
-        Self { bytes, dimensions, layout: Bytes::Grey }
+        Self { bytes, dimensions, format: PixelFormat::Grey }
     }
 
-    /// The light in each square of 16 by 16 pixels, from 16 of them.
+    /// The mean light in each tile of 16x16 pixels, estimated from 16 of the tile's pixels.
     pub(crate) fn tiles(&self) -> Vec<f32> {
         let (black, white) =
-            if matches!(self.layout, Bytes::Yuyv) { (16.0, 219.0) } else { (0.0, 255.0) };
+            if matches!(self.format, PixelFormat::Yuyv) { (16.0, 219.0) } else { (0.0, 255.0) };
         let lights: [f32; 256] = std::array::from_fn(|luma| light((luma as f32 - black) / white));
-        match self.layout {
-            Bytes::Rgb => self.tiles_of(|pixel| lights[usize::from(luma_256(*pixel) >> 8)]),
-            Bytes::Yuyv => self.tiles_of(|&[y, _]| lights[usize::from(y)]),
-            Bytes::Grey => self.tiles_of(|&[y]| lights[usize::from(y)]),
+        match self.format {
+            PixelFormat::Rgb => self.tiles_of(|pixel| lights[usize::from(luma_256(*pixel) >> 8)]),
+            PixelFormat::Yuyv => self.tiles_of(|&[y, _]| lights[usize::from(y)]),
+            PixelFormat::Grey => self.tiles_of(|&[y]| lights[usize::from(y)]),
         }
     }
 
@@ -69,71 +74,78 @@ impl<'a> Lumas<'a> {
     }
 }
 
-/// Which pixels lie around each of some places.
+/// The pixels and weights that give the mean luma around each of a list of positions.
 #[derive(Clone, Debug)]
-pub(crate) struct Plan {
+pub(crate) struct LumaSampler {
     dimensions: (u32, u32),
-    /// In pixels from one tap to the next.
+    /// The distance from one tap to the next, in pixels.
     step: usize,
-    windows: Vec<Window>,
+    kernels: Vec<Kernel>,
 }
 
+/// The taps of one sample.
 #[derive(Clone, Copy, Debug)]
-struct Window {
-    /// The top left tap's index among the pixels.
+struct Kernel {
+    /// The index of the top left tap among the frame's pixels.
     first: u32,
+    /// The weight of each column of taps.
     across: [u8; TAPS],
+    /// The weight of each row of taps.
     down: [u8; TAPS],
 }
 
-impl Plan {
-    /// A place outside the picture takes the pixels at its edge.
+impl LumaSampler {
+    /// Prepares to sample frames of these `dimensions`. A position outside the frame takes the
+    /// pixels at its edge.
     pub(crate) fn new(
         grid: &Grid,
         dimensions: (u32, u32),
-        places: impl Iterator<Item = Point>,
+        positions: impl Iterator<Item = Point>,
     ) -> Self {
-        let side = (grid.pixels_a_dot().min() * MEASURED_SHARE).max(1.0);
+        let side = (grid.pixels_a_dot().min() * SAMPLE_SIDE).max(1.0);
         let step = (side / (TAPS - 1) as f32).ceil();
         let axis = |centre: f32, length: u32| {
             let last = (length as f32 - 1.0 - (TAPS - 1) as f32 * step).max(0.0);
             let first = (centre - (TAPS - 1) as f32 * step / 2.0).round().max(0.0).min(last);
-            // How much of the measured square lies before each tap's far side.
+            // A tap's weight is the part of the sampled square that it covers. This gives the part
+            // that lies before the tap.
             let before = |tap: usize| {
-                let share = (first + (tap as f32 - 0.5) * step - centre) / side + 0.5;
-                let share = if tap == 0 {
+                let fraction = (first + (tap as f32 - 0.5) * step - centre) / side + 0.5;
+                let fraction = if tap == 0 {
                     0.0
                 } else if tap == TAPS {
                     1.0
                 } else {
-                    share
+                    fraction
                 };
-                (share.clamp(0.0, 1.0) * f32::from(WHOLE)).round() as u8
+                (fraction.clamp(0.0, 1.0) * f32::from(WEIGHT_SUM)).round() as u8
             };
             (first as u32, std::array::from_fn(|tap| before(tap + 1).saturating_sub(before(tap))))
         };
-        let window = |place: Point| {
-            let centre = grid.pixel(place);
+        let kernel = |position: Point| {
+            let centre = grid.pixel(position);
             let ((x, across), (y, down)) =
                 (axis(centre.x, dimensions.0), axis(centre.y, dimensions.1));
-            Window { first: y * dimensions.0 + x, across, down }
+            Kernel { first: y * dimensions.0 + x, across, down }
         };
-        Self { dimensions, step: step as usize, windows: places.map(window).collect() }
+        Self { dimensions, step: step as usize, kernels: positions.map(kernel).collect() }
     }
 
+    /// The number of pixel rows, from the top of the frame, that the samples reach.
     pub(crate) fn rows_needed(&self) -> u32 {
-        let last = self.windows.iter().map(|window| window.first).max().unwrap_or(0);
+        let last = self.kernels.iter().map(|kernel| kernel.first).max().unwrap_or(0);
         last / self.dimensions.0 + ((TAPS - 1) * self.step) as u32 + 1
     }
 
-    /// The luma at each place, times `gain`. `None` if the picture is of another size.
+    /// The luma at each position, multiplied by `gain`. Returns `None` if the frame has another
+    /// size, or is cut short.
     pub(crate) fn read(&self, lumas: Lumas, gain: f32) -> Option<Vec<f32>> {
         let grey = |scale: f32, black: f32| move |mean: f32| (mean - black) * scale * gain;
-        match lumas.layout {
+        match lumas.format {
             _ if lumas.dimensions != self.dimensions => None,
-            Bytes::Grey => self.means(lumas, |&[y]| y.into(), grey(1.0, 0.0)),
-            Bytes::Yuyv => self.means(lumas, |&[y, _]| y.into(), grey(255.0 / 219.0, 16.0)),
-            Bytes::Rgb => {
+            PixelFormat::Grey => self.means(lumas, |&[y]| y.into(), grey(1.0, 0.0)),
+            PixelFormat::Yuyv => self.means(lumas, |&[y, _]| y.into(), grey(255.0 / 219.0, 16.0)),
+            PixelFormat::Rgb => {
                 self.means(lumas, |pixel| luma_256(*pixel).into(), grey(1.0 / 256.0, 0.0))
             }
         }
@@ -143,12 +155,12 @@ impl Plan {
         &self,
         lumas: Lumas,
         luma: impl Fn(&[u8; BYTES]) -> u32,
-        grey: impl Fn(f32) -> f32,
+        to_luma: impl Fn(f32) -> f32,
     ) -> Option<Vec<f32>> {
         let pixels = lumas.bytes.as_chunks::<BYTES>().0;
         let (step, stride) = (self.step, self.step * self.dimensions.0 as usize);
-        let mut means = Vec::with_capacity(self.windows.len());
-        for Window { first, across, down } in &self.windows {
+        let mut means = Vec::with_capacity(self.kernels.len());
+        for Kernel { first, across, down } in &self.kernels {
             let mut sum = 0;
             for (tap, &weight) in down.iter().enumerate() {
                 let row =
@@ -156,13 +168,13 @@ impl Plan {
                 let taps = (0..TAPS).map(|tap| luma(&row[tap * step]) * u32::from(across[tap]));
                 sum += taps.sum::<u32>() * u32::from(weight);
             }
-            means.push(grey(sum as f32 / f32::from(WHOLE).powi(2)));
+            means.push(to_luma(sum as f32 / f32::from(WEIGHT_SUM).powi(2)));
         }
         Some(means)
     }
 }
 
-/// In 256ths of a level.
+/// A pixel's BT.601 luma, multiplied by 256.
 pub(crate) fn luma_256([red, green, blue]: [u8; 3]) -> u16 {
     77 * u16::from(red) + 150 * u16::from(green) + 29 * u16::from(blue)
 }

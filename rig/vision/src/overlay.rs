@@ -1,4 +1,4 @@
-//! Draws a grid onto a picture.
+//! Draws a grid onto a picture, so that a user can see where the dots were measured.
 
 use image::{Rgb, RgbImage};
 use imageproc::drawing::{draw_filled_circle_mut, draw_line_segment_mut};
@@ -6,8 +6,8 @@ use lcdrig_lcd::Frame;
 
 use crate::grid::{CELL, Grid, Point};
 
-/// No glass or backlight is magenta.
-const INK: Rgb<u8> = Rgb([255, 0, 255]);
+/// The overlay is magenta, because no glass or backlight has that colour.
+const COLOUR: Rgb<u8> = Rgb([255, 0, 255]);
 
 /// A copy of the picture, with each cell outlined and each driven dot marked.
 pub(crate) fn overlay(picture: &RgbImage, grid: &Grid, seen: &Frame) -> RgbImage {
@@ -16,7 +16,8 @@ pub(crate) fn overlay(picture: &RgbImage, grid: &Grid, seen: &Frame) -> RgbImage
     overlay
 }
 
-/// Outlines each cell, and marks the middle of the dots that `marked` has on, `radius` dots wide.
+/// Outlines each cell, and draws a disc on each dot that is on in `marked`. `radius` is in dot
+/// pitches.
 pub(crate) fn draw_grid(picture: &mut RgbImage, grid: &Grid, marked: &Frame, radius: f32) {
     for cell in grid.layout.cells() {
         let corners = cell_corners(grid, cell);
@@ -25,10 +26,11 @@ pub(crate) fn draw_grid(picture: &mut RgbImage, grid: &Grid, marked: &Frame, rad
     let radius = (radius * grid.pixels_a_dot().min()) as i32;
     for dot in marked.size().dots().filter(|&dot| marked.get(dot)) {
         let centre = grid.pixel(grid.layout.centre(dot)).map(|at| at.round() as i32);
-        draw_filled_circle_mut(picture, (centre.x, centre.y), radius, INK);
+        draw_filled_circle_mut(picture, (centre.x, centre.y), radius, COLOUR);
     }
 }
 
+/// Draws the two diagonals of the cell whose top left corner is at `cell`.
 pub(crate) fn cross_out(picture: &mut RgbImage, grid: &Grid, cell: Point) {
     let corners = cell_corners(grid, cell);
     (0..2).for_each(|corner| line(picture, corners[corner], corners[corner + 2]));
@@ -40,5 +42,5 @@ fn cell_corners(grid: &Grid, cell: Point) -> [Point; 4] {
 }
 
 fn line(picture: &mut RgbImage, from: Point, to: Point) {
-    draw_line_segment_mut(picture, (from.x, from.y), (to.x, to.y), INK);
+    draw_line_segment_mut(picture, (from.x, from.y), (to.x, to.y), COLOUR);
 }

@@ -1,4 +1,4 @@
-//! Colours at points between pixels, and of whole dots.
+//! Samples a picture's colour, at a point between pixels or over the middle of a dot.
 
 use image::RgbImage;
 use nalgebra::Vector3;
@@ -8,19 +8,21 @@ use crate::grid::{Grid, Point};
 /// Red, green and blue, from 0 to 255.
 pub(crate) type Colour = Vector3<f32>;
 
-/// JPEG and YUYV keep exactly this mix at full resolution.
+/// The BT.601 weights that turn a colour into luma. JPEG and YUYV keep exactly this mix at full
+/// resolution.
 pub(crate) const LUMA: Colour = Colour::new(0.299, 0.587, 0.114);
-/// Only the middle of a dot is measured, which keeps clear of its neighbours' blur.
-pub(crate) const MEASURED_SHARE: f32 = 0.5;
-/// Webcams encode light with about this power.
+/// The side of the square that is sampled in the middle of a dot, in dot pitches. It keeps clear of
+/// the neighbours' blur.
+pub(crate) const SAMPLE_SIDE: f32 = 0.5;
+/// The gamma with which webcams encode light, approximately.
 pub(crate) const GAMMA: f32 = 2.2;
 
-/// The light that a level, or a ratio of levels, stands for.
+/// Undoes the camera's gamma: converts a level from 0 to 1, or a ratio of levels, to linear light.
 pub(crate) fn light(level: f32) -> f32 {
     level.max(0.0).powf(GAMMA)
 }
 
-/// Interpolates between pixel centres. Outside the picture, its edge continues.
+/// The colour at a point, by bilinear interpolation. Outside the picture, its edge pixels repeat.
 #[inline(always)]
 pub(crate) fn colour_at(picture: &RgbImage, point: Point) -> Colour {
     let around = |at: f32, length: u32| {
@@ -45,21 +47,21 @@ pub(crate) fn spread(count: usize) -> Vec<Point> {
     (0..count * count).map(|index| Point::new(at(index % count), at(index / count))).collect()
 }
 
-/// The mean colour around each place, over as much glass as is measured of a dot.
+/// The mean colour around each position, over a square with a side of [`SAMPLE_SIDE`].
 pub(crate) fn colours_around(
     picture: &RgbImage,
     grid: &Grid,
-    places: impl Iterator<Item = Point>,
+    positions: impl Iterator<Item = Point>,
 ) -> Vec<Colour> {
-    let offsets = spread(((grid.pixels_a_dot().min() * MEASURED_SHARE) as usize).clamp(2, 6));
-    let mean = |place: Point| {
-        let centre = grid.pixel(place);
-        let across = grid.pixel(place + Point::x() * MEASURED_SHARE) - centre;
-        let down = grid.pixel(place + Point::y() * MEASURED_SHARE) - centre;
+    let offsets = spread(((grid.pixels_a_dot().min() * SAMPLE_SIDE) as usize).clamp(2, 6));
+    let mean = |position: Point| {
+        let centre = grid.pixel(position);
+        let across = grid.pixel(position + Point::x() * SAMPLE_SIDE) - centre;
+        let down = grid.pixel(position + Point::y() * SAMPLE_SIDE) - centre;
         let colour = |at: &Point| colour_at(picture, centre + across * at.x + down * at.y);
         offsets.iter().map(colour).sum::<Colour>() / offsets.len() as f32
     };
-    places.map(mean).collect()
+    positions.map(mean).collect()
 }
 
 pub(crate) fn lumas(colours: &[Colour]) -> Vec<f32> {

@@ -1,4 +1,4 @@
-//! The glass as seen from straight above, in millimetres.
+//! Resamples a picture so that it shows the glass from straight above, on a millimetre scale.
 
 use image::{Rgb, RgbImage};
 use lcdrig_lcd::profile::Geometry;
@@ -6,8 +6,8 @@ use lcdrig_lcd::profile::Geometry;
 use crate::grid::{Grid, Point};
 use crate::sample::colour_at;
 
-/// The pixels at `count` points of the glass, from `start` to the right. Both that and `step` are in
-/// millimetres. Over a few steps, the grid is as good as straight.
+/// The pixel coordinates of `count` points on the glass, from `start` to the right and `step`
+/// apart. `start` and `step` are in millimetres.
 pub(crate) fn pixels_across(
     grid: &Grid,
     geometry: &Geometry,
@@ -15,10 +15,12 @@ pub(crate) fn pixels_across(
     step: f32,
     count: u32,
 ) -> impl Iterator<Item = Point> {
+    /// The grid is evaluated once in this many points. In between it is as good as straight.
     const RUN: u32 = 16;
     let run = move |first: u32| {
-        let pixel =
-            |index: u32| grid.pixel(place_of(start + Point::x() * step * index as f32, geometry));
+        let pixel = |index: u32| {
+            grid.pixel(position_of(start + Point::x() * step * index as f32, geometry))
+        };
         let (from, to) = (pixel(first), pixel(first + RUN));
         (0..RUN.min(count - first))
             .map(move |index| from + (to - from) * (index as f32 / RUN as f32))
@@ -47,8 +49,8 @@ pub(crate) fn top_view(
     view
 }
 
-/// The place that lies some millimetres from the top left of the active area.
-fn place_of(millimetres: Point, Geometry { dot_size, dot_pitch, .. }: &Geometry) -> Point {
+/// Converts millimetres from the top left of the active area to a position in dot pitches.
+fn position_of(millimetres: Point, Geometry { dot_size, dot_pitch, .. }: &Geometry) -> Point {
     Point::from_fn(|axis, _| {
         (millimetres[axis] - dot_size[axis] as f32 / 2.0) / dot_pitch[axis] as f32 + 0.5
     })

@@ -1,4 +1,4 @@
-//! A JPEG is read if it is whole, however it is coded, and refused if any of it is missing.
+//! A JPEG file is read if it is complete, however it is coded, and refused if any of it is missing.
 #![cfg(test)]
 
 use jpeg_encoder::{ColorType, Encoder};
@@ -18,6 +18,7 @@ fn jpeg(set_up: impl Fn(&mut Encoder<&mut Vec<u8>>)) -> Vec<u8> {
     file
 }
 
+/// One picture, encoded in each of the ways that place markers differently.
 fn codings() -> [(&'static str, Vec<u8>); 4] {
     let exif_with_thumbnail = [b"Exif\0\0", &jpeg(|_| ())[..]].concat();
     [
@@ -35,7 +36,7 @@ fn load(file: &[u8]) -> Result<(u32, u32), String> {
 }
 
 #[test]
-fn a_whole_jpeg_reads_whatever_follows_it() {
+fn a_complete_jpeg_is_read_whatever_bytes_follow_it() {
     for (coding, file) in codings() {
         for tail in [&[][..], &[0; 999], b"\0\0\0\x18ftypmp42\xFF\xE1\xFF", &file[..file.len() / 2]]
         {
@@ -62,7 +63,7 @@ fn a_jpeg_that_is_cut_anywhere_is_refused() {
 }
 
 #[test]
-fn an_end_marker_does_not_make_half_a_jpeg_whole() {
+fn a_truncated_jpeg_is_refused_even_with_an_end_marker() {
     for (coding, file) in codings() {
         for tenths in [6, 7, 8, 9] {
             let closed = [&file[..file.len() * tenths / 10], &END_OF_IMAGE].concat();

@@ -1,4 +1,5 @@
-//! One 1080p frame of a 20x4 with a known grid, from the camera's buffer to the wrong dots.
+//! Times the reading of one 1080p frame of a 20x4 display whose grid is known, from the camera's
+//! buffer to the list of wrong dots.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -10,15 +11,18 @@ use lcdrig_vision::{Display, Lumas, Reference};
 use crate::scenes::{self, AS_IN_BASELINE};
 
 const SIZE: (u32, u32) = (1920, 1080);
+/// A position low in the frame, in pixels. It is the worst case for MJPEG, which is decoded from
+/// the top down to the display.
 const AT_THE_BOTTOM: [i64; 2] = [736, 700];
+/// How many times each frame is read.
 const PASSES: usize = 200;
 
 pub(crate) fn time() {
     let (backdrop, displays) = (scenes::backdrop("001.jpg", 0, SIZE), scenes::displays());
     let scene = |place| {
-        let [blank, lit, text] =
-            displays.each_ref().map(|it| scenes::set_into(&backdrop, it, place));
-        (Reference::learn(&blank, &lit, Display::Module(&scenes::profile())).unwrap(), text)
+        let [all_off, all_on, text] =
+            displays.each_ref().map(|it| scenes::paste(&backdrop, it, place));
+        (Reference::learn(&all_off, &all_on, Display::Module(&scenes::profile())).unwrap(), text)
     };
     let mjpeg = |picture| Shot::mjpeg(Duration::ZERO, SIZE, scenes::jpeg(picture));
     let ((reference, picture), (low_reference, low_picture)) =
@@ -29,7 +33,7 @@ pub(crate) fn time() {
     println!("mjpeg-at-bottom {:.3} ms", milliseconds(&low_reference, &mjpeg(&low_picture)));
 }
 
-/// The median pass.
+/// The median time to read the frame.
 fn milliseconds(reference: &Reference, shot: &Shot) -> f64 {
     let expected = scenes::text();
     let pass = |_| {
@@ -49,7 +53,7 @@ fn milliseconds(reference: &Reference, shot: &Shot) -> f64 {
     times[PASSES / 2].as_secs_f64() * 1e3
 }
 
-/// The colour is left out, since it is never read.
+/// Encodes a picture as YUYV. The colour is left grey, because it is never read.
 fn yuyv(picture: &RgbImage) -> Vec<u8> {
     let luma = |[red, green, blue]: [f32; 3]| 16.5 + 0.257 * red + 0.504 * green + 0.098 * blue;
     picture.pixels().flat_map(|pixel| [luma(pixel.0.map(f32::from)) as u8, 128]).collect()

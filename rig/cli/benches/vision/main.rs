@@ -1,4 +1,10 @@
-//! The benchmarks of vision. `cargo xtask bench` runs them.
+//! The benchmarks of `lcdrig-vision`, which `cargo xtask bench` runs.
+//!
+//! | Arguments | What it does |
+//! |---|---|
+//! | None | Times the reading of one frame |
+//! | `units [FIRST_SEED]` | Counts wrong results on simulated units under harsh conditions |
+//! | `photographs FOLDER` | Saves large photographs on which the search is timed |
 #![cfg(test)]
 
 mod frames;
@@ -11,6 +17,7 @@ use std::process::ExitCode;
 
 use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 
+/// How many simulated units `units` inspects.
 const UNITS: u64 = 1000;
 
 fn main() -> ExitCode {

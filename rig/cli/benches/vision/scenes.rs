@@ -1,4 +1,4 @@
-//! A simulated 20x4, set into real photographs.
+//! Test scenes: a simulated 20x4 display, pasted into real photographs.
 
 use std::path::{Path, PathBuf};
 
@@ -10,11 +10,13 @@ use lcdrig_vision::load_picture;
 
 use crate::harsh::Studio;
 
-/// Of the simulated camera's picture, the part with the bezel: left, top, width and height.
+/// The part of the simulated camera's picture that holds the bezel: left, top, width and height, in
+/// pixels.
 const BEZEL: [u32; 4] = [130, 170, 1020, 380];
-/// Where that goes to put the dots where OpenCV's baseline has them.
+/// Where that part is pasted, in pixels, so that the dots lie where the OpenCV baseline has them.
 pub(crate) const AS_IN_BASELINE: [i64; 2] = [736, 226];
-const PHOTOGRAPHS: [(u32, u32); 3] = [(1920, 1080), (4000, 3000), (8000, 6000)];
+/// The sizes of the photographs that are saved, in pixels.
+const PHOTOGRAPH_SIZES: [(u32, u32); 3] = [(1920, 1080), (4000, 3000), (8000, 6000)];
 
 pub(crate) fn profile() -> Profile {
     Profile::built_in("WH2004AR-TMI-JT").unwrap()
@@ -24,19 +26,19 @@ pub(crate) fn text() -> Frame {
     Frame::of_codes(profile().size(), profile().rom, &Vec::from_iter((0x2B..0x7B).map(Some)))
 }
 
-/// With every dot off, with every dot on, and with [`text`].
+/// Three pictures of the display: all-off, all-on, and showing [`text`].
 pub(crate) fn displays() -> [RgbImage; 3] {
     let profile = profile();
     let mut studio = Studio::new(&profile, Simulator::new(&profile, 1, &[]));
-    let [blank, lit] = [false, true].map(|on| Frame::filled(profile.size(), on));
+    let [all_off, all_on] = [false, true].map(|on| Frame::filled(profile.size(), on));
     let [left, top, width, height] = BEZEL;
-    [blank, lit, text()].map(|frame| {
+    [all_off, all_on, text()].map(|frame| {
         imageops::crop_imm(&studio.photograph(&frame), left, top, width, height).to_image()
     })
 }
 
-/// A reference photograph from the row `top` down, repeated to fill this size. Without the
-/// reference folder it is plain noise.
+/// A photograph from `LCDRIG_REFERENCE`, taken from the row `top` down and tiled to fill this size.
+/// Without that folder, the backdrop is noise.
 pub(crate) fn backdrop(name: &str, top: u32, (width, height): (u32, u32)) -> RgbImage {
     let path =
         std::env::var_os("LCDRIG_REFERENCE").map(|it| PathBuf::from(it).join("photos").join(name));
@@ -51,13 +53,13 @@ pub(crate) fn backdrop(name: &str, top: u32, (width, height): (u32, u32)) -> Rgb
     })
 }
 
-pub(crate) fn set_into(backdrop: &RgbImage, display: &RgbImage, [x, y]: [i64; 2]) -> RgbImage {
+pub(crate) fn paste(backdrop: &RgbImage, display: &RgbImage, [x, y]: [i64; 2]) -> RgbImage {
     let mut scene = backdrop.clone();
     imageops::replace(&mut scene, display, x, y);
     scene
 }
 
-/// As OpenCV's baseline encodes it.
+/// Encodes a picture with the same settings as the OpenCV baseline.
 pub(crate) fn jpeg(picture: &RgbImage) -> Vec<u8> {
     let mut bytes = Vec::new();
     let mut encoder = Encoder::new(&mut bytes, 85);
@@ -68,11 +70,12 @@ pub(crate) fn jpeg(picture: &RgbImage) -> Vec<u8> {
     bytes
 }
 
-/// The display stays as small as it is, among ever more circuit boards.
+/// Saves a photograph of each size. The display keeps its size in pixels, so a larger photograph
+/// only has more circuit boards to search.
 pub(crate) fn save_photographs(folder: &Path) {
     let [.., display] = displays();
-    for size in PHOTOGRAPHS {
-        let scene = set_into(&backdrop("002.jpg", 400, size), &display, AS_IN_BASELINE);
+    for size in PHOTOGRAPH_SIZES {
+        let scene = paste(&backdrop("002.jpg", 400, size), &display, AS_IN_BASELINE);
         let name = format!("{}.jpg", size.0 * size.1 / 1_000_000);
         std::fs::write(folder.join(name), jpeg(&scene)).unwrap();
     }

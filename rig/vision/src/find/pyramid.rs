@@ -1,42 +1,43 @@
-//! A picture's luma at every scale, so that characters of any size are small in one of them.
+//! An image pyramid: a picture's luma at many scales, so that characters of any size have two or
+//! three pixels to a dot in one of the levels.
 
 use image::RgbImage;
 
 use crate::grid::Point;
 use crate::lumas::luma_256;
 
-/// A level with a shorter side than this cannot hold a character.
-const SHORTEST_SIDE: usize = 20;
+/// The least width and height of a level, in pixels. A smaller one cannot hold a character.
+const MIN_SIDE: usize = 20;
 
-/// The luma at one scale.
-pub(super) struct Plane {
+/// One level of the pyramid.
+pub(super) struct Level {
     pub width: usize,
     pub height: usize,
     pub lumas: Vec<u8>,
-    /// The picture's pixels in one of these.
+    /// How many of the picture's pixels one pixel of this level spans.
     scale: f32,
 }
 
-/// At the scales 1, 1.5, 2, 3, 4, 6 and so on.
-pub(super) fn pyramid(picture: &RgbImage) -> Vec<Plane> {
+/// The levels at the scales 1, 1.5, 2, 3, 4, 6 and so on.
+pub(super) fn pyramid(picture: &RgbImage) -> Vec<Level> {
     let luma = |&pixel: &[u8; 3]| ((luma_256(pixel) + 128) >> 8) as u8;
     let (width, height) = (picture.width() as usize, picture.height() as usize);
     let lumas = picture.as_chunks().0.iter().map(luma).collect();
-    let whole = Plane { width, height, lumas, scale: 1.0 };
+    let whole = Level { width, height, lumas, scale: 1.0 };
     let two_thirds = whole.two_thirds();
-    let mut planes = vec![whole, two_thirds];
-    while planes.last().is_some_and(Plane::holds_a_character) {
-        planes.push(planes[planes.len() - 2].halved());
+    let mut pyramid = vec![whole, two_thirds];
+    while pyramid.last().is_some_and(Level::holds_a_character) {
+        pyramid.push(pyramid[pyramid.len() - 2].halved());
     }
-    planes.retain(Plane::holds_a_character);
-    planes
+    pyramid.retain(Level::holds_a_character);
+    pyramid
 }
 
-impl Plane {
-    /// Interpolates between pixel centres. Outside the picture, its edge continues.
+impl Level {
+    /// The luma at a point, by bilinear interpolation. Outside the level, its edge pixels repeat.
     #[inline]
     pub(super) fn at(&self, x: f32, y: f32) -> f32 {
-        // In 256ths of a pixel.
+        // The coordinates are fixed-point numbers, in 256ths of a pixel.
         let fixed =
             |at: f32, length: usize| ((at * 256.0) as i32).min(length as i32 * 256 - 257).max(0);
         let (x, y) = (fixed(x, self.width), fixed(y, self.height));
@@ -50,6 +51,7 @@ impl Plane {
         point.min() >= -0.5 && point.x < self.width as f32 && point.y < self.height as f32
     }
 
+    /// Converts a point from this level's pixels to the picture's.
     pub(super) fn in_picture(&self, point: Point) -> Point {
         (point.add_scalar(0.5) * self.scale).add_scalar(-0.5)
     }
@@ -59,7 +61,7 @@ impl Plane {
     }
 
     fn holds_a_character(&self) -> bool {
-        self.width.min(self.height) >= SHORTEST_SIDE
+        self.width.min(self.height) >= MIN_SIDE
     }
 
     fn halved(&self) -> Self {
@@ -74,7 +76,7 @@ impl Plane {
         Self { width, height, lumas, scale: 2.0 * self.scale }
     }
 
-    /// Three pixels become two, which share the middle one.
+    /// Scales down by 1.5: every three pixels become two, which share the middle one.
     fn two_thirds(&self) -> Self {
         let (width, height) = (self.width / 3 * 2, self.height / 3 * 2);
         let mut lumas = Vec::with_capacity(width * height);

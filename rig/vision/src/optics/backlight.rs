@@ -1,68 +1,76 @@
-//! The light that a backlight adds. It needs no dots, which a bad backlight would hide.
+//! Measures the light that a backlight adds to the picture. This does not need the grid of dots,
+//! which a bad backlight would hide.
 
 use image::RgbImage;
 use nalgebra::Matrix3;
 
 use super::Estimate;
 use crate::VisionError;
-use crate::field::{median, quantile};
 use crate::reference::CLIPPED_LEVEL;
 use crate::sample::{Colour, LUMA, light};
+use crate::statistics::{median, quantile};
 
-/// A picture is taken in squares of this side, in pixels.
+/// The picture is averaged in square tiles with a side of this many pixels.
 const TILE: u32 = 8;
-/// The glass is taken to fill this share of the picture, or more.
-const LEAST_GLASS: f32 = 0.005;
-/// Tiles that gain this share of the most are measured.
-const GLOWING: f32 = 0.6;
-/// Tiles that change by less than this share of their light show the room's light alone,
-/// if they have this much.
-const UNCHANGED: f32 = 0.15;
-const LEAST_ROOM_LIGHT: f32 = 0.01;
-/// A channel is clipped if more than this share of the glowing tiles' pixels reach the top of it.
-const MOST_CLIPPED: f32 = 0.2;
-/// The channels that are not clipped must carry this share of the added light.
-const LEAST_UNCLIPPED: f32 = 0.15;
-/// From linear sRGB to CIE XYZ (IEC 61966-2-1).
-const XYZ: Matrix3<f32> =
+/// The glass is assumed to fill at least this fraction of the picture.
+const MIN_GLASS_FRACTION: f32 = 0.005;
+/// A tile is backlit if it gains at least this fraction of the light that the brightest tiles gain.
+const MIN_RELATIVE_GAIN: f32 = 0.6;
+/// A tile shows only the room's light if the backlight changes it by less than this fraction.
+const MAX_ROOM_CHANGE: f32 = 0.15;
+/// Such a tile must also have this much light, where 1 is white. Darker ones are mostly noise.
+const MIN_ROOM_LIGHT: f32 = 0.01;
+/// A colour channel is clipped if more than this fraction of the backlit tiles' pixels reach its
+/// top.
+const MAX_CLIPPED_FRACTION: f32 = 0.2;
+/// The channels that are not clipped must carry at least this fraction of the added light, or it
+/// cannot be measured.
+const MIN_UNCLIPPED_FRACTION: f32 = 0.15;
+/// The matrix from linear sRGB to CIE XYZ (IEC 61966-2-1).
+const SRGB_TO_XYZ: Matrix3<f32> =
     Matrix3::new(0.4124, 0.3576, 0.1805, 0.2126, 0.7152, 0.0722, 0.0193, 0.1192, 0.9505);
 
 /// Where a picture gets lighter as the backlight comes on, and by how much.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Glow {
     dimensions: (u32, u32),
-    glowing: Vec<usize>,
+    /// The indices of the tiles that the backlight lights.
+    backlit: Vec<usize>,
+    /// The indices of the tiles that show only the room's light.
     room: Vec<usize>,
-    /// The glowing tiles' mean light.
+    /// The mean light of the backlit tiles with the backlight off.
     off: Colour,
+    /// The mean light of the backlit tiles with the backlight on.
     on: Colour,
-    /// For red, green and blue.
+    /// Whether red, green and blue are each clipped with the backlight on.
     is_clipped: [bool; 3],
 }
 
 impl Glow {
-    /// From a picture with the backlight off and one with it on.
+    /// Compares a picture with the backlight off and one with it on.
     pub fn between(off: &RgbImage, on: &RgbImage) -> Result<Self, VisionError> {
         let (dimensions, [dark, lit]) = (on.dimensions(), [off, on].map(tiles));
         if off.dimensions() != dimensions || lit.is_empty() {
             return Err(VisionError::Changed);
         }
         let gain = |tile: usize| (lit[tile] - dark[tile]).dot(&LUMA);
-        let most = quantile((0..lit.len()).map(gain), 1.0 - LEAST_GLASS);
-        let glowing: Vec<usize> =
-            (0..lit.len()).filter(|&tile| gain(tile) >= most.min(GLOWING * most)).collect();
+        let greatest = quantile((0..lit.len()).map(gain), 1.0 - MIN_GLASS_FRACTION);
+        let backlit: Vec<usize> = (0..lit.len())
+            .filter(|&tile| gain(tile) >= greatest.min(MIN_RELATIVE_GAIN * greatest))
+            .collect();
         let is_room = |&tile: &usize| {
             let light = dark[tile].dot(&LUMA);
-            light >= LEAST_ROOM_LIGHT && gain(tile).abs() < UNCHANGED * light
+            light >= MIN_ROOM_LIGHT && gain(tile).abs() < MAX_ROOM_CHANGE * light
         };
-        let clipped = mean_of(&tiles_of(on, |level| f32::from(level >= CLIPPED_LEVEL)), &glowing);
+        let clipped = mean_of(&tiles_of(on, |level| f32::from(level >= CLIPPED_LEVEL)), &backlit);
         Ok(Self {
             dimensions,
             room: (0..lit.len()).filter(is_room).collect(),
-            off: mean_of(&dark, &glowing),
-            on: mean_of(&lit, &glowing),
-            is_clipped: clipped.map(|share| share > MOST_CLIPPED).into(),
-            glowing,
+            off: mean_of(&dark, &backlit),
+            on: mean_of(&lit, &backlit),
+            is_clipped: clipped.map(|fraction| fraction > MAX_CLIPPED_FRACTION).into(),
+            backlit,
         })
     }
 
@@ -77,23 +85,26 @@ impl Glow {
         if self.is_clipped.iter().filter(|&&clipped| clipped).count() > 1 {
             return Err(VisionError::Saturated);
         }
-        let xyz = XYZ * (self.on - self.off).map(|channel| channel.max(f32::EPSILON));
+        let xyz = SRGB_TO_XYZ * (self.on - self.off).map(|channel| channel.max(f32::EPSILON));
         Ok([xyz.x, xyz.y].map(|part| (part / xyz.sum()).into()))
     }
 
-    /// In a later picture: the added light as a share of the full light, and the room's light.
+    /// Measures a later picture. Returns the added light as a fraction of the backlight's full
+    /// light, and then the room's light.
     pub fn measure(&self, picture: &RgbImage) -> Result<[f64; 2], VisionError> {
         // A clipped channel would hide a change of light.
         let weights = LUMA.zip_map(&self.is_clipped.into(), |it, clipped| it * f32::from(!clipped));
-        if (self.on - self.off).dot(&weights) < LEAST_UNCLIPPED * (self.on - self.off).dot(&LUMA) {
+        if (self.on - self.off).dot(&weights)
+            < MIN_UNCLIPPED_FRACTION * (self.on - self.off).dot(&LUMA)
+        {
             return Err(VisionError::Saturated);
         } else if picture.dimensions() != self.dimensions {
             return Err(VisionError::Changed);
         }
         let tiles = tiles(picture);
         let added = |light: Colour| (light - self.off).dot(&weights);
-        let share = added(mean_of(&tiles, &self.glowing)) / added(self.on).max(f32::EPSILON);
-        Ok([share, median(self.room.iter().map(|&tile| tiles[tile].dot(&LUMA)))].map(f64::from))
+        let fraction = added(mean_of(&tiles, &self.backlit)) / added(self.on).max(f32::EPSILON);
+        Ok([fraction, median(self.room.iter().map(|&tile| tiles[tile].dot(&LUMA)))].map(f64::from))
     }
 
     /// Whether any channel is clipped, which makes the colour paler than it is.
@@ -102,12 +113,12 @@ impl Glow {
     }
 }
 
-/// Each tile's light.
+/// The mean light of each tile, where 1 is white.
 fn tiles(picture: &RgbImage) -> Vec<Colour> {
     tiles_of(picture, |level| light(level / 255.0))
 }
 
-/// The mean in each tile of what its levels stand for, from every other pixel of every other row.
+/// The mean of `value` over the levels in each tile, from every other pixel of every other row.
 fn tiles_of(picture: &RgbImage, value: impl Fn(f32) -> f32) -> Vec<Colour> {
     const SIDE: u32 = TILE / 2;
     let lights: [f32; 256] = std::array::from_fn(|level| value(level as f32));

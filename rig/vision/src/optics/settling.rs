@@ -1,27 +1,31 @@
-//! A display on its way from one picture to the next. It needs no reference, so it can time those.
+//! Follows a display's light while it changes from one picture to the next. This needs no grid, so
+//! it can time the reference pictures themselves.
 
 use std::time::Duration;
 
 use super::Waveform;
 use crate::Lumas;
-use crate::field::{mean, median, quantile};
+use crate::statistics::{mean, median, quantile};
 
-/// What changes is taken to fill this share of the picture, or more.
-const LEAST_CHANGING: f32 = 0.002;
-/// Tiles that change by this share of the most are followed.
-const CHANGING: f32 = 0.6;
-/// Darker tiles are too noisy to show the exposure.
-const LEAST_LIGHT: f32 = 0.01;
+/// The changing dots are assumed to fill at least this fraction of the picture.
+const MIN_CHANGING_FRACTION: f32 = 0.002;
+/// A tile is followed if it changes by at least this fraction of the greatest change.
+const MIN_RELATIVE_CHANGE: f32 = 0.6;
+/// The least light of a tile that is used to follow the exposure, where 1 is white. Darker tiles
+/// are too noisy.
+const MIN_LIGHT: f32 = 0.01;
 
 /// The frames of one change of picture.
+#[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct Settling {
+    /// Each frame's time, and the light of each of its tiles.
     frames: Vec<(Duration, Vec<f32>)>,
 }
 
 impl Settling {
-    /// The first is the picture before the change, with the time of the change.
-    /// A frame of another size is left out.
+    /// Adds a frame. The first must be the picture before the change, with the time of the change.
+    /// A frame of another size is ignored.
     pub fn add(&mut self, time: Duration, lumas: Lumas) {
         let tiles = lumas.tiles();
         if self.frames.first().is_none_or(|first| first.1.len() == tiles.len()) {
@@ -29,19 +33,22 @@ impl Settling {
         }
     }
 
-    /// The light of whatever has changed most so far, at a steady exposure.
+    /// The light over time of the tiles that have changed most so far, corrected for changes of
+    /// exposure.
     pub fn waveform(&self) -> Waveform {
         let mut waveform = Waveform::default();
         let [(_, first), .., (_, last)] = &self.frames[..] else { return waveform };
-        let lit = || (0..first.len()).filter(|&tile| first[tile] >= LEAST_LIGHT);
-        let drift = median(lit().map(|tile| last[tile] / first[tile]));
+        let bright = || (0..first.len()).filter(|&tile| first[tile] >= MIN_LIGHT);
+        let drift = median(bright().map(|tile| last[tile] / first[tile]));
         let changes: Vec<f32> = first.iter().zip(last).map(|(a, b)| b - a * drift).collect();
-        let [down, up] = [LEAST_CHANGING, 1.0 - LEAST_CHANGING]
-            .map(|share| quantile(changes.iter().copied(), share));
-        let most = if up > -down { up } else { down };
-        let changing =
-            Vec::from_iter((0..first.len()).filter(|&it| changes[it] / most >= CHANGING));
-        let steady = Vec::from_iter(lit().filter(|&it| changes[it].abs() < 0.05 * most.abs()));
+        let [down, up] = [MIN_CHANGING_FRACTION, 1.0 - MIN_CHANGING_FRACTION]
+            .map(|fraction| quantile(changes.iter().copied(), fraction));
+        let greatest = if up > -down { up } else { down };
+        let changing = Vec::from_iter(
+            (0..first.len()).filter(|&it| changes[it] / greatest >= MIN_RELATIVE_CHANGE),
+        );
+        let steady =
+            Vec::from_iter(bright().filter(|&it| changes[it].abs() < 0.05 * greatest.abs()));
         for (time, tiles) in &self.frames {
             let light = |chosen: &[usize]| mean(chosen.iter().map(|&tile| tiles[tile]));
             let exposure = if steady.is_empty() { 1.0 } else { light(&steady).max(f32::EPSILON) };

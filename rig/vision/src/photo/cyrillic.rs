@@ -1,5 +1,5 @@
-//! Tells Cyrillic letters from the Latin ones that a ROM draws with the same glyph, such as A, B,
-//! C and o. Nothing in the dots can, so the letters around them decide.
+//! Tells Cyrillic letters from the Latin ones that a ROM draws with the same glyph, such as A, B, C
+//! and o. The dots are identical, so the letters around them decide.
 
 use std::ops::Range;
 
@@ -15,23 +15,32 @@ pub(super) fn is_cyrillic(character: char) -> bool {
     matches!(character, 'А'..='я' | 'Ё' | 'ё')
 }
 
-/// The Cyrillic letter that a ROM's glyph also stands for, by the character that it is first read as.
-pub(super) fn cyrillic_twins(rom: &Rom) -> Vec<(char, char)> {
-    let twin = |letter: char| Some((rom.glyph(rom.encode(letter)?).character()?, letter));
-    let twins = ('А'..='я').chain(['Ё', 'ё']).filter_map(twin);
-    twins.filter(|(first, letter)| first != letter).collect()
+/// A Latin and a Cyrillic letter that a ROM draws with one glyph.
+#[derive(Clone, Copy)]
+pub(super) struct Homoglyph {
+    pub latin: char,
+    pub cyrillic: char,
 }
 
-/// The alphabet of the word that each cell belongs to. `characters` are in reading order, with each
-/// of the `twins` in its Latin form.
+/// The ROM's Cyrillic letters whose glyph is first read as another character.
+pub(super) fn homoglyphs_of(rom: &Rom) -> Vec<Homoglyph> {
+    let pair = |cyrillic: char| {
+        Some(Homoglyph { latin: rom.glyph(rom.encode(cyrillic)?).character()?, cyrillic })
+    };
+    let pairs = ('А'..='я').chain(['Ё', 'ё']).filter_map(pair);
+    pairs.filter(|pair| pair.latin != pair.cyrillic).collect()
+}
+
+/// The alphabet of each cell: that of its word, or else of its row, or else of the whole screen.
+/// `characters` are in reading order, with each homoglyph in its Latin form.
 pub(super) fn alphabets(
     characters: &[char],
     columns: usize,
-    twins: &[(char, char)],
+    homoglyphs: &[Homoglyph],
 ) -> Vec<Option<Alphabet>> {
-    let told_by = |cells: Range<usize>| {
+    let majority_in = |cells: Range<usize>| {
         let letters =
-            characters[cells].iter().filter(|it| !twins.iter().any(|twin| twin.0 == **it));
+            characters[cells].iter().filter(|it| !homoglyphs.iter().any(|pair| pair.latin == **it));
         let cyrillic = letters.clone().filter(|&&letter| is_cyrillic(letter)).count();
         let latin = letters.filter(|letter| letter.is_ascii_alphabetic()).count();
         match cyrillic.cmp(&latin) {
@@ -41,7 +50,7 @@ pub(super) fn alphabets(
         }
     };
     let is_letter = |it: &char| it.is_alphabetic() || *it == char::REPLACEMENT_CHARACTER;
-    // A 3 among letters may be a З.
+    // A digit 3 among letters may be the Cyrillic letter З.
     let is_in_word = |it: &char| is_letter(it) || *it == '3';
     let mut alphabets = Vec::with_capacity(characters.len());
     for row in characters.chunks(columns) {
@@ -50,11 +59,11 @@ pub(super) fn alphabets(
             let start = alphabets.len();
             // The C of a temperature is Latin in any language.
             let is_unit = start > row_start && characters[start - 1] == '°';
-            let of_word = told_by(start..start + word.len());
+            let of_word = majority_in(start..start + word.len());
             let of_letters = of_word
                 .or(is_unit.then_some(Alphabet::Latin))
-                .or_else(|| told_by(row_start..row_start + columns))
-                .or_else(|| told_by(0..characters.len()));
+                .or_else(|| majority_in(row_start..row_start + columns))
+                .or_else(|| majority_in(0..characters.len()));
             let alphabet = |it: &char| if is_letter(it) { of_letters } else { of_word };
             alphabets.extend(word.iter().map(alphabet));
         }

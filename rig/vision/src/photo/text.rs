@@ -1,45 +1,48 @@
-//! From dots to characters.
+//! Turns the levels of a display's dots into text, by matching each cell against a font.
+//!
+//! A match's *cost* is about the number of dots that clearly differ from the glyph.
 
 use std::collections::BTreeSet;
 
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Rom, Size};
 
 use super::cyrillic::{alphabets, is_cyrillic};
-use super::font::{Font, Leans};
+use super::font::{Font, GlyphMatch, SoftBits};
 
-/// In dots that are plainly wrong: the most that a cell may differ from a glyph that it plainly shows.
-const PLAIN: f32 = 2.0;
-/// A module of unknown make is taken to have a Cyrillic ROM if it plainly shows this many different
+/// A match with no higher cost than this is a clear one.
+const MAX_CLEAR_COST: f32 = 2.0;
+/// A module of unknown make is taken to have a Cyrillic ROM if it clearly shows this many different
 /// letters that can only be Cyrillic.
-const FEWEST_CYRILLIC: usize = 3;
-/// A speck or a streak can look like a full stop or a dash, but not like a glyph that has this many
-/// dots, or dots in this many rows.
-const FEWEST_TELLING_DOTS: usize = 8;
-const FEWEST_TELLING_ROWS: usize = 4;
+const MIN_CYRILLIC_LETTERS: usize = 3;
+/// A glyph with this many dots is distinctive. A speck or a streak can look like a full stop or a
+/// dash, but not like such a glyph.
+const MIN_DISTINCTIVE_DOTS: usize = 8;
+/// A glyph with dots in this many rows is distinctive too.
+const MIN_DISTINCTIVE_ROWS: usize = 4;
 
 /// Matches each cell's levels against the glyphs that it could show.
-pub(super) struct Reader {
+pub(super) struct TextRecogniser {
     size: Size,
     font: Font,
-    /// Only where the module's ROM is unknown.
+    /// A second font to try, if the module's ROM is unknown.
     cyrillic_font: Option<Font>,
 }
 
-impl Reader {
+impl TextRecogniser {
     pub(super) fn new(size: Size, rom: Option<&Rom>) -> Self {
         let cyrillic = Rom::all().iter().find(|other| rom.is_none() && other.encode('я').is_some());
         let font = Font::new(rom.unwrap_or(Rom::generic()));
         Self { size, font, cyrillic_font: cyrillic.map(Font::new) }
     }
 
-    /// A string for each row.
+    /// The text, as one string for each row.
     pub(super) fn text(&self, levels: &[f32]) -> Vec<String> {
-        let cells = self.leans(levels);
+        let cells = self.cells(levels);
         let (font, matches) = self.matches(&cells);
-        let characters: Vec<char> = matches.iter().map(|&(_, character)| character).collect();
-        let alphabets = alphabets(&characters, self.size.columns(), &font.twins);
-        let in_its_word = |((leans, character), alphabet)| match alphabet {
-            Some(alphabet) if !font.twins.is_empty() => font.letter(leans, alphabet),
+        let characters: Vec<char> = matches.iter().map(|found| found.character).collect();
+        let alphabets = alphabets(&characters, self.size.columns(), &font.homoglyphs);
+        let in_its_word = |((bits, character), alphabet)| match alphabet {
+            Some(alphabet) if !font.homoglyphs.is_empty() => font.letter(bits, alphabet),
             _ => character,
         };
         let characters: Vec<char> =
@@ -47,46 +50,50 @@ impl Reader {
         characters.chunks(self.size.columns()).map(String::from_iter).collect()
     }
 
-    /// The dots that fit no glyph, as a share of the driven ones.
-    pub(super) fn strangeness(&self, levels: &[f32]) -> f32 {
+    /// How unlike text the dots are: the total cost of the best matches, divided by the number of
+    /// driven dots.
+    pub(super) fn mismatch(&self, levels: &[f32]) -> f32 {
         let driven = levels.iter().filter(|&&level| level > 0.5).count().max(1);
-        total_cost(&self.matches(&self.leans(levels)).1) / driven as f32
+        total_cost(&self.matches(&self.cells(levels)).1) / driven as f32
     }
 
-    /// For each cell, whether it plainly shows a glyph that nothing else would draw.
+    /// For each cell, whether it clearly shows a distinctive glyph.
     pub(super) fn shows_glyphs(&self, levels: &[f32]) -> Vec<bool> {
-        let cells = self.leans(levels);
-        let shows_glyph = |(leans, (cost, _)): (&Leans, (f32, char))| {
-            let is_on = |lean: &f32| *lean > 0.0;
-            let dots = leans.iter().copied().filter(is_on).count();
-            let rows = leans.chunks(CELL_WIDTH).filter(|row| row.iter().any(is_on)).count();
-            cost <= PLAIN && (dots >= FEWEST_TELLING_DOTS || rows >= FEWEST_TELLING_ROWS)
+        let cells = self.cells(levels);
+        let shows_glyph = |(bits, GlyphMatch { cost, .. }): (&SoftBits, GlyphMatch)| {
+            let is_on = |bit: &f32| *bit > 0.0;
+            let dots = bits.iter().copied().filter(is_on).count();
+            let rows = bits.chunks(CELL_WIDTH).filter(|row| row.iter().any(is_on)).count();
+            cost <= MAX_CLEAR_COST && (dots >= MIN_DISTINCTIVE_DOTS || rows >= MIN_DISTINCTIVE_ROWS)
         };
         cells.iter().zip(self.matches(&cells).1).map(shows_glyph).collect()
     }
 
-    /// The font that suits the cells, and each cell's cost and likeliest character in it.
-    fn matches(&self, cells: &[Leans]) -> (&Font, Vec<(f32, char)>) {
-        let in_font = |font: &Font| -> Vec<(f32, char)> {
-            cells.iter().map(|leans| font.likeliest(leans, |_| 0.0)).collect()
+    /// The font that suits the cells best, and each cell's best match in that font.
+    fn matches(&self, cells: &[SoftBits]) -> (&Font, Vec<GlyphMatch>) {
+        let in_font = |font: &Font| -> Vec<GlyphMatch> {
+            cells.iter().map(|bits| font.best_match(bits, |_| 0.0)).collect()
         };
         let usual = in_font(&self.font);
-        let strange = usual.iter().filter(|(cost, _)| *cost > PLAIN).count();
-        let Some(font) = self.cyrillic_font.as_ref().filter(|_| strange >= FEWEST_CYRILLIC) else {
+        let unmatched = usual.iter().filter(|found| found.cost > MAX_CLEAR_COST).count();
+        let Some(font) = self.cyrillic_font.as_ref().filter(|_| unmatched >= MIN_CYRILLIC_LETTERS)
+        else {
             return (&self.font, usual);
         };
         let cyrillic = in_font(font);
-        let plain = cyrillic.iter().filter(|(cost, it)| *cost <= PLAIN && is_cyrillic(*it));
-        let letters: BTreeSet<char> = plain.map(|&(_, letter)| letter).collect();
-        if letters.len() >= FEWEST_CYRILLIC && total_cost(&cyrillic) < total_cost(&usual) {
+        let clear = cyrillic
+            .iter()
+            .filter(|found| found.cost <= MAX_CLEAR_COST && is_cyrillic(found.character));
+        let letters: BTreeSet<char> = clear.map(|found| found.character).collect();
+        if letters.len() >= MIN_CYRILLIC_LETTERS && total_cost(&cyrillic) < total_cost(&usual) {
             (font, cyrillic)
         } else {
             (&self.font, usual)
         }
     }
 
-    /// For each cell, in reading order.
-    fn leans(&self, levels: &[f32]) -> Vec<Leans> {
+    /// Splits the display's levels into cells, in reading order.
+    fn cells(&self, levels: &[f32]) -> Vec<SoftBits> {
         let columns = self.size.columns();
         let of_cell = |cell: usize| {
             let (top, left) = (cell / columns * CELL_HEIGHT, cell % columns * CELL_WIDTH);
@@ -99,6 +106,6 @@ impl Reader {
     }
 }
 
-fn total_cost(matches: &[(f32, char)]) -> f32 {
-    matches.iter().map(|(cost, _)| cost).sum()
+fn total_cost(matches: &[GlyphMatch]) -> f32 {
+    matches.iter().map(|found| found.cost).sum()
 }

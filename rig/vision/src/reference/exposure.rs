@@ -1,105 +1,121 @@
-//! Follows a camera's exposure on the bare glass just outside the dots.
+//! Corrects for changes of the camera's exposure, which it measures on the bare glass just outside
+//! the dots.
 
 use std::ops::Range;
 
 use image::RgbImage;
 
 use super::SATURATED_LUMA;
-use crate::field::{mean, median, quantile};
 use crate::grid::{Grid, Point};
-use crate::lumas::Plan;
+use crate::lumas::LumaSampler;
 use crate::sample::{Colour, colours_around};
+use crate::statistics::{mean, median, quantile};
 use crate::{Lumas, VisionError};
 
-/// The changes of level that are corrected. An automatic exposure uses much of this range.
-const FOLLOWED: Range<f32> = 0.5..2.0;
-/// Bare glass that looks as it did, and the share of it that shows the rest to be covered.
-const UNCHANGED: Range<f32> = 0.9..1.1;
-const UNCOVERED_SHARE: f32 = 0.1;
-/// On nearly black glass a ratio of levels is noise, and adding this to both keeps it near 1.
+/// The range of gains that are corrected. An automatic exposure uses much of this range.
+const GAIN_RANGE: Range<f32> = 0.5..2.0;
+/// Bare glass with a gain in this range looks as it did in the reference pictures.
+const UNCHANGED_GAIN: Range<f32> = 0.9..1.1;
+/// If the gain is out of range although this fraction of the bare glass is unchanged, the rest is
+/// covered.
+const MIN_UNCHANGED_FRACTION: f32 = 0.1;
+/// This many levels are added to both sides of a ratio. On nearly black glass the ratio would be
+/// noise, and the offset keeps it near 1.
 const DARK_OFFSET: f32 = 4.0;
-/// Light from the driven dots scatters in the lens, and swamps a channel that is darker than this.
-const LEAST_LEVEL: f32 = 60.0;
-/// Of its colour: how much the bare glass of two units from one delivery may differ.
-const OTHER_UNIT: f32 = 0.2;
+/// The least level, out of 255, of a channel that is preferred for measuring the gain. Light from
+/// the driven dots scatters in the lens, and swamps a darker channel.
+const MIN_CHANNEL_LEVEL: f32 = 60.0;
+/// The most that the bare glass of two units from one delivery may differ, as a fraction of its
+/// colour.
+const MAX_UNIT_DIFFERENCE: f32 = 0.2;
 
-/// The bare glass around the dots, as it was in the references.
+/// The bare glass around the dots, as it was in the reference pictures.
 #[derive(Clone, Debug)]
 pub(super) struct Exposure {
-    places: Vec<Point>,
-    /// With every dot off.
+    positions: Vec<Point>,
+    /// The colour at each position in the all-off picture.
     colours: Vec<Colour>,
-    plan: Plan,
-    /// The lowest and the highest luma. Scattered light makes them differ on dark glass.
+    sampler: LumaSampler,
+    /// The lowest and the highest luma that each position can have at this exposure. On dark glass
+    /// they differ, because driven dots scatter light.
     lumas: Vec<[f32; 2]>,
 }
 
 impl Exposure {
     pub(super) fn learn(
-        [blank, lit]: [&RgbImage; 2],
+        [all_off, all_on]: [&RgbImage; 2],
         grid: &Grid,
-        places: Vec<Point>,
+        positions: Vec<Point>,
     ) -> Result<Self, VisionError> {
-        let colours = colours_around(blank, grid, places.iter().copied());
-        let plan = Plan::new(grid, blank.dimensions(), places.iter().copied());
-        let mut exposure = Self { places, colours, plan, lumas: Vec::new() };
-        let gain = exposure.gain(lit, grid)?;
-        let read = |picture, gain| exposure.plan.read(Lumas::rgb(picture), gain);
-        let (off, on) = read(blank, 1.0).zip(read(lit, gain)).ok_or(VisionError::Changed)?;
+        let colours = colours_around(all_off, grid, positions.iter().copied());
+        let sampler = LumaSampler::new(grid, all_off.dimensions(), positions.iter().copied());
+        let mut exposure = Self { positions, colours, sampler, lumas: Vec::new() };
+        let gain = exposure.gain(all_on, grid)?;
+        let read = |picture, gain| exposure.sampler.read(Lumas::rgb(picture), gain);
+        let (off, on) = read(all_off, 1.0).zip(read(all_on, gain)).ok_or(VisionError::Changed)?;
         let scatter = median(on.iter().zip(&off).map(|(on, off)| on - off));
         let range = |luma: f32| [luma + scatter.min(0.0), luma + scatter.max(0.0)];
         exposure.lumas = off.into_iter().map(range).collect();
         Ok(exposure)
     }
 
-    /// With every dot off.
+    /// The colours of the bare glass in the all-off picture.
     pub(super) fn colours(&self) -> &[Colour] {
         &self.colours
     }
 
-    /// What brings a picture to the exposure of the all-off reference, from its strongest channel
-    /// that is not clipped.
+    /// The factor that brings a picture to the exposure of the all-off picture. It is measured in
+    /// the strongest channel that is not clipped.
     pub(super) fn gain(&self, picture: &RgbImage, grid: &Grid) -> Result<f32, VisionError> {
-        let now = colours_around(picture, grid, self.places.iter().copied());
-        let level = |colours: &[Colour], channel: usize, share: f32| {
-            quantile(colours.iter().map(|colour| colour[channel]), share)
+        let current = colours_around(picture, grid, self.positions.iter().copied());
+        let level = |colours: &[Colour], channel: usize, fraction: f32| {
+            quantile(colours.iter().map(|colour| colour[channel]), fraction)
         };
         let merit = |channel: usize| {
             let typical = level(&self.colours, channel, 0.5);
-            let highest = level(&self.colours, channel, 0.7).max(level(&now, channel, 0.7));
-            (typical >= LEAST_LEVEL && highest < SATURATED_LUMA, typical as u8)
+            let highest = level(&self.colours, channel, 0.7).max(level(&current, channel, 0.7));
+            (typical >= MIN_CHANNEL_LEVEL && highest < SATURATED_LUMA, typical as u8)
         };
         let channel = (0..3).max_by_key(|&channel| merit(channel)).unwrap_or(1);
-        followed(self.colours.iter().zip(now).map(|(then, now)| ratio(then[channel], now[channel])))
+        median_gain(
+            self.colours
+                .iter()
+                .zip(current)
+                .map(|(reference, current)| ratio(reference[channel], current[channel])),
+        )
     }
 
     /// Whether a picture of another unit has glass of this colour all around the same grid.
     pub(super) fn is_same_glass(&self, picture: &RgbImage, grid: &Grid) -> bool {
-        let now = colours_around(picture, grid, self.places.iter().copied());
-        let change = |(then, now): (&Colour, Colour)| (now - then).norm() / then.norm().max(1.0);
-        quantile(self.colours.iter().zip(now).map(change), 0.9) <= OTHER_UNIT
+        let current = colours_around(picture, grid, self.positions.iter().copied());
+        let change = |(reference, current): (&Colour, Colour)| {
+            (current - reference).norm() / reference.norm().max(1.0)
+        };
+        quantile(self.colours.iter().zip(current).map(change), 0.9) <= MAX_UNIT_DIFFERENCE
     }
 
-    /// As [`gain`](Self::gain), from luma alone, which cannot tell a small change of exposure from scattered light.
+    /// As [`gain`](Self::gain), but from luma alone. Luma cannot tell a small change of exposure
+    /// from scattered light, so such a change is not corrected.
     pub(super) fn gain_by_luma(&self, lumas: Lumas) -> Result<f32, VisionError> {
-        let now = self.plan.read(lumas, 1.0).ok_or(VisionError::Changed)?;
-        let nearest = |(&[low, high], now): (&[f32; 2], f32)| ratio(now.clamp(low, high), now);
-        followed(self.lumas.iter().zip(now).map(nearest))
+        let current = self.sampler.read(lumas, 1.0).ok_or(VisionError::Changed)?;
+        let nearest =
+            |(&[low, high], current): (&[f32; 2], f32)| ratio(current.clamp(low, high), current);
+        median_gain(self.lumas.iter().zip(current).map(nearest))
     }
 }
 
-fn ratio(then: f32, now: f32) -> f32 {
-    (then + DARK_OFFSET) / (now + DARK_OFFSET)
+fn ratio(reference: f32, current: f32) -> f32 {
+    (reference + DARK_OFFSET) / (current + DARK_OFFSET)
 }
 
-/// The gain that most places agree on.
-fn followed(gains: impl Iterator<Item = f32>) -> Result<f32, VisionError> {
+/// The median of the gains, if it is within the range that is corrected.
+fn median_gain(gains: impl Iterator<Item = f32>) -> Result<f32, VisionError> {
     let gains: Vec<f32> = gains.collect();
-    let unchanged = || mean(gains.iter().map(|gain| f32::from(UNCHANGED.contains(gain))));
+    let unchanged = || mean(gains.iter().map(|gain| f32::from(UNCHANGED_GAIN.contains(gain))));
     match median(gains.iter().copied()) {
-        gain if FOLLOWED.contains(&gain) => Ok(gain),
-        // A change of light would have reached all of it.
-        _ if unchanged() >= UNCOVERED_SHARE => Err(VisionError::Covered),
+        gain if GAIN_RANGE.contains(&gain) => Ok(gain),
+        // A change of light or exposure would have affected all of the bare glass.
+        _ if unchanged() >= MIN_UNCHANGED_FRACTION => Err(VisionError::Covered),
         _ => Err(VisionError::Changed),
     }
 }

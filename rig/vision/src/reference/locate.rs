@@ -1,87 +1,105 @@
-//! Finds the grid from what changes between the all-off and all-on pictures.
+//! Finds the grid of dots from what changes between the all-off and all-on pictures.
+//!
+//! 1. The outline of the change gives four corners, and a grid between them is aligned with the
+//!    cells. Three thresholds are tried.
+//! 2. If that fails, or if dead lines may have misplaced the outline, the grid starts from the
+//!    bezel's window instead.
+//! 3. If that fails too, the other usual sizes are tried, so that the error can name the size that
+//!    was seen.
 
 use image::{GrayImage, Luma, RgbImage};
 use imageproc::filter::box_filter;
 
-use super::damaged;
+use super::downscale::Downscale;
 use super::outline::outline;
-use super::spoilage::Looks;
+use super::quality::Quality;
 use super::window::dots_in_window;
-use crate::align::Search;
+use super::{MIN_GAP_DEPTH, MIN_PIXELS_A_DOT, partly_dead};
+use crate::align::Alignment;
 use crate::display::usual_sizes;
-use crate::field::{median, quantile};
 use crate::grid::{CELL, Grid, Layout, Point};
+use crate::rectified::Rectified;
 use crate::sample::{Colour, LUMA, colour_at, colours_around};
-use crate::straightened::Straightened;
+use crate::statistics::{median, quantile};
 use crate::{Corners, Display, VisionError};
 
-const FEWEST_PIXELS_A_DOT: f32 = 3.0;
-/// The outline is found on a copy with about this many pixels.
-const COARSE_PIXELS: f32 = 200_000.0;
-/// Added to the brightness that a change is measured against, so that dark noise stays small.
-const DARK_FLOOR: f32 = 40.0;
-/// The least change that counts as a display: a contrast ratio of about 1.15.
-const LEAST_CHANGE: f32 = 0.025;
-/// The gaps between cells must change at least this much less than the cells do.
-const LEAST_GAP_DEPTH: f32 = 0.15;
-/// The outline is tried at each. A lower cut keeps faint glass, and takes in more noise.
-const CUTS: [f32; 3] = [1.0, 0.65, 0.4];
-/// In dot pitches. Wide enough for a lens's distortion, and for a dead line along an edge.
-const REACH: f32 = 3.5;
-/// How much wider than its profile has it a dot may look.
-const SQUARENESS: std::ops::Range<f32> = 0.7..1.43;
-/// Two dead lines at the top of four rows make an outline 6% flatter, and blur takes some of that back.
-const SQUASHED: f32 = 1.03;
-/// The change down the middle of a cell, as a share of the whole cell's.
-const SOLID: f32 = 0.85;
-const STIFFNESS: f32 = 0.0002;
-/// How far bare glass may differ from idle dots, as a share of their colour.
-const BARE_CHANGE: f32 = 0.15;
-/// In dot pitches from the grid: past the gap to a further cell, and short of any bezel.
-const BEYOND: [f32; 2] = [1.2, 2.2];
+/// This many levels of luma are added to the divisor of a relative change, so that noise in dark
+/// areas stays small.
+const DARK_OFFSET: f32 = 40.0;
+/// The least relative change that counts as a display. It equals a contrast ratio of about 1.15.
+const MIN_CHANGE: f32 = 0.025;
 
-/// `earlier` is where the last unit's dots were, if this unit's glass lies in the same place.
+/// The outline is tried with its threshold scaled by each of these. A lower threshold keeps faint
+/// glass, but lets in more noise.
+const THRESHOLD_SCALES: [f32; 3] = [1.0, 0.65, 0.4];
+/// The furthest that alignment may move a dot, in dot pitches. It covers a lens's distortion, and a
+/// dead line along an edge.
+const MAX_SHIFT: f32 = 3.5;
+/// The accepted range of a dot's width over its height in the picture, as a multiple of the same
+/// ratio in the profile.
+const ASPECT_RANGE: std::ops::Range<f32> = 0.7..1.43;
+/// Above this multiple of the profile's aspect ratio, an outline may lack dead lines of dots. Two
+/// dead lines at the top of four rows make it 6% flatter, and blur hides some of that.
+const SQUASHED_ASPECT: f32 = 1.03;
+/// In a real cell, the change down the middle is at least this fraction of the whole cell's change.
+const MIN_MIDDLE_CHANGE: f32 = 0.85;
+/// The penalty for warping the grid, as in [`Alignment::stiffness`]. It is low, because an all-on
+/// display gives every cell clear edges.
+const STIFFNESS: f32 = 0.0002;
+/// The most that bare glass may differ from idle dots, as a fraction of their colour.
+const MAX_BARE_DIFFERENCE: f32 = 0.15;
+/// The distances outside the grid at which bare glass is checked, in dot pitches. They are past the
+/// gap to any further cell, and short of any bezel.
+const BARE_DISTANCES: [f32; 2] = [1.2, 2.2];
+
+/// Finds the grid. `earlier` is the previous unit's grid, if this unit's glass lies in the same
+/// position.
 pub(super) fn locate(
-    blank: &RgbImage,
-    lit: &RgbImage,
+    all_off: &RgbImage,
+    all_on: &RgbImage,
     display: Display,
     earlier: Option<Grid>,
 ) -> Result<Grid, VisionError> {
     let layout = display.layout();
     let by_window = || {
         let Display::Module(profile) = display else { return None };
-        Grid::new(layout, dots_in_window([blank, lit], &profile.geometry)?)
+        Grid::new(layout, dots_in_window([all_off, all_on], &profile.geometry)?)
     };
-    let without_dots = || by_window().or(earlier);
-    let change = Change::between(blank, lit).map_err(|error| match without_dots() {
-        Some(grid) => blank_or_spoilt([blank, lit], &grid),
-        None => Looks::together([blank, lit].map(Looks::of_whole)).explain(error),
+    // These two starting grids do not depend on any dot working.
+    let fallback_grid = || by_window().or(earlier);
+    let change = Change::between(all_off, all_on).map_err(|error| match fallback_grid() {
+        Some(grid) => blank_or_bad_picture([all_off, all_on], &grid),
+        None => Quality::together([all_off, all_on].map(Quality::of_whole)).explain(error),
     })?;
-    let gaps = matches!(display, Display::Generic(_));
+    let fits_gaps = matches!(display, Display::Generic(_));
     let mut first_failure = None;
-    for corners in CUTS.into_iter().filter_map(|cut| change.corners(layout, cut)) {
-        match change.fit(corners, layout, gaps, display.dot_aspect()) {
+    for corners in THRESHOLD_SCALES
+        .into_iter()
+        .filter_map(|threshold_scale| change.corners(layout, threshold_scale))
+    {
+        match change.fit(corners, layout, fits_gaps, display.dot_aspect()) {
             Ok((grid, changes))
-                if is_squashed(corners, display) || damaged::has_dead_column(&changes, &grid) =>
+                if is_squashed(corners, display)
+                    || partly_dead::has_dead_column(&changes, &grid) =>
             {
-                let whole = without_dots().and_then(|start| {
-                    let whole_changes = change.straightened(&start);
-                    let whole = damaged::fitted(&whole_changes, start)?;
-                    damaged::is_better_place((&whole_changes, &whole), (&changes, &grid))
-                        .then_some(whole)
+                let from_window = fallback_grid().and_then(|start| {
+                    let window_changes = change.rectified(&start);
+                    let from_window = partly_dead::fitted(&window_changes, start)?;
+                    partly_dead::is_better_place((&window_changes, &from_window), (&changes, &grid))
+                        .then_some(from_window)
                 });
-                return Ok(whole.unwrap_or(grid));
+                return Ok(from_window.unwrap_or(grid));
             }
             Ok((grid, _)) => return Ok(grid),
             Err(error) => first_failure = first_failure.or(Some((corners, error))),
         }
     }
-    if let Some(grid) = without_dots() {
-        grid.require_pixels_a_dot(FEWEST_PIXELS_A_DOT)?;
-        let changes = change.straightened(&grid);
-        if damaged::is_blank(&changes, &grid) {
-            return Err(blank_or_spoilt([blank, lit], &grid));
-        } else if let Some(grid) = damaged::fitted(&changes, grid) {
+    if let Some(grid) = fallback_grid() {
+        grid.require_pixels_a_dot(MIN_PIXELS_A_DOT)?;
+        let changes = change.rectified(&grid);
+        if partly_dead::is_blank(&changes, &grid) {
+            return Err(blank_or_bad_picture([all_off, all_on], &grid));
+        } else if let Some(grid) = partly_dead::fitted(&changes, grid) {
             return Ok(grid);
         }
     }
@@ -91,144 +109,148 @@ pub(super) fn locate(
     let mut others = others.filter_map(|other| change.fit(corners, other, true, aspect).ok());
     if let Some((other, _)) = others.find(|(grid, changes)| cells_are_solid(changes, grid)) {
         let other_size = VisionError::OtherSize { found: other.layout.size, wanted: layout.size };
-        return Err(if is_bare_beyond([blank, lit], &other) {
+        return Err(if is_bare_beyond([all_off, all_on], &other) {
             other_size
         } else {
             VisionError::Covered
         });
     }
     let Some(grid) = Grid::new(layout, corners) else { return Err(error) };
-    Err(Looks::together([blank, lit].map(|picture| Looks::of(picture, &grid))).explain(error))
+    Err(Quality::together([all_off, all_on].map(|picture| Quality::of(picture, &grid)))
+        .explain(error))
 }
 
 /// Whether an outline is flatter than the profile's dots. The camera may be tilted, but lines along
 /// the top or the bottom may also be dead, and a grid can then settle on the wrong ones.
 fn is_squashed(outline: Corners, display: Display) -> bool {
     let pitch = Grid::new(display.layout(), outline).map(|grid| grid.pixels_a_dot());
-    pitch.is_some_and(|pitch| pitch.x / pitch.y * display.dot_aspect() > SQUASHED)
+    pitch.is_some_and(|pitch| pitch.x / pitch.y * display.dot_aspect() > SQUASHED_ASPECT)
 }
 
-/// For a window in which nothing changes. Working dots do not show either if they are burnt out.
-fn blank_or_spoilt(pictures: [&RgbImage; 2], grid: &Grid) -> VisionError {
-    let looks = Looks::together(pictures.map(|picture| Looks::of(picture, grid)));
-    looks.check().err().unwrap_or(VisionError::Blank)
+/// The error for a window in which nothing changes. The display counts as blank only if the
+/// pictures are good, because saturation or blur would hide working dots too.
+fn blank_or_bad_picture(pictures: [&RgbImage; 2], grid: &Grid) -> VisionError {
+    let quality = Quality::together(pictures.map(|picture| Quality::of(picture, grid)));
+    quality.check().err().unwrap_or(VisionError::Blank)
 }
 
-/// Whether no cell has a gap through it, as it has when it spans several cells of the display.
-fn cells_are_solid(changes: &Straightened, grid: &Grid) -> bool {
+/// Whether the grid's cells have no gap down their middle. They have one if each spans several
+/// cells of the real display.
+fn cells_are_solid(changes: &Rectified, grid: &Grid) -> bool {
     let line = |from: Point, size: Point| {
         median(grid.layout.cells().map(|cell| changes.mean_over(grid, cell, from, size)))
     };
     let column = line(Point::new(CELL.x / 2.0 - 0.15, 0.0), Point::new(0.3, CELL.y));
-    column >= SOLID * line(Point::zeros(), CELL)
+    column >= MIN_MIDDLE_CHANGE * line(Point::zeros(), CELL)
 }
 
-/// Whether there is bare glass beyond each side of the grid, and so no cover that hides more cells.
-fn is_bare_beyond([blank, lit]: [&RgbImage; 2], grid: &Grid) -> bool {
+/// Whether there is bare glass beyond each side of the grid. If not, something may cover further
+/// cells.
+fn is_bare_beyond([all_off, all_on]: [&RgbImage; 2], grid: &Grid) -> bool {
     let span = grid.layout.span();
     let sides = [(0, 0.0, -1.0), (0, span.x, 1.0), (1, 0.0, -1.0), (1, span.y, 1.0)];
     sides.into_iter().all(|(axis, edge, outwards)| {
-        let colour = |picture, away: f32| {
-            let mut place = span / 4.0;
-            place[axis] = edge + outwards * away;
-            colours_around(picture, grid, [place].into_iter())[0]
+        let colour = |picture, distance: f32| {
+            let mut position = span / 4.0;
+            position[axis] = edge + outwards * distance;
+            colours_around(picture, grid, [position].into_iter())[0]
         };
-        let idle = colour(blank, -1.5);
-        BEYOND
-            .into_iter()
-            .all(|away| (colour(lit, away) - idle).norm() <= BARE_CHANGE * idle.norm())
+        let idle = colour(all_off, -1.5);
+        BARE_DISTANCES.into_iter().all(|distance| {
+            (colour(all_on, distance) - idle).norm() <= MAX_BARE_DIFFERENCE * idle.norm()
+        })
     })
 }
 
-/// What differs between the two pictures.
+/// The relative change of luma from the all-off to the all-on picture.
 struct Change<'a> {
-    blank: &'a RgbImage,
-    lit: &'a RgbImage,
-    /// Shrunk by `scale`, with the strongest change at 255.
-    changed: GrayImage,
-    scale: f32,
+    all_off: &'a RgbImage,
+    all_on: &'a RgbImage,
+    /// A downscaled map of the change, with the strongest change at 255.
+    map: GrayImage,
+    downscale: Downscale,
+    /// The factor that brings the all-on picture to the exposure of the all-off one.
     gain: f32,
-    /// 1 where driven dots are lighter.
+    /// 1 if driven dots are lighter than idle ones, and -1 if they are darker.
     sign: f32,
 }
 
-fn change(off: f32, on: f32) -> f32 {
-    (on - off) / (on + off + DARK_FLOOR)
+fn relative_change(off: f32, on: f32) -> f32 {
+    (on - off) / (on + off + DARK_OFFSET)
 }
 
 impl<'a> Change<'a> {
-    fn between(blank: &'a RgbImage, lit: &'a RgbImage) -> Result<Self, VisionError> {
-        let scale =
-            ((blank.width() * blank.height()) as f32 / COARSE_PIXELS).sqrt().max(1.0) as u32;
-        let (coarse_blank, coarse_lit) = (shrunk_luma(blank, scale), shrunk_luma(lit, scale));
-        let (width, height) = (blank.width() / scale, blank.height() / scale);
-        let gain = exposure_gain(&coarse_blank, &coarse_lit, width as usize);
+    fn between(all_off: &'a RgbImage, all_on: &'a RgbImage) -> Result<Self, VisionError> {
+        let downscale = Downscale::of(all_off);
+        let scale = downscale.factor;
+        let (coarse_off, coarse_on) =
+            (downscaled_luma(all_off, scale), downscaled_luma(all_on, scale));
+        let (width, height) = (all_off.width() / scale, all_off.height() / scale);
+        let gain = exposure_gain(&coarse_off, &coarse_on, width as usize);
 
-        let changes: Vec<f32> = coarse_blank
+        let changes: Vec<f32> = coarse_off
             .iter()
-            .zip(&coarse_lit)
-            .map(|(&off, &on)| change(off, on * gain))
+            .zip(&coarse_on)
+            .map(|(&off, &on)| relative_change(off, on * gain))
             .collect();
         let sign = changes.iter().map(|change| change.powi(3)).sum::<f32>().signum();
         let strongest = quantile(changes.iter().map(|change| change * sign), 0.998);
-        if strongest < LEAST_CHANGE {
+        if strongest < MIN_CHANGE {
             return Err(VisionError::NothingChanges);
         }
-        let changed = GrayImage::from_fn(width, height, |x, y| {
+        let map = GrayImage::from_fn(width, height, |x, y| {
             Luma([(changes[(y * width + x) as usize] * sign / strongest * 255.0) as u8])
         });
-        Ok(Self {
-            blank,
-            lit,
-            changed: box_filter(&changed, 1, 1),
-            scale: scale as f32,
-            gain,
-            sign,
+        Ok(Self { all_off, all_on, map: box_filter(&map, 1, 1), downscale, gain, sign })
+    }
+
+    fn corners(&self, layout: Layout, threshold_scale: f32) -> Option<Corners> {
+        self.downscale.corners_in_picture(outline(&self.map, layout, threshold_scale)?)
+    }
+
+    fn rectified(&self, grid: &Grid) -> Rectified {
+        Rectified::new(grid, |point| {
+            let [off, on] = [self.all_off, self.all_on].map(|it| colour_at(it, point).dot(&LUMA));
+            self.sign * relative_change(off, on * self.gain)
         })
     }
 
-    fn corners(&self, layout: Layout, cut: f32) -> Option<Corners> {
-        let in_picture =
-            |point: Point| (point.add_scalar(0.5) * self.scale).add_scalar(-0.5).into();
-        Corners::new(outline(&self.changed, layout, cut)?.map(in_picture))
-    }
-
-    fn straightened(&self, grid: &Grid) -> Straightened {
-        Straightened::new(grid, |point| {
-            let [off, on] = [self.blank, self.lit].map(|it| colour_at(it, point).dot(&LUMA));
-            self.sign * change(off, on * self.gain)
-        })
-    }
-
-    /// `gaps` says whether those of `layout` are only a guess.
+    /// Aligns a grid that starts from `corners`, and returns it with the rectified change.
+    /// `fits_gaps` says whether the gaps of `layout` are only a guess.
     fn fit(
         &self,
         corners: Corners,
         layout: Layout,
-        gaps: bool,
+        fits_gaps: bool,
         dot_aspect: f32,
-    ) -> Result<(Grid, Straightened), VisionError> {
+    ) -> Result<(Grid, Rectified), VisionError> {
         let no_grid = VisionError::NoGrid(layout.size);
-        let is_square = |grid: &Grid| {
+        let has_right_aspect = |grid: &Grid| {
             let pitch = grid.pixels_a_dot();
-            SQUARENESS.contains(&(pitch.x / pitch.y * dot_aspect))
+            ASPECT_RANGE.contains(&(pitch.x / pitch.y * dot_aspect))
         };
-        let grid = Grid::new(layout, corners).filter(is_square).ok_or(no_grid.clone())?;
-        grid.require_pixels_a_dot(FEWEST_PIXELS_A_DOT)?;
+        let grid = Grid::new(layout, corners).filter(has_right_aspect).ok_or(no_grid.clone())?;
+        grid.require_pixels_a_dot(MIN_PIXELS_A_DOT)?;
 
-        let straightened = self.straightened(&grid);
-        let fits = [Straightened::cell_fit, Straightened::edges_fit];
-        let grid = fits.into_iter().fold(grid, |grid, cell_fit| {
-            Search { picture: &straightened, cell_fit, reach: REACH, stiffness: STIFFNESS, gaps }
-                .best(grid)
+        let rectified = self.rectified(&grid);
+        let scores = [Rectified::block_score, Rectified::edges_score];
+        let grid = scores.into_iter().fold(grid, |grid, cell_score| {
+            Alignment {
+                picture: &rectified,
+                cell_score,
+                max_shift: MAX_SHIFT,
+                stiffness: STIFFNESS,
+                fits_gaps,
+            }
+            .best(grid)
         });
-        let in_view = layout.centres().map(|place| grid.pixel(place)).all(|pixel| {
+        let in_view = layout.centres().map(|position| grid.pixel(position)).all(|pixel| {
             pixel.min() >= 0.0
-                && pixel.x < self.lit.width() as f32
-                && pixel.y < self.lit.height() as f32
+                && pixel.x < self.all_on.width() as f32
+                && pixel.y < self.all_on.height() as f32
         });
-        if gaps_are_clear(&straightened, &grid) && in_view {
-            Ok((grid, straightened))
+        if gaps_are_clear_against_own_cell(&rectified, &grid) && in_view {
+            Ok((grid, rectified))
         } else {
             Err(no_grid)
         }
@@ -237,17 +259,20 @@ impl<'a> Change<'a> {
 
 /// Whether every cell that responds has a gap on all four sides. A grid that is off in even one
 /// cell would report good dots as wrong.
-fn gaps_are_clear(changes: &Straightened, grid: &Grid) -> bool {
-    let cells: Vec<[f32; 2]> =
-        grid.layout.cells().map(|cell| changes.cell_and_sides(grid, cell)).collect();
-    let typical = median(cells.iter().map(|[cell, _]| *cell)).max(LEAST_CHANGE);
-    let responding = cells.iter().filter(|[cell, _]| *cell > typical / 3.0);
-    let depths: Vec<f32> = responding.map(|[cell, sides]| (cell - sides) / cell).collect();
+///
+/// Each gap is compared with its own cell, which suits a display that mostly works, and cells that
+/// do not respond are ignored. `partly_dead.rs` has the test for other displays.
+fn gaps_are_clear_against_own_cell(changes: &Rectified, grid: &Grid) -> bool {
+    let cells = changes.cell_means(grid);
+    let typical = median(cells.iter().map(|cell| cell.inside)).max(MIN_CHANGE);
+    let responding = cells.iter().filter(|cell| cell.inside > typical / 3.0);
+    let depths: Vec<f32> =
+        responding.map(|cell| (cell.inside - cell.highest_gap) / cell.inside).collect();
     let typical = median(depths.iter().copied());
-    typical >= LEAST_GAP_DEPTH && depths.iter().all(|&depth| depth >= typical / 4.0)
+    typical >= MIN_GAP_DEPTH && depths.iter().all(|&depth| depth >= typical / 4.0)
 }
 
-fn shrunk_luma(picture: &RgbImage, scale: u32) -> Vec<f32> {
+fn downscaled_luma(picture: &RgbImage, scale: u32) -> Vec<f32> {
     let (width, height) = (picture.width() / scale, picture.height() / scale);
     let mut lumas = vec![0.0; (width * height) as usize];
     let weights = LUMA / (scale * scale) as f32;
@@ -260,10 +285,11 @@ fn shrunk_luma(picture: &RgbImage, scale: u32) -> Vec<f32> {
     lumas
 }
 
-/// What brings `lit` to the exposure of `blank`, judged along the picture's border.
-fn exposure_gain(blank: &[f32], lit: &[f32], width: usize) -> f32 {
+/// The factor that brings `all_on` to the exposure of `all_off`, measured along the picture's
+/// border.
+fn exposure_gain(all_off: &[f32], all_on: &[f32], width: usize) -> f32 {
     let on_border =
-        |index: usize| index < width || index + width >= blank.len() || (index + 1) % width <= 1;
-    let ratios = (0..blank.len()).filter(|&index| on_border(index));
-    median(ratios.map(|index| (blank[index] + 1.0) / (lit[index] + 1.0))).clamp(0.8, 1.25)
+        |index: usize| index < width || index + width >= all_off.len() || (index + 1) % width <= 1;
+    let ratios = (0..all_off.len()).filter(|&index| on_border(index));
+    median(ratios.map(|index| (all_off[index] + 1.0) / (all_on[index] + 1.0))).clamp(0.8, 1.25)
 }

@@ -1,154 +1,198 @@
-//! One unit under a fixed camera.
+//! Reads one unit under a fixed camera, by comparing each picture with two reference pictures of
+//! that unit: all-off and all-on.
+//!
+//! Calibration, in [`Reference::learn`]:
+//!
+//! 1. `locate.rs` fits the grid to what changes between the two pictures. It starts from the
+//!    corners that `outline.rs` finds in a downscaled copy (`downscale.rs`). If much of the display
+//!    is dead, `partly_dead.rs` starts instead from the bezel's window, which `window.rs` finds.
+//! 2. `surroundings.rs` records the gaps and the border, which no pattern of dots changes.
+//!    `exposure.rs` records the bare glass.
+//! 3. `dot_levels.rs` records each dot's luma when off and when on. Where dots do not respond,
+//!    `occlusion.rs` checks that nothing hides them.
+//! 4. `quality.rs` refuses reference pictures that are blurred or saturated.
+//!
+//! Each later picture, in [`Reference::read`]:
+//!
+//! 1. `exposure.rs` corrects its exposure from the bare glass.
+//! 2. `surroundings.rs` refuses it if the gaps or the border have changed, and `quality.rs` names
+//!    the cause.
+//! 3. `reading.rs` scales each dot between its two levels, removes crosstalk and thresholds it.
+//!
+//! `camera_setup.rs` uses the same calibration to advise on focus, exposure and glare.
 
-mod cover;
-mod damaged;
+mod camera_setup;
+mod dot_levels;
+mod downscale;
 mod exposure;
 mod locate;
+mod occlusion;
 mod outline;
+mod partly_dead;
+mod quality;
 mod reading;
-mod spoilage;
-mod states;
 mod surroundings;
-mod survey;
 mod window;
 
 use image::RgbImage;
 use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::{Geometry, Polarity};
 
+pub use self::camera_setup::{Advice, Survey};
+use self::dot_levels::DotLevels;
+use self::quality::Quality;
 pub use self::reading::Reading;
-use self::spoilage::Looks;
-use self::states::States;
-pub(crate) use self::surroundings::MARGIN_DOTS;
+pub(crate) use self::surroundings::BARE_GLASS_MARGIN;
 use self::surroundings::Surroundings;
-pub use self::survey::{Advice, Survey};
-use crate::field::quantile;
 use crate::grid::Grid;
-use crate::lumas::Plan;
+use crate::lumas::LumaSampler;
 use crate::overlay::overlay;
 use crate::sample::{Colour, light};
+use crate::statistics::quantile;
 use crate::top_view::top_view;
 use crate::{Corners, Display, Lumas, VisionError};
 
+/// A luma from this level up, out of 255, counts as saturated.
 const SATURATED_LUMA: f32 = 250.0;
-/// Noise and JPEG keep the mean of a clipped channel a few levels below 255.
+/// A colour channel from this level up counts as clipped. Noise and JPEG keep the mean of a clipped
+/// channel a few levels below 255.
 pub(crate) const CLIPPED_LEVEL: f32 = 248.0;
-/// With less room than this leaves, sharpening and a slightly brighter unit clip.
+/// A colour channel from this level up has too little headroom: the camera's sharpening, or a
+/// slightly brighter unit, would clip it.
 const NEARLY_CLIPPED: f32 = 244.0;
-/// A hot spot may clip fewer of the dots than this and do no harm.
-const CLIPPED_SHARE: f32 = 0.2;
+/// The fraction of the dots that may be nearly clipped, as under the LED's hot spot, without a
+/// warning.
+const MAX_CLIPPED_FRACTION: f32 = 0.2;
+/// The least dot pitch, in pixels, at which reference pictures are accepted.
+const MIN_PIXELS_A_DOT: f32 = 3.0;
+/// A fitted grid is accepted only if the gaps change less than the cells do, by at least this
+/// fraction of the cells' change.
+const MIN_GAP_DEPTH: f32 = 0.15;
 
-/// Where a unit's dots are, and how each looks when off and when on.
+/// The calibration of one unit under a fixed camera: where its dots are, and how each looks when
+/// off and when on.
 #[derive(Clone, Debug)]
 pub struct Reference {
     pub(crate) grid: Grid,
-    dots: Plan,
+    dot_sampler: LumaSampler,
     surroundings: Surroundings,
-    pub(crate) states: States,
-    looks: [Looks; 2],
+    pub(crate) levels: DotLevels,
+    /// The quality of the all-off and of the all-on picture.
+    quality: [Quality; 2],
 }
 
 impl Reference {
-    /// Learns from a picture with every dot off and one with every dot on. Both may show defects.
-    pub fn learn(blank: &RgbImage, lit: &RgbImage, display: Display) -> Result<Self, VisionError> {
-        Self::learn_however_spoilt(blank, lit, display, None)?.unless_spoilt()
-    }
-
-    /// The same for the next unit in this socket. If too little of it works to find its dots, and its
-    /// window cannot be made out either, they are taken to lie where this unit's did.
-    pub fn learn_next(
-        &self,
-        blank: &RgbImage,
-        lit: &RgbImage,
+    /// Calibrates on a picture with every dot off and one with every dot on. The unit may have
+    /// defects, such as dead dots, in both.
+    pub fn learn(
+        all_off: &RgbImage,
+        all_on: &RgbImage,
         display: Display,
     ) -> Result<Self, VisionError> {
-        // Without its warp, since the search for the dots starts from straight sides.
-        let earlier =
-            Corners::new(self.grid.corners()).and_then(|it| Grid::new(self.grid.layout, it));
-        let has_glass_there = !blank.is_empty()
-            && self.surroundings.exposure.is_same_glass(blank, &self.grid)
-            && !Looks::of(blank, &self.grid).is_flat();
-        Self::learn_however_spoilt(blank, lit, display, earlier.filter(|_| has_glass_there))?
-            .unless_spoilt()
+        Self::learn_unchecked(all_off, all_on, display, None)?.with_quality_checked()
     }
 
-    fn learn_however_spoilt(
-        blank: &RgbImage,
-        lit: &RgbImage,
+    /// As [`learn`](Self::learn), for the next unit in the same socket. If too few of its dots work
+    /// to locate them, and its window cannot be found either, they are assumed to lie where this
+    /// unit's dots did.
+    #[doc(hidden)]
+    pub fn learn_next(
+        &self,
+        all_off: &RgbImage,
+        all_on: &RgbImage,
+        display: Display,
+    ) -> Result<Self, VisionError> {
+        // The warp is dropped, because the alignment starts from a grid with straight sides.
+        let earlier =
+            Corners::new(self.grid.corners()).and_then(|it| Grid::new(self.grid.layout, it));
+        let has_glass_there = !all_off.is_empty()
+            && self.surroundings.exposure.is_same_glass(all_off, &self.grid)
+            && !Quality::of(all_off, &self.grid).is_flat();
+        Self::learn_unchecked(all_off, all_on, display, earlier.filter(|_| has_glass_there))?
+            .with_quality_checked()
+    }
+
+    /// Calibrates without refusing blurred or saturated pictures.
+    fn learn_unchecked(
+        all_off: &RgbImage,
+        all_on: &RgbImage,
         display: Display,
         earlier: Option<Grid>,
     ) -> Result<Self, VisionError> {
-        if blank.dimensions() != lit.dimensions() {
+        if all_off.dimensions() != all_on.dimensions() {
             return Err(VisionError::Changed);
         }
-        Self::on_grid(blank, lit, locate::locate(blank, lit, display, earlier)?)
+        Self::on_grid(all_off, all_on, locate::locate(all_off, all_on, display, earlier)?)
     }
 
-    fn unless_spoilt(self) -> Result<Self, VisionError> {
-        Looks::together(self.looks).check().map(|()| self)
+    fn with_quality_checked(self) -> Result<Self, VisionError> {
+        Quality::together(self.quality).check().map(|()| self)
     }
 
-    /// For a unit that lies upside down, from the same two pictures.
-    pub fn turned(&self, blank: &RgbImage, lit: &RgbImage) -> Result<Self, VisionError> {
+    /// The calibration for a unit that lies upside down, from the same two reference pictures.
+    pub fn turned(&self, all_off: &RgbImage, all_on: &RgbImage) -> Result<Self, VisionError> {
         let (grid, span) = (self.grid, self.grid.layout.span());
-        let turned = Grid::following(grid.layout, |place| grid.pixel(span - place));
-        Self::on_grid(blank, lit, turned.ok_or(VisionError::NoGrid(grid.layout.size))?)
+        let turned = Grid::following(grid.layout, |position| grid.pixel(span - position));
+        Self::on_grid(all_off, all_on, turned.ok_or(VisionError::NoGrid(grid.layout.size))?)
     }
 
-    fn on_grid(blank: &RgbImage, lit: &RgbImage, grid: Grid) -> Result<Self, VisionError> {
-        let looks = [blank, lit].map(|picture| Looks::of(picture, &grid));
-        let explain = |error| Looks::together(looks).explain(error);
-        let dots = Plan::new(&grid, blank.dimensions(), grid.layout.centres());
-        let surroundings = Surroundings::learn(blank, lit, &grid).map_err(explain)?;
-        let states = States::learn([blank, lit], &grid, &dots, &surroundings).map_err(explain)?;
-        Ok(Self { grid, dots, surroundings, states, looks })
+    fn on_grid(all_off: &RgbImage, all_on: &RgbImage, grid: Grid) -> Result<Self, VisionError> {
+        let quality = [all_off, all_on].map(|picture| Quality::of(picture, &grid));
+        let explain = |error| Quality::together(quality).explain(error);
+        let dot_sampler = LumaSampler::new(&grid, all_off.dimensions(), grid.layout.centres());
+        let surroundings = Surroundings::learn(all_off, all_on, &grid).map_err(explain)?;
+        let levels = DotLevels::learn([all_off, all_on], &grid, &dot_sampler, &surroundings)
+            .map_err(explain)?;
+        Ok(Self { grid, dot_sampler, surroundings, levels, quality })
     }
 
-    /// Measures a picture of the same unit in the same place, or says what has spoilt it.
+    /// Measures a picture of the same unit in the same position. The error says why a picture
+    /// cannot be judged.
     pub fn read(&self, picture: &RgbImage) -> Result<Reading, VisionError> {
         if picture.is_empty() {
             return Err(VisionError::Changed);
         }
-        let (lumas, looks) = (Lumas::rgb(picture), Looks::of(picture, &self.grid));
+        let (lumas, quality) = (Lumas::rgb(picture), Quality::of(picture, &self.grid));
         let read = || {
-            looks.check_against(&self.looks)?;
+            quality.check_against(&self.quality)?;
             let gain = self.gain(picture)?;
             let reading = self.read_with_gain(lumas, gain)?;
-            self.surroundings.check_colours(picture, &self.grid, gain, self.states.colour_swing)?;
+            self.surroundings.check_colours(picture, &self.grid, gain, self.levels.colour_swing)?;
             Ok(reading)
         };
         let is_covered =
-            || self.surroundings.has_foreign_colour(picture, &self.grid, self.states.colour_swing);
-        let explain = |error| match looks.explain_beside(&self.looks, error) {
+            || self.surroundings.has_foreign_colour(picture, &self.grid, self.levels.colour_swing);
+        let explain = |error| match quality.explain_beside(&self.quality, error) {
             VisionError::Changed if is_covered() => VisionError::Covered,
             error => error,
         };
         read().map(|reading| reading.explained(explain)).map_err(explain)
     }
 
-    /// As [`read`](Self::read), but touches only the pixels that it needs. It sees no colour, and
-    /// does not tell blur or saturation from any other change.
+    /// As [`read`](Self::read), but faster, because it touches only the pixels that it needs. It
+    /// sees no colour, and does not tell blur or saturation from any other change.
     pub fn read_lumas(&self, lumas: Lumas) -> Result<Reading, VisionError> {
         self.read_with_gain(lumas, self.surroundings.exposure.gain_by_luma(lumas)?)
     }
 
     fn read_with_gain(&self, lumas: Lumas, gain: f32) -> Result<Reading, VisionError> {
-        self.surroundings.check(lumas, gain, self.states.swing.abs())?;
-        let dots = self.dots.read(lumas, gain).ok_or(VisionError::Changed)?;
-        Ok(Reading::new(self.grid.layout.size, &self.states, dots, gain))
+        self.surroundings.check(lumas, gain, self.levels.swing.abs())?;
+        let dot_lumas = self.dot_sampler.read(lumas, gain).ok_or(VisionError::Changed)?;
+        Ok(Reading::new(self.grid.layout.size, &self.levels, dot_lumas, gain))
     }
 
     /// How many rows of pixels, from the top, [`read_lumas`](Self::read_lumas) looks at.
     pub fn rows_needed(&self) -> u32 {
-        self.surroundings.rows_needed().max(self.dots.rows_needed())
+        self.surroundings.rows_needed().max(self.dot_sampler.rows_needed())
     }
 
-    /// Whether driven dots came out darker or lighter.
+    /// The polarity of the glass: positive if driven dots are darker than idle ones.
     pub fn polarity(&self) -> Polarity {
-        if self.states.swing < 0.0 { Polarity::Positive } else { Polarity::Negative }
+        if self.levels.swing < 0.0 { Polarity::Positive } else { Polarity::Negative }
     }
 
-    /// The active area as seen from straight above, with a margin in millimetres around it.
+    /// The active area as seen from straight above, with a `margin` in millimetres around it.
+    #[doc(hidden)]
     pub fn straighten(
         &self,
         picture: &RgbImage,
@@ -159,34 +203,36 @@ impl Reference {
         top_view(picture, &self.grid, geometry, margin, pixels_a_millimetre)
     }
 
-    /// What brings a picture to the exposure of the all-off reference.
+    /// The factor that brings a picture's levels to the exposure of the all-off picture.
     pub(crate) fn gain(&self, picture: &RgbImage) -> Result<f32, VisionError> {
         self.surroundings.exposure.gain(picture, &self.grid)
     }
 
-    /// The colours of the bare glass around the dots, in the all-off reference.
+    /// The colours of the bare glass around the dots, in the all-off picture.
     pub(crate) fn bare_glass(&self) -> &[Colour] {
         self.surroundings.exposure.colours()
     }
 
-    /// The light of the bare glass with every dot on, as a multiple of that with every dot off.
-    /// It is close to 1 unless the camera sets its own exposure.
+    /// The light of the bare glass in the all-on picture, as a multiple of that in the all-off
+    /// picture. It is close to 1 unless the camera sets its own exposure.
+    #[doc(hidden)]
     pub fn exposure_when_lit(&self) -> f64 {
-        light(self.states.lit_gain.recip()).into()
+        light(self.levels.all_on_gain.recip()).into()
     }
 
-    /// The name of a colour channel that is clipped, or nearly so, over much of the display, if one is.
+    /// The name of a colour channel that is clipped, or nearly so, over much of the display.
+    #[doc(hidden)]
     pub fn clipped_channel(&self) -> Option<&'static str> {
         let is_clipped = |&channel: &usize| {
-            self.states.colours.iter().any(|colours| {
-                quantile(colours.iter().map(|it| it[channel]), 1.0 - CLIPPED_SHARE)
+            self.levels.colours.iter().any(|colours| {
+                quantile(colours.iter().map(|it| it[channel]), 1.0 - MAX_CLIPPED_FRACTION)
                     >= NEARLY_CLIPPED
             })
         };
         [1, 0, 2].into_iter().find(is_clipped).map(|channel| ["red", "green", "blue"][channel])
     }
 
-    /// The picture with each cell outlined, and the dots that were `seen` on marked.
+    /// A copy of the picture, with each cell outlined and a mark on each dot that is on in `seen`.
     pub fn overlay(&self, picture: &RgbImage, seen: &Frame) -> RgbImage {
         overlay(picture, &self.grid, seen)
     }

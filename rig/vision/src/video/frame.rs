@@ -6,8 +6,8 @@ use image::RgbImage;
 
 pub(super) struct VideoFrame {
     pub picture: RgbImage,
-    /// When it appears, counted from the video's start.
+    /// When the frame appears, counted from the video's start.
     pub from: Duration,
-    /// When the next one takes its place.
+    /// When the next frame replaces it.
     pub until: Duration,
 }

@@ -1,39 +1,50 @@
-//! The settled screens of a video. `docs/cameras.md` explains the method.
+//! Lists the screens that a display shows in a video. `docs/cameras.md` describes the results.
 //!
-//! Searching a whole frame for a display is slow, so the display is found once and then followed.
-//! It is read only when it has changed and come to rest, from the mean of the frames at rest.
+//! Searching a whole frame for a display is slow, so the display is found once and then tracked.
+//!
+//! 1. `search.rs` searches some frames for the display, and keeps the others until it is found.
+//! 2. `tracker.rs` then updates the display's `placement.rs` in each frame, by the image
+//!    registration in `registration.rs`.
+//! 3. `still.rs` averages the frames for as long as no dot changes, which `dot_lumas.rs` tells
+//!    cheaply.
+//! 4. `observation.rs` reads that average like a photograph, and checks that it is believable.
+//! 5. `votes.rs` outvotes characters that were misread in only some of the readings.
+//! 6. `sequence.rs` drops repeats, half-drawn screens and a blinking cursor.
 
-mod follower;
+mod dot_lumas;
 mod frame;
-mod ink;
-mod patch;
-mod place;
-mod rest;
+mod observation;
+mod placement;
+mod registration;
 mod search;
 mod sequence;
-mod sighting;
+mod still;
+mod tracker;
 mod votes;
 
 use std::time::Duration;
 
 use image::RgbImage;
 
-use self::follower::Follower;
 use self::frame::VideoFrame;
 use self::search::Search;
 pub use self::sequence::Screen;
 use self::sequence::Sequence;
+use self::tracker::Tracker;
 use crate::{Corners, Display, VisionError};
 
-/// Takes a video's frames one by one, and gives each settled screen once it is over.
+/// Reads the screens that a display shows in a video.
 ///
-/// Give every call the same `display`. With `None`, its size is guessed.
+/// Pass each frame to [`add`](Self::add), and call [`finish`](Self::finish) at the end.
+/// [`next_screen`](Self::next_screen) gives each settled screen some time after it is over.
+///
+/// Give every call the same `display`. If that is `None`, the display's size is found too.
 #[derive(Default)]
 pub struct ScreenReader {
-    /// The newest frame and its time. How long it lasts is not yet known.
+    /// The newest frame and its time. It is held back until the next frame shows how long it lasts.
     newest: Option<(RgbImage, Duration)>,
     /// `None` until the display has been found.
-    follower: Option<Follower>,
+    tracker: Option<Tracker>,
     search: Search,
     sequence: Sequence,
     is_finished: bool,
@@ -47,32 +58,32 @@ impl ScreenReader {
 
     /// A reader for a display that lies between these corners in the first frame.
     pub fn at(corners: Corners, display: Display) -> Result<Self, VisionError> {
-        let follower = Follower::at(corners, display).ok_or(VisionError::NoDots)?;
-        Ok(Self { follower: Some(follower), ..Self::default() })
+        let tracker = Tracker::at(corners, display).ok_or(VisionError::NoDots)?;
+        Ok(Self { tracker: Some(tracker), ..Self::default() })
     }
 
-    /// Takes the next frame, which shows from this time on.
+    /// Takes the next frame, which appears at `time` from the video's start.
     pub fn add(&mut self, picture: RgbImage, time: Duration, display: Option<Display>) {
         // A frame that is only repeated says nothing new about whether the dots are at rest.
         if picture.is_empty() || self.newest.as_ref().is_some_and(|(last, _)| *last == picture) {
             return;
         }
         if let Some((picture, from)) = self.newest.replace((picture, time)) {
-            self.take(VideoFrame { picture, from, until: time.max(from) }, display);
+            self.process(VideoFrame { picture, from, until: time.max(from) }, display);
             if self.search.is_due() {
                 self.find(display);
             }
         }
     }
 
-    /// Tells it that the video ends at this time, which makes the last screens ready.
+    /// Ends the video at the time `end`, which releases the last screens.
     pub fn finish(&mut self, end: Duration, display: Option<Display>) {
         if let Some((picture, from)) = self.newest.take() {
-            self.take(VideoFrame { picture, from, until: end.max(from) }, display);
+            self.process(VideoFrame { picture, from, until: end.max(from) }, display);
         }
         self.find(display);
-        if let Some(follower) = &mut self.follower {
-            follower.finish(display, &mut self.sequence);
+        if let Some(tracker) = &mut self.tracker {
+            tracker.finish(display, &mut self.sequence);
         }
         self.sequence.finish();
         self.is_finished = true;
@@ -88,39 +99,43 @@ impl ScreenReader {
         self.sequence.next_screen()
     }
 
-    /// Why there have been no screens, if there have been none.
+    /// The reason why no screen has been read. It means nothing once there has been one.
     pub fn problem(&self) -> VisionError {
-        match &self.follower {
+        match &self.tracker {
             None => self.search.problem(),
-            Some(follower) if follower.is_given() => VisionError::NoDots,
+            Some(tracker) if tracker.is_given() => VisionError::NoDots,
             Some(_) => VisionError::NeverSettles,
         }
     }
 
-    fn take(&mut self, frame: VideoFrame, display: Option<Display>) {
-        let Some(follower) = &mut self.follower else { return self.search.keep(frame) };
-        follower.add(&frame, display, &mut self.sequence);
-        if !follower.is_given() {
-            let read_until = follower.read_until();
+    /// Passes a frame to the tracker, and keeps it for a later search if it cannot be read.
+    fn process(&mut self, frame: VideoFrame, display: Option<Display>) {
+        let Some(tracker) = &mut self.tracker else { return self.search.keep(frame) };
+        tracker.add(&frame, display, &mut self.sequence);
+        if !tracker.is_given() {
+            let read_until = tracker.read_until();
             self.search.keep(frame);
             self.search.forget_before(read_until);
         }
     }
 
-    /// If the display is found in a new place, the frames that could not be read are tried again.
+    /// Searches the newest frame. If the display is found in a new position, the kept frames are
+    /// read again from there.
     fn find(&mut self, display: Option<Display>) {
         let Some(reading) = self.search.find(display) else { return };
-        if self.follower.as_ref().is_some_and(|follower| !follower.is_refuted_by(&reading)) {
+        if self.tracker.as_ref().is_some_and(|tracker| !tracker.is_refuted_by(&reading)) {
             return;
         }
         let frames = self.search.take_frames();
-        let Some((follower, places)) = Follower::found(&reading, &frames, display) else { return };
-        self.follower = Some(follower);
-        for (frame, place) in frames.into_iter().zip(places) {
-            if let Some(follower) = &mut self.follower {
-                follower.resume_at(place, display, &mut self.sequence);
+        let Some((tracker, placements)) = Tracker::found(&reading, &frames, display) else {
+            return;
+        };
+        self.tracker = Some(tracker);
+        for (frame, placement) in frames.into_iter().zip(placements) {
+            if let Some(tracker) = &mut self.tracker {
+                tracker.resume_at(placement, display, &mut self.sequence);
             }
-            self.take(frame, display);
+            self.process(frame, display);
         }
     }
 }

@@ -1,7 +1,7 @@
-//! Searches whole frames for the display, while it has not been found or cannot be read.
+//! Searches whole frames for the display, for as long as it has not been found or cannot be read.
 //!
 //! A search that finds nothing takes about a second, so only some frames are searched. The others
-//! are kept for a while, to be read once the display's place is known.
+//! are kept for a while, to be read once the display has been found.
 
 use std::time::Duration;
 
@@ -11,37 +11,45 @@ use super::frame::VideoFrame;
 use crate::sample::{Colour, LUMA};
 use crate::{Display, PhotoReading, VisionError, find_and_read};
 
-/// Twenty frames of 1920x1080.
-const KEPT_BYTES: usize = 120 << 20;
-const KEPT_FRAMES: usize = 150;
-/// The time between searches grows by a step with each that fails in a row.
-const SHORTEST_INTERVAL: Duration = Duration::from_millis(500);
+/// The most memory for kept frames, in bytes. It holds twenty frames of 1920x1080.
+const MAX_KEPT_BYTES: usize = 120 << 20;
+/// The most frames that are kept, however small they are.
+const MAX_KEPT_FRAMES: usize = 150;
+/// The least time of video between two searches.
+const MIN_INTERVAL: Duration = Duration::from_millis(500);
+/// That interval grows by this much for each search in a row that fails.
 const INTERVAL_STEP: Duration = Duration::from_millis(50);
-/// A scene that seems not to have changed is searched this often too.
-const LONGEST_INTERVAL: Duration = Duration::from_secs(3);
-/// A scene is summed up by the mean luma in squares of this many pixels a side.
-const SQUARE: u32 = 16;
-const CHANGED_LUMA: f32 = 10.0;
+/// The greatest time between two searches, even if the scene seems not to have changed.
+const MAX_INTERVAL: Duration = Duration::from_secs(3);
+/// Scenes are compared by the mean luma in squares with a side of this many pixels.
+const SQUARE_SIDE: u32 = 16;
+/// A scene has changed if the mean luma of any square has changed by more than this many levels.
+const MIN_LUMA_CHANGE: f32 = 10.0;
 
+/// The frames that wait for the display to be found, and the schedule of the searches.
 #[derive(Default)]
 pub(super) struct Search {
     /// Frames that have not been read, the oldest first.
     frames: Vec<VideoFrame>,
     /// The time up to which the display has been read or searched for. `None` at the start.
     done_until: Option<Duration>,
+    /// How many searches in a row have failed.
     failures: u32,
-    /// The scene in which the last search failed.
-    fruitless: Vec<f32>,
-    /// A display that was found and refused, which says more than that none was found.
+    /// The thumbnail of the frame in which the last search failed, unless the display has been read
+    /// since.
+    failed_thumbnail: Option<Vec<f32>>,
+    /// Why a display that was found was then refused. That tells the user more than that none was
+    /// found.
     refusal: Option<VisionError>,
 }
 
 impl Search {
-    /// When there is no more room, the older frames are thinned out more than the newer ones.
+    /// Keeps a frame. When there is no more room, one is dropped so that older frames lie further
+    /// apart than newer ones.
     pub(super) fn keep(&mut self, frame: VideoFrame) {
-        let (now, room) = (frame.until, KEPT_BYTES / frame.picture.len().max(1));
+        let (now, capacity) = (frame.until, MAX_KEPT_BYTES / frame.picture.len().max(1));
         self.frames.push(frame);
-        if self.frames.len() > room.clamp(2, KEPT_FRAMES) {
+        if self.frames.len() > capacity.clamp(2, MAX_KEPT_FRAMES) {
             let gap_for_its_age = |index: usize| {
                 let [before, after] = [index - 1, index + 1].map(|at| self.frames[at].from);
                 (after.saturating_sub(before)).div_duration_f32(now.saturating_sub(before))
@@ -52,12 +60,12 @@ impl Search {
         }
     }
 
-    /// The display has been read up to this time.
+    /// Drops the frames up to `time`, because the display has been read that far.
     pub(super) fn forget_before(&mut self, time: Duration) {
         self.frames.retain(|frame| frame.until > time);
         if self.done_until < Some(time) {
             (self.done_until, self.failures) = (Some(time), 0);
-            self.fruitless.clear();
+            self.failed_thumbnail = None;
         }
     }
 
@@ -65,21 +73,23 @@ impl Search {
         std::mem::take(&mut self.frames)
     }
 
+    /// Whether it is time to search the newest frame.
     pub(super) fn is_due(&self) -> bool {
         let Some(newest) = self.frames.last() else { return false };
         let Some(waited) = self.done_until.map(|done| newest.until.saturating_sub(done)) else {
             return true;
         };
         let has_changed = || {
-            let mut squares = scene(&newest.picture).into_iter().zip(&self.fruitless);
-            self.fruitless.is_empty()
-                || squares.any(|(now, then)| (now - then).abs() > CHANGED_LUMA)
+            self.failed_thumbnail.as_ref().is_none_or(|failed| {
+                let mut squares = thumbnail(&newest.picture).into_iter().zip(failed);
+                squares.any(|(now, then)| (now - then).abs() > MIN_LUMA_CHANGE)
+            })
         };
-        waited >= LONGEST_INTERVAL
-            || waited >= SHORTEST_INTERVAL + INTERVAL_STEP * self.failures && has_changed()
+        waited >= MAX_INTERVAL
+            || waited >= MIN_INTERVAL + INTERVAL_STEP * self.failures && has_changed()
     }
 
-    /// Searches the newest frame, unless that has been done.
+    /// Searches the newest frame, unless it has been searched or read already.
     pub(super) fn find(&mut self, display: Option<Display>) -> Option<PhotoReading> {
         let newest = self.frames.last().filter(|frame| Some(frame.until) > self.done_until)?;
         self.done_until = Some(newest.until);
@@ -87,7 +97,8 @@ impl Search {
             Ok(reading) => return Some(reading),
             Err(error) => error,
         };
-        (self.failures, self.fruitless) = (self.failures + 1, scene(&newest.picture));
+        (self.failures, self.failed_thumbnail) =
+            (self.failures + 1, Some(thumbnail(&newest.picture)));
         if error != VisionError::NoDisplay {
             self.refusal = Some(error);
         }
@@ -99,14 +110,16 @@ impl Search {
     }
 }
 
-fn scene(picture: &RgbImage) -> Vec<f32> {
-    let across = picture.width().div_ceil(SQUARE);
-    let mut means = vec![0.0; (across * picture.height().div_ceil(SQUARE)) as usize];
+/// The mean luma of each square of the picture.
+fn thumbnail(picture: &RgbImage) -> Vec<f32> {
+    let across = picture.width().div_ceil(SQUARE_SIDE);
+    let mut means = vec![0.0; (across * picture.height().div_ceil(SQUARE_SIDE)) as usize];
     // Every other pixel of every other row is enough.
     for y in (0..picture.height()).step_by(2) {
         for x in (0..picture.width()).step_by(2) {
             let luma = LUMA.dot(&Colour::from(picture.get_pixel(x, y).0.map(f32::from)));
-            means[(y / SQUARE * across + x / SQUARE) as usize] += luma / (SQUARE / 2).pow(2) as f32;
+            means[(y / SQUARE_SIDE * across + x / SQUARE_SIDE) as usize] +=
+                luma / (SQUARE_SIDE / 2).pow(2) as f32;
         }
     }
     means

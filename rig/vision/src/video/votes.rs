@@ -1,7 +1,7 @@
-//! Settles each cell's character by all the readings since the cell last changed.
+//! Decides each cell's character by a vote among all the readings since the cell last changed.
 //!
-//! Shake, a shadow or the video's compression can split one screen into several rests. A character
-//! that is misread in one of them must not count as a new screen.
+//! Shake, a shadow or the video's compression can split one screen into several still periods. A
+//! character that is misread in one of them must not count as a new screen.
 
 #[derive(Default)]
 pub(super) struct Votes {
@@ -10,14 +10,15 @@ pub(super) struct Votes {
 }
 
 impl Votes {
-    /// Counts a reading, and puts each cell's likeliest character into its text. Returns whether a
-    /// cell that looks different has another character, which makes this a new screen.
+    /// Counts a reading that averaged this many `frames`, and replaces each character of `text`
+    /// with the one that has the most votes. Returns whether this is a new screen: whether a cell
+    /// both looks `changed` and has another character.
     pub(super) fn count(&mut self, text: &mut [String], changed: &[bool], frames: u32) -> bool {
         self.cells.resize(changed.len(), Vec::new());
         let (mut cells, mut is_new) = (self.cells.iter_mut().zip(changed), false);
         for row in text {
-            let settle = |(character, (votes, &has_changed)): (char, (&mut Vec<_>, &bool))| {
-                if likeliest(votes).is_none_or(|before| has_changed && before != character) {
+            let decide = |(character, (votes, &has_changed)): (char, (&mut Vec<_>, &bool))| {
+                if winner(votes).is_none_or(|before| has_changed && before != character) {
                     votes.clear();
                     is_new = true;
                 }
@@ -25,15 +26,15 @@ impl Votes {
                     Some((_, count)) => *count = count.saturating_add(frames),
                     None => votes.push((character, frames)),
                 }
-                likeliest(votes).unwrap_or(character)
+                winner(votes).unwrap_or(character)
             };
-            *row = row.chars().zip(cells.by_ref()).map(settle).collect();
+            *row = row.chars().zip(cells.by_ref()).map(decide).collect();
         }
         is_new
     }
 }
 
-fn likeliest(votes: &[(char, u32)]) -> Option<char> {
+fn winner(votes: &[(char, u32)]) -> Option<char> {
     votes.iter().max_by_key(|(_, count)| *count).map(|(character, _)| *character)
 }
 

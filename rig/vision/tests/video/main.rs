@@ -1,4 +1,4 @@
-//! The settled screens of drawn videos. Real ones are among the reference tests of `lcdrig`.
+//! Reads the screens of drawn videos. Real videos are read by the reference tests of `lcdrig`.
 #![cfg(test)]
 
 mod film;
@@ -22,6 +22,7 @@ impl Film {
     }
 }
 
+/// Shows each of the screens in turn, for this many seconds each.
 fn shown<'a>(film: &'a mut Film, screens: &[&str], seconds: f32) -> &'a mut Film {
     screens.iter().fold(film, |film, screen| film.show(screen, seconds))
 }
@@ -30,8 +31,8 @@ fn shown<'a>(film: &'a mut Film, screens: &[&str], seconds: f32) -> &'a mut Film
 fn each_screen_is_listed_once_with_its_time() {
     let screens =
         ["Room 21.8 C|Set 20:00", "Room 21,8 C|Set 20:00", "", "Hi", "Door open|Close it"];
-    for look in [BLUE, GREEN] {
-        let (times, texts) = shown(&mut Film::new("16x2", look), &screens, 1.0).screens();
+    for palette in [BLUE, GREEN] {
+        let (times, texts) = shown(&mut Film::new("16x2", palette), &screens, 1.0).screens();
         assert_eq!(texts, screens);
         let delays = times.iter().zip(0..).map(|(time, drawn)| time - drawn as f32);
         assert!(delays.into_iter().all(|delay| (-0.01..0.35).contains(&delay)), "{times:?}");
@@ -39,7 +40,7 @@ fn each_screen_is_listed_once_with_its_time() {
 }
 
 #[test]
-fn a_hand_held_camera_is_followed() {
+fn the_display_is_tracked_under_a_hand_held_camera() {
     let screens =
         ["Volume 18|Bass +2|Treble -1|Input AUX", "Volume 19|Bass +2|Treble -1|Input AUX", "OK"];
     let mut film = Film::new("20x4", GREEN);
@@ -58,7 +59,7 @@ fn the_display_is_found_again_after_a_cut() {
 }
 
 #[test]
-fn an_unlit_display_is_not_called_blank() {
+fn an_unlit_display_is_not_listed_as_a_blank_screen() {
     let mut film = Film::new("16x2", BLUE);
     for light in [0.02, 1.0, 0.02, 1.0] {
         film.light = light;
@@ -100,7 +101,7 @@ fn a_screen_that_is_being_redrawn_is_left_out() {
 }
 
 #[test]
-fn characters_under_a_finger_are_not_called_missing() {
+fn a_finger_over_the_text_makes_no_new_screen() {
     let mut film = Film::new("16x2", BLUE);
     for finger in [None, Some(71.5), None] {
         film.finger = finger;

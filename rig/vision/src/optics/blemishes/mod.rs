@@ -1,49 +1,63 @@
-//! Spots, lines and bubbles, in millimetres.
+//! Finds spots, lines and bubbles on the glass, and measures them in millimetres.
+//!
+//! 1. `residuals.rs` rectifies both reference pictures, and subtracts what a clean display would
+//!    show. With the dots off, that is the background and the faint idle dots, which `idle_dots.rs`
+//!    estimates. With the dots on, it is the neighbouring cells.
+//! 2. What is left is thresholded into blobs. `blob.rs` classifies each by its shape, and works out
+//!    its size without the camera's blur.
+//! 3. This file drops the blobs that are no blemish: faulty dots, reflections, and the slivers that
+//!    a slightly misplaced grid leaves.
 
-mod depths;
+mod blob;
 mod idle_dots;
-mod patch;
+mod residuals;
 
 use image::RgbImage;
 use lcdrig_lcd::profile::Geometry;
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot};
 
-use self::depths::{Depths, Views};
-use self::patch::Patch;
+use self::blob::Blob;
+use self::residuals::{Residuals, Views};
 use super::{Estimate, Strengths};
 use crate::grid::Point;
 use crate::{Reference, VisionError};
 
-/// In percent of their neighbours. Dots below this are faulty, or lie under a blemish.
-const FAULTY: f64 = 85.0;
-/// A faulty dot is changed all over: this share of its area, or more.
-const WHOLE_DOT: f32 = 0.7;
-/// Of the light that a driven dot adds. Negative glass is so dark that a fainter speck would double
-/// its light, and yet not be noticed.
-const FAINTEST_LIGHT_MARK: f32 = 0.1;
-/// A patch that takes this much of the light is a blemish, however soft its edges are.
-const DEEP_STAIN: f32 = 0.55;
-/// A patch that blocks this much of the light is a mark, unless it is just one dot. A stuck dot can
-/// be as black on glass of high contrast.
-const BLACK: f32 = 0.88;
-/// Such a dot's patch lies within this many dot pitches of its middle, and blur gives it up to this
-/// many times its area.
-const ON_A_DOT: f32 = 0.3;
-const LARGEST_DOT: f32 = 1.8;
-/// Where the grid is a little off, a cell differs from the next along its edges. This far from
-/// them in dots, and with this share of a patch there, that is no blemish.
-const RIM_DOTS: f64 = 0.35;
-const MOSTLY: f32 = 0.8;
+/// A dot whose strength is under this percentage of its neighbours' is faulty, or lies under a
+/// blemish.
+const FAULTY_STRENGTH: f64 = 85.0;
+/// A blob can be a faulty dot only if it has at least this fraction of a dot's area, because a
+/// fault changes the whole dot.
+const MIN_FAULTY_DOT_AREA: f32 = 0.7;
+/// A light mark must add at least this fraction of the light that a driven dot adds. Negative glass
+/// is so dark that a fainter speck could double its light, and yet not be noticed.
+const MIN_LIGHT_MARK_DEPTH: f32 = 0.1;
+/// A dark blob that takes at least this fraction of the light is a blemish, however soft its edges
+/// are.
+const DEEP_STAIN_DEPTH: f32 = 0.55;
+/// A blob that takes more than this fraction of the light is a mark, even over faulty dots, unless
+/// it is exactly one dot. On glass of high contrast, a stuck dot can be as black.
+const BLACK_DEPTH: f32 = 0.88;
+/// A blob that is exactly one dot has its middle within this many dot pitches of the dot's.
+const MAX_DOT_OFFSET: f32 = 0.3;
+/// Blur gives the blob of one dot up to this many times the dot's area.
+const MAX_DOT_AREA: f32 = 1.8;
+/// The width of the rim along the edges of a cell, in dot pitches. Where the grid is a little off,
+/// one cell differs from the next there.
+const RIM_WIDTH: f64 = 0.35;
+/// A blob with at least this fraction of its area on such rims comes from the grid, and is no
+/// blemish.
+const MAX_FRACTION_ON_RIM: f32 = 0.8;
 
 /// What a blemish looks like.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Shape {
-    /// Round, and seen with the dots off.
+    /// A round mark that shows with the dots off.
     Spot,
-    /// The same, but it changes the light by less than half.
+    /// A round mark that shows with the dots off, but changes the light by less than half.
     FaintSpot,
-    /// Round, and seen only with the dots on.
+    /// A round mark that shows only with the dots on.
     DisplaySpot,
     /// A scratch or a fibre.
     Line,
@@ -51,40 +65,45 @@ pub enum Shape {
     Bubble,
 }
 
-/// One blemish. Everything is in millimetres.
+/// One blemish. All of its lengths are in millimetres.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Blemish {
-    /// What it looks like.
+    /// What the blemish looks like.
     pub shape: Shape,
-    /// Its middle, from the top left of the active area.
+    /// The blemish's middle, from the top left of the active area.
     pub at: [f64; 2],
-    /// Its diameter, or a line's width.
+    /// The diameter, or the width of a line.
     pub size: Estimate,
-    /// From end to end.
+    /// The length from end to end.
     pub length: f64,
 }
 
-/// What the references show of blemishes, and what they cannot show.
+/// The blemishes in the reference pictures, and the smallest ones that the camera could have seen.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Blemishes {
-    /// From the top down; those seen with the dots off come first.
+    /// The blemishes, from the top down. Those that show with the dots off come first.
     pub found: Vec<Blemish>,
-    /// The middles of light patches among the dots that are out of focus, and so not on the glass.
+    /// The middles of reflections, in millimetres: light blobs among the dots that are out of
+    /// focus, and so not on the glass.
     pub reflections: Vec<[f64; 2]>,
     /// The dots that the blemishes touch.
     pub touched: Vec<Dot>,
     /// The diameter of the smallest black spot that would show for certain, in millimetres.
     pub smallest_spot: f64,
-    /// The same for a spot that shows only with the dots on.
+    /// The diameter of the smallest spot that would show for certain with the dots on, in
+    /// millimetres.
     pub smallest_display_spot: f64,
-    /// The width of the thinnest black line.
+    /// The width of the thinnest black line that would show for certain, in millimetres.
     pub thinnest_line: f64,
 }
 
 impl Blemishes {
-    /// Searches the viewing area of the two pictures that `reference` was learnt from.
+    /// Searches the viewing area in the all-off and the all-on picture that `reference` was
+    /// calibrated on.
     pub fn find(
         reference: &Reference,
         pictures: [&RgbImage; 2],
@@ -96,54 +115,60 @@ impl Blemishes {
             geometry.size().dots().map(|dot| (dot, geometry.centre(dot).map(|mm| mm as f32)));
         let dots: Vec<(Dot, [f32; 2])> = dots.collect();
         let dot_area = (geometry.dot_size[0] * geometry.dot_size[1]) as f32;
-        let is_faulty_dot = |patch: &Patch| {
+        let is_faulty_dot = |blob: &Blob| {
             let is_under = |&(dot, centre): &(Dot, _)| {
-                strengths.of(dot).value < FAULTY && patch.distance_to(centre) < views.blur
+                strengths.of(dot).value < FAULTY_STRENGTH && blob.distance_to(centre) < views.blur
             };
-            patch.area() >= WHOLE_DOT * dot_area && dots.iter().any(is_under)
+            blob.area() >= MIN_FAULTY_DOT_AREA * dot_area && dots.iter().any(is_under)
         };
 
         let pitch = geometry.dot_pitch[0] as f32;
-        let reach = pitch / 2.0 + views.blur;
+        let touching_distance = pitch / 2.0 + views.blur;
         let [dark, light] = views.with_dots_off();
         let with_dots_on = views.with_dots_on(geometry, &strengths);
-        let is_one_dot = |patch: &Patch| {
-            let is_centred = |&(_, centre): &(Dot, _)| patch.offset_from(centre) < ON_A_DOT * pitch;
-            patch.area() <= LARGEST_DOT * dot_area && dots.iter().any(is_centred)
+        let is_one_dot = |blob: &Blob| {
+            let is_centred =
+                |&(_, centre): &(Dot, _)| blob.offset_from(centre) < MAX_DOT_OFFSET * pitch;
+            blob.area() <= MAX_DOT_AREA * dot_area && dots.iter().any(is_centred)
         };
-        let is_black = |patch: &Patch| patch.is_dark && patch.peak > BLACK && !is_one_dot(patch);
-        let is_mark = |patch: &Patch| !is_faulty_dot(patch) || is_black(patch);
-        let (mut patches, soft): (Vec<Patch>, Vec<Patch>) = [&dark, &light]
+        let is_black = |blob: &Blob| blob.is_dark && blob.peak > BLACK_DEPTH && !is_one_dot(blob);
+        let is_mark = |blob: &Blob| !is_faulty_dot(blob) || is_black(blob);
+        let (mut blobs, soft): (Vec<Blob>, Vec<Blob>) = [&dark, &light]
             .into_iter()
-            .flat_map(Depths::patches)
-            .partition(|it| it.is_in_focus || it.is_dark && it.peak >= DEEP_STAIN);
-        let faintest_light = FAINTEST_LIGHT_MARK * views.swing();
-        patches.retain(|patch| is_mark(patch) && (patch.is_dark || patch.peak >= faintest_light));
+            .flat_map(Residuals::blobs)
+            .partition(|it| it.is_in_focus || it.is_dark && it.peak >= DEEP_STAIN_DEPTH);
+        let faintest_light = MIN_LIGHT_MARK_DEPTH * views.swing();
+        blobs.retain(|blob| is_mark(blob) && (blob.is_dark || blob.peak >= faintest_light));
         let among_dots = |at: &[f64; 2]| views.is_among_dots(at.map(|mm| mm as f32).into());
-        let reflections = soft.iter().filter(|patch| !patch.is_dark);
+        let reflections = soft.iter().filter(|blob| !blob.is_dark);
         let reflections = reflections.map(|it| it.blemish(views.blur).at).filter(among_dots);
-        let mut found: Vec<Blemish> =
-            patches.iter().map(|patch| patch.blemish(views.blur)).collect();
-        for patch in with_dots_on.patches() {
-            let blemish = patch.blemish(views.blur);
-            let is_known = patches.iter().any(|known| known.is_near(&patch, 2.0 * views.blur));
-            let is_misfit = patch.share_where(|at| is_on_rim(at, geometry)) >= MOSTLY
-                || blemish.shape == Shape::Line && runs_along_dots(&patch, geometry);
-            let cuts = |&(_, centre): &(Dot, _)| {
-                patch.distance_to(centre) < reach && with_dots_on.is_uneven_within(centre, geometry)
+        let mut found: Vec<Blemish> = blobs.iter().map(|blob| blob.blemish(views.blur)).collect();
+        for blob in with_dots_on.blobs() {
+            let blemish = blob.blemish(views.blur);
+            let is_known = blobs.iter().any(|known| known.is_near(&blob, 2.0 * views.blur));
+            let is_grid_error = blob.fraction_where(|at| is_on_rim(at, geometry))
+                >= MAX_FRACTION_ON_RIM
+                || blemish.shape == Shape::Line && runs_along_dots(&blob, geometry);
+            let covers_part_of_dot = |&(_, centre): &(Dot, _)| {
+                blob.distance_to(centre) < touching_distance
+                    && with_dots_on.is_uneven_within(centre, geometry)
             };
-            if !is_known && !is_misfit && (!is_faulty_dot(&patch) || dots.iter().any(cuts)) {
+            if !is_known
+                && !is_grid_error
+                && (!is_faulty_dot(&blob) || dots.iter().any(covers_part_of_dot))
+            {
                 let shape =
                     if blemish.shape == Shape::Line { Shape::Line } else { Shape::DisplaySpot };
                 found.push(Blemish { shape, ..blemish });
-                patches.push(patch);
+                blobs.push(blob);
             }
         }
 
-        let is_touched = |centre| patches.iter().any(|patch| patch.distance_to(centre) < reach);
-        // Below two pixels, a blemish can fall between those of one colour.
-        let spot = |depths: &Depths| {
-            patch::diameter_for(depths.certain(), views.blur).max(2.0 * views.step)
+        let is_touched =
+            |centre| blobs.iter().any(|blob| blob.distance_to(centre) < touching_distance);
+        // A spot of under two pixels can fall between the sensor's pixels of one colour.
+        let spot = |residuals: &Residuals| {
+            blob::diameter_for(residuals.certain_depth(), views.blur).max(2.0 * views.step)
         };
         Ok(Self {
             found,
@@ -151,18 +176,19 @@ impl Blemishes {
             touched: dots.iter().filter(|dot| is_touched(dot.1)).map(|dot| dot.0).collect(),
             smallest_spot: spot(&dark).into(),
             smallest_display_spot: spot(&with_dots_on).into(),
-            thinnest_line: patch::width_for(dark.certain(), views.blur).into(),
+            thinnest_line: blob::width_for(dark.certain_depth(), views.blur).into(),
         })
     }
 }
 
-/// Whether a sliver follows the edge of a row or a column of dots, as a grid that is off leaves one.
-fn runs_along_dots(patch: &Patch, geometry: &Geometry) -> bool {
+/// Whether a thin blob follows the edge of a row or a column of dots, as one that comes from a
+/// misplaced grid does.
+fn runs_along_dots(blob: &Blob, geometry: &Geometry) -> bool {
     [0, 1].into_iter().any(|axis| {
-        let ([from, to], pitch) = (patch.bounds(axis).map(f64::from), geometry.dot_pitch[axis]);
+        let ([from, to], pitch) = (blob.bounds(axis).map(f64::from), geometry.dot_pitch[axis]);
         let in_cell = ((from + to) / 2.0).rem_euclid(geometry.character_pitch[axis]);
         let from_centre = in_cell.rem_euclid(pitch) - geometry.dot_size[axis] / 2.0;
-        to - from < pitch / 2.0 && from_centre.abs() > (0.5 - RIM_DOTS) * pitch
+        to - from < pitch / 2.0 && from_centre.abs() > (0.5 - RIM_WIDTH) * pitch
     })
 }
 
@@ -170,6 +196,6 @@ fn runs_along_dots(patch: &Patch, geometry: &Geometry) -> bool {
 fn is_on_rim(at: Point, geometry: &Geometry) -> bool {
     [CELL_WIDTH, CELL_HEIGHT].into_iter().enumerate().any(|(axis, dots)| {
         let within = f64::from(at[axis]).rem_euclid(geometry.character_pitch[axis]);
-        !(RIM_DOTS..dots as f64 - RIM_DOTS).contains(&(within / geometry.dot_pitch[axis]))
+        !(RIM_WIDTH..dots as f64 - RIM_WIDTH).contains(&(within / geometry.dot_pitch[axis]))
     })
 }

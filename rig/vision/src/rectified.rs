@@ -1,31 +1,45 @@
-//! The display as seen from straight above, and how well a grid's cells lie on it.
+//! The display with its perspective removed (rectified), and scores for how well a grid's cells fit
+//! it. [`crate::align`] moves a grid to maximise one of these scores.
 
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH};
 
-use crate::field::mean;
 use crate::grid::{CELL, Grid, Layout, Point};
 use crate::sample::spread;
+use crate::statistics::mean;
 
+/// The resolution of the rectified picture, in samples to a dot pitch.
 const SAMPLES_A_DOT: f32 = 6.0;
-const MARGIN_DOTS: f32 = 5.0;
-/// The bands on either side of a cell's edge that are compared, in dot pitches.
-const EDGE_BAND: f32 = 0.4;
-/// What an edge counts for when it lies one dot inside its cell, as it does beside a dead line.
-const DEAD_LINE: f64 = 0.85;
+/// The rectified picture reaches this many dot pitches beyond the grid, so that the grid can move.
+const MARGIN: f32 = 5.0;
+/// An edge's strength is the difference between two bands of this width on either side of it, in
+/// dot pitches.
+pub(crate) const EDGE_BAND: f32 = 0.4;
+/// The weight of an edge that lies inside its cell, as it does behind dead lines of dots. It is
+/// under 1, so that an edge on the cell's own border is preferred.
+pub(crate) const DEAD_LINE: f64 = 0.85;
 
-/// A summed-area table, so that the mean of any box costs four look-ups.
-pub(crate) struct Straightened {
+/// The mean signal in one cell and in the gaps around it.
+#[derive(Clone, Copy)]
+pub(crate) struct CellMeans {
+    pub inside: f32,
+    /// The highest of the means of the gaps on the cell's four sides.
+    pub highest_gap: f32,
+}
+
+/// A rectified picture of one signal, such as luma. It is stored as a summed-area table, so that
+/// the mean of any box costs four look-ups.
+pub(crate) struct Rectified {
     span: Point,
     width: usize,
     height: usize,
     sums: Vec<f64>,
 }
 
-impl Straightened {
-    /// `shade` gives the signal at a point of the picture.
-    pub(crate) fn new(grid: &Grid, shade: impl Fn(Point) -> f32) -> Self {
+impl Rectified {
+    /// Rectifies the area of `grid`. `signal` gives the value at a point of the original picture.
+    pub(crate) fn new(grid: &Grid, signal: impl Fn(Point) -> f32) -> Self {
         let span = grid.layout.span();
-        let samples = |dots: f32| ((dots + 2.0 * MARGIN_DOTS) * SAMPLES_A_DOT) as usize + 1;
+        let samples = |dots: f32| ((dots + 2.0 * MARGIN) * SAMPLES_A_DOT) as usize + 1;
         let (width, height) = (samples(span.x), samples(span.y));
         let offsets = spread(((grid.pixels_a_dot().min() / SAMPLES_A_DOT) as usize).clamp(1, 3));
         let mut sums = vec![0.0; width * height];
@@ -34,8 +48,8 @@ impl Straightened {
             for x in 1..width {
                 let middle = Point::new(x as f32, y as f32).add_scalar(-0.5);
                 row_sum += f64::from(mean(offsets.iter().map(|offset| {
-                    let place = ((middle + offset) / SAMPLES_A_DOT).add_scalar(-MARGIN_DOTS);
-                    shade(grid.project(place.component_div(&span)))
+                    let position = ((middle + offset) / SAMPLES_A_DOT).add_scalar(-MARGIN);
+                    signal(grid.project(position.component_div(&span)))
                 })));
                 sums[y * width + x] = sums[(y - 1) * width + x] + row_sum;
             }
@@ -43,33 +57,43 @@ impl Straightened {
         Self { span, width, height, sums }
     }
 
-    /// For each cell, in reading order, the mean of the gap around it.
+    /// The mean of the gap around each cell, in reading order.
     pub(crate) fn gaps(&self, grid: &Grid) -> Vec<f32> {
         grid.layout.cells().map(|cell| self.gap(&grid.layout, self.bounds(grid, cell))).collect()
     }
 
-    /// A cell's own mean, and the highest mean among the gaps on its four sides.
-    pub(crate) fn cell_and_sides(&self, grid: &Grid, cell: Point) -> [f32; 2] {
+    /// The means in and around each cell, in reading order.
+    pub(crate) fn cell_means(&self, grid: &Grid) -> Vec<CellMeans> {
+        grid.layout.cells().map(|cell| self.means_of(grid, cell)).collect()
+    }
+
+    fn means_of(&self, grid: &Grid, cell: Point) -> CellMeans {
         let [from, to] = self.bounds(grid, cell);
-        let [near, far] = [0.3, 0.7].map(|share| narrow_gap(&grid.layout) * share * SAMPLES_A_DOT);
+        let [near, far] =
+            [0.3, 0.7].map(|fraction| narrow_gap(&grid.layout) * fraction * SAMPLES_A_DOT);
         let sides = [
             self.mean(Point::new(from.x - far.x, from.y), Point::new(from.x - near.x, to.y)),
             self.mean(Point::new(to.x + near.x, from.y), Point::new(to.x + far.x, to.y)),
             self.mean(Point::new(from.x, from.y - far.y), Point::new(to.x, from.y - near.y)),
             self.mean(Point::new(from.x, to.y + near.y), Point::new(to.x, to.y + far.y)),
         ];
-        [self.mean(from, to), sides.into_iter().fold(f32::MIN, f32::max)]
+        CellMeans {
+            inside: self.mean(from, to),
+            highest_gap: sides.into_iter().fold(f32::MIN, f32::max),
+        }
     }
 
-    /// The mean of a box within a cell, given in dots from the cell's top left corner.
+    /// The mean of a box within a cell. `start` and `size` are in dot pitches, and `start` counts
+    /// from the cell's top left corner.
     pub(crate) fn mean_over(&self, grid: &Grid, cell: Point, start: Point, size: Point) -> f32 {
         let [from, to] = self.bounds(grid, cell);
         let at = |dots: Point| from + (to - from).component_mul(&dots.component_div(&CELL));
         self.mean(at(start), at(start + size))
     }
 
-    /// For any pattern: high when each dot is of one shade, and unlike the gap around the cell.
-    pub(crate) fn dots_fit(&self, grid: &Grid, cell: Point) -> f32 {
+    /// Scores a cell that shows any pattern. The score is high when each dot is uniform, and
+    /// differs from the gap around the cell.
+    pub(crate) fn dots_score(&self, grid: &Grid, cell: Point) -> f32 {
         let [from, to] = self.bounds(grid, cell);
         let gap = self.gap(&grid.layout, [from, to]);
         let pitch = (to - from).component_div(&CELL);
@@ -89,14 +113,16 @@ impl Straightened {
         energy * pitch.product()
     }
 
-    /// For a cell that is high all over. This fit pulls from far, but blur makes it too large.
-    pub(crate) fn cell_fit(&self, grid: &Grid, cell: Point) -> f32 {
+    /// Scores a cell whose signal is high all over, by its mean minus that of its gap. This score
+    /// converges from far off, but blur makes the fitted cell too large.
+    pub(crate) fn block_score(&self, grid: &Grid, cell: Point) -> f32 {
         let [from, to] = self.bounds(grid, cell);
         self.mean(from, to) - self.gap(&grid.layout, [from, to])
     }
 
-    /// For a cell that is high all over. This fit pulls from near, and blur does not move it.
-    pub(crate) fn edges_fit(&self, grid: &Grid, cell: Point) -> f32 {
+    /// Scores a cell whose signal is high all over, by the steps at its four edges. This score
+    /// converges only from nearby, but blur does not bias it.
+    pub(crate) fn edges_score(&self, grid: &Grid, cell: Point) -> f32 {
         let [from, to] = self.bounds(grid, cell);
         let (size, band) = (to - from, EDGE_BAND * SAMPLES_A_DOT);
         let mut fit = 0.0;
@@ -104,7 +130,8 @@ impl Straightened {
             let other = 1 - axis;
             let (near, far) = (self.split(other, from[other]), self.split(other, to[other]));
             let dot = size[axis] / CELL[axis];
-            // Across each line: the sum of a band after it, less that of the band before it.
+            // The rise at a line is the sum of the band after it minus that of the band before it.
+            // The lines are the cell's two edges, and one dot inside each.
             let mut rises = [0.0; 4];
             for (rise, line) in
                 rises.iter_mut().zip([from[axis], from[axis] + dot, to[axis], to[axis] - dot])
@@ -127,8 +154,8 @@ impl Straightened {
     /// A cell's top left and bottom right corner, in samples.
     fn bounds(&self, grid: &Grid, cell: Point) -> [Point; 2] {
         let edge = |x: f32, y: f32| {
-            let between = grid.between_corners(cell + CELL.component_mul(&Point::new(x, y)));
-            between.component_mul(&self.span).add_scalar(MARGIN_DOTS) * SAMPLES_A_DOT
+            let between = grid.in_unit_square(cell + CELL.component_mul(&Point::new(x, y)));
+            between.component_mul(&self.span).add_scalar(MARGIN) * SAMPLES_A_DOT
         };
         [
             Point::new(edge(0.0, 0.5).x, edge(0.5, 0.0).y),
@@ -136,9 +163,10 @@ impl Straightened {
         ]
     }
 
+    /// The mean of a ring around a cell, in the middle of its gap.
     fn gap(&self, layout: &Layout, [from, to]: [Point; 2]) -> f32 {
-        let grown = |share: f32| {
-            let by = narrow_gap(layout) * share * SAMPLES_A_DOT;
+        let grown = |fraction: f32| {
+            let by = narrow_gap(layout) * fraction * SAMPLES_A_DOT;
             [from - by, to + by]
         };
         self.mean_between(grown(0.2), grown(0.8))
@@ -160,11 +188,12 @@ impl Straightened {
             - self.sum_to(Point::new(to.x, from.y))
     }
 
+    /// The sum of everything above and to the left of a point.
     fn sum_to(&self, point: Point) -> f64 {
         self.sum_at(self.split(0, point.x), self.split(1, point.y))
     }
 
-    /// A whole number of samples along an axis, and the rest.
+    /// Splits a coordinate into a sample's index and a fraction of a sample.
     fn split(&self, axis: usize, at: f32) -> (usize, f64) {
         let whole = (at as i32).clamp(0, [self.width, self.height][axis] as i32 - 2);
         (whole as usize, f64::from(at - whole as f32))
@@ -180,7 +209,8 @@ impl Straightened {
     }
 }
 
-/// Only the part of a gap that is close to the cell says where the cell ends.
+/// The gap, limited to between a quarter of a dot pitch and one. Only the part of a gap that is
+/// close to a cell shows where the cell ends.
 fn narrow_gap(layout: &Layout) -> Point {
     layout.gap.map(|gap| gap.clamp(0.25, 1.0))
 }
