@@ -7,6 +7,7 @@
 use std::str::FromStr;
 
 use imageproc::geometric_transformations::Projection;
+use lcdrig_lcd::display_map::Cell;
 use lcdrig_lcd::profile::Geometry;
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Size};
 use nalgebra::Vector2;
@@ -19,6 +20,7 @@ pub(crate) type Point = Vector2<f32>;
 pub(crate) const CELL: Point = Point::new(CELL_WIDTH as f32, CELL_HEIGHT as f32);
 /// The number of terms in [`Grid::warp`].
 pub(crate) const WARP_TERMS: usize = 7;
+/// The corners from which the homography maps, clockwise from the top left.
 const UNIT_SQUARE: [(f32, f32); 4] = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)];
 
 /// The four outer corners of a display's dots in a picture: in pixels, clockwise from the display's
@@ -66,7 +68,8 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// Most modules leave about one dot between characters, and somewhat less between rows.
+    /// The gaps that are assumed for an unknown module, in dot pitches. Most leave about one dot
+    /// between characters, and somewhat less between rows.
     pub(crate) const TYPICAL_GAP: Point = Point::new(0.9, 0.7);
 
     pub(crate) fn typical(size: Size) -> Self {
@@ -74,24 +77,24 @@ impl Layout {
     }
 
     pub(crate) fn of(geometry: &Geometry) -> Self {
-        let pitches = |axis: usize| geometry.character_pitch[axis] / geometry.dot_pitch[axis];
+        let pitches = |axis: usize| geometry.dot_layout().cell_pitch_in_dots(axis);
         Self { size: geometry.size(), gap: Point::new(pitches(0) as f32, pitches(1) as f32) - CELL }
     }
 
     /// The width and height of the active area, in dot pitches.
     pub(crate) fn span(&self) -> Point {
-        self.cell_origin(self.size.columns(), self.size.rows()) - self.gap
+        self.cell_origin(Cell { column: self.size.columns(), row: self.size.rows() }) - self.gap
     }
 
     /// The position of each cell's top left corner, in reading order.
     pub(crate) fn cells(self) -> impl Iterator<Item = Point> {
-        let columns = self.size.columns();
-        (0..columns * self.size.rows()).map(move |i| self.cell_origin(i % columns, i / columns))
+        let count = self.size.columns() * self.size.rows();
+        (0..count).map(move |index| self.cell_origin(self.size.nth_cell(index)))
     }
 
     pub(crate) fn centre(&self, dot: Dot) -> Point {
-        let in_cell = Point::new((dot.col % CELL_WIDTH) as f32, (dot.row % CELL_HEIGHT) as f32);
-        self.cell_origin(dot.col / CELL_WIDTH, dot.row / CELL_HEIGHT) + in_cell.add_scalar(0.5)
+        let in_cell = Point::new(dot.in_cell().col as f32, dot.in_cell().row as f32);
+        self.cell_origin(dot.cell()) + in_cell.add_scalar(0.5)
     }
 
     /// The position of each dot's centre, in reading order.
@@ -99,7 +102,7 @@ impl Layout {
         self.size.dots().map(move |dot| self.centre(dot))
     }
 
-    fn cell_origin(&self, column: usize, row: usize) -> Point {
+    fn cell_origin(&self, Cell { column, row }: Cell) -> Point {
         Point::new(column as f32, row as f32).component_mul(&(CELL + self.gap))
     }
 }
@@ -173,7 +176,7 @@ impl Grid {
         let [top_left, top_right, bottom_right, bottom_left, top_bow, bottom_bow, curve] =
             &self.warp;
         let bow = 4.0 * u * (1.0 - u);
-        // 2.6 brings the S-curve's peak to 1.
+        // The factor 2.6 scales the S-curve so that its peak is 1.
         let bend = bow * (2.0 * u - 1.0) * 2.6;
         let along = |axis: usize| {
             let top = top_left[axis] * (1.0 - u) + top_right[axis] * u + top_bow[axis] * bow;

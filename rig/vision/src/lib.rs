@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | One photograph | [`find_and_read`] | A [`PhotoReading`]: the dots and the text |
 //! | The same, and the display's [`Corners`] | [`read_photo`] | The same, without a search |
-//! | A fixed camera, and control of the display | [`Reference::learn`] | A [`Reading`] of each picture |
+//! | A unit under a fixed camera | [`Reference::learn`] | A [`Reading`] of each picture |
 //! | A video | [`ScreenReader`] | Each [`Screen`] that has settled |
 //!
 //! Use a [`Reference`] to test a display. It is calibrated on two reference pictures of the unit,
@@ -12,8 +12,8 @@
 //! photograph needs no set-up, but glare in it reads as wrong dots.
 //!
 //! [`load_picture`] reads a picture file, and a [`Display`] says what is known about the module. A
-//! [`VisionError`] always means that the picture cannot be judged, and says why. `docs/vision.md`
-//! explains the methods and gives their accuracy.
+//! [`VisionError`] always means that the picture cannot be judged, and says why. The methods are
+//! explained in `docs/reference/vision.md`.
 //!
 //! # Example
 //!

@@ -69,7 +69,7 @@ pub(crate) fn local_mean(size: Size, values: &[f32], counted: &[bool], radius: f
         for ((mean, sum), weight) in
             means.iter_mut().zip(sums).zip(gaussian_sums(size, &weights, deviation))
         {
-            // The wider mean counts as one dot.
+            // The mean over the wider area is mixed in with the weight of one dot.
             *mean = (sum + *mean) / (weight + 1.0);
         }
     }

@@ -45,7 +45,7 @@ struct Bounds {
 /// extreme.
 pub(super) fn blobs(level: &Level, is_light: bool, threshold: f32) -> Vec<Vec<Point>> {
     let mut runs = joined_runs(level, if is_light { 0 } else { 0xFF }, threshold);
-    // A parent comes before its children, so one pass leads each run to its root.
+    // A parent comes before its children, so one pass links each run directly to its root.
     for index in 0..runs.len() {
         runs[index].parent = runs[runs[index].parent].parent;
     }

@@ -34,7 +34,8 @@ pub(super) fn choose(
     let position_ambiguity =
         |extent: &Extent| (extent.lead < MIN_LEAD).then_some(VisionError::PlaceInDoubt);
 
-    let is_overridden = |named: &Extent| best.has_bezel() && cost + OVERRIDING_LEAD < named.cost();
+    let is_overridden =
+        |named: &Extent| best.is_enclosed() && cost + OVERRIDING_LEAD < named.cost();
     let as_named = named.and_then(extent).filter(|it| !is_overridden(it) && is_display(growth, it));
     if let Some(extent) = as_named {
         return Some((extent, position_ambiguity(&extent)));

@@ -262,7 +262,8 @@ fn edges(steps: &[Step], at: impl Fn(f32) -> f32, is_dark: bool) -> Vec<Edge> {
         let Step { colours, change: strength } =
             run.iter().fold(run[0], |a, b| if b.change > a.change { *b } else { a });
         if strength >= MIN_CHANGE {
-            // A lit window ends where its light begins to fall.
+            // A backlit window ends where its light begins to fall, so a strong edge is placed
+            // early in its run.
             let half = if is_dark { strength } else { strength.min(BEZEL_CHANGE) } / 2.0;
             let halfway = start + run.iter().take_while(|it| it.change < half).count();
             let faintness = COST_OF_CHANGE * (BEZEL_CHANGE - strength).max(0.0);
@@ -273,7 +274,7 @@ fn edges(steps: &[Step], at: impl Fn(f32) -> f32, is_dark: bool) -> Vec<Edge> {
                 crossed,
                 colours,
             });
-            // Noise and glare make many faint changes.
+            // Noise and glare make many faint changes, so crossing those costs nothing.
             crossed += COST_OF_CHANGE * (strength - 2.0 * MIN_CHANGE).clamp(0.0, max_crossed);
         }
         start += run.len();

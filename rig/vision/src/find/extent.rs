@@ -28,6 +28,7 @@ struct OutlineKind {
     crossing_weight: f32,
 }
 
+/// The kinds of outline that are tried for each pair of edges.
 const OUTLINE_KINDS: [OutlineKind; 3] = [
     // The window in the bezel of most modules.
     OutlineKind {
@@ -97,7 +98,7 @@ struct Span {
     /// The distance from the dots to each edge, in dot pitches.
     margins: [f32; 2],
     /// Whether both edges were seen, as close to the dots as a bezel is.
-    has_bezel: bool,
+    is_enclosed: bool,
     /// The part of the cost that comes from the edges.
     edge_cost: f32,
     cost: f32,
@@ -137,14 +138,14 @@ impl Extent {
     }
 
     /// Whether a bezel runs all around the dots, as closely as on a character display.
-    pub(super) fn has_bezel(&self) -> bool {
-        self.axes.iter().all(|axis| axis.has_bezel)
+    pub(super) fn is_enclosed(&self) -> bool {
+        self.axes.iter().all(|axis| axis.is_enclosed)
     }
 
     /// Whether a bezel runs all around the dots, is clearly visible, and has the dots in its
     /// middle.
     pub(super) fn fits_bezel(&self) -> bool {
-        self.has_bezel() && self.axes[0].edge_cost + self.axes[1].edge_cost < MAX_BEZEL_COST
+        self.is_enclosed() && self.axes[0].edge_cost + self.axes[1].edge_cost < MAX_BEZEL_COST
     }
 
     /// Whether the glass clearly ends within these cells, or has room for several more rows.
@@ -169,12 +170,20 @@ impl Span {
             .map(|blank| (LATTICE_DRIFT * blank).clamp(0.0, 1.5));
         let between = |edges: [Edge; 2], kind: &OutlineKind| {
             let margins = [start - edges[0].at, edges[1].at - end];
-            let has_bezel = edges.iter().all(Edge::is_seen)
+            let is_enclosed = edges.iter().all(Edge::is_seen)
                 && margins.iter().all(|margin| (-1.0..kind.max_margin[axis]).contains(margin));
             let unlike = if window.is_dark { capped(edges[0].unlikeness(&edges[1])) } else { 0.0 };
             let of_kind = if window.is_dark { kind.cost_if_dark } else { kind.cost_if_lit };
             let edge_cost = of_kind + cost_of_margins(edges, margins, slack, kind, axis) + unlike;
-            Self { first, count, edges, margins, has_bezel, edge_cost, cost: edge_cost + of_cells }
+            Self {
+                first,
+                count,
+                edges,
+                margins,
+                is_enclosed,
+                edge_cost,
+                cost: edge_cost + of_cells,
+            }
         };
         let [before, after] = &window.edges[axis];
         let pairs = before.iter().flat_map(|&a| after.iter().map(move |&b| [a, b]));

@@ -26,8 +26,8 @@ const CONTRAST_RANGE: std::ops::Range<f32> = 0.4..2.5;
 const MIN_IDLE_CONTRAST: f32 = 1.0;
 /// A cell is searched for within this many standard deviations of its predicted position.
 const SEARCH_DEVIATIONS: f32 = 2.5;
-/// The most steps of half a dot that such a search takes each way, across and down. That is half a
-/// cell.
+/// The most steps of half a dot that such a search takes each way, across and down. Across, that is
+/// half a cell.
 const MAX_STEPS: Point = Point::new(6.0, 4.0);
 /// A cell is not searched for if its position has a greater standard deviation than this, in dot
 /// pitches. It could be mistaken for its neighbour.
@@ -290,7 +290,7 @@ impl<'a> Growth<'a> {
             let fits = detections.iter().map(|detection| 0.3 + detection.matched.quality());
             (fits.sum::<f32>() * (1.0 - 0.04 * (height / uncertainty.y).powi(2)), detections)
         };
-        // Rows do not overlap.
+        // Heights at which this row would overlap its neighbour are not tried.
         let gap_at = |step: i32| self.lattice.gap().y + step as f32 / 2.0 / first.y as f32;
         let heights =
             (-steps(uncertainty).y..=steps(uncertainty).y).filter(|&step| gap_at(step) > -0.25);

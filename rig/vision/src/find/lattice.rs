@@ -12,6 +12,7 @@ use crate::grid::{CELL, Layout, Point};
 /// A cell's column and row, counted from the seed.
 pub(super) type Cell = Vector2<i32>;
 
+/// The number of parameters in [`Terms`].
 const TERMS: usize = 14;
 /// The parameters by which the lattice departs from its seed's pose.
 ///

@@ -15,6 +15,7 @@ use crate::grid::{CELL, Point};
 const ACROSS: usize = CELL_WIDTH + 2;
 /// The samples down a patch: a cell's dots, and one in the gap above and below.
 const DOWN: usize = CELL_HEIGHT + 2;
+/// The number of samples in a patch.
 const SAMPLES: f32 = (ACROSS * DOWN) as f32;
 /// A distinctive glyph has at least this many corners. Pins, slots and edges look like simpler
 /// ones.
@@ -37,6 +38,7 @@ const SELF_MATCH_PENALTY: f32 = 0.08;
 
 /// A cell's dots, one byte for each row, with bit 4 at the left.
 type Rows = [u8; CELL_HEIGHT];
+/// The pattern with every dot on.
 const BLOCK: Rows = [0x1F; CELL_HEIGHT];
 
 /// A template: a pattern of dots that patches are correlated with.
@@ -191,7 +193,8 @@ impl Patch {
     }
 
     fn best_glyph(&self) -> TemplateMatch {
-        // Each row's sum under each of its 32 patterns, so that a glyph costs eight look-ups.
+        // Each row's sum is tabulated for its 32 patterns, so that a glyph takes only eight
+        // look-ups.
         let mut sums = [[0.0; 32]; CELL_HEIGHT];
         for (sums, signal) in sums.iter_mut().zip(&self.signal[1..]) {
             for bit in 0..CELL_WIDTH {

@@ -74,7 +74,8 @@ impl Glow {
         })
     }
 
-    /// The light with the backlight on, over that with it off. It depends on the room's light.
+    /// The light with the backlight on, divided by the light with it off. A bright room lowers
+    /// this.
     pub fn ratio(&self) -> Estimate {
         Estimate::of_ratio((self.on.dot(&LUMA) / self.off.dot(&LUMA).max(1e-3)).into())
     }
@@ -92,7 +93,7 @@ impl Glow {
     /// Measures a later picture. Returns the added light as a fraction of the backlight's full
     /// light, and then the room's light.
     pub fn measure(&self, picture: &RgbImage) -> Result<[f64; 2], VisionError> {
-        // A clipped channel would hide a change of light.
+        // Clipped channels are left out, because they would hide a change of light.
         let weights = LUMA.zip_map(&self.is_clipped.into(), |it, clipped| it * f32::from(!clipped));
         if (self.on - self.off).dot(&weights)
             < MIN_UNCLIPPED_FRACTION * (self.on - self.off).dot(&LUMA)

@@ -1,5 +1,5 @@
-//! Optical measurements of the glass and the backlight, for lcdrig's own runner. `docs/optics.md`
-//! gives each one's definition and limits.
+//! Optical measurements of the glass and the backlight, for lcdrig's own runner.
+//! `docs/reference/measurements.md` gives the definition and the limits of each.
 //!
 //! All of them work in linear light, with the camera's gamma undone, and most give an [`Estimate`].
 //! A run uses them in this order:

@@ -1,6 +1,6 @@
 //! How strongly each dot and each cell responds, from the two reference pictures.
 
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Size};
+use lcdrig_lcd::{CELL_WIDTH, Dot, Size};
 
 use super::Estimate;
 use crate::Reference;
@@ -131,11 +131,12 @@ fn against_neighbours(size: Size, values: &[f32]) -> Vec<f32> {
 
     // Blur and shadows take more from a dot at a cell's edge, so each position within a cell is
     // normalised by itself.
-    let position = |dot: Dot| dot.row % CELL_HEIGHT * CELL_WIDTH + dot.col % CELL_WIDTH;
-    let usual =
-        grouped(size, &strengths, position).map(|strengths| quantile(strengths, NORMAL_QUANTILE));
+    let usual = grouped(size, &strengths, Dot::index_in_cell)
+        .map(|strengths| quantile(strengths, NORMAL_QUANTILE));
     let usual: Vec<f32> = usual.collect();
-    size.dots().zip(&mut strengths).for_each(|(dot, it)| *it /= usual[position(dot)].max(0.5));
+    size.dots()
+        .zip(&mut strengths)
+        .for_each(|(dot, it)| *it /= usual[dot.index_in_cell()].max(0.5));
     let typical = median(strengths.iter().copied().filter(|&strength| strength > 0.5)).max(0.5);
     strengths.into_iter().map(|strength| (strength / typical).max(0.0)).collect()
 }

@@ -48,7 +48,8 @@ pub(super) fn is_print(
         |rows: &[u8; CELL_HEIGHT]| rows.iter().map(|row| row.count_ones() as f32).sum();
     let is_solid_blocks = grid.pixels_a_dot().min() >= PIXELS_FOR_A_SEAM
         && median(cells.iter().map(driven_dots)) >= BLOCK_DOTS;
-    // Boards carry many lines of print, which have no bezel, and few displays have one row.
+    // Circuit boards carry many printed labels, which have no bezel, and few displays have only one
+    // row.
     let is_label = (!has_bezel || dots.size().rows() == 1)
         && (exact < MIN_EXACT_IF_LIKE_PRINT || cells.len() < MIN_CHARACTERS);
     let needs_seams = exact < MIN_EXACT || is_loose || is_solid_blocks || is_label;
@@ -74,9 +75,9 @@ fn is_glyph(rows: [u8; CELL_HEIGHT]) -> bool {
 fn seam_depth(picture: &RgbImage, grid: &Grid, dots: &Frame) -> Option<f32> {
     let (layout, size) = (grid.layout, dots.size());
     let luma = |position: Point| colour_at(picture, grid.pixel(position)).dot(&LUMA);
-    let in_stroke = |&Dot { row, col }: &Dot| {
-        (1..CELL_HEIGHT - 2).contains(&(row % CELL_HEIGHT))
-            && (row - 1..=row + 2).all(|row| dots.get(Dot { row, col }))
+    let in_stroke = |dot: &Dot| {
+        (1..CELL_HEIGHT - 2).contains(&dot.in_cell().row)
+            && (dot.row - 1..=dot.row + 2).all(|row| dots.get(Dot { row, ..*dot }))
     };
     let positions = || size.dots().filter(in_stroke).map(|dot| layout.centre(dot));
     let background = median(layout.cells().map(|cell| luma(cell + Point::new(-0.5, -0.5))));

@@ -50,7 +50,8 @@ pub(super) struct Font {
 }
 
 impl Font {
-    /// The ROM's glyphs, and its letters as other makes draw them, each with and without the cursor.
+    /// Collects the ROM's glyphs, and its letters as other makes draw them. Each comes with and
+    /// without the cursor.
     pub(super) fn new(rom: &Rom) -> Self {
         let mut candidates = Vec::new();
         for other in Rom::all() {
@@ -87,7 +88,8 @@ impl Font {
     /// The best match for a cell, when each character has the `extra` penalty. Its character is
     /// U+FFFD if no glyph fits, or if two fit equally poorly.
     pub(super) fn best_match(&self, bits: &SoftBits, extra: impl Fn(char) -> f32) -> GlyphMatch {
-        // Each row's cost under each of its 32 patterns, so that a glyph costs eight look-ups.
+        // Each row's cost is tabulated for its 32 patterns, so that a glyph takes only eight
+        // look-ups.
         let row_costs: [[f32; 32]; CELL_HEIGHT] = std::array::from_fn(|row| {
             std::array::from_fn(|pattern| {
                 let disagreement = |(col, bit): (usize, &f32)| {

@@ -126,9 +126,9 @@ impl<'a> DotMeter<'a> {
             .or_else(|| candidates.iter().find_map(uniform))
     }
 
-    /// Turns a measurement that is upside down in the picture by 180°, unless its glyphs then match
-    /// worse. Blocks and patterns read equally well either way up, so only glyphs can show that a
-    /// display is really upside down.
+    /// Turns a measurement the right way up if its grid is upside down in the picture, unless the
+    /// glyphs then match worse. Blocks and patterns read equally well either way up, so only glyphs
+    /// can show that a display is really upside down.
     pub(super) fn upright(&self, measured: Measurement) -> Measurement {
         let (grid, layout) = (measured.grid, measured.grid.layout);
         let [top_left, top_right, ..] = grid.corners();

@@ -3,7 +3,7 @@
 //! Driven dots stop at their cell's edge. A reflection goes on over the gaps around the cell.
 
 use image::RgbImage;
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot};
+use lcdrig_lcd::Dot;
 
 use crate::grid::{CELL, Grid, Point};
 use crate::sample::{Colour, colour_at};
@@ -25,7 +25,7 @@ pub(super) fn reflecting_cells(
     let signal = |position: Point| colour_at(picture, grid.pixel(position)).dot(&mix);
     let above_gaps = |dot: Dot| {
         let centre = layout.centre(dot);
-        let in_cell = [dot.col % CELL_WIDTH, dot.row % CELL_HEIGHT].map(|index| index as f32 + 0.5);
+        let in_cell = [dot.in_cell().col, dot.in_cell().row].map(|index| index as f32 + 0.5);
         // This interpolates between the gaps on both sides of the cell, to the dot's position.
         let between_gaps = |axis: usize| {
             let half_gap = layout.gap[axis].clamp(0.0, 1.0) / 2.0;

@@ -10,7 +10,7 @@
 //!    removed. That gives a better division, from which steps 3 and 4 are repeated.
 
 use image::RgbImage;
-use lcdrig_lcd::{CELL_WIDTH, Size};
+use lcdrig_lcd::Size;
 use nalgebra::Matrix3;
 
 use crate::crosstalk;
@@ -161,7 +161,7 @@ fn drops_to_gaps(
 ) -> impl Iterator<Item = (usize, f32)> {
     let layout = grid.layout;
     let outer = layout.size.dots().enumerate().filter_map(move |(index, dot)| {
-        let side = [-1.0, 0.0, 0.0, 0.0, 1.0][dot.col % CELL_WIDTH];
+        let side = [-1.0, 0.0, 0.0, 0.0, 1.0][dot.in_cell().col];
         let gap = layout.centre(dot) + Point::x() * side * (0.5 + layout.gap.x.min(1.0) / 2.0);
         (side != 0.0).then_some((index, gap))
     });

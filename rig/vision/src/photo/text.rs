@@ -4,7 +4,8 @@
 
 use std::collections::BTreeSet;
 
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Rom, Size};
+use lcdrig_lcd::display_map::Cell;
+use lcdrig_lcd::{CELL_WIDTH, Dot, Rom, Size};
 
 use super::cyrillic::{alphabets, is_cyrillic};
 use super::font::{Font, GlyphMatch, SoftBits};
@@ -94,15 +95,13 @@ impl TextRecogniser {
 
     /// Splits the display's levels into cells, in reading order.
     fn cells(&self, levels: &[f32]) -> Vec<SoftBits> {
-        let columns = self.size.columns();
-        let of_cell = |cell: usize| {
-            let (top, left) = (cell / columns * CELL_HEIGHT, cell % columns * CELL_WIDTH);
+        let of_cell = |cell: Cell| {
             std::array::from_fn(|index| {
-                let dot = Dot { row: top + index / CELL_WIDTH, col: left + index % CELL_WIDTH };
+                let dot = cell.dot(Dot { row: index / CELL_WIDTH, col: index % CELL_WIDTH });
                 self.size.index(dot).map_or(0.0, |index| 2.0 * levels[index] - 1.0)
             })
         };
-        (0..columns * self.size.rows()).map(of_cell).collect()
+        self.size.cells().map(of_cell).collect()
     }
 }
 

@@ -1,7 +1,8 @@
 //! Advises on how a camera is set up, from the reference pictures of a good unit.
 
 use image::RgbImage;
-use lcdrig_lcd::Frame;
+use lcdrig_lcd::display_map::Cell;
+use lcdrig_lcd::{Frame, Size};
 
 use super::{Reference, SATURATED_LUMA};
 use crate::blur::blur;
@@ -73,7 +74,7 @@ impl Survey {
             resolution(grid.pixels_a_dot().min()),
             focus(blur(all_off, all_on, grid) * grid.pixels_a_dot().y / grid.pixels_a_dot().min()),
             exposure(quantile(lighter, 0.98), reference.clipped_channel()),
-            glare(&contrasts, grid.layout.size.columns()),
+            glare(&contrasts, grid.layout.size),
         ];
         Self { found: true, advice, overlay }
     }
@@ -135,20 +136,20 @@ fn exposure(lightest: f32, clipped: Option<&str>) -> Advice {
     advice("exposure", format!("the lightest parts are at {lightest:.0} of 255"), change)
 }
 
-fn glare(contrasts: &[f32], columns: usize) -> Advice {
-    let (index, fraction) = contrasts
+fn glare(contrasts: &[f32], size: Size) -> Advice {
+    let (index, contrast) = contrasts
         .iter()
         .copied()
         .enumerate()
         .min_by(|a, b| a.1.total_cmp(&b.1))
         .unwrap_or((0, 1.0));
-    let (row, column) = (index / columns, index % columns);
+    let Cell { row, column } = size.nth_cell(index);
     let measured = format!(
-        "the faintest cell, {row},{column}, has {:.0}% of the usual contrast",
-        100.0 * fraction
+        "the faintest cell (row {row}, column {column}) has {:.0}% of a typical cell's contrast",
+        100.0 * contrast
     );
     let shade = "tilt the camera or shade the glass until no lamp is mirrored in it".to_owned();
-    advice("glare", measured, (fraction < MIN_RELATIVE_CONTRAST).then_some(shade))
+    advice("glare", measured, (contrast < MIN_RELATIVE_CONTRAST).then_some(shade))
 }
 
 /// Each cell's contrast divided by the median cell's, in reading order. Uneven lighting does not

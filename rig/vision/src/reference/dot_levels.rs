@@ -63,7 +63,8 @@ impl DotLevels {
             return Err(VisionError::NothingChanges);
         }
         let swing = sign * median(selected(&swings, &responds, true));
-        // A dead or stuck dot looks the same in both references.
+        // A dead or stuck dot looks the same in both pictures, so it takes the levels of its
+        // working neighbours.
         let [usual_off, usual_on] =
             [&off, &on].map(|lumas| local_mean(size, lumas, &responds, 1.5));
         for index in (0..responds.len()).filter(|&index| !responds[index]) {

@@ -85,7 +85,7 @@ pub(super) fn locate(
                 let from_window = fallback_grid().and_then(|start| {
                     let window_changes = change.rectified(&start);
                     let from_window = partly_dead::fitted(&window_changes, start)?;
-                    partly_dead::is_better_place((&window_changes, &from_window), (&changes, &grid))
+                    partly_dead::is_better_grid((&window_changes, &from_window), (&changes, &grid))
                         .then_some(from_window)
                 });
                 return Ok(from_window.unwrap_or(grid));

@@ -162,7 +162,7 @@ impl Reference {
         };
         let is_covered =
             || self.surroundings.has_foreign_colour(picture, &self.grid, self.levels.colour_swing);
-        let explain = |error| match quality.explain_beside(&self.quality, error) {
+        let explain = |error| match quality.explain_against(&self.quality, error) {
             VisionError::Changed if is_covered() => VisionError::Covered,
             error => error,
         };

@@ -16,7 +16,7 @@ use crate::statistics::{local_mean, median};
 const MAX_GAP_DIFFERENCE: f32 = 0.55;
 /// This many gap samples may seem hidden without counting as a cover.
 const MAX_HIDDEN_SAMPLES: usize = 3;
-/// A black mark has less than this share of the glass's level, even in its strongest channel.
+/// A black mark has less than this fraction of the glass's level, even in its strongest channel.
 const MAX_MARK_LEVEL: f32 = 0.6;
 /// The most samples of the bare margin, one dot pitch apart, that a mark on the glass may hide. It
 /// equals a mark of 4 mm. An object that hides more has come in from outside the window, as a

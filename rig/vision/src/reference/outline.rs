@@ -31,7 +31,7 @@ pub(super) fn outline(
     let mask = open(&threshold(change, level, ThresholdType::Binary), Norm::L1, 1);
     let area = mask.iter().filter(|&&pixel| pixel != 0).count() as f32;
     let dot_pixels = (area / (layout.size.width() * layout.size.height()) as f32).sqrt();
-    // Specks of noise would be joined to the display, and bend its outline.
+    // Opening removes specks of noise, which would be joined to the display and bend its outline.
     let mask = open(&mask, Norm::LInf, (dot_pixels / 2.0) as u8);
     // Dilation joins the cells across their gaps, and across a dead column of cells.
     let joined = dilate(&mask, Norm::LInf, (3.5 * dot_pixels + 1.0) as u8);

@@ -54,7 +54,7 @@ pub(super) fn has_dead_column(changes: &Rectified, grid: &Grid) -> bool {
 /// Whether the grid that started from the window should replace the one that started from the
 /// outline. It must lie over half a dot away, and fit the edges of the working dots at least as
 /// well.
-pub(super) fn is_better_place(
+pub(super) fn is_better_grid(
     by_window: (&Rectified, &Grid),
     by_outline: (&Rectified, &Grid),
 ) -> bool {

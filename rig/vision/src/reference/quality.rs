@@ -61,7 +61,8 @@ impl Quality {
         let steepest = |scan: &Vec<f32>| {
             let rise = |middle: usize| (scan[middle + 1] - scan[middle - 1]).abs();
             let middle = (1..steps - 1).max_by(|&a, &b| rise(a).total_cmp(&rise(b)))?;
-            // An edge that the scan cuts short would look soft.
+            // An edge at the end of the scan is skipped, because it would be cut short and look
+            // blurred.
             let edge = scan.get(middle.checked_sub(EDGE_HALF_WIDTH)?..=middle + EDGE_HALF_WIDTH)?;
             let height = span(edge.iter().copied());
             (height >= MIN_RANGE).then(|| rise(middle) / height)
@@ -118,7 +119,7 @@ impl Quality {
 
     /// As [`explain`](Self::explain), for a later picture. The reference pictures could be read, so
     /// blur or saturation that they have too is not the cause.
-    pub(super) fn explain_beside(
+    pub(super) fn explain_against(
         &self,
         [all_off, all_on]: &[Self; 2],
         error: VisionError,

@@ -158,15 +158,12 @@ impl Surroundings {
     /// For each position in the gaps: the dot beside it, and the gap's colour in the all-off
     /// picture.
     pub(super) fn bare_gaps(&self, layout: Layout) -> impl Iterator<Item = (Dot, Colour)> {
-        let columns = layout.size.columns();
         let rings = layout.cells().zip(self.gap_colours.chunks(RING_SAMPLES)).enumerate();
         rings.flat_map(move |(index, (cell, ring))| {
             ring.iter().map(move |&(position, [off, _])| {
                 let col = ((position.x - cell.x) as usize).min(CELL_WIDTH - 1);
                 let row = ((position.y - cell.y) as usize).min(CELL_HEIGHT - 1);
-                let (row, col) =
-                    (index / columns * CELL_HEIGHT + row, index % columns * CELL_WIDTH + col);
-                (Dot { row, col }, off)
+                (layout.size.nth_cell(index).dot(Dot { row, col }), off)
             })
         })
     }

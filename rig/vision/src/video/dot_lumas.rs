@@ -11,7 +11,7 @@ use crate::grid::{CELL, Point};
 use crate::sample::{colours_around, lumas};
 use crate::statistics::{MAD_TO_DEVIATION, mean, median, quantile};
 
-const CELL_DOTS: usize = CELL_WIDTH * CELL_HEIGHT;
+const DOTS_A_CELL: usize = CELL_WIDTH * CELL_HEIGHT;
 /// A single dot must change this many times as much as two dots must, because noise is more likely
 /// to move one dot than two.
 const LONE_DOT_FACTOR: f32 = 1.6;
@@ -28,7 +28,7 @@ const DARK_OFFSET: f32 = 16.0;
 pub(super) struct DotLumas {
     /// The signals of each cell's dots. The cells are in reading order, and so are the dots of
     /// each.
-    pub cells: Vec<[f32; CELL_DOTS]>,
+    pub cells: Vec<[f32; DOTS_A_CELL]>,
     /// The luma of the gaps beside each cell.
     pub backgrounds: Vec<f32>,
 }
@@ -74,7 +74,7 @@ impl DotLumas {
     /// How much each cell differs from the same cell of `other`, in levels of luma.
     pub(super) fn changes(&self, other: &Self) -> impl Iterator<Item = f32> {
         self.cells.iter().zip(&other.cells).map(|(ours, theirs)| {
-            let mut changes: [f32; CELL_DOTS] =
+            let mut changes: [f32; DOTS_A_CELL] =
                 std::array::from_fn(|dot| (ours[dot] - theirs[dot]).abs());
             changes.sort_by(|a, b| b.total_cmp(a));
             changes[1].max(changes[0] / LONE_DOT_FACTOR)
@@ -115,7 +115,7 @@ impl DotLumas {
         driven: bool,
     ) -> impl Iterator<Item = f32> {
         let is_driven = move |dot: usize| rows[dot / CELL_WIDTH] & 0x10 >> (dot % CELL_WIDTH) != 0;
-        (0..CELL_DOTS)
+        (0..DOTS_A_CELL)
             .filter(move |&dot| is_driven(dot) == driven)
             .map(move |dot| self.cells[cell][dot])
     }

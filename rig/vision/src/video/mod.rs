@@ -1,4 +1,4 @@
-//! Lists the screens that a display shows in a video. `docs/cameras.md` describes the results.
+//! Lists the screens that a display shows in a video. `docs/reference/vision.md` has examples.
 //!
 //! Searching a whole frame for a display is slow, so the display is found once and then tracked.
 //!
@@ -43,7 +43,7 @@ use crate::{Corners, Display, VisionError};
 pub struct ScreenReader {
     /// The newest frame and its time. It is held back until the next frame shows how long it lasts.
     newest: Option<(RgbImage, Duration)>,
-    /// `None` until the display has been found.
+    /// The tracker exists from when the display has been found.
     tracker: Option<Tracker>,
     search: Search,
     sequence: Sequence,
@@ -64,7 +64,7 @@ impl ScreenReader {
 
     /// Takes the next frame, which appears at `time` from the video's start.
     pub fn add(&mut self, picture: RgbImage, time: Duration, display: Option<Display>) {
-        // A frame that is only repeated says nothing new about whether the dots are at rest.
+        // A frame that is only repeated says nothing new about whether the dots have settled.
         if picture.is_empty() || self.newest.as_ref().is_some_and(|(last, _)| *last == picture) {
             return;
         }

@@ -31,7 +31,7 @@ pub(super) struct Observation {
     pub reading: PhotoReading,
     /// The picture that was read.
     pub picture: RgbImage,
-    /// Where the display is in that picture.
+    /// Where the display is in `picture`.
     pub placement: Placement,
     /// The signals of idle and driven dots, if this or an earlier observation showed both.
     pub contrast: Option<Contrast>,

@@ -114,7 +114,7 @@ impl Search {
 fn thumbnail(picture: &RgbImage) -> Vec<f32> {
     let across = picture.width().div_ceil(SQUARE_SIDE);
     let mut means = vec![0.0; (across * picture.height().div_ceil(SQUARE_SIDE)) as usize];
-    // Every other pixel of every other row is enough.
+    // The means take every other pixel of every other row, which is enough and four times as fast.
     for y in (0..picture.height()).step_by(2) {
         for x in (0..picture.width()).step_by(2) {
             let luma = LUMA.dot(&Colour::from(picture.get_pixel(x, y).0.map(f32::from)));

@@ -44,7 +44,7 @@ const MIN_FLAT_TOP: f32 = 0.35;
 pub(super) struct Sample {
     pub at: Point,
     pub depth: f32,
-    /// The depth, less the mean depth around it.
+    /// The fine detail: the depth minus the mean depth around it.
     pub detail: f32,
 }
 
@@ -67,7 +67,8 @@ pub(super) struct Blob {
 }
 
 impl Blob {
-    /// `threshold` is the least depth of a blemish.
+    /// Summarises a blob's samples, which are `step` apart. `threshold` is the least depth of a
+    /// blemish.
     pub(super) fn new(samples: &[Sample], step: f32, threshold: f32, is_dark: bool) -> Self {
         let peak = quantile(samples.iter().map(|sample| sample.depth), 1.0);
         let above = |fraction: f32| samples.iter().filter(move |it| it.depth >= fraction * peak);
@@ -134,7 +135,7 @@ impl Blob {
             unblurred(self.area() / length, black_area / length, blur, blurred)
         };
         let (shape, size) = if is_hollow && breadth >= MIN_RING_ASPECT * length {
-            // The rim is a line along this circle, and adds its width to the diameter.
+            // A bubble's rim is a line along this circle, and adds its width to the diameter.
             let circle = 2.0 * mean(self.core.iter().map(|point| (point - self.middle).norm()));
             let rim = width_along(PI * circle);
             let uncertainty = rim.uncertainty + f64::from(self.step);

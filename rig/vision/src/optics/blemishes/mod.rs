@@ -13,8 +13,9 @@ mod idle_dots;
 mod residuals;
 
 use image::RgbImage;
+use lcdrig_lcd::Dot;
+use lcdrig_lcd::display_map::CELL_DOTS;
 use lcdrig_lcd::profile::Geometry;
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot};
 
 use self::blob::Blob;
 use self::residuals::{Residuals, Views};
@@ -61,7 +62,7 @@ pub enum Shape {
     DisplaySpot,
     /// A scratch or a fibre.
     Line,
-    /// A ring.
+    /// A ring, which is how an air bubble shows.
     Bubble,
 }
 
@@ -186,7 +187,7 @@ impl Blemishes {
 fn runs_along_dots(blob: &Blob, geometry: &Geometry) -> bool {
     [0, 1].into_iter().any(|axis| {
         let ([from, to], pitch) = (blob.bounds(axis).map(f64::from), geometry.dot_pitch[axis]);
-        let in_cell = ((from + to) / 2.0).rem_euclid(geometry.character_pitch[axis]);
+        let in_cell = geometry.dot_layout().offset_in_cell(axis, (from + to) / 2.0);
         let from_centre = in_cell.rem_euclid(pitch) - geometry.dot_size[axis] / 2.0;
         to - from < pitch / 2.0 && from_centre.abs() > (0.5 - RIM_WIDTH) * pitch
     })
@@ -194,8 +195,8 @@ fn runs_along_dots(blob: &Blob, geometry: &Geometry) -> bool {
 
 /// Whether a point, in millimetres, is at the edge of a cell or between cells.
 fn is_on_rim(at: Point, geometry: &Geometry) -> bool {
-    [CELL_WIDTH, CELL_HEIGHT].into_iter().enumerate().any(|(axis, dots)| {
-        let within = f64::from(at[axis]).rem_euclid(geometry.character_pitch[axis]);
+    CELL_DOTS.into_iter().enumerate().any(|(axis, dots)| {
+        let within = geometry.dot_layout().offset_in_cell(axis, at[axis].into());
         !(RIM_WIDTH..dots as f64 - RIM_WIDTH).contains(&(within / geometry.dot_pitch[axis]))
     })
 }

@@ -105,11 +105,9 @@ impl Views {
         [all_off, all_on]: [&RgbImage; 2],
         geometry: &Geometry,
     ) -> Result<Self, VisionError> {
-        let (grid, Geometry { active_area, view_area, dot_pitch, .. }) =
-            (&reference.grid, geometry);
+        let (grid, Geometry { active_area, dot_pitch, .. }) = (&reference.grid, geometry);
         let step = (dot_pitch[0] as f32 / grid.pixels_a_dot().min()).max(MIN_STEP);
-        let margin = [0, 1]
-            .map(|axis| ((view_area[axis] - active_area[axis]) / 2.0 - BEZEL_MARGIN).max(0.0));
+        let margin = geometry.areas().border().map(|border| (border - BEZEL_MARGIN).max(0.0));
         let [width, height] =
             [0, 1].map(|axis| ((active_area[axis] + 2.0 * margin[axis]) as f32 / step) as u32 + 1);
         let origin = -Point::from(margin.map(|mm| mm as f32));
