@@ -20,7 +20,8 @@ pub(crate) fn render(record: &Record) -> Result<String, SerializeError> {
     suite.add_properties(record.warnings.iter().map(|warning| ("warning", warning.as_str())));
     suite.add_properties(record.defects.iter().map(|defect| ("defect", defect.headline())));
     suite.add_test_cases(record.tests.iter().map(|test| case(record, test)));
-    // A run that broke outside any test must not look green.
+    // If the run ended early outside any test, add an error, so that the CI server does not show a
+    // pass.
     if !record.verdict.is_judged() && suite.errors == 0 {
         let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
         status.set_message(record.summary());

@@ -19,7 +19,8 @@ pub struct IndexEntry<'a> {
 }
 
 impl<'a> IndexEntry<'a> {
-    /// `folder` is the name of the run's folder, which lies beside the page.
+    /// An entry that links to a run's report. `folder` is the name of the run's folder, which must
+    /// lie beside the page.
     pub fn new(record: &'a Record, folder: impl Into<String>, remark: impl Into<String>) -> Self {
         Self { record, folder: folder.into(), remark: remark.into() }
     }

@@ -6,7 +6,7 @@ use csv::{Terminator, WriterBuilder};
 
 use crate::error::BoxedError;
 
-/// A spreadsheet shows a longer whole number with an exponent.
+/// A spreadsheet shows a whole number with more digits than this in exponent form.
 const MAX_DIGITS: usize = 11;
 
 /// A CSV file as Excel expects it. Lines end in CRLF, and the file starts with a byte-order mark,

@@ -12,14 +12,16 @@ impl Record {
         let sentence = match self.verdict {
             Verdict::Pass if passed == self.tests.len() => format!("{all} passed"),
             Verdict::Pass => {
-                format!("{passed} of {all} passed; the others try what no datasheet promises")
+                format!(
+                    "{passed} of {all} passed; the others test behaviour that no datasheet specifies"
+                )
             }
             Verdict::Partial if !checks.any(Check::is_skipped_requirement) => {
-                "Nothing that a datasheet promises was checked".to_owned()
+                "No check tested anything that a datasheet specifies".to_owned()
             }
             Verdict::Partial => {
                 let skipped = count(Outcome::Skip);
-                format!("Nothing failed, but {skipped} of {all} could not be made in full")
+                format!("Nothing failed, but {skipped} of {all} had checks that were skipped")
             }
             Verdict::Fail => {
                 let defects = counted(self.defects.len(), "defect");

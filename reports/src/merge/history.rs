@@ -53,7 +53,7 @@ pub(super) fn troubles(runs: &[&Digest], folder: &Path) -> (Vec<Trouble>, Vec<Tr
         {
             let key = (&run.bench, &run.module, run.simulated, &test.name);
             let history = histories.entry(key).or_default();
-            // A record that was copied is still one run.
+            // Count a run once, even if its record was copied into two of the folders.
             if history
                 .last()
                 .is_none_or(|(last, _)| (last.started, &last.unit) != (run.started, &run.unit))

@@ -30,7 +30,7 @@ pub struct Collection {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Overview {
-    /// The page to open.
+    /// The path of the report's `index.html`.
     pub index: PathBuf,
     /// How many runs have a page of their own in the merged report.
     pub drawn: usize,

@@ -98,12 +98,14 @@ mod tests {
 
     #[test]
     fn the_chances_match_the_closed_formulas() {
-        // 0.9935^20, and 1 - 0.1^(1/20).
+        // With no bad unit allowed in 20, the chance at the AQL is 0.9935^20, and the share of bad
+        // units at a 10% chance is 1 - 0.1^(1/20).
         assert!(
             caption(200, 20, 0, 0.65)
                 .contains("87.8% of lots at the AQL, and 10% of those with 10.9%")
         );
-        // 35/40 with one bad unit, and C(26, 5) / C(40, 5) with 14.
+        // For a sample of 5 from 40, the chance is 35/40 with one bad unit, and C(26, 5) / C(40, 5)
+        // with 14.
         assert!(caption(40, 5, 0, 2.5).contains("accepts 87.5% of lots; with 14, 10.0%"));
         assert!(caption(200, 200, 5, 2.5).contains("accepts 100.0% of lots; with 6, 0.0%"));
     }

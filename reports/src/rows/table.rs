@@ -17,7 +17,7 @@ pub(crate) const ROWS: [Row; 40] = [
         checks: checks(Named(CheckName::Camera), &[]),
         fallback: None,
         defects: &[Kind(DefectKind::WrongPolarity)],
-        remark: "Polarity is right; the camera cannot tell the mode",
+        remark: "Polarity is right; the camera cannot identify the LCD mode",
     }),
     row(Panel, "view-direction", "View Direction",
         |it| Some(format!("{} o'clock", it.optical.view_direction))),
@@ -166,7 +166,7 @@ pub(crate) const ROWS: [Row; 40] = [
             Kind(DefectKind::Readback), Kind(DefectKind::BusyFlag), Kind(DefectKind::NoResponse),
             Kind(DefectKind::IgnoredInstruction), Kind(DefectKind::WrongPicture),
         ],
-        remark: "Takes instructions and data",
+        remark: "Accepts instructions and data",
     }),
     row(Electronic, "lcd-uniformity", "LCD Uniformity",
         |_| Some("Even contrast".to_owned())).by_rig(RigMethod {

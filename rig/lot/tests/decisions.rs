@@ -87,7 +87,8 @@ fn inspect(lot: &mut Lot, kinds: &str) -> Decision {
 #[test]
 fn each_class_is_judged_on_its_own_sample() {
     use Decision::{Accept, Open, Reject};
-    // A lot of 8 has samples of 8 and 5, and allows no defect in either.
+    // A lot of 8 has a sample of 8 for major defects and 5 for minor ones, and allows no defect in
+    // either.
     for (kinds, decision, inspected) in [
         ("........", Accept, 8),
         (".......", Open, 7),
