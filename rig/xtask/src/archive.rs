@@ -1,4 +1,5 @@
-//! `cargo xtask bench report`: what a lab's archive takes to store, and to report on.
+//! `cargo xtask bench report`: the disk space of a lab's archive of records, and the time to report
+//! on it.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -39,7 +40,7 @@ pub(crate) fn report() -> Result<(), String> {
     fs::remove_dir_all(&out).map_err(failed)
 }
 
-/// Copies of the records, each with a bench and a day of its own.
+/// Fills the archive with copies of the records, each given a different bench and day.
 fn fill(archive: &Path, records: &[PathBuf]) -> io::Result<()> {
     let texts: Vec<String> = records.iter().map(fs::read_to_string).collect::<Result<_, _>>()?;
     for (index, text) in (0..RECORDS).zip(texts.iter().cycle()) {

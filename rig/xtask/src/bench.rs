@@ -8,13 +8,15 @@ use crate::cost::{cost, lcdrig};
 use crate::shell::{cargo, reference, root, run, stdout, target};
 
 const MEGAPIXELS: [u32; 3] = [2, 12, 48];
-/// Each kind of frame, the baseline's frame that it is held against, and the most that it may take.
+/// Each kind of frame, the OpenCV measurement that it is compared with, and its target as a share
+/// of that.
 const FRAMES: [(&str, &str, &str); 3] = [
     ("yuyv", "yuyv", "target: at most 0.25"),
     ("mjpeg", "mjpeg", "target: at most 1.25"),
     ("mjpeg-at-bottom", "mjpeg", "the worst place for the display"),
 ];
-/// As the simulator's own bench judges, and as a real one would.
+/// The coverage is measured twice: with the simulator's own rules, and with those of a real,
+/// unproven bench.
 const COVERAGE_RUNS: [&str; 2] =
     ["--seeds 10 --good 1000 --seed 5001", "--seeds 1 --good 10 --seed 7001 --unproven"];
 const ROUNDS: usize = 3;
@@ -62,7 +64,7 @@ pub(crate) fn strengths() -> Result<(), String> {
 fn frames() -> Result<(), String> {
     let baseline = opencv();
     let (mut own, mut theirs) = (String::new(), String::new());
-    // In turns, so that a busy moment spoils neither side.
+    // lcdrig and OpenCV take turns, so that a moment of load on the machine affects both alike.
     for _ in 0..ROUNDS {
         own += &stdout(vision("frames"))?;
         if let Ok((python, script)) = &baseline {
@@ -86,13 +88,13 @@ fn frames() -> Result<(), String> {
     Ok(())
 }
 
-/// Of the lines that read `NAME TIME ms`.
+/// The shortest time among the lines that read `NAME TIME ms`.
 fn quickest(lines: &str, name: &str) -> Result<f64, String> {
     let time = |line: &str| line.strip_prefix(name)?.strip_suffix(" ms")?.trim().parse().ok();
     lines.lines().filter_map(time).reduce(f64::min).ok_or(format!("no time for {name}"))
 }
 
-/// The Python of an environment that has OpenCV, and the baseline's script.
+/// Returns a Python interpreter that has OpenCV, and the script that times OpenCV.
 fn opencv() -> Result<(PathBuf, PathBuf), String> {
     let script = reference().unwrap_or_default().join("tools/opencv_baseline.py");
     if !script.exists() {

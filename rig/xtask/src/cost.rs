@@ -12,7 +12,8 @@ pub(crate) fn lcdrig(subcommand: &str) -> Command {
     command
 }
 
-/// The median time of three runs, and the peak memory where the system tells it.
+/// Runs a command three times, and describes its median time and, where the system reports it, its
+/// peak memory.
 pub(crate) fn cost(mut command: Command) -> Result<String, String> {
     let (mut times, mut peak) = (Vec::new(), None);
     for _ in 0..3 {
@@ -35,7 +36,7 @@ pub(crate) fn cost(mut command: Command) -> Result<String, String> {
     Ok(format!("{:.2} s{memory}", times[1].as_secs_f64()))
 }
 
-/// Only Linux tells.
+/// The peak memory of a running process. Only Linux reports it.
 fn peak_kibibytes(process: u32) -> Option<u64> {
     let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse().ok()

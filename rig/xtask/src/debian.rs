@@ -1,4 +1,4 @@
-//! Debian's packages.
+//! Installs and unpacks Debian packages.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ pub(crate) fn is_this_system() -> bool {
         .is_ok_and(|release| release.lines().any(|line| line == "ID=debian"))
 }
 
-/// Installs those that are missing, through sudo unless this is root.
+/// Installs the packages that are missing, through sudo unless the user is root.
 pub(crate) fn install(packages: &[&str]) -> Result<(), String> {
     let is_installed = |package: &str| {
         output("dpkg-query", &["--show", "--showformat=${db:Status-Status}", package])
@@ -36,7 +36,7 @@ pub(crate) fn unpack_kernel(metapackage: &str, folder: &Path) -> Result<(), Stri
     let needs = output("apt-cache", &["depends", metapackage]).unwrap_or_default();
     let package = (needs.lines().find_map(|line| line.trim().strip_prefix("Depends: ")))
         .ok_or_else(|| format!("apt does not know {metapackage}; these tests need Debian"))?;
-    // Renamed at the end, so that a broken download is not taken for a kernel next time.
+    // The folder gets its name last, so that a broken download is not taken for a kernel next time.
     let draft = folder.with_extension("part");
     let failed = |cause| format!("cannot prepare {}: {cause}", folder.display());
     let _ = fs::remove_dir_all(&draft);

@@ -9,7 +9,7 @@ const PACKAGES: [&str; 5] =
     ["busybox-static", "gcc", "libclang-dev", "qemu-system-x86", "v4l-utils"];
 
 pub(crate) const FEATURES: &str = "lcdrig/webcam";
-/// One at a time, since they run in real time.
+/// The tests run one at a time, because they run in real time.
 const TESTS: &str = "--test devices -- --test-threads 1";
 
 pub(crate) const NEEDS: &str = "the device tests need Debian on x86-64";

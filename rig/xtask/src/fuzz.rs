@@ -9,13 +9,15 @@ use crate::shell::{cargo, output, root, run, target};
 const SECONDS_A_PARSER: u32 = 60;
 const BUILD: &str = "build --locked --package lcdrig-fuzz --target host-tuple \
                      --features libfuzzer-sys,libfuzzer-sys/link_libfuzzer";
-/// What cargo-fuzz passes with no sanitizer, which safe Rust does not need. They work on stable.
+/// The compiler flags that cargo-fuzz uses without a sanitizer, which safe Rust does not need. They
+/// work on stable Rust.
 const COVERAGE: &str = "-Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-level=4 \
                         -Cllvm-args=-sanitizer-coverage-inline-8bit-counters \
                         -Cllvm-args=-sanitizer-coverage-pc-table \
                         -Cllvm-args=-sanitizer-coverage-trace-compares";
 
-/// What it has found stays in `target/fuzz`, for the next run to go on from.
+/// Fuzzes every parser, or only the named one. The inputs found stay in `target/fuzz` for the next
+/// run.
 pub(crate) fn parsers(only: Option<&OsStr>) -> Result<(), String> {
     let home = target().join("fuzz");
     let failed = |cause| format!("cannot prepare {}: {cause}", home.display());

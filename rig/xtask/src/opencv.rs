@@ -5,7 +5,8 @@ use std::process::Command;
 
 use crate::shell::{run, stdout, target};
 
-/// Its Python. The environment is made in the target folder the first time.
+/// Returns the environment's interpreter. The first call creates the environment in the target
+/// folder.
 pub(crate) fn python() -> Result<PathBuf, String> {
     let home = target().join("opencv");
     let command = |program: &Path, arguments: &str| {

@@ -3,7 +3,7 @@
 use crate::shell::{cargo, output, reference, run, tests};
 use crate::{debian, opencv};
 
-/// `--all-targets` leaves these tests out, as they are not among the usual ones.
+/// These tests are linted by name, because `--all-targets` leaves out those with `test = false`.
 const LINT: &str = "clippy --workspace --locked --test outside -- --deny warnings";
 
 pub(crate) const NEEDS: &str =
@@ -14,13 +14,13 @@ pub(crate) fn can_run() -> bool {
         && reference().is_some_and(|folder| folder.join("tools/outside_bench").exists())
 }
 
-/// A slice of the cases.
+/// Runs the few cases that fit into CI.
 pub(crate) fn test(features: &str) -> Result<(), String> {
     run(cargo(LINT))?;
     run_cases(features, "--test outside")
 }
 
-/// Every case, which takes about an hour.
+/// Runs every case, which takes about an hour.
 pub(crate) fn bench() -> Result<(), String> {
     run_cases("", "--test outside -- --include-ignored")
 }

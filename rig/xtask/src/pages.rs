@@ -4,7 +4,7 @@ use crate::debian;
 use crate::shell::{cargo, output, run, tests};
 
 const PACKAGES: [&str; 2] = ["chromium", "poppler-utils"];
-/// `--all-targets` leaves these tests out, as they are not among the usual ones.
+/// These tests are linted by name, because `--all-targets` leaves out those with `test = false`.
 const LINT: &str = "clippy --workspace --locked --test pages -- --deny warnings";
 
 pub(crate) const NEEDS: &str = "they need Debian, or `chromium` and `pdftotext` on the PATH";

@@ -10,9 +10,10 @@ use crate::{api, debian};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const PI: &str = "aarch64-unknown-linux-gnu";
-/// For the webcam's bindings, on this machine and for a Pi.
+/// These packages are needed to generate the webcam's bindings, for this machine and for a Pi.
 const PACKAGES: [&str; 2] = ["libclang-dev", "libc6-dev-arm64-cross"];
-/// New each time: in a used one, cargo takes any earlier build of a git checkout for fresh.
+/// The build folder is new each time, because cargo would take an earlier build of a git checkout
+/// for up to date.
 const BUILD: &str = "target";
 const FIRST_CALLS: [&str; 2] = [
     "demo",
@@ -24,7 +25,8 @@ pub(crate) fn check() -> Result<(), String> {
     if debian::is_this_system() {
         debian::install(&PACKAGES)?;
     }
-    // Outside the repository, which cargo would take for the unpacked crates' workspace.
+    // The folder is outside the repository, or cargo would take that for the unpacked crates'
+    // workspace.
     let home = env::temp_dir().join(format!("lcdrig-release-{}", std::process::id()));
     fs::create_dir(&home).map_err(unusable(&home))?;
     let installed =
@@ -45,12 +47,12 @@ fn install_from_git(home: &Path) -> Result<(), String> {
 }
 
 fn install_from_crates(home: &Path) -> Result<(), String> {
-    // Installing them verifies them.
+    // `--no-verify` saves a build, since installing the crates below verifies them.
     run(cargo("package --workspace --locked --no-verify"))?;
     fs::create_dir_all(home).map_err(unusable(home))?;
     let (folder, ending) = (target().join("package"), format!("-{VERSION}.crate"));
     let unpacked = |name: &str| home.join(format!("{name}-{VERSION}"));
-    // They are on no registry, so each stands in for itself there.
+    // The crates are on no registry, so each dependency on one is patched to its unpacked folder.
     let mut patches = String::from("[patch.crates-io]\n");
     for file in fs::read_dir(&folder).map_err(unusable(&folder))?.flatten() {
         let Some(name) = file.file_name().to_string_lossy().strip_suffix(&ending).map(String::from)

@@ -12,7 +12,8 @@ pub(crate) fn target() -> PathBuf {
     root().join(env::var_os("CARGO_TARGET_DIR").map_or("target".into(), PathBuf::from))
 }
 
-/// As a full path, since tests run in their own crate's folder.
+/// The folder that `LCDRIG_REFERENCE` names. The path is absolute, since tests run in their own
+/// crate's folder.
 pub(crate) fn reference() -> Option<PathBuf> {
     std::path::absolute(env::var_os("LCDRIG_REFERENCE")?).ok()
 }

@@ -13,7 +13,7 @@ const CHECKS: [&str; 3] = [
     "check --workspace --locked",
     "clippy --workspace --all-targets --locked -- --deny warnings",
 ];
-/// This one needs libclang, which comes with what the device tests need.
+/// Linting the webcam driver needs libclang, which is installed along with the device tests' tools.
 const WITH_WEBCAM: &str =
     "clippy --workspace --all-targets --test devices --all-features --locked -- --deny warnings";
 
@@ -25,7 +25,8 @@ pub(crate) fn all() -> Result<(), String> {
         devices::install()?;
         run(cargo(WITH_WEBCAM))?;
     }
-    // One set of features for every part, since a second build would take three minutes.
+    // Every part of the tests uses the same features, since a second build would take three
+    // minutes.
     let features = if has_devices { devices::FEATURES } else { "" };
     run(tests(features, ""))?;
     match pages::can_run() {

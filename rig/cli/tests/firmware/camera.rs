@@ -12,21 +12,21 @@ use crate::pico::Pico;
 
 const SETTLED: Duration = Duration::from_secs(2);
 
-pub(crate) struct Onlooker {
+pub(crate) struct GlassCamera {
     glass: Simulator,
     twin: Bench,
     pico: Pico,
     opened: Instant,
 }
 
-impl Onlooker {
+impl GlassCamera {
     pub(crate) fn new(pico: &Pico, profile: &Profile, faults: &[Fault]) -> Self {
         let file = BenchFile::parse(&BenchFile::built_in_source("sim").unwrap(), profile).unwrap();
         let glass = Simulator::new(profile, 1, faults);
         Self { twin: glass.bench(&file), glass, pico: pico.clone(), opened: Instant::now() }
     }
 
-    /// Takes the place of the bench's camera, and keeps its clock.
+    /// Makes this the bench's camera. The bench keeps its own clock.
     pub(crate) fn join(mut self, mut bench: Bench) -> Bench {
         self.opened = Instant::now() - bench.clock.now();
         bench.camera = Some(Box::new(self));
@@ -39,7 +39,7 @@ impl Onlooker {
     }
 }
 
-impl Camera for Onlooker {
+impl Camera for GlassCamera {
     fn capture(&mut self, not_before: Duration) -> Result<RgbImage, BenchError> {
         thread::sleep(not_before.saturating_sub(self.opened.elapsed()));
         let frame = self.pico.with(|world| world.circuit().module.frame());

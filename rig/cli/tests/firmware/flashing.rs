@@ -49,7 +49,7 @@ fn a_run_flashes_a_blank_pico_once_and_records_the_hash() {
 
 #[test]
 fn another_program_or_a_damaged_copy_is_replaced() {
-    // The last byte is data that the agent starts without.
+    // The image's last byte is damaged, because the agent still starts with that one wrong.
     let mut damaged = program(AGENT);
     *damaged.iter_mut().rfind(|byte| **byte != 0xFF).unwrap() ^= 0x40;
     for old in [program(THERMOSTAT), damaged] {
@@ -108,7 +108,7 @@ fn a_wrong_chip_is_left_as_it_is() {
         |chip: &str| rig.desk.lcdrig(&format!("flash t.bin --chip {chip} --probe {}", rig.probe));
     named("RP2004").refused(2, &["knows no chip", "RP2040"]);
     named("STM32F103C8").refused(3, &["no STM32F103C8", "answers"]);
-    // An RP2350's.
+    // This is the ID of an RP2350.
     rig.pico.with(|world| world.probe.swd.target_id = 0x0004_0927);
     named("RP2040").refused(3, &["no RP2040 answers"]);
     assert!(rig.holds(AGENT) && rig.erased_sectors() == 0);
@@ -140,7 +140,7 @@ fn a_failed_verify_is_a_bench_error() {
     let record = rig.run("ddram", 3);
     mentions(&record["bench_error"], "does not verify");
     assert!(record["firmware"].is_null() && record["defects"][0].is_null());
-    // What is there must not start.
+    // The first sector must have been erased, so that the half-written program cannot start.
     assert!(rig.pico.with(|world| world.chip.flash.bytes[..4096] == [0xFF; 4096]));
 }
 

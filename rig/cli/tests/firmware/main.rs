@@ -1,5 +1,5 @@
-//! The firmware's own ELF on an emulated RP2040, driven and flashed by the shipped binary.
-//! `docs/firmware.md` says what this shows, and what it cannot.
+//! The firmware's own ELF on an emulated RP2040, driven and flashed by the `lcdrig` binary.
+//! `docs/reference/drivers.md` says what these tests show, and what they cannot.
 #![cfg(test)]
 #![cfg(target_os = "linux")]
 
@@ -8,10 +8,10 @@ mod circuit;
 #[path = "../desk/mod.rs"]
 mod desk;
 mod flashing;
-mod mishaps;
 mod pico;
 mod probe;
 mod product;
+mod recovery;
 mod rp2040;
 mod suites;
 mod timing;
@@ -40,7 +40,8 @@ fn built(name: &str) -> PathBuf {
     PathBuf::from(folder).join(name)
 }
 
-/// What a Pico's flash holds after it was given the program's UF2, checked as its boot ROM does.
+/// The flash content that the program's UF2 file gives. The file is checked as the boot ROM would
+/// check it.
 fn program(name: &str) -> Vec<u8> {
     let file = fs::read(built(&format!("{name}.uf2"))).unwrap();
     let page = |(number, block): (u32, &[u8])| {
@@ -55,17 +56,17 @@ fn program(name: &str) -> Vec<u8> {
     (0..).zip(file.chunks(512)).flat_map(page).collect()
 }
 
-/// A Pico on a desk that has the shipped bench file, and both programs.
+/// An emulated Pico, and a working folder with the shipped bench file and both firmware programs.
 struct Rig {
     pico: Pico,
-    /// Its address.
+    /// The debug probe's TCP address.
     probe: String,
     desk: Desk,
     part: &'static str,
 }
 
 impl Rig {
-    /// The Pico runs the agent already.
+    /// A rig whose Pico already runs the agent.
     fn new(part: &'static str, bus: Bus) -> Self {
         Self::holding(&program(AGENT), part, bus)
     }
@@ -101,7 +102,7 @@ impl Rig {
         BenchFile::parse(&source, &self.profile()).unwrap()
     }
 
-    /// The real drivers, in this process.
+    /// Opens the bench with the real drivers, in this process.
     fn open(&self) -> Bench {
         self.file().open(&self.profile(), Default::default()).unwrap()
     }

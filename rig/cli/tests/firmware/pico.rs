@@ -15,39 +15,40 @@ use crate::rp2040::{Flash, Rp2040};
 
 const SLICE: Duration = Duration::from_micros(500);
 
-/// What a bad wire makes of each byte.
+/// Turns each byte that is sent into the bytes that arrive over a faulty wire.
 type Tamper = Box<dyn FnMut(u8) -> Vec<u8>>;
 type Mishap = Box<dyn FnMut(&mut World) -> bool>;
-type Errand = Box<dyn FnOnce(&mut World) + Send>;
+type Task = Box<dyn FnOnce(&mut World) + Send>;
 
 pub(crate) struct World {
     pub chip: Rp2040,
     pub probe: Probe,
     pub to_chip: Tamper,
     pub to_host: Tamper,
-    /// Of each batch that the host has sent, repeats too.
+    /// The tag of each batch that the host has sent, including repeats.
     pub batches: Vec<Tag>,
     mishap: Option<Mishap>,
     decoder: Decoder,
     master: TTYPort,
     slave: TTYPort,
-    /// A real time, and the chip's then.
+    /// A moment in real time, and what the chip's clock read at that moment.
     origin: (Instant, Duration),
-    /// What has come of the host's next frame.
+    /// The bytes of the host's next frame that have arrived so far.
     frame: Vec<u8>,
     last_request: Option<Tag>,
 }
 
-/// The emulator cannot leave its thread, so others send it errands.
+/// A handle to the emulated Pico. The emulator cannot leave its thread, so other threads send it
+/// closures to run.
 #[derive(Clone)]
-pub(crate) struct Pico(Sender<Errand>);
+pub(crate) struct Pico(Sender<Task>);
 
 impl Pico {
-    /// With this program in its flash.
+    /// Starts a Pico that has this program in its flash.
     pub(crate) fn start(program: &[u8], circuit: Circuit) -> Self {
-        let (flash, (errands, to_do)) = (Flash::holding(program), mpsc::channel());
+        let (flash, (tasks, to_do)) = (Flash::holding(program), mpsc::channel());
         thread::spawn(move || World::new(Rp2040::new(flash, circuit)).run(&to_do));
-        Self(errands)
+        Self(tasks)
     }
 
     #[track_caller]
@@ -74,7 +75,8 @@ impl Pico {
 impl World {
     fn new(chip: Rp2040) -> Self {
         let (master, slave) = TTYPort::pair().unwrap();
-        // Unlike the originals, clones are not handed on to child processes.
+        // A cloned port is closed when a child process starts, whereas the original would be
+        // inherited.
         let [mut master, slave] = [master, slave].map(|end| end.try_clone_native().unwrap());
         master.set_timeout(Duration::ZERO).unwrap();
         Self {
@@ -101,7 +103,7 @@ impl World {
         &mut self.chip.fabric.circuit
     }
 
-    fn run(&mut self, errands: &Receiver<Errand>) {
+    fn run(&mut self, tasks: &Receiver<Task>) {
         loop {
             let (is_on_time, start) = (self.step(), Instant::now());
             while start.elapsed() < SLICE && self.probe.serve(&mut self.chip) {}
@@ -110,16 +112,16 @@ impl World {
             } else {
                 Duration::ZERO
             };
-            match errands.recv_timeout(pause) {
-                Ok(errand) => errand(self),
+            match tasks.recv_timeout(pause) {
+                Ok(task) => task(self),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return,
             }
         }
     }
 
-    /// The chip never runs ahead of real time. Where it falls behind, a pause between a response
-    /// and the next request is still as long for it as it was for the host.
+    /// Runs the chip for a moment, but never ahead of real time. If the chip falls behind, it still
+    /// sees the pause between a response and the next request at its full length.
     fn step(&mut self) -> bool {
         let mut bytes = [0; 1024];
         let count = self.master.read(&mut bytes).unwrap_or(0);
@@ -137,15 +139,15 @@ impl World {
         let sent: Vec<u8> = sent.flat_map(&mut self.to_host).collect();
         if !sent.is_empty() {
             self.origin = (Instant::now(), now);
-            // With nothing reading, it is lost.
+            // If the host is not reading, the bytes are lost, as on a real wire.
             let _ = self.master.write_all(&sent);
         }
         now >= due
     }
 
-    /// The host repeats a request by its own clock. For a chip that has fallen behind, the repeats
-    /// would queue up on the wire and in its future, and keep the next request waiting until the
-    /// host gives up. So a repeat comes at the chip's time, and is lost if the wire is in use.
+    /// Takes a byte from the host. The host repeats a request by its own clock. If the chip has
+    /// fallen behind, those repeats would queue up and delay the next request until the host gives
+    /// up. So a repeat is delivered at the chip's present time, and is dropped if the wire is busy.
     fn take_from_host(&mut self, byte: u8, due: Duration) {
         self.frame.push(byte);
         let Some(decoded) = self.decoder.push::<Request>(byte) else { return };

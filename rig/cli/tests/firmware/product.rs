@@ -7,13 +7,13 @@ use lcdrig_lcd::{Emulator, Frame, Pins, Profile, Volts};
 use lcdrig_reports::{Outcome, Record, Verdict};
 use lcdrig_suite::{Plan, Run, Suite};
 
-use crate::camera::Onlooker;
+use crate::camera::GlassCamera;
 use crate::pico::Pico;
 use crate::{PARALLEL, Rig, THERMOSTAT, program, wait_for};
 
 const EXAMPLE: &str = lcdrig_fixtures::PRODUCT_SUITE;
 
-/// Feeds the module, which therefore keeps its picture while the chip is reset.
+/// A supply that feeds the module directly, so that it keeps its picture while the MCU is reset.
 struct ProductSupply(Pico);
 
 impl ProductSupply {
@@ -64,8 +64,9 @@ fn suite(steps: &str) -> String {
     format!("[[test]]\nname = 't'\nsteps = [{{ power = 'nominal' }}, {steps}]")
 }
 
-/// As a user would mark them: the extremes of what changes between no dots and all of them.
-fn corners(camera: &mut Onlooker, rig: &Rig) -> [[f32; 2]; 4] {
+/// The display's corners, as a user would mark them. They bound what changes between all dots off
+/// and all dots on.
+fn corners(camera: &mut GlassCamera, rig: &Rig) -> [[f32; 2]; 4] {
     let [blank, lit] =
         [false, true].map(|on| camera.picture(Frame::filled(rig.profile().size(), on)));
     let changed =
@@ -81,12 +82,12 @@ fn watch(rig: &Rig, suite: &str, is_switched: bool) -> Record {
     watch_glass(rig, &rig.profile(), suite, is_switched)
 }
 
-/// `glass` gives the display its look.
+/// Runs a suite on the product. The simulated display has the glass of the profile `glass`.
 fn watch_glass(rig: &Rig, glass: &Profile, suite: &str, is_switched: bool) -> Record {
     rig.desk.write("suite.toml", suite);
     let (mut file, profile) = (rig.file(), rig.profile());
-    let mut camera = Onlooker::new(&rig.pico, glass, &[]);
-    // One bench is left to find the display by itself, which takes a screen that is not blank.
+    let mut camera = GlassCamera::new(&rig.pico, glass, &[]);
+    // One case has no `corners` and must find the display, which needs a screen that is not blank.
     let corners = (!is_switched || suite != EXAMPLE).then(|| corners(&mut camera, rig));
     (file.camera, file.corners) = (Some(Instrument::Webcam), corners);
     let mut bench = camera.join(rig.open());
@@ -152,7 +153,7 @@ fn the_last_firmware_s_screen_does_not_pass_one_that_draws_nothing() {
         (true, Verdict::Fail, (Outcome::Fail, r#"shows "", """#)),
     ] {
         let rig = showing_the_room();
-        // The old firmware's last act is to change a digit.
+        // The old firmware changes a digit just as the probe connects.
         rig.pico.once(
             |world| world.probe.callers > 0,
             |world| write_digit(&mut world.circuit().module),

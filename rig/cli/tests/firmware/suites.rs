@@ -11,11 +11,12 @@ use lcdrig_sim::Fault;
 use lcdrig_suite::{Plan, Run, Suite};
 use serde_json::Value;
 
-use crate::camera::Onlooker;
+use crate::camera::GlassCamera;
 use crate::circuit::SPI_ANSWER;
 use crate::{I2C, PARALLEL, Rig, SERIAL, mentions};
 
-/// How many checks of this name passed. Only a picture, or what the bench is not wired for, may not.
+/// Counts the passed checks of this name. Every check must have passed, unless it needs a camera or
+/// wiring that this bench lacks.
 #[track_caller]
 fn passed(record: &Value, name: &str) -> usize {
     let tests = record["tests"].as_array().unwrap();
@@ -74,7 +75,7 @@ fn a_stuck_data_line_fails_the_module() {
 #[test]
 fn the_serial_module_passes_over_its_uart_at_every_rate() {
     let rig = Rig::new(SERIAL, Bus::Uart);
-    // That test breaks a rule on purpose.
+    // The `illegal` test is skipped, because it breaks a datasheet rule on purpose.
     let record = rig.run("ddram --suite serial --skip illegal", 0);
     assert!(passed(&record, "readback") > 7);
     let module = rig.pico.with(|world| world.circuit().module.clone());
@@ -119,7 +120,7 @@ fn watch_st7032(faults: &[Fault]) -> (Rig, Record) {
     let (mut file, profile) = (rig.file(), rig.profile());
     file.camera = Some(Instrument::Webcam);
     let plan = Plan::new(&profile, &file, &[Suite::load(Path::new("cgram")).unwrap()]).unwrap();
-    let bench = Onlooker::new(&rig.pico, &profile, faults).join(rig.open());
+    let bench = GlassCamera::new(&rig.pico, &profile, faults).join(rig.open());
     let run = Run::new(plan, "A1", || Ok(bench));
     let record = run.all();
     run.close();

@@ -1,4 +1,5 @@
-//! What an MCU can do and a Pi cannot, and what that takes of it.
+//! The precise timing that an MCU offers and a Pi cannot, and the flash and RAM that the agent
+//! needs.
 
 use std::time::Duration;
 
@@ -11,7 +12,7 @@ use crate::{AGENT, PARALLEL, Rig, program};
 const RAM_END: u32 = 0x2000_8000;
 const READY: Op = Op::AwaitReady { timeout_micros: 20_000 };
 
-/// A module that is on, and in step at its own sheet's timing.
+/// A bench whose module is powered and initialised, with its datasheet's bus timing.
 pub(crate) fn started(rig: &Rig, width: Width) -> Bench {
     let mut bench = rig.open();
     bench.supply.as_mut().unwrap().switch_on(Volts(5.0)).unwrap();
@@ -30,7 +31,7 @@ pub(crate) fn started(rig: &Rig, width: Width) -> Bench {
     bench
 }
 
-/// Each character with the wait and the poll that the runner adds.
+/// The operations that write this text, with the wait and the busy poll that the runner adds.
 pub(crate) fn writing(text: impl IntoIterator<Item = u8>) -> Vec<Op> {
     text.into_iter()
         .flat_map(|code| [Op::Write(Register::Data, code), Op::Wait { micros: 80 }, READY])
@@ -50,7 +51,8 @@ fn a_pulse_is_as_wide_as_asked_to_within_one_cycle() {
         let pulse = rig.pico.with(|world| *world.circuit().wires.pulses.last().unwrap());
         assert_eq!([pulse.high, pulse.setup], [u64::from(nanos.next_multiple_of(8)); 2]);
     }
-    // Two writes at each width that rounds to under the sheet's 140 ns, and nothing else.
+    // The only violations are the two writes at each width that rounds to under the datasheet's 140
+    // ns.
     let violations = rig.pico.with(|world| world.circuit().module.violations().to_vec());
     assert_eq!(
         violations.iter().map(|it| it.kind).collect::<Vec<_>>(),
@@ -80,7 +82,7 @@ fn the_busy_flag_is_timed_to_a_microsecond_and_one_poll() {
             "{width:?}: from {least:+.1} to {most:+.1} µs; a strobe every {} ns",
             (pulses[last].rose - pulses[last - 100].rose) / 100
         );
-        // The sheet allows a strobe every 1.2 µs.
+        // The datasheet allows a strobe every 1.2 µs.
         assert!(least >= -1.0 && most <= 1.0 + 1.25 * strobes);
         drop(bench);
         rig.assert_clean_and_safe();
@@ -103,7 +105,7 @@ fn a_screenful_is_one_round_trip() {
 fn the_agent_fits_in_64_and_32_kilobytes() {
     let rig = Rig::new(PARALLEL, Bus::EightBit);
     let mut bench = started(&rig, Width::Eight);
-    // Several full requests, and a pause in which only keep-alives hold the session.
+    // This fills several requests. In the pause, only keep-alive messages hold the connection open.
     assert_eq!(bench.link.run(&writing([b'x'; 700])).unwrap().len(), 2100);
     bench.clock.sleep(Duration::from_secs(3));
     assert!(bench.meter.as_mut().unwrap().supply_current().unwrap().0 > 0.0);

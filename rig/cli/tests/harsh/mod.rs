@@ -1,4 +1,5 @@
-//! Seeded units under the harsh camera, held against the dots that their faults must spoil.
+//! Photographs seeded units with a badly set-up camera, and checks that exactly their faulty dots
+//! are found.
 
 use std::time::Duration;
 
@@ -30,7 +31,8 @@ impl Studio {
     }
 }
 
-/// Every fourth unit is good. The others have up to three faults, which favour the edges.
+/// Draws a unit's faults. Every fourth unit is good. The others have up to three faults, mostly at
+/// the edges.
 fn faults(profile: &Profile, random: &mut Xoshiro256PlusPlus) -> Vec<Fault> {
     let (size, geometry) = (profile.size(), &profile.geometry);
     let count = random.random_range(0..4);
@@ -54,7 +56,8 @@ fn faults(profile: &Profile, random: &mut Xoshiro256PlusPlus) -> Vec<Fault> {
     (0..count).map(fault).collect()
 }
 
-/// What went wrong, unless exactly the faulty dots were named in random dots and in text.
+/// Shows random dots and then text on one unit. It is an error unless exactly the faulty dots read
+/// wrongly.
 pub(crate) fn inspect(seed: u64) -> Result<(), String> {
     let profile = &Profile::all_built_in()[seed as usize % 5];
     let (size, geometry) = (profile.size(), &profile.geometry);

@@ -10,16 +10,16 @@ use tempfile::TempDir;
 const LCDRIG: &str = env!("CARGO_BIN_EXE_lcdrig");
 
 pub(crate) struct Tools {
-    /// One that has numpy and OpenCV.
+    /// A Python interpreter that has numpy and OpenCV.
     pub python: PathBuf,
     pub reference: PathBuf,
 }
 
-/// It serves until it is dropped.
+/// A running outside bench, which is stopped when this is dropped.
 pub(crate) struct OutsideBench {
     server: Child,
     folder: TempDir,
-    /// What it printed once it was ready.
+    /// The JSON that the bench printed once it was ready.
     ready: Value,
 }
 
@@ -38,12 +38,12 @@ impl OutsideBench {
         bench
     }
 
-    /// The row and the column of the dot that its fault was placed by.
+    /// The row and the column of the dot at which the bench placed its fault.
     pub(crate) fn fault_place(&self) -> [u64; 2] {
         [0, 1].map(|axis| self.ready["fault_place"][axis].as_u64().unwrap())
     }
 
-    /// The record of `incoming`.
+    /// Runs the `incoming` suite with these further flags, and returns its record.
     pub(crate) fn run(&self, flags: &[&str]) -> Value {
         self.run_into(self.folder.path().to_str().unwrap(), flags)
     }

@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use self::bench::{OutsideBench, Tools};
 
 const LOOKS: [&str; 9] = ["001", "002", "005", "007", "008", "011", "015", "021", "022"];
-/// Each camera's flags, and a word of the advice that it must get.
+/// The outside bench's flags for each poor camera, and a word of the advice that lcdrig must give.
 const POOR_CAMERAS: [(&str, &str); 4] = [
     ("--exposure 1", "clipped"),
     ("--auto-exposure", "automatic exposure"),
@@ -42,7 +42,8 @@ fn main() -> ExitCode {
     for look in LOOKS {
         cases.push((look.to_owned(), Box::new(passes)));
         for (flags, advice) in POOR_CAMERAS {
-            // The one positive look was photographed without clipping, and outshines this reflection.
+            // Look 002 is the only positive display. Its photograph has no clipping, and it is
+            // brighter than this reflection, so neither flag calls for advice.
             let is_harmless = look == "002" && ["clipped", "reflection"].contains(&advice);
             let advice = (!is_harmless).then_some(advice);
             let test = move |tools: &Tools, case: &str| is_not_failed(tools, case, advice);
@@ -67,7 +68,8 @@ fn main() -> ExitCode {
         });
         trial.with_ignored_flag(is_left_out)
     };
-    // One at a time, since each bench keeps a core busy and must not fall behind.
+    // The cases run one at a time, because each bench keeps a core busy and must keep up with real
+    // time.
     let arguments = Arguments { test_threads: Some(1), ..Arguments::from_args() };
     libtest_mimic::run(&arguments, cases.into_iter().map(trial).collect()).exit_code()
 }
@@ -100,7 +102,7 @@ fn fails_in_its_place(tools: &Tools, case: &str, fault: &str) {
     assert_eq!(found, [expected], "{}", record["defects"]);
 }
 
-/// Five good units teach the limits, a sixth passes them, and a faded one does not.
+/// A baseline is taken from five good units. A sixth must pass it, and a faded one must fail.
 fn needs_a_baseline(tools: &Tools, case: &str) {
     let look = case.split(' ').next().unwrap();
     let good = |seed: u32| OutsideBench::start(tools, &format!("{look} --seed {seed}"));

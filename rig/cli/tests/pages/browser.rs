@@ -1,4 +1,4 @@
-//! Headless Chromium, on the files of a desk.
+//! Opens the report pages in a test's working folder with headless Chromium.
 
 use std::process::Command;
 
@@ -6,14 +6,14 @@ use serde_json::Value;
 
 use crate::desk::Desk;
 
-/// In CSS pixels.
+/// The width of a phone's screen, in CSS pixels.
 pub(crate) const PHONE: u32 = 360;
 
 const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync \
                      --disable-background-networking --disable-component-update";
 
 pub(crate) struct Printed {
-    /// The text of each.
+    /// The text of each printed page.
     pub pages: Vec<String>,
     pub is_a4: bool,
 }
@@ -31,14 +31,16 @@ fn chromium(desk: &Desk, page: &str, flags: &[&str]) -> String {
         .args(FLAGS.split(' '))
         .args(flags)
         .arg(format!("--user-data-dir={}", profile.path().display()));
-    // It refuses to run as root with its sandbox.
+    // Chromium refuses to run as root with its sandbox on.
     if output(Command::new("id").arg("-u")).trim() == "0" {
         command.arg("--no-sandbox");
     }
     output(command.arg(format!("file://{}", desk.path(page).display())))
 }
 
-/// Runs a function's body on the `page` in a `frame` of this width. No window can be as narrow.
+/// Runs the body of a JavaScript function, in which `page` is the document and `frame` the iframe
+/// that holds it. The iframe has this width, because a browser window cannot be as narrow as a
+/// phone.
 pub(crate) fn evaluate(desk: &Desk, page: &str, width: u32, body: &str) -> Value {
     let script = format!(
         "onload = () => {{

@@ -1,4 +1,4 @@
-//! The pages in headless Chromium: used, on a phone's width, and printed.
+//! Checks in headless Chromium that the pages work, fit a phone's width, and print.
 #![cfg(test)]
 #![cfg(unix)]
 
@@ -14,8 +14,8 @@ use crate::desk::Desk;
 
 const NOTICE: &str = "Simulated: no physical module was tested.";
 
-/// A rejected lot in `o`, in which every text that a user gives is as long as may be.
-/// Returns the folder of a bad unit too.
+/// Makes a rejected lot in the folder `o`, in which every text from the user is as long as allowed.
+/// Also returns the folder of a failed unit.
 fn wordy_lot() -> (Desk, String) {
     let (desk, long) = (Desk::new(), "W".repeat(190));
     desk.write("u.csv", format!("serial,fault\nA10,\nA9,dead-dot+open-segment\n<img src=x onerror=alert(1)>,spot\n{long},"));

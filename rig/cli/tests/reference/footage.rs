@@ -27,9 +27,9 @@ const GUESSING_GAME: [[&str; 2]; 14] = [
     ["The number is 6", " You've got it!"],
     ["    Welcome!", "  Guess Number!"],
 ];
-/// Its first five screens, and only the part of the picture around the display, to save time.
+/// An ffmpeg filter that keeps the first five screens and crops to the display, to save time.
 const EXCERPT: &str = "trim=3:9,setpts=PTS-STARTPTS,crop=640:300:800:90";
-/// The only built-in 16x2.
+/// This is the only built-in 16x2 module.
 const MODULE: &str = "WO1602G-TFH-AT";
 
 #[derive(Deserialize)]
@@ -46,7 +46,7 @@ struct Screen {
 }
 
 impl Screen {
-    /// Whether it is neither blank nor partly unlabelled.
+    /// Whether the screen shows text, and every cell of it is labelled.
     fn is_text(&self) -> bool {
         let all = self.text.concat();
         !all.trim().is_empty() && !all.contains(char::REPLACEMENT_CHARACTER)
@@ -57,7 +57,7 @@ impl Screen {
     }
 }
 
-/// The exit status and the JSON.
+/// Runs lcdrig, and returns its exit status and its JSON output.
 fn lcdrig(folder: &Path, arguments: &str, file: &Path) -> Result<(Option<i32>, Value), Failed> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lcdrig"));
     let output = command.args(arguments.split(' ')).arg(file).current_dir(folder).output()?;
@@ -77,7 +77,7 @@ fn ffmpeg(from: &Path, arguments: &str, to: &Path) -> Outcome {
     Ok(())
 }
 
-/// Runs one test of these screens, and gives its status and its record.
+/// Runs a test that expects these screens in order, and returns the exit status and the record.
 fn run(camera: &str, screens: &[[&str; 2]], within: &str) -> Result<(Option<i32>, Value), Failed> {
     let folder = tempfile::tempdir()?;
     let step = |rows| format!("{{ expect = 'screen', text = {rows:?}, within = '{within}' }},\n");
@@ -90,7 +90,7 @@ fn run(camera: &str, screens: &[[&str; 2]], within: &str) -> Result<(Option<i32>
     lcdrig(folder.path(), &arguments, Path::new("suite.toml"))
 }
 
-/// Each labelled screen is the one that is listed for its moment, and no other text is listed.
+/// At the time of each labelled screen, lcdrig must list that text. It may list no other text.
 pub(crate) fn as_they_are(folder: &Path) -> Outcome {
     let mut labelled = 0;
     for line in fs::read_to_string(folder.join("footage/clips.jsonl"))?.lines() {
@@ -137,7 +137,8 @@ pub(crate) fn copies(folder: &Path) -> Outcome {
     Ok(())
 }
 
-/// The display cannot be followed from the dark frames into the lit ones.
+/// The video starts unlit, so the display cannot be tracked from the first frames and must be found
+/// later.
 pub(crate) fn shaken_and_unlit_at_first(folder: &Path) -> Outcome {
     let scratch = tempfile::tempdir()?;
     let copy = scratch.path().join("hand-held.mp4");

@@ -102,7 +102,7 @@ fn roms(folder: &Path) -> Outcome {
     Ok(())
 }
 
-/// At both ends of each band of lot sizes.
+/// Checks the published table at both ends of each range of lot sizes.
 fn sampling_plans(folder: &Path) -> Outcome {
     let table = fs::read_to_string(folder.join("sampling-plans.csv"))?;
     assert_eq!(table.lines().count(), 1 + 15 * 7 * 2 * 2);

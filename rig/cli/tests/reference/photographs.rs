@@ -41,12 +41,12 @@ struct Photo {
 }
 
 impl Photo {
-    /// Those of `photos`, whose corners are labelled too.
+    /// The photographs in `photos`, whose labels include the display's corners.
     fn with_corners(folder: &Path) -> Result<Vec<Self>, Failed> {
         Self::load(&folder.join("photos"), |label| label.corners.is_some())
     }
 
-    /// Those of `more-photos` that show something.
+    /// The photographs in `more-photos` whose display shows something.
     fn without_corners(folder: &Path) -> Result<Vec<Self>, Failed> {
         Self::load(&folder.join("more-photos"), Label::shows_dots)
     }
@@ -74,7 +74,7 @@ impl Photo {
         Ok(read_photo(&self.picture, Display::Generic(self.size()?), corners)?)
     }
 
-    /// With neither corners nor size.
+    /// Reads the photograph without being given its corners or its size.
     fn find(&self) -> Result<PhotoReading, Failed> {
         let reading = find_and_read(&self.picture, None)
             .map_err(|it| format!("{}: {it}", self.label.file))?;
@@ -87,7 +87,8 @@ impl Photo {
         Ok(reading.map_err(|it| format!("{}: {it}", self.label.file))?)
     }
 
-    /// Between the corners that the search finds, as an overlay would show them to a user.
+    /// Reads the photograph with the corners that the search finds, as a user would copy them from
+    /// an overlay.
     fn read_between_found_corners(&self) -> Result<PhotoReading, Failed> {
         let corners = Corners::new(self.find_by_size()?.corners()).ok_or("no corners")?;
         Ok(read_photo(&self.picture, Display::Generic(self.size()?), corners)?)
@@ -159,7 +160,7 @@ pub(crate) fn as_they_are(folder: &Path) -> Outcome {
     Ok(())
 }
 
-/// OLEDs, a fluorescent display, low contrast, and rows with no gap between them.
+/// Reads OLEDs, a fluorescent display, low contrast, and rows with no gap between them.
 pub(crate) fn other_kinds(folder: &Path) -> Outcome {
     let photos = Photo::without_corners(folder)?;
     [Photo::find, Photo::find_by_size, Photo::read_between_found_corners]
@@ -169,7 +170,7 @@ pub(crate) fn other_kinds(folder: &Path) -> Outcome {
 
 pub(crate) fn cyrillic(folder: &Path) -> Outcome {
     let is_russian = |label: &Label| label.text.iter().flatten().any(|row| row.contains('И'));
-    // The built-in 20x2 with a Cyrillic ROM, less four columns.
+    // This profile is the built-in 20x2 with a Cyrillic ROM, cut down to 16 columns.
     let source = Profile::built_in_source("WH2002A-NGG-CTLH").ok_or("no such module")?;
     let text = source.text().replace("columns = 20", "columns = 16").replace("[73.5,", "[58.7,");
     let profile = Profile::parse(&Source::new("16x2.toml", &text))?;
@@ -180,7 +181,8 @@ pub(crate) fn cyrillic(folder: &Path) -> Outcome {
     Ok(())
 }
 
-/// With all but its text painted black, nothing says in which column an OLED's text starts.
+/// When everything but an OLED's text is painted black, nothing shows in which column the text
+/// starts.
 pub(crate) fn text_alone(folder: &Path) -> Outcome {
     let is_oled = |label: &Label| label.kind.as_deref() == Some("oled");
     for mut photo in Photo::load(&folder.join("more-photos"), is_oled)? {
@@ -211,7 +213,7 @@ pub(crate) fn other_sizes(folder: &Path) -> Outcome {
     Ok(())
 }
 
-/// Each photograph is turned by an angle of its own.
+/// Reads altered copies of the photographs, each turned by a different angle.
 pub(crate) fn copies(folder: &Path) -> Outcome {
     let mut photos = Photo::with_corners(folder)?;
     for (index, photo) in photos.iter_mut().enumerate() {
@@ -251,7 +253,7 @@ pub(crate) fn small(folder: &Path) -> Outcome {
     both_ways(&photos)
 }
 
-/// Dots are reported as measured: a glyph with one dot missing must not be mended.
+/// Dots are reported as measured, so a glyph with one dot missing must not be corrected.
 pub(crate) fn painted_dots(folder: &Path) -> Outcome {
     let mut painted = 0;
     for mut photo in Photo::with_corners(folder)? {

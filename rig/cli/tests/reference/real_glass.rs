@@ -13,17 +13,19 @@ use lcdrig_vision::{Display, Reference, load_picture};
 
 use crate::Outcome;
 
-/// In millimetres around the dots, and in pixels a millimetre.
+/// The straightened pictures have this margin around the dots, in millimetres. The next constant is
+/// their pixels a millimetre.
 const MARGIN: f64 = 2.0;
 const SCALE: f64 = 14.0;
-/// Two photographs, and the outer corners of their dots.
+/// Two photographs of one unit, each with the outer corners of its dots.
 const CHECKERBOARDS: [(&str, [[f64; 2]; 4]); 2] = [
     ("301", [[332.0, 254.0], [2717.0, 270.0], [2717.0, 742.0], [329.0, 728.0]]),
     ("302", [[335.0, 263.0], [2764.0, 269.0], [2763.0, 750.0], [331.0, 742.0]]),
 ];
 /// The rows and columns of the dots under a speck of dust, which a run would judge as a blemish.
 const UNDER_DUST: [(usize, usize); 2] = [(5, 0), (6, 0)];
-/// A video, the left, top, width and height of its display, and the frames at which text is written.
+/// Each video with its display's left, top, width and height, and the frames at which text is
+/// written.
 const EDGES: [(&str, [usize; 4], &[usize]); 2] = [
     ("205.mp4", [936, 196, 356, 92], &[112, 144, 225, 313, 439, 527, 629, 749]),
     ("206.mp4", [740, 410, 374, 88], &[696]),
@@ -67,7 +69,8 @@ pub(crate) fn even_enough(folder: &Path) -> Outcome {
     Ok(())
 }
 
-/// These photographs were taken from so nearly straight above that their corners can be interpolated.
+/// Straightens a photograph. These were taken from so nearly straight above that interpolating
+/// between the corners is enough.
 fn from_above(picture: &RgbImage, [a, b, c, d]: [[f64; 2]; 4], active_area: [f64; 2]) -> RgbImage {
     let [width, height] = active_area.map(|mm| ((mm + 2.0 * MARGIN) * SCALE) as u32);
     let large = RgbImage::from_fn(3 * width, 3 * height, |x, y| {
@@ -81,7 +84,8 @@ fn from_above(picture: &RgbImage, [a, b, c, d]: [[f64; 2]; 4], active_area: [f64
     image::imageops::thumbnail(&large, width, height)
 }
 
-/// Each frame is added as the runner would add it, until the edge is said to be 93% done.
+/// Frames are added as the runner would add them, until the edge counts as 93% done. The real edge
+/// must then be nearly complete.
 pub(crate) fn edges_are_not_cut_short(folder: &Path) -> Outcome {
     for (name, [left, top, width, height], starts) in EDGES {
         let mut ffmpeg = Command::new("ffmpeg");

@@ -1,4 +1,4 @@
-//! Glass that is plainly bad fails, and is not blamed on the camera.
+//! Glass that is plainly bad must fail, and must not be taken for a camera problem.
 
 use image::{Rgb, RgbImage};
 use lcdrig_reports::Verdict;
@@ -48,7 +48,8 @@ fn a_column_that_is_dead_in_every_character_fails() {
         let faults = Vec::from_iter(faults.iter().map(String::as_str));
         for seed in 1..=4 {
             let (record, _) = Setup { suite: "cgram", seed, faults: &faults, ..USUAL }.run();
-            // Whether it is the first column or the last is not always told rightly.
+            // Only the verdict is checked, because a dead first column can be mistaken for a dead
+            // last one.
             assert_eq!(record.verdict, Verdict::Fail, "seed {seed}");
             assert!(kinds(&record).contains(&"open-segment"), "seed {seed}");
         }
@@ -95,13 +96,13 @@ fn a_large_black_mark_fails() {
 
 #[test]
 fn a_blank_display_fails_only_where_the_bench_cannot_have_caused_it() {
-    for (part, link, distrusted, fails) in [
+    for (part, link, unproven, fails) in [
         (PARALLEL, "", false, true),
         (PARALLEL, "", true, false),
         (SERIAL, "", true, true),
         (SERIAL, "reads = false", true, false),
     ] {
-        let setup = Setup { part, link, distrusted, suite: "cgram", faults: &["blank"], ..USUAL };
+        let setup = Setup { part, link, unproven, suite: "cgram", faults: &["blank"], ..USUAL };
         let (record, _) = setup.run();
         let expected =
             if fails { (Verdict::Fail, vec!["blank-display"]) } else { (Verdict::Error, vec![]) };
@@ -112,7 +113,7 @@ fn a_blank_display_fails_only_where_the_bench_cannot_have_caused_it() {
 
 #[test]
 fn a_blank_display_fails_on_a_bench_that_has_just_passed_a_good_unit() {
-    let setup = Setup { distrusted: true, suite: "cgram", faults: &["blank"], ..USUAL };
+    let setup = Setup { unproven: true, suite: "cgram", faults: &["blank"], ..USUAL };
     assert_eq!(kinds(&Setup { follows_good_unit: true, ..setup }.run().0), ["blank-display"]);
 }
 
@@ -159,7 +160,7 @@ fn with_no_window_to_go_by_the_glass_is_found_where_the_good_unit_was() {
 
 #[test]
 fn a_stuck_dot_on_glass_of_high_contrast_is_no_spot() {
-    // Sharpening makes it as black as a mark.
+    // Sharpening the picture makes the stuck dot as black as a spot.
     let sharpened = || pictures(|picture| Ok(image::imageops::unsharpen(&picture, 1.2, 0)));
     let suite = started(
         "{ expect = ['camera', 'clean-glass'], down_to = 0.4 }, { fill = 0xFF }, { expect = 'camera' }",

@@ -10,7 +10,7 @@ use crate::*;
 
 const BLUE: &str = "WH0802A1-TMI-ET";
 
-/// A camera whose every frame passes through a function, and keeps its time.
+/// A camera whose frames pass through a function, and keep their time stamps.
 struct Filtered<F>(Box<dyn Camera>, F);
 
 impl<F: FnMut(RgbImage) -> RgbImage + Send> Camera for Filtered<F> {
@@ -78,7 +78,8 @@ fn a_clipped_blue_channel_gets_advice_and_hides_no_swapped_levels() {
 #[test]
 fn a_white_balance_of_4000_kelvin_fails_no_backlight() {
     for (seed, part) in (0..).zip([PARALLEL, BLUE, I2C, BLUE]) {
-        // Daylight then has about 0.65 times the red light of green, and 1.55 times the blue.
+        // Under this white balance, daylight has about 0.65 times as much red as green, and 1.55
+        // times as much blue.
         let cold = frames(tinted([0.68, 0.82, 1.0]));
         let (record, _) = Setup { part, seed, suite: "backlight", ..USUAL }.run_with(cold);
         assert_eq!(record.verdict, Verdict::Pass, "{part}: {}", record.summary());
@@ -112,7 +113,8 @@ fn a_ghost_is_measured_whether_it_is_lighter_darker_or_only_of_another_colour() 
     let profile = Profile::built_in(BLUE).unwrap();
     let (geometry, size) = (&profile.geometry, profile.size());
     let shown = lcdrig_lcd::Frame::from_fn(size, |dot| dot.col / 5 % 2 == 0);
-    // The first two are photographs' colours: a good display, and one with plain purple boxes.
+    // The first two cases have colours from photographs: a good display, and one whose idle cells
+    // show as purple boxes.
     for (bare, idle, driven, is_ghost) in [
         ([6, 95, 252], [2, 66, 251], [238, 247, 239], false),
         ([6, 197, 253], [119, 133, 246], [111, 246, 250], true),

@@ -1,4 +1,4 @@
-//! Each fault becomes one defect that names it, its sheet's item and its class.
+//! Each fault must become one defect that gives its cause, its inspection item and its class.
 
 use lcdrig_lcd::{Damage, Memory};
 use lcdrig_reports::{Outcome, Verdict};
@@ -73,14 +73,15 @@ fn faults_with_no_common_cause_are_each_named() {
 }
 
 #[test]
-fn a_bench_in_doubt_blames_no_module_for_an_empty_socket_or_a_blank_display() {
+fn an_unproven_bench_fails_no_module_for_an_empty_socket_or_a_blank_display() {
     for (part, fault) in [(PARALLEL, "no-module"), (SERIAL, "no-module"), (I2C, "dead-booster")] {
-        let (record, _) = Setup { part, faults: &[fault], distrusted: true, ..USUAL }.run();
+        let (record, _) = Setup { part, faults: &[fault], unproven: true, ..USUAL }.run();
         assert_eq!((record.verdict, kinds(&record)), (Verdict::Error, vec![]), "{fault}");
     }
 }
 
-/// Seeds try only a few of the places, and this module's memory has no other witness.
+/// This tries every bit, because seeds cover only a few, and the camera is the only check of this
+/// module's memory.
 #[test]
 fn every_stuck_bit_of_the_st7032i_s_ddram_changes_a_glyph() {
     let profile = Profile::built_in(I2C).unwrap();

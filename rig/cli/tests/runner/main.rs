@@ -3,19 +3,19 @@
 
 mod bad_glass;
 mod benches;
+mod camera_advice;
 mod cameras;
 mod diagnosis;
+mod early_pictures;
+mod error_handling;
 mod faults;
-mod harm;
 #[path = "../harsh/mod.rs"]
 mod harsh;
-mod mishaps;
 mod optics;
-mod pace;
 mod placement;
-mod roll_call;
+mod presence;
+mod protection;
 mod steps;
-mod survey;
 mod traffic;
 
 use std::path::Path;
@@ -41,14 +41,14 @@ struct Setup<'a> {
     part: &'a str,
     link: &'a str,
     parts: &'a [&'a str],
-    /// A built-in name, or the text of a file.
+    /// The name of a built-in suite, or the text of a suite file.
     suite: &'a str,
-    /// The text of a limits file, or nothing for none.
+    /// The text of a limits file. It is empty if there is none.
     limits: &'a str,
     seed: u64,
     faults: &'a [&'a str],
     /// Whether the runner must distrust the wiring and the unit's state, as on a real bench.
-    distrusted: bool,
+    unproven: bool,
     follows_good_unit: bool,
     conditions: Conditions,
 }
@@ -61,7 +61,7 @@ const USUAL: Setup = Setup {
     limits: "",
     seed: 1,
     faults: &[],
-    distrusted: false,
+    unproven: false,
     follows_good_unit: false,
     conditions: Conditions::Usual,
 };
@@ -84,7 +84,7 @@ impl Setup<'_> {
             self.parts.iter().map(|part| format!("[{part}]\nkind = 'sim'\n")).collect();
         let text = format!("[link]\nkind = 'sim'\n{}\n{tables}", self.link);
         let mut file = BenchFile::parse(&Source::new("bench", &text), &profile).unwrap();
-        (file.limits.proven, file.limits.fresh_units) = (!self.distrusted, !self.distrusted);
+        (file.limits.proven, file.limits.fresh_units) = (!self.unproven, !self.unproven);
         let folder = tempfile::tempdir().unwrap();
         let own = folder.path().join("own.toml");
         std::fs::write(&own, self.suite).unwrap();

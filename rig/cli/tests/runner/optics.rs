@@ -1,4 +1,4 @@
-//! The optical measurements, held against what the simulator knows of its unit.
+//! Compares the optical measurements with the simulator's true values for its unit.
 
 use lcdrig_reports::record::{Check, Measurement};
 use lcdrig_reports::{Outcome, Verdict};
@@ -25,7 +25,8 @@ pub(crate) fn assert_covers(measurement: &Measurement, truth: f64) {
     );
 }
 
-/// Drawn glass is perfectly even. Photographed glass is as uneven as it was, which is down to 75%.
+/// Glass that the simulator draws is perfectly even. Glass that copies a photograph is as uneven as
+/// the photographed one, down to 75%.
 #[track_caller]
 pub(crate) fn assert_uniformity_is_true(record: &Record, profile: &Profile) {
     let uniformity = measured(record, "uniformity");
@@ -35,8 +36,8 @@ pub(crate) fn assert_uniformity_is_true(record: &Record, profile: &Profile) {
     }
 }
 
-/// The camera's gamma is up to 14% out, which raises the ratio to a power. Blur takes some more away.
-/// Luma makes deep blue much darker than a photometer finds it, which can double that power.
+/// The camera's gamma may be 14% off, which raises the measured ratio to a power, and blur lowers
+/// it. Luma makes deep blue much darker than a photometer does, which can double that power.
 #[track_caller]
 pub(crate) fn assert_ratio_is_near(record: &Record, truth: f64) {
     let measurement = measured(record, "best-contrast-ratio");
@@ -71,7 +72,7 @@ fn a_good_unit_s_figures_are_within_their_uncertainty_of_the_truth() {
             let (window, width) =
                 (measured(&record, "usable-window"), usable.count() as f64 / 100.0);
             match profile.part == BLUE {
-                // Its ratio measures higher than it is, so it stays usable further.
+                // Blue glass measures a higher ratio than it has, so its window measures wider.
                 true => assert!((width..1.5 * width).contains(&window.value), "{window}"),
                 false => assert_covers(window, width),
             }
@@ -80,7 +81,7 @@ fn a_good_unit_s_figures_are_within_their_uncertainty_of_the_truth() {
 }
 
 #[test]
-fn each_flaw_is_one_defect_with_its_sheet_s_item() {
+fn each_optical_fault_is_one_defect_with_its_datasheet_s_item() {
     for (seed, (part, fault, test, kind, words, item)) in (0..).zip([
         (SERIAL, "weak-dot:9,50", "optics::dots", "weak-dot", "row 9, column 50", "01"),
         (I2C, "weak-dot:0,0", "optics::dots", "weak-dot", "row 0, column 0", "01"),
@@ -128,7 +129,7 @@ fn a_good_backlight_passes_with_its_levels_evenly_apart() {
 }
 
 #[test]
-fn a_blemish_is_sized_and_judged_by_its_own_sheet() {
+fn a_blemish_is_sized_and_judged_by_its_own_datasheet() {
     let suite = started("{ expect = 'clean-glass' }");
     for (seed, (part, kind, size, outcome)) in (0..).zip([
         (SERIAL, "spot", 0.4, Outcome::Fail),

@@ -36,7 +36,7 @@ fn another_size_of_display_is_one_defect() {
 }
 
 #[test]
-fn a_spoilt_picture_is_a_bench_error_that_says_how() {
+fn an_unusable_picture_is_a_bench_error_that_says_how() {
     fn cover(picture: &RgbImage, hides: impl Fn(u32, u32) -> bool) -> RgbImage {
         let finger = |x, y| if hides(x, y) { Rgb([150, 100, 80]) } else { picture[(x, y)] };
         RgbImage::from_fn(picture.width(), picture.height(), finger)
@@ -52,7 +52,8 @@ fn a_spoilt_picture_is_a_bench_error_that_says_how() {
     let suite = started("{ fill = 'Spoilt' }, { expect = 'camera' }");
     for part in [I2C, SERIAL] {
         for (index, (word, spoil)) in spoils.into_iter().enumerate() {
-            // From the start, and once the three references are taken.
+            // The pictures are ruined from the start, or else only after the three reference
+            // pictures.
             for spared in [0, 3] {
                 let mut taken = 0;
                 let camera = pictures(move |picture| {

@@ -1,4 +1,4 @@
-//! Random traffic keeps to what the sheets fix.
+//! Random traffic uses only behaviour that the datasheets specify.
 
 use lcdrig_reports::Verdict;
 use proptest::prelude::*;

@@ -13,16 +13,17 @@ use object::read::elf::{ElfFile32, ProgramHeader};
 use self::toolchain::{TARGET, Toolchain, build_folder};
 use crate::shell::{cargo, run, target, tests};
 
-/// Each program, below cargo's folder for a release.
+/// The path of each program, below cargo's release folder.
 const PROGRAMS: [&str; 2] = ["lcdrig-pico", "examples/thermostat"];
 const FLASH_START: u32 = 0x1000_0000;
 
-/// `--all-targets` leaves the emulator's tests out, as they are not among the usual ones.
+/// The emulator's tests are named here, because `--all-targets` leaves out those with `test =
+/// false`.
 const LINTS: [&str; 2] = [
     "fmt --check --manifest-path firmware/pico/Cargo.toml",
     "clippy --workspace --locked --test firmware -- --deny warnings",
 ];
-/// One at a time, since the emulator keeps to real time.
+/// The tests run one at a time, because the emulated Pico must keep up with real time.
 const TESTS: &str = "--test frames --test server --test images --test firmware -- --test-threads 1";
 
 pub(crate) fn build() -> Result<(), String> {
@@ -59,7 +60,7 @@ fn build_with(toolchain: &Toolchain) -> Result<PathBuf, String> {
     Ok(folder)
 }
 
-/// From the flash's start, and erased in any gap.
+/// The bytes that an ELF file puts into flash, from its start. Gaps are filled as erased flash.
 fn flash_content(elf: &[u8]) -> object::Result<Vec<u8>> {
     let file = ElfFile32::<Endianness>::parse(elf)?;
     let (order, mut flash) = (file.endian(), Vec::new());

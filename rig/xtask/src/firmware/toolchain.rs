@@ -1,4 +1,4 @@
-//! A compiler for the RP2040.
+//! Finds or installs a Rust compiler for the RP2040.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -12,14 +12,15 @@ const DEBIAN_PACKAGES: [&str; 5] =
 const DEBIAN_PROGRAMS: &str = "/usr/bin";
 
 pub(super) enum Toolchain {
-    /// The usual one, which has the target.
+    /// The toolchain that builds lcdrig, with the RP2040's target added.
     Own,
-    /// Where rustup cannot fetch the target: Debian's compiler, which builds `core` from its source.
+    /// Debian's compiler, which builds `core` from source. It is used where rustup cannot fetch the
+    /// target.
     Debian,
 }
 
 impl Toolchain {
-    /// Installs what is missing.
+    /// Chooses a toolchain, and installs what it lacks.
     pub(super) fn find() -> Result<Self, String> {
         let has_target = || {
             output("rustc", &["--print", "target-libdir", "--target", TARGET])
@@ -37,7 +38,7 @@ impl Toolchain {
         Ok(Self::Debian)
     }
 
-    /// A subcommand on the agent and the example.
+    /// The command that runs a cargo subcommand on the agent and the example product.
     pub(super) fn cargo(&self, subcommand: &str) -> Command {
         let mut cargo = match self {
             Self::Own => cargo(subcommand),
@@ -55,12 +56,12 @@ pub(super) fn build_folder() -> PathBuf {
 
 fn debian_cargo(subcommand: &str) -> Command {
     let programs = Path::new(DEBIAN_PROGRAMS);
-    // By its own name, or cargo would look for a subcommand among rustup's first.
+    // The subcommand's own program is called, because cargo would find rustup's version first.
     let own = programs.join(format!("cargo-{subcommand}"));
     let mut cargo = Command::new(if own.exists() { own } else { programs.join("cargo") });
     cargo.args([subcommand, "-Zbuild-std=core"]).env("RUSTC_BOOTSTRAP", "1");
     cargo.env("CARGO", programs.join("cargo")).env("RUSTC", programs.join("rustc"));
-    // These lead to the compiler that built xtask.
+    // These variables would lead back to the compiler that built xtask.
     for name in ["LD_LIBRARY_PATH", "RUSTUP_TOOLCHAIN"] {
         cargo.env_remove(name);
     }

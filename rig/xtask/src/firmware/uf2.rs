@@ -1,4 +1,4 @@
-//! The file that a Pico takes as a USB drive (RP2040 datasheet, 2.8.4.2).
+//! Writes UF2, the file format that a Pico accepts as a USB drive (RP2040 datasheet, 2.8.4.2).
 
 const MAGIC: [u32; 3] = [0x0A32_4655, 0x9E5D_5157, 0x0AB1_6F30];
 const HAS_FAMILY: u32 = 0x2000;
@@ -6,7 +6,7 @@ const RP2040: u32 = 0xE48B_FF56;
 const PAGE: usize = 256;
 const BLOCK: usize = 512;
 
-/// A block for each page of `flash`, which begins at `start`.
+/// Makes a UF2 block of each page of `flash`, whose first byte belongs at the address `start`.
 pub(super) fn blocks(start: u32, flash: &[u8]) -> Vec<u8> {
     let count = flash.len().div_ceil(PAGE) as u32;
     let block = |(number, page): (u32, &[u8])| {

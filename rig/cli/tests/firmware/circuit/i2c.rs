@@ -5,17 +5,18 @@ use std::time::Duration;
 const LEAST_LOW: Duration = Duration::from_nanos(4700);
 const LEAST_HIGH: Duration = Duration::from_nanos(4000);
 
-/// A transfer, as far as it has come.
+/// The part of an I2C transfer that has arrived so far.
 pub(super) struct Transfer {
     pub address: u8,
     pub is_read: bool,
     pub written: Vec<u8>,
-    /// Of its fastest clock.
+    /// The highest clock rate seen during the transfer.
     pub hertz: u32,
 }
 
 pub(super) enum Event<'a> {
-    /// Answer with the bytes to send, or with `None` for no acknowledge.
+    /// The target was addressed. The handler returns the bytes to send, or `None` for no
+    /// acknowledge.
     Addressed(&'a Transfer),
     Stopped(&'a Transfer),
 }
@@ -24,13 +25,13 @@ pub(super) enum Event<'a> {
 pub(super) struct I2cTarget {
     pub holds_sda: bool,
     pub was_too_fast: bool,
-    /// SDA and SCL.
+    /// The present levels of SDA and SCL.
     levels: [bool; 2],
-    /// Of SCL: its last edge, and its last rise.
+    /// The time of SCL's last edge. The next field is that of its last rising edge.
     edge: Duration,
     rise: Duration,
     shortest_period: Duration,
-    /// Since the start, if there was one.
+    /// The bits received since the start condition, or `None` outside a transfer.
     bits: Option<Vec<bool>>,
     answer: Option<Vec<u8>>,
 }

@@ -23,7 +23,7 @@ impl Instruments {
         }
     }
 
-    /// `amps` flow into the module and into its backlight.
+    /// Follows the bus's `levels`. `amps` has the currents into the module and into its backlight.
     pub(super) fn follow(&mut self, now: Duration, levels: [bool; 2], volts: f64, amps: [f64; 2]) {
         self.bus.follow(now, levels, |event| {
             let (Event::Addressed(transfer) | Event::Stopped(transfer)) = event;

@@ -1,4 +1,4 @@
-//! What is on the Pico's pins, wired as `docs/wiring.md` has it.
+//! The circuit on the Pico's pins, wired as in `docs/guides/set-up-a-bench.md`.
 
 #[path = "../../devices/stand_in/chips.rs"]
 mod chips;
@@ -18,10 +18,10 @@ pub(crate) use self::module_bus::{ModuleBus, SPI_ANSWER};
 const INSTRUMENT_PINS: [usize; 2] = [2, 3];
 const RAILS: [usize; 2] = [19, 20];
 const BACKLIGHT: usize = 21;
-/// GPIO 4 to 16.
+/// The mask of GPIO 4 to 16, which go to the module.
 const MODULE_LINES: u32 = 0x1FFF0;
 
-/// A bit for each GPIO.
+/// What the Pico puts on its pins. Each mask has one bit for each GPIO.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Outputs {
     pub driven: u32,
@@ -35,7 +35,7 @@ impl Outputs {
         self.high >> pin & 1 == 1
     }
 
-    /// On a line with a pull-up.
+    /// Whether a line that has a pull-up resistor is high.
     fn is_up(self, pin: usize) -> bool {
         (self.high | !self.driven) >> pin & 1 == 1
     }
@@ -44,15 +44,15 @@ impl Outputs {
 pub(crate) struct Circuit {
     pub module: Emulator,
     pub wires: ModuleBus,
-    /// The voltages behind the two switches.
+    /// The voltages that the two power switches connect to the module.
     pub rails: Vec<f64>,
-    /// A supply that does not go through them.
+    /// The voltage of a supply that feeds the module without going through the switches.
     pub outside_supply: Option<f64>,
-    /// What the module, and then its backlight, would draw.
+    /// The currents that the module and its backlight draw while they have power.
     pub amps: [f64; 2],
-    /// Each harmful thing that the pins did.
+    /// A description of each thing that the pins did which could damage a real module.
     pub harms: BTreeSet<&'static str>,
-    /// Each supply that came on, in order.
+    /// The voltage of each supply that was switched on, in order.
     pub supplies: Vec<f64>,
     pub outputs: Outputs,
     instruments: Instruments,
@@ -78,12 +78,12 @@ impl Circuit {
         }
     }
 
-    /// From the DAC, through the op-amp.
+    /// The contrast voltage V0, which the DAC sets through the op-amp.
     pub(crate) fn v0(&self) -> f64 {
         1.65 - 3.3 * self.instruments.dac.share()
     }
 
-    /// No rule of a datasheet was broken, and no pin did harm.
+    /// Asserts that no rule of a datasheet was broken, and that no pin did anything harmful.
     #[track_caller]
     pub(crate) fn assert_clean(&self) {
         assert_eq!(self.module.violations(), []);
@@ -91,7 +91,7 @@ impl Circuit {
         assert!(!self.instruments.bus.was_too_fast && !self.wires.i2c.was_too_fast);
     }
 
-    /// Power and backlight are off, V0 is at rest, and no line is high.
+    /// Whether power and backlight are off, V0 is at rest, and no line is high.
     pub(crate) fn is_safe(&self) -> bool {
         (self.outputs.high, self.outputs.pwm) == (0, 0.0) && self.v0().abs() < 0.01
     }
@@ -142,7 +142,8 @@ impl Circuit {
         self.module.uart_read(baud, Duration::ZERO)
     }
 
-    /// The module takes a serial transfer whole, and passes the time for it itself.
+    /// Advances the module's clock to `now`. It may be ahead already, because the emulator counts a
+    /// serial byte's whole time as soon as it is given the byte.
     pub(crate) fn catch_up(&mut self, now: Duration) {
         if self.wires.is_idle() {
             self.module.advance(now.saturating_sub(self.module.now()));

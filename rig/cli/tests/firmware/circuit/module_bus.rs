@@ -21,20 +21,20 @@ const SCK: usize = 10;
 const MOSI: usize = 11;
 const MISO: usize = 12;
 const CHIP_SELECT: usize = 13;
-/// What MISO carries in every byte, as the module's sheet does not say.
+/// The byte that the module always sends on MISO. Its datasheet gives none, so this is arbitrary.
 pub(crate) const SPI_ANSWER: u8 = 0xA6;
 
 /// One pulse of E, in nanoseconds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pulse {
     pub rose: u64,
-    /// Since RS or R/W changed.
+    /// The time from the last change of RS or R/W to the start of the pulse.
     pub setup: u64,
     pub high: u64,
 }
 
 pub(crate) struct ModuleBus {
-    /// The data lines, or SDA as the lowest, that are shorted to ground.
+    /// A mask of the data lines that are shorted to ground. On I2C, bit 0 is SDA.
     pub stuck_low: u8,
     pub pulses: Vec<Pulse>,
     /// How many bytes have been written, on a parallel bus.
@@ -44,7 +44,7 @@ pub(crate) struct ModuleBus {
     timing: BusTiming,
     old: Outputs,
     selected: Duration,
-    /// While chip select is low: when SCK rose, and MOSI then.
+    /// While chip select is low, the time of each rising edge of SCK and the level of MOSI at it.
     spi_bits: Option<Vec<(Duration, bool)>>,
 }
 
@@ -68,7 +68,7 @@ impl ModuleBus {
         self.i2c.is_idle() && self.spi_bits.is_none()
     }
 
-    /// Returns the harm that the pins do, if any.
+    /// Passes a change of the pins on to the module. Returns a description if it could do damage.
     pub(super) fn follow(
         &mut self,
         now: Duration,
@@ -96,7 +96,7 @@ impl ModuleBus {
         None
     }
 
-    /// What the module's side puts on the pins.
+    /// The levels that the module drives onto the Pico's pins.
     pub(super) fn levels(&mut self, now: Duration, module: &mut Emulator) -> u32 {
         match self.bus {
             Bus::I2c if module.supply().is_some() => {
@@ -145,7 +145,8 @@ impl ModuleBus {
             Event::Addressed(it) if it.is_read => {
                 module.i2c_read(it.hertz, it.address).map(|byte| vec![byte])
             }
-            // A copy gives the acknowledge, since the module takes a write only when it is whole.
+            // The emulator takes an I2C write only when it is complete, so a clone of it is asked
+            // whether it would acknowledge.
             Event::Addressed(it) => {
                 module.clone().i2c_write(it.hertz, it.address, &[]).then(Vec::new)
             }

@@ -23,7 +23,7 @@ const HALTED: u32 = 1 << 17;
 const SYSTEM_RESET: u32 = 0x05FA_0004;
 const CATCH_RESET: u32 = 1;
 
-/// Core 1 never runs, so it only has to answer.
+/// The debug registers of one core. Core 1 never runs, so its registers only have to answer.
 #[derive(Default)]
 pub(super) struct DebugUnit {
     control: u32,
@@ -90,7 +90,7 @@ impl DebugUnit {
             DEMCR => self.monitor = value,
             SYSTEM.. => {}
             _ if size == 4 => chip.fabric.write32(address, value),
-            // Each byte is in its own lane.
+            // Each byte travels in the byte lane that its address selects.
             _ => (address..address + size)
                 .for_each(|at| chip.fabric.bus.write8(at, (value >> (at % 4 * 8)) as u8)),
         }

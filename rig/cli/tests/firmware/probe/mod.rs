@@ -16,14 +16,14 @@ pub(crate) struct Probe {
     pub callers: u32,
     listener: TcpListener,
     caller: Option<TcpStream>,
-    order: String,
+    command: String,
 }
 
 impl Probe {
     pub(crate) fn new() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         listener.set_nonblocking(true).unwrap();
-        Self { swd: Swd::new(), callers: 0, listener, caller: None, order: String::new() }
+        Self { swd: Swd::new(), callers: 0, listener, caller: None, command: String::new() }
     }
 
     pub(crate) fn address(&self) -> String {
@@ -34,18 +34,20 @@ impl Probe {
         self.caller = None;
     }
 
-    /// Waits a moment for an order, and answers it. Returns false at once if it has no caller.
+    /// Waits briefly for a command from probe-rs, and answers it. Returns false at once if nothing
+    /// is connected.
     pub(crate) fn serve(&mut self, chip: &mut Rp2040) -> bool {
         let Some(mut caller) = self.caller.take().or_else(|| self.accept()) else { return false };
         let mut bytes = [0; 64];
         match caller.read(&mut bytes) {
-            Ok(count @ 1..) => self.order += str::from_utf8(&bytes[..count]).unwrap(),
+            Ok(count @ 1..) => self.command += str::from_utf8(&bytes[..count]).unwrap(),
             Err(error) if error.kind() == ErrorKind::WouldBlock => {}
             _ => return false,
         }
-        // An order is `!`, two letters, hex digits and `#`. An answer is `&`, a letter, a number and `#`.
-        if self.order.ends_with('#') {
-            let order = std::mem::take(&mut self.order);
+        // A command is `!`, two letters, hex digits and `#`. An answer is `&`, a letter, a number
+        // and `#`.
+        if self.command.ends_with('#') {
+            let order = std::mem::take(&mut self.command);
             let (name, digits) =
                 order.rsplit_once('!').unwrap().1.trim_end_matches('#').split_at(2);
             let _ = caller.write_all(format!("&{}#", self.answer(chip, name, digits)).as_bytes());
@@ -66,7 +68,7 @@ impl Probe {
         let number = |digits| u32::from_str_radix(digits, 16).unwrap();
         match name {
             "GA" => return "KSimulated".to_owned(),
-            // It has no accelerated transfers.
+            // The probe says that it has no accelerated transfers, so probe-rs sends raw SWD bits.
             "HC" => return "N0".to_owned(),
             "Si" => {
                 let bits = (0..number(digits)).map(|bit| u64::from(self.swd.clock_out()) << bit);

@@ -19,7 +19,7 @@ const OK: [bool; 3] = [true, false, false];
 struct Port {
     control: u32,
     select: u32,
-    /// An access port's read arrives one transfer late.
+    /// The result of the last access port read, which the host gets one transfer later.
     posted: u32,
     transfer_control: u32,
     address: u32,
@@ -27,13 +27,13 @@ struct Port {
 }
 
 pub(crate) struct Swd {
-    /// What it answers to in TARGETSEL, apart from a core's number.
+    /// The ID that selects this chip in TARGETSEL, without the core's number.
     pub target_id: u32,
     ports: [Port; 3],
     /// The instance that TARGETSEL has chosen.
     instance: Option<u32>,
     ones: u32,
-    /// Of the transfer under way, from its start bit.
+    /// The bits of the transfer under way, beginning with its start bit.
     bits: Vec<bool>,
     answer: VecDeque<bool>,
 }
@@ -44,7 +44,7 @@ impl Swd {
         Self { target_id: RP2040, ports, instance: None, ones: 0, bits, answer }
     }
 
-    /// A line that nothing drives is pulled up.
+    /// The next bit that the host reads. A line that nothing drives is pulled up.
     pub(super) fn clock_out(&mut self) -> bool {
         self.answer.pop_front().unwrap_or(true)
     }
@@ -62,7 +62,8 @@ impl Swd {
         let (is_ap, is_read, register) =
             (request & 2 != 0, request & 4 != 0, u32::from(request >> 1 & 0xC));
         match (self.bits.len(), self.instance) {
-            // Nothing acknowledges this one, so the host clocks five bits in place of the answer.
+            // A write to TARGETSEL is never acknowledged, so the host clocks five idle bits
+            // instead.
             (46, None) => {
                 let wanted = number(&self.bits[13..45]);
                 self.instance = Some(wanted >> 28).filter(|instance| {
@@ -102,7 +103,7 @@ impl Swd {
             };
         }
         let value = match port.select & !0xF | register {
-            // Always enabled.
+            // Bit 6 (DeviceEn) always reads as set.
             0x00 => port.transfer_control | 0x40,
             0x04 => port.address,
             0x0C => {
@@ -143,7 +144,7 @@ impl Swd {
 }
 
 impl Port {
-    /// The address of this transfer. The next one's is higher, within the same kilobyte.
+    /// Returns this transfer's address, and increments it within the same kilobyte for the next.
     fn step(&mut self) -> u32 {
         let by = (self.transfer_control >> 4 & 1) << (self.transfer_control & 7);
         let next = self.address & !0x3FF | self.address.wrapping_add(by) & 0x3FF;
@@ -151,7 +152,7 @@ impl Port {
     }
 }
 
-/// Lowest bit first.
+/// The value of these bits, of which the first is the least significant.
 fn number(bits: &[bool]) -> u32 {
     bits.iter().rev().fold(0, |number, &bit| number << 1 | u32::from(bit))
 }

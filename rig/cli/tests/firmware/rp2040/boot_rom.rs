@@ -13,22 +13,23 @@ const PAGE: usize = 256;
 
 const TABLE_POINTER: usize = 0x14;
 const TABLE: u16 = 0x100;
-/// Each function's two letters. Its body, at `BODIES` and four bytes on for each, only returns.
+/// The two-letter code of each ROM function. Their bodies lie four bytes apart from `BODIES` on,
+/// and only return; `hook` does their work.
 const FUNCTIONS: [&[u8; 2]; 6] = [b"IF", b"EX", b"RE", b"RP", b"FC", b"CX"];
 const BODIES: u32 = 0x200;
 const RETURN: u16 = 0x4770;
 const RESET: u32 = 0x300;
-/// A core that gets here does nothing more.
+/// The address of an endless loop, where a core is sent to hang.
 pub(super) const STUCK: u32 = 0x304;
 
 pub(crate) struct Flash {
     pub bytes: Vec<u8>,
     pub erased_sectors: usize,
-    /// A byte that cannot be programmed.
+    /// The offset of a worn byte that cannot be programmed.
     pub worn: Option<usize>,
-    /// How many more erases never return.
+    /// This many further erase calls hang.
     pub hangs: u32,
-    /// Programming never returns from this offset on.
+    /// A call to program this offset, or a higher one, hangs.
     pub hangs_from: usize,
 }
 

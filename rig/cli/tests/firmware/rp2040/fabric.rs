@@ -1,4 +1,5 @@
-//! Stands between the emulator's core and its bus, to keep time and to join its pins to the circuit.
+//! Sits between the emulator's core and its bus, to keep time and to connect its pins to the
+//! circuit.
 
 use std::time::Duration;
 
@@ -10,7 +11,7 @@ use super::uart::Uart;
 use crate::circuit::{Circuit, Outputs};
 
 const PERIPHERALS: u32 = 0x4000_0000;
-/// The bits that make a write to a register a set, a clear or a toggle.
+/// The address bits that turn a register write into an atomic set, clear or toggle.
 const ALIASES: u32 = 0x3000;
 const GPIO_IN: u32 = 0xD000_0004;
 const TIMER_LOW: u32 = 0x4005_4028;
@@ -19,16 +20,16 @@ const WATCHDOG_LOAD: u32 = 0x4005_8004;
 const PWM_SLICE_1: u32 = 0x4005_0014;
 const PIO0: u32 = 0x5020_0000;
 const UARTS: [u32; 2] = [0x4003_4000, 0x4003_8000];
-/// TX and RX of each UART.
+/// The GPIO numbers of each UART's TX and RX.
 const UART_PINS: [[usize; 2]; 2] = [[0, 1], [4, 5]];
 const UART_FLAGS: u32 = 0x18;
 const UART_FORMAT: u32 = 0x2C;
-/// The pins' functions.
+/// The values of a pin's FUNCSEL field.
 const UART: u32 = 2;
 const PWM: u32 = 4;
 const SIO: u32 = 5;
 const PIO: u32 = 6;
-/// A pin's output override.
+/// The values of a pin's OUTOVER field, which overrides its output.
 const FORCED_LOW: u32 = 2;
 
 pub(crate) struct Fabric {
@@ -37,12 +38,12 @@ pub(crate) struct Fabric {
     pub uarts: [Uart; 2],
     pub picos: u64,
     picos_a_cycle: u64,
-    /// Cycles that the emulator's timer has not been told of.
-    untold: u64,
-    /// Looks at the timer since the program last did anything else.
+    /// Cycles that have passed, but have not yet been added to the emulator's timer.
+    pending_cycles: u64,
+    /// How many times in a row the program has read the timer without doing anything else.
     idle_polls: u32,
     is_pio_busy: bool,
-    /// Whether it is on, and when it runs out.
+    /// Whether the watchdog is enabled, and the time at which it expires.
     pub watchdog: (bool, Duration),
 }
 
@@ -54,7 +55,7 @@ impl Fabric {
             uarts: Default::default(),
             picos: 0,
             picos_a_cycle: 0,
-            untold: 0,
+            pending_cycles: 0,
             idle_polls: 0,
             is_pio_busy: false,
             watchdog: Default::default(),
@@ -71,7 +72,7 @@ impl Fabric {
         Duration::from_nanos(self.picos / 1000)
     }
 
-    /// Its rate, if it is on its pins and set for 8N1.
+    /// The UART's baud rate, if it is routed to its pins and set for 8N1.
     pub(crate) fn baud(&mut self, uart: usize) -> Option<u32> {
         let [whole, fraction, format, control] =
             [0x24, 0x28, UART_FORMAT, 0x30].map(|at| self.bus.read32(UARTS[uart] + at));
@@ -82,7 +83,7 @@ impl Fabric {
 
     pub(super) fn pass(&mut self, cycles: u32) {
         self.bus.pending_cache_invalidations.clear();
-        self.untold += u64::from(cycles);
+        self.pending_cycles += u64::from(cycles);
         if !self.is_pio_busy {
             self.picos += u64::from(cycles) * self.picos_a_cycle;
             return;
@@ -102,7 +103,7 @@ impl Fabric {
     }
 
     pub(super) fn sleep_until(&mut self, picos: u64) {
-        self.untold += (picos - self.picos) / self.picos_a_cycle;
+        self.pending_cycles += (picos - self.picos) / self.picos_a_cycle;
         self.picos = picos;
     }
 
@@ -110,7 +111,7 @@ impl Fabric {
         self.watchdog.0 && self.now() > self.watchdog.1
     }
 
-    /// Shows the circuit what the pins do now.
+    /// Passes the present levels of the pins on to the circuit.
     fn follow(&mut self) {
         self.picos_a_cycle = 1_000_000_000_000 / u64::from(self.bus.sys_clk_hz());
         let mut outputs = Outputs::default();
@@ -139,7 +140,7 @@ impl Fabric {
     }
 
     fn read_peripheral(&mut self, address: u32) -> u32 {
-        self.bus.advance_lazy_scheduled(std::mem::take(&mut self.untold));
+        self.bus.advance_lazy_scheduled(std::mem::take(&mut self.pending_cycles));
         let (uart, now) = (UARTS.iter().position(|&base| base == address & !0xFFF), self.now());
         match (address, uart.map(|uart| (uart, address & 0xFFF))) {
             (GPIO_IN, _) => self.circuit.inputs(now, Duration::ZERO),
@@ -157,7 +158,8 @@ impl Fabric {
                 self.uarts[uart].flags(now)
             }
             (TIMER_LOW, _) => {
-                // A long wait passes faster than it would be emulated, and under 1% too long.
+                // A program that only polls the timer is fast-forwarded, which lengthens its wait
+                // by under 1%.
                 self.idle_polls += 1;
                 let micros = u64::from(self.idle_polls / 1000).min(10);
                 self.sleep_until(self.picos + micros * 1_000_000);
@@ -168,10 +170,10 @@ impl Fabric {
     }
 
     fn write_peripheral(&mut self, address: u32, value: u32) {
-        self.bus.advance_lazy_scheduled(std::mem::take(&mut self.untold));
+        self.bus.advance_lazy_scheduled(std::mem::take(&mut self.pending_cycles));
         let now = self.now();
         match (address & !ALIASES, UARTS.iter().position(|&base| base == address)) {
-            // It counts down twice in a microsecond (erratum E1).
+            // The watchdog counts down twice in a microsecond (erratum RP2040-E1).
             (WATCHDOG_LOAD, _) => {
                 return self.watchdog.1 = now + Duration::from_micros((value / 2).into());
             }
@@ -191,7 +193,7 @@ impl Fabric {
     }
 }
 
-/// Methods that go straight to the emulator's own bus.
+/// Defines methods that only call the same method of the emulator's own bus.
 macro_rules! forward {
     ($(mut $changer:ident($($a:ident: $at:ty),*) -> $ar:ty;)* $(ref $reader:ident($($b:ident: $bt:ty),*) -> $br:ty;)*) => {
         $(fn $changer(&mut self, $($a: $at),*) -> $ar { CoreBus::$changer(&mut self.bus, $($a),*) })*

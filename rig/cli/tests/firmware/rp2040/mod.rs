@@ -35,7 +35,7 @@ impl Rp2040 {
         chip
     }
 
-    /// As by the RUN pin: every pin becomes an input.
+    /// Resets the chip as the RUN pin does, so that every pin becomes an input.
     pub(crate) fn reset(&mut self) {
         self.fabric.reset();
         self.reset_core();
@@ -68,7 +68,7 @@ impl Rp2040 {
         }
     }
 
-    /// As a program with a bug might.
+    /// Puts the core into an endless loop, as a bug in the firmware might.
     pub(crate) fn hang(&mut self) {
         self.core.regs.set_pc(boot_rom::STUCK);
     }

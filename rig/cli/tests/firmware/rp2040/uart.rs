@@ -12,7 +12,7 @@ const TX_FULL: u32 = 1 << 5;
 const TX_EMPTY: u32 = 1 << 7;
 const OVERRUN: u32 = 1 << 11;
 
-/// Each byte, with the time at which its stop bit ends.
+/// The UART's queues hold each byte with the time at which its stop bit ends.
 #[derive(Default)]
 pub(crate) struct Wire(VecDeque<(Duration, u8)>);
 
@@ -41,7 +41,8 @@ impl Wire {
 }
 
 impl Uart {
-    /// A byte that finds the FIFO full is lost, and the next one to get in says so.
+    /// A byte that finds the FIFO full is lost, and the next byte that fits has its overrun flag
+    /// set.
     pub(super) fn receive(&mut self, byte: u8) {
         let is_full = self.received.len() == FIFO;
         let flag = if std::mem::replace(&mut self.has_overrun, is_full) { OVERRUN } else { 0 };

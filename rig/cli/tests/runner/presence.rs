@@ -1,4 +1,5 @@
-//! Finding a module in whatever state it was left, and not blaming it for a loose cable.
+//! The presence check finds a module in whatever state it was left, and a loose cable fails no
+//! module.
 
 use std::time::Duration;
 
@@ -11,9 +12,9 @@ use proptest::test_runner::{RngAlgorithm, RngSeed, TestRng};
 
 use crate::*;
 
-const DISTRUSTED: Setup = Setup { distrusted: true, ..BLIND };
+const DISTRUSTED: Setup = Setup { unproven: true, ..BLIND };
 
-/// After this many replies, the module is gone.
+/// Makes a bench whose module is unplugged after this many replies.
 fn pulled_after(mut left: usize, floating: u8) -> impl FnOnce(Bench) -> Bench {
     replies(move |op, reply| {
         left = left.saturating_sub(1);
@@ -75,7 +76,7 @@ fn one_lost_answer_is_no_judgement_but_a_rate_that_never_works_is_a_defect() {
         let (record, simulator) =
             Setup { part: SERIAL, suite: "include = ['serial::baud']", ..DISTRUSTED }.run_with(
                 replies(move |op, reply| {
-                    // The one 1 in "U*U* 14400".
+                    // The reply that is lost is the only "1" in the text "U*U* 14400".
                     let is_lost = matches!(op, Op::UartRead { baud: 14400, .. })
                         && reply == Reply::Byte(b'1')
                         && tries_that_fail > 0;
@@ -142,7 +143,7 @@ fn a_port_that_echoes_is_no_module() {
 }
 
 #[test]
-fn the_roll_call_breaks_no_rule_of_any_good_module() {
+fn the_presence_check_breaks_no_rule_of_any_good_module() {
     for (part, link) in [
         (PARALLEL, "bus = '4-bit'"),
         (I2C, ""),

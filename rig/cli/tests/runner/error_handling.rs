@@ -1,4 +1,4 @@
-//! Wrong answers are held against the module, a broken bench never is, and power always goes off.
+//! A wrong answer fails the module and a broken bench never does. The power goes off in every case.
 
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -92,7 +92,7 @@ fn a_stopped_run_restores_the_settings_and_cuts_the_power() {
     let handle = Arc::clone(&running);
     let (run, simulator) =
         Setup { part: SERIAL, suite: "serial", ..BLIND }.prepare(replies(move |op, reply| {
-            // The last byte of the first change of rate.
+            // This is the last byte of the first command that changes the baud rate.
             if matches!(op, Op::UartWrite { baud: 9600, byte: 3 }) {
                 handle.get().unwrap().stop();
             }

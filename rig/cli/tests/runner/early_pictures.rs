@@ -1,4 +1,4 @@
-//! Pictures that are taken as soon as the glass allows, held against the simulator's truth.
+//! Pictures taken as soon as the glass allows must still give the simulator's true values.
 
 use lcdrig_reports::{Outcome, Verdict};
 
@@ -8,7 +8,7 @@ use crate::optics::{
 use crate::*;
 
 #[test]
-fn what_is_measured_in_haste_is_within_its_uncertainty_of_the_truth() {
+fn an_early_picture_measures_within_its_uncertainty_of_the_truth() {
     for (seed, profile) in (30..).zip(Profile::all_built_in()) {
         let (run, simulator) = Setup { part: &profile.part, seed, ..USUAL }.prepare(|bench| bench);
         assert_eq!(run.test("incoming::glass-and-contrast").unwrap().outcome, Outcome::Pass);

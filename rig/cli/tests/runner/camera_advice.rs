@@ -1,4 +1,4 @@
-//! The advice on a camera, for pictures that are spoilt in known ways.
+//! Each known way of setting a camera up badly must get its own advice.
 
 use image::RgbImage;
 use image::imageops::{self, FilterType};
@@ -13,7 +13,7 @@ fn scaled(picture: &RgbImage, level: impl Fn(u32, u32, f32) -> f32) -> RgbImage 
 }
 
 #[test]
-fn each_flaw_gets_its_own_advice() {
+fn each_camera_problem_gets_its_own_advice() {
     let profile = Profile::built_in(I2C).unwrap();
     let pictures =
         Setup { part: I2C, ..USUAL }.prepare(|bench| bench).0.reference_pictures().unwrap();

@@ -1,4 +1,5 @@
-//! Over-current, a wrong voltage, the EEPROM's wear, and ways out that must still cut the power.
+//! Protection of the module: over-current, a wrong voltage, EEPROM wear, and errors that must still
+//! cut the power.
 
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -10,7 +11,7 @@ use lcdrig_reports::{Outcome, Verdict};
 
 use crate::*;
 
-/// A meter whose readings follow from the bench's time.
+/// A meter whose reading is a function of the bench's time.
 struct Scripted<F>(Arc<OnceLock<Simulator>>, F);
 
 impl<F: Fn(Duration) -> (f64, Option<f64>) + Send> Meter for Scripted<F> {
@@ -118,7 +119,7 @@ fn tests_that_would_pass_the_cap_on_eeprom_writes_are_skipped() {
         part: SERIAL,
         link: "eeprom_writes = 12",
         suite: "include = ['serial::baud', 'serial::stored-baud']",
-        distrusted: true,
+        unproven: true,
         ..BLIND
     };
     let (record, simulator) = setup.run();

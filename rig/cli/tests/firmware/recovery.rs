@@ -1,4 +1,4 @@
-//! A bad wire, a reset and a host that goes away: each ends in recovery or in a bench error.
+//! A noisy wire, a reset and a host that goes away must each end in recovery or in a bench error.
 
 use std::time::Duration;
 
@@ -17,7 +17,7 @@ fn rig() -> Rig {
     Rig::new(PARALLEL, Bus::EightBit)
 }
 
-/// The roll call is over, and the test has begun.
+/// Whether the presence check is over and the test itself has begun.
 fn is_in_the_test(world: &mut World) -> bool {
     world.circuit().supplies.len() == 2 && world.circuit().v0() > 0.5
 }
@@ -26,7 +26,8 @@ fn is_mid_screen(world: &mut World) -> bool {
     world.circuit().module.ddram(9) == Some(b'#')
 }
 
-/// Changes a byte, drops one or adds some, in turn and this far apart.
+/// Makes a noisy wire. At intervals of `every` bytes, it changes a byte, drops one or adds some, in
+/// turn.
 fn noise(every: u32) -> Box<dyn FnMut(u8) -> Vec<u8>> {
     let mut count = 0;
     Box::new(move |byte| {
@@ -79,7 +80,7 @@ fn repeats_that_overrun_the_uart_do_not_cost_the_next_request() {
     let rig = rig();
     let mut bench = started(&rig, Width::Eight);
     bench.link.run(&vec![Op::Wait { micros: 20_000 }; 35]).unwrap();
-    // No repeat of the next request gets through.
+    // The wire now loses the next request and every repeat of it.
     let before = rig.pico.with(|world| {
         let mut ends = 0;
         world.to_chip = Box::new(move |byte| {
@@ -104,7 +105,7 @@ fn a_reset_or_a_hang_in_mid_batch_is_a_bench_error() {
         let record = rig.run("suite.toml", 3);
         mentions(&record["bench_error"], "the MCU was reset");
         assert_eq!(record["defects"].to_string(), "[]");
-        // None says that the power may be on.
+        // The only warning is about the port. None says that the power may still be on.
         mentions(&record["warnings"][0], "pseudo-terminal");
         assert!(record["warnings"][1].is_null());
         rig.pico.with(move |world| {
@@ -139,7 +140,7 @@ fn a_host_that_is_killed_or_suspended_leaves_no_power_on() {
             |world| world.circuit().is_safe(),
             move |world| _ = tell.send(world.chip.fabric.now()),
         );
-        // By the chip's clock.
+        // These times are on the emulated chip's clock.
         assert!(
             cut.recv_timeout(Duration::from_secs(60)).unwrap() - silent
                 < Duration::from_millis(2200)
