@@ -23,7 +23,7 @@ const RUSTDOC_FLAGS: &str = "-Z unstable-options --output-format=json --document
                              --document-hidden-items --cap-lints=allow";
 const HIDDEN: &str = "#[doc(hidden)]";
 /// Types that a crate now re-exports from another crate, which cargo-semver-checks would report as
-/// missing. `rig/cli/tests/commands/library.rs` uses every released part of them instead.
+/// missing. `rig/cli/tests/runner/released_types.rs` uses every released part of them instead.
 const REEXPORTED: [(&str, &str); 2] =
     [("lcdrig_bench", "Firmware"), ("lcdrig_reports", "Firmware")];
 

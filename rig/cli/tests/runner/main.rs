@@ -15,7 +15,9 @@ mod optics;
 mod placement;
 mod presence;
 mod protection;
+mod released_types;
 mod steps;
+mod suite_lines;
 mod traffic;
 
 use std::path::Path;
