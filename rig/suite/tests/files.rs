@@ -1,4 +1,4 @@
-//! Suite files: what they expand to, and how their mistakes are shown.
+//! Suite files: what they expand to, and how errors in them are reported.
 #![cfg(test)]
 
 use std::fs;
@@ -14,7 +14,7 @@ const PARALLEL: &str = "WH0802A-YGK-CT";
 const I2C: &str = "WO1602G-TFH-AT";
 const SERIAL: &str = "WH2004AR-TMI-JT";
 
-/// The test names that the first of these files gives.
+/// Writes these files, plans the first on the simulator, and returns the names of its tests.
 fn plan(part: &str, files: &[(&str, &str)]) -> Result<Vec<String>, InputError> {
     plan_on(&BenchFile::built_in_source("sim").unwrap(), part, files)
 }
@@ -30,15 +30,15 @@ fn plan_on(bench: &Source, part: &str, files: &[(&str, &str)]) -> Result<Vec<Str
     Ok(Plan::new(&profile, &bench, &[suite])?.test_names().map(str::to_owned).collect())
 }
 
-/// A test whose fifth line holds these steps.
-fn around(steps: &str) -> String {
+/// A suite with one test, which has these steps on its fifth line.
+fn test_with(steps: &str) -> String {
     format!(
         "[[test]]\nname = 't'\nsteps = [\n{{ power = 'nominal' }}, {{ init = true }},\n{steps},\n{{ expect = 'camera' }}]"
     )
 }
 
 #[test]
-fn a_wrong_step_for_a_product_is_shown_before_anything_is_flashed() {
+fn a_wrong_step_for_a_product_is_reported_before_anything_is_flashed() {
     let camera = "[link]\nkind = 'product'\n[camera]\nkind = 'webcam'\ndevice = 'x'\n";
     let plan = |corners: &str, steps: &str| {
         let suite = format!(
@@ -54,7 +54,7 @@ fn a_wrong_step_for_a_product_is_shown_before_anything_is_flashed() {
     );
     assert_eq!(plan("", on).unwrap(), ["s::t"]);
     let crossed = plan("corners = [[0, 0], [0, 4], [9, 4], [9, 0]]", on).unwrap_err();
-    assert!(crossed.to_string().contains("b.toml gives no four `corners`"));
+    assert!(crossed.to_string().contains("the `corners` in b.toml do not go clockwise"));
     assert!(plan(corners, "{ wait = '1 s' }").unwrap_err().to_string().contains("no power"));
     for (step, problem) in [
         ("{ flash = 'a.bin' }", "`chip` is missing"),
@@ -62,8 +62,8 @@ fn a_wrong_step_for_a_product_is_shown_before_anything_is_flashed() {
         ("{ flash = 'b.bin', chip = 'RP2040' }", "cannot read"),
         ("{ flash = 'a.bin', chip = 'RP2040', address = 4 }", "has no memory"),
         ("{ expect = 'screen' }", "which screen"),
-        ("{ expect = ['screen', 'camera'], text = 'a' }", "goes with no other"),
-        ("{ expect = 'camera', within = '1 s' }", "`within` goes with"),
+        ("{ expect = ['screen', 'camera'], text = 'a' }", "cannot share a step"),
+        ("{ expect = 'camera', within = '1 s' }", "`within` only applies to"),
         ("{ expect = 'screen', text = 'far too long' }", "does not fit on 8x2"),
         ("{ expect = 'screen', text = ['a', 'b', 'c'] }", "does not fit"),
         ("{ expect = 'screen', text = '☃' }", "has no '☃'"),
@@ -81,8 +81,8 @@ fn a_wrong_step_for_a_product_is_shown_before_anything_is_flashed() {
 }
 
 #[test]
-fn a_wrong_step_is_shown_at_its_line_with_a_mend() {
-    for (part, steps, problem, mend) in [
+fn a_wrong_step_is_reported_at_its_line_with_a_hint() {
+    for (part, steps, problem, hint) in [
         (PARALLEL, "{ wrte = 'a', at = [0, 0] }", "unknown key `wrte`", "`write`"),
         (PARALLEL, "{ write = 'a', adress = 1 }", "unknown key `adress`", "`address`"),
         (PARALLEL, "{ write = 'a', clear = true }", "in one step", "its own"),
@@ -95,14 +95,19 @@ fn a_wrong_step_is_shown_at_its_line_with_a_mend() {
         (PARALLEL, "{ nibble = 1 }, { clear = true }", "not in step", "init"),
         (PARALLEL, "{ glyph = 8, rows = [] }", "no such glyph", "0 to 7"),
         (PARALLEL, "{ glyph = 0, rows = ['####'] }", "five dots", "#.#.#"),
-        (PARALLEL, "{ expect = 'busy', scroll = true }", "goes with", "remove it"),
+        (PARALLEL, "{ expect = 'busy', scroll = true }", "only applies to", "remove it"),
         (PARALLEL, "{ wait = 40 }", "not a time", "40 ms"),
         (PARALLEL, "{ expect = 'camra' }", "`camra`", "`camera`"),
         (PARALLEL, "{ measure = 'clear-time', min = '2 ms', max = '1 ms' }", "below", "units"),
-        (PARALLEL, "{ measure = 'contrast-ratio' }", "driven and idle", "write something"),
-        (PARALLEL, "{ measure = 'rise-time' }", "no dot is driven", "write something"),
-        (PARALLEL, "{ measure = 'uniformity', min = 0.8 }", "no percentage", "80%"),
-        (PARALLEL, "{ measure = 'usable-window' }", "nothing to take", "contrast-ratio"),
+        (
+            PARALLEL,
+            "{ measure = 'contrast-ratio' }",
+            "some dots on and some off",
+            "write something",
+        ),
+        (PARALLEL, "{ measure = 'rise-time' }", "no dot is on", "write something"),
+        (PARALLEL, "{ measure = 'uniformity', min = 0.8 }", "not a percentage", "80%"),
+        (PARALLEL, "{ measure = 'usable-window' }", "no contrast ratio has been", "contrast-ratio"),
         (PARALLEL, "{ measure = 'backlight-colour' }", "where the light is", "backlight-light"),
         (PARALLEL, "{ power = 'off' }, { clear = true }", "no power", "nominal"),
         (PARALLEL, "{ baud = 9600 }", "parallel interface", "only = { interface = [\"serial\"] }"),
@@ -123,17 +128,22 @@ fn a_wrong_step_is_shown_at_its_line_with_a_mend() {
         (SERIAL, "{ send = [0xFE, 0x45] }", "middle of a command", "parameters"),
         (SERIAL, "{ baud = 115200 }", "no such rate", "57600"),
         (SERIAL, "{ reset = true }", "serial interface", "i2c"),
-        (SERIAL, "{ random = 0, seed = 1 }", "no number of transfers", "1 to 1000"),
+        (SERIAL, "{ random = 0, seed = 1 }", "transfers is out of range", "1 to 1000"),
         (SERIAL, "{ random = 5 }", "`seed` is missing", "add"),
         (SERIAL, "{ replay = 'gone.trace' }", "gone.trace", ""),
-        (SERIAL, "{ contrast = 'search' }", "driven and idle", "write something"),
-        (SERIAL, "{ measure = 'least-ghosting' }", "nothing to take", "search"),
-        (SERIAL, "{ expect = 'clean-glass', down_to = nan }", "no size", "millimetres"),
+        (SERIAL, "{ contrast = 'search' }", "some dots on and some off", "write something"),
+        (SERIAL, "{ measure = 'least-ghosting' }", "no contrast search", "search"),
+        (
+            SERIAL,
+            "{ expect = 'clean-glass', down_to = nan }",
+            "size is out of range",
+            "millimetres",
+        ),
     ] {
-        let error = plan(part, &[("s.toml", &around(steps))]).unwrap_err();
+        let error = plan(part, &[("s.toml", &test_with(steps))]).unwrap_err();
         let message = error.to_string();
         assert!(message.contains("s.toml:5:") && message.contains(problem), "{steps}: {message}");
-        assert!(error.mend().unwrap().contains(mend), "{steps}: {:?}", error.mend());
+        assert!(error.mend().unwrap().contains(hint), "{steps}: {:?}", error.mend());
     }
 }
 
@@ -159,14 +169,14 @@ fn nothing_that_could_harm_a_module_is_planned() {
         (I2C, "{ power = '5 V' }, { command = [0x39, 0x54] }", "booster"),
         (SERIAL, &wear, "EEPROM"),
     ] {
-        let message = plan(part, &[("s.toml", &around(steps))]).unwrap_err().to_string();
+        let message = plan(part, &[("s.toml", &test_with(steps))]).unwrap_err().to_string();
         assert!(message.contains("s.toml:5:") && message.contains(problem), "{steps}: {message}");
     }
 }
 
 #[test]
 fn a_wrong_file_is_refused() {
-    let runaway = (0..5).fold("{ clear = true }".to_owned(), |inner, _| {
+    let nested_sweeps = (0..5).fold("{ clear = true }".to_owned(), |inner, _| {
         format!("{{ sweep = 'n', over = {:?}, steps = [{inner}] }}", [0; 200])
     });
     for (text, problem) in [
@@ -176,8 +186,8 @@ fn a_wrong_file_is_refused() {
         ("include = ['gone.toml']", "cannot read"),
         ("[[tests]]", "unknown key `tests`"),
         ("[[test]]\nname = 't'\nsteps = [{ power = 'nominal' }]", "checks nothing"),
-        (&format!("{0}\n{0}", around("{ clear = true }")), "two tests are named s::t"),
-        (&around(&runaway), "over 5000 steps"),
+        (&format!("{0}\n{0}", test_with("{ clear = true }")), "two tests are named s::t"),
+        (&test_with(&nested_sweeps), "over 5000 steps"),
     ] {
         let message = plan(PARALLEL, &[("s.toml", text)]).unwrap_err().to_string();
         assert!(message.contains("s.toml") && message.contains(problem), "{message}");
@@ -186,7 +196,7 @@ fn a_wrong_file_is_refused() {
 
 #[test]
 fn includes_sweeps_and_conditions_decide_the_tests() {
-    let greeting = around("{ write = '{word}!' }").replace(
+    let greeting = test_with("{ write = '{word}!' }").replace(
         "steps",
         "only = { characters = 'Я' }\nsweep = 'word'\nover = ['Да', 'Привет мир']\nsteps",
     );
@@ -233,11 +243,11 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 1500, rng_seed: RngSeed::Fixed(4), ..Default::default() })]
 
     #[test]
-    fn any_step_is_planned_or_refused_with_a_place_and_a_mend(
+    fn any_step_is_planned_or_refused_with_a_place_and_a_hint(
         part in prop::sample::select(&[PARALLEL, I2C, SERIAL]),
         step in any_step(),
     ) {
-        if let Err(error) = plan(part, &[("s.toml", &around(&step))]) {
+        if let Err(error) = plan(part, &[("s.toml", &test_with(&step))]) {
             prop_assert!(error.to_string().contains("s.toml:") && error.mend().is_some(), "{error}");
         }
     }

@@ -1,206 +1,226 @@
-//! Works out the limits, the map of contrast and the marks from units that are known to be good.
+//! Works out the limits, the contrast map and the marks from units that are known to be good.
 
-use lcdrig_reports::record::{Limit, Origin};
+use lcdrig_reports::record::{CheckName, Limit};
 
 use super::marks::shared_marks;
-use super::samples::{Sample, maps, samples};
+use super::samples::{Sample, collect_maps, collect_samples};
 use super::spread::Spread;
-use super::unit::{FEWEST_UNITS, Unit};
-use crate::file::step::measure::Written;
-use crate::limits::Side;
+use super::unit::{MIN_UNITS, Unit};
+use crate::file::{LimitUnit, MinMax, Side};
 use crate::limits::glass_baseline::{
-    ContrastMap, GlassBaseline, MAP_DEVIATION, largest_shortfall, median, scaled_to_median,
+    ContrastMap, GlassBaseline, largest_shortfall, median, scaled_to_median,
 };
 
-/// The bad side of measurements that may have no usual limit to tell it by.
-const BAD_WHEN_LOW: [&str; 4] =
-    ["uniformity", "weakest-dot", "best-contrast-ratio", "backlight-light"];
-const BAD_WHEN_HIGH: [&str; 7] = [
-    "supply-current",
-    "ghosting",
-    "least-ghosting",
-    "turn-on-time",
-    "turn-off-time",
-    "backlight-colour",
-    "backlight-flicker",
+/// The measurements that get a learnt minimum even if they have no usual one.
+const BAD_WHEN_LOW: [CheckName; 4] = [
+    CheckName::Uniformity,
+    CheckName::WeakestDot,
+    CheckName::BestContrastRatio,
+    CheckName::BacklightLight,
 ];
-/// These come from the pictures that the runner takes before any test, so every test measures them
-/// alike. Any other limit holds only for the tests that it was learnt in.
-const SAME_IN_EVERY_TEST: [&str; 5] =
-    ["uniformity", "weakest-dot", "turn-on-time", "turn-off-time", MAP_DEVIATION];
+/// The measurements that get a learnt maximum even if they have no usual one.
+const BAD_WHEN_HIGH: [CheckName; 7] = [
+    CheckName::SupplyCurrent,
+    CheckName::Ghosting,
+    CheckName::LeastGhosting,
+    CheckName::TurnOnTime,
+    CheckName::TurnOffTime,
+    CheckName::BacklightColour,
+    CheckName::BacklightFlicker,
+];
+/// The measurements that come from the reference pictures, and so are the same in every test. The
+/// limit of any other measurement applies only in the tests that it was learnt in.
+const SAME_IN_EVERY_TEST: [CheckName; 5] = [
+    CheckName::Uniformity,
+    CheckName::WeakestDot,
+    CheckName::TurnOnTime,
+    CheckName::TurnOffTime,
+    CheckName::MapDeviation,
+];
 
-/// In percent. A patch that has lost a third of its contrast is plain to see, and a limit of
-/// `map-deviation` above this would miss it.
-const WIDEST_USEFUL_DEVIATION: f64 = 30.0;
+/// A limit of `map-deviation` above this gets a warning. It would miss a patch that has lost a
+/// third of its contrast, which is plain to see.
+const MAX_USEFUL_MAP_DEVIATION_PERCENT: f64 = 30.0;
 
+/// Everything that is learnt from the good units.
 pub(super) struct Learning {
+    /// The measurements in alphabetical order, except that `map-deviation` comes last.
     pub measurements: Vec<LearntMeasurement>,
     pub glass: GlassBaseline,
     pub warnings: Vec<String>,
 }
 
+/// What is learnt about one measurement.
 pub(super) struct LearntMeasurement {
-    pub name: &'static str,
-    pub written: Written,
-    /// The lowest and the highest value that a good unit gave.
-    pub range: [f64; 2],
-    pub limits: Vec<(Side, f64)>,
-    /// The usual limits that stay in force, or that those above replace.
-    pub usual: Vec<(Side, f64, Origin)>,
-    /// The tests that the limits are for. With none, they are for every test.
-    pub tests: Vec<String>,
+    pub name: CheckName,
+    pub unit: LimitUnit,
+    /// The lowest value that a good unit gave.
+    pub lowest: f64,
+    /// The highest value that a good unit gave.
+    pub highest: f64,
+    /// The learnt limits. A side has none if its usual limit is to stay.
+    pub limits: MinMax<f64>,
+    /// The datasheet's or the rig's limits, for the comments in the file.
+    pub usual: MinMax<Limit>,
+    /// The only tests in which the limits apply, or `None` if they apply in all.
+    pub tests: Option<Vec<String>>,
 }
 
 impl Learning {
     pub(super) fn from_units(units: &[Unit]) -> Self {
         let glass = GlassBaseline { contrast_map: None, marks: shared_marks(units) };
         let mut learning = Self { measurements: Vec::new(), glass, warnings: Vec::new() };
-        let (samples, outdated) = samples(units);
-        if !outdated.is_empty() {
+        let samples = collect_samples(units);
+        if !samples.outdated.is_empty() {
             learning.warnings.push(format!(
-                "Some records measured {} under another definition than this lcdrig's. Those values \
-                 are left out.",
-                outdated.join(", ")
+                "Some records measured {} with another definition than this lcdrig uses. Those \
+                 values are left out.",
+                Vec::from_iter(samples.outdated.iter().map(|name| name.as_str())).join(", ")
             ));
         }
-        for alike in samples.chunk_by(|a, b| a.name == b.name) {
-            learning.learn_measurement(alike, units);
+        for of_one_measurement in samples.all.chunk_by(|a, b| a.name == b.name) {
+            learning.learn_measurement(of_one_measurement, units);
         }
         learning.learn_map(units);
         learning
     }
 
-    /// Each sample is judged on its own, since a sweep's points differ by more than units do. The
-    /// loosest of their limits then holds for all.
+    /// Learns the limits of one measurement from all its samples.
+    ///
+    /// Each sample gives a limit of its own, because the points of a sweep differ by more than
+    /// units do. The loosest of those limits then applies to all.
     fn learn_measurement(&mut self, samples: &[Sample], units: &[Unit]) {
-        let Sample { name, written, .. } = samples[0];
-        let has_enough = |test: &str| {
-            samples.iter().all(|it| it.test != test || it.values.len() >= FEWEST_UNITS)
+        let Sample { name, unit, .. } = samples[0];
+        let has_enough_units = |test: &str| {
+            samples.iter().all(|sample| sample.test != test || sample.values.len() >= MIN_UNITS)
         };
-        let samples = Vec::from_iter(samples.iter().filter(|sample| has_enough(sample.test)));
+        let samples = Vec::from_iter(samples.iter().filter(|sample| has_enough_units(sample.test)));
         if samples.is_empty() {
-            let warning =
-                format!("Fewer than {FEWEST_UNITS} units have {name}, so it is not learnt.");
+            let warning = format!("Fewer than {MIN_UNITS} units have {name}, so it is not learnt.");
             return self.warnings.push(warning);
         }
-        let loosest = |side: Side, of: &dyn Fn(Spread) -> f64| {
-            samples
-                .iter()
-                .map(|it| of(it.spread()))
-                .reduce(|a, b| side.looser(a, b))
-                .unwrap_or_default()
+        let loosest = |side: Side, of_sample: &dyn Fn(Spread) -> f64| {
+            let values = samples.iter().map(|sample| of_sample(sample.spread()));
+            values.reduce(|a, b| side.looser(a, b)).unwrap_or_default()
         };
-        let mut tests = Vec::from_iter(samples.iter().map(|sample| sample.test.to_owned()));
-        tests.dedup();
-        tests.retain(|_| !SAME_IN_EVERY_TEST.contains(&name));
-        let range = Side::BOTH.map(|side| loosest(side, &|spread| spread.worst(side)));
-        let mut learnt = LearntMeasurement {
-            name,
-            written,
-            range,
-            limits: Vec::new(),
-            usual: Vec::new(),
-            tests,
-        };
+        let worst = |side: Side| loosest(side, &|spread| spread.worst(side));
+        let usual = MinMax::from_fn(|side| samples.iter().find_map(|s| s.usual_limit(side)));
 
-        for side in Side::BOTH {
-            let usual = samples.iter().find_map(|sample| sample.usual_limit(side));
-            learnt.usual.extend(usual.map(|limit| (side, limit.value, limit.origin)));
-            let is_bad_side = side.of([&BAD_WHEN_LOW[..], &BAD_WHEN_HIGH]).contains(&name);
-            // A unit within its datasheet is what was ordered, so a baseline leaves that limit alone.
-            if usual.map_or(!is_bad_side, Limit::stands_for_datasheet) {
-                continue;
+        let limits = MinMax::from_fn(|side| {
+            let is_learnt = match usual.get(side) {
+                // A unit that meets its datasheet is what was ordered, so that limit is left alone.
+                Some(usual) => !usual.stands_for_datasheet(),
+                None => side.pick(&BAD_WHEN_LOW[..], &BAD_WHEN_HIGH).contains(&name),
+            };
+            if !is_learnt {
+                return None;
             }
-            let default = usual.map(|limit| limit.value);
-            let limit = loosest(side, &|spread| spread.limit(side, default));
-            // Everything passes a minimum of zero.
-            if Some(limit) != default && (limit > 0.0 || default.is_some()) {
-                learnt.limits.push((side, limit));
-            }
-            if let Some(default) = default.filter(|&it| side.is_looser(side.of(range), it)) {
+            let default = usual.get(side).map(|limit| limit.value);
+            if let Some(default) = default.filter(|&default| side.is_beyond(worst(side), default)) {
                 self.warnings.push(format!(
                     "The units' {name} reaches {}, beyond the rig's default {side} of {}. The \
-                     baseline loosens that, so be sure that they are good.",
-                    written.text(side.of(range)),
-                    written.text(default)
+                     baseline loosens that limit, so make sure that these units are good.",
+                    unit.format(worst(side)),
+                    unit.format(default)
                 ));
             }
             for sample in &samples {
-                let owners = sample.values.iter().map(|value| &units[value.unit]);
-                self.warn_of_odd_units((name, written), side, &sample.spread(), owners);
+                let owners = sample.values.iter().map(|value| &units[value.unit_index]);
+                self.warn_of_outliers(name, unit, side, &sample.spread(), owners);
             }
-        }
-        self.measurements.push(learnt);
+            let limit = loosest(side, &|spread| spread.limit(side, default));
+            // Every value passes a minimum of zero, so that is written only to replace a default.
+            (Some(limit) != default && (limit > 0.0 || default.is_some())).then_some(limit)
+        });
+
+        let mut tests = Vec::from_iter(samples.iter().map(|sample| sample.test.to_owned()));
+        tests.dedup();
+        self.measurements.push(LearntMeasurement {
+            name,
+            unit,
+            lowest: worst(Side::Min),
+            highest: worst(Side::Max),
+            limits,
+            usual,
+            tests: (!SAME_IN_EVERY_TEST.contains(&name)).then_some(tests),
+        });
     }
 
-    /// Each unit is held against the map of the others, as a new unit will be held against a map that
-    /// it had no part in.
+    /// Learns the contrast map, and the limit of `map-deviation`.
+    ///
+    /// For the limit, each unit is compared with the map of the other units only. That is how a new
+    /// unit will fare, since it has had no part in the map either.
     fn learn_map(&mut self, units: &[Unit]) {
-        let (owners, maps): (Vec<usize>, Vec<ContrastMap>) = maps(units).into_iter().unzip();
-        if maps.len() < FEWEST_UNITS {
+        let (owners, maps): (Vec<&Unit>, Vec<ContrastMap>) =
+            collect_maps(units).into_iter().unzip();
+        if maps.len() < MIN_UNITS {
             return;
         }
         let scaled = Vec::from_iter(maps.iter().filter_map(|map| scaled_to_median(map)));
-        let shortfall = |(index, map): (usize, &ContrastMap)| {
+        let deviation = |(index, map): (usize, &ContrastMap)| {
             let others = scaled.iter().enumerate().filter(|(other, _)| *other != index);
             let typical = typical_map(&Vec::from_iter(others.map(|(_, map)| map)));
             largest_shortfall(map, &typical).map_or(0.0, |shortfall| shortfall.percent)
         };
-        let values = maps.iter().enumerate().map(shortfall).collect();
+        let values = maps.iter().enumerate().map(deviation).collect();
         let spread = Spread { values, uncertainty: 0.0, is_percentage: true };
-        let (name, written) = (MAP_DEVIATION, Written::Percent);
-        let owners = owners.into_iter().map(|index| &units[index]);
-        self.warn_of_odd_units((name, written), Side::Max, &spread, owners);
+        let (name, unit) = (CheckName::MapDeviation, LimitUnit::Percent);
+        self.warn_of_outliers(name, unit, Side::Max, &spread, owners.into_iter());
         let limit = spread.limit(Side::Max, None);
-        if limit > WIDEST_USEFUL_DEVIATION {
+        if limit > MAX_USEFUL_MAP_DEVIATION_PERCENT {
             self.warnings.push(format!(
-                "The units' maps of contrast differ so much that {name} may reach {}, which finds \
-                 few faults. Check that the units are good, and that the camera and the light stay put.",
-                written.text(limit)
+                "The units' contrast maps differ so much that the limit for {name} is {}, which \
+                 finds few faults. Check that the units are good, and that the camera and the \
+                 light do not move.",
+                unit.format(limit)
             ));
         }
         self.glass.contrast_map = Some(typical_map(&Vec::from_iter(&scaled)));
         self.measurements.push(LearntMeasurement {
             name,
-            written,
-            range: Side::BOTH.map(|side| to_a_tenth(spread.worst(side))),
-            limits: vec![(Side::Max, limit)],
-            usual: Vec::new(),
-            tests: Vec::new(),
+            unit,
+            lowest: round_to_tenth(spread.worst(Side::Min)),
+            highest: round_to_tenth(spread.worst(Side::Max)),
+            limits: MinMax::at_most(limit),
+            usual: MinMax::NONE,
+            tests: None,
         });
     }
 
-    /// `owners` has the unit of each of the spread's values.
-    fn warn_of_odd_units<'a>(
+    /// Warns of each unit whose value is an outlier on this side. `owners` has the tested unit that
+    /// each of the spread's values came from.
+    fn warn_of_outliers<'a>(
         &mut self,
-        (name, written): (&str, Written),
+        name: CheckName,
+        limit_unit: LimitUnit,
         side: Side,
         spread: &Spread,
         owners: impl Iterator<Item = &'a Unit<'a>>,
     ) {
         for (&value, unit) in spread.values.iter().zip(owners) {
-            if spread.stands_out(side, value) {
+            if spread.is_outlier(side, value) {
                 self.warnings.push(format!(
-                    "Unit {} in {} stands out with a {name} of {}, and may widen that limit. If it is \
-                     not good, take the baseline without it.",
+                    "Unit {} in {} stands out with a {name} of {}, and may widen that limit. If it \
+                     is not good, take the baseline without it.",
                     unit.serial(),
-                    unit.runs[0].0.display(),
-                    written.text(value)
+                    unit.runs[0].folder.display(),
+                    limit_unit.format(value)
                 ));
             }
         }
     }
 }
 
-/// The median of each character, over maps of one shape.
+/// The median contrast of each character, over maps that all have the same shape.
 fn typical_map(maps: &[&ContrastMap]) -> ContrastMap {
     let cell = |row: usize, column: usize| {
-        to_a_tenth(median(maps.iter().map(|map| map[row][column]).collect()).unwrap_or_default())
+        let values = maps.iter().map(|map| map[row][column]).collect();
+        round_to_tenth(median(values).unwrap_or_default())
     };
     let rows = maps.first().into_iter().flat_map(|map| map.iter().enumerate());
     rows.map(|(row, cells)| (0..cells.len()).map(|column| cell(row, column)).collect()).collect()
 }
 
-fn to_a_tenth(percent: f64) -> f64 {
+fn round_to_tenth(percent: f64) -> f64 {
     (percent * 10.0).round() / 10.0
 }

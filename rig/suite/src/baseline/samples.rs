@@ -1,121 +1,130 @@
-//! The values that the units gave, sorted into sets that were measured alike.
+//! Collects the units' measured values into samples. The values in one sample were all measured
+//! under the same conditions, so they differ only as the units do.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lcdrig_reports::Outcome;
-use lcdrig_reports::record::{Limit, Measurement, Origin};
+use lcdrig_reports::record::{CheckName, Limit, Measurement, Origin};
 
 use super::spread::Spread;
 use super::unit::Unit;
-use crate::file::step::measure::{self, Written};
-use crate::limits::Side;
-use crate::limits::definitions::definition_of;
-use crate::limits::glass_baseline::{
-    ContrastMap, MAP_DEVIATION, MAP_SOURCE, median, scaled_to_median,
-};
+use crate::file::step::measurement_units;
+use crate::file::{LimitUnit, MinMax, Side};
+use crate::limits::definitions::definition;
+use crate::limits::glass_baseline::{CONTRAST_MAP_CHECK, ContrastMap, median, scaled_to_median};
 
-/// A contrast ratio is a point of a curve, and a deviation from an earlier baseline's map says
-/// nothing about the new map.
-const NEVER_LEARNT: [&str; 2] = ["contrast-ratio", MAP_DEVIATION];
+/// The measurements whose recorded values are not learnt from. A contrast ratio is only one point
+/// of a curve, and a deviation from an earlier baseline's map says nothing about the new map.
+const NOT_SAMPLED: [CheckName; 2] = [CheckName::ContrastRatio, CheckName::MapDeviation];
 
-/// One measurement in one test at one point of its sweeps, with a value from each unit that has one.
+/// The values of one measurement, in one test and at one point of its sweeps. It has a value from
+/// each unit that was measured there.
 pub(super) struct Sample<'a> {
-    pub name: &'static str,
-    pub written: Written,
+    pub name: CheckName,
+    pub unit: LimitUnit,
     pub test: &'a str,
-    pub values: Vec<Value<'a>>,
+    pub values: Vec<UnitValue<'a>>,
+}
+
+/// One unit's value in a sample.
+pub(super) struct UnitValue<'a> {
+    pub unit_index: usize,
+    pub measurement: &'a Measurement,
+    /// Whether the value failed the limits that were in force in its run.
+    pub failed: bool,
+}
+
+/// Everything that some units measured.
+pub(super) struct Samples<'a> {
+    /// The samples, sorted by the name of their measurement and then by their test.
+    pub all: Vec<Sample<'a>>,
+    /// The measurements of which values were left out, because they were made with another
+    /// definition than this version of lcdrig uses.
+    pub outdated: BTreeSet<CheckName>,
 }
 
 impl Sample<'_> {
     pub(super) fn spread(&self) -> Spread {
         let measurements = self.values.iter().map(|value| value.measurement);
+        let uncertainties = measurements.clone().filter_map(|measured| measured.uncertainty);
         Spread {
-            values: measurements.clone().map(|it| it.value).collect(),
-            uncertainty: median(measurements.filter_map(|it| it.uncertainty).collect())
-                .unwrap_or(0.0),
-            is_percentage: matches!(self.written, Written::Percent),
+            values: measurements.map(|measured| measured.value).collect(),
+            uncertainty: median(uncertainties.collect()).unwrap_or(0.0),
+            is_percentage: self.unit == LimitUnit::Percent,
         }
     }
 
-    /// The datasheet's or the rig's limit on this side, as the newest record that has one gives it.
+    /// The datasheet's or the rig's limit on this side, from the newest record that has one.
     pub(super) fn usual_limit(&self, side: Side) -> Option<Limit> {
         let mut newest_first = self.values.iter().rev().map(|value| value.measurement);
-        newest_first.find_map(|it| side.of([it.min, it.max]).and_then(usual))
+        newest_first.find_map(|measured| limit_without_file(measured, side))
     }
 }
 
-pub(super) struct Value<'a> {
-    /// The index of its unit.
-    pub unit: usize,
-    pub measurement: &'a Measurement,
-    pub failed: bool,
-}
-
-/// The samples of these units, and the names of the measurements whose values were left out because
-/// they have another definition than today's.
-pub(super) fn samples<'a>(units: &[Unit<'a>]) -> (Vec<Sample<'a>>, Vec<&'static str>) {
-    let (mut samples, mut outdated) = (BTreeMap::new(), Vec::new());
-    for (unit, checks) in units.iter().map(Unit::checks).enumerate() {
+pub(super) fn collect_samples<'a>(units: &[Unit<'a>]) -> Samples<'a> {
+    let (mut samples, mut outdated) = (BTreeMap::new(), BTreeSet::new());
+    for (unit_index, checks) in units.iter().map(Unit::checks).enumerate() {
         let mut repeats = BTreeMap::new();
         for (test, check) in checks.into_iter().filter(|(_, check)| check.specified) {
-            let known = measure::known().find(|(name, _)| *name == check.name);
-            let Some(((name, written), measurement)) = known.zip(check.measurement.as_ref()) else {
+            let known = measurement_units().find(|&(name, _)| check.is(name));
+            let Some(((name, unit), measurement)) = known.zip(check.measurement.as_ref()) else {
                 continue;
             };
             // A step with limits of its own measures something special, and keeps those limits.
-            let is_special = limits_of(measurement).any(|limit| limit.origin == Origin::Suite);
-            if is_special || NEVER_LEARNT.contains(&name) || !measurement.value.is_finite() {
+            let has_own_limits =
+                limits_of(measurement).each().any(|(_, limit)| limit.origin == Origin::Suite);
+            if has_own_limits || NOT_SAMPLED.contains(&name) || !measurement.value.is_finite() {
                 continue;
-            } else if measurement.definition != definition_of(name) {
-                outdated.push(name);
+            } else if measurement.definition != definition(name) {
+                outdated.insert(name);
                 continue;
             }
-            // A test may measure one thing twice, as before and after a change.
-            let place = (name, test, &check.context);
-            let repeat = *repeats.entry(place).and_modify(|count| *count += 1).or_insert(0);
-            let new = || Sample { name, written, test, values: Vec::new() };
-            let value = Value { unit, measurement, failed: check.outcome == Outcome::Fail };
-            samples.entry((place, repeat)).or_insert_with(new).values.push(value);
+            // A test may measure the same thing twice, such as before and after a change. The first
+            // and the second value then belong to different samples.
+            let conditions = (name, test, &check.context);
+            let repeat = *repeats.entry(conditions).and_modify(|count| *count += 1).or_insert(0);
+            let new = || Sample { name, unit, test, values: Vec::new() };
+            let value =
+                UnitValue { unit_index, measurement, failed: check.outcome == Outcome::Fail };
+            samples.entry((conditions, repeat)).or_insert_with(new).values.push(value);
         }
     }
-    outdated.sort_unstable();
-    outdated.dedup();
-    (samples.into_values().collect(), outdated)
+    Samples { all: samples.into_values().collect(), outdated }
 }
 
-/// Each unit's map of contrast as it was recorded, with the unit's index. Maps of another
-/// definition than today's, and of another shape than the first, are left out.
-pub(super) fn maps(units: &[Unit]) -> Vec<(usize, ContrastMap)> {
+/// Each unit that has a contrast map, with the map as it was recorded. A map is left out if it was
+/// made with an outdated definition, or if its shape differs from the first map's.
+pub(super) fn collect_maps<'a, 'b>(units: &'b [Unit<'a>]) -> Vec<(&'b Unit<'a>, ContrastMap)> {
     let map_of = |unit: &Unit| {
         let mut checks = unit.checks().into_iter().map(|(_, check)| check);
         let check = checks.find(|check| {
-            let definition = check.measurement.as_ref().map(|it| it.definition);
-            check.name == MAP_SOURCE
+            let recorded = check.measurement.as_ref().map(|measured| measured.definition);
+            check.is(CONTRAST_MAP_CHECK)
                 && check.specified
-                && definition == Some(definition_of(MAP_SOURCE))
+                && recorded == Some(definition(CONTRAST_MAP_CHECK))
                 && scaled_to_median(&check.map).is_some()
         });
         check.map(|check| check.map.clone())
     };
-    let numbered = units.iter().enumerate();
-    let mut maps =
-        Vec::from_iter(numbered.filter_map(|(index, unit)| Some((index, map_of(unit)?))));
+    let mut maps = Vec::from_iter(units.iter().filter_map(|unit| Some((unit, map_of(unit)?))));
     let shape = |map: &ContrastMap| Vec::from_iter(map.iter().map(Vec::len));
     let first = maps.first().map(|(_, map)| shape(map));
     maps.retain(|(_, map)| Some(shape(map)) == first);
     maps
 }
 
-/// The datasheet's or the rig's limit, even where a limits file took its place in the run.
-pub(super) fn usual(limit: Limit) -> Option<Limit> {
+/// The limit that a recorded measurement had on this side. If that came from a limits file, this is
+/// instead the datasheet's or the rig's limit that it replaced.
+pub(super) fn limit_without_file(measurement: &Measurement, side: Side) -> Option<Limit> {
+    let limit = limits_of(measurement).get(side)?;
     match limit.origin {
         Origin::Baseline | Origin::LimitsFile => {
-            limit.replaces.map(|it| Limit::new(it.value, it.origin))
+            limit.replaces.map(|replaced| Limit::new(replaced.value, replaced.origin))
         }
         _ => Some(limit),
     }
 }
 
-fn limits_of(measurement: &Measurement) -> impl Iterator<Item = Limit> {
-    measurement.min.into_iter().chain(measurement.max)
+fn limits_of(measurement: &Measurement) -> MinMax<Limit> {
+    MinMax { min: measurement.min, max: measurement.max }
 }

@@ -1,29 +1,35 @@
-//! From a few good units' values to a limit that further good units will pass.
+//! Turns the values of a few good units into a limit that further good units will pass.
+//!
+//! The limit is the looser of two figures. One is a statistical prediction limit for the next
+//! value. The other is the worst unit's value plus a margin, because five units often come from one
+//! batch, and the next batch differs by more than they do.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::statistics::Statistics;
 
-use crate::limits::Side;
+use crate::file::Side;
 use crate::limits::glass_baseline::median;
 
-/// The chance that one more unit from a normal spread lies beyond the prediction limit.
+/// The chance that one more unit lies beyond the prediction limit, if the values are normally
+/// distributed.
 const RISK: f64 = 0.001;
-/// Values that agree better than this share of their mean have probably done so by luck.
-const LEAST_RELATIVE_DEVIATION: f64 = 0.01;
-/// Five units often come from one batch, and the next batch differs by more than they do. So the
-/// margin beyond the worst unit is the largest of a factor, some uncertainties, and for a percentage
-/// some points.
+/// The standard deviation counts as at least this fraction of the mean. Values that agree more
+/// closely have probably done so by luck.
+const MIN_RELATIVE_DEVIATION: f64 = 0.01;
+/// The margin reaches at least this factor beyond the worst unit's value.
 const MARGIN_FACTOR: f64 = 1.5;
+/// The margin is at least this many times the measurement's uncertainty.
 const MARGIN_UNCERTAINTIES: f64 = 3.0;
+/// The margin of a percentage is at least this many percentage points.
 const MARGIN_POINTS: f64 = 10.0;
 /// A default is never loosened if it lies this many standard deviations beyond the worst unit.
 const CLEAR_DEVIATIONS: f64 = 3.0;
-/// The median absolute deviation of a normal spread, in standard deviations.
-const MEDIAN_DEVIATION: f64 = 0.6745;
-/// In standard deviations from the median, as far as the median absolute deviation tells them.
-const FURTHEST_ORDINARY: f64 = 6.0;
+/// The median absolute deviation (MAD) of a normal distribution, in standard deviations.
+const MAD_PER_DEVIATION: f64 = 0.6745;
+/// A value is an outlier only if it is more than this many standard deviations from the median.
+const OUTLIER_DEVIATIONS: f64 = 6.0;
 
-/// The values of one measurement. There are at least two.
+/// The values of one measurement on several units. There are at least two.
 pub(super) struct Spread {
     pub values: Vec<f64>,
     /// The median of the values' uncertainties.
@@ -32,45 +38,48 @@ pub(super) struct Spread {
 }
 
 impl Spread {
-    /// The looser of the prediction limit and the worst unit's value with a margin, as long as that
-    /// tightens the rig's default. A default is loosened only as far as the good units need.
+    /// The limit to learn on this side.
+    ///
+    /// It is the looser of the prediction limit and the worst value with its margin, unless that
+    /// would loosen the rig's default. A default is loosened only as far as the good units need.
     pub(super) fn limit(&self, side: Side, rig_default: Option<f64>) -> f64 {
         let (worst, predicted) = (self.worst(side), self.prediction_limit(side));
         let with_margin = worst + side.outwards() * self.margin(side, worst);
-        let roomy = rounded_outwards(side, side.looser(predicted, with_margin)).max(0.0);
-        let Some(default) = rig_default.filter(|&default| side.is_looser(roomy, default)) else {
-            return roomy;
+        let generous = rounded_outwards(side, side.looser(predicted, with_margin)).max(0.0);
+        let Some(default) = rig_default.filter(|&default| side.is_beyond(generous, default)) else {
+            return generous;
         };
-        // Five units predict so little that the limit may lie beyond a default which no good unit
-        // comes near, or even at zero. Following it there would only let faulty units through.
+        // A prediction from five units is very wide. It may lie beyond a default that no good unit
+        // comes near, or even at zero, and such a limit would only let faulty units through.
         let clearance = (CLEAR_DEVIATIONS * self.deviation()).max(self.uncertainty);
-        if side.is_looser(default, worst + side.outwards() * clearance) {
+        if side.is_beyond(default, worst + side.outwards() * clearance) {
             return default;
         }
-        let furthest = worst * side.of([1.0 / MARGIN_FACTOR, MARGIN_FACTOR]);
-        let needed = if side.is_looser(predicted, furthest) { furthest } else { predicted };
+        let furthest = worst * side.pick(1.0 / MARGIN_FACTOR, MARGIN_FACTOR);
+        let needed = if side.is_beyond(predicted, furthest) { furthest } else { predicted };
         side.looser(rounded_outwards(side, needed).max(0.0), default)
     }
 
-    /// The value that comes nearest to a limit on this side.
+    /// The lowest value for a minimum, or the highest for a maximum.
     pub(super) fn worst(&self, side: Side) -> f64 {
         self.values.iter().copied().reduce(|a, b| side.looser(a, b)).unwrap_or_default()
     }
 
-    /// Whether a value lies so far out on this side that its unit is not like the others. The
-    /// median is used, because a faulty unit or two would pull the mean and the deviation after them.
-    pub(super) fn stands_out(&self, side: Side, value: f64) -> bool {
+    /// Whether a value lies so far out on this side that its unit is not like the others. This uses
+    /// the median and the MAD, because one or two faulty units would distort the mean and the
+    /// standard deviation.
+    pub(super) fn is_outlier(&self, side: Side, value: f64) -> bool {
         let middle = median(self.values.clone()).unwrap_or(value);
         let distances = self.values.iter().map(|value| (value - middle).abs());
-        let deviation = median(distances.collect()).unwrap_or_default() / MEDIAN_DEVIATION;
-        // A percentage near 100 has no room for the margin's factor.
+        let deviation = median(distances.collect()).unwrap_or_default() / MAD_PER_DEVIATION;
+        // A percentage near 100 could never exceed the margin's factor, so points are used instead.
         let least = if self.is_percentage { MARGIN_POINTS } else { self.margin(side, middle) };
-        let ordinary = (FURTHEST_ORDINARY * deviation).max(least).max(2.0 * self.uncertainty);
-        side.is_looser(value, middle + side.outwards() * ordinary)
+        let tolerance = (OUTLIER_DEVIATIONS * deviation).max(least).max(2.0 * self.uncertainty);
+        side.is_beyond(value, middle + side.outwards() * tolerance)
     }
 
-    /// The one-sided prediction limit for one more value, by Student's t. It always clears the worst
-    /// value by the uncertainty.
+    /// The one-sided prediction limit for one more value, from Student's t distribution. It always
+    /// lies beyond the worst value by at least the uncertainty.
     fn prediction_limit(&self, side: Side) -> f64 {
         let mean = self.values.iter().mean();
         let deviation = self.deviation();
@@ -78,15 +87,17 @@ impl Spread {
         side.looser(predicted, self.worst(side) + side.outwards() * self.uncertainty)
     }
 
+    /// The sample standard deviation.
     fn deviation(&self) -> f64 {
-        let least = LEAST_RELATIVE_DEVIATION * self.values.iter().mean().abs();
+        let least = MIN_RELATIVE_DEVIATION * self.values.iter().mean().abs();
         self.values.iter().std_dev().max(least)
     }
 
+    /// The distance to leave between `value` and a limit on this side.
     fn margin(&self, side: Side, value: f64) -> f64 {
-        let share = side.of([1.0 - 1.0 / MARGIN_FACTOR, MARGIN_FACTOR - 1.0]);
+        let fraction = side.pick(1.0 - 1.0 / MARGIN_FACTOR, MARGIN_FACTOR - 1.0);
         let points = if self.is_percentage { MARGIN_POINTS } else { 0.0 };
-        (share * value.abs()).max(MARGIN_UNCERTAINTIES * self.uncertainty).max(points)
+        (fraction * value.abs()).max(MARGIN_UNCERTAINTIES * self.uncertainty).max(points)
     }
 }
 
@@ -94,13 +105,14 @@ impl Spread {
 fn prediction_factor(count: usize) -> f64 {
     let count = count as f64;
     let student = StudentsT::new(0.0, 1.0, count - 1.0);
-    student.map_or(f64::MAX, |it| it.inverse_cdf(1.0 - RISK) * (1.0 + 1.0 / count).sqrt())
+    student.map_or(f64::MAX, |t| t.inverse_cdf(1.0 - RISK) * (1.0 + 1.0 / count).sqrt())
 }
 
-/// To three significant digits, and to no more than the three decimals that a record keeps.
+/// Rounds a limit in the direction that loosens it: to three significant digits, and to no more
+/// than the three decimals that a record keeps.
 fn rounded_outwards(side: Side, value: f64) -> f64 {
     let scale = 10_f64.powf((2.0 - value.abs().log10().floor()).clamp(0.0, 3.0));
-    side.of([(value * scale).floor(), (value * scale).ceil()]) / scale
+    side.pick((value * scale).floor(), (value * scale).ceil()) / scale
 }
 
 #[cfg(test)]
@@ -123,7 +135,7 @@ mod tests {
     }
 
     #[test]
-    fn a_default_is_tightened_with_room_to_spare_and_loosened_only_at_need() {
+    fn a_default_is_tightened_with_a_margin_and_loosened_only_as_needed() {
         let even = percentages(&[95.0, 96.0, 97.0, 96.0, 96.0]);
         assert_eq!(even.limit(Side::Min, Some(50.0)), 63.3);
         assert_eq!(even.limit(Side::Min, Some(80.0)), 80.0);
@@ -181,7 +193,7 @@ mod tests {
     #[test]
     fn two_faulty_units_do_not_hide_each_other() {
         let spread = percentages(&[93.0, 95.0, 91.0, 94.0, 92.0, 41.0, 44.0]);
-        let odd = spread.values.iter().filter(|&&value| spread.stands_out(Side::Min, value));
-        assert_eq!(Vec::from_iter(odd.copied()), [41.0, 44.0]);
+        let outliers = spread.values.iter().filter(|&&value| spread.is_outlier(Side::Min, value));
+        assert_eq!(Vec::from_iter(outliers.copied()), [41.0, 44.0]);
     }
 }

@@ -60,10 +60,6 @@ impl<'a> Driver<'a> {
         self.queue.minimum_time()
     }
 
-    pub(crate) fn floor(&self) -> Duration {
-        self.minimum_time()
-    }
-
     /// Scales a typical execution time to the fastest and the slowest oscillator that the datasheet
     /// allows, in that order.
     pub(crate) fn execution_range(&self, typical: Duration) -> [Duration; 2] {
@@ -342,10 +338,6 @@ impl Driver<'_> {
     /// Writes each `(address, code)` pair with the given bus timing, without polling the busy flag.
     pub(crate) fn write_with_timing(&mut self, timing: BusTiming, cells: &[(u8, u8)]) {
         self.parallel.write_with_timing(&mut self.queue, timing, cells);
-    }
-
-    pub(crate) fn write_hastily(&mut self, timing: BusTiming, cells: &[(u8, u8)]) {
-        self.write_with_timing(timing, cells);
     }
 
     /// Strobes one nibble on DB7-DB4. After that, only [`Self::init`] is sure to be understood.

@@ -1,54 +1,65 @@
-//! A `[[test]]` table.
+//! Reads one `[[test]]` table of a suite file.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use lcdrig_bench::Bus;
-use lcdrig_input::{InputError, Source};
-use lcdrig_lcd::Profile;
+use lcdrig_input::{InputError, Source, TomlTable, TomlValue};
 use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::{Profile, Transport};
 use lcdrig_reports::record::SuiteLine;
 use toml::Spanned;
 use toml::de::DeValue;
 
-use super::keys::{Keys, Value};
+use super::canonical::canonical_text;
+use super::locate::{SuiteFile, SuiteId};
 use super::step::{self, Step};
-use super::sweep::{Binding, Budget, substituted, turns};
-use super::wording::step_in_words;
-use super::{Found, Identity};
+use super::sweep::{Binding, StepCounter, iterations, substitute};
 
-const LONGEST_NAME: usize = 80;
-const LONGEST_ABOUT: usize = 1000;
+const MAX_NAME_LENGTH: usize = 80;
+const MAX_ABOUT_LENGTH: usize = 1000;
+const MAX_STEPS_IN_LIST: usize = 1000;
+/// The most items in the list `only.interface`, which is one for each interface.
+const MAX_INTERFACES: usize = 3;
 
-/// One test, as a list of plain steps.
+/// One test as its suite file specifies it, with its sweeps expanded.
 #[derive(Clone, Debug)]
 pub(crate) struct TestSpec {
+    /// The full name: `SUITE::TEST`, or `SUITE::TEST::VALUE` for one value of a sweep.
     pub name: String,
+    /// What the test checks, for reports.
     pub about: String,
-    /// The bus that the serial module must be on.
+    /// The bus that the test needs, if it is for the serial module on one particular bus.
     pub bus: Option<Bus>,
-    pub steps: Vec<PlacedStep>,
-    pub suite: Identity,
+    pub steps: Vec<StepSpec>,
+    /// The suite whose file has the `[[test]]` table, which may be an included one.
+    pub suite: SuiteId,
+    /// The text of that file.
     pub source: Arc<Source>,
-    /// Where its name is written.
+    /// The byte range of the test's name in `source`.
     pub span: Range<usize>,
-    only: Only,
+    only: Requirements,
 }
 
+/// One step of a test, and where it came from.
 #[derive(Clone, Debug)]
-pub(crate) struct PlacedStep {
+pub(crate) struct StepSpec {
     pub step: Step,
+    /// The byte range of the step in the suite file.
     pub span: Range<usize>,
-    /// The values of the sweeps between the test and this step.
+    /// The values of the sweeps that enclose the step inside its test, such as `drive = 90%`.
+    /// Reports print this text beside the step's checks.
     pub context: String,
-    /// What it says, whatever its spelling in the file. A file that it names stands as `FILE`.
-    pub words: String,
+    /// The step in a standard form that does not depend on the file's spelling or layout.
+    pub canonical_text: String,
 }
 
-/// What a module must have for a test to apply.
+/// What a module must have for a test to apply, from the test's `only` table.
 #[derive(Clone, Debug, Default)]
-struct Only {
-    interfaces: Vec<Interface>,
+struct Requirements {
+    /// The interfaces that the test is for, or `None` if it is for all of them.
+    interfaces: Option<Vec<Interface>>,
+    /// The characters that the module's ROM must have.
     characters: String,
 }
 
@@ -56,65 +67,59 @@ impl TestSpec {
     /// The line of the test's suite file that holds this byte offset.
     pub(crate) fn line_at(&self, offset: usize) -> SuiteLine {
         let file = match self.suite {
-            Identity::BuiltIn(name) => format!("suites/{name}.toml"),
-            Identity::File(_) => self.source.name().to_owned(),
+            SuiteId::BuiltIn(name) => format!("suites/{name}.toml"),
+            SuiteId::File(_) => self.source.name().to_owned(),
         };
         SuiteLine::new(file, self.source.lines().take_while(|&(start, _)| start <= offset).count())
     }
 
+    /// Whether both are one test that was included twice, and not two tests with the same name.
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
         (&self.name, &self.suite, &self.span) == (&other.name, &other.suite, &other.span)
     }
 
+    /// Whether the test's `only` and `bus` keys allow it to run on this module.
     pub(crate) fn applies_to(&self, profile: &Profile) -> bool {
-        let Only { interfaces, characters } = &self.only;
-        (interfaces.is_empty() || interfaces.contains(&profile.interface))
-            && (self.bus.is_none() || profile.interface == Interface::Serial)
+        let Requirements { interfaces, characters } = &self.only;
+        interfaces.as_ref().is_none_or(|interfaces| interfaces.contains(&profile.interface))
+            && (self.bus.is_none() || profile.transport() == Transport::SerialFrontEnd)
             && characters.chars().all(|character| profile.rom.encode(character).is_some())
     }
 }
 
-/// One test, or one for each value of its sweep.
+/// Reads a `[[test]]` table. The result is one test, or one for each value of the table's sweep.
 pub(super) fn parse(
-    suite: &Found,
-    table: &Value,
-    budget: &mut Budget,
+    suite: &SuiteFile,
+    value: &TomlValue,
+    counter: &mut StepCounter,
 ) -> Result<Vec<TestSpec>, InputError> {
-    let keys = Keys::of(&suite.source, table)?;
-    keys.allow(&["name", "about", "only", "bus", "sweep", "over", "steps"])?;
-    let name: String = keys.require("name")?;
-    if name.trim().is_empty() || name.len() > LONGEST_NAME || name.contains(char::is_control) {
-        let mend = format!("give one line of up to {LONGEST_NAME} characters");
-        return Err(keys.error("name", "this name is empty or too long", mend));
+    let table = TomlTable::new(&suite.source, value)?;
+    table.allow(&["name", "about", "only", "bus", "sweep", "over", "steps"])?;
+    let name: String = table.require("name")?;
+    if name.trim().is_empty() || name.len() > MAX_NAME_LENGTH || name.contains(char::is_control) {
+        let hint = format!("give one line of up to {MAX_NAME_LENGTH} characters");
+        return Err(table.error("name", "this name is empty or too long", hint));
     }
-    let about: String = keys.get("about")?.unwrap_or_default();
-    if about.chars().count() > LONGEST_ABOUT {
-        return Err(keys.error(
-            "about",
-            "this is too long",
-            format!("keep to {LONGEST_ABOUT} characters"),
-        ));
+    let about: String = table.get("about")?.unwrap_or_default();
+    if about.chars().count() > MAX_ABOUT_LENGTH {
+        let hint = format!("shorten it to {MAX_ABOUT_LENGTH} characters");
+        return Err(table.error("about", "this text is too long", hint));
     }
-    let (only, bus) = (only(&keys)?, keys.get("bus")?);
+    let (only, bus) = (parse_only(&table)?, table.get("bus")?);
     if bus.is_some_and(|bus| ![Bus::Uart, Bus::Spi, Bus::I2c].contains(&bus)) {
-        let mend =
+        let hint =
             "write \"uart\", \"spi\" or \"i2c\"; an `init` step chooses a parallel bus's width";
-        return Err(keys.error("bus", "the serial module has no such bus", mend));
+        return Err(table.error("bus", "the serial module has no such bus", hint));
     }
-    let variants = match (keys.value("sweep"), keys.value("over")) {
+    let bindings_of_each_test = match (table.value("sweep"), table.value("over")) {
         (None, None) => vec![Vec::new()],
-        _ => turns(&keys, &[])?.into_iter().map(|turn| vec![turn]).collect(),
+        _ => iterations(&table, &[])?.into_iter().map(|binding| vec![binding]).collect(),
     };
-    let variant = |bindings: Vec<Binding>| {
-        let steps = steps(&keys, &bindings, "", budget)?;
-        if !steps.iter().any(|placed| {
-            matches!(placed.step, Step::Expect(_) | Step::Measure(_) | Step::Screen(..))
-        }) {
-            return Err(keys.error(
-                "name",
-                "this test checks nothing",
-                "add an `expect` or `measure` step",
-            ));
+    let make_test = |bindings: Vec<Binding>| {
+        let steps = parse_steps(&table, &bindings, "", counter)?;
+        if !steps.iter().any(|spec| spec.step.is_check()) {
+            let hint = "add an `expect` or `measure` step";
+            return Err(table.error("name", "this test checks nothing", hint));
         }
         let labels = bindings.iter().map(|binding| format!("::{:.40}", binding.label));
         let suffix = labels.collect::<String>().replace(|c: char| c == ' ' || c.is_control(), "");
@@ -123,51 +128,58 @@ pub(super) fn parse(
             about: about.clone(),
             bus,
             steps,
-            suite: suite.identity.clone(),
+            suite: suite.id.clone(),
             source: Arc::clone(&suite.source),
-            span: keys.value("name").unwrap_or(table).span(),
+            span: table.value("name").unwrap_or(value).span(),
             only: only.clone(),
         })
     };
-    variants.into_iter().map(variant).collect()
+    bindings_of_each_test.into_iter().map(make_test).collect()
 }
 
-fn only(test: &Keys) -> Result<Only, InputError> {
-    let Some(table) = test.value("only") else { return Ok(Only::default()) };
-    let keys = Keys::of(test.source, table)?;
-    keys.allow(&["interface", "characters"])?;
-    let interfaces = keys.value("interface").map(|_| keys.list("interface", 3)).transpose()?;
-    let characters = keys.get("characters")?.unwrap_or_default();
-    Ok(Only { interfaces: interfaces.unwrap_or_default(), characters })
+fn parse_only(test: &TomlTable) -> Result<Requirements, InputError> {
+    let Some(value) = test.value("only") else { return Ok(Requirements::default()) };
+    let only = TomlTable::new(test.source(), value)?;
+    only.allow(&["interface", "characters"])?;
+    let interfaces = only.value("interface").map(|_| only.list("interface", MAX_INTERFACES));
+    Ok(Requirements {
+        interfaces: interfaces.transpose()?,
+        characters: only.get("characters")?.unwrap_or_default(),
+    })
 }
 
-fn steps<'a>(
-    parent: &Keys<'a>,
+/// Reads the `steps` list of a test or of a sweep, and expands the sweeps that are nested in it.
+/// `bindings` and `context` come from the enclosing sweeps.
+fn parse_steps<'a>(
+    parent: &TomlTable<'a>,
     bindings: &[Binding<'a>],
     context: &str,
-    budget: &mut Budget,
-) -> Result<Vec<PlacedStep>, InputError> {
-    let mut placed = Vec::new();
-    for table in parent.some_items("steps", 1000)? {
-        let keys = Keys::of(parent.source, table)?;
-        budget.spend(&keys)?;
-        if keys.value("sweep").is_some() {
-            keys.allow(&["sweep", "over", "steps"])?;
-            for turn in turns(&keys, bindings)? {
+    counter: &mut StepCounter,
+) -> Result<Vec<StepSpec>, InputError> {
+    let (source, mut steps) = (parent.source(), Vec::new());
+    for item in parent.require_items("steps", MAX_STEPS_IN_LIST)? {
+        let table = TomlTable::new(source, item)?;
+        counter.count(&table)?;
+        if table.value("sweep").is_some() {
+            table.allow(&["sweep", "over", "steps"])?;
+            for binding in iterations(&table, bindings)? {
                 let separator = if context.is_empty() { "" } else { ", " };
-                let context = format!("{context}{separator}{} = {:.40}", turn.name, turn.label);
-                placed.extend(steps(&keys, &[bindings, &[turn]].concat(), &context, budget)?);
+                let Binding { name, label, .. } = &binding;
+                let context = format!("{context}{separator}{name} = {label:.40}");
+                let bindings = [bindings, &[binding]].concat();
+                steps.extend(parse_steps(&table, &bindings, &context, counter)?);
             }
             continue;
         }
-        let mut filled = table.get_ref().as_table().cloned().unwrap_or_default();
-        for (_, value) in filled.iter_mut() {
-            *value = substituted(&keys, value, bindings)?;
+        let mut entries = item.get_ref().as_table().cloned().unwrap_or_default();
+        for (_, value) in entries.iter_mut() {
+            *value = substitute(source, value, bindings)?;
         }
-        let words = step_in_words(&filled);
-        let filled = Spanned::new(table.span(), DeValue::Table(filled));
-        let step = step::parse(&Keys::of(parent.source, &filled)?)?;
-        placed.push(PlacedStep { step, span: table.span(), context: context.to_owned(), words });
+        let canonical_text = canonical_text(&entries);
+        let substituted = Spanned::new(item.span(), DeValue::Table(entries));
+        let step = step::parse(&TomlTable::new(source, &substituted)?)?;
+        let (span, context) = (item.span(), context.to_owned());
+        steps.push(StepSpec { step, span, context, canonical_text });
     }
-    Ok(placed)
+    Ok(steps)
 }

@@ -1,44 +1,43 @@
-//! What good units have shown of a bench's light and lens.
+//! What the glass of good units looks like on one bench.
+//!
+//! Uneven light and a dirty lens affect every unit alike. A baseline records their effect, as a
+//! contrast map and a list of marks, so that it is not taken for a defect of a unit.
 
-use lcdrig_reports::record::Mark;
+use lcdrig_reports::record::{CheckName, Mark};
 
 /// How far a unit may sit from its usual place in the fixture. A mark that belongs to the light or
 /// the lens appears up to this far apart on two units.
 pub(crate) const SEATING_TOLERANCE_MM: f64 = 1.0;
 
-/// The measurement of [`largest_shortfall`], in percent. A plan leaves it out unless it has a map
-/// of contrast, and takes its limit from the file that gave the map.
-pub(crate) const MAP_DEVIATION: &str = "map-deviation";
+/// The check with which a unit's contrast map is recorded.
+pub(crate) const CONTRAST_MAP_CHECK: CheckName = CheckName::Uniformity;
 
-/// The measurement whose check records a unit's map of contrast.
-pub(crate) const MAP_SOURCE: &str = "uniformity";
-
-/// For each row of characters, a contrast for each cell.
+/// The contrast of each character cell, indexed by row and then by column.
 pub(crate) type ContrastMap = Vec<Vec<f64>>;
 
 /// What the good units on one bench had in common. It is empty without a limits file.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct GlassBaseline {
-    /// The good units' typical map, in percent of its median. It has the module's rows and columns.
+    /// The typical contrast of each character, in percent of the median character's.
     pub contrast_map: Option<ContrastMap>,
     /// The marks that most good units had in the same place, which therefore belong to the light or
     /// the lens. Each has the largest size that a good unit showed there.
     pub marks: Vec<Mark>,
 }
 
-/// The character that lacks most contrast, compared with the same character of the good units.
+/// The character that is faintest in comparison with the same character of the good units.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Shortfall {
-    /// How much of the good units' contrast it lacks, from 0 to 100.
+    /// How much of the good units' contrast the character lacks, from 0 to 100.
     pub percent: f64,
-    /// Its row of characters, from 0.
+    /// The character's row, from 0.
     pub row: usize,
-    /// Its column of characters, from 0.
+    /// The character's column, from 0.
     pub column: usize,
 }
 
-/// The value of `map-deviation`. The runner and `lcdrig baseline` must both call this with the map
-/// exactly as the `uniformity` check records it, so that the limit fits the value.
+/// Measures `map-deviation`. The runner and `lcdrig baseline` must both pass a unit's map exactly
+/// as the `uniformity` check records it, so that the learnt limit fits the measured value.
 ///
 /// Each map is first scaled to its own median, and nothing is smoothed. The result is `None` if
 /// the maps differ in shape, or if either has no contrast at its median.
@@ -60,13 +59,13 @@ pub(crate) fn largest_shortfall(unit: &[Vec<f64>], typical: &[Vec<f64>]) -> Opti
     Some(largest)
 }
 
-/// The same map in percent of its median, if that is above zero.
+/// Scales a map to percent of its median. Returns `None` unless the median is above zero.
 pub(crate) fn scaled_to_median(map: &[Vec<f64>]) -> Option<ContrastMap> {
     let middle = median(map.concat()).filter(|&middle| middle > 0.0)?;
     Some(map.iter().map(|row| row.iter().map(|cell| 100.0 * cell / middle).collect()).collect())
 }
 
-/// `None` if there are no values.
+/// The median, or `None` if there are no values.
 pub(crate) fn median(mut values: Vec<f64>) -> Option<f64> {
     values.sort_by(f64::total_cmp);
     let last = values.len().checked_sub(1)?;

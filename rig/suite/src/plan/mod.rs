@@ -1,9 +1,55 @@
-//! Every test of a run, worked out before the bench is touched.
+//! Works out every test of a run for one type of module and one bench, before any device is opened.
+//!
+//! A [`Plan`] is made from [`Suite`]s, a module's profile and a bench file. Each test's steps are
+//! tried on an emulated module. That finds the steps that are wrong or harmful, and gives the bus
+//! operations to send and the results to expect. The runner then only has to carry them out.
+//!
+//! # How one step is planned
+//!
+//! `file/mod.rs` shows how the test `init::cold-start::3V` is read. Its last two steps are:
+//!
+//! ```toml
+//! { write = "On 3 V", at = [0, 0] },
+//! { expect = ["busy", "readback", "camera"], cells = "written" },
+//! ```
+//!
+//! 1. [`Plan::new`] passes each test that applies to the module to `planned_test.rs`, which calls
+//!    [`script::write`].
+//! 2. `script/dispatch.rs` passes the `write` step to `script/text.rs`. That looks up the six
+//!    characters in the module's ROM, and the address of cell `[0, 0]` in its display map.
+//! 3. `text.rs` asks the driver to move the cursor and write each code. The driver makes the bus
+//!    operations for this module's transport, and applies them to the emulated module.
+//! 4. `script/safety.rs` examines the emulated module, and would refuse a step that had harmed it.
+//! 5. For the `expect` step, `script/memory.rs` and `script/camera.rs` ask the emulated module what
+//!    it now holds and shows, and put that into the checks.
+//!
+//! For a parallel module that is rated for 3 V, the test's script ends with these actions:
+//!
+//! | [`Action`] | Holds |
+//! |---|---|
+//! | `Send` | The operations since power-on: `init`, Set DDRAM Address 00h, and the six codes |
+//! | `Check` named `busy` | A read of the status, which must give the address counter 06h |
+//! | `Check` named `readback` | Reads of the four addresses that hold no space, and their codes |
+//! | `Check` named `camera` | A copy of the emulated module, whose dots the glass must show |
+//!
+//! Each check keeps the position of the `expect` step, so that a failure can name its line.
+//!
+//! # Files
+//!
+//! | File | Job |
+//! |---|---|
+//! | `planned_test.rs` | Prepares one test, and keeps its scripts |
+//! | `script/` | Turns steps into actions |
+//! | `traffic.rs` | Turns `random` and `replay` steps into transfers, and transfers into a trace |
+//! | `rom.rs` | Chooses the codes that tell ROMs apart, and identifies a ROM from them |
+//! | `screen.rs` | Compares a product's screen with the expected one |
+//! | `stored_steps.rs` | Describes a test's steps for a lot to store |
 
+mod planned_test;
 pub(crate) mod rom;
 pub(crate) mod screen;
 pub(crate) mod script;
-mod test_terms;
+mod stored_steps;
 pub(crate) mod traffic;
 
 use std::collections::BTreeMap;
@@ -12,32 +58,35 @@ use std::sync::{Arc, Mutex};
 use lcdrig_bench::{BenchFile, LinkKind};
 use lcdrig_input::InputError;
 use lcdrig_lcd::Profile;
-use lcdrig_lcd::profile::Interface;
-use lcdrig_lcd::serial::{BAUD_RATES, Settings};
 use lcdrig_reports::Record;
-use lcdrig_reports::record::{CheckName, LimitsUsed};
+use lcdrig_reports::record::LimitsUsed;
 use lcdrig_vision::Reference;
 
-use crate::file::TestSpec;
-use crate::file::step::Step;
+pub(crate) use self::planned_test::PlannedTest;
+use self::script::{Action, PlannedCheck, References};
+use self::stored_steps::stored_steps;
+use crate::file::{MinMax, Suite, TestSpec};
 use crate::limits::glass_baseline::GlassBaseline;
-use crate::limits::{BenchIdentity, Planned};
-use crate::plan::script::{Action, PlannedCheck, References, Script};
-use crate::plan::test_terms::steps_in_words;
-use crate::{Limits, Suite};
+use crate::limits::{BenchIdentity, Limits, MeasurementInPlan};
 
-/// What will be done to one type of module on one bench, and what must come of it.
+/// What will be done to one type of module on one bench, and what the results must be.
+///
+/// Making a plan opens no device. One plan serves any number of units, and is cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub(crate) profile: Profile,
     pub(crate) bench: BenchFile,
+    /// The names of the suites that the plan was made from.
     pub(crate) suites: Vec<String>,
+    /// The tests to run, in order.
     pub(crate) tests: Arc<[PlannedTest]>,
+    /// The scripts for the reference pictures, which are taken before the first camera check.
     pub(crate) references: Arc<References>,
-    /// Each test that applies to the module, as its suite has it, even if it checks nothing here.
+    /// Every test that applies to the module, as its suite file has it. Unlike `tests`, this does
+    /// not depend on the bench, and includes any test that was left with no checks.
     specs: Arc<[TestSpec]>,
     limits: Arc<Limits>,
-    /// What good units showed on this bench, if a limits file says.
+    /// What the glass of good units looked like on this bench, if a limits file says.
     pub(crate) baseline: GlassBaseline,
     /// Whether this bench has just shown a good unit's display to the camera.
     pub(crate) follows_good_unit: bool,
@@ -46,61 +95,20 @@ pub struct Plan {
     pub(crate) last_reference: Arc<Mutex<Option<Reference>>>,
 }
 
-#[derive(Debug)]
-pub(crate) struct PlannedTest {
-    /// With its random and replayed traffic spelt out.
-    pub spec: TestSpec,
-    pub script: Script,
-    /// For each rate above the factory's that `baud = "fastest"` may stand for.
-    faster: Vec<(u32, Script)>,
-}
-
-impl PlannedTest {
-    fn new(
-        spec: &TestSpec,
-        profile: &Profile,
-        bench: &BenchFile,
-        limits: &Limits,
-    ) -> Result<Self, InputError> {
-        let (mut spec, factory) =
-            (traffic::expanded(spec, profile, bench)?, Settings::default().baud);
-        if limits.glass.contrast_map.is_none() {
-            let needs_map = |step: &Step| matches!(step, Step::Measure(it) if it.name == CheckName::MapDeviation);
-            spec.steps.retain(|placed| !needs_map(&placed.step));
-        }
-        for placed in &mut spec.steps {
-            if let Step::Measure(measure) = &mut placed.step {
-                measure.from_file = limits.of(measure.name.as_str(), &spec.name);
-            }
-        }
-        let hurries = profile.interface == Interface::Serial
-            && spec.steps.iter().any(|placed| matches!(placed.step, Step::FastestBaud));
-        let rates =
-            BAUD_RATES.into_iter().map(|(_, baud)| baud).filter(|&baud| hurries && baud > factory);
-        let script = script::write(&spec, profile, bench, factory)?;
-        // The two EEPROM writes more may be too many; such a test stays at the factory's rate.
-        let faster = rates
-            .filter_map(|baud| Some((baud, script::write(&spec, profile, bench, baud).ok()?)))
-            .collect();
-        Ok(Self { spec, script, faster })
-    }
-
-    /// For a unit that has worked at this rate.
-    pub(crate) fn script_at(&self, fastest: u32) -> &Script {
-        self.faster.iter().find(|(baud, _)| *baud == fastest).map_or(&self.script, |it| &it.1)
-    }
-}
-
 impl Plan {
-    /// Fails on any step that is wrong for this module, or could harm it.
-    /// Tests that do not apply to the module are left out, and one that is included twice runs once.
+    /// Plans the tests of these suites, with the datasheet's limits and the rig's defaults.
+    ///
+    /// Tests that do not apply to the module are left out, and a test that is included twice runs
+    /// once. Fails at the first step that is wrong for this module or could harm it.
     pub fn new(profile: &Profile, bench: &BenchFile, suites: &[Suite]) -> Result<Self, InputError> {
         Self::with_limits(profile, bench, suites, &Limits::default())
     }
 
-    /// As [`Self::new`], with the limits of a file. It also fails on a baseline of another part.
+    /// Plans as [`Self::new`] does, with the limits from a limits file. It also fails if that file
+    /// is a baseline of another part.
     ///
-    /// The limits only judge measurements. What cuts the power comes from the profile and the bench.
+    /// These limits only decide whether measurements pass. The current at which the power is cut
+    /// always comes from the profile and the bench.
     pub fn with_limits(
         profile: &Profile,
         bench: &BenchFile,
@@ -116,9 +124,8 @@ impl Plan {
             match specs.iter().find(|other| other.name == spec.name) {
                 Some(other) if other.is_same_as(spec) => continue,
                 Some(_) => {
-                    let error = spec
-                        .source
-                        .error(spec.span.clone(), format!("two tests are named {}", spec.name));
+                    let problem = format!("two tests are named {}", spec.name);
+                    let error = spec.source.error(spec.span.clone(), problem);
                     return Err(error.with_help("rename one of them, or its file"));
                 }
                 None => specs.push(spec),
@@ -149,13 +156,26 @@ impl Plan {
     }
 
     /// Says whether the unit before this one passed its camera checks on this bench. If so, the
-    /// bench cannot be why a display is blank, and a blank unit fails instead of ending in an error.
+    /// bench cannot be the cause of a blank display, so a blank unit fails instead of ending in an
+    /// error.
+    #[doc(hidden)]
     #[must_use]
     pub fn following_good_unit(self, follows_good_unit: bool) -> Self {
         Self { follows_good_unit, ..self }
     }
 
-    /// What is wrong with the bench or the limits for this plan, though it does no harm.
+    /// The names of the suites that the plan was made from.
+    pub fn suites(&self) -> &[String] {
+        &self.suites
+    }
+
+    /// The tests' names, in the order in which they run.
+    pub fn test_names(&self) -> impl Iterator<Item = &str> {
+        self.tests.iter().map(|test| test.spec.name.as_str())
+    }
+
+    /// Problems with the bench or the limits file that do not stop the run, but that the user
+    /// should know of. Examples are logic levels that are too low, and a limit that is not used.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         let supplies = self.tests.iter().flat_map(|test| test.script.supplies());
@@ -167,52 +187,47 @@ impl Plan {
             }
         }
         warnings.extend(self.limits.warnings(&self.measurements()));
-        let is_simulated = self.bench.link == LinkKind::Sim;
-        let unopened = BenchIdentity::new(&self.bench.name, is_simulated, &[]);
-        warnings.extend(self.limits.other_bench(&unopened));
+        let bench =
+            BenchIdentity::before_opening(&self.bench.name, self.bench.link == LinkKind::Sim);
+        warnings.extend(self.limits.other_bench_warning(&bench));
         warnings
     }
 
-    /// Once a record lists the bench's equipment: a warning that [`Self::warnings`] could not give,
-    /// if the baseline was learnt with other equipment.
+    /// A warning if the baseline was learnt with other equipment than a record lists, unless the
+    /// record has that warning already. [`Self::warnings`] cannot give it, because the equipment is
+    /// known only once the bench is open.
     pub(crate) fn equipment_warning(&self, record: &Record) -> Option<String> {
-        let warning = self.limits.other_bench(&BenchIdentity::of(record));
+        let warning = self.limits.other_bench_warning(&BenchIdentity::of(record));
         warning.filter(|warning| !record.warnings.contains(warning))
     }
 
-    /// What a record or a lot keeps of the limits file, if there is one.
+    /// The summary of the limits file that a record or a lot stores, if there is such a file.
+    #[doc(hidden)]
     pub fn limits_used(&self) -> Option<LimitsUsed> {
-        self.limits.used(&self.measurements())
+        self.limits.summary(&self.measurements())
     }
 
-    /// Each test that applies to the module, with a line for each step unless it is built in. The
-    /// lines do not depend on the bench, or on the comments, layout and place of the suites' files.
+    /// The name of each test that applies to the module, with a line of text for each of its steps.
+    /// A built-in test has no lines. A lot stores these to notice that a suite has been edited.
+    ///
+    /// The lines do not depend on the bench, or on the comments, layout and location of the files.
+    #[doc(hidden)]
     pub fn tests_in_words(&self) -> Result<BTreeMap<String, Vec<String>>, InputError> {
-        let in_words =
-            |test: &TestSpec| Ok((test.name.clone(), steps_in_words(test, &self.profile)?));
-        self.specs.iter().map(in_words).collect()
+        let entry = |test: &TestSpec| Ok((test.name.clone(), stored_steps(test, &self.profile)?));
+        self.specs.iter().map(entry).collect()
     }
 
-    fn measurements(&self) -> Vec<Planned> {
-        let planned = |action: &Action| match *action {
+    /// Every measurement in the scripts, with every skipped check, which may be one too.
+    fn measurements(&self) -> Vec<MeasurementInPlan> {
+        let measurement = |action: &Action| match *action {
             Action::Check { name, check: PlannedCheck::Measure { min, max, .. }, .. } => {
-                Some(Planned { name: name.as_str(), limits: Some([min, max]) })
+                Some(MeasurementInPlan { name, limits: Some(MinMax { min, max }) })
             }
             Action::Check { name, check: PlannedCheck::Skipped(_), .. } => {
-                Some(Planned { name: name.as_str(), limits: None })
+                Some(MeasurementInPlan { name, limits: None })
             }
             _ => None,
         };
-        self.tests.iter().flat_map(|test| &test.script.actions).filter_map(planned).collect()
-    }
-
-    /// The suites' names, as a record gives them.
-    pub fn suites(&self) -> &[String] {
-        &self.suites
-    }
-
-    /// The tests' names, in the order in which they run.
-    pub fn test_names(&self) -> impl Iterator<Item = &str> {
-        self.tests.iter().map(|test| test.spec.name.as_str())
+        self.tests.iter().flat_map(|test| &test.script.actions).filter_map(measurement).collect()
     }
 }

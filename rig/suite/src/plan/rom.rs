@@ -1,34 +1,42 @@
-//! Which character ROM is fitted, from one picture.
+//! Identifies the character ROM from one picture: chooses which codes to show, and finds the ROM
+//! whose glyphs match what the camera saw.
 
 use lcdrig_lcd::{Frame, Rom};
 
-/// CGRAM may hide lower codes, and FEh starts a command of the serial module.
+/// The codes to choose from. Lower codes may show CGRAM, and FEh starts a command on the serial
+/// module.
 const CODES: std::ops::Range<u8> = 0x20..0xFE;
-/// Noise or a faulty dot can bring another ROM this many dots nearer.
-const TIE: usize = 2;
-/// Of the dots. With more wrong, the picture is not of that ROM.
-const MOST_WRONG: f64 = 0.1;
+/// Another ROM must match better than the expected one by more than this many dots to be named.
+/// Noise or a faulty dot can explain a smaller difference.
+const TIE_DOTS: usize = 2;
+/// A picture does not show a ROM if more than this fraction of its dots differ from that ROM's.
+const MAX_WRONG_FRACTION: f64 = 0.1;
 
-/// A code for each cell. Each is the best for the two ROMs that the earlier ones part least.
-pub(crate) fn telling_codes(ordered: &Rom, cells: usize) -> Vec<u8> {
+/// Chooses a code for each cell, so that the picture differs between every two ROMs.
+///
+/// The choice is greedy. It finds the two ROMs that the codes so far separate least, and adds the
+/// code whose glyph differs most between those two.
+pub(crate) fn distinguishing_codes(expected: &Rom, cells: usize) -> Vec<u8> {
     let roms = Rom::all();
     let pairs = (0..roms.len()).flat_map(|a| (0..a).map(move |b| [&roms[a], &roms[b]]));
     let pairs: Vec<[&Rom; 2]> = pairs.collect();
-    let (mut codes, mut left) = (Vec::new(), Vec::from_iter(CODES));
-    left.retain(|&code| !ordered.glyph(code).is_doubtful());
-    while codes.len() < cells && !left.is_empty() {
-        let can_part = |pair: &&[&Rom; 2]| left.iter().any(|&code| difference(pair, code) > 0);
-        let parted =
-            |pair: &&[&Rom; 2]| codes.iter().map(|&code| difference(pair, code)).sum::<u32>();
-        let closest = pairs.iter().filter(can_part).min_by_key(parted);
-        let worth = |&index: &usize| closest.map_or(0, |pair| difference(pair, left[index]));
-        codes.push(left.remove((0..left.len()).max_by_key(worth).unwrap_or(0)));
+    let (mut codes, mut unused) = (Vec::new(), Vec::from_iter(CODES));
+    unused.retain(|&code| !expected.glyph(code).is_doubtful());
+    while codes.len() < cells && !unused.is_empty() {
+        let can_separate =
+            |pair: &&[&Rom; 2]| unused.iter().any(|&code| differing_dots(pair, code) > 0);
+        let separation =
+            |pair: &&[&Rom; 2]| codes.iter().map(|&code| differing_dots(pair, code)).sum::<u32>();
+        let closest = pairs.iter().filter(can_separate).min_by_key(separation);
+        let gain = |&index: &usize| closest.map_or(0, |pair| differing_dots(pair, unused[index]));
+        codes.push(unused.remove((0..unused.len()).max_by_key(gain).unwrap_or(0)));
     }
     codes
 }
 
-/// In dots. A doubtful glyph tells nothing.
-fn difference(pair: &[&Rom; 2], code: u8) -> u32 {
+/// Counts the dots in which two ROMs' glyphs for a code differ. It is 0 if either glyph is in only
+/// one published table, and so cannot be relied on.
+fn differing_dots(pair: &[&Rom; 2], code: u8) -> u32 {
     let [a, b] = pair.map(|rom| rom.glyph(code));
     let rows = a.rows().into_iter().zip(b.rows());
     if a.is_doubtful() || b.is_doubtful() {
@@ -38,17 +46,17 @@ fn difference(pair: &[&Rom; 2], code: u8) -> u32 {
     }
 }
 
-/// What `rom` shows for these codes.
+/// The picture that `rom` gives for these codes, on a display of the same size as `like`.
 pub(crate) fn frame_of(rom: &Rom, codes: &[u8], like: &Frame) -> Frame {
     Frame::of_codes(like.size(), rom, &Vec::from_iter(codes.iter().copied().map(Some)))
 }
 
-/// `None` if it is like no built-in ROM.
-pub(crate) fn fitted(ordered: &'static Rom, codes: &[u8], seen: &Frame) -> Option<&'static Rom> {
+/// The built-in ROM that best matches a picture of these codes, or `None` if none matches well.
+pub(crate) fn fitted(expected: &'static Rom, codes: &[u8], seen: &Frame) -> Option<&'static Rom> {
     let wrong = |rom: &Rom| frame_of(rom, codes, seen).differences(seen).len();
     let nearest = Rom::all().iter().min_by_key(|rom| wrong(rom))?;
-    let rom = if wrong(ordered) <= wrong(nearest) + TIE { ordered } else { nearest };
-    Some(rom).filter(|rom| wrong(rom) as f64 <= MOST_WRONG * seen.states().len() as f64)
+    let rom = if wrong(expected) <= wrong(nearest) + TIE_DOTS { expected } else { nearest };
+    Some(rom).filter(|rom| wrong(rom) as f64 <= MAX_WRONG_FRACTION * seen.states().len() as f64)
 }
 
 #[cfg(test)]
@@ -58,21 +66,21 @@ mod tests {
     use super::*;
 
     #[test]
-    fn sixteen_cells_tell_every_rom_from_every_other_with_a_dead_row() {
+    fn sixteen_cells_identify_every_rom_even_with_a_dead_row() {
         let blank = Frame::filled(Size::new(8, 2).unwrap(), false);
-        for ordered in Rom::all() {
-            let codes = telling_codes(ordered, 16);
+        for expected in Rom::all() {
+            let codes = distinguishing_codes(expected, 16);
             for rom in Rom::all() {
                 let mut seen = frame_of(rom, &codes, &blank);
                 (0..40).for_each(|col| seen.set(Dot { row: 3, col }, false));
-                let found = fitted(ordered, &codes, &seen).unwrap();
-                assert_eq!(found.name() == ordered.name(), rom.name() == ordered.name());
-                // HD44780-A00 and ST7066U-0A have one sure difference, at FDh.
+                let found = fitted(expected, &codes, &seen).unwrap();
+                assert_eq!(found.name() == expected.name(), rom.name() == expected.name());
+                // HD44780-A00 and ST7066U-0A are known to differ only at FDh.
                 let twins =
                     [found, rom].map(|rom| ["HD44780-A00", "ST7066U-0A"].contains(&rom.name()));
                 assert!(found.name() == rom.name() || twins == [true; 2] && !codes.contains(&0xFD));
             }
-            assert!(fitted(ordered, &codes, &blank).is_none());
+            assert!(fitted(expected, &codes, &blank).is_none());
         }
     }
 }

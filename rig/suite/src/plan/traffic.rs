@@ -1,10 +1,9 @@
-//! Bus traffic that a suite does not spell out: seeded random transfers, and trace files.
+//! Turns `random` and `replay` steps into lists of transfers, and writes such a list as a trace.
 
 use lcdrig_bench::BenchFile;
 use lcdrig_input::{InputError, Source};
-use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::{Command, PREFIX};
-use lcdrig_lcd::{Profile, Transfer};
+use lcdrig_lcd::{Profile, Transfer, Transport};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -12,39 +11,45 @@ use crate::driver::Driver;
 use crate::file::TestSpec;
 use crate::file::step::Step;
 
-const TRACE_LIMIT_MIB: u64 = 1;
-const MOST_IN_A_TEST: usize = 5000;
+const MAX_TRACE_MIB: u64 = 1;
+const MAX_TRANSFERS_IN_TEST: usize = 5000;
+/// The ST7032i's control byte that announces an instruction.
+const I2C_INSTRUCTION: u8 = 0x00;
+/// The ST7032i's control byte that announces data.
+const I2C_DATA: u8 = 0x40;
 
-/// The same test, with each `random` and `replay` step turned into its transfers.
-pub(crate) fn expanded(
+/// Returns a copy of the test in which each `random` and `replay` step has become a
+/// [`Step::Traffic`].
+pub(super) fn expand(
     test: &TestSpec,
     profile: &Profile,
     bench: &BenchFile,
 ) -> Result<TestSpec, InputError> {
     let (mut test, mut count) = (test.clone(), 0);
-    for placed in &mut test.steps {
-        let here = |problem: String| test.source.error(placed.span.clone(), problem);
-        let transfers: Vec<Transfer> = match &placed.step {
-            Step::Random { transfers, seed } => random(profile, bench, *transfers, *seed),
+    for spec in &mut test.steps {
+        let error_here = |problem: String| test.source.error(spec.span.clone(), problem);
+        let transfers: Vec<Transfer> = match &spec.step {
+            Step::Random { transfers, seed } => random_transfers(profile, bench, *transfers, *seed),
             Step::Replay(path) => {
-                let source = Source::read(path, TRACE_LIMIT_MIB).map_err(|error| {
-                    here(error.to_string()).with_help(error.mend().unwrap_or(""))
+                let source = Source::read(path, MAX_TRACE_MIB).map_err(|error| {
+                    error_here(error.to_string()).with_help(error.mend().unwrap_or_default())
                 })?;
                 Transfer::parse_all(&source, profile.interface).collect::<Result<_, _>>()?
             }
             _ => continue,
         };
         count += transfers.len();
-        if count > MOST_IN_A_TEST {
-            let error = here(format!("this test has over {MOST_IN_A_TEST} transfers"));
-            return Err(error.with_help("split it"));
+        if count > MAX_TRANSFERS_IN_TEST {
+            let error = error_here(format!("this test has over {MAX_TRANSFERS_IN_TEST} transfers"));
+            return Err(error.with_help("split it into several tests"));
         }
-        placed.step = Step::Traffic(transfers);
+        spec.step = Step::Traffic(transfers);
     }
     Ok(test)
 }
 
-/// A file that `lcdrig emulate` and a `replay` step both take.
+/// Writes transfers as a trace file that `lcdrig emulate` and a `replay` step both accept. The file
+/// starts with `remark` as a comment, and with a line that does what `init` does.
 pub(crate) fn trace(
     profile: &Profile,
     bench: &BenchFile,
@@ -56,22 +61,30 @@ pub(crate) fn trace(
     format!("# {remark}\n{start}  # as after init\n{}", lines.collect::<String>())
 }
 
-/// Only what the sheets fix the result of, from a module that has just been initialised.
-/// It stores nothing, and leaves the display on.
-fn random(profile: &Profile, bench: &BenchFile, count: usize, seed: u64) -> Vec<Transfer> {
+/// Generates transfers for a module that has just been initialised. The datasheets specify the
+/// result of each, none writes the EEPROM, and the last turns the display on.
+///
+/// A seed must always give the same transfers, so the order of the random draws must not change.
+fn random_transfers(
+    profile: &Profile,
+    bench: &BenchFile,
+    count: usize,
+    seed: u64,
+) -> Vec<Transfer> {
     let mut driver = Driver::new(profile, bench);
     driver.power(Some(bench.limits.nominal_supply(profile)));
     driver.init(None);
-    let mut dice = Dice { profile, random: Xoshiro256PlusPlus::seed_from_u64(seed) };
+    let mut generator = Generator { profile, random: Xoshiro256PlusPlus::seed_from_u64(seed) };
     let transfer = |index| {
         let module = driver.module();
-        let transfer = match dice.random.random_range(0..100) {
-            _ if index + 1 == count => dice.instruction(0x0C, Command::DisplayOn),
-            _ if module.address_counter().is_none() => dice.address(),
-            0..60 => dice.character(),
-            60..72 => dice.address(),
-            72..76 => dice.glyph(),
-            _ => dice.other(index < count / 2),
+        let transfer = match generator.random.random_range(0..100) {
+            _ if index + 1 == count => generator.instruction(0x0C, Command::DisplayOn),
+            // The cursor is set again whenever the datasheets leave its position open.
+            _ if module.address_counter().is_none() => generator.address(),
+            0..60 => generator.character(),
+            60..72 => generator.address(),
+            72..76 => generator.glyph(),
+            _ => generator.other_instruction(index < count / 2),
         };
         driver.transfer(&transfer);
         transfer
@@ -79,40 +92,49 @@ fn random(profile: &Profile, bench: &BenchFile, count: usize, seed: u64) -> Vec<
     (0..count).map(transfer).collect()
 }
 
-struct Dice<'a> {
+/// Makes single random transfers, in the form that the module's transport needs.
+struct Generator<'a> {
     profile: &'a Profile,
     random: Xoshiro256PlusPlus,
 }
 
-impl Dice<'_> {
+impl Generator<'_> {
     fn instruction(&self, byte: u8, command: Command) -> Transfer {
         self.with_parameters(byte, command, &[])
     }
 
+    /// A transfer that sends the instruction `byte` to a controller, or `command` and its
+    /// `parameters` to a serial front end.
     fn with_parameters(&self, byte: u8, command: Command, parameters: &[u8]) -> Transfer {
-        match self.profile.interface {
-            Interface::Serial => Transfer::Send([&[PREFIX, command as u8], parameters].concat()),
-            Interface::I2c => Transfer::I2c(vec![0x00, byte]),
-            _ => Transfer::Instructions(vec![byte]),
+        match self.profile.transport() {
+            Transport::SerialFrontEnd => {
+                Transfer::Send([&[PREFIX, command as u8], parameters].concat())
+            }
+            Transport::NativeI2c => Transfer::I2c(vec![I2C_INSTRUCTION, byte]),
+            Transport::Parallel => Transfer::Instructions(vec![byte]),
         }
     }
 
+    /// Writes a character. One in five is drawn from the eight custom glyphs.
     fn character(&mut self) -> Transfer {
         let end = if self.random.random_ratio(1, 5) { 8 } else { PREFIX };
         let code = self.random.random_range(0..end);
-        match self.profile.interface {
-            Interface::Serial => Transfer::Send(vec![code]),
-            Interface::I2c => Transfer::I2c(vec![0x40, code]),
-            _ => Transfer::Data(vec![code]),
+        match self.profile.transport() {
+            Transport::SerialFrontEnd => Transfer::Send(vec![code]),
+            Transport::NativeI2c => Transfer::I2c(vec![I2C_DATA, code]),
+            Transport::Parallel => Transfer::Data(vec![code]),
         }
     }
 
+    /// Moves the cursor to any DDRAM address.
     fn address(&mut self) -> Transfer {
         let addresses = self.profile.geometry.addresses();
         let address = addresses[self.random.random_range(0..addresses.len())];
         self.with_parameters(0x80 | address, Command::SetCursor, &[address])
     }
 
+    /// Defines a glyph on a serial front end. On a controller it sets a CGRAM address, so that the
+    /// characters that follow become rows of a glyph.
     fn glyph(&mut self) -> Transfer {
         let mut slot_and_rows: [u8; 9] = std::array::from_fn(|_| self.random.random_range(0..32));
         slot_and_rows[0] %= 8;
@@ -120,8 +142,9 @@ impl Dice<'_> {
         self.with_parameters(address, Command::DefineGlyph, &slot_and_rows)
     }
 
-    /// A Clear late in the traffic would leave little to check.
-    fn other(&mut self, may_clear: bool) -> Transfer {
+    /// Clears, goes home, changes a mode, or shifts the cursor or the display. `may_clear` is false
+    /// late in the traffic, where Clear Display would leave little to check.
+    fn other_instruction(&mut self, may_clear: bool) -> Transfer {
         let bits: u8 = self.random.random_range(0..8);
         let either = |commands: [Command; 2]| commands[usize::from(bits & 1)];
         let (byte, command) = match self.random.random_range(0..20) {

@@ -1,24 +1,43 @@
-//! The `measure` step.
+//! The `measure` step, and the list of measurements that it can name. [`CheckName`] says what each
+//! of them is.
 
-use lcdrig_input::{Amps, InputError, Time, suggest};
+use lcdrig_input::{InputError, TomlTable, suggest};
 use lcdrig_reports::record::{CheckName, Limit};
 use serde::Deserialize;
 
 use self::Quantity::{Backlight, Bus, Glass};
-use super::Step;
-use crate::file::keys::Keys;
+use crate::file::limit_unit::LimitUnit::{
+    self, Milliamps, Milliseconds, Nanoseconds, Number, Percent,
+};
+use crate::file::min_max::MinMax;
 
+/// A `measure` step.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Measure {
+    pub name: CheckName,
+    pub quantity: Quantity,
+    /// The step's own `min` and `max`, converted to the measurement's [`LimitUnit`].
+    pub limits: MinMax<f64>,
+    /// Whether a value passes if it is beyond a limit by no more than its uncertainty. Otherwise
+    /// such a check is skipped.
+    pub passes_close_call: bool,
+    /// The limits that a limits file gives for this measurement. Planning fills them in.
+    pub file_limits: MinMax<Limit>,
+}
+
+/// What a step measures, grouped by how it is measured.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Quantity {
     SupplyCurrent,
     BacklightCurrent,
-    Bus(OfBus),
-    Glass(OfGlass),
-    Backlight(OfBacklight),
+    Bus(BusQuantity),
+    Glass(GlassQuantity),
+    Backlight(BacklightQuantity),
 }
 
+/// A time or a frequency that is measured through a parallel bus.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum OfBus {
+pub(crate) enum BusQuantity {
     ClearTime,
     HomeTime,
     InstructionTime,
@@ -28,8 +47,9 @@ pub(crate) enum OfBus {
     ShortestSetup,
 }
 
+/// A property of the glass that is measured with the camera.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum OfGlass {
+pub(crate) enum GlassQuantity {
     ContrastRatio,
     BestContrastRatio,
     BestContrastSetting,
@@ -47,37 +67,16 @@ pub(crate) enum OfGlass {
     BlinkPeriod,
 }
 
+/// A property of the backlight's light that is measured with the camera.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum OfBacklight {
+pub(crate) enum BacklightQuantity {
     Light,
     Colour,
     Flicker,
     Levels,
 }
 
-/// The limits are in the unit of the record: mA, ms, ns, percent, or as they were written.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Measure {
-    pub name: CheckName,
-    pub quantity: Quantity,
-    pub min: Option<f64>,
-    pub max: Option<f64>,
-    /// Whether a value beyond a limit by no more than its uncertainty passes.
-    pub passes_close_call: bool,
-    /// The lower and the upper limit that a limits file gives. The plan fills these in.
-    pub from_file: [Option<Limit>; 2],
-}
-
-/// How a limit is written.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Written {
-    Current,
-    Time,
-    ShortTime,
-    Percent,
-    Number,
-}
-
+/// The values of the `close_call` key.
 #[derive(Deserialize, PartialEq)]
 #[serde(rename_all = "kebab-case")]
 enum CloseCall {
@@ -85,108 +84,52 @@ enum CloseCall {
     Pass,
 }
 
-const QUANTITIES: [(CheckName, Quantity, Written); 28] = [
-    (CheckName::SupplyCurrent, Quantity::SupplyCurrent, Written::Current),
-    (CheckName::BacklightCurrent, Quantity::BacklightCurrent, Written::Current),
-    (CheckName::ClearTime, Bus(OfBus::ClearTime), Written::Time),
-    (CheckName::HomeTime, Bus(OfBus::HomeTime), Written::Time),
-    (CheckName::InstructionTime, Bus(OfBus::InstructionTime), Written::Time),
-    (CheckName::DataTime, Bus(OfBus::DataTime), Written::Time),
-    (CheckName::Oscillator, Bus(OfBus::Oscillator), Written::Number),
-    (CheckName::ShortestPulse, Bus(OfBus::ShortestPulse), Written::ShortTime),
-    (CheckName::ShortestSetup, Bus(OfBus::ShortestSetup), Written::ShortTime),
-    (CheckName::ContrastRatio, Glass(OfGlass::ContrastRatio), Written::Number),
-    (CheckName::BestContrastRatio, Glass(OfGlass::BestContrastRatio), Written::Number),
-    (CheckName::BestContrastSetting, Glass(OfGlass::BestContrastSetting), Written::Number),
-    (CheckName::UsableWindow, Glass(OfGlass::UsableWindow), Written::Number),
-    (CheckName::Ghosting, Glass(OfGlass::Ghosting), Written::Percent),
-    (CheckName::LeastGhosting, Glass(OfGlass::LeastGhosting), Written::Percent),
-    (CheckName::WeakestDot, Glass(OfGlass::WeakestDot), Written::Percent),
-    (CheckName::Uniformity, Glass(OfGlass::Uniformity), Written::Percent),
-    (CheckName::MapDeviation, Glass(OfGlass::MapDeviation), Written::Percent),
-    (CheckName::SmallestSpot, Glass(OfGlass::SmallestSpot), Written::Number),
-    (CheckName::RiseTime, Glass(OfGlass::RiseTime), Written::Time),
-    (CheckName::FallTime, Glass(OfGlass::FallTime), Written::Time),
-    (CheckName::TurnOnTime, Glass(OfGlass::TurnOnTime), Written::Time),
-    (CheckName::TurnOffTime, Glass(OfGlass::TurnOffTime), Written::Time),
-    (CheckName::BlinkPeriod, Glass(OfGlass::BlinkPeriod), Written::Time),
-    (CheckName::BacklightLight, Backlight(OfBacklight::Light), Written::Number),
-    (CheckName::BacklightColour, Backlight(OfBacklight::Colour), Written::Number),
-    (CheckName::BacklightFlicker, Backlight(OfBacklight::Flicker), Written::Percent),
-    (CheckName::BacklightLevels, Backlight(OfBacklight::Levels), Written::Percent),
+/// Every measurement that a suite or a limits file can name.
+const MEASUREMENTS: [(CheckName, Quantity, LimitUnit); 28] = [
+    (CheckName::SupplyCurrent, Quantity::SupplyCurrent, Milliamps),
+    (CheckName::BacklightCurrent, Quantity::BacklightCurrent, Milliamps),
+    (CheckName::ClearTime, Bus(BusQuantity::ClearTime), Milliseconds),
+    (CheckName::HomeTime, Bus(BusQuantity::HomeTime), Milliseconds),
+    (CheckName::InstructionTime, Bus(BusQuantity::InstructionTime), Milliseconds),
+    (CheckName::DataTime, Bus(BusQuantity::DataTime), Milliseconds),
+    (CheckName::Oscillator, Bus(BusQuantity::Oscillator), Number),
+    (CheckName::ShortestPulse, Bus(BusQuantity::ShortestPulse), Nanoseconds),
+    (CheckName::ShortestSetup, Bus(BusQuantity::ShortestSetup), Nanoseconds),
+    (CheckName::ContrastRatio, Glass(GlassQuantity::ContrastRatio), Number),
+    (CheckName::BestContrastRatio, Glass(GlassQuantity::BestContrastRatio), Number),
+    (CheckName::BestContrastSetting, Glass(GlassQuantity::BestContrastSetting), Number),
+    (CheckName::UsableWindow, Glass(GlassQuantity::UsableWindow), Number),
+    (CheckName::Ghosting, Glass(GlassQuantity::Ghosting), Percent),
+    (CheckName::LeastGhosting, Glass(GlassQuantity::LeastGhosting), Percent),
+    (CheckName::WeakestDot, Glass(GlassQuantity::WeakestDot), Percent),
+    (CheckName::Uniformity, Glass(GlassQuantity::Uniformity), Percent),
+    (CheckName::MapDeviation, Glass(GlassQuantity::MapDeviation), Percent),
+    (CheckName::SmallestSpot, Glass(GlassQuantity::SmallestSpot), Number),
+    (CheckName::RiseTime, Glass(GlassQuantity::RiseTime), Milliseconds),
+    (CheckName::FallTime, Glass(GlassQuantity::FallTime), Milliseconds),
+    (CheckName::TurnOnTime, Glass(GlassQuantity::TurnOnTime), Milliseconds),
+    (CheckName::TurnOffTime, Glass(GlassQuantity::TurnOffTime), Milliseconds),
+    (CheckName::BlinkPeriod, Glass(GlassQuantity::BlinkPeriod), Milliseconds),
+    (CheckName::BacklightLight, Backlight(BacklightQuantity::Light), Number),
+    (CheckName::BacklightColour, Backlight(BacklightQuantity::Colour), Number),
+    (CheckName::BacklightFlicker, Backlight(BacklightQuantity::Flicker), Percent),
+    (CheckName::BacklightLevels, Backlight(BacklightQuantity::Levels), Percent),
 ];
 
-pub(super) fn parse(keys: &Keys) -> Result<Step, InputError> {
-    let wanted: String = keys.require("measure")?;
-    let Some(&(name, quantity, written)) =
-        QUANTITIES.iter().find(|known| known.0.as_str() == wanted)
+pub(super) fn parse(table: &TomlTable) -> Result<Measure, InputError> {
+    let wanted: String = table.require("measure")?;
+    let Some(&(name, quantity, unit)) =
+        MEASUREMENTS.iter().find(|(name, ..)| name.as_str() == wanted)
     else {
-        let mend = suggest(&wanted, QUANTITIES.iter().map(|known| known.0.as_str()));
-        return Err(keys.error("measure", format!("unknown measurement `{wanted}`"), mend));
+        let hint = suggest(&wanted, MEASUREMENTS.iter().map(|(name, ..)| name.as_str()));
+        return Err(table.error("measure", format!("unknown measurement `{wanted}`"), hint));
     };
-    let [min, max] = written.limits(keys)?;
-    let passes_close_call = keys.get("close_call")? == Some(CloseCall::Pass);
-    Ok(Step::Measure(Measure { name, quantity, min, max, passes_close_call, from_file: [None; 2] }))
+    let limits = unit.read_limits(table)?;
+    let passes_close_call = table.get("close_call")? == Some(CloseCall::Pass);
+    Ok(Measure { name, quantity, limits, passes_close_call, file_limits: MinMax::NONE })
 }
 
-/// The name of each measurement, and how its limits are written.
-pub(crate) fn known() -> impl Iterator<Item = (&'static str, Written)> {
-    QUANTITIES.iter().map(|&(name, _, written)| (name.as_str(), written))
-}
-
-impl Written {
-    /// The `min` and the `max` of a table, in the unit of the record.
-    pub(crate) fn limits(self, keys: &Keys) -> Result<[Option<f64>; 2], InputError> {
-        let limit = |key: &str| {
-            let limit = match self {
-                Written::Current => keys.get::<Amps>(key)?.map(|amps| amps.0 * 1e3),
-                Written::Time => keys.get::<Time>(key)?.map(|time| time.0.as_secs_f64() * 1e3),
-                Written::ShortTime => keys.get::<Time>(key)?.map(|time| time.0.as_secs_f64() * 1e9),
-                Written::Number => keys.get::<f64>(key)?,
-                Written::Percent => {
-                    let refusal =
-                        || keys.error(key, "this is no percentage", "write it like \"80%\"");
-                    let given =
-                        keys.value(key).map(|value| value.get_ref().as_str().and_then(percent));
-                    given.map(|percent| percent.ok_or_else(refusal)).transpose()?
-                }
-            };
-            match limit {
-                Some(value) if !(0.0..1e9).contains(&value) => {
-                    Err(keys.error(key, "nothing measures this", "check the number and its unit"))
-                }
-                _ => Ok(limit),
-            }
-        };
-        let (min, max) = (limit("min")?, limit("max")?);
-        if min.zip(max).is_some_and(|(min, max)| min > max) {
-            return Err(keys.error("max", "`max` is below `min`", "check both, and their units"));
-        }
-        Ok([min, max])
-    }
-
-    /// A value in the unit of the record, for a person to read.
-    pub(crate) fn text(self, value: f64) -> String {
-        let unit = match self {
-            Self::Current => " mA",
-            Self::Time => " ms",
-            Self::ShortTime => " ns",
-            Self::Percent => "%",
-            Self::Number => "",
-        };
-        format!("{}{unit}", (value * 1e3).round() / 1e3)
-    }
-
-    /// The same as a TOML value, which [`Self::limits`] reads back.
-    pub(crate) fn toml(self, value: f64) -> String {
-        match self {
-            Self::Number => self.text(value),
-            _ => format!("\"{}\"", self.text(value)),
-        }
-    }
-}
-
-pub(super) fn percent(text: &str) -> Option<f64> {
-    let number = text.trim().strip_suffix('%')?.trim().replace(',', ".").parse().ok();
-    number.filter(|percent| (0.0..=1000.0).contains(percent))
+/// The name of every measurement, with the unit of its limits.
+pub(crate) fn measurement_units() -> impl Iterator<Item = (CheckName, LimitUnit)> {
+    MEASUREMENTS.iter().map(|&(name, _, unit)| (name, unit))
 }

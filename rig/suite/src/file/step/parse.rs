@@ -1,86 +1,94 @@
-//! From a step's table to a [`Step`].
+//! Reads a step's table, such as `{ write = "Hi", at = [0, 0] }`, into a [`Step`].
+//!
+//! Every step has exactly one verb, which is the key that says what it does. Its other keys are
+//! options of that verb.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
-use lcdrig_input::{InputError, Volts};
-use lcdrig_lcd::CELL_WIDTH;
+use lcdrig_input::{InputError, Time, TomlTable, Volts};
+use lcdrig_lcd::display_map::{CELL_WIDTH, Cell, DDRAM_BYTES};
 use lcdrig_lcd::serial::{BAUD_RATES, CONTRASTS, baud_parameter};
 use lcdrig_protocol::{Register, Width};
-use serde::Deserialize;
 
-use super::{Contrast, Expect, Place, Step, Supply, Symbol, Witness, measure, product};
-use crate::file::keys::Keys;
+use super::{
+    CheckKind, Contrast, Expect, FillArea, Position, ReadbackCells, Step, Supply, Symbol, measure,
+    product,
+};
+use crate::file::limit_unit::parse_percent;
 
-/// DDRAM holds this many.
-const MOST_SYMBOLS: usize = 80;
-const MOST_BYTES: usize = 256;
-const MOST_TRANSFERS: usize = 1000;
+const MAX_RAW_BYTES: usize = 256;
+const MAX_RANDOM_TRANSFERS: usize = 1000;
+/// The most items in an `expect` list, which is one for each kind of check other than `screen`.
+const MAX_CHECK_KINDS: usize = 7;
+const MAX_WAIT: Duration = Duration::from_secs(600);
+/// How long `expect = "screen"` waits for the screen if the step has no `within`.
+const DEFAULT_SCREEN_TIMEOUT: Duration = Duration::from_secs(5);
 
-type Parser = fn(&Keys) -> Result<Step, InputError>;
+type Parser = fn(&TomlTable) -> Result<Step, InputError>;
 
-/// Each verb, the keys that may go with it, and how it is read.
+/// Each verb, the options that may go with it, and the function that reads the step.
 const VERBS: [(&str, &[&str], Parser); 21] = [
     ("power", &[], power),
     ("init", &[], init),
-    ("clear", &[], |keys| switched_on(keys, "clear", Step::Clear)),
+    ("clear", &[], |table| require_true(table, "clear", Step::Clear)),
     ("write", &["at", "address"], write),
     ("fill", &["cells", "inverse"], fill),
     ("shift", &[], shift),
     ("glyph", &["rows"], glyph),
-    ("command", &[], |keys| {
-        Ok(Step::Raw(Register::Instruction, keys.list("command", MOST_BYTES)?))
+    ("command", &[], |table| {
+        Ok(Step::Raw(Register::Instruction, table.list("command", MAX_RAW_BYTES)?))
     }),
-    ("data", &[], |keys| Ok(Step::Raw(Register::Data, keys.list("data", MOST_BYTES)?))),
-    ("send", &["illegal"], |keys| {
-        Ok(Step::Send(keys.list("send", MOST_BYTES)?, flag(keys, "illegal")?))
+    ("data", &[], |table| Ok(Step::Raw(Register::Data, table.list("data", MAX_RAW_BYTES)?))),
+    ("send", &["illegal"], |table| {
+        let bytes = table.list("send", MAX_RAW_BYTES)?;
+        Ok(Step::Send { bytes, illegal: flag(table, "illegal")? })
     }),
     ("random", &["seed"], random),
-    ("replay", &[], |keys| {
-        Ok(Step::Replay(keys.source.folder().join(keys.require::<PathBuf>("replay")?)))
+    ("replay", &[], |table| {
+        Ok(Step::Replay(table.source().folder().join(table.require::<PathBuf>("replay")?)))
     }),
-    ("reset", &[], |keys| switched_on(keys, "reset", Step::Reset)),
-    ("nibble", &[], |keys| Ok(Step::Nibble(up_to(keys, "nibble", 0x0F)?))),
-    ("wait", &[], |keys| keys.wait("wait").map(Step::Wait)),
+    ("reset", &[], |table| require_true(table, "reset", Step::Reset)),
+    ("nibble", &[], |table| Ok(Step::Nibble(up_to(table, "nibble", 0x0F)?))),
+    ("wait", &[], |table| duration(table, "wait").map(Step::Wait)),
     ("contrast", &[], contrast),
-    ("backlight", &[], |keys| keys.require("backlight").map(Step::Backlight)),
+    ("backlight", &[], |table| Ok(Step::Backlight { on: table.require("backlight")? })),
     ("baud", &[], baud),
-    ("measure", &["min", "max", "close_call"], measure::parse),
+    ("measure", &["min", "max", "close_call"], |table| measure::parse(table).map(Step::Measure)),
     ("expect", &["cells", "scroll", "down_to", "text", "any", "frame", "within"], expect),
-    ("flash", &["chip", "address"], product::flash),
+    ("flash", &["chip", "address"], |table| product::parse_flash(table).map(Step::Flash)),
 ];
 
-pub(in crate::file) fn parse(keys: &Keys) -> Result<Step, InputError> {
-    let mut present = VERBS.iter().filter(|(verb, ..)| keys.value(verb).is_some());
+pub(in crate::file) fn parse(table: &TomlTable) -> Result<Step, InputError> {
+    let mut present = VERBS.iter().filter(|(verb, ..)| table.value(verb).is_some());
     match (present.next(), present.next()) {
         (Some((verb, options, parser)), None) => {
-            keys.allow(&[&[*verb], *options].concat())?;
-            parser(keys)
+            table.allow(&[&[*verb], *options].concat())?;
+            parser(table)
         }
         (Some((first, ..)), Some((second, ..))) => {
             let problem = format!("`{first}` and `{second}` are in one step");
-            Err(keys.error(second, problem, "give each its own { }"))
+            Err(table.error(second, problem, "give each its own step, in its own { }"))
         }
         (None, _) => {
+            // A key that is not an option of any verb is probably a misspelt verb.
             let verbs: Vec<&str> = VERBS.iter().map(|(verb, ..)| *verb).chain(["sweep"]).collect();
             let options = VERBS.iter().flat_map(|(_, options, _)| options.iter().copied());
-            keys.allow_and_offer(&options.chain(["over", "steps"]).collect::<Vec<_>>(), &verbs)?;
-            Err(keys.error(
-                "",
-                "this step does nothing",
-                format!("add one of: {}", verbs.join(", ")),
-            ))
+            table
+                .allow_and_suggest(&options.chain(["over", "steps"]).collect::<Vec<_>>(), &verbs)?;
+            let error = table.source().error(table.span(), "this step does nothing");
+            Err(error.with_help(format!("add one of: {}", verbs.join(", "))))
         }
     }
 }
 
-fn power(keys: &Keys) -> Result<Step, InputError> {
-    let word = keys.value("power").and_then(|value| value.get_ref().as_str()).unwrap_or_default();
-    Ok(Step::Power(match word {
-        "off" => Supply::Off,
-        "min" => Supply::Min,
-        "nominal" => Supply::Nominal,
-        "max" => Supply::Max,
-        _ => Supply::Exactly(keys.require("power").map_err(|error| {
+fn power(table: &TomlTable) -> Result<Step, InputError> {
+    Ok(Step::Power(match text(table, "power") {
+        Some("off") => Supply::Off,
+        Some("min") => Supply::Min,
+        Some("nominal") => Supply::Nominal,
+        Some("max") => Supply::Max,
+        _ => Supply::Exactly(table.require("power").map_err(|error| {
             error.with_help(
                 "write a voltage such as \"5 V\", or \"nominal\", \"min\", \"max\" or \"off\"",
             )
@@ -88,188 +96,216 @@ fn power(keys: &Keys) -> Result<Step, InputError> {
     }))
 }
 
-fn init(keys: &Keys) -> Result<Step, InputError> {
-    match keys.value("init").map(|value| (value.get_ref().as_bool(), value.get_ref().as_str())) {
+fn init(table: &TomlTable) -> Result<Step, InputError> {
+    match table.value("init").map(|value| (value.get_ref().as_bool(), value.get_ref().as_str())) {
         Some((Some(true), _)) => Ok(Step::Init(None)),
         Some((_, Some("4-bit"))) => Ok(Step::Init(Some(Width::Four))),
         Some((_, Some("8-bit"))) => Ok(Step::Init(Some(Width::Eight))),
-        _ => Err(keys.error(
+        _ => Err(table.error(
             "init",
-            "no such way to initialise",
+            "this is not a valid value for `init`",
             "write true, \"4-bit\" or \"8-bit\"",
         )),
     }
 }
 
-fn switched_on(keys: &Keys, verb: &str, step: Step) -> Result<Step, InputError> {
-    let refusal = || keys.error(verb, "this step does nothing", format!("write `{verb} = true`"));
-    keys.require::<bool>(verb)?.then_some(step).ok_or_else(refusal)
+/// Reads a verb that has no parameter, and so is written as `verb = true`.
+fn require_true(table: &TomlTable, verb: &str, step: Step) -> Result<Step, InputError> {
+    let error = || table.error(verb, "this step does nothing", format!("write `{verb} = true`"));
+    table.require::<bool>(verb)?.then_some(step).ok_or_else(error)
 }
 
-fn flag(keys: &Keys, key: &str) -> Result<bool, InputError> {
-    Ok(keys.get(key)?.unwrap_or(false))
+/// The value of a key, if it is a string.
+fn text<'a>(table: &TomlTable<'a>, key: &str) -> Option<&'a str> {
+    table.value(key).and_then(|value| value.get_ref().as_str())
 }
 
-fn random(keys: &Keys) -> Result<Step, InputError> {
-    match usize::try_from(keys.require::<i64>("random")?) {
-        Ok(transfers @ 1..=MOST_TRANSFERS) => {
-            Ok(Step::Random { transfers, seed: keys.require("seed")? })
+fn duration(table: &TomlTable, key: &str) -> Result<Duration, InputError> {
+    match table.require(key)? {
+        Time(time) if time <= MAX_WAIT => Ok(time),
+        _ => Err(table.error(key, "this wait is over 10 minutes", "check its unit")),
+    }
+}
+
+/// Reads an option that is false unless the step sets it.
+fn flag(table: &TomlTable, key: &str) -> Result<bool, InputError> {
+    Ok(table.get(key)?.unwrap_or(false))
+}
+
+fn random(table: &TomlTable) -> Result<Step, InputError> {
+    match usize::try_from(table.require::<i64>("random")?) {
+        Ok(transfers @ 1..=MAX_RANDOM_TRANSFERS) => {
+            Ok(Step::Random { transfers, seed: table.require("seed")? })
         }
-        _ => Err(keys.error(
+        _ => Err(table.error(
             "random",
-            "this is no number of transfers",
-            format!("give from 1 to {MOST_TRANSFERS}"),
+            "this number of transfers is out of range",
+            format!("give from 1 to {MAX_RANDOM_TRANSFERS}"),
         )),
     }
 }
 
-fn write(keys: &Keys) -> Result<Step, InputError> {
-    let no_cell = || keys.error("at", "this is not a cell", "write [row, column], both from 0");
-    let cell: Option<Vec<usize>> = keys.get("at").map_err(|_| no_cell())?;
-    let place = match (cell.as_deref(), keys.get("address")?) {
-        (None, address) => address.map(Place::Address),
-        (Some(&[row, column]), None) => Some(Place::Cell { row, column }),
+fn write(table: &TomlTable) -> Result<Step, InputError> {
+    let no_cell = || table.error("at", "this is not a cell", "write [row, column], both from 0");
+    let cell: Option<Vec<usize>> = table.get("at").map_err(|_| no_cell())?;
+    let at = match (cell.as_deref(), table.get("address")?) {
+        (None, address) => address.map(Position::Address),
+        (Some(&[row, column]), None) => Some(Position::Cell(Cell { row, column })),
         (Some(_), None) => return Err(no_cell()),
         (Some(_), Some(_)) => {
-            return Err(keys.error(
+            return Err(table.error(
                 "address",
-                "`at` gives the place already",
+                "this step has both `at` and `address`",
                 "remove one of them",
             ));
         }
     };
-    Ok(Step::Write(symbols(keys, "write")?, place))
+    Ok(Step::Write { symbols: symbols(table, "write")?, at })
 }
 
-fn fill(keys: &Keys) -> Result<Step, InputError> {
-    #[derive(Deserialize, PartialEq)]
-    #[serde(rename_all = "kebab-case")]
-    enum Cells {
-        Visible,
-        All,
-    }
-    let (symbols, hidden_too) = (symbols(keys, "fill")?, keys.get("cells")? == Some(Cells::All));
-    Ok(Step::Fill { symbols, hidden_too, inverse: flag(keys, "inverse")? })
+fn fill(table: &TomlTable) -> Result<Step, InputError> {
+    let symbols = symbols(table, "fill")?;
+    let area = table.get("cells")?.unwrap_or(FillArea::Visible);
+    Ok(Step::Fill { symbols, area, inverse: flag(table, "inverse")? })
 }
 
-/// Text, a character code, or a list of both.
-fn symbols(keys: &Keys, key: &str) -> Result<Vec<Symbol>, InputError> {
+/// Reads text, a character code, or a list of both. There may be as many as DDRAM holds.
+fn symbols(table: &TomlTable, key: &str) -> Result<Vec<Symbol>, InputError> {
     let mut symbols = Vec::new();
-    for item in keys.some_items(key, MOST_SYMBOLS)? {
+    for item in table.require_items(key, DDRAM_BYTES)? {
         match item.get_ref().as_str() {
             Some(text) => symbols.extend(text.chars().map(Symbol::Character)),
-            None => symbols.push(Symbol::Code(keys.source.deserialize(item)?)),
+            None => symbols.push(Symbol::Code(table.source().deserialize(item)?)),
         }
     }
-    if !(1..=MOST_SYMBOLS).contains(&symbols.len()) {
-        let problem = format!("this is {} characters", symbols.len());
-        return Err(keys.error(key, problem, format!("give from 1 to {MOST_SYMBOLS}")));
+    if !(1..=DDRAM_BYTES).contains(&symbols.len()) {
+        let problem = format!("this text has {} characters", symbols.len());
+        return Err(table.error(key, problem, format!("give from 1 to {DDRAM_BYTES}")));
     }
     Ok(symbols)
 }
 
-fn shift(keys: &Keys) -> Result<Step, InputError> {
-    match keys.require::<i64>("shift")? {
+fn shift(table: &TomlTable) -> Result<Step, InputError> {
+    match table.require::<i64>("shift")? {
         by @ -80..=80 => Ok(Step::Shift(by as i8)),
-        _ => Err(keys.error("shift", "this is too far", "give from -80 (left) to 80 (right)")),
+        _ => Err(table.error(
+            "shift",
+            "this shift is too large",
+            "give from -80 (left) to 80 (right)",
+        )),
     }
 }
 
-fn glyph(keys: &Keys) -> Result<Step, InputError> {
-    let slot = up_to(keys, "glyph", 7)?;
+fn glyph(table: &TomlTable) -> Result<Step, InputError> {
+    let slot = up_to(table, "glyph", 7)?;
     let mut rows = [0; 8];
-    for (row, item) in rows.iter_mut().zip(keys.some_items("rows", 8)?) {
-        let dots: String = keys.source.deserialize(item)?;
+    for (row, item) in rows.iter_mut().zip(table.require_items("rows", 8)?) {
+        let dots: String = table.source().deserialize(item)?;
         if dots.len() != CELL_WIDTH || dots.contains(|c| !matches!(c, '#' | '.')) {
-            let error = keys.source.error(item.span(), "this is not a row of five dots");
+            let error = table.source().error(item.span(), "this is not a row of five dots");
             return Err(error.with_help("write `#` for on and `.` for off, such as \"#.#.#\""));
         }
         *row = dots.bytes().fold(0, |bits, dot| bits << 1 | u8::from(dot == b'#'));
     }
-    if keys.items("rows").len() != rows.len() {
-        return Err(keys.error("rows", "a glyph has eight rows", "add rows of \".....\""));
+    if table.items("rows").len() != rows.len() {
+        return Err(table.error("rows", "a glyph has eight rows", "add rows of \".....\""));
     }
-    Ok(Step::Glyph(slot, rows))
+    Ok(Step::Glyph { slot, rows })
 }
 
-fn up_to(keys: &Keys, key: &str, most: u8) -> Result<u8, InputError> {
-    let number = u8::try_from(keys.require::<i64>(key)?).ok().filter(|&number| number <= most);
-    number.ok_or_else(|| keys.error(key, format!("no such {key}"), format!("give 0 to {most}")))
+/// Reads a whole number from 0 to `max`.
+fn up_to(table: &TomlTable, key: &str, max: u8) -> Result<u8, InputError> {
+    let number = u8::try_from(table.require::<i64>(key)?).ok().filter(|&number| number <= max);
+    number.ok_or_else(|| table.error(key, format!("no such {key}"), format!("give 0 to {max}")))
 }
 
-fn contrast(keys: &Keys) -> Result<Step, InputError> {
-    let text = keys.value("contrast").and_then(|value| value.get_ref().as_str());
-    let contrast = match text.map(|text| (text, measure::percent(text))) {
+fn contrast(table: &TomlTable) -> Result<Step, InputError> {
+    let contrast = match text(table, "contrast").map(|text| (text, parse_percent(text))) {
         Some(("search", _)) => return Ok(Step::SearchContrast),
-        Some((_, Some(percent))) => Some(Contrast::Share(percent / 100.0)),
+        Some((_, Some(percent))) => Some(Contrast::FractionOfTypical(percent / 100.0)),
         Some((volts, None)) => volts.parse::<Volts>().ok().map(Contrast::Drive),
-        None if keys.value("contrast").is_some_and(|it| it.get_ref().is_float()) => {
-            keys.require("contrast").ok().map(Contrast::Drive)
+        // A number with a decimal point is in volts, and a whole number is a level.
+        None if table.value("contrast").is_some_and(|value| value.get_ref().is_float()) => {
+            table.require("contrast").ok().map(Contrast::Drive)
         }
         None => {
-            keys.require("contrast").ok().filter(|n| CONTRASTS.contains(n)).map(Contrast::Level)
+            table.require("contrast").ok().filter(|n| CONTRASTS.contains(n)).map(Contrast::Level)
         }
     };
-    let mend =
+    let hint =
         "write \"4.4 V\", \"95%\" of the typical drive, the serial module's 1 to 50, or \"search\"";
-    contrast.map(Step::Contrast).ok_or_else(|| keys.error("contrast", "this is no contrast", mend))
+    contrast
+        .map(Step::Contrast)
+        .ok_or_else(|| table.error("contrast", "this is not a contrast setting", hint))
 }
 
-fn baud(keys: &Keys) -> Result<Step, InputError> {
-    if keys.value("baud").and_then(|value| value.get_ref().as_str()) == Some("fastest") {
+fn baud(table: &TomlTable) -> Result<Step, InputError> {
+    if text(table, "baud") == Some("fastest") {
         return Ok(Step::FastestBaud);
     }
-    let wanted = keys.require("baud")?;
+    let wanted = table.require("baud")?;
     if baud_parameter(wanted).is_some() {
         return Ok(Step::Baud(wanted));
     }
     let rates = BAUD_RATES.map(|(_, baud)| baud.to_string()).join(", ");
-    Err(keys.error(
+    Err(table.error(
         "baud",
         "the module has no such rate",
         format!("use one of: {rates}, \"fastest\""),
     ))
 }
 
-fn expect(keys: &Keys) -> Result<Step, InputError> {
-    #[derive(Deserialize, PartialEq)]
-    #[serde(rename_all = "kebab-case")]
-    enum Cells {
-        Written,
-        All,
+fn expect(table: &TomlTable) -> Result<Step, InputError> {
+    let kinds = table.list("expect", MAX_CHECK_KINDS)?;
+    if kinds == [CheckKind::Screen] {
+        return screen(table);
+    } else if kinds.contains(&CheckKind::Screen) {
+        return Err(table.error(
+            "expect",
+            "\"screen\" cannot share a step with other checks",
+            "give it its own step",
+        ));
     }
-    let witnesses = keys.list("expect", 7)?;
-    if witnesses == [Witness::Screen] {
-        return product::screen(keys);
-    } else if witnesses.contains(&Witness::Screen) {
-        return Err(keys.error("expect", "\"screen\" goes with no other", "give it its own { }"));
-    }
-    let of_screen = ["text", "any", "frame", "within"].map(|key| (key, Witness::Screen, "screen"));
-    for (option, witness, name) in [
-        ("cells", Witness::Readback, "readback"),
-        ("scroll", Witness::Camera, "camera"),
-        ("down_to", Witness::CleanGlass, "clean-glass"),
+    let screen_options =
+        ["text", "any", "frame", "within"].map(|key| (key, CheckKind::Screen, "screen"));
+    for (option, kind, name) in [
+        ("cells", CheckKind::Readback, "readback"),
+        ("scroll", CheckKind::Camera, "camera"),
+        ("down_to", CheckKind::CleanGlass, "clean-glass"),
     ]
     .into_iter()
-    .chain(of_screen)
+    .chain(screen_options)
     {
-        if keys.value(option).is_some() && !witnesses.contains(&witness) {
-            let problem = format!("`{option}` goes with \"{name}\"");
-            return Err(keys.error(option, problem, "remove it, or expect that too"));
+        if table.value(option).is_some() && !kinds.contains(&kind) {
+            let problem = format!("`{option}` only applies to \"{name}\"");
+            return Err(table.error(
+                option,
+                problem,
+                format!("remove it, or add \"{name}\" to `expect`"),
+            ));
         }
     }
-    let down_to: Option<f64> = keys.get("down_to")?;
+    let down_to: Option<f64> = table.get("down_to")?;
     if down_to.is_some_and(|size| !(0.0..=2.0).contains(&size)) {
-        return Err(keys.error(
+        return Err(table.error(
             "down_to",
-            "this is no size of a blemish",
+            "this blemish size is out of range",
             "give 0 to 2, in millimetres",
         ));
     }
     Ok(Step::Expect(Expect {
         down_to,
-        witnesses,
-        written_only: keys.get("cells")? == Some(Cells::Written),
-        scroll: flag(keys, "scroll")?,
+        kinds,
+        readback_cells: table.get("cells")?.unwrap_or(ReadbackCells::All),
+        scroll: flag(table, "scroll")?,
     }))
+}
+
+fn screen(table: &TomlTable) -> Result<Step, InputError> {
+    let screen = product::parse_screen(table)?;
+    let within = match table.value("within") {
+        Some(_) => duration(table, "within")?,
+        None => DEFAULT_SCREEN_TIMEOUT,
+    };
+    Ok(Step::Screen { screen, within })
 }

@@ -1,54 +1,49 @@
-//! The steps that flash a product and watch its screen.
+//! The steps that test the user's own product: `flash`, and `expect = "screen"`.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
-use lcdrig_input::InputError;
+use lcdrig_input::{InputError, TomlTable};
 
-use super::Step;
-use crate::file::keys::Keys;
+/// No module has more rows of characters than this.
+const MAX_ROWS: usize = 4;
 
-const USUAL_PATIENCE: Duration = Duration::from_secs(5);
-/// The most that any module has.
-const MOST_ROWS: usize = 4;
-
+/// A `flash` step.
 #[derive(Clone, Debug)]
 pub(crate) struct Flash {
     pub file: PathBuf,
+    /// The name of the product's MCU, as probe-rs knows it.
     pub chip: String,
+    /// Where a raw binary is loaded, if the step says.
     pub address: Option<u64>,
 }
 
+/// The screen that a product must show.
 #[derive(Clone, Debug)]
 pub(crate) enum Screen {
-    /// `any` stands for a cell that may show anything.
-    Text {
-        rows: Vec<String>,
-        any: Option<char>,
-    },
+    /// Rows of text. A cell that is written as the `wildcard` character may show anything.
+    Text { rows: Vec<String>, wildcard: Option<char> },
+    /// A file that gives the state of every dot.
     Frame(PathBuf),
 }
 
-pub(super) fn flash(keys: &Keys) -> Result<Step, InputError> {
-    let file = keys.source.folder().join(keys.require::<PathBuf>("flash")?);
-    Ok(Step::Flash(Flash { file, chip: keys.require("chip")?, address: keys.get("address")? }))
+pub(super) fn parse_flash(table: &TomlTable) -> Result<Flash, InputError> {
+    let file = table.source().folder().join(table.require::<PathBuf>("flash")?);
+    Ok(Flash { file, chip: table.require("chip")?, address: table.get("address")? })
 }
 
-pub(super) fn screen(keys: &Keys) -> Result<Step, InputError> {
-    let screen = match (keys.value("text"), keys.get::<PathBuf>("frame")?) {
+pub(super) fn parse_screen(table: &TomlTable) -> Result<Screen, InputError> {
+    match (table.value("text"), table.get::<PathBuf>("frame")?) {
         (Some(_), None) => {
-            keys.allow(&["expect", "text", "any", "within"])?;
-            Screen::Text { rows: keys.list("text", MOST_ROWS)?, any: keys.get("any")? }
+            table.allow(&["expect", "text", "any", "within"])?;
+            Ok(Screen::Text { rows: table.list("text", MAX_ROWS)?, wildcard: table.get("any")? })
         }
         (None, Some(file)) => {
-            keys.allow(&["expect", "frame", "within"])?;
-            Screen::Frame(keys.source.folder().join(file))
+            table.allow(&["expect", "frame", "within"])?;
+            Ok(Screen::Frame(table.source().folder().join(file)))
         }
         _ => {
-            let mend = "add either `text = [\"a row\", \"the next\"]` or `frame = \"FILE\"`";
-            return Err(keys.error("expect", "this does not say which screen", mend));
+            let hint = "add either `text = [\"a row\", \"the next\"]` or `frame = \"FILE\"`";
+            Err(table.error("expect", "this step does not say which screen to expect", hint))
         }
-    };
-    let within = keys.value("within").map_or(Ok(USUAL_PATIENCE), |_| keys.wait("within"))?;
-    Ok(Step::Screen(screen, within))
+    }
 }

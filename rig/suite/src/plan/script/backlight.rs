@@ -1,27 +1,33 @@
-//! The steps that switch the backlight, and measure its light.
+//! The `backlight` step, and the measurements of the backlight's light.
 
 use lcdrig_lcd::CELL_HEIGHT;
-use lcdrig_lcd::profile::Interface::Serial;
 use lcdrig_lcd::profile::{Backlight, Polarity};
-use lcdrig_lcd::serial::BACKLIGHTS;
+use lcdrig_lcd::serial::{BACKLIGHTS, Settings};
 use lcdrig_reports::record::CheckName;
 
-use super::checks::{Gauging, rig_default};
-use super::writer::{Mistake, Writer, mistake};
-use super::{Action, OpticalMeasurement, PlannedMeasurement};
-use crate::file::step::OfBacklight;
+use super::action::Action;
+use super::camera::CameraNeeds;
+use super::check::OpticalMeasurement;
+use super::error::{StepError, refuse};
+use super::planner::{LightPath, Planner};
+use super::setup::{MeasurementSetup, rig_default};
+use crate::file::MinMax;
+use crate::file::step::BacklightQuantity;
 
-/// The light with the backlight on, over that with it off.
+/// A working backlight makes the display at least this many times as bright as it is without.
 pub(crate) const LEAST_GLOW: f64 = 1.5;
-/// In CIE x and y, beyond what the glass and the white balance explain.
-const FURTHEST_COLOUR: f64 = 0.1;
-/// White LEDs differ far less from make to make than the ones that are sold as yellow-green.
-const FURTHEST_FROM_WHITE: f64 = 0.05;
-/// In percent.
-const MOST_FLICKER: f64 = 10.0;
-const LEAST_LEVEL_STEP: f64 = 1.0;
-/// CIE x and y of each colour of LED, as far as sRGB reaches it.
-const COLOURS: [(&str, [f64; 2]); 7] = [
+/// How far a coloured backlight may be from its specified colour, in CIE x and y, beyond what the
+/// glass and the camera's white balance explain.
+const MAX_COLOUR_ERROR: f64 = 0.1;
+/// The colour limit for a white backlight. White LEDs differ far less from make to make than those
+/// that are sold as yellow-green.
+const MAX_WHITE_ERROR: f64 = 0.05;
+const MAX_FLICKER_PERCENT: f64 = 10.0;
+/// The least by which each backlight level must be brighter than the one below, in percent of the
+/// full brightness.
+const MIN_LEVEL_STEP_PERCENT: f64 = 1.0;
+/// The CIE x and y of each colour of LED, moved inside the sRGB gamut that a camera can report.
+const LED_COLOURS: [(&str, [f64; 2]); 7] = [
     ("white", [0.31, 0.33]),
     ("yellow-green", [0.39, 0.52]),
     ("green", [0.30, 0.60]),
@@ -32,95 +38,111 @@ const COLOURS: [(&str, [f64; 2]); 7] = [
 ];
 const NO_SWITCH: &str = "this bench cannot switch the backlight";
 
-impl Writer<'_> {
-    pub(super) fn backlight(&mut self, on: bool) {
-        if self.profile.interface == Serial {
-            self.driver.set_backlight_level(if on {
-                *BACKLIGHTS.end()
-            } else {
-                *BACKLIGHTS.start()
-            });
-        } else if self.profile.backlight_has_pins() && on != self.lit {
+impl Planner<'_> {
+    /// Plans a `backlight` step. A backlight that has levels goes to its highest or its lowest.
+    pub(super) fn switch_backlight(&mut self, on: bool) {
+        if self.profile.has_backlight_levels() {
+            let level = if on { BACKLIGHTS.end() } else { BACKLIGHTS.start() };
+            self.driver.set_backlight_level(*level);
+        } else if self.profile.backlight_has_pins() && on != self.state.backlight_on {
             if self.bench.backlight.is_none() {
-                self.bench_lacks(CheckName::Backlight, NO_SWITCH.to_owned());
+                self.skip_rest_of_test(CheckName::Backlight, NO_SWITCH.to_owned());
             }
-            self.lit = on;
-            self.act(Action::Backlight(on));
+            self.state.backlight_on = on;
+            self.add_action(Action::Backlight(on));
         }
     }
 
-    /// `None` if it has been skipped, or left out.
-    pub(super) fn gauge_backlight(
+    /// Whether the backlight is as bright as it is for the reference pictures.
+    pub(super) fn has_reference_backlight(&self) -> bool {
+        let settings = self.driver.module().settings().unwrap_or_default();
+        self.state.backlight_on && settings.backlight == Settings::default().backlight
+    }
+
+    /// Prepares a measurement of the backlight's light, and leaves the backlight on. Returns `None`
+    /// if the measurement is skipped, or does not apply to this module.
+    pub(super) fn set_up_light_measurement(
         &mut self,
         name: CheckName,
-        quantity: OfBacklight,
-    ) -> Result<Option<Gauging>, Mistake> {
-        if quantity == OfBacklight::Light {
-            self.glow_is_clear = Some(self.has_a_clear_cell());
+        quantity: BacklightQuantity,
+    ) -> Result<Option<MeasurementSetup>, StepError> {
+        if quantity == BacklightQuantity::Light {
+            self.state.light_path = Some(self.light_path());
         }
-        let Some(is_clear) = self.glow_is_clear else {
-            return mistake(
-                "it is not known where the light is",
+        let Some(light_path) = self.state.light_path else {
+            return refuse(
+                "the camera has not yet found where the light is in its picture",
                 "measure \"backlight-light\" first",
             );
         };
-        if quantity == OfBacklight::Colour && !is_clear {
-            let mend = "show some empty cells and some full ones before \"backlight-light\"";
-            return mistake("the glass would tint the light", mend);
+        if quantity == BacklightQuantity::Colour && light_path == LightPath::Tinted {
+            let hint = "show some empty cells and some full ones before \"backlight-light\"";
+            return refuse("no cell is clear, so the glass would tint the light", hint);
         }
-        let has_levels = self.profile.interface == Serial;
+        let has_levels = self.profile.has_backlight_levels();
         let Some(backlight) = &self.profile.backlight else { return Ok(None) };
-        if quantity == OfBacklight::Levels && !has_levels || !self.camera_can_check(name, true) {
+        let applies = quantity != BacklightQuantity::Levels || has_levels;
+        if !applies || !self.camera_usable_or_skip(name, CameraNeeds::Nothing) {
             return Ok(None);
         } else if !has_levels && self.bench.backlight.is_none() {
             self.skip(name, NO_SWITCH);
             return Ok(None);
         }
-        let (optic, unit, limits) = match quantity {
-            OfBacklight::Light => {
-                self.backlight(false);
-                self.observe(Action::PhotographDark)?;
-                (OpticalMeasurement::Glow, "", [rig_default(LEAST_GLOW), None])
+        let (measurement, unit, limits) = match quantity {
+            BacklightQuantity::Light => {
+                self.switch_backlight(false);
+                self.add_photograph(Action::PhotographDark)?;
+                (OpticalMeasurement::Glow, "", MinMax::at_least(LEAST_GLOW))
             }
-            OfBacklight::Colour => {
+            BacklightQuantity::Colour => {
                 let Some(wanted) = chromaticity(backlight) else {
-                    self.skip(name, "the profile names an unknown colour, and no `chromaticity`");
+                    let reason = "the profile names an unknown colour, and has no `chromaticity`";
+                    self.skip(name, reason);
                     return Ok(None);
                 };
                 let is_white = backlight.colour.eq_ignore_ascii_case("white");
-                let furthest = if is_white { FURTHEST_FROM_WHITE } else { FURTHEST_COLOUR };
-                (OpticalMeasurement::Colour(wanted), "", [None, rig_default(furthest)])
+                let max_error = if is_white { MAX_WHITE_ERROR } else { MAX_COLOUR_ERROR };
+                (OpticalMeasurement::Colour(wanted), "", MinMax::at_most(max_error))
             }
-            OfBacklight::Flicker => {
-                (OpticalMeasurement::Flicker, "%", [None, rig_default(MOST_FLICKER)])
+            BacklightQuantity::Flicker => {
+                (OpticalMeasurement::Flicker, "%", MinMax::at_most(MAX_FLICKER_PERCENT))
             }
-            OfBacklight::Levels => {
+            BacklightQuantity::Levels => {
+                // The lowest level was photographed for `backlight-light`.
                 for level in BACKLIGHTS.skip(1) {
                     self.driver.set_backlight_level(level);
-                    self.observe(Action::PhotographLevel)?;
+                    self.add_photograph(Action::PhotographLevel)?;
                 }
-                (OpticalMeasurement::LevelSteps, "%", [rig_default(LEAST_LEVEL_STEP), None])
+                (OpticalMeasurement::LevelSteps, "%", MinMax::at_least(MIN_LEVEL_STEP_PERCENT))
             }
         };
-        self.backlight(true);
-        self.review()?;
-        Ok(Some(Gauging { measurement: PlannedMeasurement::Optical(optic), unit, limits }))
+        self.switch_backlight(true);
+        self.check_last_step()?;
+        Ok(Some(MeasurementSetup::optical(measurement, unit, limits.map(rig_default))))
     }
 
-    fn has_a_clear_cell(&self) -> bool {
-        let clear = if self.profile.optical.polarity == Polarity::Negative { 0x1F } else { 0 };
-        self.driver.module().frame().cells().contains(&[clear; CELL_HEIGHT])
+    /// A cell is clear if it is full on negative glass, or empty on positive glass.
+    fn light_path(&self) -> LightPath {
+        let clear_row = if self.profile.optical.polarity == Polarity::Negative { 0x1F } else { 0 };
+        let cells = self.driver.module().frame().cells();
+        if cells.contains(&[clear_row; CELL_HEIGHT]) {
+            LightPath::ClearCell
+        } else {
+            LightPath::Tinted
+        }
     }
 
-    /// A changed level must be known as one to restore before anything can halt the test.
-    fn observe(&mut self, action: Action) -> Result<(), Mistake> {
-        self.review()?;
-        self.act(action);
+    /// Adds an action that takes a picture. A camera failure would end the test there, so a changed
+    /// backlight level is first registered as a setting to restore.
+    fn add_photograph(&mut self, action: Action) -> Result<(), StepError> {
+        self.check_last_step()?;
+        self.add_action(action);
         Ok(())
     }
 }
 
+/// The CIE x and y that the profile gives, or else those of the colour that it names.
 fn chromaticity(backlight: &Backlight) -> Option<[f64; 2]> {
-    let named = COLOURS.iter().find(|(name, _)| name.eq_ignore_ascii_case(&backlight.colour));
-    backlight.chromaticity.or(named.map(|colour| colour.1))
+    let named = LED_COLOURS.iter().find(|(name, _)| name.eq_ignore_ascii_case(&backlight.colour));
+    backlight.chromaticity.or(named.map(|&(_, xy)| xy))
 }

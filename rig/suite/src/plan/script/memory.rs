@@ -1,97 +1,140 @@
-//! The checks that read the module's memory.
+//! The checks that read from the controller: `busy`, `readback` and `march`.
 
 use lcdrig_bench::Bus;
-use lcdrig_lcd::Memory;
-use lcdrig_lcd::profile::Interface;
+use lcdrig_lcd::display_map::CGRAM_BYTES;
 use lcdrig_reports::record::CheckName;
 
-use super::checks::NO_READS;
-use super::writer::{Mistake, Writer, mistake};
-use super::{PlannedCheck, StoredByte};
+use super::check::{PlannedCheck, StoredByte};
+use super::error::{StepError, refuse};
+use super::planner::Planner;
+use super::text::DDRAM_ADDRESS_END;
+use crate::file::step::{FillArea, ReadbackCells};
 
-/// Whether bits 7-5 of CGRAM read back is unpublished.
-const CGRAM_MASK: u8 = 0x1F;
-/// A march's 0 and 1. Neighbouring bits differ, so that a short between them shows.
-const BACKGROUND: [u8; 2] = [0x55, 0xAA];
+const NO_READS: &str = "this bench cannot read from the module";
+/// The byte that the march test writes as its 0. Neighbouring bits differ, so that a short between
+/// them shows.
+const MARCH_ZERO: u8 = 0x55;
+/// The byte that the march test writes as its 1.
+const MARCH_ONE: u8 = !MARCH_ZERO;
 
-impl StoredByte {
-    pub(super) fn in_ddram(reply: usize, address: u8, expected: u8) -> Self {
-        Self { reply, memory: Memory::Ddram, address, expected, mask: 0xFF }
-    }
-}
-
-impl Writer<'_> {
-    pub(super) fn readback(&mut self, written_only: bool) -> Result<(), Mistake> {
-        if !self.memory_can_check(CheckName::Readback)? {
+impl Planner<'_> {
+    /// Plans a read of the busy flag and the address counter.
+    pub(super) fn expect_not_busy(&mut self) -> Result<(), StepError> {
+        if !self.status_readable_or_skip(CheckName::Busy)? {
             return Ok(());
         }
-        let module = self.driver.module();
-        let ddram: Vec<StoredByte> = (0..0x80)
-            .filter_map(|address| Some(StoredByte::in_ddram(0, address, module.ddram(address)?)))
-            .filter(|byte| !written_only || byte.expected != b' ')
-            .collect();
-        let (memory, mask) = (Memory::Cgram, CGRAM_MASK);
-        let cgram: Vec<StoredByte> = (0..0x40)
-            .filter(|_| self.profile.interface == Interface::Parallel)
-            .filter_map(|address| {
-                Some(StoredByte {
-                    reply: 0,
-                    memory,
-                    address,
-                    expected: module.cgram(address)?,
-                    mask,
-                })
-            })
-            .collect();
-        if ddram.is_empty() && cgram.is_empty() {
-            return mistake("nothing is known to be in memory here", "clear and write first");
-        }
-        let is_seen = module.shows_cursor();
-        let addresses =
-            |bytes: &[StoredByte]| bytes.iter().map(|byte| byte.address).collect::<Vec<_>>();
-        self.flush();
-        let replies = self.driver.read_back(&addresses(&ddram), &addresses(&cgram));
-        let bytes = ddram.into_iter().chain(cgram).zip(replies);
-        let bytes = bytes.map(|(byte, reply)| StoredByte { reply, ..byte }).collect();
-        let ops = self.driver.take();
-        self.check(CheckName::Readback, PlannedCheck::Readback { ops, bytes, is_seen });
+        self.flush_ops();
+        self.driver.read_status();
+        let (ops, counter) = (self.driver.take(), self.driver.module().address_counter());
+        // Half of the shortest time is enough, because this check only asks whether the flag works.
+        // The `clear-time` measurement judges the time itself.
+        let [shortest_clear, _] = self.driver.execution_range(self.profile.timing.clear.0);
+        let busy_at_least = self.state.just_cleared.then_some(shortest_clear / 2);
+        self.add_check(CheckName::Busy, PlannedCheck::Busy { ops, counter, busy_at_least });
         Ok(())
     }
 
-    /// MATS++: write 0 everywhere; upwards, read 0 and write 1; downwards, read 1, write 0 and read it.
-    /// That finds every stuck bit, every bit that cannot change one way, and every decoder fault.
-    pub(super) fn march(&mut self) -> Result<(), Mistake> {
-        if !self.memory_can_check(CheckName::March)? {
+    /// Plans a read of every byte of DDRAM and CGRAM whose value the emulator can predict.
+    pub(super) fn expect_readback(&mut self, cells: ReadbackCells) -> Result<(), StepError> {
+        if !self.memory_readable_or_skip(CheckName::Readback)? {
             return Ok(());
         }
-        let ([zero, one], addresses) = (BACKGROUND, self.profile.geometry.addresses());
+        let module = self.driver.module();
+        let (ddram_addresses, ddram_values): (Vec<u8>, Vec<u8>) = (0..DDRAM_ADDRESS_END)
+            .filter_map(|address| Some((address, module.ddram(address)?)))
+            .filter(|&(_, value)| cells == ReadbackCells::All || value != b' ')
+            .unzip();
+        let (cgram_addresses, cgram_values): (Vec<u8>, Vec<u8>) = (0..CGRAM_BYTES)
+            .filter(|_| self.profile.can_read_cgram())
+            .filter_map(|address| Some((address, module.cgram(address)?)))
+            .unzip();
+        if ddram_addresses.is_empty() && cgram_addresses.is_empty() {
+            return refuse(
+                "there is nothing to read back, because no byte in memory has a known value",
+                "clear the display and write something first",
+            );
+        }
+        // Reading moves the address counter, and with it any cursor that is showing.
+        let is_seen = module.shows_cursor();
+        self.flush_ops();
+        let replies = self.driver.read_back(&ddram_addresses, &cgram_addresses);
+        let (ddram_replies, cgram_replies) = replies.split_at(ddram_addresses.len());
+        let ddram = (ddram_replies.iter().zip(ddram_addresses).zip(ddram_values))
+            .map(|((&reply, address), value)| StoredByte::in_ddram(reply, address, value));
+        let cgram = (cgram_replies.iter().zip(cgram_addresses).zip(cgram_values))
+            .map(|((&reply, address), value)| StoredByte::in_cgram(reply, address, value));
+        let (ops, bytes) = (self.driver.take(), ddram.chain(cgram).collect());
+        self.add_check(CheckName::Readback, PlannedCheck::Readback { ops, bytes, is_seen });
+        Ok(())
+    }
+
+    /// Plans the march test MATS++ on DDRAM:
+    ///
+    /// 1. Write 0 to every address.
+    /// 2. Going upwards, read 0 and write 1 at each address.
+    /// 3. Going downwards, read 1, write 0 and read 0 at each address.
+    ///
+    /// It finds every stuck bit, every bit that can change in only one direction, and every fault
+    /// of the address decoder.
+    pub(super) fn expect_march(&mut self) -> Result<(), StepError> {
+        if !self.memory_readable_or_skip(CheckName::March)? {
+            return Ok(());
+        }
+        let addresses = self.profile.geometry.addresses();
         self.driver.clear();
-        self.fill(&[zero], true)?;
-        self.flush();
-        let upwards = addresses.iter().map(|&address| (address, zero, one));
-        let downwards = addresses.iter().rev().map(|&address| (address, one, zero));
+        self.fill_with_codes(&[MARCH_ZERO], FillArea::All)?;
+        self.flush_ops();
+        let upwards = addresses.iter().map(|&address| (address, MARCH_ZERO, MARCH_ONE));
+        let downwards = addresses.iter().rev().map(|&address| (address, MARCH_ONE, MARCH_ZERO));
         let mut bytes = Vec::new();
         for (address, old, new) in upwards.chain(downwards) {
             bytes.push(StoredByte::in_ddram(self.driver.read_cell(address), address, old));
-            self.write(Some(address), [new])?;
-            if new == zero {
+            self.write_codes(Some(address), [new])?;
+            if new == MARCH_ZERO {
                 bytes.push(StoredByte::in_ddram(self.driver.read_cell(address), address, new));
             }
         }
         self.driver.move_cursor(0);
         let ops = self.driver.take();
-        self.check(CheckName::March, PlannedCheck::Readback { ops, bytes, is_seen: true });
+        self.add_check(CheckName::March, PlannedCheck::Readback { ops, bytes, is_seen: true });
         Ok(())
     }
 
-    fn memory_can_check(&mut self, name: CheckName) -> Result<bool, Mistake> {
-        let reason = match self.bench.wiring {
-            _ if self.profile.interface == Interface::I2c => return Ok(false),
-            wiring if !wiring.reads => NO_READS,
-            wiring if wiring.bus == Bus::Spi => "the datasheet does not say how to read over SPI",
-            _ => return self.require_function_set().map(|()| true),
+    /// Returns whether the busy flag can be read. If only the bench prevents it, this adds a
+    /// skipped check called `name`.
+    pub(super) fn status_readable_or_skip(&mut self, name: CheckName) -> Result<bool, StepError> {
+        if !self.profile.can_read_status() {
+            return Ok(false);
+        } else if !self.bench.wiring.reads {
+            self.skip(name, NO_READS);
+            return Ok(false);
+        }
+        self.require_function_set().map(|()| true)
+    }
+
+    /// Returns whether DDRAM can be read. If only the bench prevents it, this adds a skipped check
+    /// called `name`.
+    fn memory_readable_or_skip(&mut self, name: CheckName) -> Result<bool, StepError> {
+        let reason = if !self.profile.can_read_ddram() {
+            return Ok(false);
+        } else if !self.bench.wiring.reads {
+            NO_READS
+        } else if self.bench.wiring.bus == Bus::Spi {
+            "the datasheet does not say how to read over SPI"
+        } else {
+            return self.require_function_set().map(|()| true);
         };
         self.skip(name, reason);
         Ok(false)
+    }
+
+    fn require_function_set(&self) -> Result<(), StepError> {
+        if self.driver.may_read() {
+            return Ok(());
+        }
+        refuse(
+            "the module may not be read before a Function Set instruction",
+            "add { init = true } before this step",
+        )
     }
 }

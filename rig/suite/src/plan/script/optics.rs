@@ -1,194 +1,191 @@
-//! The steps that measure the glass with the camera.
+//! The measurements of the glass that are made with the camera, and their default limits.
 
 use lcdrig_input::Time;
 use lcdrig_lcd::Frame;
-use lcdrig_lcd::profile::{Interface, Polarity, Typical};
-use lcdrig_lcd::serial::Settings;
-use lcdrig_reports::record::{CheckName, Limit, Origin};
+use lcdrig_lcd::display_map::Cell;
+use lcdrig_lcd::profile::{Polarity, Typical};
+use lcdrig_reports::record::{CheckName, Limit};
 
-use super::checks::{Gauging, rig_default};
+use super::camera::CameraNeeds;
+use super::check::OpticalMeasurement;
+use super::error::{StepError, refuse};
+use super::feature::has_contrast_levels;
+use super::planner::Planner;
+use super::setup::{MeasurementSetup, datasheet, rig_default};
 use super::timing::milliseconds;
-use super::writer::{Mistake, Writer, mistake};
-use super::{OpticalMeasurement, PlannedCheck, PlannedMeasurement};
-use crate::file::step::OfGlass;
+use crate::file::MinMax;
+use crate::file::step::{GlassQuantity, Position};
 
-/// A camera measures less than the sheets' typical 3 to 5, which are taken with a photometer.
-/// Photographs of working blue displays go down to about 2.2.
+/// The lowest contrast ratio that counts as readable. A camera measures less than the datasheets'
+/// typical 3 to 5, which come from a photometer. Photographs of working blue displays go down to
+/// about 2.2.
 pub(crate) const USABLE_CONTRAST: f64 = 1.8;
-/// Of the typical drive, and in the serial module's levels: about what a setting can be held to.
-const LEAST_WINDOW: f64 = 0.03;
-const LEAST_WINDOW_LEVELS: f64 = 3.0;
-/// In percent. The sheets name these defects, and give no figures.
-const MOST_GHOSTING: f64 = 25.0;
-/// A ghost stands out more against dark glass.
-const MOST_GHOSTING_IF_NEGATIVE: f64 = 20.0;
-/// A working unit that was photographed dot by dot has 79% and 78%.
-const WEAKEST_DOT: f64 = 75.0;
-const LEAST_UNIFORMITY: f64 = 70.0;
-/// The sheets give response times at the best drive and 25 °C, and a bench has neither for sure.
-/// In videos of working glass that is rated at 200 ms, single edges take up to about 230 ms.
-const AWAY_FROM_THE_SHEET: f64 = 1.2;
-/// In milliseconds, over the oscillator's range. The HD44780's 409.6 ms may be a phase or a period.
-const BLINK_PERIODS: [f64; 2] = [250.0, 1500.0];
+/// The narrowest usable window of contrast settings, as a fraction of the typical drive. It is
+/// about the accuracy to which a drive can be held.
+const MIN_WINDOW_FRACTION: f64 = 0.03;
+/// The narrowest usable window for the serial module, in its contrast levels.
+const MIN_WINDOW_LEVELS: f64 = 3.0;
+/// The most ghosting on positive glass. The datasheets name the defect, but give no figure.
+const MAX_GHOSTING_PERCENT: f64 = 25.0;
+/// The most ghosting on negative glass, where a ghost is more visible against the dark background.
+const MAX_NEGATIVE_GHOSTING_PERCENT: f64 = 20.0;
+/// The minimum for `weakest-dot`. A working unit that was photographed dot by dot measured 79%.
+const MIN_WEAKEST_DOT_PERCENT: f64 = 75.0;
+/// The minimum for `uniformity`. A working unit that was photographed dot by dot measured 78%.
+const MIN_UNIFORMITY_PERCENT: f64 = 70.0;
+/// The factor by which a response time may exceed the datasheet's maximum. That figure is for the
+/// best drive and 25 °C, and a bench is sure of neither. Nine edges in videos of working glass took
+/// 142 to 214 ms, where 200 ms is the usual maximum.
+const RESPONSE_ALLOWANCE: f64 = 1.2;
+/// The limits of the cursor's blink period, over the oscillator's whole range. They are wide
+/// because the HD44780's 409.6 ms may be either one phase or the whole period.
+const BLINK_PERIOD_MS: MinMax<f64> = MinMax { min: Some(250.0), max: Some(1500.0) };
 
-impl Writer<'_> {
-    /// `None` if it has been skipped.
-    pub(super) fn gauge_glass(
+impl Planner<'_> {
+    /// Prepares a measurement of the glass. Returns `None` if it is skipped.
+    pub(super) fn set_up_glass_measurement(
         &mut self,
         name: CheckName,
-        quantity: OfGlass,
-    ) -> Result<Option<Gauging>, Mistake> {
-        let shown = self.driver.module().frame();
-        let has = |state| shown.states().contains(&state);
-        let is_as_in_references = match quantity {
-            OfGlass::ContrastRatio | OfGlass::Ghosting if !has(true) || !has(false) => {
-                return mistake("contrast needs driven and idle dots", "write something first");
-            }
-            OfGlass::RiseTime | OfGlass::FallTime if !has(true) => {
-                return mistake("no dot is driven here", "write something first");
-            }
-            OfGlass::ContrastRatio => {
-                self.contrast_measured = true;
-                self.is_fully_lit()
-            }
-            OfGlass::BestContrastRatio | OfGlass::BestContrastSetting | OfGlass::UsableWindow => {
-                if !self.contrast_measured {
-                    let mend = "measure \"contrast-ratio\" first";
-                    return mistake("there is nothing to take the best of", mend);
-                }
-                self.is_fully_lit()
-            }
-            OfGlass::LeastGhosting if !self.contrast_searched => {
-                return mistake(
-                    "there is nothing to take the least of",
-                    "add { contrast = \"search\" } before this",
-                );
-            }
-            OfGlass::WeakestDot
-            | OfGlass::Uniformity
-            | OfGlass::MapDeviation
-            | OfGlass::SmallestSpot
-            | OfGlass::LeastGhosting
-            | OfGlass::TurnOnTime
-            | OfGlass::TurnOffTime => true,
-            _ => self.looks_as_usual(),
-        };
-        if !self.camera_can_check(name, is_as_in_references) {
+        quantity: GlassQuantity,
+    ) -> Result<Option<MeasurementSetup>, StepError> {
+        self.require_earlier_steps(quantity)?;
+        self.state.contrast_measured |= quantity == GlassQuantity::ContrastRatio;
+        if !self.camera_usable_or_skip(name, camera_needs(quantity)) {
             return Ok(None);
         }
-        let (optic, unit, limits) = self.optic(quantity, shown);
-        Ok(Some(Gauging { measurement: PlannedMeasurement::Optical(optic), unit, limits }))
+        self.glass_setup(quantity).map(Some)
     }
 
-    /// Undoes what [`Self::gauge_glass`] did to the display.
-    pub(super) fn after_gauging(&mut self, quantity: OfGlass) {
-        if matches!(quantity, OfGlass::FallTime | OfGlass::BlinkPeriod) {
+    /// Turns the display back on, or the blinking cursor off, if the measurement changed them.
+    pub(super) fn recover_from_glass_measurement(&mut self, quantity: GlassQuantity) {
+        if matches!(quantity, GlassQuantity::FallTime | GlassQuantity::BlinkPeriod) {
             self.driver.show(true, false);
         }
     }
 
-    fn optic(
-        &mut self,
-        quantity: OfGlass,
-        shown: Frame,
-    ) -> (OpticalMeasurement, &'static str, [Option<Limit>; 2]) {
-        let (drive, optical) = (self.profile.ratings.lcd_drive, &self.profile.optical);
-        let is_serial = self.profile.interface == Interface::Serial;
-        let setting_unit = if is_serial { "" } else { "V" };
-        let most_ghosting = rig_default(match optical.polarity {
-            Polarity::Positive => MOST_GHOSTING,
-            Polarity::Negative => MOST_GHOSTING_IF_NEGATIVE,
-        });
+    /// Refuses a measurement if the steps before it have not provided what it is taken from.
+    fn require_earlier_steps(&self, quantity: GlassQuantity) -> Result<(), StepError> {
+        use GlassQuantity::*;
         match quantity {
-            OfGlass::ContrastRatio => {
-                (OpticalMeasurement::ContrastRatio(shown, self.setting()), "", [None; 2])
+            ContrastRatio | Ghosting => self.require_dots_on_and_off(),
+            RiseTime | FallTime if !self.driver.module().frame().states().contains(&true) => {
+                refuse("no dot is on at this step", "write something first")
             }
-            OfGlass::BestContrastRatio => {
-                (OpticalMeasurement::BestContrastRatio, "", [rig_default(USABLE_CONTRAST), None])
+            BestContrastRatio | BestContrastSetting | UsableWindow
+                if !self.state.contrast_measured =>
+            {
+                refuse(
+                    "no contrast ratio has been measured yet",
+                    "measure \"contrast-ratio\" first",
+                )
             }
-            OfGlass::BestContrastSetting => {
-                let rated = [drive.min, drive.max].map(|volts| volts.filter(|_| !is_serial));
-                let limits = rated.map(|volts| volts.map(|it| Limit::new(it.0, Origin::Datasheet)));
-                (OpticalMeasurement::BestSetting, setting_unit, limits)
-            }
-            OfGlass::UsableWindow => {
-                let least =
-                    if is_serial { LEAST_WINDOW_LEVELS } else { LEAST_WINDOW * drive.typ.0 };
-                (OpticalMeasurement::UsableWindow, setting_unit, [rig_default(least), None])
-            }
-            OfGlass::Ghosting => (OpticalMeasurement::Ghosting(shown), "%", [None, most_ghosting]),
-            OfGlass::LeastGhosting => {
-                (OpticalMeasurement::LeastGhosting, "%", [None, most_ghosting])
-            }
-            OfGlass::TurnOnTime => {
-                (OpticalMeasurement::Turning(true), "ms", [None, slowest(optical.rise)])
-            }
-            OfGlass::TurnOffTime => {
-                (OpticalMeasurement::Turning(false), "ms", [None, slowest(optical.fall)])
-            }
-            OfGlass::WeakestDot => {
-                (OpticalMeasurement::WeakestDot, "%", [rig_default(WEAKEST_DOT), None])
-            }
-            OfGlass::Uniformity => {
-                (OpticalMeasurement::Uniformity, "%", [rig_default(LEAST_UNIFORMITY), None])
-            }
-            OfGlass::MapDeviation => (OpticalMeasurement::MapDeviation, "%", [None; 2]),
-            OfGlass::SmallestSpot => (OpticalMeasurement::SmallestSpot, "mm", [None; 2]),
-            OfGlass::RiseTime => (self.edge(true, shown), "ms", [None, slowest(optical.rise)]),
-            OfGlass::FallTime => (self.edge(false, shown), "ms", [None, slowest(optical.fall)]),
-            OfGlass::BlinkPeriod => {
-                self.driver.clear();
-                self.driver.move_cursor(self.profile.geometry.row_addresses[0]);
-                self.driver.show(true, true);
-                let size = self.profile.size();
-                let cell = Frame::from_fn(size, |dot| size.cell_index(dot) == 0);
-                (OpticalMeasurement::Blink(cell), "ms", BLINK_PERIODS.map(rig_default))
-            }
+            LeastGhosting if !self.state.contrast_searched => refuse(
+                "there has been no contrast search yet",
+                "add { contrast = \"search\" } before this step",
+            ),
+            _ => Ok(()),
         }
     }
 
-    /// One instruction switches every dot at once, where writing would take them in turn.
-    fn edge(&mut self, on: bool, dots: Frame) -> OpticalMeasurement {
-        self.driver.show(!on, false);
-        self.flush();
-        self.driver.show(on, false);
+    /// Refuses a step that measures contrast while the display is blank or completely filled.
+    pub(super) fn require_dots_on_and_off(&self) -> Result<(), StepError> {
+        let shown = self.driver.module().frame();
+        if shown.states().contains(&true) && shown.states().contains(&false) {
+            return Ok(());
+        }
+        refuse("measuring contrast needs some dots on and some off", "write something first")
+    }
+
+    fn glass_setup(&mut self, quantity: GlassQuantity) -> Result<MeasurementSetup, StepError> {
+        let shown = self.driver.module().frame();
+        let (drive, optical) = (self.profile.ratings.lcd_drive, &self.profile.optical);
+        let (setting_unit, rated_settings, min_window) = if has_contrast_levels(self.profile) {
+            ("", MinMax::NONE, MIN_WINDOW_LEVELS)
+        } else {
+            let rated = MinMax { min: drive.min, max: drive.max }.map(|volts| datasheet(volts.0));
+            ("V", rated, MIN_WINDOW_FRACTION * drive.typ.0)
+        };
+        let max_ghosting = MinMax::at_most(rig_default(match optical.polarity {
+            Polarity::Positive => MAX_GHOSTING_PERCENT,
+            Polarity::Negative => MAX_NEGATIVE_GHOSTING_PERCENT,
+        }));
+        let (max_rise, max_fall) = (response_limits(optical.rise), response_limits(optical.fall));
+        let at_least = |value| MinMax::at_least(rig_default(value));
+        let (measurement, unit, limits) = match quantity {
+            GlassQuantity::ContrastRatio => {
+                let setting = self.contrast_setting();
+                (OpticalMeasurement::ContrastRatio(shown, setting), "", MinMax::NONE)
+            }
+            GlassQuantity::BestContrastRatio => {
+                (OpticalMeasurement::BestContrastRatio, "", at_least(USABLE_CONTRAST))
+            }
+            GlassQuantity::BestContrastSetting => {
+                (OpticalMeasurement::BestSetting, setting_unit, rated_settings)
+            }
+            GlassQuantity::UsableWindow => {
+                (OpticalMeasurement::UsableWindow, setting_unit, at_least(min_window))
+            }
+            GlassQuantity::Ghosting => (OpticalMeasurement::Ghosting(shown), "%", max_ghosting),
+            GlassQuantity::LeastGhosting => (OpticalMeasurement::LeastGhosting, "%", max_ghosting),
+            GlassQuantity::TurnOnTime => (OpticalMeasurement::Turning(true), "ms", max_rise),
+            GlassQuantity::TurnOffTime => (OpticalMeasurement::Turning(false), "ms", max_fall),
+            GlassQuantity::WeakestDot => {
+                (OpticalMeasurement::WeakestDot, "%", at_least(MIN_WEAKEST_DOT_PERCENT))
+            }
+            GlassQuantity::Uniformity => {
+                (OpticalMeasurement::Uniformity, "%", at_least(MIN_UNIFORMITY_PERCENT))
+            }
+            GlassQuantity::MapDeviation => (OpticalMeasurement::MapDeviation, "%", MinMax::NONE),
+            GlassQuantity::SmallestSpot => (OpticalMeasurement::SmallestSpot, "mm", MinMax::NONE),
+            GlassQuantity::RiseTime => (self.plan_edge(true, shown), "ms", max_rise),
+            GlassQuantity::FallTime => (self.plan_edge(false, shown), "ms", max_fall),
+            GlassQuantity::BlinkPeriod => {
+                (self.plan_blink()?, "ms", BLINK_PERIOD_MS.map(rig_default))
+            }
+        };
+        Ok(MeasurementSetup::optical(measurement, unit, limits))
+    }
+
+    /// Plans the edge that is filmed for a rise or fall time. It switches the whole display, since
+    /// that moves every dot at once, whereas writing would move one character after another.
+    fn plan_edge(&mut self, turns_on: bool, dots: Frame) -> OpticalMeasurement {
+        self.driver.show(!turns_on, false);
+        self.flush_ops();
+        self.driver.show(turns_on, false);
         OpticalMeasurement::Edge(self.driver.take(), dots)
     }
 
-    /// In volts, or the serial module's level. `None` behind a potentiometer.
-    pub(super) fn setting(&self) -> Option<f64> {
-        let module = self.driver.module();
-        let volts = module.generated_drive().or(self.drive).map(|volts| volts.0);
-        module.settings().map(|settings| settings.contrast.into()).or(volts)
-    }
-
-    /// Contrast can be measured at any drive, but only in the references' light.
-    pub(super) fn is_fully_lit(&self) -> bool {
-        let settings = self.driver.module().settings().unwrap_or_default();
-        self.lit && settings.backlight == Settings::default().backlight
-    }
-
-    /// A check for each of the sheet's tables.
-    pub(super) fn clean_glass(&mut self, down_to: Option<f64>) {
-        let tables = &self.profile.inspection.blemishes;
-        if tables.is_empty() && down_to.is_some() {
-            self.note("The profile has no table of blemishes, so none is judged.".to_owned());
-        } else if tables.is_empty() {
-            self.skip(CheckName::Blemishes, "the profile has no table of blemishes");
-        } else if self.camera_can_check(CheckName::Blemishes, true) {
-            for (index, table) in tables.iter().enumerate() {
-                self.in_context(&table.kind, |writer| {
-                    writer.check(CheckName::Blemishes, PlannedCheck::Blemishes(index, down_to))
-                });
-            }
-        }
+    /// Clears the display, and puts a blinking cursor in its first cell.
+    fn plan_blink(&mut self) -> Result<OpticalMeasurement, StepError> {
+        let cell = Cell { row: 0, column: 0 };
+        self.driver.clear();
+        self.driver.move_cursor(self.address_of(Position::Cell(cell))?);
+        self.driver.show(true, true);
+        let dots = Frame::from_fn(self.profile.size(), |dot| dot.cell() == cell);
+        Ok(OpticalMeasurement::Blink(dots))
     }
 }
 
-/// The sheet's maximum with an allowance, or else twice the typical time. The limit keeps a note of
-/// the sheet's figure, so that no baseline moves it and a limits file that loosens it is reported.
-fn slowest(rated: Typical<Time>) -> Option<Limit> {
-    let given = rated.max.map(|max| Limit::new(milliseconds(max.0), Origin::Datasheet));
-    let longest = given.map_or(milliseconds(2 * rated.typ.0), |it| AWAY_FROM_THE_SHEET * it.value);
-    rig_default(longest).map(|limit| limit.replacing(given))
+fn camera_needs(quantity: GlassQuantity) -> CameraNeeds {
+    use GlassQuantity::*;
+    match quantity {
+        ContrastRatio | BestContrastRatio | BestContrastSetting | UsableWindow => {
+            CameraNeeds::SameBacklight
+        }
+        Ghosting | RiseTime | FallTime | BlinkPeriod => CameraNeeds::SameContrastAndBacklight,
+        // These are taken from the reference pictures, or from an earlier contrast search.
+        WeakestDot | Uniformity | MapDeviation | SmallestSpot | LeastGhosting | TurnOnTime
+        | TurnOffTime => CameraNeeds::Nothing,
+    }
+}
+
+/// The limit of a response time: the datasheet's maximum with an allowance, or else twice the
+/// typical time.
+///
+/// The limit records the datasheet's figure as the one that it replaces. So no baseline changes it,
+/// and a limits file that loosens it is reported.
+fn response_limits(rated: Typical<Time>) -> MinMax<Limit> {
+    let rated_max = rated.max.map(|max| datasheet(milliseconds(max.0)));
+    let max = rated_max.map_or(milliseconds(2 * rated.typ.0), |max| RESPONSE_ALLOWANCE * max.value);
+    MinMax::at_most(rig_default(max).replacing(rated_max))
 }

@@ -1,56 +1,68 @@
-//! The three pictures that the camera learns a unit from.
+//! The scripts for the three reference pictures, from which the camera is calibrated for a unit.
 
 use lcdrig_bench::BenchFile;
 use lcdrig_input::InputError;
 use lcdrig_lcd::{Frame, Profile};
 
-use super::Script;
-use super::writer::{Mistake, Writer};
-use crate::file::step::{Step, Supply};
+use super::action::Script;
+use super::error::StepError;
+use super::planner::Planner;
+use crate::file::step::{FillArea, Step, Supply};
 
-/// One after the other.
+const FULL_GLYPH: [u8; 8] = [0x1F; 8];
+const UPPER_HALF_GLYPH: [u8; 8] = [0x1F, 0x1F, 0x1F, 0x1F, 0, 0, 0, 0];
+
+/// The scripts that put the reference pictures on the display. They must run in this order, because
+/// each starts from what the one before has left.
 #[derive(Debug)]
 pub(crate) struct References {
+    /// Powers and initialises the module, which leaves every dot off.
     pub blank: Script,
-    /// Hidden cells too, which a larger display than the profile's would show.
+    /// Turns every dot on. The hidden DDRAM positions are filled too, so that a display that is
+    /// larger than the profile says can be recognised.
     pub lit: Script,
-    /// What it shows tells which way up the unit lies.
+    /// Turns the lower half of every character off, and so shows which way up the unit lies from
+    /// any part of the glass that works. The frame is the picture that results.
     pub asymmetric: (Script, Frame),
 }
 
 impl References {
     pub(crate) fn new(profile: &Profile, bench: &BenchFile) -> Result<Self, InputError> {
-        let mut writer = Writer::new(profile, bench);
-        let mut part = |write: &dyn Fn(&mut Writer) -> Result<(), Mistake>| {
-            let before = writer.driver.floor();
-            write(&mut writer).and_then(|()| writer.review()).map_err(
-                |Mistake { problem, .. }| {
-                    InputError::new(format!("cannot start the {}: {problem}", profile.part))
-                        .with_help("check the ratings in its profile")
-                },
-            )?;
-            writer.flush();
-            let minimum_time = writer.driver.floor() - before;
-            let script = Script { minimum_time, ..std::mem::take(&mut writer.script) };
-            Ok::<_, InputError>((script, writer.driver.module().frame()))
-        };
-        let (blank, _) = part(&|writer| {
-            writer.step(&Step::Power(Supply::Nominal))?;
-            writer.step(&Step::Init(None))
-        })?;
-        // With the display off, so that one instruction turns every dot on at once.
-        let (lit, _) = part(&|writer| {
-            writer.driver.switch_display(false);
-            writer.driver.define_glyph(0, [0x1F; 8]);
-            writer.fill(&[0], true)?;
-            writer.driver.switch_display(true);
-            Ok(())
-        })?;
-        // The lower half of every character goes off, so any part that works tells the way up.
-        let asymmetric = part(&|writer| {
-            writer.driver.define_glyph(0, [0x1F, 0x1F, 0x1F, 0x1F, 0, 0, 0, 0]);
-            Ok(())
-        })?;
-        Ok(Self { blank, lit, asymmetric })
+        Self::plan(Planner::new(profile, bench)).map_err(|StepError { problem, .. }| {
+            InputError::new(format!("cannot start the {}: {problem}", profile.part))
+                .with_help("check the ratings in its profile")
+        })
     }
+
+    fn plan(mut planner: Planner) -> Result<Self, StepError> {
+        let blank = plan_picture(&mut planner, |planner| {
+            planner.plan_step(&Step::Power(Supply::Nominal))?;
+            planner.plan_step(&Step::Init(None))
+        })?;
+        // The display is off while it is filled, so that one instruction turns every dot on at
+        // once, and the turn-on time can be filmed.
+        let lit = plan_picture(&mut planner, |planner| {
+            planner.driver.switch_display(false);
+            planner.driver.define_glyph(0, FULL_GLYPH);
+            planner.fill_with_codes(&[0], FillArea::All)?;
+            planner.driver.switch_display(true);
+            Ok(())
+        })?;
+        let asymmetric = plan_picture(&mut planner, |planner| {
+            planner.driver.define_glyph(0, UPPER_HALF_GLYPH);
+            Ok(())
+        })?;
+        Ok(Self { blank, lit, asymmetric: (asymmetric, planner.driver.module().frame()) })
+    }
+}
+
+/// Returns what `draw` adds as a script of its own.
+fn plan_picture(
+    planner: &mut Planner,
+    draw: impl FnOnce(&mut Planner) -> Result<(), StepError>,
+) -> Result<Script, StepError> {
+    let start = planner.driver.minimum_time();
+    draw(planner)?;
+    planner.check_last_step()?;
+    Ok(planner.take_partial_script(start))
 }

@@ -1,68 +1,85 @@
-//! The settings that a search for the best contrast may try.
+//! The `contrast = "search"` step.
+//!
+//! The runner moves the contrast setting one way or the other for as long as the ratio rises. Which
+//! settings it will need is not known in advance, so each is planned as a small script of its own.
 
-use lcdrig_lcd::profile::{Interface, Polarity};
+use lcdrig_lcd::profile::Polarity;
 use lcdrig_lcd::serial::Settings;
 use lcdrig_reports::record::CheckName;
 
-use super::writer::{Mistake, Writer, mistake};
-use super::{Action, ContrastSearch, Script};
+use super::action::{Action, ContrastSearch, Script};
+use super::camera::CameraNeeds;
+use super::error::StepError;
+use super::feature::has_contrast_levels;
+use super::planner::Planner;
 use crate::file::step::Contrast;
 
-/// Upwards and downwards from the typical drive. The usable window is about two steps wide.
-const SHARES: [&[f64]; 2] = [&[1.08, 1.16, 1.24], &[0.92, 0.84, 0.76]];
-/// The same for the serial module.
+/// The drives to try, as fractions of the typical drive: first those above it, then those below.
+/// The usable window is about two of these steps wide.
+const DRIVE_FRACTIONS: [&[f64]; 2] = [&[1.08, 1.16, 1.24], &[0.92, 0.84, 0.76]];
+/// The serial module's levels to try: first those above its factory setting, then those below.
 const LEVELS: [&[u8]; 2] = [&[50], &[29, 18, 7]];
 
-impl Writer<'_> {
-    pub(super) fn search_contrast(&mut self) -> Result<(), Mistake> {
+impl Planner<'_> {
+    pub(super) fn search_contrast(&mut self) -> Result<(), StepError> {
         let shown = self.driver.module().frame();
-        if !shown.states().contains(&true) || !shown.states().contains(&false) {
-            return mistake("contrast needs driven and idle dots", "write something first");
-        }
-        (self.contrast_measured, self.contrast_searched) = (true, true);
-        if !self.camera_can_check(CheckName::ContrastRatio, self.looks_as_usual()) {
+        self.require_dots_on_and_off()?;
+        (self.state.contrast_measured, self.state.contrast_searched) = (true, true);
+        let needs = CameraNeeds::SameContrastAndBacklight;
+        if !self.camera_usable_or_skip(CheckName::ContrastRatio, needs) {
             return Ok(());
         }
-        let (typical, mut directions): (Contrast, [Vec<Contrast>; 2]) = match self.profile.interface
-        {
-            Interface::Serial => (
-                Contrast::Level(Settings::default().contrast),
-                LEVELS.map(|levels| levels.iter().copied().map(Contrast::Level).collect()),
-            ),
-            _ => (
-                Contrast::Share(1.0),
-                SHARES.map(|shares| shares.iter().copied().map(Contrast::Share).collect()),
-            ),
-        };
-        // The ratio peaks where the dark state is darkest, so try that side first.
+        let (typical, mut candidates): (Contrast, [Vec<Contrast>; 2]) =
+            if has_contrast_levels(self.profile) {
+                let levels = |side: &[u8]| side.iter().copied().map(Contrast::Level).collect();
+                (Contrast::Level(Settings::default().contrast), LEVELS.map(levels))
+            } else {
+                let drives =
+                    |side: &[f64]| side.iter().copied().map(Contrast::FractionOfTypical).collect();
+                (Contrast::FractionOfTypical(1.0), DRIVE_FRACTIONS.map(drives))
+            };
+        // The ratio peaks where the dark state is darkest. On negative glass the off dots are the
+        // dark ones, so the lower drives are tried first.
         if self.profile.optical.polarity == Polarity::Negative {
-            directions.reverse();
+            candidates.reverse();
         }
         let mut back = Script::default();
-        let directions = directions.map(|way| {
-            let mut last = self.setting();
-            let rung = |contrast| {
-                let (script, mut there) = self.branch(|writer| writer.contrast(contrast))?;
-                back = there.branch(|writer| writer.contrast(typical))?.0;
-                // An ST7032i's generator may be at its end.
-                let setting = there.setting().filter(|&setting| Some(setting) != last)?;
-                last = Some(setting);
+        let directions = candidates.map(|side| {
+            let mut previous = self.contrast_setting();
+            let plan_setting = |contrast| {
+                let (script, mut after) = self.plan_optional_contrast(contrast)?;
+                (back, _) = after.plan_optional_contrast(typical)?;
+                // The setting stays the same if an ST7032i's generator is at the end of its range.
+                let setting = after.contrast_setting().filter(|&new| Some(new) != previous)?;
+                previous = Some(setting);
                 Some((setting, script))
             };
-            way.into_iter().map_while(rung).collect::<Vec<_>>()
+            Vec::from_iter(side.into_iter().map_while(plan_setting))
         });
-        if self.profile.interface == Interface::Serial {
-            // At worst one step one way, all the others, and back.
-            self.script.eeprom_writes +=
-                2 + directions.iter().map(Vec::len).max().unwrap_or(0) as u32;
+        if self.profile.transport().stores_settings() {
+            // At worst the runner tries one setting on one side, then every setting on the other
+            // side, and then returns to the typical setting.
+            let longest_side = directions.iter().map(Vec::len).max().unwrap_or(0);
+            self.script.eeprom_writes += 2 + longest_side as u32;
         }
-        self.act(Action::SearchContrast(ContrastSearch {
+        self.add_action(Action::SearchContrast(ContrastSearch {
             shown,
             step_offset: self.step_offset,
-            start: self.setting(),
+            start: self.contrast_setting(),
             directions,
             back,
         }));
         Ok(())
+    }
+
+    /// Plans a change of contrast as a separate script, and returns it with the planner's state
+    /// after it. Returns `None` if the setting is not allowed, or the bench cannot apply it.
+    fn plan_optional_contrast(&mut self, contrast: Contrast) -> Option<(Script, Self)> {
+        let mut fork = self.fork();
+        fork.set_contrast(contrast).and_then(|()| fork.check_last_step()).ok()?;
+        if fork.is_truncated() {
+            return None;
+        }
+        Some((fork.take_partial_script(self.driver.minimum_time()), fork))
     }
 }

@@ -1,47 +1,59 @@
-//! The steps that only the serial module has.
+//! The steps that only the serial module has: `send` and `baud`.
 
 use lcdrig_bench::Bus;
 use lcdrig_lcd::Transfer;
-use lcdrig_lcd::profile::Interface::Serial;
 use lcdrig_lcd::serial::{BAUD_RATES, Command, PREFIX};
 use lcdrig_reports::record::CheckName;
 
-use super::writer::{Mistake, Writer, mistake};
+use super::error::{StepError, refuse};
+use super::feature::Feature;
+use super::planner::Planner;
 
-impl Writer<'_> {
-    pub(super) fn send(&mut self, bytes: &[u8]) -> Result<(), Mistake> {
-        self.require_interface(&[Serial], "`send`")?;
-        self.traffic(&[Transfer::Send(bytes.to_vec())])
+impl Planner<'_> {
+    pub(super) fn send(&mut self, bytes: &[u8]) -> Result<(), StepError> {
+        Feature::FrontEndCommands.require(self.profile, "`send`")?;
+        self.send_transfers(&[Transfer::Send(bytes.to_vec())])
     }
 
-    /// Only of these two commands does the sheet promise that a wrong parameter is disregarded.
-    pub(super) fn send_illegal(&mut self, bytes: &[u8]) -> Result<(), Mistake> {
-        let is_illegal = match *bytes {
+    /// Sends a command whose parameter is wrong on purpose. The datasheet promises that the module
+    /// ignores a wrong baud rate or I2C address, so only those two are allowed.
+    pub(super) fn send_illegal(&mut self, bytes: &[u8]) -> Result<(), StepError> {
+        let must_be_ignored = match *bytes {
             [PREFIX, code, value] => match Command::from_code(code) {
-                Some(Command::SetBaud) => BAUD_RATES.iter().all(|rate| rate.0 != value),
+                Some(Command::SetBaud) => BAUD_RATES.iter().all(|&(valid, _)| valid != value),
                 Some(Command::SetAddress) => value & 1 == 1,
                 _ => false,
             },
             _ => false,
         };
-        if !is_illegal {
-            let mend = "give one FE 61 with no rate's number, or one FE 62 with an odd address";
-            return mistake("the sheet does not promise that this is disregarded", mend);
+        if !must_be_ignored {
+            return refuse(
+                "the datasheet does not promise that the module ignores these bytes",
+                "send one FE 61 with a number that selects no rate, or one FE 62 with an odd address",
+            );
         }
         self.send(bytes)?;
-        self.excuse_violations();
-        // A faulty module may store it all the same.
+        self.ignore_violations();
+        // A faulty module may store the wrong value, so the command counts as an EEPROM write.
         self.script.eeprom_writes += 1;
         Ok(())
     }
 
-    pub(super) fn baud(&mut self, baud: u32) -> Result<(), Mistake> {
-        self.require_interface(&[Serial], "`baud`")?;
+    pub(super) fn set_baud(&mut self, baud: u32) -> Result<(), StepError> {
+        Feature::FrontEndCommands.require(self.profile, "`baud`")?;
         if self.bench.wiring.bus != Bus::Uart {
             let reason = format!("this bench reaches the module over {}", self.bench.wiring.bus);
-            self.bench_lacks(CheckName::Baud, reason);
+            self.skip_rest_of_test(CheckName::Baud, reason);
         }
         self.driver.set_baud(baud);
         Ok(())
+    }
+
+    /// Plans `baud = "fastest"`. The step only saves time, so it does nothing on a bus that has no
+    /// baud rate.
+    pub(super) fn set_fastest_baud(&mut self) {
+        if self.bench.wiring.bus == Bus::Uart {
+            self.driver.set_baud(self.fastest_baud);
+        }
     }
 }

@@ -1,160 +1,191 @@
-//! The measurements of a parallel module's speed.
+//! The measurements of a parallel module's speed: its execution times and its bus margins.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use lcdrig_bench::LinkKind;
 use lcdrig_protocol::{BusTiming, Register, Width};
-use lcdrig_reports::record::{CheckName, Limit, Origin};
+use lcdrig_reports::record::CheckName;
 
-use super::checks::Gauging;
-use super::writer::{Mistake, Writer};
-use super::{ClearTimings, PlannedMeasurement, StoredByte, TimingTrial};
+use super::check::{ClearTimings, PlannedMeasurement, StoredByte, TimingTrial};
+use super::error::StepError;
+use super::planner::Planner;
+use super::setup::{MeasurementSetup, datasheet};
 use crate::driver::{EDGES_NANOS, ENTRY_INCREMENT};
-use crate::file::step::OfBus;
+use crate::file::MinMax;
+use crate::file::step::BusQuantity;
 
-/// The busy flag is polled, so its fall is seen up to this late or early.
+/// The busy flag is polled, so a measured execution time can be off by this much either way.
 pub(crate) const POLLING_MILLISECONDS: f64 = 0.01;
-/// A stall can only lengthen a busy time, so the shortest of several is the true one.
-const TRIES_IF_STALLING: usize = 8;
-const HOME: u8 = 0x02;
-/// Sets the DDRAM address to 0, where Clear Display leaves it anyway.
-const FIRST_ADDRESS: u8 = 0x80;
-/// The agent times the busy flag in whole microseconds.
-const TIMER_STEP: Duration = Duration::from_micros(1);
-/// One cycle of the Pico, and its shortest pulse.
-const STEP_NANOS: usize = 8;
-const LEAST_PULSE_NANOS: u32 = 16;
-const MOST_ATTEMPTS: usize = 80;
-/// RS changes with each byte, and each data line takes both levels.
-const HASTY_CELLS: [(u8, u8); 4] = [(0x01, 0x7E), (0x1E, 0x61), (0x15, 0x6A), (0x0A, 0x75)];
+/// How often an instruction is timed on a host that can be interrupted. An interruption can only
+/// lengthen the time, so the shortest of several is the true one.
+const TRIES_ON_STALLING_HOST: usize = 8;
+const RETURN_HOME: u8 = 0x02;
+/// The instruction that sets the DDRAM address to 0. It is harmless as the ordinary instruction to
+/// time, because Clear Display sets the same address.
+const SET_ADDRESS_ZERO: u8 = 0x80;
+/// The resolution with which the agent times the busy flag.
+const TIMER_RESOLUTION: Duration = Duration::from_micros(1);
+/// One clock cycle of the Pico, which is the finest step in which a bus timing can be shortened.
+const PICO_CYCLE_NANOS: usize = 8;
+/// The shortest pulse that the Pico can make.
+const MIN_PULSE_NANOS: u32 = 16;
+/// The steps between trials grow if a search for the shortest timing would need more than this.
+const MAX_TRIALS: usize = 80;
+/// The DDRAM addresses and the codes that each trial writes. RS changes with every byte, and every
+/// data line takes both levels.
+const TRIAL_WRITES: [(u8, u8); 4] = [(0x01, 0x7E), (0x1E, 0x61), (0x15, 0x6A), (0x0A, 0x75)];
 
-impl Writer<'_> {
-    /// `None` if it has been skipped, or left out.
-    pub(super) fn gauge_bus(
+impl Planner<'_> {
+    /// Clears the display, and sends whatever the measurement times. Returns `None` if the
+    /// measurement is skipped, or does not apply to this module.
+    pub(super) fn set_up_bus_measurement(
         &mut self,
         name: CheckName,
-        quantity: OfBus,
-    ) -> Result<Option<Gauging>, Mistake> {
+        quantity: BusQuantity,
+    ) -> Result<Option<MeasurementSetup>, StepError> {
+        use Register::{Data, Instruction};
         self.driver.clear();
-        if !self.busy_flag_can_check(name)? {
+        if !self.status_readable_or_skip(name)? {
             return Ok(None);
         }
         let timing = self.profile.timing;
         Ok(match quantity {
-            OfBus::ClearTime => Some(self.clear_time()),
-            OfBus::Oscillator => Some(self.oscillator()),
-            OfBus::HomeTime => Some(self.busy_time(Register::Instruction, HOME, timing.clear.0)),
-            OfBus::InstructionTime => {
-                Some(self.busy_time(Register::Instruction, ENTRY_INCREMENT, timing.instruction.0))
+            BusQuantity::ClearTime => Some(self.set_up_clear_time()),
+            BusQuantity::Oscillator => Some(self.set_up_oscillator()),
+            BusQuantity::HomeTime => {
+                Some(self.set_up_busy_time(Instruction, RETURN_HOME, timing.clear.0))
             }
-            OfBus::DataTime => Some(self.busy_time(Register::Data, b' ', timing.data.0)),
-            OfBus::ShortestPulse => {
-                let range = [timing.bus.enable_high, LEAST_PULSE_NANOS];
-                self.shortest(name, range, |enable_high| BusTiming {
-                    enable_high,
-                    data_setup: 0,
+            BusQuantity::InstructionTime => {
+                Some(self.set_up_busy_time(Instruction, ENTRY_INCREMENT, timing.instruction.0))
+            }
+            BusQuantity::DataTime => Some(self.set_up_busy_time(Data, b' ', timing.data.0)),
+            BusQuantity::ShortestPulse => {
+                self.set_up_trials(name, MIN_PULSE_NANOS..=timing.bus.enable_high, |nanos| {
+                    BusTiming { enable_high: nanos, data_setup: 0, ..BusTiming::SLOWEST }
+                })
+            }
+            BusQuantity::ShortestSetup if self.driver.width() == Width::Four => {
+                let reason = "this needs eight data lines, because on four RS has been steady for \
+                              a whole nibble when the byte is latched";
+                self.skip(name, reason);
+                None
+            }
+            BusQuantity::ShortestSetup => {
+                self.set_up_trials(name, 0..=timing.bus.address_setup, |nanos| BusTiming {
+                    address_setup: nanos,
                     ..BusTiming::SLOWEST
                 })
             }
-            OfBus::ShortestSetup if self.driver.width() == Width::Four => {
-                self.skip(name, "on four data lines, RS has long been steady when a byte is taken");
-                None
-            }
-            OfBus::ShortestSetup => self.shortest(name, [timing.bus.address_setup, 0], |nanos| {
-                BusTiming { address_setup: nanos, ..BusTiming::SLOWEST }
-            }),
         })
     }
 
-    /// At the fastest and at the slowest oscillator that the sheet allows.
-    pub(super) fn clear_times(&self) -> [Duration; 2] {
-        self.driver.execution_range(self.profile.timing.clear.0)
+    /// Initialises the module again after timing trials, since the last trial is meant to fail and
+    /// may leave it in any state.
+    pub(super) fn recover_from_bus_measurement(&mut self, quantity: BusQuantity) {
+        if matches!(quantity, BusQuantity::ShortestPulse | BusQuantity::ShortestSetup) {
+            self.driver.init(Some(self.driver.width()));
+        }
     }
 
+    /// How often each instruction is timed.
     fn tries(&self) -> usize {
-        if self.bench.limits.may_stall { TRIES_IF_STALLING } else { 1 }
+        if self.bench.limits.may_stall { TRIES_ON_STALLING_HOST } else { 1 }
     }
 
-    /// An ordinary instruction is timed too, which tells a slow oscillator from a long Clear Display.
+    /// Times an ordinary instruction and then Clear Display. Having both tells a slow oscillator
+    /// from a Clear Display that alone is slow.
     fn time_clear(&mut self) -> ClearTimings {
         let count = self.tries();
-        (0..count).for_each(|_| self.driver.write_timed(Register::Instruction, FIRST_ADDRESS));
+        (0..count).for_each(|_| self.driver.write_timed(Register::Instruction, SET_ADDRESS_ZERO));
         (0..count).for_each(|_| self.driver.clear());
         let [_, slowest] = self.driver.execution_range(self.profile.timing.instruction.0);
         let can_time = !self.bench.limits.may_stall;
-        ClearTimings { count, ordinary_at_most: can_time.then_some(slowest + TIMER_STEP) }
+        ClearTimings { count, ordinary_at_most: can_time.then_some(slowest + TIMER_RESOLUTION) }
     }
 
-    fn clear_time(&mut self) -> Gauging {
-        let [fastest, slowest] = self.clear_times().map(milliseconds);
-        let limits = [fastest - POLLING_MILLISECONDS, slowest + POLLING_MILLISECONDS];
-        Gauging {
+    /// The limits are the times on the fastest and the slowest oscillator that the datasheet
+    /// allows.
+    fn set_up_clear_time(&mut self) -> MeasurementSetup {
+        let [fastest, slowest] =
+            self.driver.execution_range(self.profile.timing.clear.0).map(milliseconds);
+        let limits =
+            MinMax::between(fastest - POLLING_MILLISECONDS, slowest + POLLING_MILLISECONDS);
+        MeasurementSetup {
             measurement: PlannedMeasurement::ClearTime(self.time_clear()),
             unit: "ms",
-            limits: limits.map(datasheet),
+            usual_limits: limits.map(datasheet),
         }
     }
 
-    fn oscillator(&mut self) -> Gauging {
-        let rated = self.profile.controller.oscillator_khz();
-        let clocks = milliseconds(self.profile.timing.clear.0) * rated.typ;
-        let limits = [rated.min, rated.max].map(datasheet);
-        Gauging {
-            measurement: PlannedMeasurement::Oscillator(self.time_clear(), clocks),
+    fn set_up_oscillator(&mut self) -> MeasurementSetup {
+        let rated_khz = self.profile.controller.oscillator_khz();
+        let clear_cycles = milliseconds(self.profile.timing.clear.0) * rated_khz.typ;
+        MeasurementSetup {
+            measurement: PlannedMeasurement::Oscillator(self.time_clear(), clear_cycles),
             unit: "kHz",
-            limits,
+            usual_limits: MinMax::between(rated_khz.min, rated_khz.max).map(datasheet),
         }
     }
 
-    /// It has no lower limit: real controllers do these in less than their sheets' time.
-    fn busy_time(&mut self, register: Register, byte: u8, typical: Duration) -> Gauging {
-        (0..self.tries()).for_each(|_| self.driver.write_timed(register, byte));
+    /// Times one instruction or data write. There is no lower limit, because real controllers take
+    /// less time for these than their datasheets say.
+    fn set_up_busy_time(
+        &mut self,
+        register: Register,
+        byte: u8,
+        typical: Duration,
+    ) -> MeasurementSetup {
+        let tries = self.tries();
+        (0..tries).for_each(|_| self.driver.write_timed(register, byte));
         let [_, slowest] = self.driver.execution_range(typical).map(milliseconds);
-        let limits = [None, datasheet(slowest + POLLING_MILLISECONDS)];
-        Gauging { measurement: PlannedMeasurement::BusyTime(self.tries()), unit: "ms", limits }
+        MeasurementSetup {
+            measurement: PlannedMeasurement::BusyTime(tries),
+            unit: "ms",
+            usual_limits: MinMax::at_most(datasheet(slowest + POLLING_MILLISECONDS)),
+        }
     }
 
-    /// Tries ever shorter times, from the sheet's figure with its edges down to the least.
-    fn shortest(
+    /// Plans trials with an ever shorter time. `range` goes from the shortest time to try up to the
+    /// datasheet's figure, in nanoseconds. The first trial, and the limit, are that figure plus an
+    /// allowance for the signal's edges. `bus_timing` turns a time into the timing of a trial.
+    fn set_up_trials(
         &mut self,
         name: CheckName,
-        [rated, least]: [u32; 2],
-        timing: impl Fn(u32) -> BusTiming,
-    ) -> Option<Gauging> {
+        range: RangeInclusive<u32>,
+        bus_timing: impl Fn(u32) -> BusTiming,
+    ) -> Option<MeasurementSetup> {
         if !matches!(self.bench.link, LinkKind::Mcu | LinkKind::Sim) {
-            self.skip(name, "only an MCU holds a pulse to the nanosecond");
+            self.skip(name, "only an MCU can time a pulse to the nanosecond");
             return None;
         }
-        self.flush();
-        let most = rated.saturating_add(EDGES_NANOS);
-        let step = STEP_NANOS * (most as usize).div_ceil(STEP_NANOS * MOST_ATTEMPTS);
-        let attempt = |nanos: u32| {
+        self.flush_ops();
+        let (shortest, longest) = (*range.start(), range.end().saturating_add(EDGES_NANOS));
+        let step = PICO_CYCLE_NANOS * (longest as usize).div_ceil(PICO_CYCLE_NANOS * MAX_TRIALS);
+        let plan_trial = |nanos: u32| {
             let mut driver = self.driver.clone();
             driver.init(Some(driver.width()));
-            driver.write_hastily(timing(nanos), &HASTY_CELLS);
-            let stored =
+            driver.write_with_timing(bus_timing(nanos), &TRIAL_WRITES);
+            let read_back =
                 |(address, code)| StoredByte::in_ddram(driver.read_cell(address), address, code);
-            let bytes = HASTY_CELLS.map(stored).into();
+            let bytes = TRIAL_WRITES.map(read_back).into();
+            let ops = driver.take();
             TimingTrial {
                 nanos,
                 bytes,
-                ops: driver.take(),
-                minimum_time: driver.floor() - self.driver.floor(),
+                ops,
+                minimum_time: driver.minimum_time() - self.driver.minimum_time(),
             }
         };
-        let attempts = (least..=most).rev().step_by(step).map(attempt).collect();
-        Some(Gauging {
-            measurement: PlannedMeasurement::Shortest(attempts),
+        let trials = (shortest..=longest).rev().step_by(step).map(plan_trial).collect();
+        Some(MeasurementSetup {
+            measurement: PlannedMeasurement::Shortest(trials),
             unit: "ns",
-            limits: [None, datasheet(most.into())],
+            usual_limits: MinMax::at_most(datasheet(longest.into())),
         })
     }
 }
 
 pub(super) fn milliseconds(time: Duration) -> f64 {
     time.as_secs_f64() * 1e3
-}
-
-fn datasheet(limit: f64) -> Option<Limit> {
-    Some(Limit::new(limit, Origin::Datasheet))
 }

@@ -1,11 +1,11 @@
-//! Writes a baseline as a limits file with comments.
+//! Writes a baseline as a limits file, with comments for the person who may edit it.
 
 use super::good_units::GoodUnits;
 use super::learning::{Learning, LearntMeasurement};
 use crate::limits::FORMAT;
-use crate::limits::definitions::definition_of;
+use crate::limits::definitions::definition;
 use crate::limits::digest::digest;
-use crate::limits::glass_baseline::{GlassBaseline, MAP_SOURCE};
+use crate::limits::glass_baseline::{CONTRAST_MAP_CHECK, GlassBaseline};
 
 const INTRODUCTION: &str = "\
 # Limits that `lcdrig baseline` learnt from good units. Give this file to `lcdrig run` or
@@ -20,17 +20,18 @@ const ABOUT_MAP: &str = "\
 # `map-deviation` is the most that any character of a unit falls short of this.
 ";
 const ABOUT_MARKS: &str = "\
-# Marks that most units had in the same place, so that they belong to the light or the lens and
-# count against no unit. Lengths are in millimetres, from the top left of the dots.
+# Marks that most units had in the same place. They come from the light or the lens, so they are
+# not counted as blemishes. Lengths are in millimetres, from the top left of the dots.
 ";
 const ABOUT_LEARNT: &str = "\
-# The limits as they were learnt. Leave these alone: reports call a limit above `baseline` while it
-# is the same as here, and `limits file` once you have changed it. A learnt limit with `tests` holds
-# only in those tests, since others may measure under other conditions.
+# The limits as they were learnt. Do not edit these. Reports give a limit's origin as `baseline`
+# while it is the same as here, and as `limits file` once you have changed it. A learnt limit with
+# `tests` applies only in those tests, since others may measure under other conditions.
 ";
-const BEFORE_CHECKSUM: &str = "# `lcdrig baseline` tells by this whether the file was edited: ";
+/// The start of the file's last line. Existing files are recognised by it, so it must not change.
+const CHECKSUM_PREFIX: &str = "# `lcdrig baseline` tells by this whether the file was edited: ";
 
-pub(super) fn text(good: &GoodUnits, learning: &Learning) -> String {
+pub(super) fn limits_file(good: &GoodUnits, learning: &Learning) -> String {
     let mut text = format!("{INTRODUCTION}format = {FORMAT}\n\n[limits]\n");
     text.extend(learning.measurements.iter().map(limit_lines));
 
@@ -39,35 +40,37 @@ pub(super) fn text(good: &GoodUnits, learning: &Learning) -> String {
     text += &format!("units = {}\n", list(&good.serials()));
     text += &format!("bench = {}\n", quoted(&good.bench.file));
     text += &format!("simulated = {}\n", good.bench.simulated);
-    text += &format!("equipment = {}\n", list(&good.bench.equipment));
+    text += &format!("equipment = {}\n", list(good.bench.equipment.as_deref().unwrap_or_default()));
     text += &glass_lines(&learning.glass);
 
     text += &format!("\n{ABOUT_LEARNT}[baseline.learnt]\n");
-    for learnt in learning.measurements.iter().filter(|it| !it.limits.is_empty()) {
+    for learnt in learning.measurements.iter().filter(|learnt| !learnt.limits.is_empty()) {
         let mut keys = limit_keys(learnt);
-        keys += &format!(", definition = {}", definition_of(learnt.name));
-        if !learnt.tests.is_empty() {
-            keys += &format!(", tests = {}", list(&learnt.tests));
+        keys += &format!(", definition = {}", definition(learnt.name));
+        if let Some(tests) = &learnt.tests {
+            keys += &format!(", tests = {}", list(tests));
         }
         text += &format!("{} = {{ {keys} }}\n", learnt.name);
     }
-    format!("{text}\n{BEFORE_CHECKSUM}{}\n", digest(text.trim_end()))
+    format!("{text}\n{CHECKSUM_PREFIX}{}\n", digest(text.trim_end()))
 }
 
+/// Whether the checksum on a file's last line still matches the text above it.
 pub(super) fn is_unedited(text: &str) -> bool {
-    let parts = text.rsplit_once(BEFORE_CHECKSUM);
+    let parts = text.rsplit_once(CHECKSUM_PREFIX);
     parts.is_some_and(|(body, checksum)| digest(body.trim_end()) == checksum.trim_end())
 }
 
-/// A comment on what the good units gave, and the limits if any were learnt.
+/// The lines for one measurement under `[limits]`: comments on the good units' range and on the
+/// usual limits, and then the learnt limits if there are any.
 fn limit_lines(learnt: &LearntMeasurement) -> String {
-    let LearntMeasurement { name, written, range, limits, usual, .. } = learnt;
-    let [lowest, highest] = range.map(|value| written.text(value));
+    let LearntMeasurement { name, unit, limits, usual, .. } = learnt;
+    let (lowest, highest) = (unit.format(learnt.lowest), unit.format(learnt.highest));
     let mut lines = format!("\n# Good units gave a {name} from {lowest} to {highest}.\n");
-    for &(side, value, origin) in usual {
-        let is_replaced = limits.iter().any(|&(learnt_side, _)| learnt_side == side);
-        let fate = if is_replaced { "is replaced" } else { "stays" };
-        lines += &format!("# The {side} of {} ({origin}) {fate}.\n", written.text(value));
+    for (side, limit) in usual.each() {
+        let effect = if limits.get(side).is_some() { "is replaced" } else { "stays" };
+        let (value, origin) = (unit.format(limit.value), limit.origin);
+        lines += &format!("# The {side} of {value} ({origin}) {effect}.\n");
     }
     if !limits.is_empty() {
         lines += &format!("{name} = {{ {} }}\n", limit_keys(learnt));
@@ -75,12 +78,14 @@ fn limit_lines(learnt: &LearntMeasurement) -> String {
     lines
 }
 
-fn limit_keys(LearntMeasurement { written, limits, .. }: &LearntMeasurement) -> String {
+/// The learnt limits as TOML keys, such as `min = "55%"`.
+fn limit_keys(LearntMeasurement { unit, limits, .. }: &LearntMeasurement) -> String {
     let keys =
-        limits.iter().map(|&(side, value)| format!("{} = {}", side.key(), written.toml(value)));
+        limits.each().map(|(side, value)| format!("{} = {}", side.key(), unit.format_toml(value)));
     Vec::from_iter(keys).join(", ")
 }
 
+/// The contrast map and the marks, where the baseline has them.
 fn glass_lines(glass: &GlassBaseline) -> String {
     let mut lines = String::new();
     if let Some(map) = &glass.contrast_map {
@@ -89,7 +94,7 @@ fn glass_lines(glass: &GlassBaseline) -> String {
             let cells = Vec::from_iter(row.iter().map(|cell| format!("{cell:5.1}")));
             lines += &format!("  [{}],\n", cells.join(", "));
         }
-        lines += &format!("]\nmap-definition = {}\n", definition_of(MAP_SOURCE));
+        lines += &format!("]\nmap-definition = {}\n", definition(CONTRAST_MAP_CHECK));
     }
     if !glass.marks.is_empty() {
         lines += &format!("\n{ABOUT_MARKS}marks = [\n");

@@ -1,0 +1,167 @@
+//! The checks of a script. Each holds what the runner must ask or look at, and what it must find.
+
+use std::time::Duration;
+
+use lcdrig_lcd::{Emulator, Frame, Memory};
+use lcdrig_protocol::Op;
+use lcdrig_reports::record::Limit;
+use lcdrig_vision::Corners;
+
+use crate::plan::screen::ExpectedScreen;
+
+/// One check, with its expected result.
+#[derive(Debug)]
+pub(crate) enum PlannedCheck {
+    /// The bench cannot make the check, for this reason.
+    Skipped(String),
+    /// Sends `ops`, and compares the replies with `bytes`.
+    Readback {
+        ops: Vec<Op>,
+        bytes: Vec<StoredByte>,
+        /// Whether the operations disturb the picture, by writing or by moving a visible cursor.
+        /// The glass must then settle again before it is photographed.
+        is_seen: bool,
+    },
+    /// Sends `ops`, the last of which reads the status byte. The busy flag must be low.
+    Busy {
+        ops: Vec<Op>,
+        /// The expected address counter, or `None` if no datasheet specifies it here.
+        counter: Option<u8>,
+        /// How long the flag must have been high, if the step before was Clear Display.
+        busy_at_least: Option<Duration>,
+    },
+    /// The camera must see the same dots as this emulated module shows.
+    Camera(Box<Emulator>),
+    /// The display has been given these codes, and their shapes must be those of the profile's ROM.
+    Rom(Vec<u8>),
+    /// The glass must meet the profile's blemish table with this index. The second value is the
+    /// step's `down_to`: the smallest size that the camera must resolve, in millimetres.
+    Blemishes(usize, Option<f64>),
+    /// The user's product must show the `wanted` screen within a time.
+    Screen {
+        wanted: ExpectedScreen,
+        /// Where the display is in the picture, or `None` if it must be searched for.
+        corners: Option<Corners>,
+        within: Duration,
+    },
+    /// A measured value must be within its limits.
+    Measure {
+        measurement: PlannedMeasurement,
+        /// The unit of the value and the limits, as the record stores it. A ratio has none.
+        unit: &'static str,
+        min: Option<Limit>,
+        max: Option<Limit>,
+        /// Whether a value passes if it is beyond a limit by no more than its uncertainty.
+        /// Otherwise such a check is skipped.
+        passes_close_call: bool,
+    },
+}
+
+/// A byte of the controller's memory that is read back, and what it must be.
+#[derive(Debug)]
+pub(crate) struct StoredByte {
+    /// The index, among the check's operations, of the one whose reply is this byte.
+    pub reply: usize,
+    pub memory: Memory,
+    pub address: u8,
+    pub expected: u8,
+    /// The bits that are compared.
+    pub mask: u8,
+}
+
+impl StoredByte {
+    pub(super) fn in_ddram(reply: usize, address: u8, expected: u8) -> Self {
+        Self { reply, memory: Memory::Ddram, address, expected, mask: 0xFF }
+    }
+
+    /// Only bits 4 to 0 are compared, because no datasheet says whether bits 7 to 5 read back.
+    pub(super) fn in_cgram(reply: usize, address: u8, expected: u8) -> Self {
+        Self { reply, memory: Memory::Cgram, address, expected, mask: 0x1F }
+    }
+}
+
+/// How the runner obtains a measured value.
+#[derive(Debug)]
+pub(crate) enum PlannedMeasurement {
+    /// The current into VDD, from the bench's meter.
+    SupplyCurrent,
+    /// The current through the backlight, from its own meter.
+    BacklightCurrent,
+    /// The execution time of an instruction that has just been sent this many times. The value is
+    /// the shortest time for which the busy flag was high.
+    BusyTime(usize),
+    /// The execution time of Clear Display.
+    ClearTime(ClearTimings),
+    /// The oscillator's frequency, from the time of Clear Display and the number of clock cycles
+    /// that it takes.
+    Oscillator(ClearTimings, f64),
+    /// The shortest bus timing at which writes still arrive. The trials go from long to short.
+    Shortest(Vec<TimingTrial>),
+    /// A value that is measured with the camera.
+    Optical(OpticalMeasurement),
+}
+
+/// What was sent just before Clear Display is judged: first an ordinary instruction, and then Clear
+/// Display. Timing both tells a slow oscillator from a Clear Display that alone is slow.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ClearTimings {
+    /// How many times each of the two instructions was sent.
+    pub count: usize,
+    /// The longest that the ordinary instruction may take, or `None` if this bench cannot time
+    /// anything so short.
+    pub ordinary_at_most: Option<Duration>,
+}
+
+/// One attempt to write to the module with a shortened pulse or setup time.
+#[derive(Debug)]
+pub(crate) struct TimingTrial {
+    /// The pulse width or setup time that is tried, in nanoseconds.
+    pub nanos: u32,
+    /// Initialises the module, writes with the shortened timing, and reads back at normal speed.
+    pub ops: Vec<Op>,
+    /// What must be read back if the writes arrived.
+    pub bytes: Vec<StoredByte>,
+    /// The time that the module itself needs for `ops`.
+    pub minimum_time: Duration,
+}
+
+/// A measurement that is made with the camera.
+#[derive(Debug)]
+pub(crate) enum OpticalMeasurement {
+    /// The contrast ratio between the on and the off dots of this frame, and the contrast setting
+    /// if it is known.
+    ContrastRatio(Frame, Option<f64>),
+    /// The highest of the contrast ratios that this test has measured so far.
+    BestContrastRatio,
+    /// The contrast setting at which those ratios peak.
+    BestSetting,
+    /// The width of the range of settings at which those ratios are usable.
+    UsableWindow,
+    /// How visible the off dots of this frame are.
+    Ghosting(Frame),
+    /// The lowest ghosting that a contrast search found.
+    LeastGhosting,
+    /// The time that the dots took to turn on (`true`) or off while the reference pictures were
+    /// filmed.
+    Turning(bool),
+    /// The contrast of the weakest dot in the reference pictures.
+    WeakestDot,
+    /// The contrast of the weakest character in the reference pictures.
+    Uniformity,
+    /// How far the weakest character falls short of a baseline's contrast map.
+    MapDeviation,
+    /// The size of the smallest spot that the camera can resolve.
+    SmallestSpot,
+    /// The rise or fall time of these dots, filmed while these operations switch them.
+    Edge(Vec<Op>, Frame),
+    /// The period at which these dots, which are the cursor's cell, blink.
+    Blink(Frame),
+    /// The light with the backlight on, divided by the light with it off.
+    Glow,
+    /// The distance of the backlight's colour from this CIE x and y.
+    Colour([f64; 2]),
+    /// How much the backlight's brightness varies over time.
+    Flicker,
+    /// The smallest increase in brightness from one backlight level to the next.
+    LevelSteps,
+}
