@@ -27,6 +27,7 @@ pub(crate) use self::instructions::{BUSY_FLAG, ENTRY_INCREMENT};
 use self::queue::OpQueue;
 use self::transports::front_end::FrontEnd;
 use self::transports::native_i2c;
+pub(crate) use self::transports::native_i2c::{DATA as I2C_DATA, INSTRUCTIONS as I2C_INSTRUCTIONS};
 pub(crate) use self::transports::parallel::EDGES_NANOS;
 use self::transports::parallel::{self, ParallelBus};
 

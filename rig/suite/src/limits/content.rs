@@ -80,8 +80,8 @@ impl Limits {
         let (file, difference) =
             (self.file_name.as_ref()?, self.bench.as_ref()?.difference(bench)?);
         Some(format!(
-            "{file} was learnt on another bench: {difference}. Its limits, its contrast map and its \
-             marks may not be valid here, so take a new baseline on this bench."
+            "{file} was learnt on another bench: {difference}. Its limits, its contrast map and \
+             its marks may not be valid here, so take a new baseline on this bench."
         ))
     }
 }

@@ -25,8 +25,3 @@ pub(crate) fn definition(name: CheckName) -> u32 {
         _ => Measurement::FIRST_DEFINITION,
     }
 }
-
-/// The same as [`definition`], for a name as a record stores it.
-pub(crate) fn definition_of(name: &str) -> u32 {
-    CheckName::from_name(name).map_or(Measurement::FIRST_DEFINITION, definition)
-}

@@ -43,7 +43,8 @@ pub(crate) fn limits_in_force(
                 return Ok(without_file);
             }
             let problem = format!(
-                "with the limits file, the minimum of {} for {} ({}) is above its maximum of {} ({})",
+                "with the limits file, the minimum of {} for {} ({}) is above its maximum of \
+                 {} ({})",
                 min.value, step.name, min.origin, max.value, max.origin
             );
             let hint = "check the unit in the limits file, or give both `min` and `max` there";

@@ -22,8 +22,8 @@
 //! | `summary.rs` | Says what the file does to a plan, for records and warnings |
 //! | `glass_baseline.rs` | A baseline's contrast map and marks |
 //! | `bench_identity.rs` | Tells whether a baseline was learnt on this bench |
-//! | `definitions.rs` | Numbers each measurement's definition, so that outdated limits are not used |
-//! | `digest.rs` | The short hash that stands in for a map or a file |
+//! | `definitions.rs` | Numbers each measurement's definition, to detect outdated limits |
+//! | `digest.rs` | The short hash that is stored in place of a map or a file |
 
 mod bench_identity;
 mod content;

@@ -14,7 +14,7 @@
 //! ```
 //!
 //! 1. [`Plan::new`] passes each test that applies to the module to `planned_test.rs`, which calls
-//!    [`script::write`].
+//!    [`script::plan_test`].
 //! 2. `script/dispatch.rs` passes the `write` step to `script/text.rs`. That looks up the six
 //!    characters in the module's ROM, and the address of cell `[0, 0]` in its display map.
 //! 3. `text.rs` asks the driver to move the cursor and write each code. The driver makes the bus
@@ -43,9 +43,11 @@
 //! | `traffic.rs` | Turns `random` and `replay` steps into transfers, and transfers into a trace |
 //! | `rom.rs` | Chooses the codes that tell ROMs apart, and identifies a ROM from them |
 //! | `screen.rs` | Compares a product's screen with the expected one |
+//! | `previous_unit.rs` | Carries what the camera found from one unit's run to the next |
 //! | `stored_steps.rs` | Describes a test's steps for a lot to store |
 
 mod planned_test;
+mod previous_unit;
 pub(crate) mod rom;
 pub(crate) mod screen;
 pub(crate) mod script;
@@ -53,17 +55,17 @@ mod stored_steps;
 pub(crate) mod traffic;
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use lcdrig_bench::{BenchFile, LinkKind};
 use lcdrig_input::InputError;
 use lcdrig_lcd::Profile;
 use lcdrig_reports::Record;
 use lcdrig_reports::record::LimitsUsed;
-use lcdrig_vision::Reference;
 
 pub(crate) use self::planned_test::PlannedTest;
-use self::script::{Action, PlannedCheck, References};
+use self::previous_unit::PreviousUnit;
+use self::script::{Action, PlannedCheck, ReferenceScripts};
 use self::stored_steps::stored_steps;
 use crate::file::{MinMax, Suite, TestSpec};
 use crate::limits::glass_baseline::GlassBaseline;
@@ -71,7 +73,7 @@ use crate::limits::{BenchIdentity, Limits, MeasurementInPlan};
 
 /// What will be done to one type of module on one bench, and what the results must be.
 ///
-/// Making a plan opens no device. One plan serves any number of units, and is cheap to clone.
+/// Making a plan opens no device. One plan serves any number of units, each with its own clone.
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub(crate) profile: Profile,
@@ -81,18 +83,15 @@ pub struct Plan {
     /// The tests to run, in order.
     pub(crate) tests: Arc<[PlannedTest]>,
     /// The scripts for the reference pictures, which are taken before the first camera check.
-    pub(crate) references: Arc<References>,
+    pub(crate) references: Arc<ReferenceScripts>,
     /// Every test that applies to the module, as its suite file has it. Unlike `tests`, this does
     /// not depend on the bench, and includes any test that was left with no checks.
     specs: Arc<[TestSpec]>,
     limits: Arc<Limits>,
     /// What the glass of good units looked like on this bench, if a limits file says.
     pub(crate) baseline: GlassBaseline,
-    /// Whether this bench has just shown a good unit's display to the camera.
-    pub(crate) follows_good_unit: bool,
-    /// The references of the last unit that was run by this plan or by a clone of it. They are used
-    /// only if that was a good unit.
-    pub(crate) last_reference: Arc<Mutex<Option<Reference>>>,
+    /// What the run of the unit before has left for this one. Clones of a plan share part of it.
+    pub(crate) previous_unit: PreviousUnit,
 }
 
 impl Plan {
@@ -146,22 +145,22 @@ impl Plan {
             bench: bench.clone(),
             suites,
             tests: tests.into(),
-            references: Arc::new(References::new(profile, bench)?),
+            references: Arc::new(ReferenceScripts::new(profile, bench)?),
             specs: specs.into_iter().cloned().collect(),
             limits: Arc::new(limits.clone()),
             baseline: limits.glass.clone(),
-            follows_good_unit: false,
-            last_reference: Arc::default(),
+            previous_unit: PreviousUnit::default(),
         })
     }
 
     /// Says whether the unit before this one passed its camera checks on this bench. If so, the
     /// bench cannot be the cause of a blank display, so a blank unit fails instead of ending in an
-    /// error.
+    /// error. Also, a unit whose dots cannot be found is looked for where that unit's were.
     #[doc(hidden)]
     #[must_use]
-    pub fn following_good_unit(self, follows_good_unit: bool) -> Self {
-        Self { follows_good_unit, ..self }
+    pub fn following_good_unit(mut self, follows_good_unit: bool) -> Self {
+        self.previous_unit.was_good = follows_good_unit;
+        self
     }
 
     /// The names of the suites that the plan was made from.

@@ -36,14 +36,14 @@ impl PlannedTest {
         apply_limits_file(&mut spec, limits);
 
         let factory_baud = Settings::default().baud;
-        let script = script::write(&spec, profile, bench, factory_baud)?;
+        let script = script::plan_test(&spec, profile, bench, factory_baud)?;
         let can_go_faster = profile.transport() == Transport::SerialFrontEnd
             && spec.steps.iter().any(|spec| matches!(spec.step, Step::FastestBaud));
         // Changing the rate costs two more EEPROM writes, which may be too many for one test. That
         // script is then left out, and the test runs at the factory's rate.
         let faster_scripts = (BAUD_RATES.into_iter().map(|(_, baud)| baud))
             .filter(|&baud| can_go_faster && baud > factory_baud)
-            .filter_map(|baud| Some((baud, script::write(&spec, profile, bench, baud).ok()?)))
+            .filter_map(|baud| Some((baud, script::plan_test(&spec, profile, bench, baud).ok()?)))
             .collect();
         Ok(Self { spec, script, faster_scripts })
     }

@@ -52,7 +52,7 @@ pub(crate) fn frame_of(rom: &Rom, codes: &[u8], like: &Frame) -> Frame {
 }
 
 /// The built-in ROM that best matches a picture of these codes, or `None` if none matches well.
-pub(crate) fn fitted(expected: &'static Rom, codes: &[u8], seen: &Frame) -> Option<&'static Rom> {
+pub(crate) fn identify(expected: &'static Rom, codes: &[u8], seen: &Frame) -> Option<&'static Rom> {
     let wrong = |rom: &Rom| frame_of(rom, codes, seen).differences(seen).len();
     let nearest = Rom::all().iter().min_by_key(|rom| wrong(rom))?;
     let rom = if wrong(expected) <= wrong(nearest) + TIE_DOTS { expected } else { nearest };
@@ -73,14 +73,14 @@ mod tests {
             for rom in Rom::all() {
                 let mut seen = frame_of(rom, &codes, &blank);
                 (0..40).for_each(|col| seen.set(Dot { row: 3, col }, false));
-                let found = fitted(expected, &codes, &seen).unwrap();
+                let found = identify(expected, &codes, &seen).unwrap();
                 assert_eq!(found.name() == expected.name(), rom.name() == expected.name());
                 // HD44780-A00 and ST7066U-0A are known to differ only at FDh.
                 let twins =
                     [found, rom].map(|rom| ["HD44780-A00", "ST7066U-0A"].contains(&rom.name()));
                 assert!(found.name() == rom.name() || twins == [true; 2] && !codes.contains(&0xFD));
             }
-            assert!(fitted(expected, &codes, &blank).is_none());
+            assert!(identify(expected, &codes, &blank).is_none());
         }
     }
 }

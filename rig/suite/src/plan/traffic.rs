@@ -7,16 +7,12 @@ use lcdrig_lcd::{Profile, Transfer, Transport};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use crate::driver::Driver;
+use crate::driver::{Driver, I2C_DATA, I2C_INSTRUCTIONS};
 use crate::file::TestSpec;
 use crate::file::step::Step;
 
 const MAX_TRACE_MIB: u64 = 1;
 const MAX_TRANSFERS_IN_TEST: usize = 5000;
-/// The ST7032i's control byte that announces an instruction.
-const I2C_INSTRUCTION: u8 = 0x00;
-/// The ST7032i's control byte that announces data.
-const I2C_DATA: u8 = 0x40;
 
 /// Returns a copy of the test in which each `random` and `replay` step has become a
 /// [`Step::Traffic`].
@@ -110,7 +106,7 @@ impl Generator<'_> {
             Transport::SerialFrontEnd => {
                 Transfer::Send([&[PREFIX, command as u8], parameters].concat())
             }
-            Transport::NativeI2c => Transfer::I2c(vec![I2C_INSTRUCTION, byte]),
+            Transport::NativeI2c => Transfer::I2c(vec![I2C_INSTRUCTIONS, byte]),
             Transport::Parallel => Transfer::Instructions(vec![byte]),
         }
     }

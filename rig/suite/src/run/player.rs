@@ -105,17 +105,17 @@ impl Player {
                 let (mut camera, findings) = self.camera_and_findings();
                 search::find_best_contrast(&mut camera, search, &mut state.results, log, findings)?;
             }
-            Action::RememberScreen(corners) => {
+            Action::ReadScreenBeforeFlash(corners) => {
                 let screen = ScreenBeforeFlash::read(&mut self.bench, &self.plan, *corners)?;
                 state.before_flash = Some(screen);
             }
-            Action::PhotographDark => {
+            Action::PhotographBacklightOff => {
                 backlight::photograph_unlit(&mut self.camera(), &mut state.results)?;
             }
-            Action::PhotographLevel => {
+            Action::PhotographBacklightLevel => {
                 backlight::photograph_level(&mut self.bench, &mut state.results)?;
             }
-            Action::Specified(within_ratings) => log.within_ratings = *within_ratings,
+            Action::WithinRatings(within_ratings) => log.within_ratings = *within_ratings,
             stimulus => stimulus::apply(&mut self.bench, stimulus, &mut log.conditions)?,
         }
         Ok(())
@@ -129,8 +129,8 @@ impl Player {
     ) -> Result<CheckResult, EarlyEnd> {
         match check {
             PlannedCheck::Skipped(reason) => Err(EarlyEnd::skip(reason)),
-            PlannedCheck::Readback { ops, bytes, is_seen } => {
-                Ok(readback::check(&mut self.bench, name, ops, bytes, *is_seen)?)
+            PlannedCheck::Readback { ops, bytes, disturbs_picture } => {
+                Ok(readback::check(&mut self.bench, name, ops, bytes, *disturbs_picture)?)
             }
             PlannedCheck::Busy { ops, counter, busy_at_least } => {
                 Ok(busy::check(&mut self.bench, ops, *counter, *busy_at_least)?)
@@ -143,13 +143,20 @@ impl Player {
                 let (mut camera, findings) = self.camera_and_findings();
                 dots::check_rom(&mut camera, codes, findings)
             }
-            PlannedCheck::Blemishes(table, down_to) => {
-                blemishes::check(&mut self.camera(), *table, *down_to)
+            PlannedCheck::Blemishes { table_index, down_to } => {
+                blemishes::check(&mut self.camera(), *table_index, *down_to)
             }
-            PlannedCheck::Screen { wanted, corners, within } => {
+            PlannedCheck::Screen { expected, corners, within } => {
                 let Self { plan, bench, screen_watcher, .. } = self;
                 let before_flash = &mut state.before_flash;
-                Ok(screen_watcher.wait_for(bench, plan, wanted, *corners, *within, before_flash)?)
+                Ok(screen_watcher.wait_for(
+                    bench,
+                    plan,
+                    expected,
+                    *corners,
+                    *within,
+                    before_flash,
+                )?)
             }
             &PlannedCheck::Measure { ref measurement, unit, min, max, passes_close_call } => {
                 let limits = measure::Limits { min, max, passes_close_call };

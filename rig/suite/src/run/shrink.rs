@@ -30,7 +30,7 @@ pub(super) fn failing_trace(
     checks: &[Check],
 ) -> Option<String> {
     let traffic_steps =
-        test.steps.iter().enumerate().filter_map(|(index, placed)| match &placed.step {
+        test.steps.iter().enumerate().filter_map(|(index, spec)| match &spec.step {
             Step::Traffic(transfers) => Some((index, transfers)),
             _ => None,
         });
@@ -69,7 +69,7 @@ fn shrink_on_bench(
         shorter_test.steps[step].step = Step::Traffic(kept.to_vec());
         let (plan, baud) = (&session.plan, session.fastest_baud);
         // With some transfers gone, planning may refuse the test. That is not the failure sought.
-        let Ok(script) = script::write(&shorter_test, &plan.profile, &plan.bench, baud) else {
+        let Ok(script) = script::plan_test(&shorter_test, &plan.profile, &plan.bench, baud) else {
             return false;
         };
         let findings_before = session.player.findings.clone();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use lcdrig_bench::{Bench, BenchError, LinkKind};
-use lcdrig_reports::record::{Check, CheckName, Defect, Firmware, Test};
+use lcdrig_reports::record::{Check, CheckName, Defect, Test};
 use lcdrig_reports::{Outcome, Record, Verdict};
 
 use super::session::Session;
@@ -153,9 +153,7 @@ impl RunState {
             record.floor_seconds = whole_milliseconds(player.bench.minimum_time);
             record.blank_display = player.camera_state.saw_unexplained_blank();
             record.eeprom_writes = player.bench.settings.eeprom_writes;
-            record.firmware = (player.bench.firmware.iter())
-                .map(|it| Firmware::new(&it.file, &it.sha256, &it.chip, it.flashed))
-                .collect();
+            record.firmware.clone_from(&player.bench.firmware);
             record.warnings.splice(0..0, player.current_warnings());
         }
         record

@@ -31,22 +31,22 @@ pub(super) fn apply(
             bench.glass_has_been_used |= supply.is_some();
             bench.power(*supply)?;
         }
-        Action::Jumpers(bus) => bench.set_jumpers(*bus)?,
-        Action::Drive(volts) => bench.set_lcd_drive(*volts)?,
-        Action::Backlight(on) => bench.switch_backlight(*on)?,
+        Action::SetJumpers(bus) => bench.set_jumpers(*bus)?,
+        Action::SetLcdDrive(volts) => bench.set_lcd_drive(*volts)?,
+        Action::SwitchBacklight { on } => bench.switch_backlight(*on)?,
         Action::Send(ops) => _ = bench.send(ops)?,
-        Action::Store { ops, restore, baud } => {
+        Action::StoreSetting { ops, restore, baud } => {
             bench.store_setting(ops, restore)?;
             conditions.baud = Some(*baud);
         }
         Action::Flash(image) => bench.flash(image)?,
         // These observe the module, and `player` carries them out.
         Action::Check { .. }
-        | Action::PhotographDark
-        | Action::PhotographLevel
-        | Action::RememberScreen(_)
+        | Action::PhotographBacklightOff
+        | Action::PhotographBacklightLevel
+        | Action::ReadScreenBeforeFlash(_)
         | Action::SearchContrast(_)
-        | Action::Specified(_) => {}
+        | Action::WithinRatings(_) => {}
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ const HERTZ: u32 = 100_000;
 /// The control byte's Co bit: only one byte follows before the next control byte.
 const ONE_BYTE: u8 = 0x80;
 /// The control byte's RS bit: the bytes that follow are data.
-const DATA: u8 = 0x40;
+pub(crate) const DATA: u8 = 0x40;
 /// The control byte that is followed by instructions.
 pub(crate) const INSTRUCTIONS: u8 = 0x00;
 

@@ -32,15 +32,15 @@ pub(crate) enum Action {
     /// Makes a cold start at this supply voltage, or with `None` switches the module off.
     Power(Option<Volts>),
     /// Sets the serial module's jumpers for another bus, until the test ends.
-    Jumpers(Bus),
+    SetJumpers(Bus),
     /// Sets the LCD drive, VDD - V0, through the V0 pin.
-    Drive(Volts),
-    /// Switches a backlight that has its own pins on (`true`) or off.
-    Backlight(bool),
+    SetLcdDrive(Volts),
+    /// Switches a backlight that has its own pins on or off.
+    SwitchBacklight { on: bool },
     /// Sends bus operations to the module.
     Send(Vec<Op>),
     /// Changes a setting that the serial module keeps in its EEPROM.
-    Store {
+    StoreSetting {
         /// The operations that change the setting.
         ops: Vec<Op>,
         /// The operations that bring back the factory settings from here. The runner sends them
@@ -55,16 +55,16 @@ pub(crate) enum Action {
     /// the MCU, so a later screen check passes only after some other screen has been seen.
     ///
     /// The display is searched for in the picture unless its corners are given.
-    RememberScreen(Option<Corners>),
+    ReadScreenBeforeFlash(Option<Corners>),
     /// Tries contrast settings until the contrast ratio stops rising.
     SearchContrast(ContrastSearch),
     /// Takes a picture with the backlight off, for the `backlight-light` measurement.
-    PhotographDark,
+    PhotographBacklightOff,
     /// Takes a picture at one backlight level, for the `backlight-levels` measurement.
-    PhotographLevel,
-    /// Says whether the datasheet specifies the module's behaviour from here on. It does not below
-    /// the rated supply, where checks are recorded but cannot fail.
-    Specified(bool),
+    PhotographBacklightLevel,
+    /// Says whether the supply is within the module's ratings from here on. Below them the
+    /// datasheet promises nothing, so checks are recorded but cannot fail.
+    WithinRatings(bool),
     /// Makes a check, and records its result.
     Check {
         name: CheckName,
@@ -86,11 +86,20 @@ pub(crate) struct ContrastSearch {
     pub step_offset: usize,
     /// The setting at which the search starts, or `None` if a potentiometer sets the contrast.
     pub start: Option<f64>,
-    /// The settings on each side of `start`, nearest first, each with the script that applies it.
-    /// The side on which the best setting is more likely comes first.
-    pub directions: [Vec<(f64, Script)>; 2],
+    /// The settings on each side of `start`, nearest first. The side on which the best setting is
+    /// more likely comes first.
+    pub directions: [Vec<ContrastTrial>; 2],
     /// The script that returns to the typical setting after the search.
-    pub back: Script,
+    pub back_to_typical: Script,
+}
+
+/// One setting that a contrast search may try.
+#[derive(Debug)]
+pub(crate) struct ContrastTrial {
+    /// The LCD drive in volts, or the serial module's level.
+    pub setting: f64,
+    /// The script that applies the setting.
+    pub script: Script,
 }
 
 impl Script {
@@ -119,7 +128,7 @@ impl Script {
                     check,
                     PlannedCheck::Camera(_)
                         | PlannedCheck::Rom(_)
-                        | PlannedCheck::Blemishes(..)
+                        | PlannedCheck::Blemishes { .. }
                         | PlannedCheck::Measure { measurement: PlannedMeasurement::Optical(_), .. }
                 )
             })

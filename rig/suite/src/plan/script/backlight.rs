@@ -15,7 +15,7 @@ use crate::file::MinMax;
 use crate::file::step::BacklightQuantity;
 
 /// A working backlight makes the display at least this many times as bright as it is without.
-pub(crate) const LEAST_GLOW: f64 = 1.5;
+pub(crate) const MIN_BACKLIGHT_RATIO: f64 = 1.5;
 /// How far a coloured backlight may be from its specified colour, in CIE x and y, beyond what the
 /// glass and the camera's white balance explain.
 const MAX_COLOUR_ERROR: f64 = 0.1;
@@ -49,7 +49,7 @@ impl Planner<'_> {
                 self.skip_rest_of_test(CheckName::Backlight, NO_SWITCH.to_owned());
             }
             self.state.backlight_on = on;
-            self.add_action(Action::Backlight(on));
+            self.add_action(Action::SwitchBacklight { on });
         }
     }
 
@@ -91,8 +91,8 @@ impl Planner<'_> {
         let (measurement, unit, limits) = match quantity {
             BacklightQuantity::Light => {
                 self.switch_backlight(false);
-                self.add_photograph(Action::PhotographDark)?;
-                (OpticalMeasurement::Glow, "", MinMax::at_least(LEAST_GLOW))
+                self.add_photograph(Action::PhotographBacklightOff)?;
+                (OpticalMeasurement::BacklightLight, "", MinMax::at_least(MIN_BACKLIGHT_RATIO))
             }
             BacklightQuantity::Colour => {
                 let Some(wanted) = chromaticity(backlight) else {
@@ -102,18 +102,18 @@ impl Planner<'_> {
                 };
                 let is_white = backlight.colour.eq_ignore_ascii_case("white");
                 let max_error = if is_white { MAX_WHITE_ERROR } else { MAX_COLOUR_ERROR };
-                (OpticalMeasurement::Colour(wanted), "", MinMax::at_most(max_error))
+                (OpticalMeasurement::BacklightColour(wanted), "", MinMax::at_most(max_error))
             }
             BacklightQuantity::Flicker => {
-                (OpticalMeasurement::Flicker, "%", MinMax::at_most(MAX_FLICKER_PERCENT))
+                (OpticalMeasurement::BacklightFlicker, "%", MinMax::at_most(MAX_FLICKER_PERCENT))
             }
             BacklightQuantity::Levels => {
                 // The lowest level was photographed for `backlight-light`.
                 for level in BACKLIGHTS.skip(1) {
                     self.driver.set_backlight_level(level);
-                    self.add_photograph(Action::PhotographLevel)?;
+                    self.add_photograph(Action::PhotographBacklightLevel)?;
                 }
-                (OpticalMeasurement::LevelSteps, "%", MinMax::at_least(MIN_LEVEL_STEP_PERCENT))
+                (OpticalMeasurement::BacklightLevels, "%", MinMax::at_least(MIN_LEVEL_STEP_PERCENT))
             }
         };
         self.switch_backlight(true);

@@ -42,7 +42,7 @@ impl Planner<'_> {
                  not at those here"
             }
         };
-        if self.state.is_specified {
+        if self.state.within_ratings {
             self.skip(name, reason);
         } else {
             self.add_note(format!("No picture was taken: {reason}."));
@@ -76,7 +76,8 @@ impl Planner<'_> {
         let module = Box::new(self.driver.module().clone());
         if !module.prediction().unspecified.states().contains(&false) {
             return refuse(
-                "there is nothing to compare, because no datasheet specifies any dot of this picture",
+                "there is nothing to compare, because no datasheet specifies any dot of this \
+                 picture",
                 "clear the display and write something first",
             );
         }
@@ -93,8 +94,8 @@ impl Planner<'_> {
         } else if tables.is_empty() {
             self.skip(CheckName::Blemishes, "the profile has no table of blemishes");
         } else if self.camera_usable_or_skip(CheckName::Blemishes, CameraNeeds::Nothing) {
-            for (index, table) in tables.iter().enumerate() {
-                let check = PlannedCheck::Blemishes(index, down_to);
+            for (table_index, table) in tables.iter().enumerate() {
+                let check = PlannedCheck::Blemishes { table_index, down_to };
                 self.with_label(&table.kind, |planner| {
                     planner.add_check(CheckName::Blemishes, check);
                 });

@@ -20,7 +20,7 @@ pub(crate) enum PlannedCheck {
         bytes: Vec<StoredByte>,
         /// Whether the operations disturb the picture, by writing or by moving a visible cursor.
         /// The glass must then settle again before it is photographed.
-        is_seen: bool,
+        disturbs_picture: bool,
     },
     /// Sends `ops`, the last of which reads the status byte. The busy flag must be low.
     Busy {
@@ -34,12 +34,16 @@ pub(crate) enum PlannedCheck {
     Camera(Box<Emulator>),
     /// The display has been given these codes, and their shapes must be those of the profile's ROM.
     Rom(Vec<u8>),
-    /// The glass must meet the profile's blemish table with this index. The second value is the
-    /// step's `down_to`: the smallest size that the camera must resolve, in millimetres.
-    Blemishes(usize, Option<f64>),
-    /// The user's product must show the `wanted` screen within a time.
+    /// The glass must meet one of the profile's blemish tables.
+    Blemishes {
+        table_index: usize,
+        /// The smallest size that the camera must resolve, in millimetres, or `None` for every size
+        /// that the table counts.
+        down_to: Option<f64>,
+    },
+    /// The user's product must show the `expected` screen within a time.
     Screen {
-        wanted: ExpectedScreen,
+        expected: ExpectedScreen,
         /// Where the display is in the picture, or `None` if it must be searched for.
         corners: Option<Corners>,
         within: Duration,
@@ -87,16 +91,16 @@ pub(crate) enum PlannedMeasurement {
     SupplyCurrent,
     /// The current through the backlight, from its own meter.
     BacklightCurrent,
-    /// The execution time of an instruction that has just been sent this many times. The value is
+    /// The execution time of an instruction that has just been sent `count` times. The value is
     /// the shortest time for which the busy flag was high.
-    BusyTime(usize),
+    BusyTime { count: usize },
     /// The execution time of Clear Display.
     ClearTime(ClearTimings),
     /// The oscillator's frequency, from the time of Clear Display and the number of clock cycles
     /// that it takes.
-    Oscillator(ClearTimings, f64),
+    Oscillator { timings: ClearTimings, clear_cycles: f64 },
     /// The shortest bus timing at which writes still arrive. The trials go from long to short.
-    Shortest(Vec<TimingTrial>),
+    ShortestTiming(Vec<TimingTrial>),
     /// A value that is measured with the camera.
     Optical(OpticalMeasurement),
 }
@@ -128,22 +132,23 @@ pub(crate) struct TimingTrial {
 /// A measurement that is made with the camera.
 #[derive(Debug)]
 pub(crate) enum OpticalMeasurement {
-    /// The contrast ratio between the on and the off dots of this frame, and the contrast setting
-    /// if it is known.
-    ContrastRatio(Frame, Option<f64>),
+    /// The contrast ratio between the on and the off dots of the picture that is shown. `setting`
+    /// is the present contrast setting, or `None` if a potentiometer sets it.
+    ContrastRatio { shown: Frame, setting: Option<f64> },
     /// The highest of the contrast ratios that this test has measured so far.
     BestContrastRatio,
     /// The contrast setting at which those ratios peak.
-    BestSetting,
+    BestContrastSetting,
     /// The width of the range of settings at which those ratios are usable.
     UsableWindow,
     /// How visible the off dots of this frame are.
     Ghosting(Frame),
     /// The lowest ghosting that a contrast search found.
     LeastGhosting,
-    /// The time that the dots took to turn on (`true`) or off while the reference pictures were
-    /// filmed.
-    Turning(bool),
+    /// The time that the dots took to turn on while the reference pictures were filmed.
+    TurnOnTime,
+    /// The time that the dots took to turn off while the reference pictures were filmed.
+    TurnOffTime,
     /// The contrast of the weakest dot in the reference pictures.
     WeakestDot,
     /// The contrast of the weakest character in the reference pictures.
@@ -152,16 +157,16 @@ pub(crate) enum OpticalMeasurement {
     MapDeviation,
     /// The size of the smallest spot that the camera can resolve.
     SmallestSpot,
-    /// The rise or fall time of these dots, filmed while these operations switch them.
-    Edge(Vec<Op>, Frame),
+    /// The rise or fall time of `dots`, filmed while `ops` switch them.
+    RiseOrFallTime { ops: Vec<Op>, dots: Frame },
     /// The period at which these dots, which are the cursor's cell, blink.
-    Blink(Frame),
+    BlinkPeriod(Frame),
     /// The light with the backlight on, divided by the light with it off.
-    Glow,
+    BacklightLight,
     /// The distance of the backlight's colour from this CIE x and y.
-    Colour([f64; 2]),
+    BacklightColour([f64; 2]),
     /// How much the backlight's brightness varies over time.
-    Flicker,
+    BacklightFlicker,
     /// The smallest increase in brightness from one backlight level to the next.
-    LevelSteps,
+    BacklightLevels,
 }

@@ -15,7 +15,7 @@ use crate::file::{StepSpec, TestSpec};
 /// the rate for its `baud = "fastest"` steps.
 ///
 /// The script has no checks if none of the test's checks applies to this module.
-pub(crate) fn write(
+pub(crate) fn plan_test(
     test: &TestSpec,
     profile: &Profile,
     bench: &BenchFile,
@@ -29,7 +29,7 @@ pub(crate) fn write(
     match bench.wiring.bus {
         bus if bus == wired_bus => {}
         bus if bench.limits.any_bus && bench.supply.is_some() => {
-            planner.add_action(Action::Jumpers(bus));
+            planner.add_action(Action::SetJumpers(bus));
         }
         bus => planner.skip_rest_of_test(
             CheckName::Bus,

@@ -55,7 +55,7 @@ impl Planner<'_> {
             );
         }
         // Reading moves the address counter, and with it any cursor that is showing.
-        let is_seen = module.shows_cursor();
+        let disturbs_picture = module.shows_cursor();
         self.flush_ops();
         let replies = self.driver.read_back(&ddram_addresses, &cgram_addresses);
         let (ddram_replies, cgram_replies) = replies.split_at(ddram_addresses.len());
@@ -64,7 +64,10 @@ impl Planner<'_> {
         let cgram = (cgram_replies.iter().zip(cgram_addresses).zip(cgram_values))
             .map(|((&reply, address), value)| StoredByte::in_cgram(reply, address, value));
         let (ops, bytes) = (self.driver.take(), ddram.chain(cgram).collect());
-        self.add_check(CheckName::Readback, PlannedCheck::Readback { ops, bytes, is_seen });
+        self.add_check(
+            CheckName::Readback,
+            PlannedCheck::Readback { ops, bytes, disturbs_picture },
+        );
         Ok(())
     }
 
@@ -96,7 +99,10 @@ impl Planner<'_> {
         }
         self.driver.move_cursor(0);
         let ops = self.driver.take();
-        self.add_check(CheckName::March, PlannedCheck::Readback { ops, bytes, is_seen: true });
+        self.add_check(
+            CheckName::March,
+            PlannedCheck::Readback { ops, bytes, disturbs_picture: true },
+        );
         Ok(())
     }
 

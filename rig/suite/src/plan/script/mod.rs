@@ -1,9 +1,9 @@
 //! Turns the steps of one test into a [`Script`]: the list of [`Action`]s that the runner carries
 //! out on one type of module and one bench. `plan/mod.rs` follows an example through it.
 //!
-//! [`write()`] hands the steps, one at a time, to a `Planner`. The planner calls the driver, which
-//! produces bus operations and applies them to an emulated module. So at every step the planner
-//! knows what a good module would hold and show, and that is what it puts into the checks.
+//! [`plan_test`] hands the steps, one at a time, to a `Planner`. The planner calls the driver,
+//! which produces bus operations and applies them to an emulated module. So at every step the
+//! planner knows what a good module would hold and show, and that is what it puts into the checks.
 //!
 //! A step that cannot be carried out ends in one of four ways:
 //!
@@ -64,12 +64,12 @@ mod text;
 mod timing;
 mod voltages;
 
-pub(crate) use self::action::{Action, ContrastSearch, Script};
-pub(crate) use self::backlight::LEAST_GLOW;
+pub(crate) use self::action::{Action, ContrastSearch, ContrastTrial, Script};
+pub(crate) use self::backlight::MIN_BACKLIGHT_RATIO;
 pub(crate) use self::check::{
-    OpticalMeasurement, PlannedCheck, PlannedMeasurement, StoredByte, TimingTrial,
+    ClearTimings, OpticalMeasurement, PlannedCheck, PlannedMeasurement, StoredByte, TimingTrial,
 };
-pub(crate) use self::dispatch::write;
+pub(crate) use self::dispatch::plan_test;
 pub(crate) use self::optics::USABLE_CONTRAST;
-pub(crate) use self::references::References;
+pub(crate) use self::references::ReferenceScripts;
 pub(crate) use self::timing::POLLING_MILLISECONDS;

@@ -114,21 +114,21 @@ impl Planner<'_> {
         let (measurement, unit, limits) = match quantity {
             GlassQuantity::ContrastRatio => {
                 let setting = self.contrast_setting();
-                (OpticalMeasurement::ContrastRatio(shown, setting), "", MinMax::NONE)
+                (OpticalMeasurement::ContrastRatio { shown, setting }, "", MinMax::NONE)
             }
             GlassQuantity::BestContrastRatio => {
                 (OpticalMeasurement::BestContrastRatio, "", at_least(USABLE_CONTRAST))
             }
             GlassQuantity::BestContrastSetting => {
-                (OpticalMeasurement::BestSetting, setting_unit, rated_settings)
+                (OpticalMeasurement::BestContrastSetting, setting_unit, rated_settings)
             }
             GlassQuantity::UsableWindow => {
                 (OpticalMeasurement::UsableWindow, setting_unit, at_least(min_window))
             }
             GlassQuantity::Ghosting => (OpticalMeasurement::Ghosting(shown), "%", max_ghosting),
             GlassQuantity::LeastGhosting => (OpticalMeasurement::LeastGhosting, "%", max_ghosting),
-            GlassQuantity::TurnOnTime => (OpticalMeasurement::Turning(true), "ms", max_rise),
-            GlassQuantity::TurnOffTime => (OpticalMeasurement::Turning(false), "ms", max_fall),
+            GlassQuantity::TurnOnTime => (OpticalMeasurement::TurnOnTime, "ms", max_rise),
+            GlassQuantity::TurnOffTime => (OpticalMeasurement::TurnOffTime, "ms", max_fall),
             GlassQuantity::WeakestDot => {
                 (OpticalMeasurement::WeakestDot, "%", at_least(MIN_WEAKEST_DOT_PERCENT))
             }
@@ -152,7 +152,7 @@ impl Planner<'_> {
         self.driver.show(!turns_on, false);
         self.flush_ops();
         self.driver.show(turns_on, false);
-        OpticalMeasurement::Edge(self.driver.take(), dots)
+        OpticalMeasurement::RiseOrFallTime { ops: self.driver.take(), dots }
     }
 
     /// Clears the display, and puts a blinking cursor in its first cell.
@@ -162,7 +162,7 @@ impl Planner<'_> {
         self.driver.move_cursor(self.address_of(Position::Cell(cell))?);
         self.driver.show(true, true);
         let dots = Frame::from_fn(self.profile.size(), |dot| dot.cell() == cell);
-        Ok(OpticalMeasurement::Blink(dots))
+        Ok(OpticalMeasurement::BlinkPeriod(dots))
     }
 }
 

@@ -44,9 +44,9 @@ pub(super) struct Planner<'a> {
 /// What the steps so far have done that the emulated module does not record.
 #[derive(Clone)]
 pub(super) struct TestState {
-    /// Whether the datasheet specifies the module's behaviour, which it does not below the rated
-    /// supply.
-    pub is_specified: bool,
+    /// Whether the supply is within the module's ratings. Below them the datasheet promises
+    /// nothing.
+    pub within_ratings: bool,
     /// Whether the real module must be in the same state as the emulated one. Without a switched
     /// supply, it is as the last test left it until an `init` step.
     pub matches_emulator: bool,
@@ -100,7 +100,7 @@ impl<'a> Planner<'a> {
             context: String::new(),
             step_offset: 0,
             state: TestState {
-                is_specified: true,
+                within_ratings: true,
                 matches_emulator: true,
                 just_cleared: false,
                 contrast_measured: false,
@@ -182,7 +182,7 @@ impl<'a> Planner<'a> {
         }
         let mut script = self.take_script();
         if script.checks().next().is_none() {
-            let actions = vec![Action::Specified(self.state.is_specified)];
+            let actions = vec![Action::WithinRatings(self.state.within_ratings)];
             script = Script { actions, ..Script::default() };
         }
         script.actions.push(self.check_action(name, PlannedCheck::Skipped(reason)));
@@ -203,7 +203,7 @@ impl<'a> Planner<'a> {
         {
             script
                 .actions
-                .retain(|action| matches!(action, Action::Specified(_) | Action::Check { .. }));
+                .retain(|action| matches!(action, Action::WithinRatings(_) | Action::Check { .. }));
             script = Script { actions: script.actions, ..Script::default() };
         }
         script

@@ -78,7 +78,7 @@ impl Planner<'_> {
             self.add_action(Action::Power(Some(self.nominal_supply)));
         } else {
             if self.bench.camera.is_some() && !self.camera_is_video_file() {
-                self.add_action(Action::RememberScreen(self.corners()?));
+                self.add_action(Action::ReadScreenBeforeFlash(self.corners()?));
             }
             self.add_action(Action::Flash(image));
         }
@@ -86,7 +86,7 @@ impl Planner<'_> {
     }
 
     fn expect_screen(&mut self, screen: &Screen, within: Duration) -> Result<(), StepError> {
-        let wanted = match screen {
+        let expected = match screen {
             Screen::Frame(file) => {
                 let source = Source::read(file, MAX_FRAME_FILE_MIB)?;
                 ExpectedScreen::frame(Frame::parse(&source, self.profile.size())?)
@@ -97,7 +97,7 @@ impl Planner<'_> {
         };
         let check = match self.bench.camera {
             None => PlannedCheck::Skipped("this bench has no camera".to_owned()),
-            Some(_) => PlannedCheck::Screen { wanted, corners: self.corners()?, within },
+            Some(_) => PlannedCheck::Screen { expected, corners: self.corners()?, within },
         };
         self.add_check(CheckName::Screen, check);
         Ok(())

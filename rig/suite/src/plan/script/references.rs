@@ -15,18 +15,20 @@ const UPPER_HALF_GLYPH: [u8; 8] = [0x1F, 0x1F, 0x1F, 0x1F, 0, 0, 0, 0];
 /// The scripts that put the reference pictures on the display. They must run in this order, because
 /// each starts from what the one before has left.
 #[derive(Debug)]
-pub(crate) struct References {
+pub(crate) struct ReferenceScripts {
     /// Powers and initialises the module, which leaves every dot off.
-    pub blank: Script,
+    pub all_off: Script,
     /// Turns every dot on. The hidden DDRAM positions are filled too, so that a display that is
     /// larger than the profile says can be recognised.
-    pub lit: Script,
+    pub all_on: Script,
     /// Turns the lower half of every character off, and so shows which way up the unit lies from
-    /// any part of the glass that works. The frame is the picture that results.
-    pub asymmetric: (Script, Frame),
+    /// any part of the glass that works.
+    pub asymmetric: Script,
+    /// The picture that `asymmetric` gives.
+    pub asymmetric_pattern: Frame,
 }
 
-impl References {
+impl ReferenceScripts {
     pub(crate) fn new(profile: &Profile, bench: &BenchFile) -> Result<Self, InputError> {
         Self::plan(Planner::new(profile, bench)).map_err(|StepError { problem, .. }| {
             InputError::new(format!("cannot start the {}: {problem}", profile.part))
@@ -35,13 +37,13 @@ impl References {
     }
 
     fn plan(mut planner: Planner) -> Result<Self, StepError> {
-        let blank = plan_picture(&mut planner, |planner| {
+        let all_off = plan_picture(&mut planner, |planner| {
             planner.plan_step(&Step::Power(Supply::Nominal))?;
             planner.plan_step(&Step::Init(None))
         })?;
         // The display is off while it is filled, so that one instruction turns every dot on at
         // once, and the turn-on time can be filmed.
-        let lit = plan_picture(&mut planner, |planner| {
+        let all_on = plan_picture(&mut planner, |planner| {
             planner.driver.switch_display(false);
             planner.driver.define_glyph(0, FULL_GLYPH);
             planner.fill_with_codes(&[0], FillArea::All)?;
@@ -52,7 +54,12 @@ impl References {
             planner.driver.define_glyph(0, UPPER_HALF_GLYPH);
             Ok(())
         })?;
-        Ok(Self { blank, lit, asymmetric: (asymmetric, planner.driver.module().frame()) })
+        Ok(Self {
+            all_off,
+            all_on,
+            asymmetric,
+            asymmetric_pattern: planner.driver.module().frame(),
+        })
     }
 }
 

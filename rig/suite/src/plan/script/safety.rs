@@ -60,7 +60,7 @@ impl Planner<'_> {
         if mem::replace(&mut self.state.eeprom_writes_seen, writes) == writes {
             return Ok(());
         }
-        if !self.state.is_specified {
+        if !self.state.within_ratings {
             return refuse(
                 "this step writes the EEPROM below the rated supply",
                 "change the setting before you lower the supply",
@@ -82,7 +82,11 @@ impl Planner<'_> {
         if self.bench.wiring == Wiring::new(Bus::Uart, true) && !self.bench.limits.fresh_units {
             restoring.read_back(&[0], &[]);
         }
-        self.add_action(Action::Store { ops, restore: restoring.take(), baud: settings.baud });
+        self.add_action(Action::StoreSetting {
+            ops,
+            restore: restoring.take(),
+            baud: settings.baud,
+        });
         Ok(())
     }
 }

@@ -7,7 +7,7 @@ use lcdrig_lcd::profile::Polarity;
 use lcdrig_lcd::serial::Settings;
 use lcdrig_reports::record::CheckName;
 
-use super::action::{Action, ContrastSearch, Script};
+use super::action::{Action, ContrastSearch, ContrastTrial, Script};
 use super::camera::CameraNeeds;
 use super::error::StepError;
 use super::feature::has_contrast_levels;
@@ -43,16 +43,16 @@ impl Planner<'_> {
         if self.profile.optical.polarity == Polarity::Negative {
             candidates.reverse();
         }
-        let mut back = Script::default();
+        let mut back_to_typical = Script::default();
         let directions = candidates.map(|side| {
             let mut previous = self.contrast_setting();
             let plan_setting = |contrast| {
                 let (script, mut after) = self.plan_optional_contrast(contrast)?;
-                (back, _) = after.plan_optional_contrast(typical)?;
+                (back_to_typical, _) = after.plan_optional_contrast(typical)?;
                 // The setting stays the same if an ST7032i's generator is at the end of its range.
                 let setting = after.contrast_setting().filter(|&new| Some(new) != previous)?;
                 previous = Some(setting);
-                Some((setting, script))
+                Some(ContrastTrial { setting, script })
             };
             Vec::from_iter(side.into_iter().map_while(plan_setting))
         });
@@ -67,7 +67,7 @@ impl Planner<'_> {
             step_offset: self.step_offset,
             start: self.contrast_setting(),
             directions,
-            back,
+            back_to_typical,
         }));
         Ok(())
     }

@@ -29,7 +29,8 @@ impl Planner<'_> {
         if !must_be_ignored {
             return refuse(
                 "the datasheet does not promise that the module ignores these bytes",
-                "send one FE 61 with a number that selects no rate, or one FE 62 with an odd address",
+                "send one FE 61 with a number that selects no rate, or one FE 62 with an odd \
+                 address",
             );
         }
         self.send(bytes)?;

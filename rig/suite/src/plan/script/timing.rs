@@ -122,7 +122,10 @@ impl Planner<'_> {
         let rated_khz = self.profile.controller.oscillator_khz();
         let clear_cycles = milliseconds(self.profile.timing.clear.0) * rated_khz.typ;
         MeasurementSetup {
-            measurement: PlannedMeasurement::Oscillator(self.time_clear(), clear_cycles),
+            measurement: PlannedMeasurement::Oscillator {
+                timings: self.time_clear(),
+                clear_cycles,
+            },
             unit: "kHz",
             usual_limits: MinMax::between(rated_khz.min, rated_khz.max).map(datasheet),
         }
@@ -140,7 +143,7 @@ impl Planner<'_> {
         (0..tries).for_each(|_| self.driver.write_timed(register, byte));
         let [_, slowest] = self.driver.execution_range(typical).map(milliseconds);
         MeasurementSetup {
-            measurement: PlannedMeasurement::BusyTime(tries),
+            measurement: PlannedMeasurement::BusyTime { count: tries },
             unit: "ms",
             usual_limits: MinMax::at_most(datasheet(slowest + POLLING_MILLISECONDS)),
         }
@@ -179,7 +182,7 @@ impl Planner<'_> {
         };
         let trials = (shortest..=longest).rev().step_by(step).map(plan_trial).collect();
         Some(MeasurementSetup {
-            measurement: PlannedMeasurement::Shortest(trials),
+            measurement: PlannedMeasurement::ShortestTiming(trials),
             unit: "ns",
             usual_limits: MinMax::at_most(datasheet(longest.into())),
         })

@@ -27,9 +27,9 @@ impl Planner<'_> {
         let volts = self.supply_voltage(supply)?;
         if let Some(volts) = volts {
             let rated_min = self.profile.ratings.supply.min;
-            self.state.is_specified = volts >= rated_min;
-            self.add_action(Action::Specified(self.state.is_specified));
-            if !self.state.is_specified {
+            self.state.within_ratings = volts >= rated_min;
+            self.add_action(Action::WithinRatings(self.state.within_ratings));
+            if !self.state.within_ratings {
                 self.add_note(format!(
                     "{volts} is below the rated {rated_min}, so no check fails at that supply."
                 ));
@@ -161,7 +161,7 @@ impl Planner<'_> {
 
     fn apply_drive(&mut self, volts: Volts) {
         self.state.applied_drive = Some(volts);
-        self.add_action(Action::Drive(volts));
+        self.add_action(Action::SetLcdDrive(volts));
     }
 
     /// The voltage across the glass, if the controller generates it or the bench has set it.

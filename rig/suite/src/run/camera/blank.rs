@@ -10,7 +10,7 @@ use lcdrig_vision::optics::Glow;
 use super::state::CalibrationState;
 use super::unit_camera::UnitCamera;
 use crate::Plan;
-use crate::plan::script::LEAST_GLOW;
+use crate::plan::script::MIN_BACKLIGHT_RATIO;
 use crate::run::bench::Halt;
 
 /// The interval between pictures while waiting to see the backlight go out.
@@ -21,12 +21,12 @@ pub(super) fn explain(
     camera: &mut UnitCamera,
     all_on: &RgbImage,
 ) -> Result<CalibrationState, Halt> {
-    let Plan { profile, bench, follows_good_unit, .. } = camera.plan;
+    let Plan { profile, bench, previous_unit, .. } = camera.plan;
     // A serial module sets its own contrast, so with power and commands it must show something.
     let is_serial_on_supply =
         profile.contrast_control() == ContrastControl::FrontEnd && bench.supply.is_some();
     let bench_is_known_good =
-        bench.limits.proven || *follows_good_unit || is_serial_on_supply && bench.wiring.reads;
+        bench.limits.proven || previous_unit.was_good || is_serial_on_supply && bench.wiring.reads;
     let can_switch_light =
         is_serial_on_supply || profile.backlight_has_pins() && bench.backlight.is_some();
     if !bench_is_known_good || can_switch_light && !sees_light_go_out(camera, all_on)? {
@@ -44,7 +44,7 @@ fn sees_light_go_out(camera: &mut UnitCamera, lit: &RgbImage) -> Result<bool, Ha
     let (start, longest) = (camera.bench.now(), camera.longest_delay() + PICTURE_INTERVAL);
     while camera.bench.now() - start < longest {
         let unlit = camera.bench.photograph(PICTURE_INTERVAL)?;
-        if Glow::between(&unlit, lit).is_ok_and(|glow| glow.ratio().value >= LEAST_GLOW) {
+        if Glow::between(&unlit, lit).is_ok_and(|glow| glow.ratio().value >= MIN_BACKLIGHT_RATIO) {
             return Ok(true);
         }
     }

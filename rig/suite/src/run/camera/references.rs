@@ -3,7 +3,6 @@
 //! The changes between the pictures are filmed. That shows how fast this unit's glass is, and how
 //! late the camera's frames come.
 
-use std::sync::PoisonError;
 use std::time::Duration;
 
 use image::RgbImage;
@@ -90,7 +89,7 @@ pub(in crate::run) fn photograph_off_and_on(
     let optical = &plan.profile.optical;
     // With no switched supply, the display may still show something from before this run.
     let has_been_blank = !camera.bench.glass_has_been_used && plan.bench.supply.is_some();
-    show(camera, &plan.references.blank)?;
+    show(camera, &plan.references.all_off)?;
     // A display that has been blank needs almost no time to clear.
     let time_to_clear = match has_been_blank {
         true => optical.fall.typ.0,
@@ -100,7 +99,7 @@ pub(in crate::run) fn photograph_off_and_on(
     if camera.bench.camera_has_unknown_delay() {
         all_off = wait_for_steady_exposure(camera, all_off)?;
     }
-    show(camera, &plan.references.lit)?;
+    show(camera, &plan.references.all_on)?;
     let change = Change {
         before: &all_off,
         gets_lighter: optical.polarity == Polarity::Negative,
@@ -119,13 +118,12 @@ fn show(camera: &mut UnitCamera, script: &Script) -> Result<(), Halt> {
 /// In a lot, a unit whose dots cannot be found is looked for where the good unit before it lay.
 fn locate_dots(plan: &Plan, pictures: &ReferencePictures) -> Result<Reference, VisionError> {
     let ReferencePictures { all_off, all_on } = pictures;
-    let last = || plan.last_reference.lock().unwrap_or_else(PoisonError::into_inner);
-    let (previous, display) = (last().take(), Display::Module(&plan.profile));
-    let reference = match previous.filter(|_| plan.follows_good_unit) {
+    let display = Display::Module(&plan.profile);
+    let reference = match plan.previous_unit.take_good_reference() {
         Some(previous) => previous.learn_next(all_off, all_on, display),
         None => Reference::learn(all_off, all_on, display),
     };
-    *last() = reference.as_ref().ok().cloned();
+    plan.previous_unit.store_reference_for_next(reference.as_ref().ok().cloned());
     reference
 }
 
@@ -136,8 +134,8 @@ fn turn_upright(
     reference: Reference,
     pictures: &ReferencePictures,
 ) -> Result<(Result<Reference, VisionError>, Option<Waveform>), Halt> {
-    let (script, pattern) = &camera.plan.references.asymmetric;
-    show(camera, script)?;
+    let references = &camera.plan.references;
+    show(camera, &references.asymmetric)?;
     let change = Change {
         before: &pictures.all_on,
         gets_lighter: reference.polarity() == Polarity::Positive,
@@ -147,7 +145,7 @@ fn turn_upright(
     let (picture, turning_off) = film_until_settled(camera, &change)?;
     let seen = reference.read(&picture).and_then(|reading| reading.frame().cloned());
     let upright = seen.and_then(|seen| {
-        if !seen.is_turned_from(pattern) {
+        if !seen.is_turned_from(&references.asymmetric_pattern) {
             return Ok(reference);
         }
         camera.warnings.add(warnings::UPSIDE_DOWN);

@@ -52,7 +52,7 @@ pub(in crate::run) fn check_rom(
     let (ordered, name) = (plan.profile.rom, plan.profile.rom.name());
     let predicted = rom::frame_of(ordered, codes, &Frame::filled(plan.profile.size(), false));
     let (photograph, seen) = photograph(camera, &predicted, |_| true, findings)?;
-    let mut result = match rom::fitted(ordered, codes, &seen).map(|rom| rom.name()) {
+    let mut result = match rom::identify(ordered, codes, &seen).map(|rom| rom.name()) {
         Some(fitted) if fitted == name => {
             CheckResult::new(CheckName::Rom, Outcome::Pass, format!("ROM {name} is fitted"))
         }

@@ -8,7 +8,7 @@ use lcdrig_vision::optics::{Estimate, Glow, Waveform};
 
 use super::earlier::EarlierResults;
 use super::value::MeasuredValue;
-use crate::plan::script::LEAST_GLOW;
+use crate::plan::script::MIN_BACKLIGHT_RATIO;
 use crate::run::bench::{GuardedBench, Halt};
 use crate::run::camera::UnitCamera;
 use crate::run::result::EarlyEnd;
@@ -53,7 +53,7 @@ pub(super) fn brightness(
     let (lit, unlit) = (photograph(camera.bench, SWITCH_SETTLING)?, earlier.unlit_picture.take());
     let light = Glow::between(&unlit.ok_or(VisionError::Changed)?, &lit)?;
     let ratio = light.ratio();
-    earlier.light = Some(light).filter(|_| ratio.value >= LEAST_GLOW);
+    earlier.light = Some(light).filter(|_| ratio.value >= MIN_BACKLIGHT_RATIO);
     if earlier.light.is_none() {
         // The backlight is dead only if the camera has found the dots. It may be aimed elsewhere.
         camera.calibration()?;

@@ -32,12 +32,12 @@ pub(super) fn take(
         PlannedMeasurement::BacklightCurrent => {
             MeasuredValue::exact(bench.backlight_current()?.0 * 1e3)
         }
-        PlannedMeasurement::BusyTime(count) => timing::busy_time(bench, *count),
+        PlannedMeasurement::BusyTime { count } => timing::busy_time(bench, *count),
         PlannedMeasurement::ClearTime(timings) => timing::clear_time(bench, timings, &mut limits),
-        PlannedMeasurement::Oscillator(timings, clocks) => {
-            timing::oscillator(bench, timings, *clocks, &mut limits)
+        PlannedMeasurement::Oscillator { timings, clear_cycles } => {
+            timing::oscillator(bench, timings, *clear_cycles, &mut limits)
         }
-        PlannedMeasurement::Shortest(trials) => timing::shortest_that_works(bench, trials)?,
+        PlannedMeasurement::ShortestTiming(trials) => timing::shortest_that_works(bench, trials)?,
         PlannedMeasurement::Optical(measurement) => {
             take_optical(camera, measurement, limits.min.map(|min| min.value), earlier)?
         }
@@ -54,10 +54,14 @@ fn take_optical(
     use OpticalMeasurement as Optical;
     let plan = camera.plan;
     match measurement {
-        Optical::ContrastRatio(shown, setting) => contrast::ratio(camera, shown, *setting, earlier),
+        Optical::ContrastRatio { shown, setting } => {
+            contrast::ratio(camera, shown, *setting, earlier)
+        }
         // These four take no picture. A failed calibration is still the reason that they give.
         Optical::BestContrastRatio => camera.calibration().and(contrast::best_ratio(earlier)),
-        Optical::BestSetting => camera.calibration().and(contrast::best_setting(plan, earlier)),
+        Optical::BestContrastSetting => {
+            camera.calibration().and(contrast::best_setting(plan, earlier))
+        }
         Optical::UsableWindow => {
             camera.calibration().and(contrast::usable_window(plan, earlier, lower_limit))
         }
@@ -71,13 +75,16 @@ fn take_optical(
             Ok(MeasuredValue::exact(camera.calibration()?.blemishes(plan)?.smallest_spot))
         }
 
-        Optical::Turning(on) => response::time_from_references(camera, *on),
-        Optical::Edge(ops, dots) => response::edge_time(camera, ops, dots),
-        Optical::Blink(cell) => response::blink_period(camera, cell),
+        Optical::TurnOnTime => response::time_from_references(camera, true),
+        Optical::TurnOffTime => response::time_from_references(camera, false),
+        Optical::RiseOrFallTime { ops, dots } => response::edge_time(camera, ops, dots),
+        Optical::BlinkPeriod(cell) => response::blink_period(camera, cell),
 
-        Optical::Glow => backlight::brightness(camera, earlier),
-        Optical::Colour(specified) => colour::measure(&plan.profile, earlier.light()?, *specified),
-        Optical::Flicker => backlight::flicker(camera, earlier.light()?),
-        Optical::LevelSteps => backlight::smallest_level_step(camera, earlier),
+        Optical::BacklightLight => backlight::brightness(camera, earlier),
+        Optical::BacklightColour(specified) => {
+            colour::measure(&plan.profile, earlier.light()?, *specified)
+        }
+        Optical::BacklightFlicker => backlight::flicker(camera, earlier.light()?),
+        Optical::BacklightLevels => backlight::smallest_level_step(camera, earlier),
     }
 }

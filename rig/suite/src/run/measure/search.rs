@@ -8,7 +8,7 @@ use super::contrast::no_ratio;
 use super::earlier::{EarlierResults, GhostingAtSetting};
 use super::value::{Limits, MeasuredValue};
 use crate::diagnosis::Findings;
-use crate::plan::script::ContrastSearch;
+use crate::plan::script::{ContrastSearch, ContrastTrial};
 use crate::run::bench::Halt;
 use crate::run::camera::UnitCamera;
 use crate::run::log::TestLog;
@@ -31,7 +31,7 @@ pub(in crate::run) fn find_best_contrast(
     let Some(mut best) = try_setting(camera, log, search.start)? else { return Ok(()) };
     for direction in &search.directions {
         let ratio_at_start = best;
-        for (setting, script) in direction {
+        for ContrastTrial { setting, script } in direction {
             stimulus::play(camera.bench, script, &mut log.conditions)?;
             match try_setting(camera, log, Some(*setting))? {
                 Some(ratio) if ratio > best => best = ratio,
@@ -43,7 +43,7 @@ pub(in crate::run) fn find_best_contrast(
             break;
         }
     }
-    stimulus::play(camera.bench, &search.back, &mut log.conditions)
+    stimulus::play(camera.bench, &search.back_to_typical, &mut log.conditions)
 }
 
 /// Returns the contrast ratio at the present setting, and notes it and the ghosting in `results`. It
