@@ -278,11 +278,7 @@ fn expect(table: &TomlTable) -> Result<Step, InputError> {
     {
         if table.value(option).is_some() && !kinds.contains(&kind) {
             let problem = format!("`{option}` only applies to \"{name}\"");
-            return Err(table.error(
-                option,
-                problem,
-                format!("remove it, or add \"{name}\" to `expect`"),
-            ));
+            return Err(table.error(option, problem, format!("remove it, or expect \"{name}\"")));
         }
     }
     let down_to: Option<f64> = table.get("down_to")?;
