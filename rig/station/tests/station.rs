@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use lcdrig_input::Source;
 use lcdrig_reports::lot::{Decision, LotRecord};
+use lcdrig_reports::record::DefectKind;
 use lcdrig_reports::{Record, Verdict};
 use lcdrig_station::{
     Command, Event, LotInspection, LotOptions, Power, Question, Setup, Station, StationError, Unit,
@@ -112,7 +113,7 @@ fn a_failure_counts_after_a_good_retest_until_it_is_overruled() {
     let temporary = tempdir().unwrap();
     let (mut lot, events) = open(&options(&temporary, 1));
     lot.execute(Command::Scan(unit("A").with_fault("dead-dot:3,7"))).unwrap();
-    assert_eq!(lot.record().units[0].defects[0].kind, "dead-dot");
+    assert!(lot.record().units[0].defects[0].is(DefectKind::DeadDot));
     assert_refused(lot.execute(Command::Scan(unit("a"))), "scanned already, and is NG");
     assert_refused(lot.execute(Command::Scan(unit("B"))), "the sample is full");
     assert_refused(lot.execute(Command::Retest(unit("B"))), "not in the sample");
