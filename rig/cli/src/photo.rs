@@ -16,7 +16,8 @@ pub(crate) struct PhotoArgs {
     /// if the display is not found automatically
     #[arg(long, value_name = "X,Y,X,Y,X,Y,X,Y", allow_hyphen_values = true)]
     pub corners: Option<Corners>,
-    /// Write the photograph to this PNG, JPEG, BMP or WebP file, with the dots that were read drawn on it
+    /// Write the photograph to this PNG, JPEG, BMP or WebP file, with the dots that were read drawn
+    /// on it
     #[arg(long, value_name = "FILE")]
     pub overlay: Option<PathBuf>,
 }

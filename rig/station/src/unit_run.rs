@@ -126,8 +126,8 @@ impl<'a> UnitRun<'a> {
     pub fn finish(self) -> Result<Inspected, StationError> {
         let station = self.station;
         for name in self.tests.iter().skip(self.run.record().tests.len()) {
-            // A stopped run lists its remaining tests as skipped, except in a lot, where the unit
-            // is run again anyway.
+            // After a stop, the runner records each remaining test as skipped. A lot leaves those
+            // tests out of the record instead, because the unit will be run again.
             if self.is_in_lot && station.stop.is_stopped() {
                 break;
             }

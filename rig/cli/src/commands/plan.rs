@@ -23,7 +23,8 @@ pub(crate) struct SamplingArgs {
     /// How many units were delivered
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     pub lot_size: usize,
-    /// The inspection level, which sets the sample size: S-1 to S-4, I, II, III or 100% [default: II]
+    /// The inspection level, which sets the sample size: S-1 to S-4, I, II, III or 100%
+    /// [default: II]
     #[arg(long, value_name = "L")]
     pub level: Option<Level>,
     /// How strict the plan is [default: normal; for a lot, chosen from the results of earlier lots]

@@ -73,7 +73,9 @@ fn a_limit_that_does_nothing_is_named() {
     let ran = run_with_limits(&desk, PARALLEL, limits, "--suite s.toml --json");
     assert_eq!(measurement(&ran.json(0))["max"], json!({"value": 2.0, "origin": "suite"}));
     assert!(ran.err.contains("ghosting in l.toml is not used: no test of this run measures it"));
-    assert!(ran.err.contains("supply-current in l.toml is not used: the suite's own limit stands"));
+    assert!(
+        ran.err.contains("supply-current in l.toml is not used: the suite's own limit applies")
+    );
 }
 
 #[test]
@@ -86,7 +88,7 @@ fn a_mistake_is_refused_with_its_place_before_anything_runs() {
         ("supply-current = '8 mA'", &["l.toml:3:", "say which limit"]),
         ("supply-current = {}", &["l.toml:3:", "gives no limit"]),
         ("supply-current = { maximum = '8 mA' }", &["did you mean `max`"]),
-        ("uniformity = { min = 55 }", &["no percentage"]),
+        ("uniformity = { min = 55 }", &["not a percentage"]),
         ("uniformity = { min = '90%', max = '80%' }", &["`max` is below `min`"]),
         ("supply-current = { min = '8 mA' }", &["is above its maximum of 3 (rig default)"]),
         (

@@ -39,6 +39,15 @@ fn a_dead_dot_is_drawn_recorded_and_reported() {
 }
 
 #[test]
+fn a_failed_check_is_printed_with_the_line_of_the_suite_that_asked_for_it() {
+    let desk = Desk::new();
+    let steps = "{ power = 'nominal' },\n{ measure = 'supply-current', max = '0.1 mA' },";
+    desk.write("s.toml", format!("[[test]]\nname = 't'\nsteps = [\n{steps}\n]"));
+    let ran = desk.lcdrig(&format!("{RUN} --suite s.toml"));
+    assert!(ran.status == 1 && ran.out.contains("s.toml:5"), "{}", ran.out);
+}
+
+#[test]
 fn a_seed_repeats_its_run_in_a_new_folder() {
     let desk = Desk::new();
     let run =

@@ -50,7 +50,7 @@ fn a_retest_keeps_both_records_and_counts_only_when_the_failure_is_overruled() {
     let second = desk.lcdrig(&lot(1, "--retest a"));
     assert!(
         second.status == 1
-            && second.out.contains("the failure stands")
+            && second.out.contains("the failure still counts")
             && !second.out.contains("PASS")
     );
     assert_eq!(desk.lcdrig(&lot(1, "--overrule A --reason dust --json")).json(0)["inspected"], 1);

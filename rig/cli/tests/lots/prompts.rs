@@ -100,7 +100,9 @@ fn visual_items_and_the_sheet_are_asked_and_a_stray_scan_answers_nothing() {
     inspector.answer("Unit 1 of 1: ", "A1");
     inspector.answer("if not checked: ", "A2");
     assert!(
-        inspector.answer("if not checked: ", "ng item 06 a chip").contains("`A2` is no result")
+        inspector
+            .answer("if not checked: ", "ng item 06 a chip")
+            .contains("`A2` is not a valid result")
     );
     inspector.answer("or Enter: ", "ok");
     inspector.answer("transflective): ", "");

@@ -16,7 +16,7 @@ pub(crate) struct Unit {
     verdict: Verdict,
     /// Whether the run reported exactly one defect, whose cause and position match the fault.
     is_named: bool,
-    /// Whether the unit got no verdict because it was silent or blank, which a bench can also cause.
+    /// Whether the unit got no verdict for being silent or blank, which a bench can also cause.
     is_unjudged: bool,
     /// The defects that were reported, or else the reason for the verdict.
     found: String,
