@@ -103,7 +103,7 @@ fn a_bad_file_is_refused_with_its_name_the_cause_and_a_hint() {
         ("a.hex", HEX.repeat(2).into(), None, "a.hex:5:1"),
     ] {
         let error = load(name, content, address).unwrap_err();
-        assert!(error.to_string().contains(words) && error.mend().is_some(), "{error}");
+        assert!(error.to_string().contains(words) && error.hint().is_some(), "{error}");
     }
 }
 
@@ -125,7 +125,7 @@ fn an_unknown_or_ambiguous_chip_gets_a_short_hint() {
         ("", "one of"),
     ] {
         let error = Chip::named(name).unwrap_err();
-        assert!(error.mend().is_some_and(|it| it.contains(hint) && it.len() < 300), "{error:?}");
+        assert!(error.hint().is_some_and(|it| it.contains(hint) && it.len() < 300), "{error:?}");
     }
 }
 
@@ -141,7 +141,7 @@ proptest! {
         edits.iter().for_each(|(place, byte)| *place.get_mut(&mut content) = *byte);
         match load(name, content, None) {
             Ok(image) => prop_assert!((1..=65536).contains(&image.program().len())),
-            Err(error) => prop_assert!(error.to_string().contains(name) && error.mend().is_some()),
+            Err(error) => prop_assert!(error.to_string().contains(name) && error.hint().is_some()),
         }
     }
 }

@@ -46,8 +46,14 @@ impl InputError {
     }
 
     /// The hint on how to fix the mistake, if there is one.
-    pub fn mend(&self) -> Option<&str> {
+    pub fn hint(&self) -> Option<&str> {
         self.help.as_deref()
+    }
+
+    /// The released name of [`Self::hint`].
+    #[doc(hidden)]
+    pub fn mend(&self) -> Option<&str> {
+        self.hint()
     }
 }
 

@@ -28,6 +28,7 @@ impl Firmware {
     }
 
     /// Describes an `lcdrig_flash::Image` that was flashed, or was found to be on the MCU already.
+    #[doc(hidden)]
     pub fn of(image: &impl FirmwareFile, flashed: bool) -> Self {
         image.describe(flashed)
     }

@@ -26,7 +26,7 @@
 //!
 //! let error = read("suply = '5 V'").unwrap_err();
 //! assert_eq!(error.to_string(), "settings.toml:1:1: unknown key `suply`");
-//! assert_eq!(error.mend(), Some("did you mean `supply`?"));
+//! assert_eq!(error.hint(), Some("did you mean `supply`?"));
 //! # Ok::<(), lcdrig_input::InputError>(())
 //! ```
 

@@ -143,7 +143,7 @@ impl Source {
     #[doc(hidden)]
     pub fn place(&self, span: Range<usize>, error: &InputError) -> InputError {
         let placed = self.error(span, error.to_string());
-        error.mend().into_iter().fold(placed, InputError::with_help)
+        error.hint().into_iter().fold(placed, InputError::with_help)
     }
 }
 

@@ -141,7 +141,7 @@ mod tests {
             ("a = \"C:\\lcd\\a.elf\"", "single quotes"),
         ] {
             let error = Source::new("f", text).toml(1).unwrap_err();
-            assert!(error.mend().unwrap().contains(words), "{error:?}");
+            assert!(error.hint().unwrap().contains(words), "{error:?}");
         }
     }
 }

@@ -168,7 +168,7 @@ mod tests {
         let source = Source::new("f", text);
         let root = source.toml(1).unwrap();
         let error = read(TomlTable::new(&source, &root).unwrap()).unwrap_err();
-        format!("{error}; {}", error.mend().unwrap())
+        format!("{error}; {}", error.hint().unwrap())
     }
 
     #[test]

@@ -126,8 +126,14 @@ impl Lot {
 
     /// Whether the latest run of a known-good unit failed or ended in an error. While that is so,
     /// the lot stays undecided.
-    pub fn doubts_bench(&self) -> bool {
+    pub fn bench_check_failed(&self) -> bool {
         decision::failed_bench_check(&self.record).is_some()
+    }
+
+    /// The released name of [`Self::bench_check_failed`].
+    #[doc(hidden)]
+    pub fn doubts_bench(&self) -> bool {
+        self.bench_check_failed()
     }
 
     /// Whether the latest run was of a known-good unit on the bench with this name, started within

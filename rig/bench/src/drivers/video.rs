@@ -59,6 +59,6 @@ impl Camera for Player {
 }
 
 fn failure(error: InputError) -> BenchError {
-    let hint = error.mend().map(|hint| format!("; {hint}")).unwrap_or_default();
+    let hint = error.hint().map(|hint| format!("; {hint}")).unwrap_or_default();
     BenchError::new("camera", format!("{error}{hint}"))
 }

@@ -34,7 +34,7 @@ impl McuSettings {
             table.error("kind", "an MCU needs its firmware", hint)
         })?;
         let chip = Chip::named(chip.as_deref().unwrap_or(DEFAULT_CHIP))
-            .map_err(|error| table.error("chip", error.to_string(), error.mend().unwrap_or("")))?;
+            .map_err(|error| table.error("chip", error.to_string(), error.hint().unwrap_or("")))?;
         Ok(Self { firmware: table.source().folder().join(firmware), chip, probe, port })
     }
 }

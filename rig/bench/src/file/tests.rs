@@ -46,7 +46,7 @@ fn mistakes_are_shown_at_their_line_with_a_hint() {
     ] {
         let error = parse(text, PARALLEL).unwrap_err();
         assert!(error.to_string().starts_with(place), "{error}");
-        assert!(error.mend().unwrap().contains(hint), "{error:?}");
+        assert!(error.hint().unwrap().contains(hint), "{error:?}");
     }
 }
 
@@ -91,7 +91,7 @@ fn a_bench_that_could_harm_the_module_or_itself_is_refused() {
         (format!("{PORT}[contrast]\nkind = 'pwm'\nrange = [1, 3]"), SERIAL, "reaches 0 V"),
     ] {
         let error = parse(&text, part).unwrap_err();
-        assert!(error.to_string().contains(words) && error.mend().is_some(), "{text}\n{error}");
+        assert!(error.to_string().contains(words) && error.hint().is_some(), "{text}\n{error}");
     }
 }
 
@@ -241,7 +241,7 @@ proptest! {
         *line = format!("{} = {value}", line.split('=').next().unwrap().trim_matches(['#', ' ', '[', ']']));
         for part in [PARALLEL, I2C, SERIAL] {
             if let Err(error) = parse(&lines.join("\n"), part) {
-                prop_assert!(error.to_string().starts_with("b.toml:") && error.mend().is_some(), "{}", error);
+                prop_assert!(error.to_string().starts_with("b.toml:") && error.hint().is_some(), "{}", error);
             }
         }
     }

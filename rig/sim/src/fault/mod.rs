@@ -258,7 +258,7 @@ mod tests {
         let profile = Profile::built_in("WH0802A-YGK-CT").unwrap();
         for text in ["dead-dot:16,0", "dead-dot:0,40", "dead-dot:3", "dead-dot:-1,2", "dead-dot:"] {
             let error = Fault::parse(text, &profile, 0).unwrap_err();
-            assert_eq!(error.mend(), Some("write it from `dead-dot:0,0` to `dead-dot:15,39`"));
+            assert_eq!(error.hint(), Some("write it from `dead-dot:0,0` to `dead-dot:15,39`"));
         }
         for text in [
             "weak-dot:16,0",
