@@ -326,7 +326,7 @@ fn text_in_the_dark_is_no_judgement_until_its_place_is_given() {
     let (desk, dark) = (Desk::new(), [[8; 3]; 2]);
     let rows = [" Hello, world!  ", " OLED 42        "];
     oled(rows, 7.0, dark).save(desk.path("a.png")).unwrap();
-    desk.lcdrig("read a.png").refused(3, &["may have", "--size"]);
+    desk.lcdrig("read a.png").refused(3, &["size could be", "--size"]);
     desk.lcdrig("read a.png --size 16x2").refused(3, &["in doubt", "--corners"]);
     desk.lcdrig("check a.png --size 16x2 --text Hello").refused(3, &["in doubt"]);
     let read =
