@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::record::{Glass, Picture, Position};
 
-/// With more wrong dots than this, rings around them would hide the picture.
+/// The most wrong dots that are marked with rings. More rings would hide the picture.
 const MAX_RINGS: usize = 8;
 
 /// What the page draws for one picture. Lengths are in millimetres, except in `driven`.

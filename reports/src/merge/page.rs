@@ -15,7 +15,8 @@ use crate::lot::LotRecord;
 use crate::plot::trends;
 use crate::{ReportError, Verdict, measurements};
 
-/// A longer list of runs is split into pages, because a browser is slow to lay out a large table.
+/// The most runs that one page lists. A longer list is split, because a browser is slow to lay out
+/// a large table.
 const RUNS_PER_PAGE: usize = 500;
 /// A bench whose last run is this many hours older than the newest run has missed a night.
 const OVERDUE_HOURS: i64 = 18;

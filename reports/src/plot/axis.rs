@@ -6,7 +6,8 @@ const MAX_TICKS: f64 = 6.0;
 
 /// The left and right edges of the plotted area, in the units of the chart's SVG `viewBox`.
 pub(super) const X_RANGE: [f64; 2] = [52.0, 468.0];
-/// The bottom and top edges of the plotted area, in the same units. In SVG, y grows downwards.
+/// The bottom and top edges of the plotted area, in the units of the chart's SVG `viewBox`. In SVG,
+/// y grows downwards.
 pub(super) const Y_RANGE: [f64; 2] = [180.0, 16.0];
 
 /// A linear axis that starts and ends at round numbers.

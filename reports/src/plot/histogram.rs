@@ -12,7 +12,8 @@ use crate::digest::{Digest, Reading};
 use crate::record::Measurement;
 use crate::summary::counted;
 
-/// With fewer units, the 95% confidence interval of a Cpk is wider than ±25%.
+/// The fewest units for which a Cpk is given. With fewer, its 95% confidence interval is wider than
+/// ±25%.
 const MIN_UNITS_FOR_CPK: usize = 30;
 const BINS_PER_TICK: f64 = 5.0;
 

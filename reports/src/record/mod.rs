@@ -4,6 +4,7 @@
 //! comparison that it made. The record also has a [`Defect`] for each fault that was found.
 
 mod cause;
+mod check;
 mod check_name;
 mod curve;
 mod defect;
@@ -29,6 +30,7 @@ use lcdrig_lcd::Profile;
 use serde::{Deserialize, Serialize};
 
 pub use self::cause::{Cause, CauseKind, Place};
+pub use self::check::Check;
 pub use self::check_name::CheckName;
 pub use self::curve::Curve;
 pub use self::defect::Defect;
@@ -39,7 +41,7 @@ pub use self::measurement::{Limit, Measurement, Origin, ReplacedLimit};
 pub use self::outcome::Outcome;
 pub use self::picture::{Glass, Picture, Position};
 pub use self::suite_line::SuiteLine;
-pub use self::test::{Check, Test};
+pub use self::test::Test;
 use crate::files;
 
 /// The format version that this lcdrig writes, and the newest that it reads.

@@ -5,9 +5,10 @@
 
 use serde::{Deserialize, Deserializer};
 
-use super::{Check, CheckName, Defect, DefectKind};
+use super::check::Check;
+use super::{CheckName, Defect, DefectKind};
 
-/// The context of each point of a contrast search was, for example, `setting = 4.2`.
+/// The text that marked the context of each point of a contrast search, as in `setting = 4.2`.
 const SEARCH_CONTEXT: &str = "setting = ";
 
 /// Reads a list of defects, and fills in [`Defect::measurement`] where it is missing. The detail

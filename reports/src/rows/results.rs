@@ -1,6 +1,7 @@
 //! What one run found for each row of the feedback sheet that the rig can fill in.
 
 use super::row::{CheckMatch, Checks};
+use super::test_names::setting_of;
 use super::{ROWS, RigMethod};
 use crate::record::{Check, Measurement, Outcome, Record, Test};
 
@@ -71,7 +72,7 @@ fn result(record: &Record, method: &RigMethod) -> Option<RowResult> {
     let value = match checks.main {
         CheckMatch::Named(_) => measurement.map(|it| Value::Measured(Box::new(it.clone()))),
         CheckMatch::InTests(_) => {
-            let settings = found.iter().filter_map(|it| it.test.name.rsplit("::").next());
+            let settings = found.iter().map(|it| setting_of(&it.test.name));
             let mut settings = Vec::from_iter(settings.map(str::to_owned));
             settings.dedup();
             Some(Value::Settings(settings))

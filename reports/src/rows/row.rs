@@ -13,7 +13,7 @@ pub(crate) struct Row {
     pub title: &'static str,
     /// Returns the value that the row should have, or `None` if the profile does not give one.
     pub nominal: fn(&Profile) -> Option<String>,
-    /// `None` for a row that only an inspector can check.
+    /// How the rig fills in the row, or `None` if only an inspector can check it.
     pub rig: Option<RigMethod>,
 }
 
@@ -79,7 +79,7 @@ pub(crate) struct Checks {
 pub(crate) enum CheckMatch {
     /// Every check with this name.
     Named(CheckName),
-    /// Every check of the tests whose names start with this text.
+    /// Every check of the tests whose names start with this text, which comes from `test_names`.
     InTests(&'static str),
 }
 

@@ -8,6 +8,7 @@ use super::row::Coverage::{Direct, Partial, Whole};
 use super::row::DefectMatch::{self, Cause, Kind, Measurement};
 use super::row::Section::{self, Backlight, Electronic, Holes, Mechanical, Panel};
 use super::row::{Checks, RigMethod, Row};
+use super::test_names::{CHECKERBOARD, COLD_START, RATED_SUPPLY};
 use crate::record::{CauseKind, CheckName, Defect, DefectKind};
 
 #[rustfmt::skip]
@@ -23,7 +24,7 @@ pub(crate) const ROWS: [Row; 40] = [
         |it| Some(format!("{} o'clock", it.optical.view_direction))),
     row(Panel, "numbers-of-dots", "Numbers of Dots", nominal::dots).by_rig(RigMethod {
         coverage: Whole,
-        checks: checks(InTests("cgram::checkerboard"), &[Named(CheckName::Camera)]),
+        checks: checks(InTests(CHECKERBOARD), &[Named(CheckName::Camera)]),
         fallback: None,
         defects: &[
             Kind(DefectKind::DeadDot), Kind(DefectKind::StuckDot), Kind(DefectKind::OpenSegment),
@@ -117,7 +118,7 @@ pub(crate) const ROWS: [Row; 40] = [
 
     row(Electronic, "input-voltage", "Input Voltage", nominal::supply).by_rig(RigMethod {
         coverage: Whole,
-        checks: checks(InTests("init::cold-start::"), &[InTests("init::rated-supply::")]),
+        checks: checks(InTests(COLD_START), &[InTests(RATED_SUPPLY)]),
         fallback: None,
         defects: &[Cause(CauseKind::NoStart)],
         remark: "Starts and works at {}",

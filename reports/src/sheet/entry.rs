@@ -11,7 +11,7 @@ use crate::plot::rounded;
 use crate::record::lot::Answer;
 use crate::record::{Defect, DefectKind};
 use crate::rows::results::{RowResult, Status, Value};
-use crate::rows::{Coverage, RigMethod, row_of};
+use crate::rows::{Coverage, RigMethod, describe_setting, row_of};
 use crate::summary::counted;
 
 #[derive(Default, Serialize)]
@@ -148,7 +148,7 @@ impl Entry {
             [only] if units.len() == 1 => Self::by_inspector(Tick::Pass, text_of(only)),
             passes => {
                 // A row of the sheet needs checking on only a few units, and a visual item on all.
-                let is_enough = question.class.is_none() || passes.len() == units.len();
+                let is_enough = question.is_row() || passes.len() == units.len();
                 let text =
                     format!("{} ({})", text_of(passes[0]), some_of(passes.len(), units.len()));
                 Self::by_inspector(Tick::pass_if(is_enough), text)
@@ -161,7 +161,8 @@ impl Entry {
 /// answer that was given for all visual items together.
 fn latest_answer<'a>(question: &Question, answers: &[&'a Answer]) -> Option<&'a Answer> {
     let with_key = |key: &str| answers.iter().rfind(|it| it.item == key).copied();
-    with_key(&question.key).or_else(|| question.class.and(with_key(Question::ALL_VISUAL)))
+    with_key(&question.key)
+        .or_else(|| with_key(Question::ALL_VISUAL).filter(|_| !question.is_row()))
 }
 
 /// Why one unit is NG on one line.
@@ -216,11 +217,7 @@ fn describe_values<'a>(results: impl IntoIterator<Item = &'a RowResult>) -> Stri
         match value {
             Value::Measured(it) => measured.push(it),
             Value::Settings(names) => {
-                settings.extend(names.iter().map(|name| match name.as_str() {
-                    "min" => "the rated minimum",
-                    "max" => "the rated maximum",
-                    volts => volts,
-                }))
+                settings.extend(names.iter().map(|name| describe_setting(name)))
             }
         }
     }

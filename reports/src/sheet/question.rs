@@ -51,6 +51,12 @@ impl Question {
         self.key.strip_prefix(Answer::ITEM_PREFIX)
     }
 
+    /// Whether the question is a row of the feedback sheet, and not an inspection item.
+    #[doc(hidden)]
+    pub fn is_row(&self) -> bool {
+        self.class.is_none()
+    }
+
     pub(super) fn of_row(profile: &Profile, row: &Row) -> Self {
         let nominal = match (row.section, (row.nominal)(profile)) {
             (Section::Backlight, _) if profile.backlight.is_none() => "No backlight".into(),

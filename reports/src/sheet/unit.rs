@@ -9,7 +9,7 @@ use crate::rows::results::{RowResult, RowResults};
 pub(super) struct SheetUnit<'a> {
     pub serial: &'a str,
     pub defects: &'a [Defect],
-    /// `None` if the unit's record is damaged or missing.
+    /// What the unit's run found for each row, or `None` if its record is damaged or missing.
     pub results: Option<&'a RowResults>,
     /// The URL of the folder that holds the unit's report.
     pub link: Option<String>,

@@ -105,7 +105,7 @@ pub struct Bench {
     pub programmer: Option<Box<dyn Programmer>>,
     /// The firmware of the bench's MCU, if the link is an MCU.
     pub firmware: Option<Firmware>,
-    /// One line that describes each real part, for the run's record.
+    /// One line of description for each real part, for the run's record.
     pub equipment: Vec<String>,
     /// Conditions that may make results unreliable, such as an exposure that cannot be locked.
     pub warnings: Vec<String>,

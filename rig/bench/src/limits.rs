@@ -10,7 +10,8 @@ use crate::{Bus, Wiring};
 
 /// A pin's protection diode starts to conduct this many volts above the pin's own supply.
 const DIODE_DROP: f64 = 0.3;
-/// The default limit for one run. It is a thousandth of the serial module's EEPROM endurance.
+/// The default limit on EEPROM writes in one run. It is a thousandth of the serial module's EEPROM
+/// endurance.
 const EEPROM_WRITES: u32 = 100;
 /// Power is cut at twice a good module's maximum current, plus this much for the bus and the glass.
 const CURRENT_HEADROOM: Amps = Amps(0.02);
@@ -300,7 +301,8 @@ impl Logic {
             Bus::I2c => match profile.transport() {
                 // The serial module's datasheet does not rule out pull-ups to its own supply.
                 Transport::SerialFrontEnd => true,
-                // A controller's own I2C port only pulls low, and a parallel module has none.
+                // A controller with built-in I2C only ever pulls the lines low. A parallel module
+                // has no I2C port, so it cannot drive them at all.
                 Transport::NativeI2c | Transport::Parallel => false,
             },
             Bus::EightBit | Bus::FourBit | Bus::Uart | Bus::Spi => self.wiring.reads,

@@ -26,7 +26,7 @@ use crate::{
 #[error("{}", BenchError::from(self.clone()))]
 #[non_exhaustive]
 pub struct Unopened {
-    /// One line that describes each part that works.
+    /// One line of description for each part that works.
     pub equipment: Vec<String>,
     /// What is wrong with each part that failed, and how to fix it.
     pub errors: Vec<BenchError>,

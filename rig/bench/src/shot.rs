@@ -13,8 +13,9 @@ use crate::BenchError;
 
 const START_OF_IMAGE: [u8; 2] = [0xFF, 0xD8];
 const END_OF_IMAGE: [u8; 2] = [0xFF, 0xD9];
-/// Webcams leave the Huffman tables out of their frames. The decoder assumes the standard tables
-/// only if the frame has this APP0 segment, so it is added to every frame.
+/// The APP0 segment that marks a frame as Motion JPEG. Webcams leave the Huffman tables out of
+/// their frames, and the decoder assumes the standard tables only if a frame has this segment, so
+/// it is added to every frame.
 const MOTION_JPEG_MARK: &[u8] = b"\xFF\xE0\x00\x08AVI1\0\0";
 
 /// The marker of a baseline frame's header.

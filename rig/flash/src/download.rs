@@ -16,7 +16,8 @@ use probe_rs::{Architecture, Error, MemoryInterface, Permissions, Session};
 use crate::error::error_chain;
 use crate::{FlashError, Image};
 
-/// Flashing is retried, because an RP2040 that is running a program sometimes hangs until a reset.
+/// The most attempts at flashing. One is not enough, because an RP2040 that is running a program
+/// sometimes hangs until a reset.
 const TRIES: usize = 3;
 /// The longest wait for a progress report. An STM32 takes up to 4 s to erase its largest sector,
 /// and a whole region may be verified in one step.

@@ -154,6 +154,11 @@ impl<'a> TomlTable<'a> {
         self.source.error(self.value(key).unwrap_or(self.whole).span(), problem).with_help(hint)
     }
 
+    /// Copies an error that has no position, and points the copy at the value of `key`.
+    pub fn place(&self, key: &str, error: &InputError) -> InputError {
+        self.source.place(self.value(key).unwrap_or(self.whole).span(), error)
+    }
+
     fn missing(&self, key: &str) -> InputError {
         self.error(key, format!("`{key}` is missing"), format!("add `{key}` here"))
     }

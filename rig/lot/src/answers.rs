@@ -108,7 +108,7 @@ impl Questions {
                 format!("`{item}` is only a part of `{}`", question.key),
                 "a pass must cover the whole item, so give the item's full name",
             ),
-            (false, None) if question.class.is_some() => refuse(
+            (false, None) if !question.is_row() => refuse(
                 format!("an NG on `{}` must name the unit that it was found on", question.key),
                 "give that unit's serial number",
             ),

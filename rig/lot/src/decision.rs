@@ -93,18 +93,27 @@ fn reason_for_acceptance(lot: &LotRecord) -> String {
 }
 
 fn reason_for_staying_open(lot: &LotRecord) -> String {
-    let mut text = format!("Inspected: {} of a sample of {}.", lot.inspected, lot.sample_size());
+    let (inspected, all) = (lot.inspected, lot.sample_size());
+    let (units, has) = if inspected == 1 { ("unit", "has") } else { ("units", "have") };
+    let mut text = format!("{inspected} {units} in a sample of {all} {has} been inspected.");
     let unjudged =
         Vec::from_iter(lot.units.iter().filter(|unit| unit.standing == Standing::Unjudged));
     if !unjudged.is_empty() {
         let named =
             Vec::from_iter(unjudged.iter().take(MAX_NAMED).map(|unit| unit.serial.as_str()));
         let more = if unjudged.len() > MAX_NAMED { " and more" } else { "" };
-        text += &format!(" Started, but with no verdict: {}{more}.", named.join(", "));
+        let named = named.join(", ");
+        text += &match unjudged.len() {
+            1 => format!(" Unit {named} was started, but has no verdict."),
+            _ => format!(" Units {named}{more} were started, but have no verdict."),
+        };
     }
     match lot.major.undecided.max(lot.minor.undecided).saturating_sub(unjudged.len()) {
         0 => text,
-        partial => text + &format!(" Only partly checked, and so not counted as good: {partial}."),
+        1 => text + " 1 unit was only partly checked, and so does not count as good.",
+        units => {
+            text + &format!(" {units} units were only partly checked, and so do not count as good.")
+        }
     }
 }
 
@@ -117,13 +126,15 @@ fn caveats(lot: &LotRecord) -> String {
     let not_run = HashSet::<_>::from_iter(lot.uncounted_answers().into_iter().map(|it| &it.serial));
     let uncounted =
         lot.units.iter().enumerate().filter(has_uncounted_defect).count() + not_run.len();
-    let mut text = String::new();
-    if uncounted > 0 {
-        text += &format!(
-            " Units with a defect that are outside the sample for its class, which the plan does \
-             not count: {uncounted}."
-        );
-    }
+    let mut text = match uncounted {
+        0 => String::new(),
+        1 => " 1 more unit has a defect, but is not counted because it is beyond the sample."
+            .to_owned(),
+        units => format!(
+            " {units} more units have a defect, but are not counted because they are beyond the \
+             sample."
+        ),
+    };
     if lot.accept_partial && lot.units.iter().any(|unit| unit.standing == Standing::Partial) {
         text += " The inspector let partly checked units count as good.";
     }
@@ -150,7 +161,8 @@ fn possibly_faulty_withdrawals(lot: &LotRecord) -> String {
         }
     }
     let sentence = |(serials, why): (Vec<&str>, &str)| {
-        format!(" Withdrawn after {why}, and so possibly faulty: {}.", serials.join(", "))
+        let (units, was) = if serials.len() == 1 { ("Unit", "was") } else { ("Units", "were") };
+        format!(" {units} {} {was} withdrawn after {why}, and may be faulty.", serials.join(", "))
     };
     let groups = [(blank, "showing a blank display"), (unjudged, "a run that ended in an error")];
     groups.into_iter().filter(|(serials, _)| !serials.is_empty()).map(sentence).collect()

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use lcdrig_input::InputError;
 use lcdrig_reports::lot::{Decision, LotRecord, Sampling, Severity};
 
-/// The number of lots that each of the three rules counts.
+/// The number of lots that each of the standard's three switching rules counts.
 const LOTS_COUNTED: usize = 5;
 const REJECTIONS_THAT_TIGHTEN: usize = 2;
 

@@ -207,8 +207,8 @@ fn a_withdrawn_unit_that_may_have_been_dead_is_named_beside_the_decision() {
         run(&mut lot, replacement, '.');
     }
     assert_eq!(lot.record().verdict, Decision::Accept);
-    let caveats = "Withdrawn after showing a blank display, and so possibly faulty: 0. \
-                   Withdrawn after a run that ended in an error, and so possibly faulty: 1.";
+    let caveats = "Unit 0 was withdrawn after showing a blank display, and may be faulty. \
+                   Unit 1 was withdrawn after a run that ended in an error, and may be faulty.";
     let index = lot.store().unwrap();
     for name in ["lot.json", "index.html", "feedback.html"] {
         assert!(
@@ -241,7 +241,9 @@ fn the_reason_mentions_defects_that_the_plan_does_not_count() {
     let unlisted = Source::new("a", "serial,item,result,remark\nZ,9.2,ng,wrong bezel");
     lot.answer(lot.read_answers(&unlisted, &["Z"]).unwrap()).unwrap();
     assert_eq!(inspect(&mut lot, ".....m.."), Decision::Accept);
-    assert!(lot.record().reason.ends_with("which the plan does not count: 2."));
+    let caveat =
+        " 2 more units have a defect, but are not counted because they are beyond the sample.";
+    assert!(lot.record().reason.ends_with(caveat));
     assert!(fs::read_to_string(lot.store().unwrap()).unwrap().contains("wrong bezel"));
 }
 

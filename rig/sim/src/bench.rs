@@ -14,7 +14,8 @@ use crate::random::Stream;
 use crate::simulator::Simulator;
 use crate::unit::SharedUnit;
 
-/// A power-on reset needs VDD to have been down for 1 ms (HD44780 p59).
+/// How long the simulated supply waits after switching off. A power-on reset needs VDD to have been
+/// down for 1 ms (HD44780 p59).
 const DISCHARGE_TIME: Duration = Duration::from_millis(1);
 
 impl Simulator {

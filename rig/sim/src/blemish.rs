@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use lcdrig_lcd::profile::Geometry;
 
-use crate::fault::{Flaw, Mark};
+use crate::fault::{Mark, OpticalFault};
 
 /// The length of a line blemish, in millimetres.
 const LINE_LENGTH: f32 = 4.0;
@@ -29,8 +29,8 @@ pub(crate) struct Blemish {
 
 impl Blemish {
     /// Returns `None` if the fault is not a blemish. `blur` is a standard deviation in millimetres.
-    pub(crate) fn of(fault: Flaw, geometry: &Geometry, blur: f32) -> Option<Self> {
-        let Flaw::Marked { mark, size, at } = fault else { return None };
+    pub(crate) fn of(fault: OpticalFault, geometry: &Geometry, blur: f32) -> Option<Self> {
+        let OpticalFault::Marked { mark, size, at } = fault else { return None };
         let size = size as f32;
         let sides = if mark == Mark::Line { [LINE_LENGTH, size] } else { [size; 2] };
         let counts = sides.map(|side| (2.0 * side / blur).ceil().max(9.0) as usize);

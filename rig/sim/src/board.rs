@@ -10,7 +10,7 @@ use lcdrig_lcd::serial::{PREFIX, UART_BYTE_BITS};
 use lcdrig_lcd::{Emulator, Pins, wire_time};
 use lcdrig_protocol::Register;
 
-use crate::fault::Malfunction;
+use crate::fault::ElectricalFault;
 use crate::unit::SharedUnit;
 
 /// A front end with the `dropped-bytes` fault loses nothing if characters are this many execution
@@ -23,7 +23,7 @@ pub(crate) struct SimBoard {
     unit: SharedUnit,
     wiring: Wiring,
     pins: Pins,
-    electrical_faults: Vec<Malfunction>,
+    electrical_faults: Vec<ElectricalFault>,
     /// When the last character reached the serial front end.
     last_character: Duration,
     /// How many characters have come sooner than `SAFE_GAP` since one was last dropped.
@@ -68,7 +68,7 @@ impl SimBoard {
     /// seems that much slower.
     fn apparent_baud(&self, baud: u32) -> u32 {
         let module_baud = self.unit.lock().module.settings().unwrap_or_default().baud;
-        if self.electrical_faults.contains(&Malfunction::FailingBaud(module_baud)) {
+        if self.electrical_faults.contains(&ElectricalFault::FailingBaud(module_baud)) {
             baud / 112 * 100
         } else {
             baud
@@ -78,7 +78,7 @@ impl SimBoard {
     /// Returns whether the serial front end loses this byte. If so, `time_on_wire` passes here.
     fn drops(&mut self, byte: u8, time_on_wire: Duration) -> bool {
         let one_in = self.electrical_faults.iter().find_map(|fault| match *fault {
-            Malfunction::DroppedBytes(one_in) => Some(one_in),
+            ElectricalFault::DroppedBytes(one_in) => Some(one_in),
             _ => None,
         });
         let mut unit = self.unit.lock();
@@ -156,7 +156,7 @@ impl Board for SimBoard {
             return Ok(true);
         }
         let is_acknowledged = self.on_module(|module| module.i2c_write(hertz, address, bytes));
-        Ok(is_acknowledged && !self.electrical_faults.contains(&Malfunction::NoAcknowledge))
+        Ok(is_acknowledged && !self.electrical_faults.contains(&ElectricalFault::NoAcknowledge))
     }
 
     fn i2c_read(&mut self, hertz: u32, address: u8) -> Result<Option<u8>, BoardError> {

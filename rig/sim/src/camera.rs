@@ -10,7 +10,7 @@ use rand::RngExt;
 
 use crate::colours::Colour;
 use crate::conditions::Conditions;
-use crate::fault::Malfunction;
+use crate::fault::ElectricalFault;
 use crate::frame_queue::{Exposure, FrameQueue, frame_start_from};
 use crate::lens::{HEIGHT, Lens, WIDTH};
 use crate::random::Random;
@@ -55,7 +55,7 @@ impl SimCamera {
         let mut unit = shared.lock();
         let lens = Lens::new(&unit.profile.geometry, conditions, &mut random);
         let scene = Scene::new(&unit, lens.blur / lens.pixels_per_millimetre, &mut random);
-        let is_empty = unit.has(Malfunction::NoModule);
+        let is_empty = unit.has(ElectricalFault::NoModule);
         let is_stream = conditions == Conditions::Streamed;
         let latency = random.random_range(if is_stream { STREAM_LATENCY } else { WEBCAM_LATENCY });
         let latency = Duration::from_millis(latency);

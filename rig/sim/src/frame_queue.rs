@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::colours::Colour;
 
-/// The camera takes 30 frames a second.
+/// The time between two frames of the simulated camera, which takes 30 a second.
 pub(crate) const FRAME_PERIOD: Duration = Duration::from_nanos(33_333_333);
 
 /// The state of the display at the start of one frame.

@@ -12,7 +12,7 @@ use lcdrig_lcd::{Dot, Frame, Profile};
 use rand::RngExt;
 
 use crate::colours::{GlassColours, luminance};
-use crate::fault::{Electrode, Fault, Flaw, Severity};
+use crate::fault::{Electrode, Fault, OpticalFault, Severity};
 use crate::random::{Random, gaussian};
 use crate::transition::{Response, Transition};
 
@@ -70,14 +70,14 @@ impl Glass {
     pub(crate) fn new(
         profile: &Profile,
         faults: &[Fault],
-        optical_faults: &[Flaw],
+        optical_faults: &[OpticalFault],
         severity: Severity,
         mut colours: GlassColours,
         random: &mut Random,
     ) -> Self {
         let (optical, size) = (&profile.optical, profile.size());
         let strength_of =
-            |fault: Flaw| optical_faults.contains(&fault).then(|| fault.strength(severity));
+            |fault: OpticalFault| optical_faults.contains(&fault).then(|| fault.strength(severity));
         let electrode = |dot| {
             let faulty = faults.iter().find_map(|fault| fault.electrode_of(dot, &profile.geometry));
             faulty.unwrap_or(Electrode::Intact)
@@ -86,21 +86,21 @@ impl Glass {
             let other = faults.iter().find_map(|fault| fault.shorted_to(dot, &profile.geometry))?;
             Some(ShortedDot { dot: index, neighbour: size.index(other)? })
         };
-        if let Some(ratio) = strength_of(Flaw::LowContrast) {
+        if let Some(ratio) = strength_of(OpticalFault::LowContrast) {
             colours = colours.washed_out(ratio, optical.polarity);
         }
         // The photographed colours vary across the display, which would distort the fault's fade.
-        if optical_faults.contains(&Flaw::UnevenGlass) {
+        if optical_faults.contains(&OpticalFault::UnevenGlass) {
             colours = colours.uniform();
         }
-        if optical_faults.contains(&Flaw::Ghosting) {
+        if optical_faults.contains(&OpticalFault::Ghosting) {
             colours = colours.without_idle_tint();
         }
         let [_, idle, driven] = colours.at(0.5).map(luminance);
         let is_negative = optical.polarity == Polarity::Negative;
         let turn_on_delay =
             if is_negative { NEGATIVE_TURN_ON_DELAY } else { POSITIVE_TURN_ON_DELAY };
-        let slowness = strength_of(Flaw::SlowGlass).map(f64::from);
+        let slowness = strength_of(OpticalFault::SlowGlass).map(f64::from);
         Self {
             best_drive: best_drive(profile, random),
             colours,
@@ -114,7 +114,7 @@ impl Glass {
             transitions: size.dots().map(|_| Transition::default()).collect(),
             shorts: size.dots().enumerate().filter_map(shorted).collect(),
             strengths: strengths(profile, optical_faults, severity, random),
-            ghosting: strength_of(Flaw::Ghosting).unwrap_or(0.0),
+            ghosting: strength_of(OpticalFault::Ghosting).unwrap_or(0.0),
             polarity: optical.polarity,
             room_to_darken: (idle.min(driven) / (driven - idle).abs() / FILMED_DARK_STATE).min(1.0),
         }
@@ -178,7 +178,7 @@ fn best_drive(profile: &Profile, random: &mut Random) -> Volts {
 
 fn strengths(
     profile: &Profile,
-    optical_faults: &[Flaw],
+    optical_faults: &[OpticalFault],
     severity: Severity,
     random: &mut Random,
 ) -> Vec<f32> {
@@ -187,11 +187,11 @@ fn strengths(
         let own = 1.0 + spread * gaussian(random).clamp(-MAX_DEVIATIONS, MAX_DEVIATIONS);
         let across = dot.col as f32 / profile.size().width() as f32;
         optical_faults.iter().fold(own, |own, &fault| match fault {
-            Flaw::WeakDot(weak) if weak == dot => fault.strength(severity),
-            Flaw::WeakSegment(line) if line == profile.geometry.segment_line(dot) => {
+            OpticalFault::WeakDot(weak) if weak == dot => fault.strength(severity),
+            OpticalFault::WeakSegment(line) if line == profile.geometry.segment_line(dot) => {
                 fault.strength(severity)
             }
-            Flaw::UnevenGlass => own * (1.0 - fault.strength(severity) * across.powi(2)),
+            OpticalFault::UnevenGlass => own * (1.0 - fault.strength(severity) * across.powi(2)),
             _ => own,
         })
     };

@@ -54,7 +54,10 @@ mod truth;
 mod unit;
 
 pub use conditions::Conditions;
-pub use fault::{Fault, Flaw, Malfunction, Mark};
+pub use fault::{ElectricalFault, Fault, Mark, OpticalFault};
+// These are the names under which the two types were released.
+#[doc(hidden)]
+pub use fault::{ElectricalFault as Malfunction, OpticalFault as Flaw};
 #[cfg(unix)]
 pub use served::ServedModule;
 pub use simulator::Simulator;

@@ -16,7 +16,7 @@ const POLL_INTERVAL: Duration = Duration::from_micros(500);
 /// If two polls are further apart than this, the host may have changed its baud rate since it
 /// wrote, so the rate at the earlier poll is accepted too.
 const STALL: Duration = Duration::from_millis(10);
-/// This is longer than Read Data and its answer take at any baud rate.
+/// The longest wait for an answer. Read Data and its answer take less than this at any baud rate.
 const ANSWER_TIMEOUT: Duration = Duration::from_millis(10);
 
 /// An emulated serial module that any program can open as a serial port.

@@ -23,8 +23,8 @@ impl Simulator {
     }
 
     /// Makes a unit with one optical fault of an exact strength, to find the mildest that a test
-    /// detects. `strength` is the figure that the [`Flaw`](crate::Flaw) variant's description gives
-    /// a range for, with 0.5 for 50%.
+    /// detects. `strength` is the figure that the [`OpticalFault`](crate::OpticalFault)
+    /// variant's description gives a range for, with 0.5 for 50%.
     #[doc(hidden)]
     pub fn with_strength(profile: &Profile, seed: u64, fault: Fault, strength: f32) -> Self {
         Self::from_unit(Unit::new(profile, &[fault], seed, Some(strength)), seed)

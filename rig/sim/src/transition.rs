@@ -9,7 +9,8 @@ use std::time::Duration;
 /// delay. It dips below zero because blue glass gets darker before it gets lighter.
 const TURN_ON_DELAY: [(f32, f32); 5] =
     [(0.0, 0.0), (0.3, -0.01), (0.65, -0.06), (0.85, -0.02), (1.0, 0.1)];
-/// The curve after the turn-on delay, with the time in rise times (10% to 90%).
+/// The curve of a dot that turns on, once its delay is over, with the time in rise times (10% to
+/// 90%).
 const TURNING_ON: [(f32, f32); 9] = [
     (0.0, 0.1),
     (0.2, 0.36),

@@ -10,14 +10,15 @@ use lcdrig_lcd::{CgramStrap, Emulator, Frame, Profile, Rom};
 use rand::RngExt;
 
 use crate::colours::{Colour, GlassColours};
-use crate::fault::{Fault, Flaw, Malfunction, Severity};
+use crate::fault::{ElectricalFault, Fault, OpticalFault, Severity};
 use crate::frame_queue::{Exposure, FrameQueue};
 use crate::glass::Glass;
 use crate::random::{Random, Stream};
 
 /// The glass is updated this often, which is about a thirtieth of its response time.
 const GLASS_STEP: Duration = Duration::from_millis(4);
-/// A long wait passes in steps, so that the glass follows a blinking cursor.
+/// The longest step in which a wait passes. A long wait is divided, so that the glass follows a
+/// blinking cursor.
 const WAIT_STEP: Duration = Duration::from_millis(20);
 /// The serial module's datasheet gives no voltages for its 50 contrast settings. They are assumed
 /// to be this far apart.
@@ -61,8 +62,8 @@ pub(crate) struct MinimumTimes {
 pub(crate) struct Unit {
     /// The module as it was built. A wrong ROM or polarity makes it differ from what was ordered.
     pub profile: Profile,
-    pub optical_faults: Vec<Flaw>,
-    pub electrical_faults: Vec<Malfunction>,
+    pub optical_faults: Vec<OpticalFault>,
+    pub electrical_faults: Vec<ElectricalFault>,
     pub module: Emulator,
     pub minimum_times: MinimumTimes,
     /// The voltage at the supply pins, whether or not the controller has started.
@@ -109,14 +110,14 @@ impl Unit {
         let mut current = current.max(least).min(most);
         for fault in &electrical_faults {
             match *fault {
-                Malfunction::Damaged { damage, .. } => module.damage(damage),
-                Malfunction::SlowOscillator(khz) => module.set_oscillator_khz(khz.into()),
-                Malfunction::ExcessCurrent(percent) => {
+                ElectricalFault::Damaged { damage, .. } => module.damage(damage),
+                ElectricalFault::SlowOscillator(khz) => module.set_oscillator_khz(khz.into()),
+                ElectricalFault::ExcessCurrent(percent) => {
                     let usual = typical.map_or(1e-3, |amps| amps.0);
                     let allowed = rated.max.map_or(MAX_CURRENT_FACTOR * usual, |amps| amps.0);
                     current = allowed * f64::from(percent) / 100.0;
                 }
-                Malfunction::NoModule => current = 0.0,
+                ElectricalFault::NoModule => current = 0.0,
                 _ => {}
             }
         }
@@ -147,7 +148,7 @@ impl Unit {
         }
     }
 
-    pub(crate) fn has(&self, fault: Malfunction) -> bool {
+    pub(crate) fn has(&self, fault: ElectricalFault) -> bool {
         self.electrical_faults.contains(&fault)
     }
 
@@ -158,9 +159,9 @@ impl Unit {
         // With the no-start fault, the controller needs a supply at least halfway from the minimum
         // to the typical one.
         let is_too_low = |volts: &Volts| {
-            self.has(Malfunction::NoStart) && 2.0 * volts.0 < rated.min.0 + rated.typ.0
+            self.has(ElectricalFault::NoStart) && 2.0 * volts.0 < rated.min.0 + rated.typ.0
         };
-        match supply.filter(|volts| !is_too_low(volts) && !self.has(Malfunction::NoModule)) {
+        match supply.filter(|volts| !is_too_low(volts) && !self.has(ElectricalFault::NoModule)) {
             Some(volts) => {
                 self.module.power_on(volts);
                 self.module.fill_undefined_cgram(|| self.random.random());
@@ -218,8 +219,8 @@ impl Unit {
     /// The LEDs are fed by a current source, so a working backlight draws its typical current.
     pub(crate) fn backlight_current(&self) -> Amps {
         let typical = self.profile.backlight.as_ref().and_then(|backlight| backlight.current?.typ);
-        let is_open =
-            self.optical_faults.contains(&Flaw::DeadBacklight) || self.has(Malfunction::NoModule);
+        let is_open = self.optical_faults.contains(&OpticalFault::DeadBacklight)
+            || self.has(ElectricalFault::NoModule);
         typical.filter(|_| self.backlight_on && !is_open).unwrap_or(Amps(0.0))
     }
 
@@ -228,21 +229,26 @@ impl Unit {
         let has = |fault| self.optical_faults.contains(&fault);
         // The serial module sets its own backlight, in levels from 1 for off to 8 for full.
         let level = match (self.module.settings().map(|it| it.backlight), self.module.supply()) {
-            _ if has(Flaw::DeadBacklight) => 0.0,
+            _ if has(OpticalFault::DeadBacklight) => 0.0,
             (None, _) => f32::from(self.backlight_on),
             (Some(_), None) => 0.0,
-            (Some(level @ 4..=5), _) if has(Flaw::SwappedLevels) => f32::from(8 - level) / 7.0,
+            (Some(level @ 4..=5), _) if has(OpticalFault::SwappedLevels) => {
+                f32::from(8 - level) / 7.0
+            }
             (Some(level), _) => f32::from(level - 1) / 7.0,
         };
         let is_dimmed = self.module.now().as_millis() / FLICKER_PHASE.as_millis() % 2 == 1;
-        let dip = Flaw::FlickeringBacklight.strength(self.severity);
-        let level =
-            if has(Flaw::FlickeringBacklight) && is_dimmed { (1.0 - dip) * level } else { level };
+        let dip = OpticalFault::FlickeringBacklight.strength(self.severity);
+        let level = if has(OpticalFault::FlickeringBacklight) && is_dimmed {
+            (1.0 - dip) * level
+        } else {
+            level
+        };
         let ambient = match self.profile.optical.lighting.as_str() {
             "transmissive" => TRANSMISSIVE_AMBIENT,
             _ => TRANSFLECTIVE_AMBIENT,
         };
-        let colour = match (has(Flaw::WrongBacklight), &self.profile.backlight) {
+        let colour = match (has(OpticalFault::WrongBacklight), &self.profile.backlight) {
             (true, Some(right)) if right.colour.contains("green") => RED_FOR_GREEN,
             (true, _) => RED_FOR_WHITE,
             (false, _) => [1.0; 3],
@@ -264,18 +270,18 @@ impl Unit {
         }
         let potentiometer = Volts(self.glass.best_drive.0 * self.fraction_of_typical_supply());
         let drive = self.module.generated_drive().or(self.applied_drive).unwrap_or(potentiometer);
-        if self.has(Malfunction::DeadBooster) && drive > supply { supply } else { drive }
+        if self.has(ElectricalFault::DeadBooster) && drive > supply { supply } else { drive }
     }
 }
 
 /// Returns the profile of the module that was delivered, given any wrong ROM or polarity.
-fn as_built(ordered: &Profile, optical_faults: &[Flaw]) -> Profile {
+fn as_built(ordered: &Profile, optical_faults: &[OpticalFault]) -> Profile {
     let mut built = ordered.clone();
-    if optical_faults.contains(&Flaw::WrongRom) {
+    if optical_faults.contains(&OpticalFault::WrongRom) {
         let other = if ordered.rom.name() == "ST7066U-0T" { "ST7066U-0A" } else { "ST7066U-0T" };
         built.rom = Rom::named(other).unwrap_or(ordered.rom);
     }
-    if optical_faults.contains(&Flaw::WrongPolarity) {
+    if optical_faults.contains(&OpticalFault::WrongPolarity) {
         built.optical.polarity = match ordered.optical.polarity {
             Polarity::Positive => Polarity::Negative,
             Polarity::Negative => Polarity::Positive,

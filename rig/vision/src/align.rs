@@ -30,10 +30,10 @@ const MOVES: [[f32; WARP_TERMS]; 18] = [
     [0., 0., 0., 0., 0., 1., 0.],
     [0., 0., 0., 0., 0., 0., 1.],
 ];
-/// These rounds run from each starting grid, to choose the best start.
+/// The rounds of the search that run from each starting grid, to choose the best start.
 const COARSE_ROUNDS: [Round; 2] =
     [Round { step: 0.2, steps: 5, moves: 5 }, Round { step: 0.2, steps: 3, moves: 11 }];
-/// These rounds refine the best start.
+/// The rounds of the search that refine the best starting grid.
 const FINE_ROUNDS: [Round; 5] = [
     Round { step: 0.2, steps: 8, moves: 18 },
     Round { step: 0.2, steps: 3, moves: 18 },

@@ -158,7 +158,7 @@ impl Grid {
         (position + self.shift(position.x / span.x, position.y / span.y)).component_div(&span)
     }
 
-    /// Shifts the whole grid `by` so many dot pitches.
+    /// Shifts the whole grid by an offset in dot pitches.
     pub(crate) fn moved(mut self, by: Point) -> Self {
         self.warp[..4].iter_mut().for_each(|corner| *corner += by);
         self
@@ -199,13 +199,13 @@ impl Grid {
     }
 
     /// Fails if the dot pitch is under `fewest` pixels on either axis.
-    pub(crate) fn require_pixels_a_dot(&self, fewest: f32) -> Result<(), VisionError> {
-        let pixels = self.pixels_a_dot().min();
+    pub(crate) fn require_pixels_per_dot(&self, fewest: f32) -> Result<(), VisionError> {
+        let pixels = self.pixels_per_dot().min();
         if pixels < fewest { Err(VisionError::TooSmall(pixels, fewest)) } else { Ok(()) }
     }
 
     /// The horizontal and vertical dot pitch in pixels, measured in the middle of the display.
-    pub(crate) fn pixels_a_dot(&self) -> Point {
+    pub(crate) fn pixels_per_dot(&self) -> Point {
         let middle = self.layout.span() / 2.0;
         let step = |to: Point| (self.pixel(middle + to) - self.pixel(middle)).norm();
         Point::new(step(Point::x()), step(Point::y()))

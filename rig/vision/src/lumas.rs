@@ -102,7 +102,7 @@ impl LumaSampler {
         dimensions: (u32, u32),
         positions: impl Iterator<Item = Point>,
     ) -> Self {
-        let side = (grid.pixels_a_dot().min() * SAMPLE_SIDE).max(1.0);
+        let side = (grid.pixels_per_dot().min() * SAMPLE_SIDE).max(1.0);
         let step = (side / (TAPS - 1) as f32).ceil();
         let axis = |centre: f32, length: u32| {
             let last = (length as f32 - 1.0 - (TAPS - 1) as f32 * step).max(0.0);

@@ -23,7 +23,7 @@ pub(crate) fn draw_grid(picture: &mut RgbImage, grid: &Grid, marked: &Frame, rad
         let corners = cell_corners(grid, cell);
         (0..4).for_each(|side| line(picture, corners[side], corners[(side + 1) % 4]));
     }
-    let radius = (radius * grid.pixels_a_dot().min()) as i32;
+    let radius = (radius * grid.pixels_per_dot().min()) as i32;
     for dot in marked.size().dots().filter(|&dot| marked.get(dot)) {
         let centre = grid.pixel(grid.layout.centre(dot)).map(|at| at.round() as i32);
         draw_filled_circle_mut(picture, (centre.x, centre.y), radius, COLOUR);

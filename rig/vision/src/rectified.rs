@@ -8,14 +8,15 @@ use crate::sample::spread;
 use crate::statistics::mean;
 
 /// The resolution of the rectified picture, in samples to a dot pitch.
-const SAMPLES_A_DOT: f32 = 6.0;
+const SAMPLES_PER_DOT: f32 = 6.0;
 /// The rectified picture reaches this many dot pitches beyond the grid, so that the grid can move.
 const MARGIN: f32 = 5.0;
 /// An edge's strength is the difference between two bands of this width on either side of it, in
 /// dot pitches.
 pub(crate) const EDGE_BAND: f32 = 0.4;
-/// The weight of an edge that lies inside its cell, as it does behind dead lines of dots. It is
-/// under 1, so that an edge on the cell's own border is preferred.
+/// If a cell's outermost line of dots is dead, the cell's visible edge lies further in. Such an
+/// edge counts in the grid's fit with this weight. The weight is under 1, so that an edge on the
+/// cell's true border is preferred.
 pub(crate) const DEAD_LINE: f64 = 0.85;
 
 /// The mean signal in one cell and in the gaps around it.
@@ -39,16 +40,17 @@ impl Rectified {
     /// Rectifies the area of `grid`. `signal` gives the value at a point of the original picture.
     pub(crate) fn new(grid: &Grid, signal: impl Fn(Point) -> f32) -> Self {
         let span = grid.layout.span();
-        let samples = |dots: f32| ((dots + 2.0 * MARGIN) * SAMPLES_A_DOT) as usize + 1;
+        let samples = |dots: f32| ((dots + 2.0 * MARGIN) * SAMPLES_PER_DOT) as usize + 1;
         let (width, height) = (samples(span.x), samples(span.y));
-        let offsets = spread(((grid.pixels_a_dot().min() / SAMPLES_A_DOT) as usize).clamp(1, 3));
+        let offsets =
+            spread(((grid.pixels_per_dot().min() / SAMPLES_PER_DOT) as usize).clamp(1, 3));
         let mut sums = vec![0.0; width * height];
         for y in 1..height {
             let mut row_sum = 0.0;
             for x in 1..width {
                 let middle = Point::new(x as f32, y as f32).add_scalar(-0.5);
                 row_sum += f64::from(mean(offsets.iter().map(|offset| {
-                    let position = ((middle + offset) / SAMPLES_A_DOT).add_scalar(-MARGIN);
+                    let position = ((middle + offset) / SAMPLES_PER_DOT).add_scalar(-MARGIN);
                     signal(grid.project(position.component_div(&span)))
                 })));
                 sums[y * width + x] = sums[(y - 1) * width + x] + row_sum;
@@ -70,7 +72,7 @@ impl Rectified {
     fn means_of(&self, grid: &Grid, cell: Point) -> CellMeans {
         let [from, to] = self.bounds(grid, cell);
         let [near, far] =
-            [0.3, 0.7].map(|fraction| narrow_gap(&grid.layout) * fraction * SAMPLES_A_DOT);
+            [0.3, 0.7].map(|fraction| narrow_gap(&grid.layout) * fraction * SAMPLES_PER_DOT);
         let sides = [
             self.mean(Point::new(from.x - far.x, from.y), Point::new(from.x - near.x, to.y)),
             self.mean(Point::new(to.x + near.x, from.y), Point::new(to.x + far.x, to.y)),
@@ -124,7 +126,7 @@ impl Rectified {
     /// converges only from nearby, but blur does not bias it.
     pub(crate) fn edges_score(&self, grid: &Grid, cell: Point) -> f32 {
         let [from, to] = self.bounds(grid, cell);
-        let (size, band) = (to - from, EDGE_BAND * SAMPLES_A_DOT);
+        let (size, band) = (to - from, EDGE_BAND * SAMPLES_PER_DOT);
         let mut fit = 0.0;
         for axis in [0, 1] {
             let other = 1 - axis;
@@ -155,7 +157,7 @@ impl Rectified {
     fn bounds(&self, grid: &Grid, cell: Point) -> [Point; 2] {
         let edge = |x: f32, y: f32| {
             let between = grid.in_unit_square(cell + CELL.component_mul(&Point::new(x, y)));
-            between.component_mul(&self.span).add_scalar(MARGIN) * SAMPLES_A_DOT
+            between.component_mul(&self.span).add_scalar(MARGIN) * SAMPLES_PER_DOT
         };
         [
             Point::new(edge(0.0, 0.5).x, edge(0.5, 0.0).y),
@@ -166,7 +168,7 @@ impl Rectified {
     /// The mean of a ring around a cell, in the middle of its gap.
     fn gap(&self, layout: &Layout, [from, to]: [Point; 2]) -> f32 {
         let grown = |fraction: f32| {
-            let by = narrow_gap(layout) * fraction * SAMPLES_A_DOT;
+            let by = narrow_gap(layout) * fraction * SAMPLES_PER_DOT;
             [from - by, to + by]
         };
         self.mean_between(grown(0.2), grown(0.8))

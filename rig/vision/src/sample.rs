@@ -53,7 +53,7 @@ pub(crate) fn colours_around(
     grid: &Grid,
     positions: impl Iterator<Item = Point>,
 ) -> Vec<Colour> {
-    let offsets = spread(((grid.pixels_a_dot().min() * SAMPLE_SIDE) as usize).clamp(2, 6));
+    let offsets = spread(((grid.pixels_per_dot().min() * SAMPLE_SIDE) as usize).clamp(2, 6));
     let mean = |position: Point| {
         let centre = grid.pixel(position);
         let across = grid.pixel(position + Point::x() * SAMPLE_SIDE) - centre;

@@ -34,11 +34,12 @@ pub(crate) fn top_view(
     grid: &Grid,
     geometry: &Geometry,
     margin: f64,
-    pixels_a_millimetre: f64,
+    pixels_per_millimetre: f64,
 ) -> RgbImage {
-    let [width, height] = geometry.active_area.map(|mm| (mm + 2.0 * margin) * pixels_a_millimetre);
+    let [width, height] =
+        geometry.active_area.map(|mm| (mm + 2.0 * margin) * pixels_per_millimetre);
     let mut view = RgbImage::new(width.round() as u32, height.round() as u32);
-    let (step, width) = (pixels_a_millimetre.recip() as f32, view.width());
+    let (step, width) = (pixels_per_millimetre.recip() as f32, view.width());
     for (y, row) in view.rows_mut().enumerate() {
         let start = Point::new(0.5, y as f32 + 0.5) * step - Point::repeat(margin as f32);
         for (pixel, at) in row.zip(pixels_across(grid, geometry, start, step, width)) {

@@ -20,7 +20,8 @@ const LONGEST_ANSWER: usize = 256;
 /// How long the output may take to settle. An unloaded output capacitor takes seconds to discharge.
 const SLEW_TIMEOUT: Duration = Duration::from_secs(10);
 const SLEW_POLL: Duration = Duration::from_millis(10);
-/// A power-on reset needs VDD to have been under this (HD44780 p59).
+/// The voltage under which the output counts as off. A power-on reset needs VDD to have been this
+/// low (HD44780 p59).
 const OFF_LEVEL: Volts = Volts(0.2);
 /// How far the voltage setting that is read back may be from the one that was sent.
 const SETTING_TOLERANCE: Volts = Volts(0.02);

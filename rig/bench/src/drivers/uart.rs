@@ -16,7 +16,8 @@ use super::{Opened, Problem};
 use crate::BenchError;
 use crate::file::port::PortChoice;
 
-/// A byte may leave an adapter one USB frame late, which would shorten the pause after it.
+/// The length of one USB frame. A byte may leave an adapter that much late, which would shorten the
+/// pause after it.
 const USB_FRAME: Duration = Duration::from_millis(1);
 
 struct Uart {

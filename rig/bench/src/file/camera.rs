@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use lcdrig_input::{InputError, Time, TomlTable};
 use serde::Deserialize;
 
-use super::Instrument;
+use super::kinds::Instrument;
 use super::stream_url::{StreamUrl, UrlError};
 
 type Corners = [[f32; 2]; 4];

@@ -2,12 +2,13 @@
 
 use lcdrig_input::{InputError, Source};
 
-use super::PI_I2C_BUS;
+use super::contents::BenchFile;
 use super::instruments::{BacklightDevice, Contrast, ContrastOutput, SupplyDevice};
+use super::kinds::{LinkKind, PI_I2C_BUS};
 use super::link::LinkDevice;
 use super::mcu::McuSettings;
 use super::port::PortChoice;
-use crate::{BenchFile, LinkKind, host};
+use crate::host;
 
 /// The highest GPIO number on a Pi's header.
 const LAST_HEADER_PIN: u8 = 27;

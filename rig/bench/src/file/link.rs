@@ -7,9 +7,9 @@ use lcdrig_lcd::serial::STORED_SETTINGS;
 use lcdrig_lcd::{Profile, Transport};
 use serde::Deserialize;
 
+use super::kinds::{LinkKind, PI_I2C_BUS};
 use super::mcu::McuSettings;
 use super::port::{PortChoice, port_choice};
-use super::{LinkKind, PI_I2C_BUS};
 use crate::limits::{Logic, Shifter};
 use crate::{Bus, Limits, Wiring, host};
 
@@ -18,7 +18,7 @@ const GPIO_LOGIC: Volts = Volts(3.3);
 
 /// The keys that simulated and real links both take.
 const COMMON_KEYS: [&str; 3] = ["bus", "reads", "eeprom_writes"];
-/// The further keys that every real link takes, other than a product's.
+/// The keys that every real link other than a product's takes, besides [`COMMON_KEYS`].
 const REAL_LINK_KEYS: [&str; 3] = ["shifter", "vdd", "proven"];
 
 /// The Pi's pins for a parallel bus, as BCM numbers.

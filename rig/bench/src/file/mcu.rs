@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use lcdrig_flash::Chip;
 use lcdrig_input::{InputError, Source, TomlTable};
 
-use super::instruments::{BacklightDevice, Rails, SupplyDevice};
+use super::instruments::{BacklightDevice, Instruments, Rails, SupplyDevice};
+use super::kinds::PI_I2C_BUS;
 use super::port::PortChoice;
-use super::{Instruments, PI_I2C_BUS};
 
 const DEFAULT_CHIP: &str = "RP2040";
 
@@ -34,7 +34,7 @@ impl McuSettings {
             table.error("kind", "an MCU needs its firmware", hint)
         })?;
         let chip = Chip::named(chip.as_deref().unwrap_or(DEFAULT_CHIP))
-            .map_err(|error| table.error("chip", error.to_string(), error.hint().unwrap_or("")))?;
+            .map_err(|error| table.place("chip", &error))?;
         Ok(Self { firmware: table.source().folder().join(firmware), chip, probe, port })
     }
 }

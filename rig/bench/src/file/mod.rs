@@ -3,7 +3,9 @@
 
 pub(crate) mod camera;
 mod conflicts;
+mod contents;
 pub(crate) mod instruments;
+mod kinds;
 pub(crate) mod link;
 pub(crate) mod mcu;
 mod pi;
@@ -18,62 +20,13 @@ use lcdrig_lcd::Profile;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+pub use self::contents::BenchFile;
 use self::instruments::{Instruments, Role};
+pub use self::kinds::{Instrument, LinkKind};
 use self::link::LinkDevice;
-use crate::{Limits, Wiring};
+use crate::Limits;
 
 const FORMAT: u32 = 1;
-/// The number of a Pi's I2C bus on GPIO 2 and 3, which is the default.
-const PI_I2C_BUS: u8 = 1;
-
-/// The kind of hardware that connects the bench to the module.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum LinkKind {
-    /// The simulator.
-    Sim,
-    /// A serial port.
-    Serial,
-    /// The header of the Raspberry Pi that lcdrig runs on.
-    Pi,
-    /// An MCU that runs lcdrig's firmware.
-    Mcu,
-    /// No link. The user's own board drives the module, and the bench flashes and watches that
-    /// board.
-    Product,
-}
-
-/// The kind of a camera, supply, contrast drive, backlight or meter.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Instrument {
-    /// A simulated instrument.
-    Sim,
-    /// A V4L2 camera.
-    Webcam,
-    /// Switches on a Pi's or an MCU's pins.
-    Gpio,
-    /// A bench supply on a serial port.
-    Scpi,
-    /// A person, who is prompted to set and switch the supply.
-    Operator,
-    /// A DAC on a Pi's or an MCU's I2C bus.
-    Mcp4725,
-    /// A Pi's or an MCU's hardware PWM, through a low-pass filter.
-    Pwm,
-    /// A shunt monitor on a Pi's or an MCU's I2C bus.
-    Ina226,
-    /// The SCPI supply, which also serves as this meter or backlight switch.
-    Supply,
-    /// A camera that serves MJPEG over HTTP.
-    Stream,
-    /// A program that writes a camera's frames to its standard output.
-    Command,
-    /// A video file, in the place of a product's camera.
-    Video,
-}
 
 /// The tables that a bench file may have. Parsing into this refuses any other, with a suggestion.
 #[derive(Deserialize)]
@@ -87,37 +40,6 @@ struct TableNames {
     meter: Option<IgnoredAny>,
     backlight: Option<IgnoredAny>,
     backlight_meter: Option<IgnoredAny>,
-}
-
-/// A bench file, checked against the module that goes on the bench.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct BenchFile {
-    /// The name of the bench file.
-    pub name: String,
-    /// The kind of hardware that connects the bench to the module.
-    pub link: LinkKind,
-    /// How the module is connected.
-    pub wiring: Wiring,
-    /// The camera, if there is one.
-    pub camera: Option<Instrument>,
-    /// The switched supply, if there is one.
-    pub supply: Option<Instrument>,
-    /// The drive for V0, if there is one.
-    pub contrast: Option<Instrument>,
-    /// The current meter, if there is one.
-    pub meter: Option<Instrument>,
-    /// The backlight's switch, if there is one.
-    pub backlight: Option<Instrument>,
-    /// The backlight's current meter, if there is one.
-    pub backlight_meter: Option<Instrument>,
-    /// The corners of a product's display in the picture, in pixels, clockwise from the top left.
-    pub corners: Option<[[f32; 2]; 4]>,
-    /// The voltages and currents that the bench can safely give the module.
-    pub limits: Limits,
-    /// The link's settings. This is `None` for the simulator.
-    pub(crate) link_device: Option<LinkDevice>,
-    pub(crate) instruments: Instruments,
 }
 
 impl BenchFile {

@@ -2,7 +2,8 @@
 
 use lcdrig_input::{Amps, InputError, Source};
 
-use crate::{BenchFile, Instrument};
+use super::contents::BenchFile;
+use super::kinds::Instrument;
 
 /// A higher current limit than this probably has the wrong unit.
 const MAX_CURRENT_LIMIT: Amps = Amps(10.0);

@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::Bus;
+use crate::{Bus, Wiring};
 
 const PARALLEL: &str = "WH0802A-YGK-CT";
 const I2C: &str = "WO1602G-TFH-AT";

@@ -8,9 +8,10 @@ use super::watcher::FrameRequest;
 use crate::Shot;
 use crate::shot::DecodeCache;
 
-/// This is about eight seconds of film at 30 frames a second.
+/// The most frames that the history keeps. They last about eight seconds at 30 frames a second.
 pub(super) const MAX_FRAMES: usize = 256;
-/// This holds about 250 frames of 1920x1080 in MJPEG, or 21 in RGB.
+/// The most bytes that the history's frames may take. That is about 250 frames of 1920x1080 in
+/// MJPEG, or 21 in RGB.
 pub(super) const MAX_BYTES: usize = 128 << 20;
 /// Only this many of the newest frames keep their decoded pixels, which take up to 8 MB a frame at
 /// 1920x1080. A reader that is further behind decodes for itself.

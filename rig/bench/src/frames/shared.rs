@@ -9,10 +9,11 @@ use crate::{BenchError, Camera, Shot};
 
 pub(super) type ReaderId = u64;
 
-/// The two locks are never held together. `state` is held only briefly, so a reader can take a
-/// frame from the history while another reader is waiting for the camera.
+/// The camera and the state that all of its readers share. Their two locks are never held together.
+/// `state` is held only briefly, so a reader can take a frame from the history while another reader
+/// is waiting for the camera.
 pub(super) struct Shared {
-    /// This is `None` once the camera has been closed.
+    /// The camera that the readers share, or `None` once it has been closed.
     camera: Mutex<Option<Box<dyn Camera>>>,
     state: Mutex<State>,
     turn_ended: Condvar,

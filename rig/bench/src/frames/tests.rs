@@ -15,7 +15,8 @@ use crate::drivers::product::NoBus;
 use crate::{Bench, BenchError, Pixels, Shot};
 
 const PERIOD_MS: u64 = 10;
-/// A test waits this long only if it is about to fail.
+/// The longest that a test waits for another thread. Only a test that is about to fail waits so
+/// long.
 const TIMEOUT: Duration = Duration::from_secs(20);
 
 fn ms(milliseconds: u64) -> Duration {

@@ -8,7 +8,7 @@ use serialport::{SerialPortInfo, SerialPortType};
 use super::NO_WEBCAM_DRIVER;
 use super::access::{cannot_open, may_use, permission_hint};
 
-/// On a Pi 3 or 4 this is the header's UART. On a PC it is the first RS-232 port.
+/// The path of the header's UART on a Pi 3 or 4. On a PC, the same path is the first RS-232 port.
 pub(crate) const PI_MINI_UART: &str = "/dev/ttyS0";
 const DEVICE_TREE: &str = "/proc/device-tree";
 /// The USB vendor IDs of ST and SEGGER, whose probes do not have CMSIS-DAP in their names. Each is

@@ -13,7 +13,8 @@ use image::{AnimationDecoder, Frame, ImageDecoder, ImageResult, Limits, RgbImage
 
 use super::size::check_size;
 
-/// Browsers show a frame for 100 ms if its delay is under 20 ms, and GIFs are made to suit them.
+/// The shortest delay in a GIF that is taken as it is. Browsers show a frame for 100 ms if its
+/// delay is under 20 ms, and GIFs are made to suit them.
 const SHORTEST_DELAY: Duration = Duration::from_millis(20);
 /// The delay that replaces one shorter than `SHORTEST_DELAY`.
 const FALLBACK_DELAY: Duration = Duration::from_millis(100);

@@ -18,13 +18,14 @@ use self::gif::Gif;
 /// The offset and the signature bytes of MP4 and QuickTime, of Matroska and WebM, and of AVI files.
 const SIGNATURES: [(usize, &[u8]); 3] = [(4, b"ftyp"), (0, b"\x1A\x45\xDF\xA3"), (8, b"AVI ")];
 const GIF_SIGNATURE: &[u8] = b"GIF8";
-/// HEIF and AVIF photographs begin like an MP4, and then name one of these brands.
+/// The brands that mark a HEIF or AVIF photograph, which otherwise begins like an MP4.
 const PHOTO_BRANDS: [&[u8]; 4] = [b"heic", b"heix", b"mif1", b"avif"];
 const EXTENSIONS: [&str; 18] = [
     "3gp", "avi", "flv", "gif", "h264", "m2ts", "m4v", "mkv", "mov", "mp4", "mpeg", "mpg", "mts",
     "ogv", "ts", "webm", "wmv", "y4m",
 ];
-/// An MJPEG file is a series of JPEGs, so only its extension tells it from a photograph.
+/// The extensions of an MJPEG file. It is a series of JPEGs, so only its extension tells it from a
+/// photograph.
 const MJPEG_EXTENSIONS: [&str; 2] = ["mjpeg", "mjpg"];
 
 /// A video file that is being decoded, one frame at a time.
@@ -32,6 +33,7 @@ pub struct Video {
     path: PathBuf,
     decoder: Decoder,
     time: Duration,
+    has_given_frame: bool,
 }
 
 enum Decoder {
@@ -66,7 +68,7 @@ impl Video {
             false if start.is_empty() => return Err(damaged(path, "it is empty")),
             false => Decoder::Ffmpeg(Ffmpeg::start(path)?),
         };
-        Ok(Self { path: path.to_owned(), decoder, time: Duration::ZERO })
+        Ok(Self { path: path.to_owned(), decoder, time: Duration::ZERO, has_given_frame: false })
     }
 
     /// The time at which the next frame appears. After the last frame, this is the video's length.
@@ -81,11 +83,12 @@ impl Video {
             Decoder::Ffmpeg(ffmpeg) => ffmpeg.next_frame(),
         };
         match frame.map_err(|problem| damaged(&self.path, &problem))? {
-            None if self.time.is_zero() => Err(damaged(&self.path, "it has no frames")),
+            None if !self.has_given_frame => Err(damaged(&self.path, "it has no frames")),
             None => Ok(None),
             Some((picture, length)) => {
                 let time = self.time;
                 self.time += length;
+                self.has_given_frame = true;
                 Ok(Some((picture, time)))
             }
         }

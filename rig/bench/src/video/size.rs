@@ -1,6 +1,6 @@
 //! Limits the size of a video's frames, so that a bad file cannot use up the memory.
 
-/// This allows 8K video, whose frames have 33 megapixels.
+/// The largest frame that is decoded, in megapixels. It allows 8K video, whose frames have 33.
 const MAX_MEGAPIXELS: u64 = 40;
 
 pub(super) fn check_size((width, height): (u32, u32)) -> Result<(), String> {

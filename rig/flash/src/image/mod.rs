@@ -11,7 +11,8 @@ use sha2::{Digest, Sha256};
 
 use crate::Chip;
 
-/// The limit is high because an ELF file's debug information can be a hundred times its program.
+/// The size of the largest firmware file that is read, in MiB. It is high because an ELF file's
+/// debug information can be a hundred times its program.
 const LIMIT_MIB: u64 = 256;
 const ERASED: u8 = 0xFF;
 const REBUILD: &str = "build or copy it again";

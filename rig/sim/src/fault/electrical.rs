@@ -13,7 +13,7 @@ const STRAPPED_CGRAM_BYTES: u8 = 48;
 /// An electrical fault of the wiring, the controller or the supply, with its place or its strength.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Malfunction {
+pub enum ElectricalFault {
     /// This segment line touches the next: a dot on either turns on with its neighbour.
     ShortedSegments(usize),
     /// This common line touches the next: a dot on either turns on with its neighbour.
@@ -49,7 +49,7 @@ pub enum Malfunction {
     NoModule,
 }
 
-impl Malfunction {
+impl ElectricalFault {
     /// Returns every electrical fault that this module can have, in every place and strength. A
     /// seed picks from this list by index, so the order matters.
     pub(crate) fn all(profile: &Profile) -> Vec<Self> {
@@ -141,7 +141,7 @@ impl Malfunction {
     }
 }
 
-impl Display for Malfunction {
+impl Display for ElectricalFault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // The leading numbers of a memory fault are addresses, which are written in hex.
         let addresses = match self {
@@ -160,7 +160,7 @@ impl Display for Malfunction {
 
 /// Returns every stuck bit and every pair of aliased addresses. Two addresses are aliased when a
 /// faulty decoder ignores the one bit in which they differ.
-fn memory_faults(profile: &Profile) -> Vec<Malfunction> {
+fn memory_faults(profile: &Profile) -> Vec<ElectricalFault> {
     let has_strap = profile.controller.spec().has_cgram_strap;
     let cgram_bytes = if has_strap { STRAPPED_CGRAM_BYTES } else { CGRAM_BYTES };
     let mut all = Vec::new();
@@ -172,13 +172,13 @@ fn memory_faults(profile: &Profile) -> Vec<Malfunction> {
         for &address in &addresses {
             all.extend((0..bits).flat_map(|bit| [(bit, false), (bit, true)]).map(|(bit, high)| {
                 let damage = Damage::StuckBit { memory, address, bit, high };
-                Malfunction::Damaged { damage, is_hidden: is_hidden(address) }
+                ElectricalFault::Damaged { damage, is_hidden: is_hidden(address) }
             }));
             let aliases = (0..7).map(|bit| address | 1 << bit);
             all.extend(aliases.filter(|&it| it != address && addresses.contains(&it)).map(
                 |alias| {
                     let damage = Damage::Aliased(memory, [address, alias]);
-                    Malfunction::Damaged {
+                    ElectricalFault::Damaged {
                         damage,
                         is_hidden: is_hidden(address) && is_hidden(alias),
                     }
@@ -190,27 +190,27 @@ fn memory_faults(profile: &Profile) -> Vec<Malfunction> {
 }
 
 /// Returns the faults that depend on how bytes reach the controller.
-fn transport_faults(profile: &Profile) -> Vec<Malfunction> {
-    let controller_fault = |damage| Malfunction::Damaged { damage, is_hidden: false };
+fn transport_faults(profile: &Profile) -> Vec<ElectricalFault> {
+    let controller_fault = |damage| ElectricalFault::Damaged { damage, is_hidden: false };
     let mut all = Vec::new();
     match profile.transport() {
         Transport::Parallel => {
             let pairs = (0..8).flat_map(|low| (low + 1..8).map(move |high| [low, high]));
             for high in [false, true] {
-                all.extend((0..8).map(|line| Malfunction::StuckDataLine(line, high)));
+                all.extend((0..8).map(|line| ElectricalFault::StuckDataLine(line, high)));
             }
-            all.extend(pairs.clone().map(Malfunction::ShortedDataLines));
-            all.extend(pairs.map(Malfunction::SwappedDataLines));
+            all.extend(pairs.clone().map(ElectricalFault::ShortedDataLines));
+            all.extend(pairs.map(ElectricalFault::SwappedDataLines));
             all.extend([true, false].map(|high| controller_fault(Damage::StuckBusyFlag(high))));
-            all.extend((135..=180).map(Malfunction::SlowOscillator));
+            all.extend((135..=180).map(ElectricalFault::SlowOscillator));
         }
-        Transport::NativeI2c => all.push(Malfunction::NoAcknowledge),
+        Transport::NativeI2c => all.push(ElectricalFault::NoAcknowledge),
         Transport::SerialFrontEnd => {
             let rates = BAUD_RATES.into_iter().map(|(_, baud)| baud);
             let others = rates.filter(|&baud| baud != Settings::default().baud);
-            all.extend(others.map(Malfunction::FailingBaud));
+            all.extend(others.map(ElectricalFault::FailingBaud));
             all.push(controller_fault(Damage::LostSettings));
-            all.extend((20..=50).map(Malfunction::DroppedBytes));
+            all.extend((20..=50).map(ElectricalFault::DroppedBytes));
         }
     }
     all

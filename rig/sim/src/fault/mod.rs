@@ -12,9 +12,9 @@ use lcdrig_lcd::profile::Geometry;
 use lcdrig_lcd::{Dot, Profile};
 use rand::RngExt;
 
-pub use self::electrical::Malfunction;
+pub use self::electrical::ElectricalFault;
 pub(crate) use self::optical::Severity;
-pub use self::optical::{Flaw, Mark};
+pub use self::optical::{Mark, OpticalFault};
 use crate::random::Stream;
 
 /// The names of the electrode faults. A name's index seeds the fault's place, so the order matters.
@@ -42,9 +42,9 @@ pub enum Fault {
     /// A broken common line, numbered from 1: a row of dots never turns on.
     OpenCommon(usize),
     /// An optical fault, which takes a measurement of the glass or the backlight to find.
-    Optical(Flaw),
+    Optical(OpticalFault),
     /// An electrical fault of the wiring, the controller or the supply.
-    Electrical(Malfunction),
+    Electrical(ElectricalFault),
     /// A row of characters, numbered from 0, in which no dot turns on.
     DeadRow(usize),
     /// No dot turns on at all, though the controller and the backlight work.
@@ -59,8 +59,8 @@ impl Fault {
         // If the controller has a booster, a blank display cannot be told from `dead-booster`.
         let has_booster = profile.controller.spec().booster_max_supply.is_some();
         names.retain(|&name| name != Self::Blank.name() || !has_booster);
-        names.extend(optical_faults(profile, 0).iter().map(Flaw::name));
-        for name in Malfunction::all(profile).iter().map(Malfunction::name) {
+        names.extend(optical_faults(profile, 0).iter().map(OpticalFault::name));
+        for name in ElectricalFault::all(profile).iter().map(ElectricalFault::name) {
             if !names.contains(&name) {
                 names.push(name);
             }
@@ -125,17 +125,17 @@ impl Fault {
     /// name, with its place but without its strength.
     pub fn cause(&self) -> String {
         match self {
-            Self::Optical(Flaw::Marked { .. }) => self.name().to_owned(),
+            Self::Optical(OpticalFault::Marked { .. }) => self.name().to_owned(),
             Self::Electrical(it) if it.has_strength() => self.name().to_owned(),
             _ => self.to_string(),
         }
     }
 
-    pub(crate) fn optical(&self) -> Option<Flaw> {
+    pub(crate) fn optical(&self) -> Option<OpticalFault> {
         if let Self::Optical(fault) = *self { Some(fault) } else { None }
     }
 
-    pub(crate) fn electrical(&self) -> Option<Malfunction> {
+    pub(crate) fn electrical(&self) -> Option<ElectricalFault> {
         if let Self::Electrical(fault) = *self { Some(fault) } else { None }
     }
 
@@ -156,8 +156,8 @@ impl Fault {
     pub(crate) fn shorted_to(&self, dot: Dot, geometry: &Geometry) -> Option<Dot> {
         let lines = |dot| [geometry.segment_line(dot), geometry.common_line(dot)];
         let (axis, first) = match *self {
-            Self::Electrical(Malfunction::ShortedSegments(line)) => (0, line),
-            Self::Electrical(Malfunction::ShortedCommons(line)) => (1, line),
+            Self::Electrical(ElectricalFault::ShortedSegments(line)) => (0, line),
+            Self::Electrical(ElectricalFault::ShortedCommons(line)) => (1, line),
             _ => return None,
         };
         let mut wanted = lines(dot);
@@ -180,8 +180,8 @@ impl Fault {
 }
 
 /// Returns one of each optical fault that the module can have, placed by the seed.
-fn optical_faults(profile: &Profile, seed: u64) -> Vec<Flaw> {
-    Flaw::all(profile, &mut Stream::OpticalFault.seeded(seed))
+fn optical_faults(profile: &Profile, seed: u64) -> Vec<OpticalFault> {
+    OpticalFault::all(profile, &mut Stream::OpticalFault.seeded(seed))
 }
 
 /// Finds the electrical fault with this name and place. Without a place, the seed chooses one.
@@ -190,8 +190,8 @@ fn parse_electrical(
     place: Option<&str>,
     profile: &Profile,
     seed: u64,
-) -> Result<Malfunction, InputError> {
-    let mut named = Malfunction::all(profile);
+) -> Result<ElectricalFault, InputError> {
+    let mut named = ElectricalFault::all(profile);
     named.retain(|it| it.name().eq_ignore_ascii_case(name));
     let (Some(first), Some(last)) = (named.first(), named.last()) else {
         let error = InputError::new(format!("unknown fault `{name}` for the {}", profile.part));

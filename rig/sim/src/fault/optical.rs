@@ -20,7 +20,7 @@ const LARGEST_BLEMISH: f64 = 3.0;
 /// Where a description gives a range, the unit's seed chooses a figure within it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Flaw {
+pub enum OpticalFault {
     /// A dot that turns on only 40% to 55% of the way.
     WeakDot(Dot),
     /// A segment line, numbered from 1, whose dots turn on only 50% to 65% of the way.
@@ -79,7 +79,7 @@ pub(crate) enum Severity {
     Exactly(f32),
 }
 
-impl Flaw {
+impl OpticalFault {
     /// Returns the figure that the variant's description gives a range for, with 0.5 for 50%.
     /// Faults that are simply present or absent have no such figure, and give 0.
     pub(crate) fn strength(self, severity: Severity) -> f32 {
@@ -193,7 +193,7 @@ impl Flaw {
     }
 }
 
-impl Display for Flaw {
+impl Display for OpticalFault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let numbers: Vec<String> = self.numbers().iter().map(f64::to_string).collect();
         write!(

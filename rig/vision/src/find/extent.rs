@@ -66,7 +66,8 @@ const CENTRING_DEVIATION: f32 = 1.5;
 const MIN_CROP_MARGIN: Point = Point::new(2.5, 1.0);
 /// The cost of any detected cell that is left outside the display.
 const OUTSIDE_COST: f32 = 1.0;
-/// The further cost of such a cell if it is a perfect match. A weaker match costs less.
+/// The extra cost of leaving a detected cell outside the display if it matches a glyph perfectly. A
+/// weaker match costs less.
 const MATCHED_OUTSIDE_COST: f32 = 10.0;
 /// The cost of an empty first column, and of an empty first row. Most text begins in both, but this
 /// cost is too low to decide by itself.

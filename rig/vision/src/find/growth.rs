@@ -13,7 +13,8 @@ use crate::statistics::median;
 
 /// This much [`Growth::evidence`] shows a display by itself.
 pub(super) const CONVINCING_EVIDENCE: f32 = 4.0;
-/// This much evidence shows a display if a bezel or idle dots lie all around the text.
+/// The least [`Growth::evidence`] that shows a display if a bezel or idle dots lie all around the
+/// text.
 pub(super) const MIN_EVIDENCE: f32 = 0.8;
 /// The least correlation of a cell with a glyph, for the cell to count as a character.
 const MIN_GLYPH_CORRELATION: f32 = 0.75;
@@ -26,8 +27,8 @@ const CONTRAST_RANGE: std::ops::Range<f32> = 0.4..2.5;
 const MIN_IDLE_CONTRAST: f32 = 1.0;
 /// A cell is searched for within this many standard deviations of its predicted position.
 const SEARCH_DEVIATIONS: f32 = 2.5;
-/// The most steps of half a dot that such a search takes each way, across and down. Across, that is
-/// half a cell.
+/// The most steps of half a dot that the search for a cell takes each way, across and down. Across,
+/// that is half a cell.
 const MAX_STEPS: Point = Point::new(6.0, 4.0);
 /// A cell is not searched for if its position has a greater standard deviation than this, in dot
 /// pitches. It could be mistaken for its neighbour.
@@ -48,7 +49,7 @@ const CORRECTIONS: [Correction; 6] = [
 /// A wider gap between characters than this, in dot pitches, suggests a fluorescent display. Those
 /// leave up to most of a cell's height between rows.
 const WIDE_GAP: f32 = 1.25;
-/// The gaps between rows that are tried for such a display, in halves of a dot pitch.
+/// The gaps between rows that are tried for a fluorescent display, in halves of a dot pitch.
 const WIDE_ROW_GAPS: std::ops::RangeInclusive<u8> = 4..=15;
 /// The columns and rows of the largest display that is made.
 const LARGEST_DISPLAY: Cell = Cell::new(40, 4);

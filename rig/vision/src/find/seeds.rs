@@ -26,7 +26,7 @@ const GLYPH_BOXES: [[Range<f32>; 2]; 4] =
     [[0.0..5.0, 0.0..7.0], [0.0..5.0, 2.0..7.0], [0.0..5.0, 0.0..8.0], [1.0..4.0, 0.0..7.0]];
 /// The dot pitches that are tried in one level of the pyramid, in its pixels. Other levels cover
 /// other sizes.
-const PIXELS_A_DOT: Range<f32> = 1.7..3.5;
+const PIXELS_PER_DOT: Range<f32> = 1.7..3.5;
 /// The accepted range of the vertical dot pitch over the horizontal one. It covers square or tall
 /// dots, seen from up to about 50° aside.
 const DOT_ASPECT: Range<f32> = 0.62..1.9;
@@ -103,7 +103,7 @@ fn poses(centre: Point, sides: Matrix2<f32>) -> impl Iterator<Item = (Point, Mat
             let axes = sides * Matrix2::from_diagonal(&dots.map(f32::recip));
             let [across, down] = [0, 1].map(|axis| axes.column(axis).norm());
             let middle = Point::from_fn(|axis, _| filled[axis].start) + dots / 2.0;
-            (PIXELS_A_DOT.contains(&across) && DOT_ASPECT.contains(&(down / across)))
+            (PIXELS_PER_DOT.contains(&across) && DOT_ASPECT.contains(&(down / across)))
                 .then(|| (centre + axes * (CELL / 2.0 - middle), axes))
         })
     })

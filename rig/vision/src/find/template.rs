@@ -20,7 +20,7 @@ const SAMPLES: f32 = (ACROSS * DOWN) as f32;
 /// A distinctive glyph has at least this many corners. Pins, slots and edges look like simpler
 /// ones.
 const MIN_CORNERS: u32 = 10;
-/// A distinctive glyph also has at least this many dots.
+/// A distinctive glyph has at least this many dots.
 const MIN_DOTS: f32 = 9.0;
 /// A distinctive custom glyph has at least this many on-off transitions along its rows. Print of
 /// any typeface has two strokes to a row, which make fewer.

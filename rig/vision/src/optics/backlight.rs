@@ -4,7 +4,7 @@
 use image::RgbImage;
 use nalgebra::Matrix3;
 
-use super::Estimate;
+use super::estimate::Estimate;
 use crate::VisionError;
 use crate::reference::CLIPPED_LEVEL;
 use crate::sample::{Colour, LUMA, light};
@@ -18,7 +18,8 @@ const MIN_GLASS_FRACTION: f32 = 0.005;
 const MIN_RELATIVE_GAIN: f32 = 0.6;
 /// A tile shows only the room's light if the backlight changes it by less than this fraction.
 const MAX_ROOM_CHANGE: f32 = 0.15;
-/// Such a tile must also have this much light, where 1 is white. Darker ones are mostly noise.
+/// The least light, where 1 is white, of a tile that is used to measure the room's light. Darker
+/// tiles are mostly noise.
 const MIN_ROOM_LIGHT: f32 = 0.01;
 /// A colour channel is clipped if more than this fraction of the backlit tiles' pixels reach its
 /// top.

@@ -3,7 +3,7 @@
 use image::RgbImage;
 use lcdrig_lcd::Frame;
 
-use super::Estimate;
+use super::estimate::Estimate;
 use crate::grid::Point;
 use crate::reference::BARE_GLASS_MARGIN;
 use crate::sample::{Colour, colours_around, light};
@@ -46,7 +46,7 @@ impl Reading {
 
 impl Reference {
     /// How far idle dots differ from the bare glass, in percent of how far driven dots do. Returns
-    /// `None` unless `shown` has both kinds along the top or the bottom edge.
+    /// `None` unless `shown` has both idle and driven dots along the top or the bottom edge.
     ///
     /// Both are distances in red, green and blue light. A ghost on blue glass is at first darker
     /// than the bare glass, and then purple and just as bright, so its luma alone would miss it.

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use super::Waveform;
+use super::waveform::Waveform;
 use crate::Lumas;
 use crate::statistics::{mean, median, quantile};
 

@@ -2,7 +2,7 @@
 
 use lcdrig_lcd::{CELL_WIDTH, Dot, Size};
 
-use super::Estimate;
+use super::estimate::Estimate;
 use crate::Reference;
 use crate::sample::{Colour, LUMA, light};
 use crate::statistics::{deviation, median, median_around, quantile};
@@ -105,7 +105,8 @@ impl Strengths {
 fn allow_for_corners(size: Size, strengths: &mut [f32]) {
     for row in [0, size.height() - 1] {
         for col in [0, size.width() - CELL_WIDTH] {
-            let dots = &mut strengths[row * size.width() + col..][..CELL_WIDTH];
+            let Some(first) = size.index(Dot { row, col }) else { continue };
+            let dots = &mut strengths[first..][..CELL_WIDTH];
             let usual = median(dots.iter().copied()).clamp(MIN_CORNER_STRENGTH, 1.0);
             dots.iter_mut().for_each(|strength| *strength /= usual);
         }

@@ -1,6 +1,6 @@
 //! Finds the best and the usable contrast settings from a sweep of the setting.
 
-use super::Estimate;
+use super::estimate::Estimate;
 
 /// Contrast ratios that were measured at several settings, which are in volts or in a module's own
 /// levels.

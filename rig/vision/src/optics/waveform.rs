@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-use super::Estimate;
+use super::estimate::Estimate;
 use crate::statistics::{mean, quantile, span};
 
 /// A smaller change than this fraction of the light is noise, and not an edge.
@@ -28,8 +28,8 @@ const MAX_STEADY_CHANGE: f32 = 0.03;
 /// An edge is nearly over once the last third of its time has added less than this fraction of its
 /// height.
 const MAX_TAIL_CHANGE: f32 = 0.075;
-/// That last third is taken to be at least this many milliseconds, so that it spans more than one
-/// frame.
+/// The last third of an edge's time, which shows whether the edge is over, is taken to be at least
+/// this many milliseconds, so that it spans more than one frame.
 const MIN_TAIL_TIME: f32 = 60.0;
 /// To predict an edge's final level, each further third of its time is taken to add at most this
 /// fraction of what the third before added.

@@ -20,7 +20,8 @@ const PRINT_SCATTER: f32 = 0.1;
 const PATTERN_COST: f32 = 0.3;
 /// If less than this fraction of the characters match a ROM's glyph dot for dot, they may be print.
 const MIN_EXACT: f32 = 0.33;
-/// Widely spaced text, or text that may be a label, needs this fraction of exact glyphs instead.
+/// In widely spaced text, or text that may be a label, at least this fraction of the characters
+/// must match a ROM's glyph dot for dot.
 const MIN_EXACT_IF_LIKE_PRINT: f32 = 0.6;
 /// Fewer characters than this can match glyphs exactly by chance.
 const MIN_CHARACTERS: usize = 3;
@@ -46,7 +47,7 @@ pub(super) fn is_print(
     let is_loose = grid.layout.gap.x > MAX_GAP && exact < MIN_EXACT_IF_LIKE_PRINT;
     let driven_dots =
         |rows: &[u8; CELL_HEIGHT]| rows.iter().map(|row| row.count_ones() as f32).sum();
-    let is_solid_blocks = grid.pixels_a_dot().min() >= PIXELS_FOR_A_SEAM
+    let is_solid_blocks = grid.pixels_per_dot().min() >= PIXELS_FOR_A_SEAM
         && median(cells.iter().map(driven_dots)) >= BLOCK_DOTS;
     // Circuit boards carry many printed labels, which have no bezel, and few displays have only one
     // row.

@@ -30,7 +30,7 @@ use crate::top_view::top_view;
 use crate::{Corners, Display, VisionError};
 
 /// The least dot pitch, in pixels, at which a photograph with given corners is read.
-const MIN_PIXELS_A_DOT: f32 = 1.5;
+const MIN_PIXELS_PER_DOT: f32 = 1.5;
 /// The furthest that a given corner may be from that of a grid that the search found, in dot
 /// pitches, for the two to be the same display.
 const MAX_CORNER_ERROR: f32 = 2.0;
@@ -62,9 +62,9 @@ impl PhotoReading {
         picture: &RgbImage,
         geometry: &Geometry,
         margin: f64,
-        pixels_a_millimetre: f64,
+        pixels_per_millimetre: f64,
     ) -> RgbImage {
-        top_view(picture, &self.grid, geometry, margin, pixels_a_millimetre)
+        top_view(picture, &self.grid, geometry, margin, pixels_per_millimetre)
     }
 
     /// The outer corners of the dots in pixels, clockwise from the display's top left.
@@ -154,7 +154,7 @@ pub fn read_photo(
 ) -> Result<PhotoReading, VisionError> {
     let grid = Grid::new(display.layout(), corners).filter(|_| !picture.is_empty());
     let grid = grid.ok_or(VisionError::NoDots)?;
-    grid.require_pixels_a_dot(MIN_PIXELS_A_DOT)?;
+    grid.require_pixels_per_dot(MIN_PIXELS_PER_DOT)?;
 
     let meter = DotMeter::new(picture, &grid, Some(display));
     let mut best = meter.clearest(&meter.fits_near(grid)).map(|measured| (meter, measured));
@@ -177,7 +177,7 @@ pub fn read_photo(
 
 /// Whether a grid that was found has the size of the given grid, and nearly its corners.
 fn matches_given(found: &Grid, given: &Grid) -> bool {
-    let tolerance = MAX_CORNER_ERROR * found.pixels_a_dot().min();
+    let tolerance = MAX_CORNER_ERROR * found.pixels_per_dot().min();
     let mut corners = found.corners().into_iter().zip(given.corners());
     found.layout.size == given.layout.size
         && corners.all(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]) <= tolerance)

@@ -18,10 +18,10 @@ use crate::grid::{Grid, Point};
 use crate::sample::{Colour, LUMA, colour_at, colours_around, lumas};
 use crate::statistics::{local_mean, mean, median, quantile, selected};
 
-/// How many times the division is refined.
+/// How many times the division into idle and driven dots is refined.
 const ROUNDS: usize = 4;
-/// The radius over which the idle dots' level is averaged, in dots. It is the smaller radius,
-/// because that level changes faster across the glass than the contrast does.
+/// The radius over which the idle dots' level is averaged, in dots. It is smaller than
+/// [`CONTRAST_RADIUS`], because that level changes faster across the glass than the contrast does.
 const BACKGROUND_RADIUS: f32 = 3.0;
 /// The radius over which the contrast is averaged, in dots.
 const CONTRAST_RADIUS: f32 = 5.0;

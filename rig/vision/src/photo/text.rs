@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 
 use lcdrig_lcd::display_map::Cell;
-use lcdrig_lcd::{CELL_WIDTH, Dot, Rom, Size};
+use lcdrig_lcd::{CELL_WIDTH, Rom, Size};
 
 use super::cyrillic::{alphabets, is_cyrillic};
 use super::font::{Font, GlyphMatch, SoftBits};
@@ -18,7 +18,7 @@ const MIN_CYRILLIC_LETTERS: usize = 3;
 /// A glyph with this many dots is distinctive. A speck or a streak can look like a full stop or a
 /// dash, but not like such a glyph.
 const MIN_DISTINCTIVE_DOTS: usize = 8;
-/// A glyph with dots in this many rows is distinctive too.
+/// A glyph with dots in this many rows is distinctive, however few dots it has.
 const MIN_DISTINCTIVE_ROWS: usize = 4;
 
 /// Matches each cell's levels against the glyphs that it could show.
@@ -96,10 +96,13 @@ impl TextRecogniser {
     /// Splits the display's levels into cells, in reading order.
     fn cells(&self, levels: &[f32]) -> Vec<SoftBits> {
         let of_cell = |cell: Cell| {
-            std::array::from_fn(|index| {
-                let dot = cell.dot(Dot { row: index / CELL_WIDTH, col: index % CELL_WIDTH });
-                self.size.index(dot).map_or(0.0, |index| 2.0 * levels[index] - 1.0)
-            })
+            let mut bits: SoftBits = std::array::from_fn(|_| 0.0);
+            cell.dots().for_each(|dot| {
+                if let Some(index) = self.size.index(dot) {
+                    bits[dot.index_in_cell()] = 2.0 * levels[index] - 1.0;
+                }
+            });
+            bits
         };
         self.size.cells().map(of_cell).collect()
     }

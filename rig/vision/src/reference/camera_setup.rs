@@ -4,7 +4,8 @@ use image::RgbImage;
 use lcdrig_lcd::display_map::Cell;
 use lcdrig_lcd::{Frame, Size};
 
-use super::{Reference, SATURATED_LUMA};
+use super::Reference;
+use super::thresholds::SATURATED_LUMA;
 use crate::blur::blur;
 use crate::overlay::{cross_out, draw_grid};
 use crate::sample::{Colour, GAMMA};
@@ -12,7 +13,7 @@ use crate::statistics::{median, quantile};
 use crate::{Display, VisionError};
 
 /// The least dot pitch, in pixels, that is advised.
-const GOOD_PIXELS_A_DOT: f32 = 5.0;
+const GOOD_PIXELS_PER_DOT: f32 = 5.0;
 /// The greatest standard deviation of the blur that is advised, in dot pitches. With this much, a
 /// lone dot keeps about two thirds of its swing.
 const MAX_BLUR: f32 = 0.35;
@@ -71,8 +72,10 @@ impl Survey {
         let [idle, driven] = &reference.levels.colours;
         let lighter = idle.iter().zip(driven).map(|(off, on)| off.max().max(on.max()));
         let advice = vec![
-            resolution(grid.pixels_a_dot().min()),
-            focus(blur(all_off, all_on, grid) * grid.pixels_a_dot().y / grid.pixels_a_dot().min()),
+            resolution(grid.pixels_per_dot().min()),
+            focus(
+                blur(all_off, all_on, grid) * grid.pixels_per_dot().y / grid.pixels_per_dot().min(),
+            ),
             exposure(quantile(lighter, 0.98), reference.clipped_channel()),
             glare(&contrasts, grid.layout.size),
         ];
@@ -100,11 +103,11 @@ fn advice_without_grid(error: &VisionError, all_on: &RgbImage) -> Vec<Advice> {
 
 fn resolution(pixels: f32) -> Advice {
     let closer =
-        format!("to get {GOOD_PIXELS_A_DOT} or more, move the camera closer or raise its `size`");
+        format!("to get {GOOD_PIXELS_PER_DOT} or more, move the camera closer or raise its `size`");
     advice(
         "pixels-a-dot",
         format!("a dot covers {pixels:.1} pixels"),
-        (pixels < GOOD_PIXELS_A_DOT).then_some(closer),
+        (pixels < GOOD_PIXELS_PER_DOT).then_some(closer),
     )
 }
 

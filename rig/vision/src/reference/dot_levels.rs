@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use image::RgbImage;
 
-use super::SATURATED_LUMA;
 use super::occlusion::require_no_cover;
 use super::surroundings::Surroundings;
+use super::thresholds::SATURATED_LUMA;
 use crate::grid::Grid;
 use crate::lumas::LumaSampler;
 use crate::sample::{Colour, colours_around};

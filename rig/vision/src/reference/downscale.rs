@@ -5,8 +5,8 @@ use image::RgbImage;
 use crate::Corners;
 use crate::grid::Point;
 
-/// The copy has about this many pixels, or more. That is enough for corners, which alignment then
-/// refines in the full picture.
+/// The downscaled copy of a picture has about this many pixels, or more. That is enough for
+/// corners, which alignment then refines in the full picture.
 const COARSE_PIXELS: f32 = 200_000.0;
 
 /// How a downscaled copy relates to its picture.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use image::RgbImage;
 
-use super::SATURATED_LUMA;
+use super::thresholds::SATURATED_LUMA;
 use crate::grid::{Grid, Point};
 use crate::lumas::LumaSampler;
 use crate::sample::{Colour, colours_around};
@@ -19,8 +19,8 @@ const UNCHANGED_GAIN: Range<f32> = 0.9..1.1;
 /// If the gain is out of range although this fraction of the bare glass is unchanged, the rest is
 /// covered.
 const MIN_UNCHANGED_FRACTION: f32 = 0.1;
-/// This many levels are added to both sides of a ratio. On nearly black glass the ratio would be
-/// noise, and the offset keeps it near 1.
+/// This many levels are added to both sides of the ratio that gives the gain. On nearly black glass
+/// the ratio would be noise, and the offset keeps it near 1.
 const DARK_OFFSET: f32 = 4.0;
 /// The least level, out of 255, of a channel that is preferred for measuring the gain. Light from
 /// the driven dots scatters in the lens, and swamps a darker channel.

@@ -12,9 +12,10 @@ use imageproc::filter::box_filter;
 
 use super::downscale::Downscale;
 use super::outline::outline;
+use super::partly_dead;
 use super::quality::Quality;
+use super::thresholds::{MIN_GAP_DEPTH, MIN_PIXELS_PER_DOT};
 use super::window::dots_in_window;
-use super::{MIN_GAP_DEPTH, MIN_PIXELS_A_DOT, partly_dead};
 use crate::align::Alignment;
 use crate::display::usual_sizes;
 use crate::grid::{CELL, Grid, Layout, Point};
@@ -95,7 +96,7 @@ pub(super) fn locate(
         }
     }
     if let Some(grid) = fallback_grid() {
-        grid.require_pixels_a_dot(MIN_PIXELS_A_DOT)?;
+        grid.require_pixels_per_dot(MIN_PIXELS_PER_DOT)?;
         let changes = change.rectified(&grid);
         if partly_dead::is_blank(&changes, &grid) {
             return Err(blank_or_bad_picture([all_off, all_on], &grid));
@@ -123,7 +124,7 @@ pub(super) fn locate(
 /// Whether an outline is flatter than the profile's dots. The camera may be tilted, but lines along
 /// the top or the bottom may also be dead, and a grid can then settle on the wrong ones.
 fn is_squashed(outline: Corners, display: Display) -> bool {
-    let pitch = Grid::new(display.layout(), outline).map(|grid| grid.pixels_a_dot());
+    let pitch = Grid::new(display.layout(), outline).map(|grid| grid.pixels_per_dot());
     pitch.is_some_and(|pitch| pitch.x / pitch.y * display.dot_aspect() > SQUASHED_ASPECT)
 }
 
@@ -226,11 +227,11 @@ impl<'a> Change<'a> {
     ) -> Result<(Grid, Rectified), VisionError> {
         let no_grid = VisionError::NoGrid(layout.size);
         let has_right_aspect = |grid: &Grid| {
-            let pitch = grid.pixels_a_dot();
+            let pitch = grid.pixels_per_dot();
             ASPECT_RANGE.contains(&(pitch.x / pitch.y * dot_aspect))
         };
         let grid = Grid::new(layout, corners).filter(has_right_aspect).ok_or(no_grid.clone())?;
-        grid.require_pixels_a_dot(MIN_PIXELS_A_DOT)?;
+        grid.require_pixels_per_dot(MIN_PIXELS_PER_DOT)?;
 
         let rectified = self.rectified(&grid);
         let scores = [Rectified::block_score, Rectified::edges_score];

@@ -32,6 +32,7 @@ mod partly_dead;
 mod quality;
 mod reading;
 mod surroundings;
+mod thresholds;
 mod window;
 
 use image::RgbImage;
@@ -52,8 +53,6 @@ use crate::statistics::quantile;
 use crate::top_view::top_view;
 use crate::{Corners, Display, Lumas, VisionError};
 
-/// A luma from this level up, out of 255, counts as saturated.
-const SATURATED_LUMA: f32 = 250.0;
 /// A colour channel from this level up counts as clipped. Noise and JPEG keep the mean of a clipped
 /// channel a few levels below 255.
 pub(crate) const CLIPPED_LEVEL: f32 = 248.0;
@@ -63,11 +62,6 @@ const NEARLY_CLIPPED: f32 = 244.0;
 /// The fraction of the dots that may be nearly clipped, as under the LED's hot spot, without a
 /// warning.
 const MAX_CLIPPED_FRACTION: f32 = 0.2;
-/// The least dot pitch, in pixels, at which reference pictures are accepted.
-const MIN_PIXELS_A_DOT: f32 = 3.0;
-/// A fitted grid is accepted only if the gaps change less than the cells do, by at least this
-/// fraction of the cells' change.
-const MIN_GAP_DEPTH: f32 = 0.15;
 
 /// The calibration of one unit under a fixed camera: where its dots are, and how each looks when
 /// off and when on.
@@ -198,9 +192,9 @@ impl Reference {
         picture: &RgbImage,
         geometry: &Geometry,
         margin: f64,
-        pixels_a_millimetre: f64,
+        pixels_per_millimetre: f64,
     ) -> RgbImage {
-        top_view(picture, &self.grid, geometry, margin, pixels_a_millimetre)
+        top_view(picture, &self.grid, geometry, margin, pixels_per_millimetre)
     }
 
     /// The factor that brings a picture's levels to the exposure of the all-off picture.

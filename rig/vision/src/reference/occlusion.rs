@@ -4,8 +4,8 @@
 //! Beside a faulty dot, the gap between the cells is still bare glass. Beside a hidden dot, the gap
 //! is hidden too.
 
-use super::SATURATED_LUMA;
 use super::surroundings::Surroundings;
+use super::thresholds::SATURATED_LUMA;
 use crate::VisionError;
 use crate::grid::Grid;
 use crate::sample::Colour;

@@ -2,7 +2,7 @@
 //!
 //! On such a display the outline of what changes is not the outline of the dots.
 
-use super::MIN_GAP_DEPTH;
+use super::thresholds::MIN_GAP_DEPTH;
 use crate::align::Alignment;
 use crate::grid::{CELL, Grid, Point};
 use crate::rectified::{CellMeans, DEAD_LINE, EDGE_BAND, Rectified};
@@ -61,7 +61,7 @@ pub(super) fn is_better_grid(
     let score = |(changes, grid): (&Rectified, &Grid)| -> f32 {
         grid.layout.cells().map(|cell| live_edges_score(changes, grid, cell)).sum()
     };
-    let half_a_dot = by_outline.1.pixels_a_dot().min() / 2.0;
+    let half_a_dot = by_outline.1.pixels_per_dot().min() / 2.0;
     let mut corners = by_window.1.corners().into_iter().zip(by_outline.1.corners());
     corners.any(|(own, other)| (Point::from(own) - Point::from(other)).norm() > half_a_dot)
         && score(by_window) > EQUALLY_GOOD * score(by_outline)

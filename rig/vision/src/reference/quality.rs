@@ -5,7 +5,7 @@
 
 use image::RgbImage;
 
-use super::SATURATED_LUMA;
+use super::thresholds::SATURATED_LUMA;
 use crate::VisionError;
 use crate::grid::{Grid, Point};
 use crate::lumas::luma_256;

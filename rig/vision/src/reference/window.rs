@@ -22,7 +22,7 @@ const MAX_STRETCH: f32 = 1.16;
 const MIN_FILL: f32 = 0.45;
 /// A blob is ignored if, as a window, it would give a dot pitch of fewer pixels than this. Such
 /// dots could not be read anyway.
-const MIN_WINDOW_PIXELS_A_DOT: f32 = 2.5;
+const MIN_WINDOW_PIXELS_PER_DOT: f32 = 2.5;
 /// The least width and height of a picture, in pixels. A smaller one has no room for a window.
 const MIN_PICTURE_SIDE: u32 = 32;
 
@@ -46,7 +46,7 @@ pub(super) fn dots_in_window(pictures: [&RgbImage; 2], geometry: &Geometry) -> O
     let scale = downscale.factor;
     let brightness = strongest_channel(pictures, scale);
     let window_dots = geometry.view_area[0] * geometry.view_area[1] / geometry.dot_pitch[0].powi(2);
-    let fewest_pixels = window_dots as f32 * (MIN_WINDOW_PIXELS_A_DOT / scale as f32).powi(2);
+    let fewest_pixels = window_dots as f32 * (MIN_WINDOW_PIXELS_PER_DOT / scale as f32).powi(2);
     let best = (THRESHOLDS.into_iter())
         .flat_map(|level| enclosed_blobs(&brightness, level))
         .filter(|blob| blob.len() as f32 >= MIN_FILL * fewest_pixels)

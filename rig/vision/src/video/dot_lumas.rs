@@ -4,14 +4,15 @@
 //! background. A change of light that affects both cancels out.
 
 use image::RgbImage;
-use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Frame};
+use lcdrig_lcd::display_map::Cell;
+use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Frame};
 
 use super::placement::Placement;
 use crate::grid::{CELL, Point};
 use crate::sample::{colours_around, lumas};
 use crate::statistics::{MAD_TO_DEVIATION, mean, median, quantile};
 
-const DOTS_A_CELL: usize = CELL_WIDTH * CELL_HEIGHT;
+const DOTS_PER_CELL: usize = CELL_WIDTH * CELL_HEIGHT;
 /// A single dot must change this many times as much as two dots must, because noise is more likely
 /// to move one dot than two.
 const LONE_DOT_FACTOR: f32 = 1.6;
@@ -28,7 +29,7 @@ const DARK_OFFSET: f32 = 16.0;
 pub(super) struct DotLumas {
     /// The signals of each cell's dots. The cells are in reading order, and so are the dots of
     /// each.
-    pub cells: Vec<[f32; DOTS_A_CELL]>,
+    pub cells: Vec<[f32; DOTS_PER_CELL]>,
     /// The luma of the gaps beside each cell.
     pub backgrounds: Vec<f32>,
 }
@@ -74,7 +75,7 @@ impl DotLumas {
     /// How much each cell differs from the same cell of `other`, in levels of luma.
     pub(super) fn changes(&self, other: &Self) -> impl Iterator<Item = f32> {
         self.cells.iter().zip(&other.cells).map(|(ours, theirs)| {
-            let mut changes: [f32; DOTS_A_CELL] =
+            let mut changes: [f32; DOTS_PER_CELL] =
                 std::array::from_fn(|dot| (ours[dot] - theirs[dot]).abs());
             changes.sort_by(|a, b| b.total_cmp(a));
             changes[1].max(changes[0] / LONE_DOT_FACTOR)
@@ -114,10 +115,12 @@ impl DotLumas {
         rows: [u8; CELL_HEIGHT],
         driven: bool,
     ) -> impl Iterator<Item = f32> {
-        let is_driven = move |dot: usize| rows[dot / CELL_WIDTH] & 0x10 >> (dot % CELL_WIDTH) != 0;
-        (0..DOTS_A_CELL)
+        let is_driven = move |dot: Dot| rows[dot.row] & dot.glyph_bit() != 0;
+        // The dots of the first cell are also the positions within any cell.
+        Cell { row: 0, column: 0 }
+            .dots()
             .filter(move |&dot| is_driven(dot) == driven)
-            .map(move |dot| self.cells[cell][dot])
+            .map(move |dot| self.cells[cell][dot.index_in_cell()])
     }
 
     /// The contrast, given which `dots` are driven. `None` if the frame does not show both states

@@ -39,19 +39,19 @@ impl Placement {
         self.grid.corners().map(Point::from)
     }
 
-    /// The corners in pixels, after each is moved `by` so many dot pitches.
+    /// The corners in pixels, after each is moved by its own offset, which is in dot pitches.
     pub(super) fn points_moved(&self, by: [Point; 4]) -> [Point; 4] {
         let span = self.grid.layout.span();
         let corners = [Point::zeros(), Point::x() * span.x, span, Point::y() * span.y];
         std::array::from_fn(|corner| self.grid.pixel(corners[corner] + by[corner]))
     }
 
-    /// This placement with each corner moved `by` so many dot pitches.
+    /// This placement with each corner moved by its own offset, which is in dot pitches.
     pub(super) fn moved(&self, by: [Point; 4]) -> Option<Self> {
         self.with_points(self.points_moved(by))
     }
 
-    /// This placement moved `by` so many pixels, as for a cropped picture.
+    /// This placement moved by an offset in pixels, as for a cropped picture.
     pub(super) fn offset(&self, by: Point) -> Option<Self> {
         self.with_points(self.points().map(|point| point + by))
     }
@@ -65,8 +65,7 @@ impl Placement {
         has_moved.then(|| Projection::from_control_points(from, to)).flatten()
     }
 
-    /// Applies to this placement the movement of the picture that took the display `from` one
-    /// placement `to` another.
+    /// Moves this placement by the same homography that turns the placement `from` into `to`.
     pub(super) fn moved_like(&self, from: &Self, to: &Self) -> Option<Self> {
         let Some(homography) = from.homography_to(to) else { return Some(*self) };
         self.with_points(self.points().map(|at| {
@@ -76,7 +75,7 @@ impl Placement {
     }
 
     pub(super) fn is_near(&self, other: &Self) -> bool {
-        let tolerance = MAX_CORNER_DISTANCE * self.grid.pixels_a_dot().max();
+        let tolerance = MAX_CORNER_DISTANCE * self.grid.pixels_per_dot().max();
         self.size() == other.size()
             && self.points().iter().zip(other.points()).all(|(a, b)| (a - b).norm() <= tolerance)
     }

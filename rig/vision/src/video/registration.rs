@@ -12,16 +12,17 @@ use crate::sample::{LUMA, colour_at};
 use crate::statistics::mean;
 
 /// The resolution of a template, in samples to a dot pitch.
-const SAMPLES_A_DOT: usize = 2;
+const SAMPLES_PER_DOT: usize = 2;
 /// A template reaches this many samples beyond the dots. That takes in the bezel, which stays the
 /// same when the text changes.
-const MARGIN: usize = 10 * SAMPLES_A_DOT;
+const MARGIN: usize = 10 * SAMPLES_PER_DOT;
 /// The weight of the dots in a comparison, where their surroundings have 1. It is low, so that
 /// scrolling text does not pull the grid along.
 const DOT_WEIGHT: f32 = 0.1;
 /// A smaller [`Template::difference`] than this is noise, and the display has not moved.
 const NOISE_DIFFERENCE: f32 = 0.002;
-/// A greater difference than this may be a shift of a dot or more, which needs the coarse search.
+/// A greater [`Template::difference`] than this may be a shift of a dot or more, which needs the
+/// coarse search.
 const JUMP_DIFFERENCE: f32 = 0.02;
 /// The greatest difference between two views of the same display.
 const MAX_DIFFERENCE: f32 = 0.4;
@@ -49,11 +50,11 @@ pub(super) struct Template {
 
 impl Template {
     pub(super) fn new(picture: &RgbImage, placement: &Placement) -> Self {
-        let span = placement.grid.layout.span() * SAMPLES_A_DOT as f32;
+        let span = placement.grid.layout.span() * SAMPLES_PER_DOT as f32;
         let [width, height] = [span.x, span.y].map(|length| length as usize + 2 * MARGIN);
         let luma = |index: usize| {
             let sample = Point::new((index % width) as f32, (index / width) as f32);
-            let on_glass = sample.add_scalar(-(MARGIN as f32)) / SAMPLES_A_DOT as f32;
+            let on_glass = sample.add_scalar(-(MARGIN as f32)) / SAMPLES_PER_DOT as f32;
             colour_at(picture, placement.grid.pixel(on_glass)).dot(&LUMA)
         };
         let lumas: Vec<f32> = (0..width * height).map(luma).collect();
@@ -102,9 +103,9 @@ impl Template {
     /// The normalised squared difference, with `other` shifted by whole dots. It runs from 0 for
     /// equal templates to about 1 for unrelated ones.
     fn difference(&self, other: &Self, shift: [isize; 2]) -> f32 {
-        let [across, down] = shift.map(|dots| dots * SAMPLES_A_DOT as isize);
+        let [across, down] = shift.map(|dots| dots * SAMPLES_PER_DOT as isize);
         let overlap = |length: usize, by: isize| {
-            (by.min(0).unsigned_abs()..length - by.max(0).unsigned_abs()).step_by(SAMPLES_A_DOT)
+            (by.min(0).unsigned_abs()..length - by.max(0).unsigned_abs()).step_by(SAMPLES_PER_DOT)
         };
         let (mut squares, mut powers) = (0.0, f32::EPSILON);
         for y in overlap(self.height, down) {
@@ -146,7 +147,7 @@ impl Template {
                     let rise = |template: &Self| {
                         template.values[index + next] - template.values[index - next]
                     };
-                    (rise(self) + rise(seen)) * SAMPLES_A_DOT as f32 / 4.0
+                    (rise(self) + rise(seen)) * SAMPLES_PER_DOT as f32 / 4.0
                 });
                 let (u, v) = (fraction(x, self.width), fraction(y, self.height));
                 let corners = [(1.0 - u) * (1.0 - v), u * (1.0 - v), u * v, (1.0 - u) * v];

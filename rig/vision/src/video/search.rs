@@ -17,7 +17,7 @@ const MAX_KEPT_BYTES: usize = 120 << 20;
 const MAX_KEPT_FRAMES: usize = 150;
 /// The least time of video between two searches.
 const MIN_INTERVAL: Duration = Duration::from_millis(500);
-/// That interval grows by this much for each search in a row that fails.
+/// The time between two searches grows by this much for each search in a row that fails.
 const INTERVAL_STEP: Duration = Duration::from_millis(50);
 /// The greatest time between two searches, even if the scene seems not to have changed.
 const MAX_INTERVAL: Duration = Duration::from_secs(3);

@@ -11,12 +11,12 @@ use super::still::StillPeriod;
 use super::votes::Votes;
 use crate::{Corners, Display, PhotoReading};
 
-/// A shorter still period than this is not read. Dots that are changing can pause for so long: on
-/// blue glass they hesitate before they rise.
+/// The shortest still period that is read. A shorter one may be only a pause in a change, because
+/// dots on blue glass stay almost unchanged for a while before they turn on.
 const MIN_STILL_TIME: Duration = Duration::from_millis(150);
 /// A display has certainly settled if two frames this far apart are alike.
 const SETTLED_BETWEEN_FRAMES: Duration = Duration::from_millis(350);
-/// A display has also certainly settled if the video holds a single frame for this long.
+/// A display has certainly settled if the video shows a single frame for this long.
 const SETTLED_IN_ONE_FRAME: Duration = Duration::from_millis(950);
 /// A single frame that is held this long is more likely a slide of a slide show than a glimpse of a
 /// change.

@@ -6,7 +6,7 @@ use image::{Rgb, RgbImage};
 use lcdrig_lcd::{Dot, Frame, Rom, Size};
 
 /// The dot pitch in the video, in pixels.
-const PIXELS_A_DOT: f32 = 3.6;
+const PIXELS_PER_DOT: f32 = 3.6;
 /// The glass ends this many dot pitches outside the dots.
 const GLASS_MARGIN: f32 = 5.0;
 /// The bezel ends this many dot pitches outside the dots.
@@ -101,7 +101,7 @@ impl Film {
 
     fn picture(&mut self) -> RgbImage {
         let span = self.span();
-        let [width, height] = span.map(|dots| ((dots + 2.0 * VIEW_MARGIN) * PIXELS_A_DOT) as u32);
+        let [width, height] = span.map(|dots| ((dots + 2.0 * VIEW_MARGIN) * PIXELS_PER_DOT) as u32);
         let wave = |slow: f32, quick: f32| {
             self.shake * ((self.seconds * slow).sin() + 0.15 * (self.seconds * quick).sin())
         };
@@ -110,8 +110,8 @@ impl Film {
         RgbImage::from_fn(width, height, |x, y| {
             let mut colour = [0.0; 3];
             for [across, down] in [[0.1, 0.35], [0.35, 0.85], [0.6, 0.1], [0.85, 0.6]] {
-                let x = (x as f32 + across - width as f32 / 2.0) / PIXELS_A_DOT - shift[0];
-                let y = (y as f32 + down - height as f32 / 2.0) / PIXELS_A_DOT - shift[1];
+                let x = (x as f32 + across - width as f32 / 2.0) / PIXELS_PER_DOT - shift[0];
+                let y = (y as f32 + down - height as f32 / 2.0) / PIXELS_PER_DOT - shift[1];
                 let seen = self
                     .colour(x * cos + y * sin + span[0] / 2.0, y * cos - x * sin + span[1] / 2.0);
                 (0..3).for_each(|channel| colour[channel] += seen[channel] / 4.0);

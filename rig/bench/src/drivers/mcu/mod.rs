@@ -67,9 +67,9 @@ impl McuSettings {
 
     fn image(&self) -> Result<Image, Problem> {
         Image::load(&self.firmware, &self.chip, None).map_err(|error| {
-            let hint = error.hint().unwrap_or_default();
+            let hint = error.hint().map(|hint| format!("; {hint}")).unwrap_or_default();
             format!(
-                "{error}; {hint}. `cargo xtask firmware` builds it, and `firmware` gives its path"
+                "{error}{hint}. `cargo xtask firmware` builds it, and `firmware` gives its path"
             )
         })
     }

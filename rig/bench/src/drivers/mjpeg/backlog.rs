@@ -8,7 +8,8 @@ use super::timeline::Timeline;
 use crate::Shot;
 
 const KEPT_TIME: Duration = Duration::from_secs(4);
-/// This allows for four seconds of 1920x1080 at a high quality, which take about 60 MB.
+/// The most bytes of frames that the backlog keeps. Four seconds of 1920x1080 at a high quality
+/// take about 60 MB.
 const KEPT_BYTES: usize = 96 << 20;
 /// A single frame of another size may be damaged or a preview, and is skipped. This many in a row
 /// mean that the camera has changed its resolution.

@@ -34,7 +34,8 @@ pub(crate) fn open(settings: &CameraCommand, opened: Instant) -> Opened<Box<dyn 
 }
 
 impl Producer for CameraProgram {
-    /// The program has to start, open its camera and often let the exposure settle.
+    /// How long a program's first frame may take. The program has to start, open its camera and
+    /// often let the exposure settle.
     const START_TIMEOUT: Duration = Duration::from_secs(10);
 
     fn name(&self) -> String {

@@ -16,7 +16,7 @@ use crate::{BenchError, Camera, Shot};
 const FRAME_TIMEOUT: Duration = Duration::from_secs(3);
 /// This many broken frames in a row are skipped, because a lossy network breaks one now and then.
 const MAX_BROKEN_FRAMES: usize = 10;
-/// Adding this to a time turns "after" into "at or after".
+/// The smallest step of time. Adding it to a time turns "after" into "at or after".
 const TICK: Duration = Duration::from_nanos(1);
 
 /// The connection or program that sends the frames. Dropping it must stop the stream, so that the

@@ -43,7 +43,8 @@ impl Bus {
         address: u8,
         work: impl FnOnce(&mut I2c) -> Result<usize, Error>,
     ) -> Result<bool, Problem> {
-        // A missing acknowledge is EREMOTEIO on the Pi's hardware bus, and ENXIO on a software bus.
+        /// The errors that mean a missing acknowledge: EREMOTEIO on the Pi's hardware bus, and
+        /// ENXIO on a software bus.
         const NO_ACK: [Errno; 2] = [Errno::EREMOTEIO, Errno::ENXIO];
         match self.i2c.set_slave_address(address.into()).and_then(|()| work(&mut self.i2c)) {
             Ok(_) => Ok(true),

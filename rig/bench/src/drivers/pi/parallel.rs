@@ -24,8 +24,9 @@ impl Parallel {
             enable: pi.line(pins.e)?,
             rs: pi.line(pins.rs)?,
             rw: optional(pins.rw)?,
-            // The data pins become inputs first, because a low direction pin makes the shifter
-            // drive them.
+            // Claiming a pin makes it an input that is pulled low, and a low direction pin makes
+            // the shifter drive the Pi's data pins. So the data pins are claimed first, in case
+            // they are still outputs.
             data: pins.data.iter().rev().map(|&pin| pi.line(pin)).collect::<Result<_, _>>()?,
             direction: optional(pins.direction)?,
         })

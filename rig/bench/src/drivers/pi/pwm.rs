@@ -12,7 +12,8 @@ use crate::drivers::Problem;
 use crate::drivers::header;
 use crate::host::{self, PI_PWM_PIN};
 
-/// At this rate of 20 kHz, a filter of 1 kΩ and 10 µF leaves 4 mV of ripple.
+/// The period of the PWM output. At this rate of 20 kHz, a filter of 1 kΩ and 10 µF leaves 4 mV of
+/// ripple.
 const PERIOD: Duration = Duration::from_micros(50);
 /// The device name of the Pi 5's PWM controller, on which GPIO 18 is channel 2. It is found by
 /// name, because its pwmchip number depends on the kernel's version.

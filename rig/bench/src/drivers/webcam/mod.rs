@@ -17,7 +17,7 @@ use super::{Opened, Problem};
 use crate::file::camera::Webcam;
 use crate::{BenchError, Camera, Shot};
 
-/// A USB camera takes a second or two to start.
+/// How long a webcam may take to start. A USB camera needs a second or two.
 const START_TIMEOUT: Duration = Duration::from_secs(10);
 const FRAME_TIMEOUT: Duration = Duration::from_secs(3);
 
@@ -27,7 +27,8 @@ struct WebcamThread {
     name: String,
     /// The zero of the bench's clock.
     opened: Instant,
-    /// This is `None` once a request has failed and the thread has been abandoned.
+    /// Sends requests to the camera's thread. It is `None` once a request has failed and the thread
+    /// has been abandoned.
     requests: Option<Sender<Request>>,
     /// Nothing is sent on this channel. It disconnects when the thread has closed the camera.
     closed: Receiver<()>,

@@ -10,9 +10,9 @@ use std::f32::consts::{PI, TAU};
 
 use nalgebra::Matrix2;
 
-use super::{Blemish, Shape};
+use super::blemish::{Blemish, Shape};
 use crate::grid::Point;
-use crate::optics::Estimate;
+use crate::optics::estimate::Estimate;
 use crate::statistics::{mean, quantile};
 
 /// The uncertainty of the measured blur, as a fraction of it.
@@ -33,8 +33,8 @@ const FAINT_DEPTH: f32 = 0.5;
 const MIN_THIN_DETAIL: f32 = 0.4;
 /// The edge of a broad mark that is in focus has at least this fraction of the peak in fine detail.
 const MIN_EDGE_DETAIL: f32 = 0.15;
-/// The fine detail must reach this fraction of the threshold. Less is only noise on the flank of
-/// something broad.
+/// The fine detail of a mark that is in focus reaches at least this fraction of the least depth of
+/// a blemish. Less is only noise on the flank of something broad.
 const MIN_DETAIL_OVER_THRESHOLD: f32 = 0.65;
 /// A broad mark has a flat top: its area at three quarters of its peak is at least this fraction of
 /// its area at one quarter. A bell shape has 0.21.
@@ -127,8 +127,9 @@ impl Blob {
     pub(super) fn blemish(&self, blur: f32) -> Blemish {
         let [length, breadth] = self.extents();
         let is_hollow = self.depth_in_middle < MAX_HOLLOW_DEPTH * self.peak;
-        // A dark mark is at least as large as a black one that takes as much light. A light mark
-        // can add any amount of light, so it has no such bound.
+        // A mark cannot block more than all the light, so the light that a dark mark blocks gives
+        // its smallest possible area. A light mark can be any brightness, so its area has no such
+        // lower bound.
         let black_area = if self.is_dark { self.volume } else { 0.0 };
         let width_along = |length: f32| {
             let blurred = |width: f32, blur: f32| width / line_depth(width, blur);
@@ -165,8 +166,9 @@ impl Blob {
     }
 }
 
-/// The range of true sizes that `blurred` could turn into the value that was `seen`. The range goes
-/// no lower than `black`, the size of a black mark.
+/// Estimates a mark's true size from `seen`, its width or area in the blurred picture. `blurred`
+/// predicts that measurement from a true size and a blur. `black` is a lower bound: the size that
+/// the mark would have if it were completely black.
 fn unblurred(seen: f32, black: f32, blur: f32, blurred: impl Fn(f32, f32) -> f32) -> Estimate {
     let [least, most] = [1.0 + BLUR_UNCERTAINTY, 1.0 - BLUR_UNCERTAINTY]
         .map(|fraction| smallest(|size| blurred(size, fraction * blur) >= seen).max(black));

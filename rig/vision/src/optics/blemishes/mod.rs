@@ -8,6 +8,7 @@
 //! 3. This file drops the blobs that are no blemish: faulty dots, reflections, and the slivers that
 //!    a slightly misplaced grid leaves.
 
+mod blemish;
 mod blob;
 mod idle_dots;
 mod residuals;
@@ -17,9 +18,10 @@ use lcdrig_lcd::Dot;
 use lcdrig_lcd::display_map::CELL_DOTS;
 use lcdrig_lcd::profile::Geometry;
 
+pub use self::blemish::{Blemish, Shape};
 use self::blob::Blob;
 use self::residuals::{Residuals, Views};
-use super::{Estimate, Strengths};
+use super::strengths::Strengths;
 use crate::grid::Point;
 use crate::{Reference, VisionError};
 
@@ -48,38 +50,6 @@ const RIM_WIDTH: f64 = 0.35;
 /// A blob with at least this fraction of its area on such rims comes from the grid, and is no
 /// blemish.
 const MAX_FRACTION_ON_RIM: f32 = 0.8;
-
-/// What a blemish looks like.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Shape {
-    /// A round mark that shows with the dots off.
-    Spot,
-    /// A round mark that shows with the dots off, but changes the light by less than half.
-    FaintSpot,
-    /// A round mark that shows only with the dots on.
-    DisplaySpot,
-    /// A scratch or a fibre.
-    Line,
-    /// A ring, which is how an air bubble shows.
-    Bubble,
-}
-
-/// One blemish. All of its lengths are in millimetres.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Blemish {
-    /// What the blemish looks like.
-    pub shape: Shape,
-    /// The blemish's middle, from the top left of the active area.
-    pub at: [f64; 2],
-    /// The diameter, or the width of a line.
-    pub size: Estimate,
-    /// The length from end to end.
-    pub length: f64,
-}
 
 /// The blemishes in the reference pictures, and the smallest ones that the camera could have seen.
 #[doc(hidden)]

@@ -11,13 +11,14 @@ use imageproc::filter::{gaussian_blur_f32, median_filter};
 use imageproc::map::map_subpixels;
 use imageproc::morphology::dilate;
 use imageproc::region_labelling::{Connectivity, connected_components};
+use lcdrig_lcd::display_map::Cell;
 use lcdrig_lcd::profile::Geometry;
 
 use super::blob::{Blob, Sample};
 use super::idle_dots::{Plane, idle_dots};
 use crate::blur::blur;
 use crate::grid::Point;
-use crate::optics::Strengths;
+use crate::optics::strengths::Strengths;
 use crate::sample::{Colour, LUMA, colour_at, light};
 use crate::statistics::{deviation, median, quantile, span};
 use crate::top_view::pixels_across;
@@ -40,8 +41,8 @@ const SMOOTHING: f32 = 0.7;
 const NOISE_DEVIATIONS: f32 = 7.0;
 /// The least depth of a blemish with the dots off.
 const MIN_DEPTH: f32 = 0.1;
-/// The least depth of a blemish with the dots on. It is higher, because the edges of driven dots do
-/// not cancel as well.
+/// The least depth of a blemish with the dots on. It is higher than with them off, because the
+/// edges of driven dots do not cancel as well.
 const MIN_DEPTH_WITH_DOTS_ON: f32 = 0.3;
 /// A blemish covers part of a dot if the depths of the dot's quarters differ by more than this.
 /// Blur and a slightly misplaced grid make less.
@@ -106,7 +107,7 @@ impl Views {
         geometry: &Geometry,
     ) -> Result<Self, VisionError> {
         let (grid, Geometry { active_area, dot_pitch, .. }) = (&reference.grid, geometry);
-        let step = (dot_pitch[0] as f32 / grid.pixels_a_dot().min()).max(MIN_STEP);
+        let step = (dot_pitch[0] as f32 / grid.pixels_per_dot().min()).max(MIN_STEP);
         let margin = geometry.areas().border().map(|border| (border - BEZEL_MARGIN).max(0.0));
         let [width, height] =
             [0, 1].map(|axis| ((active_area[axis] + 2.0 * margin[axis]) as f32 / step) as u32 + 1);
@@ -201,7 +202,7 @@ impl Views {
             }
             let column = ((at.x / pitch[0]) as usize).min(size.columns() - 1);
             let row = ((at.y / pitch[1]) as usize).min(size.rows() - 1);
-            let swing = |column: usize| swings[row * size.columns() + column];
+            let swing = |column: usize| swings[size.cell_index(Cell { row, column }.first_dot())];
             if swing(column) < min_swing {
                 continue;
             }
