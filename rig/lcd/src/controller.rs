@@ -84,10 +84,8 @@ pub struct ControllerSpec {
     pub oscillator_khz: Rated<f64>,
     /// Whether the chip can return its busy flag, its address counter and its RAM.
     pub is_readable: bool,
-    /// Whether the chip has a reset pin.
-    pub has_reset_pin: bool,
-    /// The shortest pulse that the reset pin accepts. It applies only if the chip has that pin.
-    pub min_reset_pulse: Duration,
+    /// The shortest pulse that the reset pin accepts, or `None` if the chip has no such pin.
+    pub min_reset_pulse: Option<Duration>,
     /// Whether the chip generates the LCD voltage itself, under the control of a register.
     pub has_contrast_register: bool,
     /// The highest supply at which the chip's voltage booster may run, if it has a booster.
@@ -99,6 +97,11 @@ pub struct ControllerSpec {
 }
 
 impl ControllerSpec {
+    /// Whether the chip has a reset pin.
+    pub fn has_reset_pin(&self) -> bool {
+        self.min_reset_pulse.is_some()
+    }
+
     /// Whether the chip has a voltage booster, and runs it at this supply.
     pub fn uses_booster_at(&self, supply: Volts) -> bool {
         self.booster_max_supply.is_some_and(|max| supply <= max)
@@ -111,8 +114,7 @@ const ST7066U: ControllerSpec = ControllerSpec {
     transports: &[Transport::Parallel, Transport::SerialFrontEnd],
     oscillator_khz: Rated { min: 190.0, typ: 270.0, max: 350.0 },
     is_readable: true,
-    has_reset_pin: false,
-    min_reset_pulse: Duration::ZERO,
+    min_reset_pulse: None,
     has_contrast_register: false,
     booster_max_supply: None,
     has_cgram_strap: false,
@@ -128,8 +130,7 @@ const ST7032I: ControllerSpec = ControllerSpec {
     transports: &[Transport::NativeI2c],
     oscillator_khz: Rated { min: 350.0, typ: 380.0, max: 1100.0 },
     is_readable: false,
-    has_reset_pin: true,
-    min_reset_pulse: st7032::RESET_PULSE,
+    min_reset_pulse: Some(st7032::RESET_PULSE),
     has_contrast_register: true,
     booster_max_supply: Some(st7032::BOOSTER_MAX_SUPPLY),
     has_cgram_strap: true,

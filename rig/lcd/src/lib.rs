@@ -58,8 +58,12 @@ pub use controller::{ControllerSpec, InstructionSet};
 #[doc(inline)]
 pub use display_map::{CELL_HEIGHT, CELL_WIDTH, Dot, Size};
 pub use emulator::{
-    CgramStrap, Damage, Emulator, Memory, Pins, Prediction, Violation, ViolationKind, wire_time,
+    CgramStrap, ControllerFault, Emulator, Memory, Pins, Prediction, Violation, ViolationKind,
+    wire_time,
 };
+// `Damage` is a released name of this type, and so must keep working.
+#[doc(hidden)]
+pub use emulator::ControllerFault as Damage;
 pub use frame::Frame;
 pub use lcdrig_input::{Amps, Time, Volts};
 #[doc(hidden)]

@@ -26,6 +26,39 @@ impl Transport {
         }
     }
 
+    /// Whether the host sends the `FE` commands of `serial::Command`. Each is several bytes long,
+    /// so a lost byte can leave the module waiting for the rest of a command.
+    pub fn takes_serial_commands(self) -> bool {
+        match self {
+            Self::Parallel | Self::NativeI2c => false,
+            Self::SerialFrontEnd => true,
+        }
+    }
+
+    /// Whether the host drives the controller's RS, R/W, E and data pins directly.
+    pub fn has_parallel_pins(self) -> bool {
+        match self {
+            Self::Parallel => true,
+            Self::NativeI2c | Self::SerialFrontEnd => false,
+        }
+    }
+
+    /// Whether the module has a UART, and so a baud rate.
+    pub fn has_uart(self) -> bool {
+        match self {
+            Self::Parallel | Self::NativeI2c => false,
+            Self::SerialFrontEnd => true,
+        }
+    }
+
+    /// Whether jumpers on the module select one of several buses.
+    pub fn has_bus_jumpers(self) -> bool {
+        match self {
+            Self::Parallel | Self::NativeI2c => false,
+            Self::SerialFrontEnd => true,
+        }
+    }
+
     /// Whether a byte can be sent as two nibbles, so that the bus has a width to choose.
     pub fn has_bus_width(self) -> bool {
         match self {

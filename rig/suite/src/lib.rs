@@ -1,14 +1,15 @@
 //! Loads test suites, and runs them on a bench.
 //!
-//! 1. [`Suite::load`] reads a suite file, or a built-in suite by its name. A suite does not depend on
-//!    the module. `docs/reference/suites.md` describes the files.
+//! 1. [`Suite::load`] reads a suite file, or a built-in suite by its name. A suite does not depend
+//!    on the module. `docs/reference/suites.md` describes the files.
 //! 2. [`Plan::new`] turns suites into bus operations for one module on one bench, and uses the
-//!    emulator to work out what must then be read back and seen. A step that is wrong for the module,
-//!    or could damage it, is refused here, before any power is applied.
+//!    emulator to work out what must then be read back and seen. A step that is wrong for the
+//!    module, or could damage it, is refused here, before any power is applied.
 //! 3. A [`Run`] carries the plan out on one unit, diagnoses what failed, and returns the record.
 //!
-//! A plan can also take [`Limits`] from a file, which [`Baseline`] derives from good units. To store
-//! records and reports as the `lcdrig` command does, or to inspect a lot, use `lcdrig-station`.
+//! A plan can also take [`Limits`] from a file, which [`Baseline`] derives from good units. To
+//! store records and reports as the `lcdrig` command does, or to inspect a lot, use
+//! `lcdrig-station`.
 //!
 //! ```
 //! use lcdrig_bench::BenchFile;

@@ -74,7 +74,7 @@ fn a_wrong_step_for_a_product_is_reported_before_anything_is_flashed() {
         let error = plan(corners, &format!("{on}, {step}")).unwrap_err();
         let text = error.to_string();
         assert!(
-            text.contains("s.toml:4:") && text.contains(problem) && error.mend().is_some(),
+            text.contains("s.toml:4:") && text.contains(problem) && error.hint().is_some(),
             "{text}"
         );
     }
@@ -127,7 +127,7 @@ fn a_wrong_step_is_reported_at_its_line_with_a_hint() {
         (SERIAL, "{ write = 0xFE }", "would start a command", "`send`"),
         (SERIAL, "{ send = [0xFE, 0x45] }", "middle of a command", "parameters"),
         (SERIAL, "{ baud = 115200 }", "no such rate", "57600"),
-        (SERIAL, "{ reset = true }", "serial interface", "i2c"),
+        (SERIAL, "{ reset = true }", "needs a reset pin", "i2c"),
         (SERIAL, "{ random = 0, seed = 1 }", "transfers is out of range", "1 to 1000"),
         (SERIAL, "{ random = 5 }", "`seed` is missing", "add"),
         (SERIAL, "{ replay = 'gone.trace' }", "gone.trace", ""),
@@ -143,7 +143,7 @@ fn a_wrong_step_is_reported_at_its_line_with_a_hint() {
         let error = plan(part, &[("s.toml", &test_with(steps))]).unwrap_err();
         let message = error.to_string();
         assert!(message.contains("s.toml:5:") && message.contains(problem), "{steps}: {message}");
-        assert!(error.mend().unwrap().contains(hint), "{steps}: {:?}", error.mend());
+        assert!(error.hint().unwrap().contains(hint), "{steps}: {:?}", error.hint());
     }
 }
 
@@ -248,7 +248,7 @@ proptest! {
         step in any_step(),
     ) {
         if let Err(error) = plan(part, &[("s.toml", &test_with(&step))]) {
-            prop_assert!(error.to_string().contains("s.toml:") && error.mend().is_some(), "{error}");
+            prop_assert!(error.to_string().contains("s.toml:") && error.hint().is_some(), "{error}");
         }
     }
 }

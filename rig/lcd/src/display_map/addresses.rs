@@ -6,10 +6,20 @@ use super::cells::{CELL_HEIGHT, CELL_WIDTH, Cell, Dot, Size};
 pub(crate) const SECOND_LINE: u8 = 0x40;
 /// The number of characters in each DDRAM line in two-line mode.
 pub(crate) const LINE_LENGTH: u8 = 40;
+/// The last DDRAM address of the first line in two-line mode, which is 0x27.
+pub(crate) const FIRST_LINE_LAST: u8 = LINE_LENGTH - 1;
+/// The last DDRAM address of the second line in two-line mode, which is 0x67.
+pub(crate) const SECOND_LINE_LAST: u8 = SECOND_LINE + LINE_LENGTH - 1;
 /// The number of character codes that one controller holds.
 pub const DDRAM_BYTES: usize = 2 * LINE_LENGTH as usize;
 /// The number of bytes in CGRAM, which holds eight glyphs of eight rows.
 pub const CGRAM_BYTES: u8 = 64;
+
+/// The CGRAM address of the top row of the custom glyph in a slot, from 0 to 7.
+#[inline]
+pub fn glyph_address(slot: u8) -> u8 {
+    slot * CELL_HEIGHT as u8
+}
 
 /// Where a cell's character code is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,6 +49,19 @@ pub(crate) struct ScanPosition {
     pub line: usize,
     /// The character in that line, which selects a group of five segment lines.
     pub character: usize,
+}
+
+impl ScanPosition {
+    /// The common line, counted from 0, that drives a row of dots in this character.
+    pub(crate) fn common_index(self, row: usize) -> usize {
+        self.line * CELL_HEIGHT + row
+    }
+
+    /// The DDRAM line and the row of dots that a common line shows in two-line mode. This is the
+    /// inverse of [`Self::common_index`].
+    pub(crate) fn line_and_row(common_index: usize) -> (usize, usize) {
+        (common_index / CELL_HEIGHT, common_index % CELL_HEIGHT)
+    }
 }
 
 /// Maps cells to DDRAM addresses, and dots to the segment and common lines that drive them.
@@ -113,7 +136,7 @@ impl<'a> AddressMap<'a> {
 
     /// The common line that drives a dot, numbered from 1 as in the datasheets.
     pub fn common_line(self, dot: Dot) -> usize {
-        self.scan_position(dot.cell()).line * CELL_HEIGHT + dot.in_cell().row + 1
+        self.scan_position(dot.cell()).common_index(dot.in_cell().row) + 1
     }
 
     /// The segment line that drives a dot, numbered from 1 as in the datasheets.

@@ -15,7 +15,9 @@ mod addresses;
 mod cells;
 mod millimetres;
 
-pub use self::addresses::{AddressMap, CGRAM_BYTES, DDRAM_BYTES, Location, Run};
-pub(crate) use self::addresses::{LINE_LENGTH, SECOND_LINE};
+pub use self::addresses::{AddressMap, CGRAM_BYTES, DDRAM_BYTES, Location, Run, glyph_address};
+pub(crate) use self::addresses::{
+    FIRST_LINE_LAST, LINE_LENGTH, SECOND_LINE, SECOND_LINE_LAST, ScanPosition,
+};
 pub use self::cells::{CELL_DOTS, CELL_HEIGHT, CELL_WIDTH, Cell, Dot, Size};
 pub use self::millimetres::{Areas, DotLayout};

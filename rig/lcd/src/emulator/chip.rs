@@ -77,8 +77,8 @@ impl Chip {
     }
 
     pub(super) fn set_reset_pin(&mut self, is_low: bool) {
-        let spec = self.controller.spec();
-        if !spec.has_reset_pin || self.supply.is_none() {
+        let Some(min_pulse) = self.controller.spec().min_reset_pulse else { return };
+        if self.supply.is_none() {
             return;
         }
         match (self.reset_since, is_low) {
@@ -88,8 +88,8 @@ impl Chip {
             }
             (Some(since), false) => {
                 let width = self.now - since;
-                if width < spec.min_reset_pulse && !self.skips_waits {
-                    let (width, minimum) = (Time(width), Time(spec.min_reset_pulse));
+                if width < min_pulse && !self.skips_waits {
+                    let (width, minimum) = (Time(width), Time(min_pulse));
                     let reason = format!("reset was low for {width}; the minimum is {minimum}");
                     self.report(ViolationKind::ShortPulse, reason);
                 }

@@ -21,7 +21,7 @@ impl std::fmt::Display for Memory {
 /// A fault inside a controller. It remains after a power cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Damage {
+pub enum ControllerFault {
     /// One bit of one byte always reads the same, whatever is written to it.
     StuckBit {
         /// The memory that holds the byte.
@@ -41,7 +41,7 @@ pub enum Damage {
     LostSettings,
 }
 
-impl Damage {
+impl ControllerFault {
     /// The address that the controller really accesses when it is given `address`.
     pub(super) fn decode(self, within: Memory, address: u8) -> u8 {
         match self {

@@ -1,4 +1,4 @@
-//! A software model of a module. `docs/emulator.md` lists what it assumes.
+//! A software model of a module. `docs/reference/simulator.md` lists what it assumes.
 //!
 //! Bytes come in through `buses`, are decoded by one of the `transports`, and are executed by the
 //! `chip` as its family in `controllers` defines. `render` turns the `registers` into dots.
@@ -19,7 +19,7 @@ use lcdrig_protocol::BusTiming;
 
 pub use self::buses::wire_time;
 use self::chip::Chip;
-pub use self::faults::{Damage, Memory};
+pub use self::faults::{ControllerFault, Memory};
 use self::registers::Ram;
 use self::render::Panel;
 pub use self::render::{CgramStrap, Prediction};
@@ -122,8 +122,8 @@ impl Emulator {
     }
 
     /// Gives the controller a fault, from now on.
-    pub fn damage(&mut self, damage: Damage) {
-        self.chip.registers.faults.push(damage);
+    pub fn damage(&mut self, fault: ControllerFault) {
+        self.chip.registers.faults.push(fault);
     }
 
     /// Fills each CGRAM byte that has not been written since power-on with a value from `byte`.

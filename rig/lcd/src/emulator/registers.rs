@@ -3,8 +3,10 @@
 //! Where no datasheet says what happens, the model still does something plausible, but marks the
 //! result as unspecified, so that no module is judged on it.
 
-use super::faults::{Damage, Memory};
-use crate::display_map::{LINE_LENGTH, SECOND_LINE};
+use super::faults::{ControllerFault, Memory};
+use crate::display_map::{
+    CGRAM_BYTES, FIRST_LINE_LAST, LINE_LENGTH, SECOND_LINE, SECOND_LINE_LAST,
+};
 
 /// A byte, and whether the datasheets specify its value.
 #[derive(Clone, Copy, Debug, Default)]
@@ -66,7 +68,7 @@ pub(crate) struct Registers {
     pub shift: u8,
     /// Whether a read would return the byte at the address counter.
     pub is_read_valid: bool,
-    pub faults: Vec<Damage>,
+    pub faults: Vec<ControllerFault>,
     data_register: u8,
     increments: bool,
     shifts_on_write: bool,
@@ -104,7 +106,7 @@ impl Registers {
         let address = self.decode(memory, address);
         let bytes = if memory == Memory::Ddram { &self.ddram[..] } else { &self.cgram[..] };
         let stored = bytes.get(usize::from(address))?;
-        let read = |value, fault: &Damage| fault.read((memory, address), value);
+        let read = |value, fault: &ControllerFault| fault.read((memory, address), value);
         Some(Byte { value: self.faults.iter().fold(stored.value, read), ..*stored })
     }
 
@@ -252,15 +254,15 @@ impl Registers {
     fn step(&mut self, forward: bool) {
         let two_lines = self.ram == Ram::Display && self.line_mode == LineMode::TwoLines;
         let last = match self.ram {
-            Ram::Display if two_lines => 0x67,
+            Ram::Display if two_lines => SECOND_LINE_LAST,
             Ram::Display => self.line_mode.line_length() - 1,
-            Ram::Glyphs => 0x3F,
+            Ram::Glyphs => CGRAM_BYTES - 1,
             Ram::Icons => 0x0F,
         };
         // The only wrap that the datasheets specify is from 0x27 to 0x40 (ST7066 p15).
         let (value, specified) = match (self.counter.value, forward) {
-            (0x27, true) if two_lines => (SECOND_LINE, true),
-            (SECOND_LINE, false) if two_lines => (0x27, false),
+            (FIRST_LINE_LAST, true) if two_lines => (SECOND_LINE, true),
+            (SECOND_LINE, false) if two_lines => (FIRST_LINE_LAST, false),
             (address, true) if address == last => (0, false),
             (0, false) => (last, false),
             (address, true) => (address + 1, true),

@@ -2,7 +2,9 @@
 
 use super::faults::Memory;
 use super::registers::{Byte, LineMode, Ram, Registers};
-use crate::display_map::{AddressMap, CELL_HEIGHT, Dot, SECOND_LINE, Size};
+use crate::display_map::{
+    AddressMap, CELL_HEIGHT, Dot, SECOND_LINE, ScanPosition, Size, glyph_address,
+};
 use crate::frame::Frame;
 use crate::rom::Rom;
 
@@ -73,7 +75,7 @@ impl Panel {
         for cell in self.size.cells() {
             let position = map.scan_position(cell);
             for row in 0..CELL_HEIGHT {
-                let common = position.line * CELL_HEIGHT + row;
+                let common = position.common_index(row);
                 let dots = self.cell_row(registers, common, position.character, blink_lit);
                 let first = cell.dot(Dot { row, col: 0 });
                 frame.set_cell_row(first, dots.value);
@@ -86,7 +88,10 @@ impl Panel {
     /// The five dots where a common line (from 0) crosses a character position.
     fn cell_row(&self, registers: &Registers, common: usize, position: usize, lit: bool) -> Byte {
         let (line, row, height) = match registers.line_mode {
-            LineMode::TwoLines => (common / CELL_HEIGHT, common % CELL_HEIGHT, CELL_HEIGHT),
+            LineMode::TwoLines => {
+                let (line, row) = ScanPosition::line_and_row(common);
+                (line, row, CELL_HEIGHT)
+            }
             LineMode::OneLine => (0, common, CELL_HEIGHT),
             LineMode::OneTallLine => (0, common, TALL_HEIGHT),
             LineMode::OneDoubleLine => (0, common / 2, CELL_HEIGHT),
@@ -121,8 +126,8 @@ impl Panel {
             return Byte { value, specified: !glyph.is_doubtful() };
         }
         // A tall glyph takes 16 bytes, and code bits 2-1 pick it (ST7066 p16).
-        let slot = usize::from(code & if tall { 0x06 } else { 0x07 });
-        let address = (slot * CELL_HEIGHT + row) as u8;
+        let slot = code & if tall { 0x06 } else { 0x07 };
+        let address = glyph_address(slot) + row as u8;
         let mut dots = registers.byte(Memory::Cgram, address).unwrap_or_default();
         dots.specified &= self.strap.is_some() || code < CgramStrap::Six.codes();
         dots

@@ -16,13 +16,15 @@ use crate::transport::Transport;
 pub enum Interface {
     /// RS, R/W, E and four or eight data lines.
     Parallel,
-    /// The ST7032i's write-only I2C.
+    /// The controller's own I2C port, such as the ST7032i has.
     I2c,
     /// Winstar's front end, with `FE` commands over UART, SPI or I2C.
     Serial,
 }
 
 impl Interface {
+    pub(super) const ALL: [Self; 3] = [Self::Parallel, Self::I2c, Self::Serial];
+
     /// The transport that a profile selects with this interface.
     #[doc(hidden)]
     pub fn transport(self) -> Transport {

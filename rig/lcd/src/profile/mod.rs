@@ -1,4 +1,4 @@
-//! A module's datasheet, as data. `docs/modules.md` describes the file.
+//! A module's datasheet, as data. `docs/reference/modules.md` describes the file.
 
 mod electrical;
 mod geometry;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use lcdrig_input::{InputError, Source, Time, suggest};
 
-use super::{Blemish, Inspection, Profile, Typical};
+use super::{Blemish, Inspection, Interface, Profile, Typical};
 use crate::{CELL_HEIGHT, CELL_WIDTH, Size};
 
 /// How far the active area may differ from the sum of its parts. Datasheets round to 0.1 mm.
@@ -53,17 +53,26 @@ pub(super) fn check(profile: &Profile, source: &Source) -> Result<(), InputError
         "the part number is empty or has control characters",
         "give the part number as printed on the module",
     )?;
-    checker.require(
-        profile.controller.spec().transports.contains(&profile.transport()),
-        "interface",
-        &format!("the {} has no {} interface", profile.controller, profile.interface),
-        "the ST7032i goes with \"i2c\", the others with \"parallel\" or \"serial\"",
-    )?;
+    check_interface(profile, &checker)?;
     check_memory_map(profile, &checker)?;
     check_dimensions(profile, &checker)?;
     check_ratings(profile, &checker)?;
     check_times(profile, &checker)?;
     check_inspection(&profile.inspection, &checker)
+}
+
+fn check_interface(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
+    let controller = profile.controller;
+    let fits =
+        |interface: &Interface| controller.spec().transports.contains(&interface.transport());
+    let names =
+        Vec::from_iter(Interface::ALL.into_iter().filter(fits).map(|it| format!("\"{it}\"")));
+    checker.require(
+        fits(&profile.interface),
+        "interface",
+        &format!("the {controller} has no {} interface", profile.interface),
+        &format!("the {controller} goes with {}", names.join(" or ")),
+    )
 }
 
 fn check_memory_map(profile: &Profile, checker: &Checker) -> Result<(), InputError> {

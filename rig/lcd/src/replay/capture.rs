@@ -8,7 +8,6 @@ use vcd::{Command, IdCode, Parser, Value};
 
 use super::channel::{ENABLE, RS, RW, match_name};
 use super::dialect::plain_vcd;
-use crate::transport::Transport;
 use crate::{Emulator, Pins};
 
 type VcdParser<'a> = Parser<&'a [u8]>;
@@ -19,7 +18,7 @@ const NAMING_HELP: &str = "name the channels RS, E, D4-D7 (or DB4-DB7), and if w
 
 /// Powers `module` up and plays a capture into its pins, with the capture's own timing.
 pub fn replay_capture(source: &Source, mut module: Emulator) -> Result<Emulator, InputError> {
-    if module.interface().transport() != Transport::Parallel {
+    if !module.interface().transport().has_parallel_pins() {
         let message = format!("{}: a capture needs a parallel module", source.name());
         return Err(InputError::new(message).with_help("give this module a trace file instead"));
     }

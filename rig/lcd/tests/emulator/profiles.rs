@@ -61,7 +61,7 @@ fn a_mistake_in_a_profile_is_shown_at_its_line_with_a_hint() {
         let error = Profile::parse(&source).unwrap_err();
         assert!(error.to_string().starts_with(&format!("p:{line}:")), "{error}");
         assert!(error.to_string().contains(problem), "{error}");
-        assert!(error.mend().unwrap().contains(hint), "{error:?}");
+        assert!(error.hint().unwrap().contains(hint), "{error:?}");
     }
 }
 

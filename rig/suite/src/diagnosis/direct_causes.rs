@@ -71,7 +71,7 @@ pub(super) fn candidate(profile: &Profile, finding: &Finding, detail: &str) -> O
             major(Category::SupplyCurrent, DefectKind::OverCurrent, "short circuit")
                 .caused_by(CauseKind::ExcessCurrent)
         }
-        Finding::OutOfLimits(name, is_high) => out_of_limits::candidate(*name, *is_high, detail),
+        Finding::OutOfLimits(name, side) => out_of_limits::candidate(*name, *side, detail),
     })
 }
 
@@ -88,11 +88,15 @@ fn bus_candidate(fault: BusFault, transport: Transport, detail: &str) -> Candida
             }
             Transport::Parallel | Transport::SerialFrontEnd => major(DefectKind::NoResponse),
         },
-        BusFault::Flag(true) => major(DefectKind::NoResponse).caused_by(CauseKind::BusyStuckHigh),
-        BusFault::Flag(false) => major(DefectKind::BusyFlag).caused_by(CauseKind::BusyStuckLow),
-        BusFault::Stuck(line, high) => major(DefectKind::Readback)
+        BusFault::Flag { high: true } => {
+            major(DefectKind::NoResponse).caused_by(CauseKind::BusyStuckHigh)
+        }
+        BusFault::Flag { high: false } => {
+            major(DefectKind::BusyFlag).caused_by(CauseKind::BusyStuckLow)
+        }
+        BusFault::Stuck { line, high } => major(DefectKind::Readback)
             .caused_by(CauseKind::StuckDataLine.at(Place::DataLine { line, high })),
-        BusFault::Shorted(lines, _) => major(DefectKind::Readback)
+        BusFault::Shorted { lines, .. } => major(DefectKind::Readback)
             .caused_by(CauseKind::ShortedDataLines.at(Place::DataLines(lines))),
         BusFault::Swapped(lines) => major(DefectKind::Readback)
             .caused_by(CauseKind::SwappedDataLines.at(Place::DataLines(lines))),

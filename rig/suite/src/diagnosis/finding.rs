@@ -5,6 +5,7 @@ use lcdrig_lcd::{Dot, Emulator, Frame, Memory};
 use lcdrig_reports::record::{CheckName, Defect};
 
 use super::bus_fault::BusFault;
+use crate::file::Side;
 
 /// An observation that a check reports for diagnosis.
 #[derive(Clone)]
@@ -50,8 +51,8 @@ pub(crate) enum Finding {
     Absent,
     /// The supply current reached the limit at which the bench cuts the power.
     OverCurrent,
-    /// This measurement is outside its limits: too high if `true`, and too low if `false`.
-    OutOfLimits(CheckName, bool),
+    /// This measurement is beyond its limit on this side.
+    OutOfLimits(CheckName, Side),
 }
 
 /// One byte that was read back from the controller's memory.
@@ -74,8 +75,15 @@ impl ReadByte {
 pub(crate) struct Conditions {
     /// The supply voltage, if it is below the nominal one.
     pub low_supply: Option<Volts>,
-    /// The serial module's baud rate, once the test has stored any setting in the module.
-    pub baud: Option<u32>,
-    /// Whether the power has been off since the test stored a setting.
+    /// The state of a serial module's settings, or `None` if the test has not stored any.
+    pub stored_settings: Option<AfterStoring>,
+}
+
+/// The state of a serial module in which a test has stored at least one setting.
+#[derive(Clone, Copy)]
+pub(crate) struct AfterStoring {
+    /// The module's baud rate after the latest setting was stored.
+    pub baud: u32,
+    /// Whether the power has been off since the first setting was stored.
     pub restarted: bool,
 }

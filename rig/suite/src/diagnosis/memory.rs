@@ -4,7 +4,7 @@
 //! the emulator in turn. The fault that best reproduces the readbacks and the pictures is chosen.
 
 use lcdrig_lcd::display_map::CGRAM_BYTES;
-use lcdrig_lcd::{CELL_WIDTH, Damage, Memory, Profile, Transport};
+use lcdrig_lcd::{CELL_WIDTH, ControllerFault, Memory, Profile, Transport};
 use lcdrig_reports::record::{CauseKind, Defect, DefectKind, Place};
 
 use super::candidate::Candidate;
@@ -42,7 +42,7 @@ pub(super) fn find_fault(
         fault_free[index].wrong.iter().filter(|dot| erratic.contains(dot)).count()
     });
     // Trying each fault on every picture would be slow, so a quick test comes first.
-    let is_plausible = |&fault: &Damage| match worst_picture {
+    let is_plausible = |&fault: &ControllerFault| match worst_picture {
         _ if !readbacks.is_empty() => readbacks.iter().all(|bytes| explains_readback(fault, bytes)),
         Some(worst) if !erratic.is_empty() => {
             compare_with_fault(fault, pictures[worst]).wrong.len() < fault_free[worst].wrong.len()
@@ -69,7 +69,7 @@ pub(super) fn find_fault(
             Defect::major(DefectKind::WrongPicture, detail)
         }
         // One wrong byte is no evidence of aliasing: some other address is bound to hold its value.
-        1 if erratic.is_empty() && matches!(fault, Damage::Aliased(..)) => return None,
+        1 if erratic.is_empty() && matches!(fault, ControllerFault::Aliased(..)) => return None,
         _ => {
             let detail = format!(
                 "this fault explains every byte that was read back wrong ({wrong_bytes} in all)"
@@ -125,7 +125,7 @@ impl Mismatch {
 
 /// Lists every stuck bit, and every pair of addresses that differ in one bit. Stuck bits come
 /// first, so that one is chosen if both kinds fit equally well.
-fn possible_faults(profile: &Profile) -> Vec<Damage> {
+fn possible_faults(profile: &Profile) -> Vec<ControllerFault> {
     let (mut stuck, mut aliased) = (Vec::new(), Vec::new());
     let cgram = Vec::from_iter(0..CGRAM_BYTES);
     for (memory, addresses, bits) in
@@ -133,20 +133,26 @@ fn possible_faults(profile: &Profile) -> Vec<Damage> {
     {
         for &address in &addresses {
             for high in [false, true] {
-                stuck.extend((0..bits).map(|bit| Damage::StuckBit { memory, address, bit, high }));
+                stuck.extend((0..bits).map(|bit| ControllerFault::StuckBit {
+                    memory,
+                    address,
+                    bit,
+                    high,
+                }));
             }
             let aliases =
                 addresses.iter().filter(|&&it| it > address && (it ^ address).is_power_of_two());
-            aliased.extend(aliases.map(|&alias| Damage::Aliased(memory, [address, alias])));
+            aliased
+                .extend(aliases.map(|&alias| ControllerFault::Aliased(memory, [address, alias])));
         }
     }
     [stuck, aliased].concat()
 }
 
 /// Whether a fault would give every wrong byte of one readback.
-fn explains_readback(fault: Damage, bytes: &[ReadByte]) -> bool {
+fn explains_readback(fault: ControllerFault, bytes: &[ReadByte]) -> bool {
     bytes.iter().filter(|byte| byte.is_wrong()).all(|byte| match fault {
-        Damage::Aliased(memory, [a, b])
+        ControllerFault::Aliased(memory, [a, b])
             if memory == byte.memory && [a, b].contains(&byte.address) =>
         {
             // The byte must be what was written to the other address, if the readback covers it.
@@ -160,7 +166,7 @@ fn explains_readback(fault: Damage, bytes: &[ReadByte]) -> bool {
 }
 
 /// Compares a picture with what a module with this fault would show.
-fn compare_with_fault(fault: Damage, picture: &Picture) -> Comparison {
+fn compare_with_fault(fault: ControllerFault, picture: &Picture) -> Comparison {
     let compare = |fault| {
         let mut module = picture.expected.clone();
         module.damage(fault);
@@ -168,8 +174,8 @@ fn compare_with_fault(fault: Damage, picture: &Picture) -> Comparison {
     };
     match fault {
         // Aliased addresses hold whichever was written last. That is not known, so both are tried.
-        Damage::Aliased(memory, [a, b]) => {
-            let [one, other] = [fault, Damage::Aliased(memory, [b, a])].map(compare);
+        ControllerFault::Aliased(memory, [a, b]) => {
+            let [one, other] = [fault, ControllerFault::Aliased(memory, [b, a])].map(compare);
             std::cmp::min_by_key(one, other, |it| Mismatch::of(std::slice::from_ref(it)))
         }
         _ => compare(fault),
@@ -178,10 +184,10 @@ fn compare_with_fault(fault: Damage, picture: &Picture) -> Comparison {
 
 /// Gives a defect the cause and the summary of a memory fault. Returns `None` for a controller
 /// fault that is not in memory.
-fn describe(profile: &Profile, fault: Damage, defect: Defect) -> Option<Candidate> {
+fn describe(profile: &Profile, fault: ControllerFault, defect: Defect) -> Option<Candidate> {
     let is_on_glass = |address| profile.geometry.shows(address);
     let (cause, summary) = match fault {
-        Damage::StuckBit { memory, address, bit, high } => {
+        ControllerFault::StuckBit { memory, address, bit, high } => {
             let kind = match memory {
                 Memory::Cgram => CauseKind::StuckCgram,
                 Memory::Ddram if is_on_glass(address) => CauseKind::StuckDdram,
@@ -190,7 +196,7 @@ fn describe(profile: &Profile, fault: Damage, defect: Defect) -> Option<Candidat
             let summary = format!("{memory} {address:02X} bit {bit} stuck at {}", u8::from(high));
             (kind.at(Place::Bit { address, bit, high }), summary)
         }
-        Damage::Aliased(memory, [a, b]) => {
+        ControllerFault::Aliased(memory, [a, b]) => {
             let kind = match memory {
                 Memory::Cgram => CauseKind::AliasedCgram,
                 Memory::Ddram if is_on_glass(a) || is_on_glass(b) => CauseKind::AliasedDdram,

@@ -43,4 +43,4 @@ mod weak_dots;
 
 pub(crate) use self::bus_fault::BusFault;
 pub(crate) use self::diagnose::Findings;
-pub(crate) use self::finding::{Conditions, Finding, ReadByte};
+pub(crate) use self::finding::{AfterStoring, Conditions, Finding, ReadByte};

@@ -12,10 +12,13 @@ use super::finding::Conditions;
 pub(super) fn candidate(conditions: Conditions, detail: &str) -> Option<Candidate> {
     let (cause, summary) = if let Some(volts) = conditions.low_supply {
         (CauseKind::NoStart.into(), format!("no start at {volts}"))
-    } else if conditions.restarted {
+    } else if conditions.stored_settings?.restarted {
         (CauseKind::LostSettings.into(), "settings lost at power-off".to_owned())
     } else {
-        let baud = conditions.baud.filter(|&baud| baud != Settings::default().baud)?;
+        let baud = conditions.stored_settings?.baud;
+        if baud == Settings::default().baud {
+            return None;
+        }
         (CauseKind::FailingBaud.at(Place::Baud(baud)), format!("{baud} baud fails"))
     };
     let defect = Defect::major(DefectKind::NoResponse, detail);

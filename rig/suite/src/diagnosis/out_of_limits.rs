@@ -4,53 +4,53 @@ use lcdrig_reports::record::{CauseKind, CheckName, Defect};
 
 use super::candidate::Candidate;
 use super::category::Category;
+use crate::file::Side;
 
-/// Returns the candidate defect for a failed measurement. `detail` is the check's message, which
-/// gives the value and the limit.
-pub(super) fn candidate(measurement: CheckName, is_high: bool, detail: &str) -> Candidate {
+/// Returns the candidate defect for a measurement that is beyond its limit on this `side`. `detail`
+/// is the check's message, which gives the value and the limit.
+pub(super) fn candidate(measurement: CheckName, side: Side, detail: &str) -> Candidate {
     use CheckName::*;
-    const HIGH: bool = true;
-    const LOW: bool = false;
+    use Side::{Max, Min};
 
     let defect = Defect::out_of_limits(measurement, format!("{measurement} is {detail}"));
-    let (category, cause, summary) = match (measurement, is_high) {
-        (SupplyCurrent, HIGH) => {
+    let (category, cause, summary) = match (measurement, side) {
+        (SupplyCurrent, Max) => {
             (Category::SupplyCurrent, CauseKind::ExcessCurrent, "excess supply current")
         }
-        (Oscillator, LOW) | (ClearTime | HomeTime | InstructionTime | DataTime, HIGH) => {
+        (Oscillator, Min) | (ClearTime | HomeTime | InstructionTime | DataTime, Max) => {
             (Category::Oscillator, CauseKind::SlowOscillator, "oscillator too slow")
         }
         // Unlike a slow oscillator, a fast one makes no other check fail.
-        (Oscillator, HIGH) | (ClearTime, LOW) => {
+        (Oscillator, Max) | (ClearTime, Min) => {
             (Category::Other, CauseKind::FastOscillator, "oscillator too fast")
         }
-        (BacklightLight | BacklightCurrent, LOW) => {
+        (BacklightLight | BacklightCurrent, Min) => {
             (Category::BacklightOutput, CauseKind::DeadBacklight, "backlight dead or dim")
         }
-        (BacklightColour, HIGH) => {
+        (BacklightColour, Max) => {
             (Category::BacklightColour, CauseKind::WrongBacklight, "backlight of the wrong colour")
         }
-        (BacklightFlicker, HIGH) => {
+        (BacklightFlicker, Max) => {
             (Category::BacklightFlicker, CauseKind::FlickeringBacklight, "backlight flickers")
         }
-        (BacklightLevels, LOW) => {
+        (BacklightLevels, Min) => {
             (Category::BacklightLevels, CauseKind::SwappedLevels, "backlight levels out of order")
         }
-        (Ghosting | LeastGhosting, HIGH) => (Category::Ghosting, CauseKind::Ghosting, "ghosting"),
-        (ContrastRatio | BestContrastRatio | UsableWindow, LOW) => {
+        (Ghosting | LeastGhosting, Max) => (Category::Ghosting, CauseKind::Ghosting, "ghosting"),
+        (ContrastRatio | BestContrastRatio | UsableWindow, Min) => {
             (Category::Contrast, CauseKind::LowContrast, "low contrast")
         }
         (BestContrastSetting, _) => {
             (Category::Contrast, CauseKind::WrongDrive, "glass made for another voltage")
         }
-        (Uniformity, LOW) | (MapDeviation, HIGH) => {
+        (Uniformity, Min) | (MapDeviation, Max) => {
             (Category::Uniformity, CauseKind::UnevenGlass, "uneven contrast")
         }
-        (RiseTime | FallTime | TurnOnTime | TurnOffTime, HIGH) => {
+        (RiseTime | FallTime | TurnOnTime | TurnOffTime, Max) => {
             (Category::GlassResponse, CauseKind::SlowGlass, "slow response")
         }
         // The remaining failures have no usual cause.
-        (ContrastRatio, HIGH) => {
+        (ContrastRatio, Max) => {
             return Candidate::new(Category::Contrast, defect, "contrast too high");
         }
         _ => {

@@ -12,6 +12,8 @@ pub(super) fn select(mut candidates: Vec<Candidate>, inspection: &Inspection) ->
     candidates.sort_by_key(|candidate| candidate.category);
     let mut kept: Vec<Candidate> = Vec::new();
     for candidate in candidates {
+        // Duplicates are found by their summaries, which no typed field can replace. Some faults
+        // have no `cause`, and the same fault can be proposed under two categories.
         let covers = |earlier: &Candidate| {
             earlier.category.explains(candidate.category) || earlier.summary == candidate.summary
         };

@@ -3,9 +3,15 @@
 //! Nothing here touches a bench. The operations are collected in a `queue`, which applies each to
 //! an emulated module to learn how long the real module will be busy. `controllers` says which
 //! instructions start each family of controllers, and `transports` says how bytes reach them.
+//!
+//! This file has the operations that work on every module. Those that only some modules have are in
+//! `controller_ops`, `parallel_ops` and `front_end_ops`.
 
+mod controller_ops;
 mod controllers;
+mod front_end_ops;
 mod instructions;
+mod parallel_ops;
 mod queue;
 mod transports;
 
@@ -13,9 +19,10 @@ use std::time::Duration;
 
 use lcdrig_bench::{BenchFile, LinkKind};
 use lcdrig_input::Volts;
-use lcdrig_lcd::serial::{Command, PREFIX, Settings};
+use lcdrig_lcd::display_map::glyph_address;
+use lcdrig_lcd::serial::{Command, PREFIX};
 use lcdrig_lcd::{Emulator, Profile, Transfer, Transport};
-use lcdrig_protocol::{BusTiming, Op, Register, Width};
+use lcdrig_protocol::{Op, Register, Width};
 
 pub(crate) use self::controllers::LONGEST_CLEAR;
 use self::controllers::{Step, family_of};
@@ -29,7 +36,7 @@ use self::transports::front_end::FrontEnd;
 use self::transports::native_i2c;
 pub(crate) use self::transports::native_i2c::{DATA as I2C_DATA, INSTRUCTIONS as I2C_INSTRUCTIONS};
 pub(crate) use self::transports::parallel::EDGES_NANOS;
-use self::transports::parallel::{self, ParallelBus};
+use self::transports::parallel::ParallelBus;
 
 /// Builds the bus operations for one module on one bench. Call [`Self::take`] to collect them.
 #[derive(Clone)]
@@ -111,10 +118,14 @@ impl<'a> Driver<'a> {
 
     /// Switches the display and the blinking cursor on or off. The underline cursor goes off.
     pub(crate) fn show(&mut self, on: bool, blink: bool) {
-        if !self.transport().carries_instructions() {
-            let blink = if blink { Command::BlinkOn } else { Command::BlinkOff };
-            self.front_end.command(&mut self.queue, Command::CursorOff, &[]);
-            self.front_end.command(&mut self.queue, blink, &[]);
+        match self.transport() {
+            // One instruction sets the display, the underline and the blink together.
+            Transport::Parallel | Transport::NativeI2c => {}
+            Transport::SerialFrontEnd => {
+                let blink = if blink { Command::BlinkOn } else { Command::BlinkOff };
+                self.front_end.command(&mut self.queue, Command::CursorOff, &[]);
+                self.front_end.command(&mut self.queue, blink, &[]);
+            }
         }
         match on && blink {
             true => self.instruct(DISPLAY_ON | BLINK, Command::DisplayOn, &[]),
@@ -153,7 +164,7 @@ impl<'a> Driver<'a> {
     pub(crate) fn define_glyph(&mut self, slot: u8, rows: [u8; 8]) {
         self.keeping_cursor(|driver| match driver.transport() {
             Transport::Parallel | Transport::NativeI2c => {
-                for (address, row) in (slot * 8..).zip(rows) {
+                for (address, row) in (glyph_address(slot)..).zip(rows) {
                     driver.point_at_cgram(address);
                     driver.write(Register::Data, row);
                 }
@@ -304,86 +315,11 @@ impl<'a> Driver<'a> {
             (Some(address), _) => self.move_cursor(address),
             (None, Some(address)) => self.point_at_cgram(address),
             // The counter was unknown, so any address will do as long as it is not in CGRAM.
-            (None, None) if self.transport().carries_instructions() => self.move_cursor(0),
-            (None, None) => {}
+            (None, None) => match self.transport() {
+                Transport::Parallel | Transport::NativeI2c => self.move_cursor(0),
+                Transport::SerialFrontEnd => {}
+            },
         }
         result
-    }
-}
-
-/// Operations that need a feature of the controller. The caller checks its `ControllerSpec`.
-impl Driver<'_> {
-    /// Makes the controller generate `drive` across the glass, from the present supply.
-    pub(crate) fn generate_drive(&mut self, drive: Volts) {
-        let profile = self.queue.profile;
-        self.run(family_of(profile).set_drive(profile, self.supply(), drive));
-    }
-
-    /// Pulses the reset pin for twice its minimum time, and waits for the controller to start.
-    pub(crate) fn reset(&mut self) {
-        let profile = self.queue.profile;
-        self.queue.push(Op::Reset(true));
-        self.queue.required_wait(2 * profile.controller.spec().min_reset_pulse);
-        self.queue.push(Op::Reset(false));
-        self.wait(profile.timing.power_up.0);
-    }
-}
-
-/// Operations for the parallel bus only. The caller checks the transport.
-impl Driver<'_> {
-    /// Writes a byte and polls the busy flag at once, so that even a short execution can be timed.
-    pub(crate) fn write_timed(&mut self, register: Register, byte: u8) {
-        parallel::write_timed(&mut self.queue, register, byte);
-    }
-
-    /// Writes each `(address, code)` pair with the given bus timing, without polling the busy flag.
-    pub(crate) fn write_with_timing(&mut self, timing: BusTiming, cells: &[(u8, u8)]) {
-        self.parallel.write_with_timing(&mut self.queue, timing, cells);
-    }
-
-    /// Strobes one nibble on DB7-DB4. After that, only [`Self::init`] is sure to be understood.
-    pub(crate) fn stray_nibble(&mut self, nibble: u8) {
-        self.parallel.stray_nibble(&mut self.queue, nibble);
-    }
-
-    /// Reads the busy flag and the address counter. The read is the last pending operation.
-    pub(crate) fn read_status(&mut self) {
-        parallel::read_status(&mut self.queue);
-    }
-}
-
-/// Operations for the serial front end only. The caller checks the transport.
-impl Driver<'_> {
-    pub(crate) fn set_baud(&mut self, baud: u32) {
-        self.front_end.change_settings(&mut self.queue, |settings| settings.baud = baud);
-    }
-
-    pub(crate) fn set_contrast_level(&mut self, level: u8) {
-        self.front_end.change_settings(&mut self.queue, |settings| settings.contrast = level);
-    }
-
-    pub(crate) fn set_backlight_level(&mut self, level: u8) {
-        self.front_end.change_settings(&mut self.queue, |settings| settings.backlight = level);
-    }
-
-    /// Restores the factory value of each setting that this driver has changed. This does nothing
-    /// on a module that stores no settings.
-    pub(crate) fn restore_settings(&mut self) {
-        self.front_end.change_settings(&mut self.queue, |settings| *settings = Settings::default());
-    }
-
-    /// Stores the factory settings in a module whose settings are unknown.
-    pub(crate) fn store_factory_settings(&mut self) {
-        self.front_end.store_factory_settings(&mut self.queue);
-    }
-
-    /// Completes any command that the module has partly received, without changing a setting.
-    pub(crate) fn end_any_command(&mut self) {
-        self.front_end.end_any_command(&mut self.queue);
-    }
-
-    /// Asks the module for the code at a DDRAM address, and leaves the caller to collect the reply.
-    pub(crate) fn ask_for(&mut self, address: u8) {
-        self.front_end.request_cell(&mut self.queue, address);
     }
 }

@@ -68,9 +68,7 @@ impl Loader {
         self.include_chain.push(file.id.clone());
         for include in table.items("include") {
             let error_here = |problem: &str| source.error(include.span(), problem);
-            let point_here = |error: InputError| {
-                error_here(&error.to_string()).with_help(error.mend().unwrap_or_default())
-            };
+            let point_here = |error: InputError| source.place(include.span(), &error);
             let name: String = source.deserialize(include)?;
             if let Some(tests) = self.built_in_tests(&name).map_err(point_here)? {
                 self.tests.extend(tests);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use lcdrig_bench::Bus;
 use lcdrig_input::{InputError, Source, TomlTable, TomlValue};
+use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Interface;
-use lcdrig_lcd::{Profile, Transport};
 use lcdrig_reports::record::SuiteLine;
 use toml::Spanned;
 use toml::de::DeValue;
@@ -82,7 +82,7 @@ impl TestSpec {
     pub(crate) fn applies_to(&self, profile: &Profile) -> bool {
         let Requirements { interfaces, characters } = &self.only;
         interfaces.as_ref().is_none_or(|interfaces| interfaces.contains(&profile.interface))
-            && (self.bus.is_none() || profile.transport() == Transport::SerialFrontEnd)
+            && (self.bus.is_none() || profile.transport().has_bus_jumpers())
             && characters.chars().all(|character| profile.rom.encode(character).is_some())
     }
 }

@@ -2,8 +2,8 @@
 
 use lcdrig_bench::BenchFile;
 use lcdrig_input::InputError;
+use lcdrig_lcd::Profile;
 use lcdrig_lcd::serial::{BAUD_RATES, Settings};
-use lcdrig_lcd::{Profile, Transport};
 use lcdrig_reports::record::CheckName;
 
 use super::script::{self, Script};
@@ -37,7 +37,7 @@ impl PlannedTest {
 
         let factory_baud = Settings::default().baud;
         let script = script::plan_test(&spec, profile, bench, factory_baud)?;
-        let can_go_faster = profile.transport() == Transport::SerialFrontEnd
+        let can_go_faster = profile.transport().has_uart()
             && spec.steps.iter().any(|spec| matches!(spec.step, Step::FastestBaud));
         // Changing the rate costs two more EEPROM writes, which may be too many for one test. That
         // script is then left out, and the test runs at the factory's rate.

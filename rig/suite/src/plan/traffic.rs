@@ -27,9 +27,8 @@ pub(super) fn expand(
         let transfers: Vec<Transfer> = match &spec.step {
             Step::Random { transfers, seed } => random_transfers(profile, bench, *transfers, *seed),
             Step::Replay(path) => {
-                let source = Source::read(path, MAX_TRACE_MIB).map_err(|error| {
-                    error_here(error.to_string()).with_help(error.mend().unwrap_or_default())
-                })?;
+                let source = Source::read(path, MAX_TRACE_MIB)
+                    .map_err(|error| test.source.place(spec.span.clone(), &error))?;
                 Transfer::parse_all(&source, profile.interface).collect::<Result<_, _>>()?
             }
             _ => continue,

@@ -17,7 +17,8 @@ use crate::driver::BUSY_FLAG;
 const ADDRESSES: u8 = 80;
 /// Clear Display is sent this often, because a host that stalls may miss one busy period.
 const CLEARS: usize = 4;
-/// This is long enough for a write even if the oscillator runs at a third of its typical rate.
+/// The wait after a write, which is enough even if the oscillator runs at a third of its typical
+/// rate.
 const PAUSE: Op = Op::Wait { micros: 150 };
 
 /// What the module returned during the test.
@@ -32,7 +33,8 @@ struct Responses {
     wired_lines: u8,
 }
 
-/// Returns `None` if the lines are sound, or if no single fault explains the responses.
+/// Tests the data lines, and returns their fault. Returns `None` if the lines are sound, or if no
+/// single fault explains the responses.
 pub(super) fn test(bench: &mut GuardedBench, plan: &Plan) -> Result<Option<BusFault>, Halt> {
     let (status, data) = (Op::Read(Register::Instruction), Op::Read(Register::Data));
     let mut ops = vec![Op::UseParallel(Width::Eight, BusTiming::SLOWEST)];
@@ -74,9 +76,10 @@ impl Responses {
             .flat_map(|low| lines().filter(move |&it| it > low).map(move |high| [low, high]));
         let mut candidates = Vec::new();
         for high in [false, true] {
-            candidates.push(Some(BusFault::Flag(high)));
-            candidates.extend(lines().map(|line| Some(BusFault::Stuck(line, high))));
-            candidates.extend(pairs.clone().map(|pair| Some(BusFault::Shorted(pair, high))));
+            candidates.push(Some(BusFault::Flag { high }));
+            candidates.extend(lines().map(|line| Some(BusFault::Stuck { line, high })));
+            candidates
+                .extend(pairs.clone().map(|pair| Some(BusFault::Shorted { lines: pair, high })));
         }
         candidates.extend(pairs.map(|pair| Some(BusFault::Swapped(pair))));
         // "No fault" comes last, because `max_by_key` picks the last of equal scores.
@@ -91,14 +94,15 @@ impl Responses {
         let over_bus = |byte| fault.map_or(byte, |fault| fault.carry(byte));
         let could_be = |found: u8, status: u8| {
             let status = match fault {
-                Some(BusFault::Flag(high)) => status & !BUSY_FLAG | u8::from(high) << 7,
+                Some(BusFault::Flag { high }) => status & !BUSY_FLAG | u8::from(high) << 7,
                 _ => status,
             };
             (found ^ over_bus(status)) & self.wired_lines == 0
         };
         let [zeros, ones] = [0x00, 0xFF].map(|byte| over_bus(over_bus(byte)) & self.wired_lines);
         let data = self.data.map(|byte| byte & self.wired_lines);
-        let flag_does_work = fault == Some(BusFault::Flag(false)) && self.was_busy_clearing;
+        let flag_does_work =
+            fault == Some(BusFault::Flag { high: false }) && self.was_busy_clearing;
         if flag_does_work || data != [zeros, ones] && data != [ones, zeros] {
             return None;
         }

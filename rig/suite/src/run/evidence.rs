@@ -13,19 +13,19 @@ use crate::Plan;
 /// The photograph shows this much of the glass around the dots.
 const MARGIN_MM: f64 = 2.0;
 /// The scale of a photograph in which a reader will look for something.
-const DETAILED_PIXELS_A_DOT: f64 = 8.0;
+const DETAILED_PIXELS_PER_DOT: f64 = 8.0;
 /// The scale of a photograph that only shows that all was well.
-const OVERVIEW_PIXELS_A_DOT: f64 = 5.0;
+const OVERVIEW_PIXELS_PER_DOT: f64 = 5.0;
 const JPEG_QUALITY: u8 = 75;
-/// A good unit's files may take 500 KB. This is what is left for its checks and their pictures,
-/// after the fixed parts of the pages and a margin.
+/// The space for a good unit's checks and their pictures. Its files may take 500 KB in all, less
+/// the fixed parts of the pages and a margin.
 const BUDGET_BYTES: usize = 395_000;
 /// The space that a check takes in the record and the page together, without its picture.
-const BYTES_A_CHECK: usize = 480;
+const BYTES_PER_CHECK: usize = 480;
 
 /// Makes the stored picture of a check.
 ///
-/// `straighten` is given the margin in millimetres and the pixels a millimetre, and returns the
+/// `straighten` is given the margin in millimetres and the pixels per millimetre, and returns the
 /// photograph as if taken from straight above. `marked` has the dots to point out. With `None` the
 /// picture is only an overview, and is stored smaller.
 pub(super) fn picture(
@@ -35,8 +35,9 @@ pub(super) fn picture(
     marked: Option<&[Dot]>,
 ) -> Result<Picture, BenchError> {
     let (geometry, mut jpeg) = (&plan.profile.geometry, Vec::new());
-    let pixels_a_dot = if marked.is_some() { DETAILED_PIXELS_A_DOT } else { OVERVIEW_PIXELS_A_DOT };
-    let photograph = straighten(geometry, MARGIN_MM, pixels_a_dot / geometry.dot_pitch[0]);
+    let pixels_per_dot =
+        if marked.is_some() { DETAILED_PIXELS_PER_DOT } else { OVERVIEW_PIXELS_PER_DOT };
+    let photograph = straighten(geometry, MARGIN_MM, pixels_per_dot / geometry.dot_pitch[0]);
     let [width, height] =
         [photograph.width(), photograph.height()].map(|side| u16::try_from(side).unwrap_or(0));
     let mut encoder = Encoder::new(&mut jpeg, JPEG_QUALITY);
@@ -51,7 +52,7 @@ pub(super) fn picture(
 /// a good unit may take. Pictures of failures are always kept.
 pub(super) fn drop_pictures_over_budget(plan: &Plan, test: &mut Test, earlier: &[Test]) {
     let checks: usize = plan.tests.iter().map(|it| it.script.checks().count()).sum();
-    let budget = BUDGET_BYTES.saturating_sub(BYTES_A_CHECK * checks);
+    let budget = BUDGET_BYTES.saturating_sub(BYTES_PER_CHECK * checks);
     let needed = passed_pictures_bytes(test);
     if needed > 0 && earlier.iter().map(passed_pictures_bytes).sum::<usize>() + needed > budget {
         let passed = test.checks.iter_mut().filter(|check| check.outcome == Outcome::Pass);
@@ -61,7 +62,8 @@ pub(super) fn drop_pictures_over_budget(plan: &Plan, test: &mut Test, earlier: &
     }
 }
 
-/// The record and the page each hold the JPEG, and together take about three bytes a predicted dot.
+/// The space that the pictures of a test's passed checks take. The record and the page each hold
+/// the JPEG, and together take about three bytes per predicted dot.
 fn passed_pictures_bytes(test: &Test) -> usize {
     let dots = |picture: &Picture| picture.predicted.iter().map(String::len).sum::<usize>();
     let passed = test.checks.iter().filter(|check| check.outcome == Outcome::Pass);

@@ -12,8 +12,8 @@ pub(super) struct TestLog<'a> {
     pub checks: Vec<Check>,
     /// The byte offset in the suite file of the step whose check is being made, if there is one.
     pub step_offset: Option<usize>,
-    /// False while the supply is below the module's rating, where a failure is recorded but does not
-    /// count against the unit.
+    /// Whether the supply is within the module's rating. Below it, a failure is recorded but does
+    /// not count against the unit.
     pub within_ratings: bool,
     pub conditions: Conditions,
     /// Whether any check has failed, including those below the rated supply.
@@ -48,7 +48,8 @@ impl<'a> TestLog<'a> {
         self.any_failed |= failed;
         self.had_bad_answer |= failed && finding.as_ref().is_some_and(is_bad_answer);
         if check.outcome == Outcome::Pass && check.is(CheckName::Readback) {
-            self.fastest_readback = self.fastest_readback.max(self.conditions.baud);
+            let baud = self.conditions.stored_settings.map(|stored| stored.baud);
+            self.fastest_readback = self.fastest_readback.max(baud);
         }
 
         check.specified = self.within_ratings;
@@ -68,7 +69,8 @@ impl<'a> TestLog<'a> {
         self.checks.push(check);
     }
 
-    /// To keep records small, a test stores one picture: its first failed one, or else its last.
+    /// Keeps records small by storing one picture for each test: its first failed one, or else its
+    /// last.
     fn keep_one_picture(&mut self, new: &mut Check) {
         let earlier = self.checks.iter_mut().find(|check| check.picture.is_some());
         match earlier.filter(|_| new.picture.is_some()) {

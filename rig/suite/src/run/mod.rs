@@ -17,9 +17,9 @@
 //!
 //! Take the step `{ expect = "camera" }`. Planning has turned it into an `Action::Check` that holds
 //! the emulator's prediction. `player` hands that to `checks::dots`, which gets a picture from
-//! `camera` and compares the dots. `log` stores the resulting check with the step's line in the suite
-//! file, and gives the picture's dots to `diagnosis`. When the run ends, `state` asks `diagnosis` for
-//! the defects, and writes them into the record from which every report is drawn.
+//! `camera` and compares the dots. `log` stores the resulting check with the step's line in the
+//! suite file, and gives the picture's dots to `diagnosis`. When the run ends, `state` asks
+//! `diagnosis` for the defects, and writes them into the record from which every report is drawn.
 
 mod bench;
 mod bus_fault;

@@ -11,13 +11,15 @@ use super::camera::{self, CameraState, UnitCamera};
 use super::checks::screen::{ScreenBeforeFlash, ScreenWatcher};
 use super::checks::{blemishes, busy, dots, readback};
 use super::log::TestLog;
-use super::measure::{self, EarlierResults, backlight, search};
+use super::measure::{
+    EarlierResults, MeasuredValue, PassCriteria, backlight, current, optical, search, timing,
+};
 use super::result::{CheckResult, EarlyEnd};
 use super::stimulus;
 use super::warnings::{self, Warnings};
 use crate::Plan;
 use crate::diagnosis::Findings;
-use crate::plan::script::{Action, PlannedCheck, Script};
+use crate::plan::script::{Action, PlannedCheck, PlannedMeasurement, Script};
 
 /// The bench, and everything that the scripts played on it have found out about one unit.
 pub(super) struct Player {
@@ -159,11 +161,36 @@ impl Player {
                 )?)
             }
             &PlannedCheck::Measure { ref measurement, unit, min, max, passes_close_call } => {
-                let limits = measure::Limits { min, max, passes_close_call };
-                let (value, limits) =
-                    measure::take(&mut self.camera(), measurement, limits, &mut state.results)?;
-                Ok(value.judge(name, unit, limits))
+                let mut criteria = PassCriteria { min, max, passes_close_call };
+                let value = self.measure(measurement, &mut criteria, &mut state.results)?;
+                Ok(value.judge(name, unit, criteria))
             }
         }
+    }
+
+    /// Takes one measurement. Timing a slow Clear Display may widen a limit in `criteria`.
+    fn measure(
+        &mut self,
+        measurement: &PlannedMeasurement,
+        criteria: &mut PassCriteria,
+        earlier: &mut EarlierResults,
+    ) -> Result<MeasuredValue, EarlyEnd> {
+        let bench = &mut self.bench;
+        Ok(match measurement {
+            PlannedMeasurement::SupplyCurrent => current::supply(bench)?,
+            PlannedMeasurement::BacklightCurrent => current::backlight(bench)?,
+            PlannedMeasurement::BusyTime { count } => timing::busy_time(bench, *count),
+            PlannedMeasurement::ClearTime(timings) => timing::clear_time(bench, timings, criteria),
+            PlannedMeasurement::Oscillator { timings, clear_cycles } => {
+                timing::oscillator(bench, timings, *clear_cycles, criteria)
+            }
+            PlannedMeasurement::ShortestTiming(trials) => {
+                timing::shortest_that_works(bench, trials)?
+            }
+            PlannedMeasurement::Optical(measurement) => {
+                let lower_limit = criteria.min.map(|min| min.value);
+                optical::take(&mut self.camera(), measurement, lower_limit, earlier)?
+            }
+        })
     }
 }

@@ -11,14 +11,14 @@ use crate::driver::Driver;
 
 /// How long to listen for an echo of what was sent. A USB adapter may hold a byte back for 16 ms.
 const ECHO_TIMEOUT_MICROS: u32 = 20_000;
-/// The time-out for an answer in each round of trying the baud rates. One round is not enough: bytes
-/// at a wrong rate can complete a half-sent change of rate, which may move the module to a rate that
-/// has already been tried. A faulty module may also miss a request.
+/// The time-out for an answer in each round of trying the baud rates. One round is not enough:
+/// bytes at a wrong rate can complete a half-sent change of rate, which may move the module to a
+/// rate that has already been tried. A faulty module may also miss a request.
 const ANSWER_TIMEOUTS_MICROS: [u32; 3] = [100_000, 100_000, 300_000];
 /// A serial module must answer this many requests, so that line noise is not taken for a module.
 const ANSWERS_NEEDED: usize = 6;
-/// The line must then stay quiet for this many times as long as the answers took. Random noise
-/// passes both tests once in 4096 tries.
+/// After a serial module's answers, the line must stay quiet for this many times as long as the
+/// answers took. Random noise gives enough answers and then this silence once in 4096 tries.
 const QUIET_FACTOR: u32 = 3;
 /// Two DDRAM addresses that exist in both the one-line and the two-line mode.
 const TEST_ADDRESSES: [u8; 2] = [0x15, 0x0A];
@@ -148,8 +148,8 @@ fn check_serial(bench: &mut GuardedBench, plan: &Plan, restore: Restore) -> Resu
 
 fn find_baud_rate(bench: &mut GuardedBench, plan: &Plan) -> Result<Option<u32>, Halt> {
     let mut rates = BAUD_RATES.map(|(_, baud)| baud);
-    // The factory's rate comes first, and then the others from the slowest up. A module that listens
-    // at a slower rate than it is sent could run several bytes together into a command.
+    // The factory's rate comes first, and then the others from the slowest up. A module that
+    // listens at a slower rate than it is sent could run several bytes together into a command.
     rates.sort_by_key(|&baud| baud != Settings::default().baud);
     for timeout_micros in ANSWER_TIMEOUTS_MICROS {
         let mut rates_with_echo = 0;
@@ -174,7 +174,8 @@ fn find_baud_rate(bench: &mut GuardedBench, plan: &Plan) -> Result<Option<u32>, 
     Ok(None)
 }
 
-/// The values of the answers are ignored, because a module with faulty RAM is present too.
+/// Whether a serial module answers each request and is quiet otherwise. The values of the answers
+/// are ignored, because a module with faulty RAM is present too.
 fn answers_only_when_asked(
     bench: &mut GuardedBench,
     driver: &mut Driver,

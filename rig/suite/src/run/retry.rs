@@ -1,6 +1,5 @@
 //! Confirms a failure before it counts, so that a loose cable does not fail a good module.
 
-use lcdrig_lcd::Transport;
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::{Check, CheckName};
 
@@ -12,8 +11,8 @@ use crate::diagnosis::BusFault;
 use crate::file::TestSpec;
 use crate::plan::script::Script;
 
-/// Plays a script. On a bench that is not marked `proven`, a wrong or missing answer from the module
-/// counts as a failure only if a second try fails too.
+/// Plays a script. On a bench that is not marked `proven`, a wrong or missing answer from the
+/// module counts as a failure only if a second try fails too.
 pub(super) fn play_and_confirm<'a>(
     session: &mut Session,
     test: &'a TestSpec,
@@ -49,7 +48,7 @@ fn attempt<'a>(session: &mut Session, test: &'a TestSpec, script: &Script) -> Te
     let mut log = session.attempt(test, script);
     let may_be_unplugged = log.any_failed && !session.plan.bench.limits.proven;
     let may_be_mid_command =
-        log.had_bad_answer && session.plan.profile.transport() == Transport::SerialFrontEnd;
+        log.had_bad_answer && session.plan.profile.transport().takes_serial_commands();
     if (may_be_unplugged || may_be_mid_command) && session.status.allows_power() {
         let stores_settings = script.eeprom_writes > 0;
         session.player.bench.settings.may_be_left_changed |= stores_settings;

@@ -26,8 +26,9 @@ pub(super) struct Session {
     pub plan: Arc<Plan>,
     pub player: Player,
     pub status: Status,
-    /// The highest baud rate at which a serial module has passed a readback.
-    pub fastest_baud: u32,
+    /// The highest baud rate at which a serial module has passed a readback, after a test stored a
+    /// setting in it. This is `None` until one has passed.
+    fastest_readback: Option<u32>,
 }
 
 /// What has happened so far that limits the rest of the run.
@@ -65,8 +66,14 @@ impl Session {
             player: Player::new(bench, Arc::clone(&plan), stop),
             plan,
             status: Status::default(),
-            fastest_baud: Settings::default().baud,
+            fastest_readback: None,
         }
+    }
+
+    /// The rate for a `baud = "fastest"` step: the factory's, unless a higher one has passed.
+    pub(super) fn fastest_baud(&self) -> u32 {
+        let factory = Settings::default().baud;
+        self.fastest_readback.map_or(factory, |passed| passed.max(factory))
     }
 
     /// Plays one of this test's scripts once, from power-off to power-off.
@@ -80,7 +87,7 @@ impl Session {
             result = self.player.bench.check_supply().and(result);
         }
         self.finish(result, &mut log);
-        self.fastest_baud = self.fastest_baud.max(log.fastest_readback.unwrap_or_default());
+        self.fastest_readback = self.fastest_readback.max(log.fastest_readback);
         log
     }
 
@@ -142,7 +149,7 @@ impl Session {
         let limits = &self.plan.bench.limits;
         let settings_may_differ =
             self.plan.profile.transport().stores_settings() && !limits.fresh_units;
-        let most_writes = limits.eeprom_writes;
+        let max_writes = limits.eeprom_writes;
         if !self.status.presence_checked && (settings_may_differ || !limits.proven) {
             self.first_presence_check()?;
         }
@@ -151,7 +158,7 @@ impl Session {
             && !self.may_write_eeprom(script.eeprom_writes + STORED_SETTINGS)
         {
             return Err(Halt::Skip(format!(
-                "this test could take the run past its limit of {most_writes} EEPROM writes"
+                "this test could take the run past its limit of {max_writes} EEPROM writes"
             )));
         }
         Ok(())

@@ -1,4 +1,5 @@
-//! Cuts failing bus traffic down to a short trace that still fails, so that the cause is easy to see.
+//! Cuts failing bus traffic down to a short trace that still fails, so that the cause is easy to
+//! see.
 
 use std::time::Duration;
 
@@ -21,8 +22,8 @@ const TRAFFIC_CHECKS: [CheckName; 4] =
 /// The text of a trace file that reproduces a test's failure. There is one only if the test has
 /// exactly one `random` or `replay` step.
 ///
-/// The traffic is shrunk only for the first such test of a run, and only if the tries would not wear
-/// the module's EEPROM. Otherwise the trace has all of it.
+/// The traffic is shrunk only for the first such test of a run, and only if the tries would not
+/// wear the module's EEPROM. Otherwise the trace has all of it.
 pub(super) fn failing_trace(
     session: &mut Session,
     test: &TestSpec,
@@ -67,7 +68,7 @@ fn shrink_on_bench(
             return false;
         }
         shorter_test.steps[step].step = Step::Traffic(kept.to_vec());
-        let (plan, baud) = (&session.plan, session.fastest_baud);
+        let (plan, baud) = (&session.plan, session.fastest_baud());
         // With some transfers gone, planning may refuse the test. That is not the failure sought.
         let Ok(script) = script::plan_test(&shorter_test, &plan.profile, &plan.bench, baud) else {
             return false;
@@ -88,7 +89,8 @@ fn traffic_failed(checks: &[Check]) -> bool {
     failed.any(|check| TRAFFIC_CHECKS.iter().any(|&name| check.is(name)))
 }
 
-/// Delta debugging: leaves out ever smaller chunks of `items` for as long as the rest still `fails`.
+/// Delta debugging: leaves out ever smaller chunks of `items` for as long as the rest still
+/// `fails`.
 fn shrink<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) -> Vec<T> {
     let mut chunk = items.len().div_ceil(2);
     while chunk > 0 {

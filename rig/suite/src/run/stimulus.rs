@@ -1,7 +1,8 @@
-//! Applies the actions of a script that drive the module: power, contrast, backlight and bus traffic.
+//! Applies the actions of a script that drive the module: power, contrast, backlight and bus
+//! traffic.
 
 use super::bench::{GuardedBench, Halt};
-use crate::diagnosis::Conditions;
+use crate::diagnosis::{AfterStoring, Conditions};
 use crate::plan::script::{Action, Script};
 
 /// Plays a script that makes no checks, such as one that puts up a reference picture.
@@ -27,7 +28,9 @@ pub(super) fn apply(
     match action {
         Action::Power(supply) => {
             conditions.low_supply = supply.filter(|&volts| volts < bench.nominal_supply);
-            conditions.restarted = conditions.baud.is_some();
+            if let Some(stored) = &mut conditions.stored_settings {
+                stored.restarted = true;
+            }
             bench.glass_has_been_used |= supply.is_some();
             bench.power(*supply)?;
         }
@@ -37,7 +40,8 @@ pub(super) fn apply(
         Action::Send(ops) => _ = bench.send(ops)?,
         Action::StoreSetting { ops, restore, baud } => {
             bench.store_setting(ops, restore)?;
-            conditions.baud = Some(*baud);
+            let restarted = conditions.stored_settings.is_some_and(|stored| stored.restarted);
+            conditions.stored_settings = Some(AfterStoring { baud: *baud, restarted });
         }
         Action::Flash(image) => bench.flash(image)?,
         // These observe the module, and `player` carries them out.

@@ -9,7 +9,7 @@ use super::{bus_fault, retry, shrink};
 use crate::plan::PlannedTest;
 
 pub(super) fn run(session: &mut Session, planned: &PlannedTest) -> Test {
-    let (spec, script) = (&planned.spec, planned.script_at(session.fastest_baud));
+    let (spec, script) = (&planned.spec, planned.script_at(session.fastest_baud()));
     let start = session.player.bench.now();
     let mut log = retry::play_and_confirm(session, spec, script);
     bus_fault::look_for(session, &mut log);

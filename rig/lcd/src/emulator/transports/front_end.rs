@@ -3,8 +3,9 @@
 use lcdrig_protocol::Register;
 
 use crate::display_map::AddressMap;
+use crate::display_map::glyph_address;
 use crate::emulator::chip::Chip;
-use crate::emulator::faults::{Damage, Memory};
+use crate::emulator::faults::{ControllerFault, Memory};
 use crate::emulator::registers::{Byte, LineMode, Ram};
 use crate::emulator::violation::ViolationKind;
 use crate::serial::{BACKLIGHTS, BAUD_RATES, CONTRASTS, Command, PREFIX, Port, Settings};
@@ -44,7 +45,7 @@ impl FrontEnd {
         self.reply = None;
         chip.registers.line_mode = LineMode::TwoLines;
         chip.registers.display_on = true;
-        if chip.registers.faults.contains(&Damage::LostSettings) {
+        if chip.registers.faults.contains(&ControllerFault::LostSettings) {
             self.settings = Settings::default();
         }
         if self.port == Port::SelfTest {
@@ -120,7 +121,7 @@ impl FrontEnd {
             }
             Command::DefineGlyph if value < 8 => {
                 let cursor = registers.counter.value;
-                registers.point_at(Ram::Glyphs, value * 8);
+                registers.point_at(Ram::Glyphs, glyph_address(value));
                 parameters[1..].iter().for_each(|&row| registers.write(row));
                 registers.point_at(Ram::Display, cursor);
                 // The datasheet does not say where this leaves the cursor.

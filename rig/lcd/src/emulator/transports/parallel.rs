@@ -6,7 +6,7 @@ use lcdrig_protocol::Register;
 
 use crate::controller::BusyNibble;
 use crate::emulator::chip::Chip;
-use crate::emulator::faults::Damage;
+use crate::emulator::faults::ControllerFault;
 use crate::emulator::violation::ViolationKind;
 
 /// How far the initialisation has got. It begins with three Function Sets, between which the busy
@@ -138,7 +138,8 @@ impl ParallelBus {
             Some((address, until)) if chip.now < until => address,
             _ => chip.registers.counter.value,
         };
-        let is_stuck = |level| chip.registers.faults.contains(&Damage::StuckBusyFlag(level));
+        let is_stuck =
+            |level| chip.registers.faults.contains(&ControllerFault::StuckBusyFlag(level));
         let flag = is_stuck(true) || chip.is_busy() && !is_stuck(false);
         match register {
             Register::Instruction => u8::from(flag) << 7 | address,

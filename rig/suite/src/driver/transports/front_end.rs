@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use lcdrig_bench::Bus;
-use lcdrig_lcd::serial::{Command, MAX_HERTZ, PREFIX, Settings, baud_parameter};
+use lcdrig_lcd::serial::{Command, MAX_HERTZ, PREFIX, Port, Settings, baud_parameter};
 use lcdrig_lcd::wire_time;
 use lcdrig_protocol::{I2cBytes, Op};
 
@@ -33,14 +33,14 @@ impl FrontEnd {
     pub(crate) fn send(&mut self, queue: &mut OpQueue, byte: u8) {
         let Settings { baud, address, .. } = settings(queue);
         // The overlap is the time that the byte is on the wire before the module receives it.
-        let (op, overlap) = match queue.wiring.bus {
-            Bus::Spi => (Op::SpiExchange { hertz: MAX_HERTZ, byte }, wire_time(8, MAX_HERTZ)),
-            Bus::I2c => {
+        let (op, overlap) = match queue.wiring.bus.port() {
+            Port::Spi => (Op::SpiExchange { hertz: MAX_HERTZ, byte }, wire_time(8, MAX_HERTZ)),
+            Port::I2c => {
                 let bytes = I2cBytes::from_array([byte]);
                 (Op::I2cWrite { hertz: MAX_HERTZ, address: address >> 1, bytes }, Duration::ZERO)
             }
-            // A bench file allows the serial module only one other bus, which is the UART.
-            _ => (Op::UartWrite { baud, byte }, wire_time(9, baud)),
+            // No bus selects the self-test, in which the module ignores every port.
+            Port::Uart | Port::SelfTest => (Op::UartWrite { baud, byte }, wire_time(9, baud)),
         };
         queue.wait(std::mem::take(&mut self.pending_wait).saturating_sub(overlap));
         queue.push(op);

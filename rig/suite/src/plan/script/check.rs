@@ -106,7 +106,7 @@ pub(crate) enum PlannedMeasurement {
 }
 
 /// What was sent just before Clear Display is judged: first an ordinary instruction, and then Clear
-/// Display. Timing both tells a slow oscillator from a Clear Display that alone is slow.
+/// Display. Comparing their times shows whether the oscillator is slow, or only Clear Display.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ClearTimings {
     /// How many times each of the two instructions was sent.

@@ -42,7 +42,11 @@ pub(crate) fn plan_test(
         let planned = planner.plan_step(step).and_then(|()| planner.check_last_step());
         planned.map_err(|StepError { problem, hint }| {
             let problem = format!("{problem} ({} on the {})", test.name, profile.part);
-            test.source.error(span.clone(), problem).with_help(hint)
+            let error = test.source.error(span.clone(), problem);
+            match hint {
+                Some(hint) => error.with_help(hint),
+                None => error,
+            }
         })?;
     }
     Ok(planner.finish())

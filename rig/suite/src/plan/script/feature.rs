@@ -1,8 +1,8 @@
 //! The features that only some modules have, and that certain steps need.
 
+use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::ContrastControl;
 use lcdrig_lcd::profile::Interface::{self, I2c, Parallel, Serial};
-use lcdrig_lcd::{Profile, Transport};
 
 use super::error::{StepError, refuse};
 
@@ -30,17 +30,32 @@ impl Feature {
         }
         let names = Vec::from_iter(self.interfaces().iter().map(|name| format!("\"{name}\"")));
         refuse(
-            format!("{what} does not work on the {} interface", profile.interface),
+            self.why_missing(profile, what),
             format!("add `only = {{ interface = [{}] }}` to the test", names.join(", ")),
         )
+    }
+
+    fn why_missing(self, profile: &Profile, what: &str) -> String {
+        match self {
+            Self::ResetPin => {
+                format!("{what} needs a reset pin, and the {} has none", profile.controller)
+            }
+            Self::BusWidth
+            | Self::RawInstructions
+            | Self::FrontEndCommands
+            | Self::ContrastVoltage
+            | Self::ContrastLevel => {
+                format!("{what} does not work on the {} interface", profile.interface)
+            }
+        }
     }
 
     fn is_in(self, profile: &Profile) -> bool {
         match self {
             Self::BusWidth => profile.transport().has_bus_width(),
             Self::RawInstructions => profile.transport().carries_instructions(),
-            Self::ResetPin => profile.controller.spec().has_reset_pin,
-            Self::FrontEndCommands => profile.transport() == Transport::SerialFrontEnd,
+            Self::ResetPin => profile.controller.spec().has_reset_pin(),
+            Self::FrontEndCommands => profile.transport().takes_serial_commands(),
             Self::ContrastVoltage => !has_contrast_levels(profile),
             Self::ContrastLevel => has_contrast_levels(profile),
         }
@@ -51,6 +66,7 @@ impl Feature {
         match self {
             Self::BusWidth => &[Parallel],
             Self::RawInstructions | Self::ContrastVoltage => &[Parallel, I2c],
+            // `only` cannot name a controller, and every controller with a reset pin is on I2C.
             Self::ResetPin => &[I2c],
             Self::FrontEndCommands | Self::ContrastLevel => &[Serial],
         }

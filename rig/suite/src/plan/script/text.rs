@@ -1,5 +1,6 @@
 //! The steps that write characters: `write` and `fill`.
 
+use lcdrig_lcd::Transport;
 use lcdrig_lcd::display_map::{AddressMap, Cell, DDRAM_BYTES};
 
 use super::error::{StepError, refuse};
@@ -119,13 +120,15 @@ impl Planner<'_> {
     /// end of each row of the serial module, whose datasheet does not say where text goes from
     /// there. On a controller that is driven directly, it happens only at the end of DDRAM.
     fn continue_after(&mut self, address: u8) -> Result<(), StepError> {
-        match AddressMap::next_two_line_address(address) {
-            Some(next) if !self.profile.transport().carries_instructions() => {
-                self.driver.move_cursor(next);
-                Ok(())
-            }
-            _ => refuse("the text runs past the end of DDRAM", "shorten it"),
-        }
+        let next = match self.profile.transport() {
+            Transport::Parallel | Transport::NativeI2c => None,
+            Transport::SerialFrontEnd => AddressMap::next_two_line_address(address),
+        };
+        let Some(next) = next else {
+            return refuse("the text runs past the end of DDRAM", "shorten it");
+        };
+        self.driver.move_cursor(next);
+        Ok(())
     }
 
     /// Repeats a pattern of codes over an area. The pattern carries on from one row to the next.

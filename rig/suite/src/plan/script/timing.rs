@@ -93,8 +93,8 @@ impl Planner<'_> {
         if self.bench.limits.may_stall { TRIES_ON_STALLING_HOST } else { 1 }
     }
 
-    /// Times an ordinary instruction and then Clear Display. Having both tells a slow oscillator
-    /// from a Clear Display that alone is slow.
+    /// Times an ordinary instruction and then Clear Display. Comparing the two shows whether the
+    /// oscillator is slow, or only Clear Display.
     fn time_clear(&mut self) -> ClearTimings {
         let count = self.tries();
         (0..count).for_each(|_| self.driver.write_timed(Register::Instruction, SET_ADDRESS_ZERO));

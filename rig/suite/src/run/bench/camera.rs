@@ -5,9 +5,10 @@ use std::time::Duration;
 use image::RgbImage;
 use lcdrig_bench::{BenchError, Camera, Shot};
 
-use super::{GuardedBench, missing};
+use super::guarded_bench::GuardedBench;
+use super::halt::missing;
 
-/// A stream's delay varies by about two frames, so a picture waits this much longer than it.
+/// The margin that a picture waits beyond a stream's delay, which varies by about two frames.
 const DELAY_JITTER: Duration = Duration::from_millis(70);
 
 impl GuardedBench {
@@ -38,7 +39,8 @@ impl GuardedBench {
         }
     }
 
-    /// The first frame that was exposed after this time, or `None` if the camera gives no time stamps.
+    /// The first frame that was exposed after this time, or `None` if the camera gives no time
+    /// stamps.
     pub(in crate::run) fn frame_after(
         &mut self,
         time: Duration,

@@ -3,36 +3,19 @@
 use std::time::Duration;
 
 use lcdrig_bench::BenchError;
-use lcdrig_input::{Amps, Volts};
+use lcdrig_input::Volts;
 
-use super::{GuardedBench, Halt};
-use crate::Plan;
+use super::guarded_bench::GuardedBench;
+use super::halt::Halt;
 
 const CURRENT_CHECK_INTERVAL: Duration = Duration::from_millis(250);
 /// VDD may be off by this share, because a Pi's 5 V pin may be 5% high. At 3.3 V this still keeps
 /// an ST7032i's booster under its limit of 3.5 V.
 const SUPPLY_TOLERANCE: f64 = 0.06;
 
-pub(super) struct Guard {
-    supply_limit: Amps,
-    backlight_limit: Option<Amps>,
-    /// When the supply current was last checked.
-    last_check: Duration,
-}
-
-impl Guard {
-    pub(super) fn new(Plan { profile, bench, .. }: &Plan) -> Self {
-        Self {
-            supply_limit: bench.limits.current_limit(profile),
-            backlight_limit: profile.backlight.as_ref().and_then(|light| light.current?.max),
-            last_check: Duration::ZERO,
-        }
-    }
-}
-
 impl GuardedBench {
     pub(super) fn check_current_if_due(&mut self) -> Result<(), Halt> {
-        if self.supply.is_some() && self.now() >= self.guard.last_check + CURRENT_CHECK_INTERVAL {
+        if self.supply.is_some() && self.now() >= self.last_current_check + CURRENT_CHECK_INTERVAL {
             self.check_current()?;
         }
         Ok(())
@@ -46,10 +29,13 @@ impl GuardedBench {
         checked.inspect_err(|_| self.settings.abandon_restoring())
     }
 
-    /// The bench's series resistor sets the backlight current, so too much is an error of the bench.
+    /// Halts if the backlight draws more than its rating. The bench's series resistor sets that
+    /// current, so too much is an error of the bench.
     pub(super) fn check_backlight_current(&mut self) -> Result<(), Halt> {
         let has_meter = self.parts.backlight_meter.is_some();
-        let Some(limit) = self.guard.backlight_limit.filter(|_| has_meter) else { return Ok(()) };
+        let Some(limit) = self.current_limits.backlight.filter(|_| has_meter) else {
+            return Ok(());
+        };
         let current = self.backlight_current()?;
         if current > limit {
             let problem = format!(
@@ -73,9 +59,10 @@ impl GuardedBench {
         }
     }
 
-    /// An over-current shows either on the meter, or as the supply running into its own limit.
+    /// Cuts the power and halts if the module draws too much. An over-current shows either on the
+    /// meter, or as the supply running into its own limit.
     fn check_current(&mut self) -> Result<(), Halt> {
-        let limit = self.guard.supply_limit;
+        let limit = self.current_limits.supply;
         let current = self.parts.meter.is_some().then(|| self.supply_current()).transpose()?;
         let excess = match current.filter(|&current| current >= limit) {
             Some(current) => Some(format!("{current}, with a limit of {limit}")),
@@ -84,7 +71,7 @@ impl GuardedBench {
                     .then(|| format!("all of the supply's limit of {limit}"))
             }
         };
-        self.guard.last_check = self.now();
+        self.last_current_check = self.now();
         let Some(excess) = excess else { return Ok(()) };
         self.settings.abandon_restoring();
         let is_switched = self.parts.supply.is_some();

@@ -6,7 +6,8 @@ use lcdrig_bench::BenchError;
 use lcdrig_input::Volts;
 use lcdrig_protocol::Op;
 
-use super::{GuardedBench, Halt, missing};
+use super::guarded_bench::GuardedBench;
+use super::halt::{Halt, missing};
 
 impl GuardedBench {
     /// Applies this supply voltage, or none. The module is always switched off first, so that each
@@ -99,7 +100,8 @@ impl Drop for GuardedBench {
     }
 }
 
-/// Turns a panic in one part's driver into an error, so that the other parts are still switched off.
+/// Turns a panic in one part's driver into an error, so that the other parts are still switched
+/// off.
 fn catch_panic<E: From<BenchError>>(
     part: &'static str,
     work: impl FnOnce() -> Result<(), E>,

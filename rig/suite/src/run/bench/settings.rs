@@ -1,10 +1,11 @@
 //! Keeps track of the settings that a serial module stores in its EEPROM.
 
+use lcdrig_lcd::Transport;
 use lcdrig_lcd::serial::{Command, PREFIX};
 use lcdrig_protocol::Op;
 
-#[derive(Default)]
 pub(in crate::run) struct StoredSettings {
+    transport: Transport,
     /// The operations that put the factory settings back when the test ends.
     pub(super) restore_ops: Vec<Op>,
     /// Whether the run may end with a setting that differs from the factory's.
@@ -14,6 +15,10 @@ pub(in crate::run) struct StoredSettings {
 }
 
 impl StoredSettings {
+    pub(super) fn new(transport: Transport) -> Self {
+        Self { transport, restore_ops: Vec::new(), may_be_left_changed: false, eeprom_writes: 0 }
+    }
+
     /// Gives up on restoring the settings, because powering the module for that could damage it.
     pub(super) fn abandon_restoring(&mut self) {
         self.may_be_left_changed |= !std::mem::take(&mut self.restore_ops).is_empty();
@@ -21,12 +26,15 @@ impl StoredSettings {
 
     /// Counts the commands in a batch that store a setting. A batch holds only whole commands.
     pub(super) fn count_eeprom_writes(&mut self, batch: &[Op]) {
-        let mut bytes = batch.iter().filter_map(|op| match op {
-            Op::UartWrite { byte, .. } | Op::SpiExchange { byte, .. } => Some(*byte),
-            // A serial module takes one byte in each I2C write. Longer writes go to an ST7032i.
-            Op::I2cWrite { bytes, .. } if bytes.len() == 1 => Some(bytes[0]),
-            _ => None,
+        if !self.transport.stores_settings() {
+            return;
+        }
+        let written = batch.iter().flat_map(|op| match op {
+            Op::UartWrite { byte, .. } | Op::SpiExchange { byte, .. } => std::slice::from_ref(byte),
+            Op::I2cWrite { bytes, .. } => &bytes[..],
+            _ => &[],
         });
+        let mut bytes = written.copied();
         while bytes.any(|byte| byte == PREFIX) {
             if let Some(command) = bytes.next().and_then(Command::from_code) {
                 self.eeprom_writes += u32::from(command.writes_eeprom());

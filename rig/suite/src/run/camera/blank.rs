@@ -16,13 +16,15 @@ use crate::run::bench::Halt;
 /// The interval between pictures while waiting to see the backlight go out.
 const PICTURE_INTERVAL: Duration = Duration::from_millis(100);
 
-/// `all_on` is the picture in which every dot should have been on. This may switch the power off.
+/// Decides whether a blank display is a dead unit or a failed calibration. `all_on` is the picture
+/// in which every dot should have been on. This may switch the power off.
 pub(super) fn explain(
     camera: &mut UnitCamera,
     all_on: &RgbImage,
 ) -> Result<CalibrationState, Halt> {
     let Plan { profile, bench, previous_unit, .. } = camera.plan;
-    // A serial module sets its own contrast, so with power and commands it must show something.
+    // A serial module sets its own contrast, so a wrong V0 from the bench cannot be why it is
+    // blank.
     let is_serial_on_supply =
         profile.contrast_control() == ContrastControl::FrontEnd && bench.supply.is_some();
     let bench_is_known_good =
@@ -37,8 +39,8 @@ pub(super) fn explain(
     Ok(CalibrationState::DeadDisplay { on_booster })
 }
 
-/// A frozen stream, or a camera aimed at another module, would show a blank display too. Seeing the
-/// backlight go out with the power rules both out.
+/// Switches the power off, and returns whether the camera sees the backlight go out. That rules out
+/// a frozen stream and a camera aimed at another module, which would show a blank display too.
 fn sees_light_go_out(camera: &mut UnitCamera, lit: &RgbImage) -> Result<bool, Halt> {
     camera.bench.power(None)?;
     let (start, longest) = (camera.bench.now(), camera.longest_delay() + PICTURE_INTERVAL);

@@ -15,20 +15,22 @@ use crate::run::result::EarlyEnd;
 
 /// A change of the dots counts as begun once their brightness has gone this share of the way.
 pub(super) const SHARE_BEGUN: f64 = 0.1;
-/// At this share of the way, a dot can be read as on or off.
+/// A dot can be read as on or off once its brightness has made this share of its change.
 const SHARE_READABLE: f64 = 0.72;
-/// At this share of the way, a dot counts as settled.
+/// A dot counts as settled once its brightness has made this share of its change.
 pub(super) const SHARE_SETTLED: f64 = 0.93;
 
 pub(in crate::run) struct Calibration {
     /// Where each dot lies in the picture, and how it looks on and off.
     pub reference: Reference,
     pub pictures: ReferencePictures,
-    /// This is `None` if the camera gives no time stamps.
+    /// The films of the dots turning on and off, or `None` if the camera gives no time stamps.
     pub edges: Option<EdgeFilms>,
-    /// This is `None` if the films do not show both edges.
+    /// How long this unit's glass takes to settle, or `None` if the films do not show the dots
+    /// turning both on and off.
     pub(super) settling: Option<SettlingTimes>,
-    /// The search for blemishes is slow, so it is made only when a check first needs it.
+    /// The blemishes in the reference pictures. The search for them is slow, so it is made only
+    /// when a check first needs it.
     blemishes: OnceCell<Result<Blemishes, VisionError>>,
 }
 
@@ -51,7 +53,8 @@ pub(super) struct SettlingTimes {
 }
 
 impl Calibration {
-    /// The times in `edges` still include the `camera_delay`.
+    /// Makes the calibration from the reference pictures and their films. The times in `edges`
+    /// still include the `camera_delay`.
     pub(super) fn new(
         reference: Reference,
         pictures: ReferencePictures,

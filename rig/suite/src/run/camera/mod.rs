@@ -3,8 +3,8 @@
 //! Before the first check that needs the camera, `references` photographs the unit with every dot
 //! off, with every dot on, and with an asymmetric pattern. The result is a [`Calibration`]: where
 //! each dot lies in the picture, how it looks on and off, and how fast this unit's glass responds.
-//! If no dot changes at all, `blank` decides whether the unit is at fault. After that, [`UnitCamera`]
-//! takes each picture as soon as the glass has settled.
+//! If no dot changes at all, `blank` decides whether the unit is at fault. After that,
+//! [`UnitCamera`] takes each picture as soon as the glass has settled.
 
 mod blank;
 mod calibration;

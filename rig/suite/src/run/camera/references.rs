@@ -26,16 +26,17 @@ use crate::run::{stimulus, warnings};
 
 /// A change is filmed for at most this many response times of the slowest good glass. Glass that is
 /// still moving by then measures as too slow anyway.
-const MOST_RESPONSES_FILMED: f64 = 4.0;
+const MAX_RESPONSES_FILMED: f64 = 4.0;
 /// A camera delay above this makes a run noticeably longer, and so gets a warning.
 const NOTICEABLE_DELAY: Duration = Duration::from_millis(180);
 /// An automatic exposure has settled once the picture's brightness changes by less than this share
 /// from one picture to the next.
 const STEADY_BRIGHTNESS: f64 = 0.004;
-/// The interval between those pictures.
+/// The interval between pictures while waiting for an automatic exposure to settle.
 const EXPOSURE_CHECK_INTERVAL: Duration = Duration::from_millis(200);
-/// After this many pictures, the run goes on even if the exposure has not settled.
-const MOST_EXPOSURE_CHECKS: usize = 10;
+/// The most pictures that are taken while waiting for an automatic exposure to settle. The run then
+/// goes on even if it has not.
+const MAX_EXPOSURE_CHECKS: usize = 10;
 
 /// A change of the display that is to be filmed.
 struct Change<'a> {
@@ -45,7 +46,7 @@ struct Change<'a> {
     gets_lighter: bool,
     /// Once the change has begun, it is filmed for at least this long.
     shortest_film: Duration,
-    /// If no change shows, it is waited for over this many response times of the slowest good glass.
+    /// How long to wait for the change to begin, in response times of the slowest good glass.
     responses_to_wait: f64,
 }
 
@@ -80,8 +81,8 @@ pub(in crate::run) fn calibrate(camera: &mut UnitCamera) -> Result<(), Halt> {
     Ok(())
 }
 
-/// Takes the first two reference pictures. The film of the dots turning on is returned with them, if
-/// the camera gives time stamps.
+/// Takes the first two reference pictures. The film of the dots turning on is returned with them,
+/// if the camera gives time stamps.
 pub(in crate::run) fn photograph_off_and_on(
     camera: &mut UnitCamera,
 ) -> Result<(ReferencePictures, Option<Waveform>), Halt> {
@@ -115,7 +116,8 @@ fn show(camera: &mut UnitCamera, script: &Script) -> Result<(), Halt> {
     stimulus::play(camera.bench, script, &mut Conditions::default())
 }
 
-/// In a lot, a unit whose dots cannot be found is looked for where the good unit before it lay.
+/// Finds the dots in the reference pictures. In a lot, a unit whose dots cannot be found is looked
+/// for where the good unit before it lay.
 fn locate_dots(plan: &Plan, pictures: &ReferencePictures) -> Result<Reference, VisionError> {
     let ReferencePictures { all_off, all_on } = pictures;
     let display = Display::Module(&plan.profile);
@@ -154,8 +156,8 @@ fn turn_upright(
     Ok((upright, turning_off))
 }
 
-/// The camera's delay is at most the time until the first dot was seen to move. Dots begin to turn
-/// off almost at once, so this overstates the delay by only about one frame.
+/// Estimates the camera's delay as the time until the first dot was seen to move. Dots begin to
+/// turn off almost at once, so this overstates the delay by only about one frame.
 fn measure_delay(camera: &mut UnitCamera, edges: Option<&EdgeFilms>) {
     let films = edges.into_iter().flat_map(|edges| [&edges.turning_on, &edges.turning_off]);
     let measured = films.filter_map(|film| film.time_to(SHARE_BEGUN)).min();
@@ -165,13 +167,14 @@ fn measure_delay(camera: &mut UnitCamera, edges: Option<&EdgeFilms>) {
     }
 }
 
-/// A camera that sets its own exposure needs a second or two after the backlight has come on.
+/// Waits until the picture's brightness is steady. A camera that sets its own exposure needs a
+/// second or two after the backlight has come on.
 fn wait_for_steady_exposure(
     camera: &mut UnitCamera,
     mut picture: RgbImage,
 ) -> Result<RgbImage, Halt> {
     let brightness = |it: &RgbImage| it.iter().map(|&level| u64::from(level)).sum::<u64>() as f64;
-    for _ in 0..MOST_EXPOSURE_CHECKS {
+    for _ in 0..MAX_EXPOSURE_CHECKS {
         camera.bench.supervise()?;
         let before = brightness(&picture);
         picture = camera.bench.photograph(EXPOSURE_CHECK_INTERVAL)?;
@@ -183,14 +186,15 @@ fn wait_for_steady_exposure(
 }
 
 /// Films a change until the glass has settled, and returns the last picture and the film. With a
-/// camera that gives no time stamps there is no film, and the picture waits for the slowest good glass.
+/// camera that gives no time stamps there is no film, and the picture waits for the slowest good
+/// glass.
 fn film_until_settled(
     camera: &mut UnitCamera,
     change: &Change,
 ) -> Result<(RgbImage, Option<Waveform>), Halt> {
     let (start, delay) = (camera.bench.last_change, camera.longest_delay());
     let full_wait = settling_time(camera.plan, change.responses_to_wait) + delay;
-    let longest_film = settling_time(camera.plan, MOST_RESPONSES_FILMED) + delay;
+    let longest_film = settling_time(camera.plan, MAX_RESPONSES_FILMED) + delay;
     let (mut settling, mut settled) = (Settling::default(), None);
     settling.add(start, Lumas::rgb(change.before));
     let filmed = camera.film(start, longest_film, |frame| {

@@ -43,7 +43,8 @@ impl CameraState {
         matches!(self.calibration, CalibrationState::Failed(VisionError::Blank))
     }
 
-    /// The calibration, or else how every check that needs the camera ends.
+    /// Returns the calibration. If there is none, the error is the result to give each check that
+    /// needs the camera.
     pub(in crate::run) fn calibration(&self) -> Result<&Calibration, EarlyEnd> {
         match &self.calibration {
             CalibrationState::Done(calibration) => Ok(calibration),
@@ -58,7 +59,8 @@ impl CameraState {
         }
     }
 
-    /// Notes the brightness of the bare glass in a picture, relative to the all-off reference picture.
+    /// Notes the brightness of the bare glass in a picture, relative to the all-off reference
+    /// picture.
     pub(super) fn note_exposure(&mut self, exposure: f64) {
         self.exposure_drifts |= !STEADY_EXPOSURE.contains(&exposure);
     }

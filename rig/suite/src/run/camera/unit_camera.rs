@@ -17,7 +17,8 @@ use crate::run::warnings::Warnings;
 /// After this many response times (each from 10% to 90%), a dot is within 7% of its final
 /// brightness. That is close enough to read it as on or off.
 pub(in crate::run) const RESPONSES_TO_READ: f64 = 1.25;
-/// After this many response times, a dot is within 1.3% of its final brightness, and can be measured.
+/// After this many response times, a dot is within 1.3% of its final brightness, and can be
+/// measured.
 pub(in crate::run) const RESPONSES_TO_MEASURE: f64 = 2.0;
 /// In videos of real blue glass, a dot takes up to this long to reach 10% as it turns on.
 const TURN_ON_DELAY: Duration = Duration::from_millis(150);
@@ -32,7 +33,7 @@ const EXPOSURE_RECOVERY: Duration = Duration::from_millis(2500);
 /// The longest delay of a stream that is waited for. Phones on Wi-Fi have a few tenths of a second.
 pub(super) const LONGEST_STREAM_DELAY: Duration = Duration::from_millis(1500);
 /// A film may have this many broken frames, because a USB camera loses one now and then.
-const MOST_BROKEN_FRAMES: usize = 3;
+const MAX_BROKEN_FRAMES: usize = 3;
 
 /// The wait for this many response times of the slowest glass that the datasheet allows.
 pub(in crate::run) fn settling_time(plan: &Plan, responses: f64) -> Duration {
@@ -70,7 +71,8 @@ impl UnitCamera<'_> {
         self.state.calibration()
     }
 
-    /// How long this unit's glass takes to settle. If that is not known, the slowest good glass.
+    /// How long this unit's glass takes to settle. If that is not known, this is the time for the
+    /// slowest good glass.
     pub(in crate::run) fn time_to_settle(&self) -> Duration {
         let slowest = settling_time(self.plan, RESPONSES_TO_MEASURE);
         self.settling_times().map_or(slowest, |times| times.until_settled)
@@ -123,7 +125,8 @@ impl UnitCamera<'_> {
         &mut self,
         settling: Duration,
     ) -> Result<(RgbImage, Reading), EarlyEnd> {
-        // The picture comes first, so that a failed camera is named rather than a failed calibration.
+        // The picture comes first, so that a failed camera is named rather than a failed
+        // calibration.
         let mut picture = self.photograph_after(settling)?;
         self.calibration()?;
         // An automatic exposure that is still too long would clip the lighter dots.
@@ -149,7 +152,7 @@ impl UnitCamera<'_> {
             match take(&frame) {
                 Ok(true) => break,
                 Ok(false) => {}
-                Err(EarlyEnd::Halt(_)) if broken_frames < MOST_BROKEN_FRAMES => broken_frames += 1,
+                Err(EarlyEnd::Halt(_)) if broken_frames < MAX_BROKEN_FRAMES => broken_frames += 1,
                 Err(early_end) => return Err(early_end),
             }
         }
@@ -172,8 +175,8 @@ impl UnitCamera<'_> {
         self.calibration().ok()?.settling
     }
 
-    /// Reads the picture. For as long as the camera could be why the reading is not good, the picture
-    /// is replaced by a new one. The inner result is the last reading.
+    /// Reads the picture. For as long as the camera could be why the reading is not good, the
+    /// picture is replaced by a new one. The inner result is the last reading.
     fn retake_until(
         &mut self,
         picture: &mut RgbImage,

@@ -17,11 +17,11 @@ const SIZE_TOLERANCE: f64 = 1.25;
 /// One blemish, sized as its table requires. Lengths are in millimetres.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
-    /// The index of the table that judges it.
+    /// The index of the table that judges this blemish.
     table: usize,
     /// The kind of blemish that it looks like, even if the datasheet has no table for that kind.
     pub appearance: CauseKind,
-    /// Its centre, from the top left of the active area.
+    /// The blemish's centre, from the top left of the active area.
     pub position: [f64; 2],
     pub size: Estimate,
     length: f64,
@@ -38,8 +38,8 @@ impl Mark {
     }
 }
 
-/// Gives each blemish its table. Those that lie outside the inspected area, or that no table covers,
-/// are left out.
+/// Gives each blemish its table. Those that lie outside the inspected area, or that no table
+/// covers, are left out.
 pub(super) fn sort_into_tables(profile: &Profile, found: &[Blemish]) -> Vec<Mark> {
     let (inspection, areas) = (&profile.inspection, profile.geometry.areas());
     let is_inspected = |blemish: &&Blemish| {
@@ -49,7 +49,8 @@ pub(super) fn sort_into_tables(profile: &Profile, found: &[Blemish]) -> Vec<Mark
     found.iter().filter(is_inspected).filter_map(mark).collect()
 }
 
-/// A blemish that has no table of its own kind is judged as a spot.
+/// Finds the table for a blemish, and sizes the blemish as that table requires. A blemish that has
+/// no table of its own kind is judged as a spot.
 fn classify(
     tables: &[Table],
     shape: Shape,
@@ -137,8 +138,8 @@ impl<'a> MarksInTable<'a> {
         }
     }
 
-    /// Describes the first rule of the table that is broken, with every size first moved by this many
-    /// of its uncertainties.
+    /// Describes the first rule of the table that is broken, with every size first moved by this
+    /// many of its uncertainties.
     fn broken_rule(&self, uncertainties: f64) -> Option<String> {
         let band_of = |mark: &Mark| {
             let size = mark.size.value + uncertainties * mark.size.uncertainty;
@@ -201,7 +202,8 @@ fn allowed(most: u32) -> String {
 mod tests {
     use super::*;
 
-    /// Each mark is given as its size and its distance from the left, in millimetres.
+    /// Describes the rule that these marks break, if any. Each mark is given as its size and its
+    /// distance from the left, in millimetres.
     fn broken_rule(part: &str, kind: &str, marks: &[(f64, f64)]) -> Option<String> {
         let profile = Profile::built_in(part).unwrap();
         let table = profile.inspection.blemishes.iter().position(|it| it.kind == kind).unwrap();

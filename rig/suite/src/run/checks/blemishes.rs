@@ -14,8 +14,9 @@ use crate::run::camera::{Calibration, UnitCamera};
 use crate::run::result::{CheckResult, EarlyEnd};
 use crate::run::warnings;
 
-/// `table` is an index into the profile's blemish tables. If the suite gives `down_to_mm`, the
-/// camera need not resolve smaller blemishes for the check to pass.
+/// Judges the unit's blemishes by one table. `table` is an index into the profile's blemish tables.
+/// If the suite gives `down_to_mm`, the camera need not resolve smaller blemishes for the check to
+/// pass.
 pub(in crate::run) fn check(
     camera: &mut UnitCamera,
     table: usize,

@@ -13,8 +13,9 @@ use crate::driver::BUSY_FLAG;
 use crate::run::bench::{GuardedBench, Halt};
 use crate::run::result::CheckResult;
 
-/// The last of `ops` reads the status. `counter` is the predicted address counter, if it is known.
-/// After a Clear Display, `busy_at_least` is how long the flag must have been high.
+/// Sends `ops`, the last of which reads the status register, and checks the reply. `counter` is the
+/// predicted address counter, if it is known. After a Clear Display, `busy_at_least` is how long
+/// the flag must have been high.
 pub(in crate::run) fn check(
     bench: &mut GuardedBench,
     ops: &[Op],

@@ -11,7 +11,7 @@ use crate::run::bench::{GuardedBench, Halt};
 use crate::run::result::CheckResult;
 
 /// The message of a failed check lists at most this many of the wrong bytes.
-const MOST_BYTES_LISTED: usize = 3;
+const MAX_BYTES_LISTED: usize = 3;
 
 /// Sends `ops`, and compares their replies with the `expected` bytes.
 pub(in crate::run) fn check(
@@ -31,7 +31,7 @@ pub(in crate::run) fn check(
     if wrong.is_empty() {
         return Ok(CheckResult::new(name, Outcome::Pass, format!("{count} bytes are as written")));
     }
-    let listed = wrong[..wrong.len().min(MOST_BYTES_LISTED)].join("; ");
+    let listed = wrong[..wrong.len().min(MAX_BYTES_LISTED)].join("; ");
     let detail = format!("{} of {count} bytes differ: {listed}", wrong.len());
     Ok(CheckResult::failed(name, detail, Finding::Readback(bytes)))
 }

@@ -29,7 +29,7 @@ const MAY_BE_OLD_SCREEN: &str = "the screen is right, but it may be left from be
 /// A display keeps its text while its MCU is flashed, so a new firmware that writes nothing could
 /// pass with the old one's screen. No screen passes until a different one has been seen.
 pub(in crate::run) struct ScreenBeforeFlash {
-    /// This is `None` if the screen could not be read.
+    /// The text that was read from the display, or `None` if the screen could not be read.
     reading: Option<PhotoReading>,
 }
 
@@ -51,8 +51,8 @@ pub(in crate::run) struct ScreenWatcher {
 }
 
 impl ScreenWatcher {
-    /// Takes one picture after another, until the `expected` screen shows or `within` has passed.
-    /// `before_flash` is cleared once a different screen has been seen.
+    /// Takes one picture after another, until the `expected` screen shows or the time `within` has
+    /// passed. `before_flash` is cleared once a different screen has been seen.
     pub(in crate::run) fn wait_for(
         &mut self,
         bench: &mut GuardedBench,
@@ -120,7 +120,8 @@ fn read_screen(
     Ok((picture, reading))
 }
 
-/// Goes through the video's settled screens, and moves the bench's clock on to the one that matches.
+/// Goes through the video's settled screens, and moves the bench's clock on to the one that
+/// matches.
 fn wait_in_video(
     video: &mut VideoScreens,
     bench: &mut GuardedBench,

@@ -6,7 +6,8 @@ use lcdrig_vision::{Corners, Display, Screen, ScreenReader};
 
 use crate::run::bench::{GuardedBench, Halt};
 
-/// The video is read ahead of the bench's clock, because a screen is reported only once it has ended.
+/// The screens of a video file, and how far the checks have got through them. The video is read
+/// ahead of the bench's clock, because a screen is reported only once it has ended.
 pub(super) struct VideoScreens {
     reader: ScreenReader,
     /// The time of the last frame that has been given to the reader.

@@ -18,9 +18,9 @@ const SWITCH_SETTLING: Duration = Duration::from_millis(50);
 /// The wait after a serial module's backlight level is set. The command itself has waited 28 ms.
 const LEVEL_SETTLING: Duration = Duration::from_millis(22);
 const FLICKER_FILM_LENGTH: Duration = Duration::from_millis(500);
-/// LEDs that warm up dim by less than this during that film, in percent of modulation. A larger drift
-/// comes from the camera's exposure.
-const MOST_DRIFT_PERCENT: f64 = 4.0;
+/// The most that LEDs dim as they warm up during a flicker measurement, in percent of modulation. A
+/// larger drift comes from the camera's exposure.
+const MAX_DRIFT_PERCENT: f64 = 4.0;
 /// A camera's exposure varies by about this much from frame to frame.
 const EXPOSURE_UNCERTAINTY_PERCENT: f64 = 2.0;
 
@@ -75,14 +75,15 @@ pub(super) fn flicker(camera: &mut UnitCamera, light: &Glow) -> Result<MeasuredV
     // So on a stream, only a light that rises as well as falls counts as flickering.
     let may_adapt = camera.bench.camera_has_unknown_delay();
     let drift = backlight.modulation() - backlight.flicker();
-    camera.state.exposure_drifts |= may_adapt && drift > MOST_DRIFT_PERCENT;
+    camera.state.exposure_drifts |= may_adapt && drift > MAX_DRIFT_PERCENT;
     let variation = if may_adapt { Waveform::flicker } else { Waveform::modulation };
     // Variation that also shows around the display may come from the room's lamps or the camera.
     let uncertainty = EXPOSURE_UNCERTAINTY_PERCENT + 2.0 * variation(&room);
     Ok(MeasuredValue::relative(Estimate::new(variation(&backlight), uncertainty)))
 }
 
-/// The smallest increase in light from one backlight level to the next, in percent of the full light.
+/// The smallest increase in light from one backlight level to the next, in percent of the full
+/// light.
 pub(super) fn smallest_level_step(
     camera: &UnitCamera,
     earlier: &mut EarlierResults,
@@ -100,7 +101,8 @@ pub(super) fn smallest_level_step(
     Ok(MeasuredValue::relative(step).with_remark(format!("the levels give {}%", listed.join(", "))))
 }
 
-/// An overexposed backlight does not affect the other checks, so it gives a skip and not an error.
+/// Turns a vision error into the result of a check. An overexposed backlight does not affect the
+/// other checks, so it gives a skip and not an error.
 pub(super) fn skip_if_saturated(error: VisionError) -> EarlyEnd {
     match error {
         VisionError::Saturated => {
@@ -110,8 +112,9 @@ pub(super) fn skip_if_saturated(error: VisionError) -> EarlyEnd {
     }
 }
 
-/// A backlight changes at once, so the whole exposure must lie after the change. A filmed frame does
-/// not promise that, since its time stamp is the middle of its exposure.
+/// Takes a picture after a change of the backlight. A backlight changes at once, so the whole
+/// exposure must lie after the change. A filmed frame does not promise that, since its time stamp
+/// is the middle of its exposure.
 fn photograph(bench: &mut GuardedBench, settling: Duration) -> Result<RgbImage, Halt> {
     bench.minimum_time += settling;
     Ok(bench.photograph(settling)?)

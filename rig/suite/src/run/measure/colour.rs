@@ -24,7 +24,7 @@ const NEARLY_WHITE: f64 = 0.06;
 const WARM_SHIFT: [f64; 2] = [0.03, 0.02];
 /// A white balance of 4000 K shifts a coloured light this share of the way to blue.
 const BLUE_SHIFT_IF_COLOURED: f64 = 0.15;
-/// The same white balance shifts a white light this share of the way to blue.
+/// A white balance of 4000 K shifts a white light this share of the way to blue.
 const BLUE_SHIFT_IF_WHITE: f64 = 0.3;
 
 /// How far the light lies from every colour that the `specified` one could appear as.

@@ -61,7 +61,7 @@ pub(super) fn best_setting(
     let (curve, [highest_setting, _]) = curve_and_highest_point(plan, earlier)?;
     let value = match earlier.sweep.best_setting() {
         Some(peak) => MeasuredValue::absolute(peak),
-        None => MeasuredValue::exact(highest_setting)
+        None => MeasuredValue::without_uncertainty(highest_setting)
             .without_limits("the sweep ends here, so the best may lie beyond"),
     };
     Ok(MeasuredValue { curve: Some(curve), ..value })
@@ -78,7 +78,7 @@ pub(super) fn usable_window(
         None if best + Estimate::of_ratio(best).uncertainty >= USABLE_CONTRAST => {
             return Err(EarlyEnd::skip("it is too close to call whether any setting is usable"));
         }
-        None => MeasuredValue::exact(0.0).with_remark("no setting is usable"),
+        None => MeasuredValue::without_uncertainty(0.0).with_remark("no setting is usable"),
         Some(window) => {
             let [low, high] = window.ends.map(|end| (end * 100.0).round() / 100.0);
             let (width, range) = (window.width, format!("from {low} to {high}"));
@@ -106,7 +106,8 @@ fn no_ghosting() -> EarlyEnd {
     EarlyEnd::skip("measuring it needs dots that are on and off along the top or the bottom edge")
 }
 
-/// A value that is only fair to the module if the best setting was among those tried.
+/// Makes the value of a measurement that is fair to the module only if the best contrast setting
+/// was among those tried.
 fn at_best_setting(earlier: &EarlierResults, estimate: Estimate) -> MeasuredValue {
     let bench_cause = earlier.contrast_is_set_by_hand.then_some(CONTRAST_SET_BY_HAND);
     MeasuredValue { bench_cause, ..MeasuredValue::relative(estimate) }

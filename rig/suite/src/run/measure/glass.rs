@@ -27,7 +27,8 @@ enum Electrode {
     Common(usize),
 }
 
-/// Dots under a blemish are left out, because the datasheet's blemish tables judge those.
+/// The contrast of the weakest dot, in percent of that of a typical dot. Dots under a blemish are
+/// left out, because the datasheet's blemish tables judge those.
 pub(super) fn weakest_dot(
     plan: &Plan,
     calibration: &Calibration,
@@ -72,8 +73,8 @@ fn rounded_map(strengths: &Strengths) -> Vec<Vec<f64>> {
 
 /// The dots below the `limit`, together with every dot of a weak electrode.
 ///
-/// The dots of a weak electrode scatter on both sides of the limit. So an electrode counts as weak if
-/// one of its dots is below the limit and at least two thirds of them are faint.
+/// The dots of a weak electrode scatter on both sides of the limit. So an electrode counts as weak
+/// if one of its dots is below the limit and at least two thirds of them are faint.
 fn weak_dots(profile: &Profile, dots: &[DotStrength], limit: f64) -> Vec<DotStrength> {
     let geometry = &profile.geometry;
     let mut electrodes = BTreeMap::<Electrode, Vec<DotStrength>>::new();

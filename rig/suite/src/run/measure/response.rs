@@ -19,7 +19,8 @@ use crate::run::result::EarlyEnd;
 const RESPONSES_FILMED: f64 = 3.0;
 /// This many frames are filmed before the change, to give the level that the edge starts from.
 const FRAMES_BEFORE_EDGE: usize = 2;
-/// This is long enough for three periods of the slowest blink that passes.
+/// The longest that a blinking cursor is filmed, which is enough for three periods of the slowest
+/// blink that passes.
 const LONGEST_FILM: Duration = Duration::from_secs(5);
 
 /// Sends `ops`, and measures how long `dots` take to go from 10% to 90% of their change.
@@ -78,8 +79,9 @@ pub(super) fn blink_period(
     waveform.period().map(MeasuredValue::absolute).ok_or_else(no_blink)
 }
 
-/// Datasheets give response times at the best contrast. Glass that is driven too weakly turns on
-/// slowly, so a potentiometer that is set wrongly could make good glass fail.
+/// Makes the measured value of a response time. Datasheets give response times at the best
+/// contrast. Glass that is driven too weakly turns on slowly, so a potentiometer that is set
+/// wrongly could make good glass fail.
 fn response_time(plan: &Plan, time: Estimate) -> MeasuredValue {
     let is_set_by_hand =
         plan.profile.contrast_control() == ContrastControl::V0Pin && plan.bench.contrast.is_none();

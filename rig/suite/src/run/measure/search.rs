@@ -6,7 +6,7 @@ use lcdrig_vision::optics::Estimate;
 
 use super::contrast::no_ratio;
 use super::earlier::{EarlierResults, GhostingAtSetting};
-use super::value::{Limits, MeasuredValue};
+use super::value::{MeasuredValue, PassCriteria};
 use crate::diagnosis::Findings;
 use crate::plan::script::{ContrastSearch, ContrastTrial};
 use crate::run::bench::Halt;
@@ -38,7 +38,8 @@ pub(in crate::run) fn find_best_contrast(
                 _ => break,
             }
         }
-        // The curve has a single peak, so after an improvement the other direction cannot be better.
+        // The curve has a single peak, so after an improvement the other direction cannot be
+        // better.
         if best > ratio_at_start {
             break;
         }
@@ -46,8 +47,8 @@ pub(in crate::run) fn find_best_contrast(
     stimulus::play(camera.bench, &search.back_to_typical, &mut log.conditions)
 }
 
-/// Returns the contrast ratio at the present setting, and notes it and the ghosting in `results`. It
-/// waits only as long as this unit's glass needs.
+/// Returns the contrast ratio at the present setting, and notes it and the ghosting in `results`.
+/// It waits only as long as this unit's glass needs.
 fn measure(
     camera: &mut UnitCamera,
     shown: &Frame,
@@ -74,9 +75,11 @@ fn log_ratio(
 ) -> Result<Option<f64>, Halt> {
     let (name, measured) = (CheckName::ContrastRatio, ratio.as_ref().ok().copied());
     let mut result = match ratio {
-        Ok(ratio) => {
-            MeasuredValue::relative(Estimate::of_ratio(ratio)).judge(name, "", Limits::default())
-        }
+        Ok(ratio) => MeasuredValue::relative(Estimate::of_ratio(ratio)).judge(
+            name,
+            "",
+            PassCriteria::default(),
+        ),
         Err(early_end) => early_end.into_result(name)?,
     };
     if let Some(setting) = setting {

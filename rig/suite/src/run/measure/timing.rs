@@ -5,7 +5,7 @@ use std::time::Duration;
 use lcdrig_reports::record::{Limit, Origin};
 use lcdrig_vision::optics::Estimate;
 
-use super::value::{Limits, MeasuredValue};
+use super::value::{MeasuredValue, PassCriteria};
 use crate::diagnosis::ReadByte;
 use crate::driver::LONGEST_CLEAR;
 use crate::plan::script::{ClearTimings, POLLING_MILLISECONDS, TimingTrial};
@@ -15,42 +15,43 @@ use crate::run::result::EarlyEnd;
 
 /// The execution time in milliseconds of an instruction that has just been sent `count` times. The
 /// shortest counts, because a host that stalls can only make a time longer.
-pub(super) fn busy_time(bench: &GuardedBench, count: usize) -> MeasuredValue {
-    MeasuredValue::exact(bench.shortest_busy(count).as_secs_f64() * 1e3)
+pub(in crate::run) fn busy_time(bench: &GuardedBench, count: usize) -> MeasuredValue {
+    MeasuredValue::without_uncertainty(bench.shortest_busy(count).as_secs_f64() * 1e3)
 }
 
 /// The execution time of Clear Display, in milliseconds. This may widen the upper limit.
-pub(super) fn clear_time(
+pub(in crate::run) fn clear_time(
     bench: &GuardedBench,
     timings: &ClearTimings,
-    limits: &mut Limits,
+    criteria: &mut PassCriteria,
 ) -> MeasuredValue {
     let time = busy_time(bench, timings.count);
-    if let Some(max) = limits.max.as_mut().filter(|max| time.value > max.value) {
+    if let Some(max) = criteria.max.as_mut().filter(|max| time.value > max.value) {
         allow_for_slow_clear(bench, timings, max, LONGEST_CLEAR);
     }
     time
 }
 
-/// The oscillator's frequency in kHz, given that Clear Display takes this many of its `clocks`. This
-/// may widen the lower limit.
-pub(super) fn oscillator(
+/// The oscillator's frequency in kHz, given that Clear Display takes this many of its `clocks`.
+/// This may widen the lower limit.
+pub(in crate::run) fn oscillator(
     bench: &GuardedBench,
     timings: &ClearTimings,
     clocks: f64,
-    limits: &mut Limits,
+    criteria: &mut PassCriteria,
 ) -> MeasuredValue {
     let clear_time = bench.shortest_busy(timings.count).max(Duration::from_micros(1));
     let clear_ms = clear_time.as_secs_f64() * 1e3;
     let (khz, uncertainty) = (clocks / clear_ms, clocks * POLLING_MILLISECONDS / clear_ms.powi(2));
-    if let Some(min) = limits.min.as_mut().filter(|min| khz < min.value) {
+    if let Some(min) = criteria.min.as_mut().filter(|min| khz < min.value) {
         allow_for_slow_clear(bench, timings, min, LONGEST_CLEAR.recip());
     }
     MeasuredValue::absolute(Estimate::new(khz, uncertainty))
 }
 
-/// Good modules have been seen to clear more slowly than their datasheet says. So the datasheet's
-/// limit is multiplied by `factor`, unless an ordinary instruction is too slow as well.
+/// Widens a limit for a slow Clear Display, because good modules have been seen to clear more
+/// slowly than their datasheet says. The datasheet's limit is multiplied by `factor`, unless an
+/// ordinary instruction is too slow as well.
 fn allow_for_slow_clear(
     bench: &GuardedBench,
     timings: &ClearTimings,
@@ -66,7 +67,7 @@ fn allow_for_slow_clear(
 
 /// Tries ever shorter bus timings, starting with the datasheet's. The value is the last one, in
 /// nanoseconds, at which the bytes that were written read back correctly.
-pub(super) fn shortest_that_works(
+pub(in crate::run) fn shortest_that_works(
     bench: &mut GuardedBench,
     trials: &[TimingTrial],
 ) -> Result<MeasuredValue, EarlyEnd> {
@@ -88,5 +89,5 @@ pub(super) fn shortest_that_works(
     };
     let ending = if passed == trials.len() { "; the bench can go no shorter" } else { "" };
     let remark = format!("a margin of {} ns{ending}", first.nanos - last.nanos);
-    Ok(MeasuredValue::exact(last.nanos.into()).with_remark(remark))
+    Ok(MeasuredValue::without_uncertainty(last.nanos.into()).with_remark(remark))
 }

@@ -5,14 +5,16 @@ use lcdrig_reports::record::{Check, CheckName, Curve, Limit, Measurement};
 use lcdrig_vision::optics::Estimate;
 
 use crate::diagnosis::Finding;
+use crate::file::Side;
 use crate::limits::definitions::definition;
 use crate::run::result::CheckResult;
 
 /// Why a value may be out of limits on a bench whose contrast is set by hand.
 pub(super) const CONTRAST_SET_BY_HAND: &str = "the potentiometer may need adjusting";
 
+/// What a measured value must meet to pass.
 #[derive(Clone, Copy, Default)]
-pub(in crate::run) struct Limits {
+pub(in crate::run) struct PassCriteria {
     pub min: Option<Limit>,
     pub max: Option<Limit>,
     /// Whether a value passes that is beyond a limit by no more than its uncertainty. Otherwise the
@@ -24,7 +26,8 @@ pub(in crate::run) struct Limits {
 pub(in crate::run) struct MeasuredValue {
     pub(super) value: f64,
     pub(super) uncertainty: Option<f64>,
-    /// Whether the value depends on the camera and the light, and so compares units on one bench only.
+    /// Whether the value depends on the camera and the light, and so compares units on one bench
+    /// only.
     pub(super) is_relative: bool,
     /// Whether the value is only recorded, because it is not the quantity that the limits are for.
     pub(super) ignores_limits: bool,
@@ -42,13 +45,16 @@ pub(in crate::run) struct MeasuredValue {
 
 impl MeasuredValue {
     /// A value whose uncertainty is too small to matter, or is not known.
-    pub(super) fn exact(value: f64) -> Self {
+    pub(super) fn without_uncertainty(value: f64) -> Self {
         Self { value, ..Self::default() }
     }
 
     /// A value that any bench would measure alike.
     pub(super) fn absolute(estimate: Estimate) -> Self {
-        Self { uncertainty: Some(estimate.uncertainty), ..Self::exact(estimate.value) }
+        Self {
+            uncertainty: Some(estimate.uncertainty),
+            ..Self::without_uncertainty(estimate.value)
+        }
     }
 
     /// A value that depends on the camera and the light.
@@ -64,8 +70,14 @@ impl MeasuredValue {
         Self { ignores_limits: true, ..self.with_remark(reason) }
     }
 
-    pub(in crate::run) fn judge(self, name: CheckName, unit: &str, limits: Limits) -> CheckResult {
-        let Limits { min, max, .. } = if self.ignores_limits { Limits::default() } else { limits };
+    pub(in crate::run) fn judge(
+        self,
+        name: CheckName,
+        unit: &str,
+        criteria: PassCriteria,
+    ) -> CheckResult {
+        let PassCriteria { min, max, .. } =
+            if self.ignores_limits { PassCriteria::default() } else { criteria };
         let mut measurement = Measurement::new(self.value, unit, min, max);
         measurement.relative = self.is_relative;
         measurement.definition = definition(name);
@@ -73,7 +85,7 @@ impl MeasuredValue {
             measurement = measurement.within(uncertainty);
         }
         let (outcome, explanation) = match measurement.outcome() {
-            Outcome::Skip if limits.passes_close_call => {
+            Outcome::Skip if criteria.passes_close_call => {
                 (Outcome::Pass, Some("at the limit, within its uncertainty"))
             }
             Outcome::Skip => (Outcome::Skip, Some("too close to call")),
@@ -87,7 +99,8 @@ impl MeasuredValue {
             false => format!("{measurement}; {remark}"),
         };
         let is_too_high = measurement.max.is_some_and(|max| measurement.value > max.value);
-        let finding = self.finding.unwrap_or(Finding::OutOfLimits(name, is_too_high));
+        let side = if is_too_high { Side::Max } else { Side::Min };
+        let finding = self.finding.unwrap_or(Finding::OutOfLimits(name, side));
 
         let mut check = Check::new(name, outcome, detail);
         check.measurement = Some(measurement);

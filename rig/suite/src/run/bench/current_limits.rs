@@ -1,0 +1,21 @@
+//! The currents at which a test is stopped to protect the module.
+
+use lcdrig_input::Amps;
+
+use crate::Plan;
+
+pub(super) struct CurrentLimits {
+    /// The supply current at which the power is cut.
+    pub supply: Amps,
+    /// The highest rated current of the backlight, if the datasheet gives one.
+    pub backlight: Option<Amps>,
+}
+
+impl CurrentLimits {
+    pub(super) fn new(Plan { profile, bench, .. }: &Plan) -> Self {
+        Self {
+            supply: bench.limits.current_limit(profile),
+            backlight: profile.backlight.as_ref().and_then(|light| light.current?.max),
+        }
+    }
+}
