@@ -15,7 +15,7 @@ use rayon::prelude::{IntoParallelIterator, ParallelIterator};
 /// The seed of the first simulated unit. Each seed gives a unit a different appearance.
 const FIRST_SEED: u64 = 1000;
 /// How many units of each built-in module are tried at each strength.
-const SEEDS_A_MODULE: u64 = 2;
+const SEEDS_PER_MODULE: u64 = 2;
 /// A bench file in which every instrument is simulated.
 const BENCH: &str = "link.kind = 'sim'\ncamera.kind = 'sim'\nsupply.kind = 'sim'\n\
                      contrast.kind = 'sim'\nbacklight.kind = 'sim'";
@@ -65,7 +65,7 @@ fn print_row(
 ) {
     let profiles = Profile::all_built_in();
     let counts = strengths.map(|strength| {
-        let seeds = (0..SEEDS_A_MODULE * profiles.len() as u64).into_par_iter();
+        let seeds = (0..SEEDS_PER_MODULE * profiles.len() as u64).into_par_iter();
         let failures = seeds.filter_map(|seed| {
             let profile = &profiles[seed as usize % profiles.len()];
             Some(fails(profile, &unit(profile, FIRST_SEED + seed, strength)?, test))

@@ -210,6 +210,75 @@ fn a_failed_bench_check_holds_up_the_list_and_the_scans() {
 }
 
 #[test]
+fn no_unit_is_counted_before_the_bench_check_that_the_options_ask_for() {
+    let temporary = tempdir().unwrap();
+    let mut options = options(&temporary, 2);
+    options.known_good = Some("G".into());
+    let (mut lot, _) = open(&options);
+    for early in
+        [Command::Scan(unit("A")), Command::Scan(unit("G")), Command::CheckBench(unit("H"))]
+    {
+        assert_refused(lot.execute(early), "has not been checked");
+    }
+    lot.execute(Command::CheckBench(unit("g"))).unwrap();
+    assert!(matches!(lot.advance(), Ok(Some(Question::NextUnit { number: 1, .. }))));
+    assert_refused(lot.execute(Command::Scan(unit("G"))), "is the known-good unit");
+    assert_eq!(runs(lot.record()), "G:pass");
+}
+
+#[test]
+fn the_list_goes_on_after_a_good_bench_check_without_the_known_good_unit() {
+    let temporary = tempdir().unwrap();
+    let mut options = options(&temporary, 1);
+    options.known_good = Some("G".into());
+    options.units = Some(vec![unit("G").with_fault("dead-dot"), unit("H"), unit("A")]);
+    let (mut lot, _) = open(&options);
+    assert_eq!(lot.advance().unwrap(), None);
+    lot.execute(Command::CheckBench(unit("H"))).unwrap();
+    assert_eq!(lot.advance().unwrap(), None);
+    assert_eq!(runs(lot.record()), "G:fail H:pass A:pass");
+}
+
+#[test]
+fn a_queued_retest_is_dropped_when_its_unit_is_withdrawn() {
+    let temporary = tempdir().unwrap();
+    let mut options = options(&temporary, 2);
+    let (mut lot, _) = open(&options);
+    lot.execute(Command::Scan(unit("A"))).unwrap();
+    lot.finish().unwrap();
+
+    options.retests = vec!["A".into()];
+    let (mut lot, _) = open(&options);
+    lot.execute(Command::Withdraw { serial: "A".into(), reason: "wrong box".into() }).unwrap();
+    assert!(matches!(lot.advance(), Ok(Some(Question::NextUnit { number: 1, .. }))));
+    assert_eq!(runs(lot.record()), "A:pass");
+}
+
+#[test]
+fn a_failure_that_was_not_fully_stored_cannot_be_scanned_away() {
+    let temporary = tempdir().unwrap();
+    let (options, mut first) = (options(&temporary, 1), station());
+    // A folder in the place of the run's feedback sheet makes that one file fail, after the record.
+    let folder = temporary.path().join("lot");
+    first.set_listener(move |event| {
+        if matches!(event, Event::Power(_)) {
+            let entries = std::fs::read_dir(&folder).unwrap().map(|it| it.unwrap().path());
+            for run in entries.filter(|path| path.join("record.json").exists()) {
+                std::fs::create_dir(run.join("feedback.html")).unwrap();
+            }
+        }
+    });
+    let mut lot = LotInspection::open(first, &options).unwrap();
+    let result = lot.execute(Command::Scan(unit("A").with_fault("dead-dot")));
+    assert!(matches!(result, Err(StationError::NotStored(_))), "{result:?}");
+    assert_refused(lot.execute(Command::Scan(unit("A"))), "could not be stored");
+    assert_eq!(lot.advance().unwrap(), None);
+    drop(lot);
+
+    assert_eq!(open(&options).0.record().verdict, Decision::Reject);
+}
+
+#[test]
 fn a_verdict_waits_for_the_visual_items_and_the_sheet_is_asked_last() {
     let temporary = tempdir().unwrap();
     let mut options = options(&temporary, 1);
@@ -288,11 +357,10 @@ mod hand_switched_supply {
         }
     }
 
-    #[test]
-    fn a_real_bench_asks_for_the_listed_unit_and_has_the_operator_switch_the_supply() {
-        let temporary = tempdir().unwrap();
+    /// A station on a real serial bench. The ports must stay open for as long as it is used.
+    fn real_station(temporary: &TempDir) -> (Station, Arc<WillingOperator>, [TTYPort; 2]) {
         // The link is write-only, so nothing has to answer at the far end of the port.
-        let (_far_end, port) = TTYPort::pair().unwrap();
+        let (far_end, port) = TTYPort::pair().unwrap();
         let link = format!("kind = 'serial'\nreads = false\nport = '{}'", port.name().unwrap());
         let steps = "{ power = 'nominal' }, { init = true }, { write = 'A', at = [0, 0] }, \
                      { expect = 'readback', cells = 'written' }";
@@ -303,6 +371,25 @@ mod hand_switched_supply {
         let (mut station, operator) =
             (Station::new(setup, &[suite]).unwrap(), Arc::new(WillingOperator::default()));
         station.set_operator(Arc::clone(&operator) as _);
+        (station, operator, [far_end, port])
+    }
+
+    #[test]
+    fn an_unattended_real_bench_tests_one_unit_however_many_are_scanned() {
+        let temporary = tempdir().unwrap();
+        let (station, _, _ports) = real_station(&temporary);
+        let mut options = options(&temporary, 2);
+        (options.units, options.unattended) = (Some(vec![unit("A"), unit("B")]), true);
+        let mut lot = LotInspection::open(station, &options).unwrap();
+        lot.execute(Command::Scan(unit("A"))).unwrap();
+        assert_refused(lot.execute(Command::Scan(unit("B"))), "only one unit");
+        assert_eq!((lot.advance().unwrap(), lot.record().runs.len()), (None, 1));
+    }
+
+    #[test]
+    fn a_real_bench_asks_for_the_listed_unit_and_has_the_operator_switch_the_supply() {
+        let temporary = tempdir().unwrap();
+        let (mut station, operator, _ports) = real_station(&temporary);
         let events = listen(&mut station);
         let mut options = options(&temporary, 1);
         options.units = Some(vec![unit("A")]);

@@ -2,8 +2,8 @@
 //! release still compiles.
 //!
 //! cargo-semver-checks ignores items that are hidden from the documentation. Many released items are
-//! hidden because users do not need them, and they must keep working all the same. So this makes the
-//! rustdoc JSON of both versions itself, and removes the present version's `#[doc(hidden)]` marks.
+//! hidden because users do not need them, and they must keep working all the same. So each release
+//! is compared with a copy of the working tree from which every `#[doc(hidden)]` is removed.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -11,7 +11,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::shell::{cargo, root, run, target, unusable};
+use crate::shell::{cargo, root, run, stdout, target, unusable};
 
 /// The commit of each release. Each is compared with the working tree, because an item that one
 /// release hides may have been documented in an earlier one.
@@ -30,16 +30,15 @@ const REEXPORTED: [(&str, &str); 2] =
 pub(crate) fn check() -> Result<(), String> {
     let folder = target().join("api");
     let tool = install_tool(&folder)?;
-    let present = rustdoc_json(&root(), &folder.join("present"))?;
+    let present = rustdoc_json(&copy_without_hidden(&folder)?, &folder.join("present-target"))?;
     let mut broken = Vec::new();
     for release in RELEASES {
         let source = unpack(release, &folder)?;
         let released = rustdoc_json(&source, &source.join("target"))?;
         for library in libraries(&released)? {
             let file = format!("{library}.json");
-            let (old, new) = (folder.join("released.json"), folder.join("present.json"));
+            let (old, new) = (folder.join("released.json"), present.join(&file));
             write(&old, &without_reexported(&library, &read(&released.join(&file))?)?)?;
-            write(&new, &read(&present.join(&file))?.replace(HIDDEN, "#[doc(inline)]"))?;
             let mut compare = Command::new(&tool);
             // With `minor`, every breaking change fails, whatever the version numbers are.
             compare.args(["semver-checks", "--release-type", "minor"]);
@@ -61,6 +60,27 @@ fn install_tool(folder: &Path) -> Result<PathBuf, String> {
     install.arg(TOOL_VERSION).arg("--root").arg(folder).env("CARGO_PROFILE_DEV_DEBUG", "false");
     run(install)?;
     Ok(folder.join("bin/cargo-semver-checks"))
+}
+
+/// Copies the working tree with every item made visible, and returns the copy's folder.
+fn copy_without_hidden(folder: &Path) -> Result<PathBuf, String> {
+    let copy = folder.join("present");
+    if copy.exists() {
+        fs::remove_dir_all(&copy).map_err(unusable(&copy))?;
+    }
+    let mut list = Command::new("git");
+    list.args(["ls-files", "-z", "--cached", "--others", "--exclude-standard"]).current_dir(root());
+    // Git also lists a file that has been deleted but not yet committed.
+    for file in stdout(list)?.split('\0').filter(|file| root().join(file).is_file()) {
+        let (from, to) = (root().join(file), copy.join(file));
+        to.parent().map_or(Ok(()), fs::create_dir_all).map_err(unusable(&to))?;
+        if file.ends_with(".rs") {
+            write(&to, &read(&from)?.replace(HIDDEN, ""))?;
+        } else {
+            fs::copy(&from, &to).map_err(unusable(&from))?;
+        }
+    }
+    Ok(copy)
 }
 
 /// Returns the folder that has the source of this commit.

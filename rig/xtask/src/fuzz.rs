@@ -6,7 +6,7 @@ use std::process::Command;
 
 use crate::shell::{cargo, output, root, run, target};
 
-const SECONDS_A_PARSER: u32 = 60;
+const SECONDS_PER_PARSER: u32 = 60;
 const BUILD: &str = "build --locked --package lcdrig-fuzz --target host-tuple \
                      --features libfuzzer-sys,libfuzzer-sys/link_libfuzzer";
 /// The compiler flags that cargo-fuzz uses without a sanitizer, which safe Rust does not need. They
@@ -38,7 +38,7 @@ pub(crate) fn parsers(only: Option<&OsStr>) -> Result<(), String> {
         fuzzer.env("LCDRIG_PARSER", name).current_dir(root()).arg(corpus);
         fuzzer.arg(format!("-seed_inputs={}", files.replace(' ', ",")));
         fuzzer.arg(format!("-artifact_prefix={}/{name}-", home.display()));
-        fuzzer.arg(format!("-max_total_time={SECONDS_A_PARSER}"));
+        fuzzer.arg(format!("-max_total_time={SECONDS_PER_PARSER}"));
         fuzzer.args([
             "-timeout=20",
             "-rss_limit_mb=1024",

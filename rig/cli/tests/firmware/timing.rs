@@ -42,9 +42,9 @@ pub(crate) fn writing(text: impl IntoIterator<Item = u8>) -> Vec<Op> {
 fn a_pulse_is_as_wide_as_asked_to_within_one_cycle() {
     let rig = Rig::new(PARALLEL, Bus::EightBit);
     let mut bench = started(&rig, Width::Eight);
-    let sheet = rig.profile().timing.bus;
+    let rated = rig.profile().timing.bus;
     for nanos in [16, 17, 40, 100, 139, 140, 230, 1000, 4097, 1_000_000] {
-        let timing = BusTiming { enable_high: nanos, address_setup: nanos, data_setup: 0, ..sheet };
+        let timing = BusTiming { enable_high: nanos, address_setup: nanos, data_setup: 0, ..rated };
         let write = |register| [Op::Write(register, 0x80), Op::Wait { micros: 100 }];
         let ops = [write(Register::Instruction), write(Register::Data)].concat();
         bench.link.run(&[&[Op::UseParallel(Width::Eight, timing)], &ops[..]].concat()).unwrap();

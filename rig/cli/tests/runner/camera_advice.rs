@@ -17,9 +17,9 @@ fn each_camera_problem_gets_its_own_advice() {
     let profile = Profile::built_in(I2C).unwrap();
     let pictures =
         Setup { part: I2C, ..USUAL }.prepare(|bench| bench).0.reference_pictures().unwrap();
-    let complaints = |spoil: &dyn Fn(&RgbImage) -> RgbImage| {
+    let complaints = |degrade: &dyn Fn(&RgbImage) -> RgbImage| {
         let survey =
-            Survey::new(&spoil(&pictures[0]), &spoil(&pictures[1]), Display::Module(&profile));
+            Survey::new(&degrade(&pictures[0]), &degrade(&pictures[1]), Display::Module(&profile));
         survey
             .advice
             .iter()

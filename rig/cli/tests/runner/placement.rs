@@ -41,8 +41,8 @@ fn an_unusable_picture_is_a_bench_error_that_says_how() {
         let finger = |x, y| if hides(x, y) { Rgb([150, 100, 80]) } else { picture[(x, y)] };
         RgbImage::from_fn(picture.width(), picture.height(), finger)
     }
-    type Spoil = fn(&RgbImage) -> RgbImage;
-    let spoils: [(&str, Spoil); 5] = [
+    type Degrade = fn(&RgbImage) -> RgbImage;
+    let problems: [(&str, Degrade); 5] = [
         ("blurred", |it| imageops::fast_blur(it, 7.0)),
         ("saturated", |it| imageops::brighten(it, 150)),
         ("covered", |it| cover(it, |_, _| true)),
@@ -51,18 +51,18 @@ fn an_unusable_picture_is_a_bench_error_that_says_how() {
     ];
     let suite = started("{ fill = 'Spoilt' }, { expect = 'camera' }");
     for part in [I2C, SERIAL] {
-        for (index, (word, spoil)) in spoils.into_iter().enumerate() {
+        for (index, (word, degrade)) in problems.into_iter().enumerate() {
             // The pictures are ruined from the start, or else only after the three reference
             // pictures.
             for spared in [0, 3] {
                 let mut taken = 0;
                 let camera = pictures(move |picture| {
                     taken += 1;
-                    Ok(if taken > spared { spoil(&picture) } else { picture })
+                    Ok(if taken > spared { degrade(&picture) } else { picture })
                 });
                 let (record, _) = Setup { part, suite: &suite, ..USUAL }.run_with(camera);
                 let is_named = record.verdict == Verdict::Error && record.summary().contains(word);
-                assert!(is_named, "{part}, spoil {index} after {spared}: {}", record.summary());
+                assert!(is_named, "{part}, problem {index} after {spared}: {}", record.summary());
             }
         }
     }

@@ -64,7 +64,7 @@ fn a_short_in_a_long_wait_is_cut_at_once_and_says_that_the_rate_is_left_changed(
         metered(setup, move |now| (if now > short_at { 0.2 } else { 0.05 }, None));
     assert_eq!(kinds(&record), ["over-current"]);
     assert!(simulator.now() < short_at + Duration::from_millis(300));
-    assert!(record.warnings[0].contains("changed contrast, backlight, rate"));
+    assert!(record.warnings[0].contains("changed contrast, backlight, baud rate"));
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn too_much_backlight_current_is_the_bench_s_fault_and_none_is_the_module_s() {
     assert_eq!(setup().run().0.verdict, Verdict::Pass);
     assert_eq!(kinds(&metered(setup(), |_| (0.0, None)).0), ["out-of-limits"]);
     let (record, simulator) = metered(setup(), |_| (0.2, None));
-    assert!(record.bench_error.unwrap().contains("200 mA, over their 105 mA"));
+    assert!(record.bench_error.unwrap().contains("200 mA, over their limit of 105 mA"));
     assert_eq!(simulator.module().supply(), None);
 }
 
@@ -125,7 +125,14 @@ fn tests_that_would_pass_the_cap_on_eeprom_writes_are_skipped() {
     let (record, simulator) = setup.run();
     assert_eq!(record.verdict, Verdict::Partial);
     assert!(
-        record.tests.last().unwrap().reason.as_ref().unwrap().contains("past its 12 EEPROM writes")
+        record
+            .tests
+            .last()
+            .unwrap()
+            .reason
+            .as_ref()
+            .unwrap()
+            .contains("past its limit of 12 EEPROM writes")
     );
     assert_eq!((record.eeprom_writes, simulator.module().eeprom_writes()), (7, 7));
     assert_eq!(simulator.module().settings(), Some(Settings::default()));

@@ -14,7 +14,9 @@ fn shrinking_costs_no_eeprom_writes_and_little_time() {
     let faults = &["aliased-ddram:2,66", "stuck-ddram:5,0,1"];
     let (record, _) =
         Setup { part: SERIAL, suite: &steps("{ baud = 57600 }"), faults, ..BLIND }.run();
-    assert!(record.tests[0].trace.as_ref().unwrap().starts_with("# 300 of its 300"));
+    assert!(
+        record.tests[0].trace.as_ref().unwrap().starts_with("# The test failed with these 300")
+    );
     assert!(record.eeprom_writes < 8);
     let (record, _) = Setup { suite: &steps("{ wait = '10 min' }"), faults, ..BLIND }.run();
     assert!(record.tests[0].trace.is_some() && record.bench_seconds < 1300.0);

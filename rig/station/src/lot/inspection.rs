@@ -13,10 +13,11 @@ use lcdrig_reports::{Question as SheetQuestion, Record, Verdict};
 
 use super::options::LotOptions;
 use super::requests::{Purpose, Request};
+use super::state::{EndReason, State};
 use super::verdict::{Pace, verdict_event};
 use crate::command::Command;
 use crate::error::StationError;
-use crate::event::{Event, Warning};
+use crate::event::{Event, Inspected, Warning};
 use crate::question::{Power, Question};
 use crate::station::Station;
 use crate::unit::Unit;
@@ -44,19 +45,6 @@ pub struct LotInspection {
     pace: Option<Pace>,
     /// The decision that the listener last heard of.
     announced: Decision,
-}
-
-enum State {
-    /// No question is open that limits what the inspector may do.
-    Ready,
-    /// The inspector has been asked to fit the unit at the front of the queue.
-    Fitting,
-    /// The inspector is looking over a unit, whose verdict waits for the answers.
-    Visual { record: Arc<Record>, pace: Pace, answers: Vec<Answer> },
-    /// The queue was abandoned, so nothing more is run or asked unless the inspector commands it.
-    Halted,
-    /// Switching the power off failed, so no unit may be changed or tested.
-    PowerStuckOn,
 }
 
 /// A lot as it was when its inspection was finished.
@@ -92,7 +80,7 @@ impl LotInspection {
             station.warn(Warning::ListLongerThanLot { listed: listed.len() });
         }
         if options.unattended {
-            check_unattended(options, &lot, setup.is_simulated())?;
+            options.check_unattended(&lot, setup.is_simulated())?;
         }
         station.emit(Event::LotOpened(Box::new(lot.record().clone())));
         let mut inspection = Self {
@@ -172,7 +160,7 @@ impl LotInspection {
                 return Ok(None);
             }
             match &self.state {
-                State::Halted | State::PowerStuckOn => return Ok(None),
+                State::Halted | State::Ended(_) => return Ok(None),
                 State::Visual { record, answers, .. } => {
                     let (serial, has_answers) = (record.unit.clone(), !answers.is_empty());
                     return Ok(Some(Question::VisualItems { serial, has_answers }));
@@ -226,25 +214,38 @@ impl LotInspection {
     /// Handles the inspector's request to test a unit.
     fn request_run(&mut self, purpose: Purpose, unit: Unit) -> Result<(), StationError> {
         let (problem, hint) = match (&self.state, self.queue.front()) {
-            (State::PowerStuckOn, _) => (
-                "the bench could not switch the power off".to_owned(),
-                "switch it off by hand, repair the bench, and resume the lot".to_owned(),
-            ),
+            (State::Ended(reason), _) => return Err(reason.refusal().into()),
             (State::Visual { record, .. }, _) => (
                 format!("the visual items of {} are still open", record.unit),
                 "answer or skip them first".to_owned(),
             ),
             (State::Fitting, Some(next)) => {
                 let wanted = next.unit.serial();
-                if purpose == Purpose::Sample && same_serial(unit.serial(), wanted) {
+                let confirms = purpose == Purpose::Sample || purpose == next.purpose;
+                if confirms && same_serial(unit.serial(), wanted) {
                     return self.run_queued();
                 }
                 (format!("that is not {wanted}"), format!("fit {wanted}"))
             }
+            // No unit may be counted before the bench check that the options ask for.
+            (_, Some(next)) if next.purpose == Purpose::BenchCheck => {
+                let wanted = next.unit.serial();
+                if purpose == Purpose::BenchCheck && same_serial(unit.serial(), wanted) {
+                    return self.run_queued();
+                }
+                (
+                    "the bench has not been checked yet".to_owned(),
+                    format!("check it with the known-good unit {wanted} first"),
+                )
+            }
             _ => {
                 let request = Request { purpose, unit };
                 request.check(&self.lot)?;
-                return self.run(&request).map(drop);
+                let bench_worked = self.run(&request)?.is_some_and(|it| it.bench_error.is_none());
+                if bench_worked && matches!(self.state, State::Halted) {
+                    self.state = State::Ready;
+                }
+                return Ok(());
             }
         };
         Err(InputError::new(problem).with_help(hint).into())
@@ -253,11 +254,11 @@ impl LotInspection {
     /// Runs the request at the front of the queue, and decides whether the queue goes on.
     fn run_queued(&mut self) -> Result<(), StationError> {
         self.state = State::Ready;
-        let Some(request) = self.queue.front().cloned() else { return Ok(()) };
+        // The unit may have been withdrawn since the inspector was asked to fit it.
+        let due = self.queue.front().filter(|request| request.is_due(&self.lot));
+        let Some(request) = due.cloned() else { return Ok(()) };
         let Some(record) = self.run(&request)? else { return Ok(()) };
-        // With nobody to change the unit, a second run would only test the same unit again.
-        let is_last = self.options.unattended && !self.station.setup.is_simulated();
-        if is_last
+        if self.tests_only_one_unit()
             && request.purpose == Purpose::Sample
             && let Some(next) = self.queue.iter().find(|request| request.is_due(&self.lot))
         {
@@ -267,14 +268,19 @@ impl LotInspection {
         if record.verdict != Verdict::Aborted {
             self.queue.pop_front();
         }
-        if (is_last || record.bench_error.is_some()) && matches!(self.state, State::Ready) {
+        if record.bench_error.is_some() && matches!(self.state, State::Ready) {
             self.state = State::Halted;
         }
         Ok(())
     }
 
+    fn tests_only_one_unit(&self) -> bool {
+        self.options.unattended && !self.station.setup.is_simulated()
+    }
+
     /// Tests the unit on the bench, and counts it. Returns `None` if the station is stopped.
     fn run(&mut self, request: &Request) -> Result<Option<Arc<Record>>, StationError> {
+        let is_last_unit = self.tests_only_one_unit();
         let station = &self.station;
         if station.stop.is_stopped() {
             return Ok(None);
@@ -292,13 +298,18 @@ impl LotInspection {
         let run = RunRequest::new(setup, plan, &serial, folder.clone()).in_lot(in_lot);
         let run = UnitRun::start(station, run);
         let runner = run.runner().clone();
-        let finished = run.finish();
+        let stored = run.finish().and_then(|Inspected { record, .. }| {
+            self.lot.enter(&folder, &record).map_err(StationError::NotStored).map(|()| record)
+        });
         if runner.left_power_on() {
-            self.state = State::PowerStuckOn;
+            self.state = State::Ended(EndReason::PowerStuckOn);
+        } else if stored.is_err() {
+            self.state = State::Ended(EndReason::RunNotStored);
+        } else if is_last_unit {
+            self.state = State::Ended(EndReason::NobodyToChangeUnit);
         }
-        let record = finished?.record;
+        let record = stored?;
         self.follows_good_unit = record.passed_camera_checks();
-        self.lot.enter(&folder, &record).map_err(StationError::NotStored)?;
         pace.finished_runs += 1;
 
         let can_go_on = !station.stop.is_stopped() && !runner.left_power_on();
@@ -352,7 +363,7 @@ impl LotInspection {
             State::Fitting => return self.run_queued(),
             State::Visual { .. } => self.end_visual_question(),
             State::Ready => _ = self.blank_rows.as_mut().and_then(VecDeque::pop_front),
-            State::Halted | State::PowerStuckOn => {}
+            State::Halted | State::Ended(_) => {}
         }
         Ok(())
     }
@@ -386,25 +397,5 @@ impl LotInspection {
             self.announced = *decision;
             self.station.emit(Event::LotDecided { decision: *decision, reason: reason.clone() });
         }
-    }
-}
-
-/// Refuses options that need a person at the bench.
-fn check_unattended(
-    options: &LotOptions,
-    lot: &Lot,
-    is_simulated: bool,
-) -> Result<(), StationError> {
-    // The list counts once, because an unattended real bench tests only one of its units.
-    let units_to_fit = usize::from(options.known_good.is_some())
-        + options.retests.len()
-        + usize::from(options.units.is_some());
-    let has_work = units_to_fit > 0 || !lot.record().runs.is_empty();
-    if !has_work || options.ask_visual || options.ask_sheet {
-        Err(StationError::NobodyToAsk)
-    } else if !is_simulated && units_to_fit > 1 {
-        Err(StationError::NobodyToChangeUnits)
-    } else {
-        Ok(())
     }
 }

@@ -3,6 +3,7 @@
 mod inspection;
 mod options;
 mod requests;
+mod state;
 mod verdict;
 
 pub use inspection::{LotInspection, LotResult};

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use lcdrig_input::{InputError, Source};
-use lcdrig_lot::{Level, Terms};
+use lcdrig_lot::{Level, Lot, Terms};
 use lcdrig_reports::lot::{Severity, Withdrawal};
 use lcdrig_reports::name_part;
 use lcdrig_suite::Limits;
 
+use crate::error::StationError;
 use crate::setup::DEFAULT_SUITE;
 use crate::station::Station;
 use crate::unit::Unit;
@@ -115,6 +116,26 @@ impl LotOptions {
         terms.history =
             if self.history.is_empty() { vec![folder.join("..")] } else { self.history.clone() };
         Ok(terms)
+    }
+
+    /// Refuses options that need a person at the bench.
+    pub(super) fn check_unattended(
+        &self,
+        lot: &Lot,
+        is_simulated: bool,
+    ) -> Result<(), StationError> {
+        // The list counts once, because an unattended real bench tests only one of its units.
+        let units_to_fit = usize::from(self.known_good.is_some())
+            + self.retests.len()
+            + usize::from(self.units.is_some());
+        let has_work = units_to_fit > 0 || !lot.record().runs.is_empty();
+        if !has_work || self.ask_visual || self.ask_sheet {
+            Err(StationError::NobodyToAsk)
+        } else if !is_simulated && units_to_fit > 1 {
+            Err(StationError::NobodyToChangeUnits)
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -53,9 +53,15 @@ impl Request {
     }
 
     /// Whether a queued request must still be run. A listed unit is passed over if it has a
-    /// verdict, or if the sample is full.
+    /// verdict, has served as the known-good unit, or finds the sample full. A retest is passed
+    /// over if its unit has been withdrawn.
     pub(super) fn is_due(&self, lot: &Lot) -> bool {
-        self.purpose != Purpose::Sample || lot.needs(self.unit.serial())
+        let serial = self.unit.serial();
+        match self.purpose {
+            Purpose::Sample => lot.needs(serial) && self.check_purpose(lot).is_ok(),
+            Purpose::Retest => lot.unit(serial).is_some(),
+            Purpose::BenchCheck => true,
+        }
     }
 
     /// Refuses an inspector's request that the lot does not allow, and says what to do instead.

@@ -29,12 +29,12 @@ impl Toolchain {
         if has_target() || output("rustup", &["target", "add", TARGET]).is_some() && has_target() {
             return Ok(Self::Own);
         }
-        let mend = format!("run `rustup target add {TARGET}`, and see why it fails");
+        let hint = format!("run `rustup target add {TARGET}`, and see why it fails");
         if !debian::is_this_system() {
-            return Err(format!("this Rust cannot build for {TARGET}; {mend}"));
+            return Err(format!("this Rust cannot build for {TARGET}; {hint}"));
         }
         eprintln!("xtask: rustup cannot add {TARGET}, so Debian's Rust builds the firmware");
-        debian::install(&DEBIAN_PACKAGES).map_err(|problem| format!("{problem}; {mend}"))?;
+        debian::install(&DEBIAN_PACKAGES).map_err(|problem| format!("{problem}; {hint}"))?;
         Ok(Self::Debian)
     }
 

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-const LEAST_LOW: Duration = Duration::from_nanos(4700);
-const LEAST_HIGH: Duration = Duration::from_nanos(4000);
+const MIN_LOW: Duration = Duration::from_nanos(4700);
+const MIN_HIGH: Duration = Duration::from_nanos(4000);
 
 /// The part of an I2C transfer that has arrived so far.
 pub(super) struct Transfer {
@@ -52,7 +52,7 @@ impl I2cTarget {
         if scl == old_scl && (!scl || sda == old_sda) {
             return;
         }
-        let least = if scl && !old_scl { LEAST_LOW } else { LEAST_HIGH };
+        let least = if scl && !old_scl { MIN_LOW } else { MIN_HIGH };
         self.was_too_fast |= self.bits.is_some() && now - self.edge < least;
         self.edge = now;
         match (old_scl, scl, &mut self.bits) {
