@@ -43,7 +43,7 @@ impl Output {
     /// Prints an error with its hint, and returns its exit status.
     pub(crate) fn failure(self, Failure { status, error }: Failure) -> Status {
         if self.json {
-            self.result(&json!({ "error": error.to_string(), "help": error.mend() }), "");
+            self.result(&json!({ "error": error.to_string(), "help": error.hint() }), "");
         }
         // Wrapping would split a long path from its line number.
         let handler = || miette::MietteHandlerOpts::new().wrap_lines(false).build();

@@ -171,7 +171,7 @@ impl LotInspection {
                 self.queue.pop_front();
             }
             let Some(request) = self.queue.front() else { return self.question_after_queue() };
-            if request.purpose != Purpose::BenchCheck && self.lot.doubts_bench() {
+            if request.purpose != Purpose::BenchCheck && self.lot.bench_check_failed() {
                 self.station.warn(Warning::BenchCheckNeeded);
                 self.state = State::Halted;
             } else if self.station.setup.is_simulated() || self.options.unattended {
@@ -188,7 +188,7 @@ impl LotInspection {
     fn question_after_queue(&mut self) -> Result<Option<Question>, StationError> {
         let is_complete = self.lot.units_left() == 0;
         let asks_for_units = self.options.units.is_none() && !self.options.unattended;
-        if asks_for_units && (!is_complete || self.lot.doubts_bench()) {
+        if asks_for_units && (!is_complete || self.lot.bench_check_failed()) {
             let sample_size = self.record().sample_size();
             let number = (self.record().inspected + 1).min(sample_size);
             Ok(Some(Question::NextUnit { number, sample_size, power: self.switch_off()? }))

@@ -70,7 +70,7 @@ impl Request {
         let serial = self.unit.serial();
         let (problem, hint) = match (self.purpose, lot.unit(serial)) {
             (Purpose::BenchCheck, _) => return Ok(()),
-            _ if lot.doubts_bench() => (
+            _ if lot.bench_check_failed() => (
                 "the last bench check failed".to_owned(),
                 "repair the bench, then `check` it with a known-good unit",
             ),

@@ -56,7 +56,7 @@ impl<'a> Prompter<'a> {
             match done {
                 Err(StationError::Refused(error)) => {
                     self.output
-                        .warn(&[format!("{error}; {}", error.mend().unwrap_or("try again"))]);
+                        .warn(&[format!("{error}; {}", error.hint().unwrap_or("try again"))]);
                 }
                 done => done?,
             }
