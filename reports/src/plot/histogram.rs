@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use statrs::statistics::Statistics;
 
 use super::axis::{Axis, X_RANGE, Y_RANGE};
+use super::drawing::Plot;
+use super::rounding::rounded;
 use super::series::Series;
-use super::{Plot, rounded};
 use crate::Outcome;
 use crate::digest::{Digest, Reading};
 use crate::record::Measurement;

@@ -3,7 +3,8 @@
 use statrs::distribution::{Binomial, DiscreteCDF, Hypergeometric};
 
 use super::axis::{Axis, X_RANGE, Y_RANGE};
-use super::{Plot, rounded};
+use super::drawing::Plot;
+use super::rounding::rounded;
 use crate::record::lot::{LotRecord, Sampling};
 
 /// The number of steps in which the curve is drawn.

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use lcdrig_lcd::profile::Class;
 use serde::Serialize;
 
-use super::Plot;
 use super::axis::{Axis, X_RANGE, Y_RANGE, interpolate};
+use super::drawing::Plot;
 use crate::record::{Defect, DefectKind};
 
 /// If there are more causes than this, the last bar combines all the rest.

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use jiff::{SignedDuration, Timestamp};
 use serde::Serialize;
 
-use super::Plot;
 use super::axis::{Axis, X_RANGE, Y_RANGE, interpolate};
+use super::drawing::Plot;
 use super::series::Series;
 use crate::digest::Digest;
 use crate::summary::counted;

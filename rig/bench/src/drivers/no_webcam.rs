@@ -7,5 +7,5 @@ use crate::file::camera::Webcam;
 use crate::{BenchError, Camera};
 
 pub(crate) fn open(_: &Webcam, _: Instant, _: &mut Vec<String>) -> Opened<Box<dyn Camera>> {
-    Err(BenchError::new("camera", crate::host::NO_WEBCAM_DRIVER))
+    Err(BenchError::new("camera", crate::host::devices::NO_WEBCAM_DRIVER))
 }

@@ -5,9 +5,12 @@ use std::path::{Path, PathBuf};
 
 use serialport::{SerialPortInfo, SerialPortType};
 
-use super::NO_WEBCAM_DRIVER;
 use super::access::{cannot_open, may_use, permission_hint};
 
+/// The message for a build that was made without the `webcam` feature.
+pub(crate) const NO_WEBCAM_DRIVER: &str = "this build has no webcam driver; on Linux, install \
+    libclang (`sudo apt install libclang-dev`), and install lcdrig again with `--features webcam`; \
+    or use a camera of the kind `stream` or `command`, which every build has";
 /// The path of the header's UART on a Pi 3 or 4. On a PC, the same path is the first RS-232 port.
 pub(crate) const PI_MINI_UART: &str = "/dev/ttyS0";
 const DEVICE_TREE: &str = "/proc/device-tree";

@@ -1,7 +1,7 @@
 //! Lists the devices that are plugged into this computer, and explains why one will not open.
 
 mod access;
-mod devices;
+pub(crate) mod devices;
 
 pub(crate) use self::access::{IN_USE, PWM, cannot_open, in_use};
 pub use self::devices::{Device, buses, cameras, ports, probes};
@@ -9,7 +9,3 @@ pub(crate) use self::devices::{PI_MINI_UART, is_pi_uart, pi_gpio, pi_uart, seria
 
 /// The GPIO pin that carries a Pi's hardware PWM when `dtoverlay=pwm` is set.
 pub(crate) const PI_PWM_PIN: u8 = 18;
-
-pub(crate) const NO_WEBCAM_DRIVER: &str = "this build has no webcam driver; on Linux, install \
-    libclang (`sudo apt install libclang-dev`), and install lcdrig again with `--features webcam`; \
-    or use a camera of the kind `stream` or `command`, which every build has";

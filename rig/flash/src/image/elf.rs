@@ -7,7 +7,7 @@ use object::read::elf::{FileHeader, ProgramHeader, SectionHeader};
 use object::{Endianness, FileKind};
 use probe_rs::Architecture;
 
-use super::{LIMIT_MIB, REBUILD, Segment};
+use super::segment::{LIMIT_MIB, REBUILD, Segment};
 use crate::Chip;
 
 pub(super) fn segments(name: &str, file: &[u8], chip: &Chip) -> Result<Vec<Segment>, InputError> {

@@ -3,7 +3,7 @@
 use ihex::Record;
 use lcdrig_input::{InputError, Source};
 
-use super::{REBUILD, Segment};
+use super::segment::{REBUILD, Segment};
 
 pub(super) fn segments(source: &Source) -> Result<Vec<Segment>, InputError> {
     let (mut segments, mut base, mut has_ended) = (Vec::<Segment>::new(), 0, false);

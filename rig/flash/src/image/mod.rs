@@ -2,6 +2,7 @@
 
 mod elf;
 mod hex;
+mod segment;
 
 use std::ops::Range;
 use std::path::Path;
@@ -9,13 +10,10 @@ use std::path::Path;
 use lcdrig_input::{Firmware, FirmwareFile, InputError, Source, read_bytes};
 use sha2::{Digest, Sha256};
 
+use self::segment::{LIMIT_MIB, REBUILD, Segment};
 use crate::Chip;
 
-/// The size of the largest firmware file that is read, in MiB. It is high because an ELF file's
-/// debug information can be a hundred times its program.
-const LIMIT_MIB: u64 = 256;
 const ERASED: u8 = 0xFF;
-const REBUILD: &str = "build or copy it again";
 
 /// An ELF, Intel HEX or BIN file that has been checked to fit a chip's memory.
 #[derive(Clone, Debug)]
@@ -25,13 +23,6 @@ pub struct Image {
     chip: Chip,
     /// The segments are sorted by address, and do not overlap.
     pub(crate) segments: Vec<Segment>,
-}
-
-/// A run of bytes at consecutive addresses.
-#[derive(Clone, Debug)]
-pub(crate) struct Segment {
-    pub address: u64,
-    pub bytes: Vec<u8>,
 }
 
 impl Image {
@@ -126,28 +117,5 @@ impl Image {
 impl FirmwareFile for Image {
     fn describe(&self, flashed: bool) -> Firmware {
         Firmware::new(&self.name, &self.sha256, self.chip.name(), flashed)
-    }
-}
-
-impl Segment {
-    fn end(&self) -> u64 {
-        self.address.saturating_add(self.bytes.len() as u64)
-    }
-
-    fn is_in_flash(&self, chip: &Chip) -> bool {
-        chip.flash.iter().any(|flash| flash.contains(&self.address))
-    }
-
-    /// The first of the segment's addresses at which the chip has neither flash nor RAM.
-    fn first_outside(&self, chip: &Chip) -> Option<u64> {
-        let mut address = self.address;
-        while let Some(memory) = chip.flash.iter().chain(&chip.ram).find(|it| it.contains(&address))
-        {
-            if memory.end >= self.end() {
-                return None;
-            }
-            address = memory.end;
-        }
-        Some(address)
     }
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use lcdrig_input::{Amps, Volts};
 
-use super::{Device, Header};
+use super::pins::{Device, Header};
 use crate::drivers::clock::pause;
 use crate::drivers::{Problem, for_part};
 use crate::file::instruments::Chip;

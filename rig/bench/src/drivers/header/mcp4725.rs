@@ -1,6 +1,6 @@
 //! Microchip's MCP4725 DAC (datasheet DS22039). Its EEPROM is never written.
 
-use super::Device;
+use super::pins::Device;
 use crate::drivers::Problem;
 
 /// The output voltage is the DAC's supply voltage times the code, divided by this number.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use lcdrig_input::Volts;
 
-use super::{Header, Output};
+use super::pins::{Header, Output};
 use crate::drivers::clock::pause;
 use crate::drivers::{Problem, for_part};
 use crate::file::instruments::Rails;

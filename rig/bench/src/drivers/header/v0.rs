@@ -2,7 +2,8 @@
 
 use lcdrig_input::Volts;
 
-use super::{Device, Header, Pwm, mcp4725};
+use super::mcp4725;
+use super::pins::{Device, Header, Pwm};
 use crate::drivers::clock::pause;
 use crate::drivers::{Problem, for_part};
 use crate::file::instruments::{Contrast, ContrastOutput};
