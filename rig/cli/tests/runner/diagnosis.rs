@@ -1,8 +1,8 @@
 //! Each fault must become one defect that gives its cause, its inspection item and its class.
 
-use lcdrig_lcd::{Damage, Memory};
+use lcdrig_lcd::{ControllerFault, Memory};
 use lcdrig_reports::{Outcome, Verdict};
-use lcdrig_sim::Malfunction;
+use lcdrig_sim::ElectricalFault;
 
 use crate::*;
 
@@ -89,13 +89,13 @@ fn every_stuck_bit_of_the_st7032i_s_ddram_changes_a_glyph() {
     let codes: Vec<u8> = text.split('"').skip(1).step_by(2).take(2).flat_map(str::bytes).collect();
     for (address, code) in profile.geometry.addresses().into_iter().zip(codes) {
         for (bit, high) in (0..8).flat_map(|bit| [(bit, false), (bit, true)]) {
-            let damage = Damage::StuckBit { memory: Memory::Ddram, address, bit, high };
+            let damage = ControllerFault::StuckBit { memory: Memory::Ddram, address, bit, high };
             let rows = |code| profile.rom.glyph(code).rows();
             let shows = |code| rows(damage.read((Memory::Ddram, address), code)) != rows(code);
             assert!(
                 shows(code) || shows(!code),
                 "{}",
-                Malfunction::Damaged { damage, is_hidden: false }
+                ElectricalFault::Damaged { damage, is_hidden: false }
             );
         }
     }

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use lcdrig_lcd::display_map::CGRAM_BYTES;
 use lcdrig_lcd::serial::{BAUD_RATES, Settings};
-use lcdrig_lcd::{CELL_WIDTH, Damage, Memory, Profile, Transport};
+use lcdrig_lcd::{CELL_WIDTH, ControllerFault, Memory, Profile, Transport};
 
 /// The CGRAM bytes that a controller with a CGRAM strap, such as the ST7032i, is sure to display.
 /// It may be strapped for only six glyphs, and then no test could find a fault in the other two.
@@ -27,7 +27,7 @@ pub enum ElectricalFault {
     /// A fault inside the controller.
     Damaged {
         /// The controller fault, as the emulator takes it.
-        damage: Damage,
+        damage: ControllerFault,
         /// Whether the fault is in DDRAM that only a display shift brings onto the glass.
         is_hidden: bool,
     },
@@ -72,7 +72,7 @@ impl ElectricalFault {
 
     /// Returns the fault's name, as `--fault` takes it.
     pub(crate) fn name(&self) -> &'static str {
-        use Damage::{Aliased, StuckBit, StuckBusyFlag};
+        use ControllerFault::{Aliased, StuckBit, StuckBusyFlag};
         match *self {
             Self::ShortedSegments(_) => "shorted-segments",
             Self::ShortedCommons(_) => "shorted-commons",
@@ -113,10 +113,12 @@ impl ElectricalFault {
             Self::StuckDataLine(line, high) => vec![line.into(), high.into()],
             Self::ShortedDataLines(pair)
             | Self::SwappedDataLines(pair)
-            | Self::Damaged { damage: Damage::Aliased(_, pair), .. } => {
+            | Self::Damaged { damage: ControllerFault::Aliased(_, pair), .. } => {
                 pair.map(usize::from).into()
             }
-            Self::Damaged { damage: Damage::StuckBit { address, bit, high, .. }, .. } => {
+            Self::Damaged {
+                damage: ControllerFault::StuckBit { address, bit, high, .. }, ..
+            } => {
                 vec![address.into(), bit.into(), high.into()]
             }
             Self::SlowOscillator(number)
@@ -145,7 +147,7 @@ impl Display for ElectricalFault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // The leading numbers of a memory fault are addresses, which are written in hex.
         let addresses = match self {
-            Self::Damaged { damage: Damage::Aliased(..), .. } => 2,
+            Self::Damaged { damage: ControllerFault::Aliased(..), .. } => 2,
             Self::Damaged { .. } => 1,
             _ => 0,
         };
@@ -171,13 +173,13 @@ fn memory_faults(profile: &Profile) -> Vec<ElectricalFault> {
         let is_hidden = |address| memory == Memory::Ddram && !profile.geometry.shows(address);
         for &address in &addresses {
             all.extend((0..bits).flat_map(|bit| [(bit, false), (bit, true)]).map(|(bit, high)| {
-                let damage = Damage::StuckBit { memory, address, bit, high };
+                let damage = ControllerFault::StuckBit { memory, address, bit, high };
                 ElectricalFault::Damaged { damage, is_hidden: is_hidden(address) }
             }));
             let aliases = (0..7).map(|bit| address | 1 << bit);
             all.extend(aliases.filter(|&it| it != address && addresses.contains(&it)).map(
                 |alias| {
-                    let damage = Damage::Aliased(memory, [address, alias]);
+                    let damage = ControllerFault::Aliased(memory, [address, alias]);
                     ElectricalFault::Damaged {
                         damage,
                         is_hidden: is_hidden(address) && is_hidden(alias),
@@ -201,7 +203,9 @@ fn transport_faults(profile: &Profile) -> Vec<ElectricalFault> {
             }
             all.extend(pairs.clone().map(ElectricalFault::ShortedDataLines));
             all.extend(pairs.map(ElectricalFault::SwappedDataLines));
-            all.extend([true, false].map(|high| controller_fault(Damage::StuckBusyFlag(high))));
+            all.extend(
+                [true, false].map(|high| controller_fault(ControllerFault::StuckBusyFlag(high))),
+            );
             all.extend((135..=180).map(ElectricalFault::SlowOscillator));
         }
         Transport::NativeI2c => all.push(ElectricalFault::NoAcknowledge),
@@ -209,7 +213,7 @@ fn transport_faults(profile: &Profile) -> Vec<ElectricalFault> {
             let rates = BAUD_RATES.into_iter().map(|(_, baud)| baud);
             let others = rates.filter(|&baud| baud != Settings::default().baud);
             all.extend(others.map(ElectricalFault::FailingBaud));
-            all.push(controller_fault(Damage::LostSettings));
+            all.push(controller_fault(ControllerFault::LostSettings));
             all.extend((20..=50).map(ElectricalFault::DroppedBytes));
         }
     }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use lcdrig_input::InputError;
 use lcdrig_lcd::serial::{BAUD_RATES, Command, PREFIX, Settings, baud_parameter};
-use lcdrig_lcd::{Emulator, Profile, Transport};
+use lcdrig_lcd::{Emulator, Profile};
 
 use crate::load;
 use crate::output::Output;
@@ -33,7 +33,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
 
 /// Makes an emulated module that is powered, set to this baud rate and ready for input.
 fn ready_module(profile: &Profile, baud: u32) -> Result<Emulator, InputError> {
-    if profile.transport() != Transport::SerialFrontEnd {
+    if !profile.transport().has_uart() {
         let problem = format!("the {} has no serial port", profile.part);
         return Err(InputError::new(problem).with_help("leave `--module` out"));
     }
