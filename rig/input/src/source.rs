@@ -53,7 +53,10 @@ impl Source {
             return Self::read(&path, limit_mib);
         }
         let error = InputError::new(format!("there is no {what} or file `{text}`"));
-        Err(error.with_help(suggest(&text, known)))
+        Err(error.with_help(match path.with_extension("toml").is_file() {
+            true => format!("did you mean `{text}.toml`?"),
+            false => suggest(&text, known),
+        }))
     }
 
     /// Decodes the bytes of the file at `path` as UTF-8 or UTF-16. A file in a legacy code page is

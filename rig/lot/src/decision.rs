@@ -20,9 +20,9 @@ pub(crate) fn decide(lot: &mut LotRecord) {
     let rejecting = lot.classes().into_iter().filter(|(_, it)| it.verdict == Decision::Reject);
     let rejections = Vec::from_iter(rejecting.map(|(class, it)| {
         let (found, all) = (it.nonconforming, it.sample_size);
-        let (units, has) = if found == 1 { ("unit", "has") } else { ("units", "have") };
+        let units = if found == 1 { "unit" } else { "units" };
         format!(
-            "{found} {units} in a sample of {all} {has} a {class} defect, and the plan allows {}.",
+            "The sample of {all} has {found} {units} with a {class} defect ({} allowed).",
             it.accept
         )
     }));
@@ -110,9 +110,11 @@ fn reason_for_staying_open(lot: &LotRecord) -> String {
     }
     match lot.major.undecided.max(lot.minor.undecided).saturating_sub(unjudged.len()) {
         0 => text,
-        1 => text + " 1 unit was only partly checked, and so does not count as good.",
+        1 => text + " One unit was only partly checked, and so does not count as good.",
         units => {
-            text + &format!(" {units} units were only partly checked, and so do not count as good.")
+            text + &format!(
+                " There are {units} units that were only partly checked, and so do not count as good."
+            )
         }
     }
 }
@@ -128,11 +130,14 @@ fn caveats(lot: &LotRecord) -> String {
         lot.units.iter().enumerate().filter(has_uncounted_defect).count() + not_run.len();
     let mut text = match uncounted {
         0 => String::new(),
-        1 => " 1 more unit has a defect, but is not counted because it is beyond the sample."
-            .to_owned(),
+        1 => {
+            " Another unit has a defect that does not count, because the unit is not in the sample \
+              for that class of defect."
+                .to_owned()
+        }
         units => format!(
-            " {units} more units have a defect, but are not counted because they are beyond the \
-             sample."
+            " Another {units} units have defects that do not count, because the units are not in \
+             the sample for that class of defect."
         ),
     };
     if lot.accept_partial && lot.units.iter().any(|unit| unit.standing == Standing::Partial) {
@@ -141,8 +146,11 @@ fn caveats(lot: &LotRecord) -> String {
     if !lot.left_out.is_empty() {
         text += " The chosen suites lack some of the usual tests.";
     }
-    if !lot.overrules.is_empty() || !lot.withdrawals.is_empty() {
-        text += " The inspector set some runs aside.";
+    if !lot.overrules.is_empty() {
+        text += " The inspector let at least one good retest replace a failure.";
+    }
+    if !lot.withdrawals.is_empty() {
+        text += " The inspector withdrew at least one unit from the sample.";
     }
     text
 }

@@ -20,10 +20,15 @@ pub fn same_serial(a: &str, b: &str) -> bool {
 /// text in the error.
 pub(crate) fn one_line<'a>(what: &str, given: &'a str) -> Result<&'a str, InputError> {
     let text = given.trim();
-    if text.is_empty() || text.chars().count() > MAX_LENGTH || text.contains(char::is_control) {
-        let error =
-            InputError::new(format!("the {what} is empty, too long or has control characters"));
-        return Err(error.with_help(format!("give one line of up to {MAX_LENGTH} characters")));
-    }
-    Ok(text)
+    let problem = if text.is_empty() {
+        "is empty"
+    } else if text.chars().count() > MAX_LENGTH {
+        "is too long"
+    } else if text.contains(char::is_control) {
+        "has control characters"
+    } else {
+        return Ok(text);
+    };
+    let error = InputError::new(format!("the {what} {problem}"));
+    Err(error.with_help(format!("give a {what} of one line, with up to {MAX_LENGTH} characters")))
 }

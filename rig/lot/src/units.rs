@@ -91,9 +91,10 @@ fn unit_from_runs(lot: &LotRecord, all: &[&LotRun], invalidated: &HashSet<&str>)
         (None, true) => (Standing::Unjudged, Some("It has no verdict yet.")),
         (None, false) => (Standing::Unjudged, Some("It was failing when its run was stopped.")),
         (_, false) if judged().all(has_failed) => (Standing::Fail, None),
-        (_, false) => {
-            (Standing::Fail, Some("Another run found nothing, but the failure still counts."))
-        }
+        (_, false) => (
+            Standing::Fail,
+            Some("Another run found nothing, but the failure still counts unless it is overruled."),
+        ),
         _ if unit.gaps.is_empty() => (Standing::Pass, None),
         _ => (Standing::Partial, None),
     };

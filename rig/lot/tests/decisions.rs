@@ -241,8 +241,8 @@ fn the_reason_mentions_defects_that_the_plan_does_not_count() {
     let unlisted = Source::new("a", "serial,item,result,remark\nZ,9.2,ng,wrong bezel");
     lot.answer(lot.read_answers(&unlisted, &["Z"]).unwrap()).unwrap();
     assert_eq!(inspect(&mut lot, ".....m.."), Decision::Accept);
-    let caveat =
-        " 2 more units have a defect, but are not counted because they are beyond the sample.";
+    let caveat = " Another 2 units have defects that do not count, because the units are not in the \
+                  sample for that class of defect.";
     assert!(lot.record().reason.ends_with(caveat));
     assert!(fs::read_to_string(lot.store().unwrap()).unwrap().contains("wrong bezel"));
 }

@@ -64,6 +64,12 @@ pub enum Event {
         /// The unit's serial number.
         serial: String,
     },
+    /// A unit's failure was overruled, so that its good retest counts.
+    #[non_exhaustive]
+    Overruled {
+        /// The unit's serial number.
+        serial: String,
+    },
     /// The station is waiting for the inspector.
     Question(Question),
     /// Something needs a person's attention.

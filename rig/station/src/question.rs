@@ -6,8 +6,8 @@ use lcdrig_bench::{BenchFile, Instrument};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Question {
-    /// Fit any unit of the lot, and reply with `Scan`. `Retest`, `CheckBench` and `Withdraw` are
-    /// accepted too.
+    /// Fit any unit of the lot, and reply with `Scan`. `Retest`, `CheckBench`, `Withdraw` and
+    /// `Overrule` are accepted too.
     #[non_exhaustive]
     NextUnit {
         /// The unit's position in the sample, from 1.

@@ -74,7 +74,11 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         output.result(&json!(names), &lines);
         return Ok(Status::Done);
     } else if names.is_empty() {
-        let hint = suggest(args.filter.as_deref().unwrap_or_default(), station.plan().test_names());
+        let filter = args.filter.as_deref().unwrap_or_default();
+        let hint = match filter.ends_with(".toml") {
+            true => format!("did you mean `--suite {filter}`?"),
+            false => suggest(filter, station.plan().test_names()),
+        };
         return Err(InputError::new("the filters leave no test to run").with_help(hint).into());
     }
 

@@ -103,6 +103,7 @@ fn a_suite_is_timed_by_the_video_and_not_by_the_wall_clock() {
 
     let late = run(&(expect(1, "1 s") + &expect(2, "30 s")), 1);
     assert!(late[1].starts_with("fail: after 30 s it shows \"Room 21.5 C\""), "{late:?}");
+    assert!(late[1].contains("instead of \"Room 22.0 C\", \"Idle\""), "{late:?}");
     let out_of_order = run(&(expect(1, "1 s") + &expect(0, "1 s")), 1);
     assert!(out_of_order[1].starts_with("fail"), "{out_of_order:?}");
 }

@@ -99,6 +99,8 @@ fn mistakes_stop_the_run_before_it_starts() {
     desk.lcdrig(&format!("{RUN} --suite hot.toml"))
         .refused(2, &["hot.toml:4:3", "above the rated 5.5 V"]);
     desk.lcdrig(&format!("{RUN} --suite cgrm")).refused(2, &["`cgram`"]);
+    desk.lcdrig(&format!("{RUN} --suite hot")).refused(2, &["`hot.toml`"]);
+    desk.lcdrig(&format!("{RUN} hot.toml")).refused(2, &["`--suite hot.toml`"]);
     desk.lcdrig(&format!("{RUN} --suite serial")).refused(2, &["no test of serial applies"]);
     desk.lcdrig(&format!("{RUN} --fault deaddot")).refused(2, &["`dead-dot`"]);
     desk.lcdrig(&format!("{RUN} --out taken")).refused(2, &["cannot write taken"]);

@@ -79,6 +79,25 @@ fn a_serial_that_is_scanned_twice_is_caught_and_run_only_on_request() {
 }
 
 #[test]
+fn a_failure_is_overruled_at_the_prompt_and_no_flag_counts_as_a_unit() {
+    let desk = Desk::new();
+    desk.write("dusty.csv", "serial,fault\nA1,dead-dot");
+    assert_eq!(desk.lcdrig(&lot(2, "--units dusty.csv")).status, 1);
+    let mut inspector = Inspector::at(&desk, &lot(2, ""));
+    let mut type_line = |line| inspector.answer("Unit 2 of 2: ", line);
+    type_line("overrule A1 dust");
+    assert!(type_line("retest A1").contains("has not failed and then passed a retest"));
+    type_line("overrule");
+    assert!(type_line("--retest A1").contains("the reason is empty"));
+    assert!(type_line("known-good G").contains("`--retest A1` is not a command"));
+    assert!(type_line("overrule A1 dust wiped off").contains("is not a command"));
+    type_line("B2");
+    let ran = inspector.wait_for_exit();
+    assert!(ran.status == 0 && ran.out.contains("The retest of A1 now counts"), "{}", ran.out);
+    assert_eq!(desk.verdicts(), "A1:fail A1:pass B2:pass");
+}
+
+#[test]
 fn quitting_at_the_first_prompt_writes_nothing() {
     let desk = Desk::new();
     let mut typed = Inspector::at(&desk, &lot(2, ""));

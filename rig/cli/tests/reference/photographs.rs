@@ -94,7 +94,7 @@ impl Photo {
         Ok(read_photo(&self.picture, Display::Generic(self.size()?), corners)?)
     }
 
-    fn pixels_a_dot(&self) -> f32 {
+    fn pixels_per_dot(&self) -> f32 {
         let [[x0, y0], [x1, y1], ..] = self.label.corners.unwrap_or_default();
         (x1 - x0).hypot(y1 - y0) / (6 * self.label.cols.unwrap_or(1)) as f32
     }
@@ -241,7 +241,7 @@ fn turned(picture: &RgbImage, angle: f32) -> RgbImage {
 pub(crate) fn small(folder: &Path) -> Outcome {
     let mut photos = Photo::with_corners(folder)?;
     for photo in &mut photos {
-        let scale = (3.0 / photo.pixels_a_dot()).min(1.0);
+        let scale = (3.0 / photo.pixels_per_dot()).min(1.0);
         let before = <[u32; 2]>::from(photo.picture.dimensions());
         let after = before.map(|length| (length as f32 * scale) as u32);
         photo.picture = imageops::resize(&photo.picture, after[0], after[1], FilterType::Triangle);

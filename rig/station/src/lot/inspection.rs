@@ -136,7 +136,9 @@ impl LotInspection {
             }
             Command::Overrule { serial, reason } => {
                 self.lot.overrule(&serial, &reason)?;
-                self.store().map(drop)
+                self.store()?;
+                self.station.emit(Event::Overruled { serial });
+                Ok(())
             }
             Command::Answer { serial, item, result, remark } => {
                 self.answer(serial.as_deref(), [&item, &result, &remark])

@@ -35,6 +35,18 @@ impl ExpectedScreen {
         Self { frame, text: Some(Text { rom: profile.rom, codes }) }
     }
 
+    /// The expected text of each row, if the step gave text. A cell that may show anything is a
+    /// space here.
+    pub(crate) fn rows(&self) -> Option<Vec<String>> {
+        let Text { rom, codes } = self.text.as_ref()?;
+        let character = |code: &Option<u8>| match code {
+            Some(code) => rom.glyph(*code).character().unwrap_or(char::REPLACEMENT_CHARACTER),
+            None => ' ',
+        };
+        let rows = codes.chunks(self.frame.size().columns());
+        Some(rows.map(|row| row.iter().map(character).collect()).collect())
+    }
+
     /// Whether `seen` is certainly some other screen. A blank picture does not count, because the
     /// expected screen may be there with its backlight off.
     pub(crate) fn rules_out(&self, seen: &PhotoReading) -> bool {

@@ -57,6 +57,10 @@ impl EventPrinter {
             Event::Withdrawn { serial, .. } => {
                 self.output.tell(&format!("{serial} is out of the sample."));
             }
+            Event::Overruled { serial, .. } => {
+                self.output
+                    .tell(&format!("The retest of {serial} now counts instead of its failure."));
+            }
             Event::Warning(warning) => self.output.warn(&[warning_text(&warning)]),
             _ => {}
         }

@@ -12,6 +12,7 @@ const UNIT_HELP: &str = "Fit a unit, and scan or type its serial number. Or type
   retest SERIAL           to run a unit again
   check SERIAL            to check the bench with a known-good unit
   withdraw SERIAL REASON  to take a wrong entry out of the sample
+  overrule SERIAL REASON  to let a good retest replace a failure, as after wiping dust off
   quit                    to stop; repeat the same command to resume";
 const SHEET_HELP: &str =
     "The feedback sheet. For each row, type `pass` or `ng` and any remark. Enter leaves it blank.";
@@ -19,7 +20,7 @@ const VISUAL_PROMPT: &str =
     "Visual items: `ok` if all pass, `ng ITEM REMARK`, `?` for the list, or Enter if not checked: ";
 const VISUAL_AGAIN_PROMPT: &str = "Another `ng ITEM REMARK`, `ok` if the rest pass, or Enter: ";
 
-const COMMAND_WORDS: [&str; 4] = ["retest", "check", "withdraw", "quit"];
+const COMMAND_WORDS: [&str; 5] = ["retest", "check", "withdraw", "overrule", "quit"];
 /// A word within this many edits of a command is taken for a typing mistake, not a serial number.
 const MAX_TYPO_EDITS: usize = 1;
 
@@ -160,6 +161,15 @@ impl<'a> Prompter<'a> {
             ("withdraw", ..) => {
                 let (serial, reason) = split_first_word(rest);
                 Command::Withdraw { serial: serial.to_owned(), reason: reason.to_owned() }
+            }
+            ("overrule", ..) => {
+                let (serial, reason) = split_first_word(rest);
+                Command::Overrule { serial: serial.to_owned(), reason: reason.to_owned() }
+            }
+            // A flag of `lcdrig lot` that was taken for a serial number would count a unit twice.
+            _ if word.starts_with("--") || word == "known-good" => {
+                let error = InputError::new(format!("`{line}` is not a command"));
+                return Err(error.with_help("type `help` to list the commands"));
             }
             ("retest", "", Some(last)) => Command::Retest(last.clone()),
             ("retest" | "check", "", _) => {

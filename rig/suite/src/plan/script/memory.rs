@@ -140,7 +140,7 @@ impl Planner<'_> {
         }
         refuse(
             "the module may not be read before a Function Set instruction",
-            "add { init = true } before this step",
+            "add { init = true } after the power step, before anything is written",
         )
     }
 }

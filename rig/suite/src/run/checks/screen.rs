@@ -93,9 +93,10 @@ impl ScreenWatcher {
                 }
                 _ if !is_last => continue,
                 (None, Some(_)) => (Outcome::Skip, MAY_BE_OLD_SCREEN.to_owned()),
-                (Some(wrong), _) => {
-                    (Outcome::Fail, format!("after {} {}", Time(within), describe(&seen, &wrong)))
-                }
+                (Some(wrong), _) => (
+                    Outcome::Fail,
+                    format!("after {} {}", Time(within), describe(expected, &seen, &wrong)),
+                ),
             };
             return with_evidence(plan, expected, &picture, &seen, outcome, detail);
         }
@@ -162,11 +163,11 @@ fn wait_in_video(
     };
     video.had_failed_wait = true;
     let when = match end < deadline {
-        true => format!("the video ends at {:.1} s, and last", end.as_secs_f64()),
+        true => format!("the video ends at {:.1} s, when", end.as_secs_f64()),
         false => format!("after {}", Time(within)),
     };
     let wrong = expected.mismatch(&screen.reading).unwrap_or_default();
-    let detail = format!("{when} {}", describe(&screen.reading, &wrong));
+    let detail = format!("{when} {}", describe(expected, &screen.reading, &wrong));
     with_evidence(plan, expected, &screen.picture, &screen.reading, Outcome::Fail, detail)
 }
 
@@ -187,9 +188,11 @@ fn with_evidence(
     Ok(CheckResult { check, finding: (outcome == Outcome::Fail).then_some(Finding::WrongScreen) })
 }
 
-fn describe(seen: &PhotoReading, wrong: &[Dot]) -> String {
+fn describe(expected: &ExpectedScreen, seen: &PhotoReading, wrong: &[Dot]) -> String {
     let dots = if wrong.len() == 1 { "dot" } else { "dots" };
-    format!("it shows {}, with {} wrong {dots}", quoted(&seen.text), wrong.len())
+    let instead = expected.rows().map(|rows| format!(" instead of {}", quoted(&rows)));
+    let (shown, instead) = (quoted(&seen.text), instead.unwrap_or_default());
+    format!("it shows {shown}{instead}, with {} wrong {dots}", wrong.len())
 }
 
 fn quoted(rows: &[String]) -> String {
