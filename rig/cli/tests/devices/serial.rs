@@ -182,7 +182,7 @@ fn a_supply_that_drops_out_or_feeds_nothing_is_a_bench_error() {
     wired.world().supply().channels[0].load = 1e-6;
     mentions(
         &desk.lcdrig(&run(SERIAL, "init current")).record(&desk, 3)["bench_error"],
-        "gets its power through it",
+        "its supply runs through the meter",
     );
     wired.assert_safe();
 }
