@@ -368,8 +368,14 @@ fn a_stored_lot_of_format_1_is_read_without_loss_and_a_newer_one_is_refused() {
     let mut terms = terms("L", 3, parent.path());
     (terms.suites, terms.simulated) = (vec!["incoming".to_owned()], true);
     open_with(parent.path(), &terms).unwrap().store().unwrap();
-    let [stored, again] = [text, &fs::read_to_string(&file).unwrap()]
+    let [mut stored, again] = [text, &fs::read_to_string(&file).unwrap()]
         .map(|it| serde_json::from_str::<Value>(it).unwrap());
+    // The decision's reason is not stored data. It is worded afresh from the counts.
+    stored["reason"] = Value::from(
+        "The sample of 3 has 1 unit with a minor defect (0 allowed). The inspector let partly \
+         checked units count as good. The inspector let at least one good retest replace a \
+         failure. The inspector withdrew at least one unit from the sample.",
+    );
     assert_eq!(stored, again);
 
     fs::write(&file, text.replace("\"reject\": 1", "\"reject\": 5")).unwrap();
