@@ -45,7 +45,7 @@ pub(crate) struct TestDigest {
     /// Why the test failed or ended in an error.
     pub reason: Option<String>,
     /// The line of the suite that asked for the check that `reason` describes.
-    pub suite_line: Option<SuiteLine>,
+    pub suite_line: Option<Box<SuiteLine>>,
     pub readings: Vec<Reading>,
 }
 
@@ -105,7 +105,7 @@ impl TestDigest {
             name: test.name.clone(),
             outcome: if has_passes && !went_wrong { Outcome::Pass } else { test.outcome },
             reason: test.reason.clone().filter(|_| went_wrong),
-            suite_line: worst.and_then(|check| check.suite_line.clone()),
+            suite_line: worst.and_then(|check| check.suite_line.clone()).map(Box::new),
             readings: test.checks.iter().filter_map(Reading::new).collect(),
         }
     }

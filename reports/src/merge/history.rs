@@ -103,7 +103,7 @@ fn trouble(history: &[TestRun], folder: &Path) -> Option<Trouble> {
         module: run.module.clone(),
         unit: run.unit.clone(),
         reason: run.tests[index].reason.clone().unwrap_or_default(),
-        suite_line: run.tests[index].suite_line.clone(),
+        suite_line: run.tests[index].suite_line.as_deref().cloned(),
         link: run.link(folder).map(|link| format!("{link}{REPORT}#test-{}", index + 1)),
         is_new: judged.ends_with(&[Outcome::Pass, Outcome::Fail]),
         outcomes,

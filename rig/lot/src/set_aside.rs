@@ -16,7 +16,9 @@ pub(crate) fn overrule(lot: &mut LotRecord, serial: &str, reason: &str) -> Resul
     let last = runs.iter().rfind(|run| run.verdict.is_judged() || has_failed(run));
     let Some(last) = last.filter(|run| !failures.is_empty() && !has_failed(run)) else {
         let error = InputError::new(format!("`{serial}` has not failed and then passed a retest"));
-        return Err(error.with_help("check the serial number, and first use `retest` or `--retest`"));
+        return Err(
+            error.with_help("check the serial number, and first use `retest` or `--retest`")
+        );
     };
     let overrule = Overrule::new(&last.serial, failures, reason);
     if !lot.overrules.contains(&overrule) {
