@@ -100,7 +100,7 @@ impl Entry {
             text += "; no limit applies";
         }
         if units.len() > 1 {
-            text += &format!(" ({})", some_of(good.len(), units.len()));
+            text += &format!(" (checked on {})", some_of(good.len(), units.len()));
         }
         // A major defect can make a unit impossible to measure. Such a unit is NG on another row,
         // so it does not keep this row from passing.
@@ -149,8 +149,9 @@ impl Entry {
             passes => {
                 // A row of the sheet needs checking on only a few units, and a visual item on all.
                 let is_enough = question.is_row() || passes.len() == units.len();
-                let text =
-                    format!("{} ({})", text_of(passes[0]), some_of(passes.len(), units.len()));
+                let how_many = some_of(passes.len(), units.len());
+                let incomplete = if is_enough { "" } else { "; incomplete" };
+                let text = format!("{} ({how_many}{incomplete})", text_of(passes[0]));
                 Self::by_inspector(Tick::pass_if(is_enough), text)
             }
         }
