@@ -130,6 +130,12 @@ impl Source {
         })
     }
 
+    /// The number of the line that holds this byte offset, counted from 1.
+    #[doc(hidden)]
+    pub fn line_number(&self, offset: usize) -> usize {
+        self.lines().take_while(|&(start, _)| start <= offset).count()
+    }
+
     /// An error that points at the bytes `span` of the text.
     pub fn error(&self, span: Range<usize>, message: impl AsRef<str>) -> InputError {
         // If the message quotes a character that could not be decoded, the code page is the cause.

@@ -42,7 +42,7 @@ impl Unit {
             let unit = Self::from_cells(serial, faults, setup)
                 .map_err(|error| source.place(row.span.clone(), &error))?;
             if let Some(first) = row_starts.insert(serial.to_ascii_uppercase(), row.span.start) {
-                let line = source.lines().take_while(|(start, _)| *start <= first).count();
+                let line = source.line_number(first);
                 let error = source
                     .error(row.span, format!("the serial number `{serial}` is on line {line} too"));
                 return Err(error.with_help("list each unit once; `--retest` runs one again"));

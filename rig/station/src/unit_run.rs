@@ -125,7 +125,7 @@ impl<'a> UnitRun<'a> {
     /// Runs the tests that have not run yet, releases the bench, and stores the results.
     pub fn finish(self) -> Result<Inspected, StationError> {
         let station = self.station;
-        for name in self.tests.iter().skip(self.run.record().tests.len()) {
+        for name in self.tests.iter().skip(self.run.finished_tests()) {
             // After a stop, the runner records each remaining test as skipped. A lot leaves those
             // tests out of the record instead, because the unit will be run again.
             if self.is_in_lot && station.stop.is_stopped() {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::cost::{cost, lcdrig};
-use crate::shell::{cargo, root, run, target};
+use crate::shell::{cargo, root, run, target, unusable};
 
 const RECORDS: usize = 10_000;
 const BENCHES: usize = 20;
@@ -13,31 +13,31 @@ const BENCHES: usize = 20;
 pub(crate) fn report() -> Result<(), String> {
     run(cargo("build --release --locked"))?;
     let out = target().join("bench-archive");
-    let failed = |cause: io::Error| format!("cannot use {}: {cause}", out.display());
+    let failed = unusable(&out);
     let _ = fs::remove_dir_all(&out);
     let mut records = Vec::new();
     for suite in ["incoming", "nightly"] {
         let folder = out.join(suite);
-        for profile in entries(&root().join("fixtures/modules")).map_err(failed)? {
+        for profile in entries(&root().join("fixtures/modules")).map_err(&failed)? {
             let mut command = lcdrig("run");
             command.args(["--bench", "sim", "--suite", suite, "--module"]).arg(profile);
             command.arg("--out").arg(&folder);
             run(command)?;
         }
-        let runs = entries(&folder).map_err(failed)?;
+        let runs = entries(&folder).map_err(&failed)?;
         let sizes: Vec<u64> =
-            runs.iter().map(|run| size(run)).collect::<Result<_, _>>().map_err(failed)?;
+            runs.iter().map(|run| size(run)).collect::<Result<_, _>>().map_err(&failed)?;
         let most = sizes.into_iter().max().unwrap_or(0) / 1000;
         println!("a good unit stores at most {most} KB for {suite} (target: under 500 KB)");
         records.extend(runs.iter().map(|run| run.join("record.json")));
     }
-    fill(&out.join("archive"), &records).map_err(failed)?;
+    fill(&out.join("archive"), &records).map_err(&failed)?;
     let mut command = lcdrig("report");
     command.arg(out.join("archive")).arg("--out").arg(out.join("report"));
     println!("report on {RECORDS} records {} (target: under 10 s and 500 MB)", cost(command)?);
-    let index = fs::metadata(out.join("report/index.html")).map_err(failed)?;
+    let index = fs::metadata(out.join("report/index.html")).map_err(&failed)?;
     println!("its index has {} KB", index.len() / 1000);
-    fs::remove_dir_all(&out).map_err(failed)
+    fs::remove_dir_all(&out).map_err(&failed)
 }
 
 /// Fills the archive with copies of the records, each given a different bench and day.

@@ -70,7 +70,7 @@ impl TestSpec {
             SuiteId::BuiltIn(name) => format!("suites/{name}.toml"),
             SuiteId::File(_) => self.source.name().to_owned(),
         };
-        SuiteLine::new(file, self.source.lines().take_while(|&(start, _)| start <= offset).count())
+        SuiteLine::new(file, self.source.line_number(offset))
     }
 
     /// Whether both are one test that was included twice, and not two tests with the same name.

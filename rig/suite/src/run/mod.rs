@@ -177,6 +177,12 @@ impl Run {
         self.state().left_power_on
     }
 
+    /// How many tests have run. Unlike [`Self::record`], this makes no diagnosis, which is slow.
+    #[doc(hidden)]
+    pub fn finished_tests(&self) -> usize {
+        self.state().finished_tests()
+    }
+
     /// The record of the tests that have run. The other tests count as filtered out.
     pub fn record(&self) -> Record {
         let mut record = self.state().record();

@@ -99,6 +99,10 @@ impl RunState {
         self.bench = BenchState::Closed;
     }
 
+    pub(super) fn finished_tests(&self) -> usize {
+        self.record.tests.len()
+    }
+
     /// The record, with a fresh diagnosis of everything that has been found.
     pub(super) fn record(&self) -> Record {
         match self.session() {
