@@ -1,6 +1,6 @@
 //! Turns each bus operation into calls on a board, with the timing that the parallel bus needs.
 
-use lcdrig_protocol::{BusTiming, Op, Register, Reply, Width};
+use lcdrig_protocol::{BusTiming, Enable, Op, Register, Reply, Width};
 
 use crate::board::{Board, BoardError, Strobe, Strobed};
 
@@ -66,7 +66,11 @@ impl<B: Board> Agent<B> {
                 return Ok(byte.map_or(Reply::Silence, Reply::Byte));
             }
             Op::Reset(held) => self.board.set_reset(held)?,
-            Op::Release => self.board.release()?,
+            Op::Release => {
+                self.board.release()?;
+                self.board.use_enable(Enable::First)?;
+            }
+            Op::UseEnable(enable) => self.board.use_enable(enable)?,
             _ => return Err(BoardError::Unsupported),
         }
         Ok(Reply::Done)

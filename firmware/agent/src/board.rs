@@ -1,6 +1,6 @@
 //! What the agent needs from the machine that it runs on.
 
-use lcdrig_protocol::Register;
+use lcdrig_protocol::{Enable, Register};
 
 /// A failure of the board itself. A module that does not answer is reported in a reply instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +53,15 @@ pub trait Board {
     /// Sets RS and R/W.
     fn select(&mut self, _register: Register, _read: bool) -> Result<(), BoardError> {
         Err(BoardError::Unsupported)
+    }
+
+    /// Chooses the pin that serves as E from now on. A board with one such pin need not implement
+    /// this.
+    fn use_enable(&mut self, enable: Enable) -> Result<(), BoardError> {
+        match enable {
+            Enable::First => Ok(()),
+            Enable::Second => Err(BoardError::Unsupported),
+        }
     }
 
     /// Sets E.

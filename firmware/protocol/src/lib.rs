@@ -33,6 +33,6 @@ pub mod frame;
 pub mod message;
 mod op;
 
-pub use op::{BusTiming, I2cBytes, MAX_I2C_WRITE, Op, Register, Reply, Width};
+pub use op::{BusTiming, Enable, I2cBytes, MAX_I2C_WRITE, Op, Register, Reply, Width};
 
 static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);

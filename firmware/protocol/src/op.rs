@@ -28,6 +28,16 @@ pub enum Width {
     Eight,
 }
 
+/// One of the enable pins of a module that has two controllers, such as a 40x4.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Enable {
+    /// E, or E1, which selects the only controller or that of the upper rows.
+    #[default]
+    First,
+    /// E2, which selects the controller of the lower rows.
+    Second,
+}
+
 /// Times on the parallel bus, in nanoseconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct BusTiming {
@@ -123,6 +133,9 @@ pub enum Op {
     Reset(bool),
     /// Stop driving the lines high, so that none feeds current into an unpowered module.
     Release,
+    /// Pulse this enable pin in the parallel operations that follow. It is [`Enable::First`] when a
+    /// session begins, and after [`Op::Release`].
+    UseEnable(Enable),
 }
 
 /// The result of one [`Op`].

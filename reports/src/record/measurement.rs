@@ -21,6 +21,9 @@ pub enum Origin {
     Baseline,
     /// A limits file in which a person wrote the limit, or edited a baseline's limit.
     LimitsFile,
+    /// A figure that the module's profile marks as assumed, or as taken from another part. A value
+    /// beyond such a limit is reported, but fails no unit.
+    Assumed,
 }
 
 impl Display for Origin {
@@ -31,6 +34,7 @@ impl Display for Origin {
             Self::Suite => "suite",
             Self::Baseline => "baseline",
             Self::LimitsFile => "limits file",
+            Self::Assumed => "assumed",
         })
     }
 }

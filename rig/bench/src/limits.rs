@@ -274,7 +274,12 @@ impl Limits {
             let reason = format!("a module powered at {supply} would be read into {pins} pins");
             let hint = match logic.wiring.bus {
                 Bus::I2c => "fit a level shifter, and write `shifter = \"vdd\"`",
-                Bus::EightBit | Bus::FourBit | Bus::Uart | Bus::Spi => {
+                Bus::EightBit
+                | Bus::FourBit
+                | Bus::Uart
+                | Bus::Spi
+                | Bus::Pcf8574
+                | Bus::Mcp23008 => {
                     "fit a level shifter, and write `shifter = \"vdd\"`; or tie R/W low, or leave \
                      the module's TX open, and write `reads = false`"
                 }
@@ -306,6 +311,7 @@ impl Logic {
                 Transport::NativeI2c | Transport::Parallel => false,
             },
             Bus::EightBit | Bus::FourBit | Bus::Uart | Bus::Spi => self.wiring.reads,
+            Bus::Pcf8574 | Bus::Mcp23008 => true,
         }
     }
 }

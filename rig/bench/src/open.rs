@@ -278,7 +278,7 @@ fn wires(file: &BenchFile) -> Wires {
         Bus::EightBit | Bus::FourBit => Wires::Parallel,
         Bus::Uart => Wires::Uart { switched: file.supply.is_some() },
         Bus::Spi => Wires::Spi,
-        Bus::I2c => Wires::I2c,
+        Bus::I2c | Bus::Pcf8574 | Bus::Mcp23008 => Wires::I2c,
     }
 }
 

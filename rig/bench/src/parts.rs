@@ -29,9 +29,25 @@ pub enum Bus {
     Spi,
     /// I2C, to an ST7032i or to the serial module.
     I2c,
+    /// I2C, to a backpack whose PCF8574 drives a parallel module's 4-bit bus.
+    Pcf8574,
+    /// I2C, to a backpack whose MCP23008 drives a parallel module's 4-bit bus.
+    Mcp23008,
 }
 
 impl Bus {
+    /// Whether the bus leads to an I2C backpack. The link then turns each parallel operation into
+    /// writes and reads of the backpack's port expander.
+    pub fn is_backpack(self) -> bool {
+        matches!(self, Self::Pcf8574 | Self::Mcp23008)
+    }
+
+    /// Whether the bus reaches a parallel module through DB4 to DB7 alone.
+    #[doc(hidden)]
+    pub fn has_four_data_lines(self) -> bool {
+        self == Self::FourBit || self.is_backpack()
+    }
+
     /// The jumper setting that makes the serial module listen on this bus.
     ///
     /// A parallel bus never leads to a serial module. It gives the factory setting, [`Port::Uart`],
@@ -41,7 +57,7 @@ impl Bus {
             Self::Spi => Port::Spi,
             Self::I2c => Port::I2c,
             Self::Uart => Port::Uart,
-            Self::EightBit | Self::FourBit => Port::Uart,
+            Self::EightBit | Self::FourBit | Self::Pcf8574 | Self::Mcp23008 => Port::Uart,
         }
     }
 }
@@ -54,6 +70,8 @@ impl Display for Bus {
             Self::Uart => "uart",
             Self::Spi => "spi",
             Self::I2c => "i2c",
+            Self::Pcf8574 => "pcf8574",
+            Self::Mcp23008 => "mcp23008",
         })
     }
 }

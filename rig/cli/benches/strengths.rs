@@ -63,7 +63,7 @@ fn print_row(
     strengths: [f32; 5],
     unit: impl Fn(&Profile, u64, f32) -> Option<Simulator> + Sync,
 ) {
-    let profiles = Profile::all_built_in();
+    let profiles = Profile::fully_specified();
     let counts = strengths.map(|strength| {
         let seeds = (0..SEEDS_PER_MODULE * profiles.len() as u64).into_par_iter();
         let failures = seeds.filter_map(|seed| {

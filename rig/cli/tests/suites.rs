@@ -14,7 +14,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     let suites = Suite::built_in_names().map(|name| Suite::load(Path::new(name)));
     let suites: Vec<Suite> = suites.collect::<Result<_, _>>()?;
     let mut trials = Vec::new();
-    for profile in Profile::all_built_in() {
+    for profile in Profile::fully_specified() {
         let bench =
             BenchFile::parse(&BenchFile::built_in_source("sim").ok_or("no sim")?, &profile)?;
         let (plan, prefix) = (Plan::new(&profile, &bench, &suites)?, format!("{}::", profile.part));

@@ -23,6 +23,24 @@ pub enum Controller {
     /// Sitronix ST7032i.
     #[serde(rename = "ST7032i")]
     St7032i,
+    /// Hitachi HD44780U.
+    #[serde(rename = "HD44780U")]
+    Hd44780u,
+    /// Sunplus SPLC780D.
+    #[serde(rename = "SPLC780D")]
+    Splc780d,
+    /// The AiP31068, which has the HD44780's instructions and an I2C port.
+    #[serde(rename = "AiP31068")]
+    Aip31068,
+    /// Sitronix ST7036, which can drive three lines.
+    #[serde(rename = "ST7036")]
+    St7036,
+    /// Winstar's WS0010, for OLEDs.
+    #[serde(rename = "WS0010")]
+    Ws0010,
+    /// The US2066, for OLEDs.
+    #[serde(rename = "US2066")]
+    Us2066,
 }
 
 impl Controller {
@@ -38,6 +56,12 @@ impl Controller {
             Self::St7066u => &ST7066U,
             Self::Ks0066 => &KS0066,
             Self::St7032i => &ST7032I,
+            Self::Hd44780u => &HD44780U,
+            Self::Splc780d => &SPLC780D,
+            Self::Aip31068 => &AIP31068,
+            Self::St7036 => &ST7036,
+            Self::Ws0010 => &WS0010,
+            Self::Us2066 => &US2066,
         }
     }
 }
@@ -80,6 +104,10 @@ pub struct ControllerSpec {
     pub instruction_set: InstructionSet,
     /// The transports that can reach the chip.
     pub transports: &'static [Transport],
+    /// The 7-bit addresses that the chip's own I2C port can be strapped to, the usual one first.
+    pub i2c_addresses: &'static [u8],
+    /// Whether the chip drives an OLED, and not liquid crystal.
+    pub drives_oled: bool,
     /// The oscillator's range in kHz.
     pub oscillator_khz: Rated<f64>,
     /// Whether the chip can return its busy flag, its address counter and its RAM.
@@ -112,6 +140,8 @@ const ST7066U: ControllerSpec = ControllerSpec {
     name: "ST7066U",
     instruction_set: InstructionSet::Hd44780,
     transports: &[Transport::Parallel, Transport::SerialFrontEnd],
+    i2c_addresses: &[],
+    drives_oled: false,
     oscillator_khz: Rated { min: 190.0, typ: 270.0, max: 350.0 },
     is_readable: true,
     min_reset_pulse: None,
@@ -128,6 +158,8 @@ const ST7032I: ControllerSpec = ControllerSpec {
     name: "ST7032i",
     instruction_set: InstructionSet::St7032,
     transports: &[Transport::NativeI2c],
+    i2c_addresses: &[0x3E],
+    drives_oled: false,
     oscillator_khz: Rated { min: 350.0, typ: 380.0, max: 1100.0 },
     is_readable: false,
     min_reset_pulse: Some(st7032::RESET_PULSE),
@@ -135,4 +167,42 @@ const ST7032I: ControllerSpec = ControllerSpec {
     booster_max_supply: Some(st7032::BOOSTER_MAX_SUPPLY),
     has_cgram_strap: true,
     busy_nibble: BusyNibble::Dropped,
+};
+
+const HD44780U: ControllerSpec = ControllerSpec { name: "HD44780U", ..ST7066U };
+
+const SPLC780D: ControllerSpec = ControllerSpec { name: "SPLC780D", ..ST7066U };
+
+const AIP31068: ControllerSpec = ControllerSpec {
+    name: "AiP31068",
+    transports: &[Transport::NativeI2c],
+    i2c_addresses: &[0x3E],
+    is_readable: false,
+    ..ST7066U
+};
+
+const ST7036: ControllerSpec = ControllerSpec {
+    name: "ST7036",
+    transports: &[Transport::Parallel, Transport::NativeI2c],
+    i2c_addresses: &[0x3C, 0x3D, 0x3E, 0x3F],
+    is_readable: true,
+    ..ST7032I
+};
+
+const WS0010: ControllerSpec = ControllerSpec {
+    name: "WS0010",
+    transports: &[Transport::Parallel],
+    drives_oled: true,
+    ..ST7066U
+};
+
+const US2066: ControllerSpec = ControllerSpec {
+    name: "US2066",
+    transports: &[Transport::NativeI2c],
+    i2c_addresses: &[0x3C, 0x3D],
+    drives_oled: true,
+    oscillator_khz: Rated { min: 454.0, typ: 505.0, max: 556.0 },
+    is_readable: false,
+    min_reset_pulse: Some(Duration::from_micros(3)),
+    ..ST7066U
 };

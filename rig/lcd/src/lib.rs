@@ -47,6 +47,8 @@ mod part_number;
 mod predictor;
 pub mod profile;
 mod replay;
+#[doc(hidden)]
+pub mod rgb_backlight;
 mod rom;
 pub mod serial;
 pub mod st7032;

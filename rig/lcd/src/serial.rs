@@ -3,6 +3,8 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use serde::Deserialize;
+
 use crate::profile::Timing;
 
 /// The byte that starts a command. It cannot be shown as a character.
@@ -25,6 +27,18 @@ pub const STORED_SETTINGS: u32 = 4;
 /// The Set Baud parameter that selects a baud rate, if the module supports that rate.
 pub fn baud_parameter(baud: u32) -> Option<u8> {
     BAUD_RATES.iter().find(|&&(_, known)| known == baud).map(|&(parameter, _)| parameter)
+}
+
+/// Whose `FE` commands a serial front end takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CommandSet {
+    /// Winstar's commands, which can read DDRAM.
+    #[default]
+    Winstar,
+    /// Newhaven's commands, which cannot read, and which number the baud rates differently.
+    Newhaven,
 }
 
 /// The port that the module's jumpers JB0 and JB1 select.

@@ -171,7 +171,7 @@ impl Glass {
 fn best_drive(profile: &Profile, random: &mut Random) -> Volts {
     let spread = match profile.contrast_control() {
         ContrastControl::FrontEnd => 0.074,
-        ContrastControl::V0Pin | ContrastControl::Register => 0.04,
+        ContrastControl::V0Pin | ContrastControl::Register | ContrastControl::Fixed => 0.04,
     };
     Volts(profile.ratings.lcd_drive.typ.0 * random.random_range(1.0 - spread..1.0 + spread))
 }

@@ -198,7 +198,7 @@ fn pi_device(table: &TomlTable, keys: &Keys, wiring: Wiring) -> Result<LinkDevic
                 keys.port.clone().unwrap_or(host::pi_uart().into()),
             )))
         }
-        Bus::I2c => {
+        Bus::I2c | Bus::Pcf8574 | Bus::Mcp23008 => {
             allow(&["i2c_bus", "reset_pin", "booster"])?;
             Ok(LinkDevice::I2c { bus: keys.i2c_bus.unwrap_or(PI_I2C_BUS), reset: keys.reset_pin })
         }

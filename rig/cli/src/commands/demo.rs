@@ -35,7 +35,7 @@ struct Inspected {
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let mut units = Vec::new();
-    for (index, profile) in Profile::all_built_in().into_iter().enumerate() {
+    for (index, profile) in Profile::fully_specified().into_iter().enumerate() {
         let seed = 2 * index as u64 + 1;
         let fault = FAULTS[index % FAULTS.len()];
         units.extend([(profile.part.clone(), seed, None), (profile.part, seed + 1, Some(fault))]);

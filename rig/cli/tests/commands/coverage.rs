@@ -9,7 +9,7 @@ use crate::Desk;
 
 #[test]
 fn incoming_catches_and_names_one_case_of_every_fault_within_its_time_budget() {
-    for (seed, profile) in (1007..).zip(Profile::all_built_in()) {
+    for (seed, profile) in (1007..).zip(Profile::fully_specified()) {
         let call =
             format!("coverage --module {} --seeds 1 --good 3 --seed {seed} --json", profile.part);
         let result = Desk::new().lcdrig(&call).json(0);

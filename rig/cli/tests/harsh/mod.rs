@@ -59,7 +59,7 @@ fn faults(profile: &Profile, random: &mut Xoshiro256PlusPlus) -> Vec<Fault> {
 /// Shows random dots and then text on one unit. It is an error unless exactly the faulty dots read
 /// wrongly.
 pub(crate) fn inspect(seed: u64) -> Result<(), String> {
-    let profile = &Profile::all_built_in()[seed as usize % 5];
+    let profile = &Profile::fully_specified()[seed as usize % 5];
     let (size, geometry) = (profile.size(), &profile.geometry);
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let faults = faults(profile, &mut random);

@@ -22,7 +22,7 @@ fn dead_parts_along_an_edge_are_found_in_their_place() {
         &["open-common:1", "open-common:2"],
         &["open-common:14", "open-common:15", "open-common:16"],
     ];
-    for (seed, profile) in (40..).zip(Profile::all_built_in()) {
+    for (seed, profile) in (40..).zip(Profile::fully_specified()) {
         for faults in cases {
             let (record, _) =
                 Setup { part: &profile.part, suite: "cgram", seed, faults, ..USUAL }.run();
@@ -78,7 +78,7 @@ fn a_ghost_hides_no_open_line() {
 #[test]
 fn a_large_black_mark_fails() {
     let suite = started("{ fill = 'H' }, { expect = ['camera', 'clean-glass'], down_to = 0.4 }");
-    for (seed, profile) in (60..).zip(Profile::all_built_in()) {
+    for (seed, profile) in (60..).zip(Profile::fully_specified()) {
         for fault in ["spot:3,12,3", "spot:2.5,0.2,0.2", "line:1,10.5,5.5", "line:2.5,20,2"] {
             let setup =
                 Setup { part: &profile.part, seed, suite: &suite, faults: &[fault], ..USUAL };

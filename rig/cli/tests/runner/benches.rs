@@ -10,7 +10,7 @@ use crate::*;
 
 #[test]
 fn every_module_passes_with_no_violation_and_is_left_as_it_came() {
-    for (seed, profile) in (100..).zip(Profile::all_built_in()) {
+    for (seed, profile) in (100..).zip(Profile::fully_specified()) {
         let (record, simulator) = Setup { part: &profile.part, seed, ..USUAL }.run();
         let module = simulator.module();
         assert_eq!(record.verdict, Verdict::Pass, "{}", record.summary());

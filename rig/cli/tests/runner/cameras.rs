@@ -49,7 +49,7 @@ fn is_advised(record: &Record, words: &str) -> bool {
 
 #[test]
 fn a_late_stream_passes_a_good_unit_and_times_it_rightly() {
-    for (seed, profile) in (70..).zip(Profile::all_built_in()) {
+    for (seed, profile) in (70..).zip(Profile::fully_specified()) {
         let setup = Setup { part: &profile.part, seed, conditions: Conditions::Streamed, ..USUAL };
         let (record, simulator) = setup.run();
         assert_eq!(record.verdict, Verdict::Pass, "{}", record.summary());

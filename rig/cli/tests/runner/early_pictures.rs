@@ -9,7 +9,7 @@ use crate::*;
 
 #[test]
 fn an_early_picture_measures_within_its_uncertainty_of_the_truth() {
-    for (seed, profile) in (30..).zip(Profile::all_built_in()) {
+    for (seed, profile) in (30..).zip(Profile::fully_specified()) {
         let (run, simulator) = Setup { part: &profile.part, seed, ..USUAL }.prepare(|bench| bench);
         assert_eq!(run.test("incoming::glass-and-contrast").unwrap().outcome, Outcome::Pass);
         let (record, truth) = (run.record(), simulator.truth());

@@ -18,7 +18,7 @@ fn as_faults(record: &Record) -> Vec<String> {
 
 #[test]
 fn a_dead_dot_in_a_corner_is_the_one_defect_of_any_module() {
-    for (seed, profile) in (0..).zip(Profile::all_built_in()) {
+    for (seed, profile) in (0..).zip(Profile::fully_specified()) {
         let fault =
             format!("dead-dot:{},{}", profile.size().height() - 1, profile.size().width() - 1);
         let (record, _) = Setup { part: &profile.part, seed, faults: &[&fault], ..USUAL }.run();
@@ -75,7 +75,7 @@ proptest! {
 
     #[test]
     fn any_seeded_fault_is_found_as_itself(module in 0..5_usize, kind in 0..4_usize, seed: u64) {
-        let profile = &Profile::all_built_in()[module];
+        let profile = &Profile::fully_specified()[module];
         let name = Fault::names(profile)[kind];
         let (record, _) = Setup { part: &profile.part, suite: "cgram", seed, faults: &[name], ..USUAL }.run();
         prop_assert_eq!(as_faults(&record), [Fault::parse(name, profile, seed).unwrap().to_string()]);

@@ -48,7 +48,7 @@ pub(crate) fn assert_ratio_is_near(record: &Record, truth: f64) {
 
 #[test]
 fn a_good_unit_s_figures_are_within_their_uncertainty_of_the_truth() {
-    for (seed, profile) in (10..).zip(Profile::all_built_in()) {
+    for (seed, profile) in (10..).zip(Profile::fully_specified()) {
         let (record, simulator) = Setup { part: &profile.part, seed, ..OPTICS }.run();
         assert_eq!((record.verdict, kinds(&record)), (Verdict::Partial, vec![]));
         let truth = simulator.truth();
@@ -159,7 +159,7 @@ fn a_blemish_is_sized_and_judged_by_its_own_datasheet() {
 #[test]
 fn the_smallest_stated_spot_shows_and_nothing_below_it_passes() {
     let suite = started("{ measure = 'smallest-spot' }, { expect = 'clean-glass' }");
-    for (seed, profile) in (20..).zip(Profile::all_built_in()) {
+    for (seed, profile) in (20..).zip(Profile::fully_specified()) {
         let setup = Setup { part: &profile.part, seed, suite: &suite, ..OPTICS };
         let spots =
             |record: &Record| checks(record).find(|it| it.context == "spot").unwrap().clone();

@@ -13,6 +13,12 @@ pub struct Geometry {
     pub(super) rows: usize,
     /// The DDRAM address of each row's first character.
     pub row_addresses: Vec<u8>,
+    /// The number of controller chips. With two, each drives half of the rows and has its own E pin.
+    #[serde(default = "one_controller")]
+    pub controllers: usize,
+    /// The column, counted from 0, from which a single row continues on the second DDRAM line. It is
+    /// 8 on a 16x1 module that is wired as 8x2.
+    pub split_column: Option<usize>,
     /// The width, height and thickness of the whole module.
     pub outline: [f64; 3],
     /// The size of the window in the bezel.
@@ -25,6 +31,10 @@ pub struct Geometry {
     pub dot_pitch: [f64; 2],
     /// The distance from one cell to the next.
     pub character_pitch: [f64; 2],
+}
+
+fn one_controller() -> usize {
+    1
 }
 
 impl Geometry {

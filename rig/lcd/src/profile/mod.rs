@@ -1,5 +1,6 @@
 //! A module's datasheet, as data. `docs/reference/modules.md` describes the file.
 
+mod assumptions;
 mod electrical;
 mod geometry;
 mod inspection;
@@ -9,6 +10,9 @@ mod validate;
 use lcdrig_input::{InputError, Source};
 use serde::Deserialize;
 
+pub use self::assumptions::Assumption;
+#[doc(hidden)]
+pub use self::assumptions::Property;
 pub use self::electrical::{Interface, Level, Ratings, Timing};
 pub use self::geometry::Geometry;
 pub use self::inspection::{Band, Blemish, Class, Crowding, Inspection, Item, Nominal};
@@ -17,6 +21,7 @@ pub use crate::controller::Controller;
 pub use crate::datasheet::{Figure, Rated, Typical};
 use crate::display_map::Size;
 use crate::rom::Rom;
+use crate::serial::CommandSet;
 use crate::transport::Transport;
 
 /// The version of the profile file format.
@@ -29,12 +34,19 @@ const FORMAT: u32 = 1;
 pub struct Profile {
     /// The part number.
     pub part: String,
+    /// The company that makes the module, if that is known.
+    pub maker: Option<String>,
     /// The controller chip.
     pub controller: Controller,
     /// The character ROM.
     pub rom: &'static Rom,
     /// How a host talks to the module.
     pub interface: Interface,
+    /// Whose commands a serial module takes. Other modules ignore this.
+    #[serde(default)]
+    pub command_set: CommandSet,
+    /// The address of the controller's own I2C port, if it is not strapped to the usual one.
+    i2c_address: Option<u8>,
     /// Dimensions and the DDRAM map.
     pub geometry: Geometry,
     /// Voltages, current and temperatures.
@@ -48,6 +60,8 @@ pub struct Profile {
     /// The supplier's inspection criteria.
     #[serde(default)]
     pub inspection: Inspection,
+    #[serde(skip)]
+    assumptions: Vec<Assumption>,
 }
 
 impl Profile {
@@ -76,6 +90,32 @@ impl Profile {
         lcdrig_fixtures::MODULES.iter().filter_map(|(part, _)| Self::built_in(part)).collect()
     }
 
+    /// The five built-in modules whose datasheets give every figure. The demonstration and the
+    /// slowest tests run on these.
+    #[doc(hidden)]
+    pub fn fully_specified() -> Vec<Self> {
+        lcdrig_fixtures::MODULES[..5].iter().filter_map(|(part, _)| Self::built_in(part)).collect()
+    }
+
+    /// The 7-bit address of the controller's own I2C port, if it has one.
+    #[doc(hidden)]
+    pub fn i2c_address(&self) -> Option<u8> {
+        self.i2c_address.or(self.controller.spec().i2c_addresses.first().copied())
+    }
+
+    /// Whether the dots give their own light. An OLED has no contrast voltage and no backlight, and
+    /// its dots switch at once.
+    #[doc(hidden)]
+    pub fn is_oled(&self) -> bool {
+        self.controller.spec().drives_oled
+    }
+
+    /// The chip that sets the colour of an RGB backlight, if the module has one.
+    #[doc(hidden)]
+    pub fn rgb_driver(&self) -> Option<crate::rgb_backlight::RgbDriver> {
+        self.backlight.as_ref()?.rgb_driver
+    }
+
     /// The size in characters.
     pub fn size(&self) -> Size {
         self.geometry.size()
@@ -84,7 +124,7 @@ impl Profile {
     /// Whether the module has a backlight that the bench must power. A serial module powers its
     /// own.
     pub fn backlight_has_pins(&self) -> bool {
-        self.backlight.is_some() && !self.has_backlight_levels()
+        self.backlight.is_some() && !self.has_backlight_levels() && self.rgb_driver().is_none()
     }
 
     /// How bytes reach the controller.
@@ -108,7 +148,8 @@ impl Profile {
         match (self.transport(), self.controller.spec().has_contrast_register) {
             (Transport::SerialFrontEnd, _) => ContrastControl::FrontEnd,
             (Transport::Parallel | Transport::NativeI2c, true) => ContrastControl::Register,
-            (Transport::Parallel | Transport::NativeI2c, false) => ContrastControl::V0Pin,
+            (Transport::Parallel, false) if !self.is_oled() => ContrastControl::V0Pin,
+            (Transport::Parallel | Transport::NativeI2c, false) => ContrastControl::Fixed,
         }
     }
 
@@ -116,7 +157,8 @@ impl Profile {
     #[doc(hidden)]
     pub fn can_read_ddram(&self) -> bool {
         match self.transport() {
-            Transport::Parallel | Transport::SerialFrontEnd => self.controller.spec().is_readable,
+            Transport::Parallel => self.controller.spec().is_readable,
+            Transport::SerialFrontEnd => self.command_set == CommandSet::Winstar,
             Transport::NativeI2c => false,
         }
     }
@@ -155,4 +197,6 @@ pub enum ContrastControl {
     Register,
     /// The serial front end sets the voltage from a stored level.
     FrontEnd,
+    /// The contrast cannot be set: the module is an OLED, or resistors on its board fix the voltage.
+    Fixed,
 }

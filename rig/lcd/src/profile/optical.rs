@@ -6,6 +6,7 @@ use lcdrig_input::{Amps, Time, Volts};
 use serde::Deserialize;
 
 use super::{Figure, Typical};
+use crate::rgb_backlight::RgbDriver;
 
 /// Whether driven dots are darker or lighter than the rest of the glass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -71,4 +72,7 @@ pub struct Backlight {
     pub wavelength: Option<Figure<f64>>,
     /// The colour as CIE x and y coordinates.
     pub chromaticity: Option<[f64; 2]>,
+    /// The chip that sets the colour, if this is an RGB backlight.
+    #[doc(hidden)]
+    pub rgb_driver: Option<RgbDriver>,
 }

@@ -5,7 +5,6 @@
 //! until its end. It writes data, which makes the address counter count up from power-on, and reads
 //! the counter after each write. Those values arise inside the controller and cross the wires once.
 
-use lcdrig_bench::Bus;
 use lcdrig_protocol::{BusTiming, Op, Register, Reply, Width};
 
 use super::bench::{GuardedBench, Halt};
@@ -58,7 +57,7 @@ pub(super) fn test(bench: &mut GuardedBench, plan: &Plan) -> Result<Option<BusFa
         statuses: statuses.as_chunks().0.to_vec(),
         data: [*first, *second],
         was_busy_clearing: clearing.iter().any(|status| status & BUSY_FLAG != 0),
-        wired_lines: if plan.bench.wiring.bus == Bus::FourBit { 0xF0 } else { 0xFF },
+        wired_lines: if plan.bench.wiring.bus.has_four_data_lines() { 0xF0 } else { 0xFF },
     };
     Ok(responses.best_explanation())
 }

@@ -55,7 +55,7 @@ impl ParallelBus {
     ///
     /// Three strobes of 0x3 reach 8-bit mode from any state. Winstar's own 4-bit sequence does not.
     pub(crate) fn synchronise(&mut self, queue: &mut OpQueue, width: Option<Width>) {
-        let wired = if queue.wiring.bus == Bus::FourBit { Width::Four } else { Width::Eight };
+        let wired = if queue.wiring.bus.has_four_data_lines() { Width::Four } else { Width::Eight };
         let width = width.unwrap_or(wired);
         // After a stray nibble, the first strobe can complete a Return Home, which is slow.
         strobe(queue, 0x3, FIRST_WAIT.max(slowest_clear(queue)));

@@ -66,6 +66,8 @@ pub(crate) enum PlannedCheck {
 pub(crate) struct StoredByte {
     /// The index, among the check's operations, of the one whose reply is this byte.
     pub reply: usize,
+    /// The controller that holds the byte, counted from 0.
+    pub chip: usize,
     pub memory: Memory,
     pub address: u8,
     pub expected: u8,
@@ -75,12 +77,12 @@ pub(crate) struct StoredByte {
 
 impl StoredByte {
     pub(super) fn in_ddram(reply: usize, address: u8, expected: u8) -> Self {
-        Self { reply, memory: Memory::Ddram, address, expected, mask: 0xFF }
+        Self { reply, chip: 0, memory: Memory::Ddram, address, expected, mask: 0xFF }
     }
 
     /// Only bits 4 to 0 are compared, because no datasheet says whether bits 7 to 5 read back.
     pub(super) fn in_cgram(reply: usize, address: u8, expected: u8) -> Self {
-        Self { reply, memory: Memory::Cgram, address, expected, mask: 0x1F }
+        Self { reply, chip: 0, memory: Memory::Cgram, address, expected, mask: 0x1F }
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use lcdrig_bench::Bus;
 use lcdrig_lcd::Transfer;
 use lcdrig_protocol::{Register, Width};
 use lcdrig_reports::record::CheckName;
@@ -19,7 +18,7 @@ impl Planner<'_> {
         if width.is_some() {
             Feature::BusWidth.require(self.profile, "a bus width")?;
         }
-        if width == Some(Width::Eight) && self.bench.wiring.bus == Bus::FourBit {
+        if width == Some(Width::Eight) && self.bench.wiring.bus.has_four_data_lines() {
             let reason = "this bench has only four data lines";
             self.skip_rest_of_test(CheckName::Init, reason.to_owned());
         }

@@ -76,7 +76,7 @@ impl Feature {
 /// Whether the module's contrast is set as a level, and not as a voltage.
 pub(super) fn has_contrast_levels(profile: &Profile) -> bool {
     match profile.contrast_control() {
-        ContrastControl::V0Pin | ContrastControl::Register => false,
+        ContrastControl::V0Pin | ContrastControl::Register | ContrastControl::Fixed => false,
         ContrastControl::FrontEnd => true,
     }
 }

@@ -126,7 +126,7 @@ impl Planner<'_> {
             ContrastControl::Register => self.set_drive_by_register(drive),
             ContrastControl::V0Pin => self.set_drive_by_v0_pin(drive),
             // A front end takes no voltage, and was refused above.
-            ContrastControl::FrontEnd => {}
+            ContrastControl::FrontEnd | ContrastControl::Fixed => {}
         }
         Ok(())
     }

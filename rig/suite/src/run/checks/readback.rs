@@ -41,7 +41,7 @@ pub(in crate::run) fn bytes_read(
     replies: &[Reply],
     expected: &[StoredByte],
 ) -> Result<Vec<ReadByte>, BenchError> {
-    let pair = |&StoredByte { reply, memory, address, expected, mask }: &StoredByte| {
+    let pair = |&StoredByte { chip: _, reply, memory, address, expected, mask }: &StoredByte| {
         let found = byte_of(replies.get(reply))?;
         Ok(ReadByte { memory, address, expected: expected & mask, found: found & mask })
     };

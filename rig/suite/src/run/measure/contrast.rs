@@ -124,7 +124,9 @@ fn curve_and_highest_point(
     let highest = *highest.ok_or_else(|| EarlyEnd::skip("this bench cannot set V0"))?;
     let x_axis = match plan.profile.contrast_control() {
         ContrastControl::FrontEnd => "Contrast level",
-        ContrastControl::V0Pin | ContrastControl::Register => "Voltage across the glass (V)",
+        ContrastControl::V0Pin | ContrastControl::Register | ContrastControl::Fixed => {
+            "Voltage across the glass (V)"
+        }
     };
     let mut curve = Curve::new([x_axis, "Contrast ratio"], points);
     curve.best = earlier.sweep.best_setting().map(|best| best.value);
