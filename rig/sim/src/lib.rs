@@ -43,6 +43,7 @@ mod fault;
 mod frame_queue;
 mod glass;
 mod lens;
+mod light;
 mod random;
 mod scene;
 mod sensor;

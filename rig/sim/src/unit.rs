@@ -9,9 +9,9 @@ use lcdrig_lcd::serial::Settings;
 use lcdrig_lcd::{CgramStrap, Emulator, Frame, Profile, Rom};
 use rand::RngExt;
 
-use crate::colours::{Colour, GlassColours};
+use crate::colours::GlassColours;
 use crate::fault::{ElectricalFault, Fault, OpticalFault, Severity};
-use crate::frame_queue::{Exposure, FrameQueue};
+use crate::frame_queue::FrameQueue;
 use crate::glass::Glass;
 use crate::random::{Random, Stream};
 
@@ -23,18 +23,8 @@ const WAIT_STEP: Duration = Duration::from_millis(20);
 /// The serial module's datasheet gives no voltages for its 50 contrast settings. They are assumed
 /// to be this far apart.
 const VOLTS_PER_CONTRAST_STEP: f64 = 0.03;
-/// The fraction of a backlit transmissive display's light that comes from the room.
-const TRANSMISSIVE_AMBIENT: f32 = 0.03;
-/// The fraction of the light that comes from the room, on a display that has a reflector.
-const TRANSFLECTIVE_AMBIENT: f32 = 0.25;
 /// Where a datasheet gives no maximum current, the rig allows this many times the typical one.
 const MAX_CURRENT_FACTOR: f64 = 2.5;
-/// The light of a wrongly fitted red backlight, relative to the white one that was ordered.
-const RED_FOR_WHITE: Colour = [1.2, 0.15, 0.1];
-/// The light of a wrongly fitted red backlight, relative to the green one that was ordered.
-const RED_FOR_GREEN: Colour = [2.0, 0.08, 0.1];
-/// A flickering backlight is bright for this long, and then dim for as long.
-const FLICKER_PHASE: Duration = Duration::from_millis(70);
 
 /// A unit that the link, the camera and the instruments of a bench all act on.
 #[derive(Clone)]
@@ -78,7 +68,7 @@ pub(crate) struct Unit {
     pub frame_override: Option<Frame>,
     /// The frames that a camera has exposed, once the bench has one.
     pub camera_frames: Option<FrameQueue>,
-    severity: Severity,
+    pub severity: Severity,
     current_at_typical_supply: Amps,
     glass_time: Duration,
     random: Random,
@@ -203,57 +193,8 @@ impl Unit {
         self.glass_time = self.module.now();
     }
 
-    /// Returns the present state of the display, as a camera frame that starts at `time`.
-    pub(crate) fn exposure(&self, time: Duration) -> Exposure {
-        Exposure {
-            time,
-            dots: self.glass.visible_levels(self.module.now()).into(),
-            light: self.light(),
-        }
-    }
-
     pub(crate) fn supply_current(&self) -> Amps {
         Amps(self.current_at_typical_supply.0 * self.fraction_of_typical_supply())
-    }
-
-    /// The LEDs are fed by a current source, so a working backlight draws its typical current.
-    pub(crate) fn backlight_current(&self) -> Amps {
-        let typical = self.profile.backlight.as_ref().and_then(|backlight| backlight.current?.typ);
-        let is_open = self.optical_faults.contains(&OpticalFault::DeadBacklight)
-            || self.has(ElectricalFault::NoModule);
-        typical.filter(|_| self.backlight_on && !is_open).unwrap_or(Amps(0.0))
-    }
-
-    /// Returns the light on the glass, where 1 is the correct backlight at full brightness.
-    fn light(&self) -> Colour {
-        let has = |fault| self.optical_faults.contains(&fault);
-        // The serial module sets its own backlight, in levels from 1 for off to 8 for full.
-        let level = match (self.module.settings().map(|it| it.backlight), self.module.supply()) {
-            _ if has(OpticalFault::DeadBacklight) => 0.0,
-            (None, _) => f32::from(self.backlight_on),
-            (Some(_), None) => 0.0,
-            (Some(level @ 4..=5), _) if has(OpticalFault::SwappedLevels) => {
-                f32::from(8 - level) / 7.0
-            }
-            (Some(level), _) => f32::from(level - 1) / 7.0,
-        };
-        let is_dimmed = self.module.now().as_millis() / FLICKER_PHASE.as_millis() % 2 == 1;
-        let dip = OpticalFault::FlickeringBacklight.strength(self.severity);
-        let level = if has(OpticalFault::FlickeringBacklight) && is_dimmed {
-            (1.0 - dip) * level
-        } else {
-            level
-        };
-        let ambient = match self.profile.optical.lighting.as_str() {
-            "transmissive" => TRANSMISSIVE_AMBIENT,
-            _ => TRANSFLECTIVE_AMBIENT,
-        };
-        let colour = match (has(OpticalFault::WrongBacklight), &self.profile.backlight) {
-            (true, Some(right)) if right.colour.contains("green") => RED_FOR_GREEN,
-            (true, _) => RED_FOR_WHITE,
-            (false, _) => [1.0; 3],
-        };
-        colour.map(|channel| ambient + (1.0 - ambient) * level * channel)
     }
 
     fn fraction_of_typical_supply(&self) -> f64 {
