@@ -48,7 +48,8 @@ pub struct Limit {
     /// Where the limit comes from.
     pub origin: Origin,
     /// The limit that would have applied without the limits file. If that was a rig default that
-    /// only adds an allowance to a datasheet figure, this holds the datasheet figure.
+    /// only adds an allowance to a datasheet figure, this holds the datasheet figure. A rig default
+    /// that catches a gross fault in place of an assumed limit holds that limit here.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub replaces: Option<ReplacedLimit>,
 }
@@ -84,6 +85,24 @@ impl Limit {
     #[doc(hidden)]
     pub fn stands_for_datasheet(self) -> bool {
         self.replaces.map_or(self.origin, |replaced| replaced.origin) == Origin::Datasheet
+    }
+
+    /// Whether a value beyond this limit fails a unit. One beyond an assumed limit does not.
+    #[doc(hidden)]
+    pub fn is_binding(self) -> bool {
+        self.origin != Origin::Assumed
+    }
+
+    /// The assumed figure that a value is compared with: this limit, or the one for which this rig
+    /// default stands in.
+    fn assumed_value(self) -> Option<f64> {
+        match (self.origin, self.replaces) {
+            (Origin::Assumed, _) => Some(self.value),
+            (Origin::RigDefault, Some(ReplacedLimit { value, origin: Origin::Assumed })) => {
+                Some(value)
+            }
+            _ => None,
+        }
     }
 
     /// Rounds the limit to the three decimals at which measurements are judged.
@@ -151,11 +170,13 @@ impl Measurement {
     }
 
     /// Judges the value against its limits. A value that is beyond a limit by no more than its
-    /// uncertainty neither passes nor fails, and gives [`Outcome::Skip`].
+    /// uncertainty neither passes nor fails, and gives [`Outcome::Skip`]. An assumed limit takes no
+    /// part in this.
     pub fn outcome(&self) -> Outcome {
         let uncertainty = self.uncertainty.unwrap_or(0.0);
-        let may_pass = self.min.is_none_or(|min| self.value + uncertainty >= min.value)
-            && self.max.is_none_or(|max| self.value - uncertainty <= max.value);
+        let [min, max] = self.binding_limits();
+        let may_pass = min.is_none_or(|min| self.value + uncertainty >= min.value)
+            && max.is_none_or(|max| self.value - uncertainty <= max.value);
         match (self.passes(), may_pass && self.value.is_finite()) {
             (true, _) => Outcome::Pass,
             (false, true) => Outcome::Skip,
@@ -163,15 +184,39 @@ impl Measurement {
         }
     }
 
-    pub(crate) fn has_limits(&self) -> bool {
-        self.min.is_some() || self.max.is_some()
+    /// The lower and the upper limit, leaving out one that is assumed.
+    fn binding_limits(&self) -> [Option<Limit>; 2] {
+        [self.min, self.max].map(|limit| limit.filter(|limit| limit.is_binding()))
     }
 
-    /// Whether the value is a number within its limits.
+    /// Whether the value was judged, which takes a limit that is not assumed.
+    pub(crate) fn has_limits(&self) -> bool {
+        self.binding_limits() != [None, None]
+    }
+
+    /// Whether the value is a number within those of its limits that are not assumed.
     pub fn passes(&self) -> bool {
+        let [min, max] = self.binding_limits();
         self.value.is_finite()
-            && self.min.is_none_or(|min| self.value >= min.value)
-            && self.max.is_none_or(|max| self.value <= max.value)
+            && min.is_none_or(|min| self.value >= min.value)
+            && max.is_none_or(|max| self.value <= max.value)
+    }
+
+    /// If the value is beyond an assumed limit by more than its uncertainty, says so in words such
+    /// as "above the assumed maximum of 3 mA".
+    #[doc(hidden)]
+    pub fn beyond_assumed_limit(&self) -> Option<String> {
+        let uncertainty = self.uncertainty.unwrap_or(0.0);
+        let [min, max] = [self.min, self.max].map(|limit| limit?.assumed_value());
+        let below = min.filter(|&min| self.value + uncertainty < min);
+        let above = max.filter(|&max| self.value - uncertainty > max);
+        let below =
+            below.map(|min| format!("below the assumed minimum of {}", self.with_unit(min)));
+        below.or(above.map(|max| format!("above the assumed maximum of {}", self.with_unit(max))))
+    }
+
+    fn with_unit(&self, value: f64) -> String {
+        format!("{value} {}", self.unit).trim_end().to_owned()
     }
 }
 
@@ -190,7 +235,7 @@ fn number_or_nan<'a, D: Deserializer<'a>>(stored: D) -> Result<f64, D::Error> {
 
 impl Display for Measurement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let with_unit = |value: f64| format!("{value} {}", self.unit).trim_end().to_owned();
+        let with_unit = |value: f64| self.with_unit(value);
         match self.uncertainty {
             Some(uncertainty) => write!(f, "{} ± {}", self.value, with_unit(uncertainty))?,
             None => f.write_str(&with_unit(self.value))?,

@@ -61,6 +61,8 @@ pub(crate) enum Step {
     SearchContrast,
     /// `backlight` switches the backlight.
     Backlight { on: bool },
+    /// `backlight` with the name of a colour switches an RGB backlight on in that colour.
+    BacklightColour(LightColour),
     /// `baud` changes the rate of the serial module and of the host.
     Baud(u32),
     /// `baud = "fastest"` changes to the fastest rate that has worked on this unit in this run.
@@ -130,6 +132,29 @@ pub(crate) enum Contrast {
     FractionOfTypical(f64),
     /// The serial module's contrast level, from 1 to 50.
     Level(u8),
+}
+
+/// A colour of an RGB backlight. White has all three LEDs fully on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum LightColour {
+    Red,
+    Green,
+    Blue,
+    White,
+}
+
+impl LightColour {
+    const ALL: [Self; 4] = [Self::Red, Self::Green, Self::Blue, Self::White];
+
+    /// The colour's name in a suite file.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Red => "red",
+            Self::Green => "green",
+            Self::Blue => "blue",
+            Self::White => "white",
+        }
+    }
 }
 
 /// A check that an `expect` step can ask for.

@@ -12,8 +12,8 @@ use lcdrig_lcd::serial::{BAUD_RATES, CONTRASTS, baud_parameter};
 use lcdrig_protocol::{Register, Width};
 
 use super::{
-    CheckKind, Contrast, Expect, FillArea, Position, ReadbackCells, Step, Supply, Symbol, measure,
-    product,
+    CheckKind, Contrast, Expect, FillArea, LightColour, Position, ReadbackCells, Step, Supply,
+    Symbol, measure, product,
 };
 use crate::file::limit_unit::parse_percent;
 
@@ -52,7 +52,7 @@ const VERBS: [(&str, &[&str], Parser); 21] = [
     ("nibble", &[], |table| Ok(Step::Nibble(up_to(table, "nibble", 0x0F)?))),
     ("wait", &[], |table| duration(table, "wait").map(Step::Wait)),
     ("contrast", &[], contrast),
-    ("backlight", &[], |table| Ok(Step::Backlight { on: table.require("backlight")? })),
+    ("backlight", &[], backlight),
     ("baud", &[], baud),
     ("measure", &["min", "max", "close_call"], |table| measure::parse(table).map(Step::Measure)),
     ("expect", &["cells", "scroll", "down_to", "text", "any", "frame", "within"], expect),
@@ -237,6 +237,19 @@ fn contrast(table: &TomlTable) -> Result<Step, InputError> {
     contrast
         .map(Step::Contrast)
         .ok_or_else(|| table.error("contrast", "this is not a contrast setting", hint))
+}
+
+fn backlight(table: &TomlTable) -> Result<Step, InputError> {
+    let step = match text(table, "backlight") {
+        Some(name) => LightColour::ALL
+            .into_iter()
+            .find(|colour| colour.name() == name)
+            .map(Step::BacklightColour),
+        None => table.require("backlight").ok().map(|on| Step::Backlight { on }),
+    };
+    let hint =
+        "write true or false, or \"red\", \"green\", \"blue\" or \"white\" for an RGB backlight";
+    step.ok_or_else(|| table.error("backlight", "this is not a backlight setting", hint))
 }
 
 fn baud(table: &TomlTable) -> Result<Step, InputError> {

@@ -7,6 +7,7 @@ use lcdrig_reports::record::CheckName;
 
 use super::action::{Action, Script};
 use super::error::{StepError, refuse};
+use super::feature::Feature;
 use super::planner::Planner;
 use crate::file::step::{Quantity, Step};
 use crate::file::{StepSpec, TestSpec};
@@ -79,6 +80,10 @@ impl Planner<'_> {
             Step::SearchContrast => self.search_contrast()?,
             Step::Contrast(contrast) => self.set_contrast(*contrast)?,
             Step::Backlight { on } => self.switch_backlight(*on),
+            Step::BacklightColour(colour) => {
+                Feature::RgbBacklight.require(self.profile, &format!("{} light", colour.name()))?;
+                self.switch_backlight(true);
+            }
             Step::Baud(baud) => self.set_baud(*baud)?,
             Step::FastestBaud => self.set_fastest_baud(),
             Step::Measure(measure) => self.measure(*measure)?,

@@ -20,6 +20,8 @@ pub(super) enum Feature {
     ContrastVoltage,
     /// The contrast is set as a level.
     ContrastLevel,
+    /// The backlight's colour can be set.
+    RgbBacklight,
 }
 
 impl Feature {
@@ -40,6 +42,9 @@ impl Feature {
             Self::ResetPin => {
                 format!("{what} needs a reset pin, and the {} has none", profile.controller)
             }
+            Self::RgbBacklight => {
+                format!("{what} needs an RGB backlight, and this module has none")
+            }
             Self::BusWidth
             | Self::RawInstructions
             | Self::FrontEndCommands
@@ -58,6 +63,7 @@ impl Feature {
             Self::FrontEndCommands => profile.transport().takes_serial_commands(),
             Self::ContrastVoltage => !has_contrast_levels(profile),
             Self::ContrastLevel => has_contrast_levels(profile),
+            Self::RgbBacklight => profile.rgb_driver().is_some(),
         }
     }
 
@@ -67,7 +73,7 @@ impl Feature {
             Self::BusWidth => &[Parallel],
             Self::RawInstructions | Self::ContrastVoltage => &[Parallel, I2c],
             // `only` cannot name a controller, and every controller with a reset pin is on I2C.
-            Self::ResetPin => &[I2c],
+            Self::ResetPin | Self::RgbBacklight => &[I2c],
             Self::FrontEndCommands | Self::ContrastLevel => &[Serial],
         }
     }

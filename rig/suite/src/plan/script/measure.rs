@@ -1,13 +1,13 @@
 //! The `measure` step, and the two measurements of current.
 
 use lcdrig_input::Amps;
-use lcdrig_lcd::profile::Figure;
+use lcdrig_lcd::profile::{Figure, Property};
 use lcdrig_reports::record::Limit;
 
 use super::check::{PlannedCheck, PlannedMeasurement};
 use super::error::StepError;
 use super::planner::Planner;
-use super::setup::{MeasurementSetup, datasheet, rig_default};
+use super::setup::{MeasurementSetup, rig_default, with_gross_limit};
 use crate::file::MinMax;
 use crate::file::step::{Measure, Quantity};
 use crate::limits::limits_in_force;
@@ -15,6 +15,8 @@ use crate::limits::limits_in_force;
 /// The default maximum supply current, as a multiple of the typical one. Most modules' datasheets
 /// give only a typical current, and the controllers' own maximum is twice their typical.
 const DEFAULT_CURRENT_FACTOR: f64 = 2.5;
+/// No working character LCD's logic draws this much.
+const GROSS_LOGIC_MILLIAMPS: f64 = 10.0;
 /// A limit must be at least this many times a meter's resolution for that meter to judge it.
 const MIN_LIMIT_IN_RESOLUTIONS: f64 = 5.0;
 
@@ -34,7 +36,8 @@ impl Planner<'_> {
             return Ok(());
         };
         let MinMax { min, max } = limits_in_force(&measure, usual_limits)?;
-        match self.meter_problem(&measurement, max.or(min)) {
+        let binding = max.into_iter().chain(min).find(|limit| limit.is_binding());
+        match self.meter_problem(&measurement, binding) {
             Some(reason) => self.skip(name, &reason),
             None => self.add_check(
                 name,
@@ -52,11 +55,19 @@ impl Planner<'_> {
     fn set_up_supply_current(&self) -> MeasurementSetup {
         let rated = self.profile.ratings.supply_current;
         let default = rated.typ.map(|typ| rig_default(typ.0 * 1e3 * DEFAULT_CURRENT_FACTOR));
-        let MinMax { min, max } = limits_in_milliamps(rated);
+        let default = default.map(|limit| self.unless_assumed(Property::SupplyCurrent, limit));
+        let MinMax { min, max } = self.limits_in_milliamps(Property::SupplyCurrent, rated);
+        let mut max = max.or(default);
+        if self.profile.is_assumed(Property::SupplyCurrent)
+            && !self.profile.is_oled()
+            && !self.profile.has_backlight_levels()
+        {
+            max = Some(with_gross_limit(max, GROSS_LOGIC_MILLIAMPS));
+        }
         MeasurementSetup {
             measurement: PlannedMeasurement::SupplyCurrent,
             unit: "mA",
-            usual_limits: MinMax { min, max: max.or(default) },
+            usual_limits: MinMax { min, max },
         }
     }
 
@@ -68,7 +79,9 @@ impl Planner<'_> {
         self.profile.backlight_has_pins().then(|| MeasurementSetup {
             measurement: PlannedMeasurement::BacklightCurrent,
             unit: "mA",
-            usual_limits: rated.map_or(MinMax::NONE, limits_in_milliamps),
+            usual_limits: rated.map_or(MinMax::NONE, |rated| {
+                self.limits_in_milliamps(Property::BacklightCurrent, rated)
+            }),
         })
     }
 
@@ -98,8 +111,9 @@ impl Planner<'_> {
         (limit.0 < MIN_LIMIT_IN_RESOLUTIONS * resolution.0)
             .then(|| format!("the meter resolves {resolution}, too coarse for a limit of {limit}"))
     }
-}
 
-fn limits_in_milliamps(rated: Figure<Amps>) -> MinMax<Limit> {
-    MinMax { min: rated.min, max: rated.max }.map(|amps| datasheet(amps.0 * 1e3))
+    fn limits_in_milliamps(&self, property: Property, rated: Figure<Amps>) -> MinMax<Limit> {
+        MinMax { min: rated.min, max: rated.max }
+            .map(|amps| self.rated_limit(property, amps.0 * 1e3))
+    }
 }

@@ -92,13 +92,17 @@ impl MeasuredValue {
             Outcome::Fail if self.bench_cause.is_some() => (Outcome::Skip, self.bench_cause),
             outcome => (outcome, None),
         };
-        let remarks = Vec::from_iter(self.remark.as_deref().into_iter().chain(explanation));
+        let not_judged = measurement.beyond_assumed_limit().filter(|_| outcome == Outcome::Pass);
+        let not_judged = not_judged.map(|beyond| format!("{beyond}, which fails no unit"));
+        let remarks = [self.remark.as_deref(), explanation, not_judged.as_deref()];
+        let remarks = Vec::from_iter(remarks.into_iter().flatten());
         let remark = remarks.join("; ");
         let detail = match remarks.is_empty() {
             true => measurement.to_string(),
             false => format!("{measurement}; {remark}"),
         };
-        let is_too_high = measurement.max.is_some_and(|max| measurement.value > max.value);
+        let is_too_high =
+            measurement.max.is_some_and(|max| max.is_binding() && measurement.value > max.value);
         let side = if is_too_high { Side::Max } else { Side::Min };
         let finding = self.finding.unwrap_or(Finding::OutOfLimits(name, side));
 
