@@ -7,6 +7,7 @@ use lcdrig_input::Volts;
 use serde::Deserialize;
 
 use crate::datasheet::Rated;
+use crate::display_map::{AddressMap, DdramLayout, Size};
 use crate::st7032;
 use crate::transport::Transport;
 
@@ -47,6 +48,16 @@ impl Controller {
     /// The oscillator's range in kHz. Execution times are quoted at `typ`, and scale inversely.
     pub fn oscillator_khz(self) -> Rated<f64> {
         self.spec().oscillator_khz
+    }
+
+    /// How a typical module of this size with this controller is wired, or `None` if the controller
+    /// cannot drive that size. A 40x4 has two controllers, and a 16x1 is not split.
+    #[doc(hidden)]
+    pub fn usual_address_map(self, size: Size) -> Option<AddressMap> {
+        let spec = self.spec();
+        // Only the parallel bus has a second enable, by which to reach a second controller.
+        AddressMap::typical(size, spec.ddram_layouts)
+            .filter(|map| map.chips() == 1 || spec.transports.contains(&Transport::Parallel))
     }
 
     /// What this controller can do.
@@ -122,6 +133,8 @@ pub struct ControllerSpec {
     pub has_cgram_strap: bool,
     /// What the chip does with a nibble that arrives on its parallel bus while it is busy.
     pub busy_nibble: BusyNibble,
+    /// How DDRAM is divided in each line mode, with the fewest lines first.
+    pub(crate) ddram_layouts: &'static [DdramLayout],
 }
 
 impl ControllerSpec {
@@ -149,6 +162,7 @@ const ST7066U: ControllerSpec = ControllerSpec {
     booster_max_supply: None,
     has_cgram_strap: false,
     busy_nibble: BusyNibble::Dropped,
+    ddram_layouts: &[DdramLayout::ONE_LINE, DdramLayout::TWO_LINES],
 };
 
 const KS0066: ControllerSpec =
@@ -166,7 +180,7 @@ const ST7032I: ControllerSpec = ControllerSpec {
     has_contrast_register: true,
     booster_max_supply: Some(st7032::BOOSTER_MAX_SUPPLY),
     has_cgram_strap: true,
-    busy_nibble: BusyNibble::Dropped,
+    ..ST7066U
 };
 
 const HD44780U: ControllerSpec = ControllerSpec { name: "HD44780U", ..ST7066U };
@@ -186,6 +200,11 @@ const ST7036: ControllerSpec = ControllerSpec {
     transports: &[Transport::Parallel, Transport::NativeI2c],
     i2c_addresses: &[0x3C, 0x3D, 0x3E, 0x3F],
     is_readable: true,
+    ddram_layouts: &[
+        DdramLayout::ONE_LINE,
+        DdramLayout::TWO_LINES,
+        DdramLayout::ST7036_THREE_LINES,
+    ],
     ..ST7032I
 };
 
@@ -193,6 +212,7 @@ const WS0010: ControllerSpec = ControllerSpec {
     name: "WS0010",
     transports: &[Transport::Parallel],
     drives_oled: true,
+    ddram_layouts: &[DdramLayout::WS0010_ONE_LINE, DdramLayout::WS0010_TWO_LINES],
     ..ST7066U
 };
 
@@ -204,5 +224,11 @@ const US2066: ControllerSpec = ControllerSpec {
     oscillator_khz: Rated { min: 454.0, typ: 505.0, max: 556.0 },
     is_readable: false,
     min_reset_pulse: Some(Duration::from_micros(3)),
+    ddram_layouts: &[
+        DdramLayout::ONE_LINE,
+        DdramLayout::TWO_LINES,
+        DdramLayout::US2066_THREE_LINES,
+        DdramLayout::US2066_FOUR_LINES,
+    ],
     ..ST7066U
 };

@@ -13,11 +13,12 @@
 
 mod addresses;
 mod cells;
+mod ddram;
 mod millimetres;
 
-pub use self::addresses::{AddressMap, CGRAM_BYTES, DDRAM_BYTES, Location, Run, glyph_address};
-pub(crate) use self::addresses::{
-    FIRST_LINE_LAST, LINE_LENGTH, SECOND_LINE, SECOND_LINE_LAST, ScanPosition,
-};
+pub(crate) use self::addresses::RowWiring;
+pub use self::addresses::{AddressMap, CGRAM_BYTES, Location, Run, glyph_address};
 pub use self::cells::{CELL_DOTS, CELL_HEIGHT, CELL_WIDTH, Cell, Dot, Size};
+pub use self::ddram::DDRAM_BYTES;
+pub(crate) use self::ddram::DdramLayout;
 pub use self::millimetres::{Areas, DotLayout};

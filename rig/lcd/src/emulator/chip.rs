@@ -8,6 +8,7 @@ use lcdrig_protocol::Register;
 use super::controllers::{Context, FamilyState};
 use super::registers::Registers;
 use super::violation::{ViolationKind, ViolationLog};
+use crate::display_map::AddressMap;
 use crate::profile::{Controller, Timing};
 
 #[derive(Clone, Debug)]
@@ -32,7 +33,8 @@ pub(crate) struct Chip {
 }
 
 impl Chip {
-    pub(super) fn new(controller: Controller, timing: Timing) -> Self {
+    /// `map` tells how the pins that select a line mode are strapped.
+    pub(super) fn new(controller: Controller, timing: Timing, _map: AddressMap) -> Self {
         Self {
             controller,
             timing,

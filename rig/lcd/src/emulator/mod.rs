@@ -28,7 +28,7 @@ use self::transports::parallel::{ParallelBus, StartUp};
 pub use self::transports::pins::Pins;
 pub use self::violation::{Violation, ViolationKind};
 use crate::controller::{BusyNibble, Controller};
-use crate::display_map::{AddressMap, Size};
+use crate::display_map::Size;
 use crate::frame::Frame;
 use crate::profile::{Interface, Profile, Timing};
 use crate::rom::Rom;
@@ -71,25 +71,28 @@ impl Emulator {
     /// Makes the module that a profile describes.
     pub fn new(profile: &Profile) -> Self {
         let Profile { controller, interface, rom, timing, .. } = *profile;
-        let (size, row_addresses) = (profile.size(), profile.geometry.row_addresses.clone());
+        let map = profile.geometry.address_map();
         let strap = (!controller.spec().has_cgram_strap).then_some(CgramStrap::Repeated);
-        let panel = Panel { size, row_addresses, rom, strap };
-        Self::assemble(Chip::new(controller, timing), interface, panel, profile.ratings.supply.typ)
+        let panel = Panel { map, rom, strap };
+        Self::assemble(
+            Chip::new(controller, timing, map),
+            interface,
+            panel,
+            profile.ratings.supply.typ,
+        )
     }
 
     /// Makes a 5 V parallel module with an ST7066U and ROM 0A. Returns `None` if one controller
     /// cannot drive that size.
     pub fn generic(size: Size) -> Option<Self> {
-        let row_addresses = AddressMap::usual_row_addresses(size)?;
-        let panel =
-            Panel { size, row_addresses, rom: Rom::generic(), strap: Some(CgramStrap::Repeated) };
-        let chip = Chip::new(Controller::St7066u, GENERIC_TIMING);
+        let map = Controller::St7066u.usual_address_map(size).filter(|map| map.chips() == 1)?;
+        let panel = Panel { map, rom: Rom::generic(), strap: Some(CgramStrap::Repeated) };
+        let chip = Chip::new(Controller::St7066u, GENERIC_TIMING, map);
         Some(Self::assemble(chip, Interface::Parallel, panel, Volts(5.0)))
     }
 
     fn assemble(chip: Chip, interface: Interface, panel: Panel, nominal_supply: Volts) -> Self {
-        let transport =
-            TransportState::new(interface.transport(), chip.controller, panel.address_map());
+        let transport = TransportState::new(interface.transport(), chip.controller, panel.map);
         Self { chip, interface, transport, panel, nominal_supply }
     }
 
@@ -179,7 +182,7 @@ impl Emulator {
 
     /// The same dots as [`Self::frame`], together with those that no datasheet specifies.
     pub fn prediction(&self) -> Prediction {
-        self.panel.render(&self.chip.registers, false)
+        self.panel.render([(&self.chip.registers, false)])
     }
 
     /// The duration of one whole cycle of the blinking cursor.
@@ -192,7 +195,7 @@ impl Emulator {
         let phase = self.blink_period() / 2;
         let running = self.chip.now.saturating_sub(self.chip.starting_until);
         self.panel
-            .render(&self.chip.registers, running.as_nanos() / phase.as_nanos() % 2 == 1)
+            .render([(&self.chip.registers, running.as_nanos() / phase.as_nanos() % 2 == 1)])
             .frame
     }
 

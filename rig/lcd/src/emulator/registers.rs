@@ -4,9 +4,12 @@
 //! result as unspecified, so that no module is judged on it.
 
 use super::faults::{ControllerFault, Memory};
-use crate::display_map::{
-    CGRAM_BYTES, FIRST_LINE_LAST, LINE_LENGTH, SECOND_LINE, SECOND_LINE_LAST,
-};
+use crate::display_map::{CGRAM_BYTES, DdramLayout};
+
+const SECOND_LINE: u8 = DdramLayout::TWO_LINES.pitch;
+const LINE_LENGTH: u8 = DdramLayout::TWO_LINES.length;
+const FIRST_LINE_LAST: u8 = LINE_LENGTH - 1;
+const SECOND_LINE_LAST: u8 = SECOND_LINE + FIRST_LINE_LAST;
 
 /// A byte, and whether the datasheets specify its value.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,12 +46,16 @@ pub(crate) enum LineMode {
 }
 
 impl LineMode {
-    /// The number of characters in a DDRAM line. A display shift wraps around at this length.
-    pub(super) fn line_length(self) -> u8 {
+    pub(super) fn layout(self) -> DdramLayout {
         match self {
-            Self::OneLine | Self::OneTallLine => 2 * LINE_LENGTH,
-            Self::OneDoubleLine | Self::TwoLines => LINE_LENGTH,
+            Self::OneLine | Self::OneTallLine => DdramLayout::ONE_LINE,
+            Self::OneDoubleLine => DdramLayout::ONE_DOUBLE_LINE,
+            Self::TwoLines => DdramLayout::TWO_LINES,
         }
+    }
+
+    fn line_length(self) -> u8 {
+        self.layout().length
     }
 }
 

@@ -2,9 +2,7 @@
 
 use super::faults::Memory;
 use super::registers::{Byte, LineMode, Ram, Registers};
-use crate::display_map::{
-    AddressMap, CELL_HEIGHT, Dot, SECOND_LINE, ScanPosition, Size, glyph_address,
-};
+use crate::display_map::{AddressMap, CELL_HEIGHT, Dot, glyph_address};
 use crate::frame::Frame;
 use crate::rom::Rom;
 
@@ -52,34 +50,34 @@ impl CgramStrap {
 /// The fixed parts of a module that decide what it shows: the character ROM and the glass.
 #[derive(Clone, Debug)]
 pub(super) struct Panel {
-    pub size: Size,
-    pub row_addresses: Vec<u8>,
+    pub map: AddressMap,
     pub rom: &'static Rom,
     /// The CGRAM strap, or `None` if the module's datasheet does not say how it is set.
     pub strap: Option<CgramStrap>,
 }
 
 impl Panel {
-    pub(super) fn address_map(&self) -> AddressMap<'_> {
-        AddressMap::new(self.size, &self.row_addresses)
-    }
-
-    /// `blink_lit` selects the phase of the blink in which the cursor's whole cell is on.
-    pub(super) fn render(&self, registers: &Registers, blink_lit: bool) -> Prediction {
-        let mut frame = Frame::filled(self.size, false);
+    /// Draws the whole glass from each chip's registers, in order. The flag beside them selects the
+    /// phase of the blink in which the cursor's whole cell is on.
+    pub(super) fn render<'a>(
+        &self,
+        chips: impl IntoIterator<Item = (&'a Registers, bool)>,
+    ) -> Prediction {
+        let mut frame = Frame::filled(self.map.size(), false);
         let mut unspecified = frame.clone();
-        if !registers.display_on {
-            return Prediction { frame, unspecified };
-        }
-        let map = self.address_map();
-        for cell in self.size.cells() {
-            let position = map.scan_position(cell);
-            for row in 0..CELL_HEIGHT {
-                let common = position.common_index(row);
-                let dots = self.cell_row(registers, common, position.character, blink_lit);
-                let first = cell.dot(Dot { row, col: 0 });
-                frame.set_cell_row(first, dots.value);
-                unspecified.set_cell_row(first, if dots.specified { 0 } else { FULL_ROW });
+        for (chip, (registers, blink_lit)) in chips.into_iter().enumerate() {
+            for cell in self.map.size().cells() {
+                let position = self.map.scan_position(cell);
+                if position.chip != chip || !registers.display_on {
+                    continue;
+                }
+                for row in 0..CELL_HEIGHT {
+                    let common = position.common_index(row);
+                    let dots = self.cell_row(registers, common, position.character, blink_lit);
+                    let first = cell.dot(Dot { row, col: 0 });
+                    frame.set_cell_row(first, dots.value);
+                    unspecified.set_cell_row(first, if dots.specified { 0 } else { FULL_ROW });
+                }
             }
         }
         Prediction { frame, unspecified }
@@ -88,10 +86,7 @@ impl Panel {
     /// The five dots where a common line (from 0) crosses a character position.
     fn cell_row(&self, registers: &Registers, common: usize, position: usize, lit: bool) -> Byte {
         let (line, row, height) = match registers.line_mode {
-            LineMode::TwoLines => {
-                let (line, row) = ScanPosition::line_and_row(common);
-                (line, row, CELL_HEIGHT)
-            }
+            LineMode::TwoLines => (common / CELL_HEIGHT, common % CELL_HEIGHT, CELL_HEIGHT),
             LineMode::OneLine => (0, common, CELL_HEIGHT),
             LineMode::OneTallLine => (0, common, TALL_HEIGHT),
             LineMode::OneDoubleLine => (0, common / 2, CELL_HEIGHT),
@@ -100,8 +95,8 @@ impl Panel {
             // The unused common lines are off (ST7066 p5).
             return Byte { value: 0, specified: true };
         }
-        let line_length = usize::from(registers.line_mode.line_length());
-        let address = line * usize::from(SECOND_LINE)
+        let line_length = usize::from(registers.line_mode.layout().length);
+        let address = line * usize::from(registers.line_mode.layout().pitch)
             + (position + usize::from(registers.shift)) % line_length;
         let code = registers.byte(Memory::Ddram, address as u8).unwrap_or_default();
         let mut dots = self.glyph_row(registers, code.value, row, height == TALL_HEIGHT);

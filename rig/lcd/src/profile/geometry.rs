@@ -2,7 +2,8 @@
 
 use serde::Deserialize;
 
-use crate::display_map::{AddressMap, Areas, Dot, DotLayout, Location, Size};
+use crate::controller::Controller;
+use crate::display_map::{AddressMap, Areas, Dot, DotLayout, Location, RowWiring, Size};
 
 /// Dimensions in millimetres, width first, and the DDRAM map.
 #[derive(Clone, Debug, Deserialize)]
@@ -31,13 +32,24 @@ pub struct Geometry {
     pub dot_pitch: [f64; 2],
     /// The distance from one cell to the next.
     pub character_pitch: [f64; 2],
+    /// The controller, whose DDRAM the row addresses refer to. The profile sets it.
+    #[serde(skip, default = "usual_controller")]
+    controller: Controller,
 }
 
 fn one_controller() -> usize {
     1
 }
 
+fn usual_controller() -> Controller {
+    Controller::St7066u
+}
+
 impl Geometry {
+    pub(super) fn set_controller(&mut self, controller: Controller) {
+        self.controller = controller;
+    }
+
     /// The size in characters.
     pub fn size(&self) -> Size {
         Size::nearest(self.columns, self.rows)
@@ -48,37 +60,44 @@ impl Geometry {
         self.dot_layout().centre(dot)
     }
 
-    /// The common line (row electrode) that drives a dot, from 1 to 16. On a display with four rows
-    /// of text, each common line drives two rows of dots.
+    /// The common line (row electrode) that drives a dot, from 1. Each DDRAM line has eight, so
+    /// where a DDRAM line feeds two rows of text, a common line drives two rows of dots. A second
+    /// controller's lines are numbered on from the first one's.
     pub fn common_line(&self, dot: Dot) -> usize {
         self.address_map().common_line(dot)
     }
 
     /// The segment line (column electrode) that drives a dot, from 1. Each segment line crosses one
-    /// character of each DDRAM line.
+    /// character of each DDRAM line. A second controller's lines are numbered from 201.
     pub fn segment_line(&self, dot: Dot) -> usize {
         self.address_map().segment_line(dot)
     }
 
-    /// Whether a DDRAM address is on the glass while the display is not shifted.
+    /// Whether a DDRAM address is on the glass while the display is not shifted. With two
+    /// controllers, this is an address of the first.
     pub fn shows(&self, address: u8) -> bool {
         self.address_map().cell_at(Location { chip: 0, address }).is_some()
     }
 
-    /// Whether the glass needs the controller's two-line mode.
+    /// Whether the glass needs the controller to drive two lines or more.
     pub fn uses_two_lines(&self) -> bool {
         self.address_map().uses_two_lines()
     }
 
-    /// Every DDRAM address, in the line mode that this glass needs.
+    /// Every DDRAM address of one controller, in the line mode that this glass needs.
     pub fn addresses(&self) -> Vec<u8> {
         self.address_map().addresses()
     }
 
     /// Converts between cells, DDRAM addresses and electrode lines.
     #[doc(hidden)]
-    pub fn address_map(&self) -> AddressMap<'_> {
-        AddressMap::new(self.size(), &self.row_addresses)
+    pub fn address_map(&self) -> AddressMap {
+        let wiring = RowWiring {
+            row_addresses: &self.row_addresses,
+            chips: self.controllers,
+            split_column: self.split_column,
+        };
+        AddressMap::new(self.size(), wiring, self.controller.spec().ddram_layouts)
     }
 
     /// Converts between dots and millimetres.

@@ -67,7 +67,8 @@ pub struct Profile {
 impl Profile {
     /// Reads and checks a profile.
     pub fn parse(source: &Source) -> Result<Self, InputError> {
-        let profile: Self = source.deserialize(&source.toml(FORMAT)?)?;
+        let mut profile: Self = source.deserialize(&source.toml(FORMAT)?)?;
+        profile.geometry.set_controller(profile.controller);
         validate::check(&profile, source)?;
         Ok(profile)
     }
