@@ -1,4 +1,4 @@
-//! The WH2004AR's microcontroller, which turns serial bytes into controller instructions.
+//! A serial module's microcontroller, which turns serial bytes into controller instructions.
 
 use lcdrig_protocol::Register;
 
@@ -8,10 +8,11 @@ use crate::emulator::chip::Chip;
 use crate::emulator::faults::{ControllerFault, Memory};
 use crate::emulator::registers::{Byte, LineMode, Ram};
 use crate::emulator::violation::ViolationKind;
-use crate::serial::{BACKLIGHTS, BAUD_RATES, CONTRASTS, Command, PREFIX, Port, Settings};
+use crate::serial::{BACKLIGHTS, Command, CommandSet, PREFIX, Port, Settings};
 
 #[derive(Clone, Debug)]
 pub(crate) struct FrontEnd {
+    pub command_set: CommandSet,
     pub port: Port,
     pub settings: Settings,
     pub eeprom_writes: u32,
@@ -29,6 +30,7 @@ impl FrontEnd {
             map.runs().map(|run| run.start.address.saturating_add(run.length as u8 - 1)).collect();
         let settings = Settings::default();
         Self {
+            command_set: CommandSet::Winstar,
             port: Port::Uart,
             settings,
             eeprom_writes: 0,
@@ -36,6 +38,16 @@ impl FrontEnd {
             pending: vec![],
             row_ends,
         }
+    }
+
+    /// Makes this the front end of another maker's module, with that maker's factory settings.
+    pub(crate) fn with_command_set(self, command_set: CommandSet) -> Self {
+        Self { command_set, settings: command_set.factory_settings(), ..self }
+    }
+
+    /// The fastest clock that the chosen port takes, in hertz.
+    pub(crate) fn max_hertz(&self) -> u32 {
+        self.command_set.max_hertz(self.port)
     }
 
     /// Starts the front end, which initialises the controller and is busy for the power-up time.
@@ -46,11 +58,10 @@ impl FrontEnd {
         chip.registers.line_mode = LineMode::TwoLines;
         chip.registers.display_on = true;
         if chip.registers.faults.contains(&ControllerFault::LostSettings) {
-            self.settings = Settings::default();
+            self.settings = self.command_set.factory_settings();
         }
+        self.settings = self.command_set.settings_at_power_on(self.port, self.settings);
         if self.port == Port::SelfTest {
-            let Settings { baud, address, .. } = Settings::default();
-            self.settings = Settings { baud, address, ..self.settings };
             show_message(chip, "Self-test");
         }
     }
@@ -75,12 +86,13 @@ impl FrontEnd {
         // A command's end is found by counting its bytes, because FE is also a valid parameter.
         self.pending.push(byte);
         let Some(&code) = self.pending.get(1) else { return };
-        match Command::from_code(code) {
+        match self.command_set.command(code) {
             Some(command) if self.pending.len() < 2 + command.parameters() => {}
             Some(command) => {
                 let bytes = std::mem::take(&mut self.pending);
                 self.execute(chip, command, &bytes[2..]);
-                chip.busy_until = chip.after(command.execution_time(&chip.timing));
+                chip.busy_until =
+                    chip.after(self.command_set.execution_time(command, &chip.timing));
             }
             None => {
                 self.pending.clear();
@@ -156,15 +168,14 @@ impl FrontEnd {
     }
 
     fn store(&mut self, chip: &mut Chip, command: Command, value: u8) {
-        let baud = BAUD_RATES.iter().find(|&&(parameter, _)| parameter == value);
-        match (command, baud) {
-            (Command::SetContrast, _) if CONTRASTS.contains(&value) => {
+        match (command, self.command_set.baud_rate(value)) {
+            (Command::SetContrast, _) if self.command_set.contrasts().contains(&value) => {
                 self.settings.contrast = value
             }
             (Command::SetBacklight, _) if BACKLIGHTS.contains(&value) => {
                 self.settings.backlight = value;
             }
-            (Command::SetBaud, Some(&(_, baud))) => self.settings.baud = baud,
+            (Command::SetBaud, Some(baud)) => self.settings.baud = baud,
             (Command::SetAddress, _) if value & 1 == 0 => self.settings.address = value,
             _ => {
                 let reason =

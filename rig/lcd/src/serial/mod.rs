@@ -1,10 +1,14 @@
-//! The command set of Winstar's serial front end (WH2004AR datasheet, section 15).
+//! The commands of a serial front end.
+//!
+//! The constants and functions here describe Winstar's (WH2004AR datasheet, section 15).
+//! [`CommandSet`] says where another maker's differ.
+
+mod command_set;
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use serde::Deserialize;
-
+pub use self::command_set::CommandSet;
 use crate::profile::Timing;
 
 /// The byte that starts a command. It cannot be shown as a character.
@@ -29,19 +33,7 @@ pub fn baud_parameter(baud: u32) -> Option<u8> {
     BAUD_RATES.iter().find(|&&(_, known)| known == baud).map(|&(parameter, _)| parameter)
 }
 
-/// Whose `FE` commands a serial front end takes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum CommandSet {
-    /// Winstar's commands, which can read DDRAM.
-    #[default]
-    Winstar,
-    /// Newhaven's commands, which cannot read, and which number the baud rates differently.
-    Newhaven,
-}
-
-/// The port that the module's jumpers JB0 and JB1 select.
+/// The port that the module's jumpers select. The settings given here are Winstar's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Port {
     /// The UART, with both jumpers closed.
