@@ -5,13 +5,14 @@ use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use lcdrig_lcd::Profile;
-use lcdrig_lcd::profile::ContrastControl;
+use lcdrig_lcd::profile::{ContrastControl, Property};
 use lcdrig_protocol::message::Wires;
 
 use crate::drivers::clock::{SystemClock, VideoClock};
 use crate::drivers::header::Header;
 use crate::drivers::mcu::{Mcu, McuLink};
 use crate::drivers::pi::Pi;
+use crate::drivers::reset_pin::WithResetPin;
 use crate::drivers::{Opened, mjpeg, operator, product, scpi, uart, video, webcam};
 use crate::file::camera::CameraDevice;
 use crate::file::instruments::{BacklightDevice, MeterDevice, SupplyDevice};
@@ -195,6 +196,16 @@ impl<'a> Opener<'a> {
     }
 
     fn link(&mut self, device: &Option<LinkDevice>) -> Opened<Box<dyn Link>> {
+        let (link, about) = self.bus(device)?;
+        let has_reset_pin = self.profile.controller.spec().has_reset_pin();
+        let Some(pin) = self.file.parallel_reset.filter(|_| has_reset_pin) else {
+            return Ok((link, about));
+        };
+        let link = WithResetPin::open(link, self.header("link")?.as_ref(), pin)?;
+        Ok((Box::new(link), format!("{about}, with reset on GPIO {pin}")))
+    }
+
+    fn bus(&mut self, device: &Option<LinkDevice>) -> Opened<Box<dyn Link>> {
         let (link, about) = match device {
             None => return Err(BenchError::new("link", "the simulator is opened by lcdrig-sim")),
             Some(LinkDevice::Uart(port)) => {
@@ -243,7 +254,9 @@ impl<'a> Opener<'a> {
             }
             BacklightDevice::Supply { channel } => channel,
         };
-        let ratings = self.profile.backlight.as_ref();
+        // An assumed current could burn out LEDs that are rated for less.
+        let is_rated = !self.profile.is_assumed(Property::BacklightCurrent);
+        let ratings = self.profile.backlight.as_ref().filter(|_| is_rated);
         let (max_volts, current) = (ratings
             .and_then(|light| light.voltage?.max.zip(light.current?.typ)))
         .ok_or_else(|| {

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use lcdrig_agent::{Board, BoardError};
-use lcdrig_protocol::{Op, Register, Reply};
+use lcdrig_protocol::{Enable, Op, Register, Reply};
 
 use super::Problem;
 use super::clock::pause;
@@ -55,6 +55,7 @@ pub(super) trait HostBus: Send {
 /// The pins of a parallel bus. The methods match those of [`Board`].
 pub(super) trait ParallelBus {
     fn select(&mut self, register: Register, read: bool) -> Result<(), Problem>;
+    fn use_enable(&mut self, enable: Enable) -> Result<(), Problem>;
     fn set_enable(&mut self, high: bool);
     fn drive_data(&mut self, lines: Option<u8>);
     fn sample_data(&self) -> u8;
@@ -137,6 +138,16 @@ impl Board for HostBoard {
 
     fn select(&mut self, register: Register, read: bool) -> Result<(), BoardError> {
         self.on_bus(|bus| bus.parallel()?.select(register, read))
+    }
+
+    /// This moves no line, so it leaves a released bus as it is.
+    fn use_enable(&mut self, enable: Enable) -> Result<(), BoardError> {
+        let result = match self.bus.parallel() {
+            Ok(pins) => pins.use_enable(enable),
+            Err(_) if enable == Enable::First => Ok(()),
+            Err(problem) => Err(problem),
+        };
+        self.keep_problem(result)
     }
 
     fn set_enable(&mut self, high: bool) -> Result<(), BoardError> {

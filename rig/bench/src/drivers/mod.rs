@@ -14,6 +14,7 @@ pub(crate) mod operator;
 pub(crate) mod pi;
 mod port;
 pub(crate) mod product;
+pub(crate) mod reset_pin;
 pub(crate) mod scpi;
 pub(crate) mod uart;
 pub(crate) mod video;

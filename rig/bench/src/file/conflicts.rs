@@ -1,6 +1,7 @@
 //! Refuses a bench file in which two parts use the same pin, address, port or channel.
 
 use lcdrig_input::{InputError, Source};
+use lcdrig_lcd::Profile;
 
 use super::contents::BenchFile;
 use super::instruments::{BacklightDevice, Contrast, ContrastOutput, SupplyDevice};
@@ -17,7 +18,12 @@ const I2C_PINS: [u8; 2] = [2, 3];
 const SPI_PINS: [u8; 5] = [7, 8, 9, 10, 11];
 const UART_PINS: [u8; 2] = [14, 15];
 
-pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError> {
+pub(super) fn check(
+    file: &BenchFile,
+    profile: &Profile,
+    source: &Source,
+) -> Result<(), InputError> {
+    check_module_addresses(file, profile, source)?;
     let pins = pins(file);
     // An MCU's firmware knows its own pins, and refuses any other.
     let is_a_pi = file.link != LinkKind::Mcu;
@@ -62,6 +68,24 @@ pub(super) fn check(file: &BenchFile, source: &Source) -> Result<(), InputError>
     Ok(())
 }
 
+/// Refuses an instrument that shares the module's I2C bus and one of its addresses. A DAC would
+/// take the writes to a backlight's LED driver as voltages, and acknowledge them for a dead one.
+fn check_module_addresses(
+    file: &BenchFile,
+    profile: &Profile,
+    source: &Source,
+) -> Result<(), InputError> {
+    let Some(LinkDevice::I2c { bus, .. }) = file.link_device else { return Ok(()) };
+    let taken = [profile.i2c_address(), profile.rgb_driver().map(|driver| driver.address)];
+    let mut chips = file.instruments.chips();
+    let clash = chips.find(|(_, chip)| chip.bus == bus && taken.contains(&Some(chip.address)));
+    let Some((key, chip)) = clash else { return Ok(()) };
+    let problem =
+        format!("the {} also answers at {:#04X} on I2C bus {bus}", profile.part, chip.address);
+    let hint = "give the module an `i2c_bus` of its own, or strap this chip to another address";
+    Err(source.error_at_key(key, problem).with_help(hint))
+}
+
 /// Each GPIO pin in use, with the bench file's key that claims it.
 fn pins(file: &BenchFile) -> Vec<(&'static str, u8)> {
     let mut claims = Vec::new();
@@ -75,7 +99,12 @@ fn pins(file: &BenchFile) -> Vec<(&'static str, u8)> {
     }
     match &file.link_device {
         Some(LinkDevice::Parallel(pins)) => {
-            let lines = [&[pins.rs, pins.e], pins.rw.as_slice(), pins.direction.as_slice()];
+            let lines = [
+                &[pins.rs, pins.e],
+                pins.e2.as_slice(),
+                pins.rw.as_slice(),
+                pins.direction.as_slice(),
+            ];
             claim("link.pins", &[&lines.concat()[..], &pins.data].concat());
         }
         Some(LinkDevice::I2c { reset, .. }) => claim("link.reset_pin", reset.as_slice()),
@@ -87,6 +116,7 @@ fn pins(file: &BenchFile) -> Vec<(&'static str, u8)> {
         }
         Some(LinkDevice::Uart(_) | LinkDevice::Mcu(_) | LinkDevice::Product { .. }) | None => {}
     }
+    claim("link.reset_pin", file.parallel_reset.as_slice());
     if let Some(SupplyDevice::Gpio(supply)) = &file.instruments.supply {
         supply.rails.iter().for_each(|rail| claim("supply.rails", rail.pin.as_slice()));
         claim("supply.enable_pin", supply.enable_pin.as_slice());

@@ -33,5 +33,9 @@ pub struct BenchFile {
     pub limits: Limits,
     /// The link's settings, or `None` for the simulator.
     pub(crate) link_device: Option<LinkDevice>,
+    /// The pin that resets a module on a parallel bus.
+    pub(crate) parallel_reset: Option<u8>,
+    /// Whether the controller's reset pin is out of this bench's reach.
+    pub(crate) lacks_reset: bool,
     pub(crate) instruments: Instruments,
 }

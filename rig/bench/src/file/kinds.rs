@@ -52,4 +52,7 @@ pub enum Instrument {
     Command,
     /// A video file, in the place of a product's camera.
     Video,
+    /// The transistor on an I2C backpack, which switches the backlight. No table names this kind.
+    #[serde(skip)]
+    Backpack,
 }

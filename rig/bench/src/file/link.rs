@@ -28,6 +28,8 @@ pub(crate) struct ParallelPins {
     pub rs: u8,
     pub rw: Option<u8>,
     pub e: u8,
+    /// The second enable, for a module with two controllers.
+    pub e2: Option<u8>,
     /// The pins of DB0 to DB7, or of DB4 to DB7.
     pub data: Vec<u8>,
     /// The level shifter's direction pin. A high level makes the shifter drive the module.
@@ -49,6 +51,22 @@ pub(super) struct Link {
     pub kind: LinkKind,
     pub wiring: Wiring,
     pub device: Option<LinkDevice>,
+    /// The pin that resets a module on a parallel bus.
+    pub parallel_reset: Option<u8>,
+}
+
+impl Link {
+    /// Whether a reset pin is out of this link's reach.
+    pub(super) fn lacks_reset(&self, profile: &Profile) -> bool {
+        match (&self.device, self.wiring.bus) {
+            (_, Bus::Pcf8574 | Bus::Mcp23008) => true,
+            (Some(LinkDevice::I2c { reset, .. }), _) => reset.is_none(),
+            (Some(_), Bus::EightBit | Bus::FourBit) => {
+                profile.controller.spec().has_reset_pin() && self.parallel_reset.is_none()
+            }
+            _ => false,
+        }
+    }
 }
 
 #[derive(Deserialize)]
@@ -89,31 +107,40 @@ pub(super) fn read(
         .then(|| port_choice(table, keys.port.clone(), keys.usb_serial.clone()))
         .transpose()?;
     let bus = bus(table, kind, &keys, profile)?;
-    let has_rw = keys.pins.as_ref().is_none_or(|pins| pins.rw.is_some());
+    let has_rw = match bus {
+        // A 40x4's second enable takes the place of R/W, and Adafruit's backpack grounds R/W.
+        Bus::Pcf8574 => profile.geometry.controllers == 1,
+        Bus::Mcp23008 => false,
+        _ => keys.pins.as_ref().is_none_or(|pins| pins.rw.is_some()),
+    };
     let wiring = Wiring::new(bus, keys.reads.unwrap_or(has_rw));
     limits.eeprom_writes = keys.eeprom_writes.unwrap_or(limits.eeprom_writes);
+    limits.backpack = bus.is_backpack().then_some(bus);
     if kind == LinkKind::Sim {
         table.allow_for_kind(&COMMON_KEYS, "the simulator")?;
         limits.any_bus = keys.bus.is_none();
-        return Ok(Link { kind, wiring, device: None });
+        return Ok(Link { kind, wiring, device: None, parallel_reset: None });
     }
     if kind == LinkKind::Product {
         table.allow_for_kind(&["probe", "vdd"], "a product's link")?;
         limits.product_supply = keys.vdd;
         let device = Some(LinkDevice::Product { probe: keys.probe });
-        return Ok(Link { kind, wiring: Wiring::new(bus, false), device });
+        return Ok(Link { kind, wiring: Wiring::new(bus, false), device, parallel_reset: None });
     }
+    let is_parallel = matches!(bus, Bus::EightBit | Bus::FourBit);
     let device = match port {
         port if kind == LinkKind::Mcu => {
             let own = ["firmware", "chip", "probe", "port", "usb_serial", "booster"];
-            allow(table, &own, "an MCU's link")?;
+            // On I2C, the firmware has a reset pin of its own.
+            let reset: &[&str] = if is_parallel { &["reset_pin"] } else { &[] };
+            allow(table, &[&own, reset].concat(), "an MCU's link")?;
             LinkDevice::Mcu(McuSettings::new(table, keys.firmware, keys.chip, keys.probe, port)?)
         }
         Some(port) => {
             allow(table, &["port", "usb_serial", "logic"], "a serial link")?;
             LinkDevice::Uart(port)
         }
-        None => pi_device(table, &keys, wiring)?,
+        None => pi_device(table, &keys, wiring, profile)?,
     };
     if limits.eeprom_writes < STORED_SETTINGS {
         let problem = "this allows too few writes to restore the factory settings";
@@ -141,7 +168,8 @@ pub(super) fn read(
     limits.booster = Some(keys.booster.unwrap_or(true));
     limits.proven = keys.proven.unwrap_or(false);
     (limits.fresh_units, limits.may_stall) = (false, kind != LinkKind::Mcu);
-    Ok(Link { kind, wiring, device: Some(device) })
+    let parallel_reset = keys.reset_pin.filter(|_| is_parallel);
+    Ok(Link { kind, wiring, device: Some(device), parallel_reset })
 }
 
 /// Refuses any key that is neither common to real links nor among the `own` keys of this kind.
@@ -172,7 +200,10 @@ fn bus(
         }
         (Transport::SerialFrontEnd, _) => &[Bus::Uart, Bus::Spi, Bus::I2c],
         (Transport::NativeI2c, _) => &[Bus::I2c],
-        (Transport::Parallel, None) => &[Bus::EightBit, Bus::FourBit],
+        (Transport::Parallel, None) => &[Bus::EightBit, Bus::FourBit, Bus::Pcf8574, Bus::Mcp23008],
+        (Transport::Parallel, Some(_)) if keys.bus.is_some_and(Bus::is_backpack) => {
+            return Err(table.error("pins", "a backpack needs only SDA and SCL", "remove `pins`"));
+        }
         (Transport::Parallel, Some(8)) => &[Bus::EightBit],
         (Transport::Parallel, Some(4)) => &[Bus::FourBit],
         (Transport::Parallel, Some(count)) => {
@@ -189,7 +220,12 @@ fn bus(
     Ok(bus)
 }
 
-fn pi_device(table: &TomlTable, keys: &Keys, wiring: Wiring) -> Result<LinkDevice, InputError> {
+fn pi_device(
+    table: &TomlTable,
+    keys: &Keys,
+    wiring: Wiring,
+    profile: &Profile,
+) -> Result<LinkDevice, InputError> {
     let allow = |own: &[&str]| allow(table, own, &format!("a Pi's {} link", wiring.bus));
     match wiring.bus {
         Bus::Uart => {
@@ -198,7 +234,11 @@ fn pi_device(table: &TomlTable, keys: &Keys, wiring: Wiring) -> Result<LinkDevic
                 keys.port.clone().unwrap_or(host::pi_uart().into()),
             )))
         }
-        Bus::I2c | Bus::Pcf8574 | Bus::Mcp23008 => {
+        Bus::Pcf8574 | Bus::Mcp23008 => {
+            allow(&["i2c_bus", "booster"])?;
+            Ok(LinkDevice::I2c { bus: keys.i2c_bus.unwrap_or(PI_I2C_BUS), reset: None })
+        }
+        Bus::I2c => {
             allow(&["i2c_bus", "reset_pin", "booster"])?;
             Ok(LinkDevice::I2c { bus: keys.i2c_bus.unwrap_or(PI_I2C_BUS), reset: keys.reset_pin })
         }
@@ -206,7 +246,9 @@ fn pi_device(table: &TomlTable, keys: &Keys, wiring: Wiring) -> Result<LinkDevic
             chip_select @ 0..=1 => Ok(LinkDevice::Spi { chip_select }),
             _ => Err(table.error("chip_select", "SPI0 has no such chip select", "give 0 or 1")),
         },
-        Bus::EightBit | Bus::FourBit => match allow(&["pins"]).map(|()| &keys.pins)? {
+        Bus::EightBit | Bus::FourBit => match allow(&["pins", "reset_pin", "booster"])
+            .map(|()| &keys.pins)?
+        {
             None => {
                 let hint =
                     "add `pins = { rs = 5, e = 6, data = [22, 23, 24, 25] }`, in BCM numbers";
@@ -214,6 +256,13 @@ fn pi_device(table: &TomlTable, keys: &Keys, wiring: Wiring) -> Result<LinkDevic
             }
             Some(ParallelPins { rw: None, .. }) if wiring.reads => {
                 Err(table.error("reads", "reading needs R/W", "add `rw` to `pins`"))
+            }
+            Some(ParallelPins { e2: None, .. }) if profile.geometry.controllers > 1 => {
+                let problem = format!(
+                    "the {} has two controllers, and this bench has no second enable",
+                    profile.part
+                );
+                Err(table.error("pins", problem, "wire its E2 pin, and add that as `e2` to `pins`"))
             }
             Some(ParallelPins { direction: Some(_), .. }) if keys.shifter.is_none() => {
                 let hint = "add `shifter = \"vdd\"` if the module's supply powers its far side, or \

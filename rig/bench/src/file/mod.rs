@@ -59,7 +59,7 @@ impl BenchFile {
 
         let mut instruments = Instruments::default();
         let mut read = |role| instruments.read(&root, role, link.kind, &mut limits);
-        let file = Self {
+        let mut file = Self {
             name: source.name().to_owned(),
             link: link.kind,
             wiring: link.wiring,
@@ -70,15 +70,20 @@ impl BenchFile {
             backlight: read(Role::Backlight)?,
             backlight_meter: read(Role::BacklightMeter)?,
             corners: instruments.corners,
+            lacks_reset: link.lacks_reset(profile),
+            parallel_reset: link.parallel_reset,
             link_device: link.device,
             limits,
             instruments,
         };
-        conflicts::check(&file, source)?;
+        conflicts::check(&file, profile, source)?;
         if file.link == LinkKind::Mcu {
             mcu::check(&file.instruments, source)?;
         } else {
             pi::check(&file.instruments, source)?;
+        }
+        if file.wiring.bus.is_backpack() {
+            file.defer_to_backpack(profile);
         }
         if file.link == LinkKind::Product {
             product::check(&file, source)?;
@@ -92,9 +97,20 @@ impl BenchFile {
         Ok(file)
     }
 
-    /// Whether the bench can pull an ST7032i's reset pin low.
+    /// A backpack covers the module's V0 and backlight pins: its potentiometer sets the contrast,
+    /// and it switches the backlight, which it feeds from VDD. The instruments for those pins are
+    /// left unused, as they are for any module that lacks the pins.
+    fn defer_to_backpack(&mut self, profile: &Profile) {
+        (self.contrast, self.instruments.contrast, self.limits.v0) = (None, None, None);
+        self.backlight = profile.backlight_has_pins().then_some(Instrument::Backpack);
+        self.instruments.backlight = None;
+        (self.backlight_meter, self.instruments.backlight_meter) = (None, None);
+        self.limits.backlight_meter = None;
+    }
+
+    /// Whether the bench can pull the controller's reset pin low.
     pub fn has_reset(&self) -> bool {
-        !matches!(self.link_device, Some(LinkDevice::I2c { reset: None, .. }))
+        !self.lacks_reset
     }
 
     /// Whether the serial module could still be reached after moving to this 7-bit I2C address.

@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::path::Path;
-use std::time::Duration;
 
 use nix::errno::Errno;
 use rppal::i2c::{Error, I2c};
@@ -12,14 +11,13 @@ use crate::drivers::Problem;
 use crate::drivers::clock::pause;
 use crate::drivers::header::Device;
 use crate::drivers::host_link::{HostBus, not_wired_for};
+use crate::drivers::reset_pin::RESET_AFTER_POWER;
 use crate::file::instruments::Chip;
 use crate::host;
 
-/// Reset is held this long after power-on, for VDD to settle. The ST7032i needs a reset pulse of at
-/// least 100 µs (ST7032 p47).
-const RESET_AFTER_POWER: Duration = Duration::from_millis(10);
-/// The I2C specification reserves this address, so no device should acknowledge it.
-const RESERVED_ADDRESS: u8 = 0x03;
+/// The I2C specification reserves this address, so no device should acknowledge it. The next one is
+/// reserved too, but a PCA9633 LED driver takes its software reset there.
+const RESERVED_ADDRESS: u8 = 0x02;
 
 struct Bus {
     i2c: I2c,
@@ -97,7 +95,7 @@ impl BenchChip {
     }
 }
 
-/// The I2C bus to the module, with the ST7032i's reset pin if that is wired.
+/// The I2C bus to the module, with the controller's reset pin if that is wired.
 pub(super) struct ModuleBus {
     bus: Bus,
     /// The bus's clock rate, which is fixed at boot. A software bus does not report its rate.

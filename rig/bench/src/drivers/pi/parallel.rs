@@ -1,6 +1,6 @@
 //! Drives a parallel module from GPIO pins, directly or through a level shifter.
 
-use lcdrig_protocol::Register;
+use lcdrig_protocol::{Enable, Register};
 
 use super::{Line, Pi};
 use crate::drivers::Problem;
@@ -8,7 +8,10 @@ use crate::drivers::host_link::{HostBus, ParallelBus, not_wired_for};
 use crate::file::link::ParallelPins;
 
 pub(super) struct Parallel {
-    enable: Line,
+    /// E, and then E2 if that is wired.
+    enables: Vec<Line>,
+    /// The index of the enable that is pulsed.
+    selected: usize,
     rs: Line,
     rw: Option<Line>,
     /// The data lines, from DB7 downwards.
@@ -20,8 +23,10 @@ pub(super) struct Parallel {
 impl Parallel {
     pub(super) fn open(pi: &Pi, pins: &ParallelPins) -> Result<Self, Problem> {
         let optional = |pin: Option<u8>| pin.map(|pin| pi.line(pin)).transpose();
+        let enables = std::iter::once(pins.e).chain(pins.e2);
         Ok(Self {
-            enable: pi.line(pins.e)?,
+            enables: enables.map(|pin| pi.line(pin)).collect::<Result<_, _>>()?,
+            selected: 0,
             rs: pi.line(pins.rs)?,
             rw: optional(pins.rw)?,
             // Claiming a pin makes it an input that is pulled low, and a low direction pin makes
@@ -36,13 +41,14 @@ impl Parallel {
     /// edge. Writes are posted, on a Pi 5 across PCIe, and a read returns only once they have
     /// completed.
     fn flush_writes(&self) {
-        self.enable.pin.read();
+        self.rs.pin.read();
     }
 }
 
 impl HostBus for Parallel {
     fn release(&mut self) -> Result<(), Problem> {
-        self.set_enable(false);
+        self.enables.iter_mut().for_each(|enable| enable.drive(false));
+        self.flush_writes();
         self.drive_data(None);
         self.select(Register::Instruction, false)
     }
@@ -68,8 +74,17 @@ impl ParallelBus for Parallel {
         Ok(())
     }
 
+    fn use_enable(&mut self, enable: Enable) -> Result<(), Problem> {
+        self.selected = match enable {
+            Enable::First => 0,
+            Enable::Second if self.enables.len() > 1 => 1,
+            Enable::Second => return Err(not_wired_for("a second enable")),
+        };
+        Ok(())
+    }
+
     fn set_enable(&mut self, high: bool) {
-        self.enable.drive(high);
+        self.enables[self.selected].drive(high);
         self.flush_writes();
     }
 
