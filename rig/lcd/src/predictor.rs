@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use lcdrig_input::Volts;
-use lcdrig_protocol::{Op, Register, Width};
+use lcdrig_protocol::{Enable, Op, Register, Width};
 
 use crate::serial::Port;
 use crate::{Emulator, Profile};
@@ -53,7 +53,7 @@ impl Predictor {
             }
             (&Op::Read(register), _) => self.read(register),
             (Op::AwaitReady { .. }, _) => {
-                module.advance(module.busy_for());
+                module.await_ready();
                 self.read(Register::Instruction);
             }
             (Op::I2cWrite { hertz, address, bytes }, _) => {
@@ -65,6 +65,8 @@ impl Predictor {
             (&Op::UartRead { baud, timeout_micros }, _) => {
                 module.uart_read(baud, Duration::from_micros(timeout_micros.into()));
             }
+            (&Op::UseEnable(enable), _) => module.use_enable(enable),
+            (Op::Release, _) => module.use_enable(Enable::First),
             (&Op::Reset(held), _) => module.set_reset(held),
             // Other operations, such as waits, do not reach the module.
             _ => {}

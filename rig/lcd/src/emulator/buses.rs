@@ -3,9 +3,10 @@
 
 use std::time::Duration;
 
-use lcdrig_protocol::Register;
+use lcdrig_protocol::{Enable, Register};
 
 use super::Emulator;
+use super::led_driver::LedDriver;
 use super::transports::TransportState;
 use super::transports::pins::{FLOATING, Pins};
 use super::violation::ViolationKind;
@@ -22,24 +23,65 @@ pub fn wire_time(bits: u32, hertz: u32) -> Duration {
 }
 
 impl Emulator {
-    /// Changes the parallel pins, at the present time.
+    /// Changes the parallel pins, at the present time. A second enable pin, if any, is low.
     pub fn set_pins(&mut self, pins: Pins) {
-        let Some((edges, bus)) = self.transport.parallel() else { return };
-        match self.chip.supply {
-            Some(_) => edges.update(&mut self.chip, bus, pins),
+        self.set_pins_and_second_enable(pins, false);
+    }
+
+    /// Changes the parallel pins of a module with two controllers, at the present time. `pins.enable`
+    /// is E1 and `second_enable` is E2. Both may be high in a write, but not in a read.
+    pub fn set_pins_and_second_enable(&mut self, pins: Pins, second_enable: bool) {
+        if self.second.is_none() {
+            return self.set_pins_of(0, pins);
+        }
+        let were_both_read = self.are_both_read();
+        self.set_pins_of(0, pins);
+        self.set_pins_of(1, Pins { enable: second_enable, ..pins });
+        if self.are_both_read() && !were_both_read {
+            let reason = "E1 and E2 were both high in a read, so both drove the data lines";
+            self.chip.report(ViolationKind::BusContention, reason);
+        }
+        self.keep_chips_in_step();
+    }
+
+    fn set_pins_of(&mut self, chip: usize, pins: Pins) {
+        let Some((chip, edges, bus)) = self.on_parallel_bus(chip) else { return };
+        match chip.supply {
+            Some(_) => edges.update(chip, bus, pins),
             None => edges.pins = pins,
         }
     }
 
+    fn are_both_read(&mut self) -> bool {
+        self.is_read(0) && self.is_read(1)
+    }
+
+    /// Whether a chip is driving the data lines.
+    fn is_read(&mut self, chip: usize) -> bool {
+        self.on_parallel_bus(chip)
+            .is_some_and(|(chip, edges, _)| chip.supply.is_some() && edges.pins.is_reading())
+    }
+
     /// Reads the levels on DB7-DB0, at the present time.
     pub fn sample_data(&mut self) -> u8 {
-        match (self.transport.parallel(), self.chip.supply) {
-            (Some((edges, bus)), Some(_)) => edges.sample(&mut self.chip, bus),
-            (None, _) | (_, None) => FLOATING,
+        let lines = match self.is_read(1) {
+            // Where two chips disagree, the one that pulls a line low is taken to win.
+            true if self.is_read(0) => self.sample_data_of(0) & self.sample_data_of(1),
+            true => self.sample_data_of(1),
+            false => self.sample_data_of(0),
+        };
+        self.keep_chips_in_step();
+        lines
+    }
+
+    fn sample_data_of(&mut self, chip: usize) -> u8 {
+        match self.on_parallel_bus(chip) {
+            Some((chip, edges, bus)) if chip.supply.is_some() => edges.sample(chip, bus),
+            Some(_) | None => FLOATING,
         }
     }
 
-    /// Holds the controller's reset pin low, or releases it. Only the ST7032i has such a pin.
+    /// Holds the controller's reset pin low, or releases it. Not every controller has such a pin.
     pub fn set_reset(&mut self, held: bool) {
         self.chip.set_reset_pin(held);
     }
@@ -48,6 +90,11 @@ impl Emulator {
     /// Returns whether the module acknowledged the address.
     pub fn i2c_write(&mut self, hertz: u32, address: u8, bytes: &[u8]) -> bool {
         let acknowledged = self.address_i2c(hertz, address);
+        if !acknowledged && self.powered_led_driver().is_some_and(|it| it.write(address, bytes)) {
+            let bits = I2C_BYTE_BITS.saturating_mul(bytes.len().try_into().unwrap_or(u32::MAX));
+            self.advance(wire_time(bits.saturating_add(1), hertz));
+            return true;
+        }
         for &byte in bytes.iter().filter(|_| acknowledged) {
             self.advance(wire_time(I2C_BYTE_BITS, hertz));
             match &mut self.transport {
@@ -63,7 +110,9 @@ impl Emulator {
     /// Reads one byte from a 7-bit I2C address. Returns `None` if the module does not acknowledge.
     pub fn i2c_read(&mut self, hertz: u32, address: u8) -> Option<u8> {
         if !self.address_i2c(hertz, address) {
-            return None;
+            let byte = self.powered_led_driver()?.read(address)?;
+            self.advance(wire_time(I2C_BYTE_BITS + 1, hertz));
+            return Some(byte);
         }
         let front_end = match &mut self.transport {
             TransportState::FrontEnd(front_end) => front_end,
@@ -137,29 +186,48 @@ impl Emulator {
                 return Some(received);
             }
         }
-        self.chip.now = deadline;
+        self.advance(timeout);
         None
+    }
+
+    /// Chooses the controller that [`Self::strobe`] and [`Self::write_byte`] reach.
+    pub(crate) fn use_enable(&mut self, enable: Enable) {
+        self.selected = usize::from(enable == Enable::Second);
+    }
+
+    /// Lets time pass until the chosen controller is no longer busy.
+    pub(crate) fn await_ready(&mut self) {
+        self.advance(self.busy_for_of(self.selected));
     }
 
     /// Makes one parallel strobe with perfect timing: a write of `lines`, or with `None` a read.
     pub(crate) fn strobe(&mut self, register: Register, lines: Option<u8>) {
         self.advance(Duration::from_nanos(self.chip.timing.bus.enable_cycle.into()));
-        if let (Some((_, bus)), Some(_)) = (self.transport.parallel(), self.chip.supply) {
+        if let Some((chip, _, bus)) = self.on_parallel_bus(self.selected)
+            && chip.supply.is_some()
+        {
             match lines {
-                Some(lines) => bus.write_strobe(&mut self.chip, register, lines),
-                None => bus.read_strobe(&mut self.chip, register),
+                Some(lines) => bus.write_strobe(chip, register, lines),
+                None => bus.read_strobe(chip, register),
             }
         }
+        self.keep_chips_in_step();
     }
 
     /// Writes a whole byte on the parallel bus, whatever the bus width.
     pub(crate) fn write_byte(&mut self, register: Register, byte: u8) {
-        if let Some((_, bus)) = self.transport.parallel() {
-            bus.write_byte(&mut self.chip, register, byte);
+        if let Some((chip, _, bus)) = self.on_parallel_bus(self.selected) {
+            bus.write_byte(chip, register, byte);
         }
+        self.keep_chips_in_step();
     }
 
-    /// Sends a start condition and an address, and returns whether the module acknowledges.
+    fn powered_led_driver(&mut self) -> Option<&mut LedDriver> {
+        self.led_driver.as_mut().filter(|_| self.chip.supply.is_some())
+    }
+
+    /// Sends a start condition and an address, and returns whether the controller or its front end
+    /// acknowledges.
     fn address_i2c(&mut self, hertz: u32, address: u8) -> bool {
         self.advance(wire_time(1 + I2C_BYTE_BITS, hertz));
         if self.chip.supply.is_none() {
@@ -175,7 +243,7 @@ impl Emulator {
             TransportState::FrontEnd(_) | TransportState::Parallel(..) => return false,
         };
         self.check_clock(hertz, fastest);
-        answers
+        answers && self.is_connected[0]
     }
 
     fn check_clock(&mut self, hertz: u32, fastest: u32) {

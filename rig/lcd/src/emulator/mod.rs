@@ -1,14 +1,19 @@
 //! A software model of a module. `docs/reference/simulator.md` lists what it assumes.
 //!
 //! Bytes come in through `buses`, are decoded by one of the `transports`, and are executed by the
-//! `chip` as its family in `controllers` defines. `render` turns the `registers` into dots.
+//! `chip` as its family in `controllers` defines. `render` turns the `registers` into dots. A 40x4
+//! has a `second_chip`, and an RGB backlight has an `led_driver`.
 
 mod buses;
 mod chip;
+mod chips;
 mod controllers;
 mod faults;
+mod led_driver;
 mod registers;
 mod render;
+mod second_chip;
+mod text;
 mod transports;
 mod violation;
 
@@ -20,17 +25,19 @@ use lcdrig_protocol::BusTiming;
 pub use self::buses::wire_time;
 use self::chip::Chip;
 pub use self::faults::{ControllerFault, Memory};
-use self::registers::Ram;
+use self::led_driver::LedDriver;
 use self::render::Panel;
 pub use self::render::{CgramStrap, Prediction};
+use self::second_chip::SecondChip;
 use self::transports::TransportState;
 use self::transports::parallel::{ParallelBus, StartUp};
 pub use self::transports::pins::Pins;
 pub use self::violation::{Violation, ViolationKind};
 use crate::controller::{BusyNibble, Controller};
-use crate::display_map::Size;
+use crate::display_map::{Location, Size};
 use crate::frame::Frame;
 use crate::profile::{Interface, Profile, Timing};
+use crate::rgb_backlight::RgbDriver;
 use crate::rom::Rom;
 use crate::serial::{Port, Settings};
 
@@ -57,9 +64,19 @@ const GENERIC_TIMING: Timing = Timing {
 /// [`Self::set_pins`], [`Self::i2c_write`], [`Self::spi_exchange`] or [`Self::uart_write`], and let
 /// time pass with [`Self::advance`]. Then look at [`Self::frame`], [`Self::ddram`] and
 /// [`Self::violations`].
+///
+/// A 40x4 has two controllers, and is driven with [`Self::set_pins_and_second_enable`]. The methods
+/// that take or return an address then refer to the first controller.
 #[derive(Clone, Debug)]
 pub struct Emulator {
+    /// The first or only controller.
     chip: Chip,
+    second: Option<Box<SecondChip>>,
+    /// Whether the host's signals reach each controller.
+    is_connected: [bool; 2],
+    /// The controller that whole strobes and bytes go to, as opposed to pin levels.
+    selected: usize,
+    led_driver: Option<LedDriver>,
     /// The profile's name for the transport, which decides what a trace may contain.
     interface: Interface,
     transport: TransportState,
@@ -74,39 +91,70 @@ impl Emulator {
         let map = profile.geometry.address_map();
         let strap = (!controller.spec().has_cgram_strap).then_some(CgramStrap::Repeated);
         let panel = Panel { map, rom, strap };
-        Self::assemble(
-            Chip::new(controller, timing, map),
-            interface,
-            panel,
-            profile.ratings.supply.typ,
-        )
+        let chip = Chip::new(controller, timing, map);
+        let transport =
+            TransportState::new(interface.transport(), controller, map, profile.i2c_address());
+        let mut module =
+            Self::assemble(chip, interface, transport, panel, profile.ratings.supply.typ);
+        module.fit_rgb_driver(profile.rgb_driver());
+        module
     }
 
-    /// Makes a 5 V parallel module with an ST7066U and ROM 0A. Returns `None` if one controller
-    /// cannot drive that size.
+    /// Makes a 5 V parallel module with an ST7066U and ROM 0A. It has a second ST7066U if one cannot
+    /// drive that size. Returns `None` if two cannot either.
     pub fn generic(size: Size) -> Option<Self> {
-        let map = Controller::St7066u.usual_address_map(size).filter(|map| map.chips() == 1)?;
+        let controller = Controller::St7066u;
+        let map = controller.usual_address_map(size)?;
         let panel = Panel { map, rom: Rom::generic(), strap: Some(CgramStrap::Repeated) };
-        let chip = Chip::new(Controller::St7066u, GENERIC_TIMING, map);
-        Some(Self::assemble(chip, Interface::Parallel, panel, Volts(5.0)))
+        let chip = Chip::new(controller, GENERIC_TIMING, map);
+        let transport = TransportState::parallel_bus(controller);
+        Some(Self::assemble(chip, Interface::Parallel, transport, panel, Volts(5.0)))
     }
 
-    fn assemble(chip: Chip, interface: Interface, panel: Panel, nominal_supply: Volts) -> Self {
-        let transport = TransportState::new(interface.transport(), chip.controller, panel.map);
-        Self { chip, interface, transport, panel, nominal_supply }
+    fn assemble(
+        chip: Chip,
+        interface: Interface,
+        transport: TransportState,
+        panel: Panel,
+        nominal_supply: Volts,
+    ) -> Self {
+        let second = (panel.map.chips() == 2).then(|| Box::new(SecondChip::beside(&chip)));
+        Self {
+            chip,
+            second,
+            is_connected: [true; 2],
+            selected: 0,
+            led_driver: None,
+            interface,
+            transport,
+            panel,
+            nominal_supply,
+        }
+    }
+
+    /// Replaces the chip that drives an RGB backlight, or with `None` removes it.
+    #[doc(hidden)]
+    pub fn fit_rgb_driver(&mut self, driver: Option<RgbDriver>) {
+        self.led_driver = driver.map(LedDriver::new);
+    }
+
+    /// The mean brightness of an RGB backlight's red, green and blue LEDs, each from 0 to 1. It is
+    /// `None` if the module has no chip that drives one.
+    pub fn backlight_rgb(&self) -> Option<[f32; 3]> {
+        self.led_driver.as_ref().map(LedDriver::brightness)
     }
 
     /// Runs the oscillator at another frequency, from 10 to 10,000 kHz. Execution times follow it.
     pub fn set_oscillator_khz(&mut self, khz: f64) {
-        if !khz.is_nan() {
-            self.chip.oscillator_khz = khz.clamp(10.0, 10_000.0);
-        }
+        (0..self.chips()).for_each(|chip| self.set_chip_oscillator_khz(chip, khz));
     }
 
     /// Chooses what a parallel controller does with a nibble that it gets while busy.
     pub fn set_busy_nibble(&mut self, behaviour: BusyNibble) {
-        if let Some((_, bus)) = self.transport.parallel() {
-            bus.busy_nibble = behaviour;
+        for chip in 0..self.chips() {
+            if let Some((_, _, bus)) = self.on_parallel_bus(chip) {
+                bus.busy_nibble = behaviour;
+            }
         }
     }
 
@@ -126,20 +174,25 @@ impl Emulator {
 
     /// Gives the controller a fault, from now on.
     pub fn damage(&mut self, fault: ControllerFault) {
-        self.chip.registers.faults.push(fault);
+        self.damage_chip(0, fault);
     }
 
     /// Fills each CGRAM byte that has not been written since power-on with a value from `byte`.
     /// Such bytes are otherwise zero, whereas a real controller holds arbitrary values there.
     pub fn fill_undefined_cgram(&mut self, mut byte: impl FnMut() -> u8) {
-        for stored in self.chip.registers.cgram.iter_mut().filter(|stored| !stored.specified) {
+        let cgram = self.each_chip_mut().flat_map(|chip| &mut chip.registers.cgram);
+        for stored in cgram.filter(|stored| !stored.specified) {
             stored.value = byte();
         }
     }
 
     /// Applies power, which starts the internal reset. Only the serial module's EEPROM survives.
     pub fn power_on(&mut self, supply: Volts) {
-        self.chip.power_on(supply);
+        self.each_chip_mut().for_each(|chip| chip.power_on(supply));
+        self.led_driver.iter_mut().for_each(LedDriver::reset);
+        if let Some(second) = &mut self.second {
+            second.bus = ParallelBus::new(second.bus.busy_nibble);
+        }
         match &mut self.transport {
             TransportState::Parallel(_, bus) => *bus = ParallelBus::new(bus.busy_nibble),
             TransportState::NativeI2c(_) => {}
@@ -149,7 +202,8 @@ impl Emulator {
 
     /// Removes power.
     pub fn power_off(&mut self) {
-        self.chip.power_off();
+        self.each_chip_mut().for_each(Chip::power_off);
+        self.led_driver.iter_mut().for_each(LedDriver::reset);
         if let Some(front_end) = self.transport.front_end_mut() {
             front_end.reply = None;
         }
@@ -158,6 +212,9 @@ impl Emulator {
     /// Lets time pass.
     pub fn advance(&mut self, time: Duration) {
         self.chip.advance(time);
+        if let Some(second) = &mut self.second {
+            second.chip.advance(time);
+        }
     }
 
     /// The time since the emulator was made.
@@ -167,7 +224,7 @@ impl Emulator {
 
     /// How much longer the module stays busy.
     pub fn busy_for(&self) -> Duration {
-        self.chip.busy_until.saturating_sub(self.chip.now)
+        self.busy_for_of(0).max(self.busy_for_of(1))
     }
 
     /// The supply voltage, or `None` while the power is off.
@@ -182,7 +239,7 @@ impl Emulator {
 
     /// The same dots as [`Self::frame`], together with those that no datasheet specifies.
     pub fn prediction(&self) -> Prediction {
-        self.panel.render([(&self.chip.registers, false)])
+        self.panel.render(self.each_chip().map(|chip| (&chip.registers, false)))
     }
 
     /// The duration of one whole cycle of the blinking cursor.
@@ -192,25 +249,21 @@ impl Emulator {
 
     /// The driven dots at this instant, with blink in whichever phase it has reached.
     pub fn live_frame(&self) -> Frame {
-        let phase = self.blink_period() / 2;
-        let running = self.chip.now.saturating_sub(self.chip.starting_until);
-        self.panel
-            .render([(&self.chip.registers, running.as_nanos() / phase.as_nanos() % 2 == 1)])
-            .frame
+        let is_blink_lit = |chip: &Chip| {
+            let phase = chip.family.get().blink_phase(chip.oscillator_khz);
+            chip.now.saturating_sub(chip.starting_until).as_nanos() / phase.as_nanos() % 2 == 1
+        };
+        self.panel.render(self.each_chip().map(|chip| (&chip.registers, is_blink_lit(chip)))).frame
     }
 
     /// The code at a DDRAM address, if the address exists and the datasheets specify its content.
     pub fn ddram(&self, address: u8) -> Option<u8> {
-        let registers = &self.chip.registers;
-        registers
-            .byte(Memory::Ddram, address)?
-            .if_specified()
-            .filter(|_| registers.is_in_ddram(address))
+        self.ddram_at(Location { chip: 0, address })
     }
 
     /// The byte at a CGRAM address, if it has been written.
     pub fn cgram(&self, address: u8) -> Option<u8> {
-        self.chip.registers.byte(Memory::Cgram, address)?.if_specified()
+        self.cgram_of(0, address)
     }
 
     /// The five dots at an ST7032i's icon address, if they have been written.
@@ -225,17 +278,17 @@ impl Emulator {
 
     /// The address counter, if the datasheets specify its value.
     pub fn address_counter(&self) -> Option<u8> {
-        self.chip.registers.counter.if_specified()
+        self.address_counter_of(0)
     }
 
     /// The DDRAM address that the next character goes to, if the counter is known to be there.
     pub fn cursor(&self) -> Option<u8> {
-        self.address_counter().filter(|_| self.chip.registers.ram == Ram::Display)
+        self.cursor_of(0)
     }
 
     /// Whether the underline or the blink is on, so that the picture follows the address counter.
     pub fn shows_cursor(&self) -> bool {
-        self.chip.registers.cursor_on || self.chip.registers.blink_on
+        self.shows_cursor_of(0) || self.shows_cursor_of(1)
     }
 
     /// The voltage that an ST7032i generates for its glass.
@@ -256,7 +309,9 @@ impl Emulator {
     /// Whether the module is waiting for a second nibble, or for the rest of a serial command.
     pub fn is_mid_transfer(&self) -> bool {
         match &self.transport {
-            TransportState::Parallel(_, bus) => bus.is_mid_byte(),
+            TransportState::Parallel(_, bus) => {
+                bus.is_mid_byte() || self.second.as_ref().is_some_and(|it| it.bus.is_mid_byte())
+            }
             TransportState::NativeI2c(_) => false,
             TransportState::FrontEnd(front_end) => front_end.is_mid_command(),
         }
@@ -268,9 +323,10 @@ impl Emulator {
         self.transport.front_end().is_some_and(|front_end| front_end.reply.is_some())
     }
 
-    /// The rules that the host has broken, in order; at most the first 10,000.
+    /// The rules that the host has broken, in order; at most the first 10,000. On a module with
+    /// two controllers, each reason begins by naming one.
     pub fn violations(&self) -> &[Violation] {
-        self.chip.violations.as_slice()
+        self.second.as_ref().map_or(&self.chip.violations, |second| &second.violations).as_slice()
     }
 
     pub(crate) fn interface(&self) -> Interface {
@@ -279,20 +335,22 @@ impl Emulator {
 
     /// Makes each transfer wait until the module is ready, so that the host need not keep time.
     pub(crate) fn skip_waits(&mut self) {
-        self.chip.skips_waits = true;
+        self.each_chip_mut().for_each(|chip| chip.skips_waits = true);
     }
 
     /// Powers up and skips the power-up time, for a recording that began after the module started.
     pub(crate) fn start_warm(&mut self) {
         self.power_on(self.nominal_supply);
-        self.chip.end_waits();
+        self.each_chip_mut().for_each(Chip::end_waits);
     }
 
     /// Sets the pin levels at the start of a capture, without treating them as edges.
     pub(crate) fn join_capture(&mut self, pins: Pins, resolution: Duration) {
-        if let Some((edges, bus)) = self.transport.parallel() {
-            (edges.pins, edges.resolution) = (pins, resolution);
-            bus.start_up = StartUp::Done;
+        for (chip, pins) in [pins, Pins { enable: false, ..pins }].into_iter().enumerate() {
+            if let Some((_, edges, bus)) = self.on_parallel_bus(chip) {
+                (edges.pins, edges.resolution) = (pins, resolution);
+                bus.start_up = StartUp::Done;
+            }
         }
     }
 
@@ -310,6 +368,10 @@ impl Emulator {
                 (ViolationKind::Illegal, "the recording ends in the middle of a command")
             }
         };
-        self.chip.report(kind, reason);
+        match &mut self.second {
+            Some(second) if second.bus.is_mid_byte() => second.chip.report(kind, reason),
+            Some(_) | None => self.chip.report(kind, reason),
+        }
+        self.keep_chips_in_step();
     }
 }

@@ -37,7 +37,7 @@ pub enum CgramStrap {
 
 impl CgramStrap {
     /// How many codes, counting from 00h, show CGRAM.
-    fn codes(self) -> u8 {
+    pub(super) fn codes(self) -> u8 {
         match self {
             Self::Repeated => 16,
             Self::Eight => 8,

@@ -5,8 +5,9 @@
 //! instructions start each family of controllers, and `transports` says how bytes reach them.
 //!
 //! This file has the operations that work on every module. Those that only some modules have are in
-//! `controller_ops`, `parallel_ops` and `front_end_ops`.
+//! `backlight_ops`, `controller_ops`, `parallel_ops` and `front_end_ops`.
 
+mod backlight_ops;
 mod controller_ops;
 mod controllers;
 mod front_end_ops;
@@ -110,6 +111,8 @@ impl<'a> Driver<'a> {
         for instruction in [DISPLAY_OFF, CLEAR, ENTRY_INCREMENT, DISPLAY_ON] {
             self.write(Register::Instruction, instruction);
         }
+        // The controller comes first, so that a silent LED driver is known to be the only fault.
+        self.start_backlight();
     }
 
     pub(crate) fn clear(&mut self) {

@@ -23,15 +23,22 @@ pub(super) enum TransportState {
 }
 
 impl TransportState {
-    pub(super) fn new(transport: Transport, controller: Controller, map: AddressMap) -> Self {
+    /// `i2c_address` is that of the controller's own I2C port, if it has one.
+    pub(super) fn new(
+        transport: Transport,
+        controller: Controller,
+        map: AddressMap,
+        i2c_address: Option<u8>,
+    ) -> Self {
         match transport {
-            Transport::Parallel => Self::Parallel(
-                EdgeDetector::default(),
-                ParallelBus::new(controller.spec().busy_nibble),
-            ),
-            Transport::NativeI2c => Self::NativeI2c(NativeI2c::default()),
+            Transport::Parallel => Self::parallel_bus(controller),
+            Transport::NativeI2c => Self::NativeI2c(NativeI2c::new(i2c_address)),
             Transport::SerialFrontEnd => Self::FrontEnd(FrontEnd::new(map)),
         }
+    }
+
+    pub(super) fn parallel_bus(controller: Controller) -> Self {
+        Self::Parallel(EdgeDetector::default(), ParallelBus::new(controller.spec().busy_nibble))
     }
 
     pub(super) fn parallel(&mut self) -> Option<(&mut EdgeDetector, &mut ParallelBus)> {

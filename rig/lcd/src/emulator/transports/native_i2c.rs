@@ -4,18 +4,23 @@ use lcdrig_protocol::Register;
 
 use crate::emulator::chip::Chip;
 use crate::emulator::violation::ViolationKind;
-use crate::native_i2c::ADDRESS;
 
 /// The control byte's Co bit: only one byte follows before the next control byte.
 const ONE_BYTE: u8 = 0x80;
 /// The control byte's RS bit: the bytes that follow are data.
 const DATA: u8 = 0x40;
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct NativeI2c {
+    /// The 7-bit address at which the controller answers.
+    address: Option<u8>,
+    next: NextByte,
+}
+
 /// What the next byte of an I2C write means.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) enum NativeI2c {
+#[derive(Clone, Copy, Debug)]
+enum NextByte {
     /// It is a control byte.
-    #[default]
     Control,
     /// It goes to this register, and a control byte follows it.
     OneByte(Register),
@@ -24,26 +29,32 @@ pub(crate) enum NativeI2c {
 }
 
 impl NativeI2c {
+    pub(crate) fn new(address: Option<u8>) -> Self {
+        Self { address, next: NextByte::Control }
+    }
+
     /// Handles a start condition and an address. Returns whether the controller acknowledges.
     pub(crate) fn start(&mut self, chip: &Chip, address: u8) -> bool {
-        *self = Self::Control;
-        address == ADDRESS && !chip.is_held_in_reset()
+        self.next = NextByte::Control;
+        Some(address) == self.address && !chip.is_held_in_reset()
     }
 
     pub(crate) fn receive(&mut self, chip: &mut Chip, byte: u8) {
-        let register = match *self {
-            Self::Control => return *self = Self::after_control_byte(chip, byte),
-            Self::OneByte(register) => {
-                *self = Self::Control;
+        let register = match self.next {
+            NextByte::Control => return self.next = NextByte::after_control_byte(chip, byte),
+            NextByte::OneByte(register) => {
+                self.next = NextByte::Control;
                 register
             }
-            Self::Stream(register) => register,
+            NextByte::Stream(register) => register,
         };
         if chip.begin_write(register, byte) {
             chip.apply(register, byte);
         }
     }
+}
 
+impl NextByte {
     fn after_control_byte(chip: &mut Chip, byte: u8) -> Self {
         if byte & !(ONE_BYTE | DATA) != 0 {
             let reason = format!("control byte {byte:02X} sets bits other than Co and RS");

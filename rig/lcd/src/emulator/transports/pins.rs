@@ -26,6 +26,11 @@ pub struct Pins {
 }
 
 impl Pins {
+    /// Whether a controller that sees these levels drives the data lines.
+    pub(crate) fn is_reading(self) -> bool {
+        self.enable && self.rw
+    }
+
     fn register(self) -> Register {
         if self.rs { Register::Data } else { Register::Instruction }
     }
@@ -74,7 +79,7 @@ impl EdgeDetector {
             self.require(chip, self.address_changed, limits.address_setup, setup);
             self.enable_rose = Some(chip.now);
         }
-        let contends = |pins: Pins| pins.enable && pins.rw && pins.data.is_some();
+        let contends = |pins: Pins| pins.is_reading() && pins.data.is_some();
         if contends(new) && !contends(old) {
             chip.report(
                 ViolationKind::BusContention,
@@ -84,7 +89,7 @@ impl EdgeDetector {
     }
 
     pub(crate) fn sample(&self, chip: &mut Chip, bus: &ParallelBus) -> u8 {
-        if !(self.pins.enable && self.pins.rw) {
+        if !self.pins.is_reading() {
             return self.pins.data.unwrap_or(FLOATING);
         }
         let delay = limits(chip).read_delay;

@@ -6,7 +6,7 @@ use lcdrig_protocol::{I2cBytes, Op, Register};
 use crate::driver::queue::OpQueue;
 
 /// The ST7032i's acknowledge is weak, so the bus runs at the standard rate and not at 400 kHz.
-const HERTZ: u32 = 100_000;
+pub(crate) const HERTZ: u32 = 100_000;
 /// The control byte's Co bit: only one byte follows before the next control byte.
 const ONE_BYTE: u8 = 0x80;
 /// The control byte's RS bit: the bytes that follow are data.
@@ -18,7 +18,7 @@ pub(crate) const INSTRUCTIONS: u8 = 0x00;
 pub(crate) fn write(queue: &mut OpQueue, register: Register, byte: u8) {
     let control = if register == Register::Data { DATA } else { INSTRUCTIONS };
     let bytes = I2cBytes::from_array([control, byte]);
-    queue.push(Op::I2cWrite { hertz: HERTZ, address: ADDRESS, bytes });
+    queue.push(Op::I2cWrite { hertz: HERTZ, address: address(queue), bytes });
     queue.wait(queue.slowest_execution());
 }
 
@@ -35,5 +35,10 @@ pub(crate) fn write_stream(queue: &mut OpQueue, mut bytes: &[u8]) {
 /// Attempts a read, and returns its index. No supported controller answers one, so the emulator
 /// reports it as a violation. Callers avoid that by checking `Profile::can_read_ddram`.
 pub(crate) fn read(queue: &mut OpQueue) -> usize {
-    queue.push(Op::I2cRead { hertz: HERTZ, address: ADDRESS })
+    queue.push(Op::I2cRead { hertz: HERTZ, address: address(queue) })
+}
+
+/// A profile with this transport always has an address, so the ST7032i's is never assumed.
+fn address(queue: &OpQueue) -> u8 {
+    queue.profile.i2c_address().unwrap_or(ADDRESS)
 }
