@@ -47,6 +47,7 @@
 #![cfg_attr(not(target_os = "linux"), allow(dead_code, unused_imports))]
 
 mod agent_link;
+mod backpack;
 mod drivers;
 mod error;
 mod file;
@@ -62,6 +63,8 @@ mod terminal;
 mod video;
 
 pub use agent_link::AgentLink;
+#[doc(hidden)]
+pub use backpack::{BackpackHandle, BackpackSettings, FoundBackpack};
 pub use error::BenchError;
 pub use file::{BenchFile, Instrument, LinkKind};
 pub use frames::{Frame, FrameRequest, FrameSource, FrameWatcher};
@@ -101,6 +104,9 @@ pub struct Bench {
     pub backlight_meter: Option<Box<dyn Meter>>,
     /// Moves the serial module to another bus. Without jumpers, it stays on the bench file's bus.
     pub jumpers: Option<Box<dyn Jumpers>>,
+    /// The backpack behind the link, if there is one.
+    #[doc(hidden)]
+    pub backpack: Option<BackpackHandle>,
     /// Flashes the product that drives the module.
     pub programmer: Option<Box<dyn Programmer>>,
     /// The firmware of the bench's MCU, if the link is an MCU.
@@ -125,6 +131,7 @@ impl Bench {
             backlight: None,
             backlight_meter: None,
             jumpers: None,
+            backpack: None,
             programmer: None,
             firmware: None,
             equipment: Vec::new(),

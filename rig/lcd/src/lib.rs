@@ -35,6 +35,7 @@
 //! assert_eq!(module.violations()[0].kind, ViolationKind::WrongBaud);
 //! ```
 
+pub mod backpack;
 mod controller;
 mod datasheet;
 #[doc(hidden)]

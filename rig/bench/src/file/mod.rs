@@ -1,6 +1,7 @@
 //! Reads a bench file: the TOML that lists a bench's parts. `docs/reference/benches.md` has its
 //! keys.
 
+pub(crate) mod backpack;
 pub(crate) mod camera;
 mod conflicts;
 mod contents;
