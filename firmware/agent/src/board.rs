@@ -47,7 +47,7 @@ pub trait Board {
     /// Reads a microsecond counter, which may wrap.
     fn micros(&mut self) -> u32;
 
-    /// Stops driving every pin but E, which has no pull resistor and stays low.
+    /// Stops driving every pin but E and E2, which have no pull resistors and stay low.
     fn release(&mut self) -> Result<(), BoardError>;
 
     /// Sets RS and R/W.
@@ -55,8 +55,8 @@ pub trait Board {
         Err(BoardError::Unsupported)
     }
 
-    /// Chooses the pin that serves as E from now on. A board with one such pin need not implement
-    /// this.
+    /// Chooses the pin that serves as E from now on, and leaves both low. A board with one such pin
+    /// need not implement this.
     fn use_enable(&mut self, enable: Enable) -> Result<(), BoardError> {
         match enable {
             Enable::First => Ok(()),

@@ -2,6 +2,7 @@
 
 use embedded_hal::pwm::SetDutyCycle;
 use lcdrig_agent::{Board, BoardError, Fixture, Strobe, Strobed};
+use lcdrig_protocol::Enable;
 use lcdrig_protocol::message::{BAUD, Build, Wires};
 use rp2040_hal::clocks::{Clock as _, init_clocks_and_plls};
 use rp2040_hal::gpio::bank0::{Gpio0, Gpio1};
@@ -123,9 +124,17 @@ impl Board for Pico {
         Ok(())
     }
 
+    fn use_enable(&mut self, enable: Enable) -> Result<(), BoardError> {
+        if enable == Enable::Second {
+            self.require(|wires| wires == Wires::ParallelWithE2)?;
+        }
+        self.parallel.use_enable(enable);
+        Ok(())
+    }
+
     #[inline(always)]
     fn strobe(&mut self, strobe: &Strobe) -> Result<Strobed, BoardError> {
-        self.require(|wires| wires == Wires::Parallel)?;
+        self.require(|wires| matches!(wires, Wires::Parallel | Wires::ParallelWithE2))?;
         Ok(self.parallel.strobe(&self.clock, strobe))
     }
 
@@ -176,6 +185,7 @@ impl Fixture for Pico {
         // A pull-down would take a sixth off the high level of a bus with 10 kΩ pull-ups.
         let pull = if wires == Wires::I2c { DynPullType::None } else { DynPullType::Down };
         self.i2c_pins.iter_mut().for_each(|pin| pin.set_pull_type(pull));
+        self.parallel.claim_second_enable(wires == Wires::ParallelWithE2);
         self.wires = Some(wires);
         Ok(())
     }

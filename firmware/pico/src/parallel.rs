@@ -1,10 +1,10 @@
-//! The parallel bus. A PIO state machine drives RS, R/W and E, so their timing is exact to 8 ns
-//! whatever the processor is doing.
+//! The parallel bus. A PIO state machine drives RS, R/W, E and E2, so their timing is exact to
+//! 8 ns whatever the processor is doing.
 
 use lcdrig_agent::{Strobe, Strobed};
-use lcdrig_protocol::Register;
+use lcdrig_protocol::{Enable, Register};
 use pio::{Instruction, InstructionOperands, MovDestination, MovOperation, MovSource};
-use rp2040_hal::pac::{PIO0, RESETS};
+use rp2040_hal::pac::{IO_BANK0, PIO0, RESETS};
 use rp2040_hal::pio::{
     PIO0SM0, PIOBuilder, PIOExt, PinDir, PinState, Running, Rx, ShiftDirection, StateMachine, Tx,
 };
@@ -15,6 +15,8 @@ use crate::lines::{DATA, DB0, DIRECTION};
 const RS: u8 = 14;
 const RW: u8 = 15;
 const E: u8 = 16;
+/// E2 shares its pin with the TX of the module's UART, which is held low on every other bus.
+const E2: u8 = 4;
 /// The length of one PIO cycle at 125 MHz.
 const CYCLE_NANOS: u32 = 8;
 /// The cycles that the PIO program's own instructions add to the set-up time.
@@ -37,7 +39,7 @@ pub(crate) struct Parallel {
 }
 
 impl Parallel {
-    /// Starts the state machine, with RS, R/W and E low.
+    /// Starts the state machine, with RS, R/W and both enables low.
     pub(crate) fn new(pio: PIO0, resets: &mut RESETS) -> Option<Self> {
         // E is the side-set pin. The program pulls the high and set-up counts before it moves any
         // pin, so that it never waits for the processor in the middle of a pulse.
@@ -70,8 +72,8 @@ impl Parallel {
             .autopush(true)
             .push_threshold(8)
             .build(machine);
-        machine.set_pins([RS, RW, E].map(|pin| (pin, PinState::Low)));
-        machine.set_pindirs([RS, RW, E].map(|pin| (pin, PinDir::Output)));
+        machine.set_pins([RS, RW, E, E2].map(|pin| (pin, PinState::Low)));
+        machine.set_pindirs([RS, RW, E, E2].map(|pin| (pin, PinDir::Output)));
         Some(Self { machine: machine.start(), commands, samples, idle_at, driven: None })
     }
 
@@ -98,6 +100,26 @@ impl Parallel {
         }
     }
 
+    /// Gives E2's pin to the state machine, or back to the UART.
+    pub(crate) fn claim_second_enable(&mut self, is_claimed: bool) {
+        // SAFETY: the register belongs to one pin, and the UART that holds it never touches it.
+        let control = unsafe { &*IO_BANK0::ptr() }.gpio(E2.into()).gpio_ctrl();
+        control.modify(|_, register| match is_claimed {
+            true => register.funcsel().pio0(),
+            false => register.funcsel().uart(),
+        });
+    }
+
+    /// Moves the side-set to another pin, so that the same program times both enables. The pin that
+    /// it leaves keeps its last level, which is low.
+    pub(crate) fn use_enable(&mut self, enable: Enable) {
+        self.finish_strobe();
+        let pin = if enable == Enable::Second { E2 } else { E };
+        // SAFETY: the state machine is this struct's own and is idle, and the field takes any GPIO.
+        let control = unsafe { &*PIO0::ptr() }.sm(0).sm_pinctrl();
+        control.modify(|_, register| unsafe { register.sideset_base().bits(pin) });
+    }
+
     pub(crate) fn release(&mut self) {
         self.drive_data(None);
         let operands = InstructionOperands::MOV {
@@ -111,7 +133,7 @@ impl Parallel {
     /// Drives the data lines, or with `None` makes them inputs. The order of the steps ensures that
     /// the Pico and the level shifter never drive them at once.
     fn drive_data(&mut self, lines: Option<u8>) {
-        while self.machine.instruction_address() != self.idle_at {}
+        self.finish_strobe();
         self.driven = lines;
         if let Some(lines) = lines {
             DIRECTION.drive(true);
@@ -120,5 +142,10 @@ impl Parallel {
             DATA.let_go();
             DIRECTION.drive(false);
         }
+    }
+
+    /// Waits out the low time of the last strobe.
+    fn finish_strobe(&self) {
+        while self.machine.instruction_address() != self.idle_at {}
     }
 }

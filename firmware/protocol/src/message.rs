@@ -113,6 +113,9 @@ pub enum Wires {
         /// the lines are released, because the module would read a low TX as a zero byte.
         switched: bool,
     },
+    /// The parallel bus with E2 as well, for a module that has two controllers. Firmware that has
+    /// no second enable refuses to open this bus, before the module gets any power.
+    ParallelWithE2,
 }
 
 /// One write to an instrument.

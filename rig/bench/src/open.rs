@@ -212,7 +212,7 @@ impl<'a> Opener<'a> {
                 uart::open(port, self.file.supply.is_some(), &mut self.warnings)?
             }
             Some(LinkDevice::Mcu(agent)) => {
-                let ((mcu, firmware), about) = agent.open(wires(self.file), &mut self.warnings)?;
+                let ((mcu, firmware), about) = agent.open(wires(self.file, self.profile), &mut self.warnings)?;
                 self.firmware = Some(firmware);
                 return Ok((Box::new(McuLink(self.mcu.insert(mcu).clone())), about));
             }
@@ -286,8 +286,9 @@ impl<'a> Opener<'a> {
     }
 }
 
-fn wires(file: &BenchFile) -> Wires {
+fn wires(file: &BenchFile, profile: &Profile) -> Wires {
     match file.wiring.bus {
+        Bus::EightBit | Bus::FourBit if profile.geometry.controllers > 1 => Wires::ParallelWithE2,
         Bus::EightBit | Bus::FourBit => Wires::Parallel,
         Bus::Uart => Wires::Uart { switched: file.supply.is_some() },
         Bus::Spi => Wires::Spi,

@@ -1,7 +1,7 @@
 //! Carries out the host's requests, and remembers what must be switched off when a session ends.
 
 use lcdrig_protocol::message::{I2cWrite, List, ListBuilder, MAX_OPS, Refusal, Request, Response};
-use lcdrig_protocol::{I2cBytes, Op, Reply};
+use lcdrig_protocol::{Enable, I2cBytes, Op, Reply};
 
 use crate::agent::Agent;
 use crate::board::BoardError;
@@ -78,6 +78,7 @@ impl<F: Fixture> RequestHandler<F> {
     pub(super) fn make_safe(&mut self) {
         self.is_connected = false;
         let _ = self.fixture().release();
+        let _ = self.fixture().use_enable(Enable::First);
         let _ = self.fixture().set_pwm(0);
         let _ = self.write_at_end.take().map(|write| self.write(&write));
         while let Some(pin) = self.switches.pop() {
@@ -95,7 +96,7 @@ impl<F: Fixture> RequestHandler<F> {
         for op in ops.items().flatten() {
             match op {
                 Op::Release => self.is_connected = false,
-                Op::Wait { .. } | Op::UseParallel(..) => {}
+                Op::Wait { .. } | Op::UseParallel(..) | Op::UseEnable(_) => {}
                 _ => self.connect()?,
             }
             let reply = self.agent.execute(&op)?;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use lcdrig_lcd::serial::UART_BYTE_BITS;
 use lcdrig_lcd::wire_time;
 use lcdrig_protocol::message::{ListBuilder, MAX_OPS, Request, Response};
-use lcdrig_protocol::{Op, Reply};
+use lcdrig_protocol::{Enable, Op, Reply};
 
 use super::Mcu;
 use crate::drivers::for_part;
@@ -32,6 +32,10 @@ impl Link for McuLink {
         for_part("link", || {
             let mut session = self.0.session();
             let session = session.unless_power_cut(batch == [Op::Release])?;
+            let batch = match session.has_second_enable() {
+                true => batch,
+                false => &without_choice_of_enable(batch),
+            };
             let (mut replies, mut list) = (Vec::with_capacity(batch.len()), ListBuilder::default());
             while let rest @ [_, ..] = &batch[replies.len()..] {
                 let part = &rest[..fill_request(rest, &mut list)];
@@ -54,6 +58,16 @@ impl Link for McuLink {
     fn connect(&mut self) -> Result<(), BenchError> {
         for_part("link", || self.0.session().connect())
     }
+}
+
+/// Firmware with one enable may not know [`Op::UseEnable`], so choosing that enable is sent as an
+/// empty wait, which gets the same reply.
+fn without_choice_of_enable(batch: &[Op]) -> Vec<Op> {
+    let replaced = |op: &Op| match op {
+        Op::UseEnable(Enable::First) => Op::Wait { micros: 0 },
+        _ => op.clone(),
+    };
+    batch.iter().map(replaced).collect()
 }
 
 /// Puts as many of `ops` in `list` as one request can take, and returns how many that is.

@@ -43,7 +43,7 @@ impl Mcu {
         let last_heard = Instant::now();
         let mut session =
             Session { wire, wires, last_heard, unreported: None, lost: None, power_cut: None };
-        session.command(&Request::Open(wires))?;
+        session.open()?;
         let session = Arc::new(Mutex::new(session));
         let (shared, (stop, stopped)) = (Arc::clone(&session), mpsc::channel());
         // Keep-alives are needed because the runner is silent while it waits for a camera or a
@@ -73,6 +73,23 @@ impl Drop for Owner {
 }
 
 impl Session {
+    fn open(&mut self) -> Result<(), Problem> {
+        match self.exchange(&Request::Open(self.wires), Duration::ZERO, done) {
+            Err(WireError::Refused(Refusal::NotUnderstood | Refusal::Unsupported))
+                if self.has_second_enable() =>
+            {
+                Err("the firmware has no second enable, which this module needs; flash the firmware \
+                     again, by pointing `firmware` at a new build from `cargo xtask firmware`"
+                    .to_owned())
+            }
+            result => result.map_err(|error| self.wire.explain(error)),
+        }
+    }
+
+    pub(super) fn has_second_enable(&self) -> bool {
+        self.wires == Wires::ParallelWithE2
+    }
+
     /// Sends a request whose only response is `Done`.
     pub(super) fn command(&mut self, request: &Request) -> Result<(), Problem> {
         self.ask(request, Duration::ZERO, done)
