@@ -95,7 +95,7 @@ impl BenchFile {
             return Err(opener.outcome);
         };
         let bare = Bench::new(link, opener.clock());
-        Ok(Bench {
+        let bench = Bench {
             supply,
             contrast,
             meter,
@@ -107,6 +107,10 @@ impl BenchFile {
             equipment: opener.outcome.equipment,
             warnings: opener.warnings,
             ..bare
+        };
+        Ok(match &self.backpack {
+            Some(backpack) => backpack.fit(bench),
+            None => bench,
         })
     }
 }
@@ -212,7 +216,8 @@ impl<'a> Opener<'a> {
                 uart::open(port, self.file.supply.is_some(), &mut self.warnings)?
             }
             Some(LinkDevice::Mcu(agent)) => {
-                let ((mcu, firmware), about) = agent.open(wires(self.file, self.profile), &mut self.warnings)?;
+                let ((mcu, firmware), about) =
+                    agent.open(wires(self.file, self.profile), &mut self.warnings)?;
                 self.firmware = Some(firmware);
                 return Ok((Box::new(McuLink(self.mcu.insert(mcu).clone())), about));
             }

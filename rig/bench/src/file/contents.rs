@@ -3,7 +3,7 @@
 use super::instruments::Instruments;
 use super::kinds::{Instrument, LinkKind};
 use super::link::LinkDevice;
-use crate::{Limits, Wiring};
+use crate::{BackpackSettings, Limits, Wiring};
 
 /// A bench file, checked against the module that goes on the bench.
 #[derive(Clone, Debug)]
@@ -31,6 +31,9 @@ pub struct BenchFile {
     pub corners: Option<[[f32; 2]; 4]>,
     /// The voltages and currents that the bench can safely give the module.
     pub limits: Limits,
+    /// The backpack between the link and the module, if there is one.
+    #[doc(hidden)]
+    pub backpack: Option<BackpackSettings>,
     /// The link's settings, or `None` for the simulator.
     pub(crate) link_device: Option<LinkDevice>,
     /// The pin that resets a module on a parallel bus.

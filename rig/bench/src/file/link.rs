@@ -6,19 +6,19 @@ use lcdrig_input::{InputError, TomlTable, Volts};
 use lcdrig_lcd::serial::STORED_SETTINGS;
 use lcdrig_lcd::{Profile, Transport};
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
+use super::backpack;
 use super::kinds::{LinkKind, PI_I2C_BUS};
 use super::mcu::McuSettings;
 use super::port::{PortChoice, port_choice};
 use crate::limits::{Logic, Shifter};
-use crate::{Bus, Limits, Wiring, host};
+use crate::{BackpackSettings, Bus, Limits, Wiring, host};
 
 /// The logic level of a Pi's pins, and of an MCU's.
 const GPIO_LOGIC: Volts = Volts(3.3);
 
-/// The keys that simulated and real links both take.
-const COMMON_KEYS: [&str; 3] = ["bus", "reads", "eeprom_writes"];
-/// The keys that every real link other than a product's takes, besides [`COMMON_KEYS`].
+/// The keys that every real link other than a product's takes, besides [`common_keys`].
 const REAL_LINK_KEYS: [&str; 3] = ["shifter", "vdd", "proven"];
 
 /// The Pi's pins for a parallel bus, as BCM numbers.
@@ -53,6 +53,7 @@ pub(super) struct Link {
     pub device: Option<LinkDevice>,
     /// The pin that resets a module on a parallel bus.
     pub parallel_reset: Option<u8>,
+    pub backpack: Option<BackpackSettings>,
 }
 
 impl Link {
@@ -89,6 +90,13 @@ struct Keys {
     probe: Option<String>,
     firmware: Option<PathBuf>,
     chip: Option<String>,
+    // `backpack::read` reads these three.
+    #[serde(rename = "address")]
+    _address: Option<IgnoredAny>,
+    #[serde(rename = "board")]
+    _board: Option<IgnoredAny>,
+    #[serde(rename = "backpack_pins")]
+    _backpack_pins: Option<IgnoredAny>,
 }
 
 pub(super) fn read(
@@ -107,25 +115,30 @@ pub(super) fn read(
         .then(|| port_choice(table, keys.port.clone(), keys.usb_serial.clone()))
         .transpose()?;
     let bus = bus(table, kind, &keys, profile)?;
-    let has_rw = match bus {
-        // A 40x4's second enable takes the place of R/W, and Adafruit's backpack grounds R/W.
-        Bus::Pcf8574 => profile.geometry.controllers == 1,
-        Bus::Mcp23008 => false,
-        _ => keys.pins.as_ref().is_none_or(|pins| pins.rw.is_some()),
+    let backpack = backpack::read(table, bus, profile)?;
+    let has_rw = match backpack {
+        Some(backpack) => backpack.has_rw(),
+        None => keys.pins.as_ref().is_none_or(|pins| pins.rw.is_some()),
     };
     let wiring = Wiring::new(bus, keys.reads.unwrap_or(has_rw));
     limits.eeprom_writes = keys.eeprom_writes.unwrap_or(limits.eeprom_writes);
     limits.backpack = bus.is_backpack().then_some(bus);
     if kind == LinkKind::Sim {
-        table.allow_for_kind(&COMMON_KEYS, "the simulator")?;
+        table.allow_for_kind(&common_keys(bus), "the simulator")?;
         limits.any_bus = keys.bus.is_none();
-        return Ok(Link { kind, wiring, device: None, parallel_reset: None });
+        return Ok(Link { kind, wiring, device: None, parallel_reset: None, backpack });
     }
     if kind == LinkKind::Product {
         table.allow_for_kind(&["probe", "vdd"], "a product's link")?;
         limits.product_supply = keys.vdd;
         let device = Some(LinkDevice::Product { probe: keys.probe });
-        return Ok(Link { kind, wiring: Wiring::new(bus, false), device, parallel_reset: None });
+        return Ok(Link {
+            kind,
+            wiring: Wiring::new(bus, false),
+            device,
+            parallel_reset: None,
+            backpack,
+        });
     }
     let is_parallel = matches!(bus, Bus::EightBit | Bus::FourBit);
     let device = match port {
@@ -133,11 +146,11 @@ pub(super) fn read(
             let own = ["firmware", "chip", "probe", "port", "usb_serial", "booster"];
             // On I2C, the firmware has a reset pin of its own.
             let reset: &[&str] = if is_parallel { &["reset_pin"] } else { &[] };
-            allow(table, &[&own, reset].concat(), "an MCU's link")?;
+            allow(table, bus, &[&own, reset].concat(), "an MCU's link")?;
             LinkDevice::Mcu(McuSettings::new(table, keys.firmware, keys.chip, keys.probe, port)?)
         }
         Some(port) => {
-            allow(table, &["port", "usb_serial", "logic"], "a serial link")?;
+            allow(table, bus, &["port", "usb_serial", "logic"], "a serial link")?;
             LinkDevice::Uart(port)
         }
         None => pi_device(table, &keys, wiring, profile)?,
@@ -167,14 +180,21 @@ pub(super) fn read(
     limits.logic = Some(Logic { pins, shifter: keys.shifter, wiring });
     limits.booster = Some(keys.booster.unwrap_or(true));
     limits.proven = keys.proven.unwrap_or(false);
-    (limits.fresh_units, limits.may_stall) = (false, kind != LinkKind::Mcu);
+    // Through a backpack, even an MCU's busy flag is polled by this computer.
+    (limits.fresh_units, limits.may_stall) = (false, kind != LinkKind::Mcu || bus.is_backpack());
     let parallel_reset = keys.reset_pin.filter(|_| is_parallel);
-    Ok(Link { kind, wiring, device: Some(device), parallel_reset })
+    Ok(Link { kind, wiring, device: Some(device), parallel_reset, backpack })
 }
 
 /// Refuses any key that is neither common to real links nor among the `own` keys of this kind.
-fn allow(table: &TomlTable, own: &[&str], described_as: &str) -> Result<(), InputError> {
-    table.allow_for_kind(&[&COMMON_KEYS, &REAL_LINK_KEYS, own].concat(), described_as)
+fn allow(table: &TomlTable, bus: Bus, own: &[&str], described_as: &str) -> Result<(), InputError> {
+    table.allow_for_kind(&[&common_keys(bus)[..], &REAL_LINK_KEYS, own].concat(), described_as)
+}
+
+/// The keys that simulated and real links both take on this bus.
+fn common_keys(bus: Bus) -> Vec<&'static str> {
+    let for_backpack = backpack::KEYS.into_iter().filter(|_| bus.is_backpack());
+    ["bus", "reads", "eeprom_writes"].into_iter().chain(for_backpack).collect()
 }
 
 /// Chooses the bus, and checks that this kind of link can reach the module over it.
@@ -226,7 +246,8 @@ fn pi_device(
     wiring: Wiring,
     profile: &Profile,
 ) -> Result<LinkDevice, InputError> {
-    let allow = |own: &[&str]| allow(table, own, &format!("a Pi's {} link", wiring.bus));
+    let allow =
+        |own: &[&str]| allow(table, wiring.bus, own, &format!("a Pi's {} link", wiring.bus));
     match wiring.bus {
         Bus::Uart => {
             allow(&["port"])?;

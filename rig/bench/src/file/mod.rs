@@ -25,7 +25,7 @@ pub use self::contents::BenchFile;
 use self::instruments::{Instruments, Role};
 pub use self::kinds::{Instrument, LinkKind};
 use self::link::LinkDevice;
-use crate::Limits;
+use crate::{BackpackSettings, Limits};
 
 const FORMAT: u32 = 1;
 
@@ -72,6 +72,7 @@ impl BenchFile {
             backlight_meter: read(Role::BacklightMeter)?,
             corners: instruments.corners,
             lacks_reset: link.lacks_reset(profile),
+            backpack: link.backpack,
             parallel_reset: link.parallel_reset,
             link_device: link.device,
             limits,
@@ -83,8 +84,8 @@ impl BenchFile {
         } else {
             pi::check(&file.instruments, source)?;
         }
-        if file.wiring.bus.is_backpack() {
-            file.defer_to_backpack(profile);
+        if let Some(backpack) = file.backpack {
+            file.defer_to_backpack(backpack);
         }
         if file.link == LinkKind::Product {
             product::check(&file, source)?;
@@ -101,9 +102,9 @@ impl BenchFile {
     /// A backpack covers the module's V0 and backlight pins: its potentiometer sets the contrast,
     /// and it switches the backlight, which it feeds from VDD. The instruments for those pins are
     /// left unused, as they are for any module that lacks the pins.
-    fn defer_to_backpack(&mut self, profile: &Profile) {
+    fn defer_to_backpack(&mut self, backpack: BackpackSettings) {
         (self.contrast, self.instruments.contrast, self.limits.v0) = (None, None, None);
-        self.backlight = profile.backlight_has_pins().then_some(Instrument::Backpack);
+        self.backlight = backpack.switches_backlight().then_some(Instrument::Backpack);
         self.instruments.backlight = None;
         (self.backlight_meter, self.instruments.backlight_meter) = (None, None);
         self.limits.backlight_meter = None;
