@@ -21,6 +21,10 @@ pub struct Check {
     /// Whether a datasheet specifies the result. If not, the result is recorded but cannot fail the
     /// unit.
     pub specified: bool,
+    /// Whether the check passed without judging anything, because the profile only assumes what it
+    /// would be judged by. A measurement shows this by its limits instead.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub noted: bool,
     /// What was found, or why the check could not be made.
     pub detail: String,
     /// The value and its limits, for a measurement.
@@ -63,6 +67,7 @@ impl Check {
             searched: false,
             outcome,
             specified: true,
+            noted: false,
             detail: detail.into(),
             measurement: None,
             picture: None,
@@ -87,6 +92,12 @@ impl Check {
     /// Whether the check was skipped although a datasheet specifies its result.
     pub(crate) fn is_skipped_requirement(&self) -> bool {
         self.outcome == Outcome::Skip && self.specified
+    }
+
+    /// Whether the check passed only because nothing could have failed it.
+    pub(crate) fn is_only_noted(&self) -> bool {
+        let has_no_limits = self.measurement.as_ref().is_some_and(|it| !it.has_limits());
+        self.outcome == Outcome::Pass && (self.noted || has_no_limits)
     }
 
     /// The check that decides a test's outcome, or `None` if they all passed.

@@ -64,8 +64,8 @@ fn result(record: &Record, method: &RigMethod) -> Option<RowResult> {
     let worst = Outcome::WORST_FIRST.into_iter().find_map(first_with).unwrap_or(main);
     let measurement = main.check.measurement.as_ref();
     let status = match worst.check.outcome {
-        Outcome::Pass if measurement.is_none_or(Measurement::has_limits) => Status::Passed,
-        Outcome::Pass => Status::NoLimit,
+        Outcome::Pass if main.check.is_only_noted() => Status::NoLimit,
+        Outcome::Pass => Status::Passed,
         Outcome::Fail => Status::Failed,
         Outcome::Skip | Outcome::Error => Status::Incomplete,
     };

@@ -127,7 +127,7 @@ fn a_wrong_step_is_reported_at_its_line_with_a_hint() {
         (SERIAL, "{ write = 0xFE }", "would start a command", "`send`"),
         (SERIAL, "{ send = [0xFE, 0x45] }", "middle of a command", "parameters"),
         (SERIAL, "{ baud = 115200 }", "no such rate", "57600"),
-        (SERIAL, "{ reset = true }", "needs a reset pin", "i2c"),
+        (SERIAL, "{ reset = true }", "needs a reset pin", "has = \"reset-pin\""),
         (SERIAL, "{ random = 0, seed = 1 }", "transfers is out of range", "1 to 1000"),
         (SERIAL, "{ random = 5 }", "`seed` is missing", "add"),
         (SERIAL, "{ replay = 'gone.trace' }", "gone.trace", ""),

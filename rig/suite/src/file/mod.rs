@@ -40,6 +40,7 @@
 //! | `suite.rs` | Reads the top level of a file, and follows its includes |
 //! | `locate.rs` | Finds a suite by its built-in name or its path |
 //! | `test.rs` | Reads one `[[test]]` table |
+//! | `only.rs` | Reads which modules a test applies to |
 //! | `sweep.rs` | Reads sweeps, and substitutes their values |
 //! | `step/` | Defines the steps, and reads each from its table |
 //! | `canonical.rs` | Writes a step in the standard form that lots store |
@@ -49,6 +50,7 @@ mod canonical;
 mod limit_unit;
 mod locate;
 mod min_max;
+mod only;
 pub(crate) mod step;
 mod suite;
 mod sweep;
@@ -57,5 +59,6 @@ mod test;
 pub(crate) use self::limit_unit::LimitUnit;
 pub(crate) use self::locate::SuiteId;
 pub(crate) use self::min_max::{MinMax, Side};
+pub(crate) use self::only::{Feature, Requirements};
 pub use self::suite::Suite;
 pub(crate) use self::test::{StepSpec, TestSpec};

@@ -5,22 +5,19 @@ use std::sync::Arc;
 
 use lcdrig_bench::Bus;
 use lcdrig_input::{InputError, Source, TomlTable, TomlValue};
-use lcdrig_lcd::Profile;
-use lcdrig_lcd::profile::Interface;
 use lcdrig_reports::record::SuiteLine;
 use toml::Spanned;
 use toml::de::DeValue;
 
 use super::canonical::canonical_text;
 use super::locate::{SuiteFile, SuiteId};
+use super::only::{self, Requirements};
 use super::step::{self, Step};
 use super::sweep::{Binding, StepCounter, iterations, substitute};
 
 const MAX_NAME_LENGTH: usize = 80;
 const MAX_ABOUT_LENGTH: usize = 1000;
 const MAX_STEPS_IN_LIST: usize = 1000;
-/// The most items in the list `only.interface`, which is one for each interface.
-const MAX_INTERFACES: usize = 3;
 
 /// One test as its suite file specifies it, with its sweeps expanded.
 #[derive(Clone, Debug)]
@@ -38,7 +35,8 @@ pub(crate) struct TestSpec {
     pub source: Arc<Source>,
     /// The byte range of the test's name in `source`.
     pub span: Range<usize>,
-    only: Requirements,
+    /// What a module must be like for the test to apply.
+    pub only: Requirements,
 }
 
 /// One step of a test, and where it came from.
@@ -54,15 +52,6 @@ pub(crate) struct StepSpec {
     pub canonical_text: String,
 }
 
-/// What a module must have for a test to apply, from the test's `only` table.
-#[derive(Clone, Debug, Default)]
-struct Requirements {
-    /// The interfaces that the test is for, or `None` if it is for all of them.
-    interfaces: Option<Vec<Interface>>,
-    /// The characters that the module's ROM must have.
-    characters: String,
-}
-
 impl TestSpec {
     /// The line of the test's suite file that holds this byte offset.
     pub(crate) fn line_at(&self, offset: usize) -> SuiteLine {
@@ -76,14 +65,6 @@ impl TestSpec {
     /// Whether both are one test that was included twice, and not two tests with the same name.
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
         (&self.name, &self.suite, &self.span) == (&other.name, &other.suite, &other.span)
-    }
-
-    /// Whether the test's `only` and `bus` keys allow it to run on this module.
-    pub(crate) fn applies_to(&self, profile: &Profile) -> bool {
-        let Requirements { interfaces, characters } = &self.only;
-        interfaces.as_ref().is_none_or(|interfaces| interfaces.contains(&profile.interface))
-            && (self.bus.is_none() || profile.transport().has_bus_jumpers())
-            && characters.chars().all(|character| profile.rom.encode(character).is_some())
     }
 }
 
@@ -105,7 +86,7 @@ pub(super) fn parse(
         let hint = format!("shorten it to {MAX_ABOUT_LENGTH} characters");
         return Err(table.error("about", "this text is too long", hint));
     }
-    let (only, bus) = (parse_only(&table)?, table.get("bus")?);
+    let bus = table.get("bus")?;
     if bus.is_some_and(|bus| ![Bus::Uart, Bus::Spi, Bus::I2c].contains(&bus)) {
         let hint =
             "write \"uart\", \"spi\" or \"i2c\"; an `init` step chooses a parallel bus's width";
@@ -116,6 +97,7 @@ pub(super) fn parse(
         _ => iterations(&table, &[])?.into_iter().map(|binding| vec![binding]).collect(),
     };
     let make_test = |bindings: Vec<Binding>| {
+        let only = only::parse(&table, &bindings)?;
         let steps = parse_steps(&table, &bindings, "", counter)?;
         if !steps.iter().any(|spec| spec.step.is_check()) {
             let hint = "add an `expect` or `measure` step";
@@ -131,21 +113,10 @@ pub(super) fn parse(
             suite: suite.id.clone(),
             source: Arc::clone(&suite.source),
             span: table.value("name").unwrap_or(value).span(),
-            only: only.clone(),
+            only,
         })
     };
     bindings_of_each_test.into_iter().map(make_test).collect()
-}
-
-fn parse_only(test: &TomlTable) -> Result<Requirements, InputError> {
-    let Some(value) = test.value("only") else { return Ok(Requirements::default()) };
-    let only = TomlTable::new(test.source(), value)?;
-    only.allow(&["interface", "characters"])?;
-    let interfaces = only.value("interface").map(|_| only.list("interface", MAX_INTERFACES));
-    Ok(Requirements {
-        interfaces: interfaces.transpose()?,
-        characters: only.get("characters")?.unwrap_or_default(),
-    })
 }
 
 /// Reads the `steps` list of a test or of a sweep, and expands the sweeps that are nested in it.

@@ -84,8 +84,8 @@ pub struct Plan {
     pub(crate) tests: Arc<[PlannedTest]>,
     /// The scripts for the reference pictures, which are taken before the first camera check.
     pub(crate) references: Arc<ReferenceScripts>,
-    /// Every test that applies to the module, as its suite file has it. Unlike `tests`, this does
-    /// not depend on the bench, and includes any test that was left with no checks.
+    /// Every test that applies to the module, as its suite file has it. Unlike `tests`, this
+    /// depends on the bench only through a backpack, and includes any test that has no checks.
     specs: Arc<[TestSpec]>,
     limits: Arc<Limits>,
     /// What the glass of good units looked like on this bench, if a limits file says.
@@ -117,9 +117,8 @@ impl Plan {
         limits.check_module(profile)?;
         let mut specs: Vec<&TestSpec> = Vec::new();
         let mut tests = Vec::new();
-        for spec in
-            suites.iter().flat_map(|suite| &suite.tests).filter(|spec| spec.applies_to(profile))
-        {
+        let all_tests = suites.iter().flat_map(|suite| &suite.tests);
+        for spec in all_tests.filter(|spec| script::test_applies(spec, profile, bench)) {
             match specs.iter().find(|other| other.name == spec.name) {
                 Some(other) if other.is_same_as(spec) => continue,
                 Some(_) => {

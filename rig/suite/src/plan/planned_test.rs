@@ -3,7 +3,6 @@
 use lcdrig_bench::BenchFile;
 use lcdrig_input::InputError;
 use lcdrig_lcd::Profile;
-use lcdrig_lcd::serial::{BAUD_RATES, Settings};
 use lcdrig_reports::record::CheckName;
 
 use super::script::{self, Script};
@@ -35,13 +34,15 @@ impl PlannedTest {
         let mut spec = traffic::expand(spec, profile, bench)?;
         apply_limits_file(&mut spec, limits);
 
-        let factory_baud = Settings::default().baud;
+        let factory_baud = profile.command_set.factory_settings().baud;
         let script = script::plan_test(&spec, profile, bench, factory_baud)?;
         let can_go_faster = profile.transport().has_uart()
             && spec.steps.iter().any(|spec| matches!(spec.step, Step::FastestBaud));
         // Changing the rate costs two more EEPROM writes, which may be too many for one test. That
         // script is then left out, and the test runs at the factory's rate.
-        let faster_scripts = (BAUD_RATES.into_iter().map(|(_, baud)| baud))
+        let faster_scripts = profile
+            .command_set
+            .baud_rates()
             .filter(|&baud| can_go_faster && baud > factory_baud)
             .filter_map(|baud| Some((baud, script::plan_test(&spec, profile, bench, baud).ok()?)))
             .collect();

@@ -22,6 +22,14 @@ impl CheckResult {
         Self { check: Check::new(name, outcome, detail), finding: None }
     }
 
+    /// A result that neither fails nor skips anything, because what it would be judged by is only
+    /// assumed, or is not there.
+    pub(super) fn noted(name: CheckName, detail: impl Into<String>) -> Self {
+        let mut result = Self::new(name, Outcome::Pass, detail);
+        result.check.noted = true;
+        result
+    }
+
     pub(super) fn failed(name: CheckName, detail: impl Into<String>, finding: Finding) -> Self {
         Self { check: Check::new(name, Outcome::Fail, detail), finding: Some(finding) }
     }
@@ -33,6 +41,8 @@ pub(super) enum EarlyEnd {
     Halt(Halt),
     /// The check is skipped for this reason.
     Skip(String),
+    /// The check has nothing to judge on this unit, for this reason. That is only noted.
+    NotJudged(String),
     /// The picture could not be used, which says nothing about the module.
     Error(String),
     /// The module failed so plainly that there was nothing to measure.
@@ -54,6 +64,7 @@ impl EarlyEnd {
         match self {
             Self::Halt(halt) => Err(halt),
             Self::Skip(reason) => Ok(CheckResult::new(name, Outcome::Skip, reason)),
+            Self::NotJudged(reason) => Ok(CheckResult::noted(name, reason)),
             Self::Error(problem) => Ok(CheckResult::new(name, Outcome::Error, problem)),
             Self::Fail(detail, finding) => Ok(CheckResult::failed(name, detail, *finding)),
         }

@@ -16,7 +16,7 @@ use serde::Deserialize;
 pub(crate) use self::measure::{
     BacklightQuantity, BusQuantity, GlassQuantity, Measure, Quantity, measurement_units,
 };
-pub(super) use self::parse::parse;
+pub(super) use self::parse::{parse, parse_supply};
 pub(crate) use self::product::{Flash, Screen};
 
 /// One step of a test. Each variant's comment starts with the key that a suite file uses for it.

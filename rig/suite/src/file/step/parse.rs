@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use lcdrig_input::{InputError, Time, TomlTable, Volts};
 use lcdrig_lcd::display_map::{CELL_WIDTH, Cell, DDRAM_BYTES};
-use lcdrig_lcd::serial::{BAUD_RATES, CONTRASTS, baud_parameter};
+use lcdrig_lcd::serial::{CONTRASTS, CommandSet};
 use lcdrig_protocol::{Register, Width};
 
 use super::{
@@ -29,7 +29,7 @@ type Parser = fn(&TomlTable) -> Result<Step, InputError>;
 
 /// Each verb, the options that may go with it, and the function that reads the step.
 const VERBS: [(&str, &[&str], Parser); 21] = [
-    ("power", &[], power),
+    ("power", &[], |table| parse_supply(table, "power").map(Step::Power)),
     ("init", &[], init),
     ("clear", &[], |table| require_true(table, "clear", Step::Clear)),
     ("write", &["at", "address"], write),
@@ -82,18 +82,19 @@ pub(in crate::file) fn parse(table: &TomlTable) -> Result<Step, InputError> {
     }
 }
 
-fn power(table: &TomlTable) -> Result<Step, InputError> {
-    Ok(Step::Power(match text(table, "power") {
+/// Reads the supply under `key`, which is a voltage or a word for one of the module's ratings.
+pub(in crate::file) fn parse_supply(table: &TomlTable, key: &str) -> Result<Supply, InputError> {
+    Ok(match text(table, key) {
         Some("off") => Supply::Off,
         Some("min") => Supply::Min,
         Some("nominal") => Supply::Nominal,
         Some("max") => Supply::Max,
-        _ => Supply::Exactly(table.require("power").map_err(|error| {
+        _ => Supply::Exactly(table.require(key).map_err(|error| {
             error.with_help(
                 "write a voltage such as \"5 V\", or \"nominal\", \"min\", \"max\" or \"off\"",
             )
         })?),
-    }))
+    })
 }
 
 fn init(table: &TomlTable) -> Result<Step, InputError> {
@@ -257,13 +258,13 @@ fn baud(table: &TomlTable) -> Result<Step, InputError> {
         return Ok(Step::FastestBaud);
     }
     let wanted = table.require("baud")?;
-    if baud_parameter(wanted).is_some() {
+    if CommandSet::all_baud_rates().contains(&wanted) {
         return Ok(Step::Baud(wanted));
     }
-    let rates = BAUD_RATES.map(|(_, baud)| baud.to_string()).join(", ");
+    let rates = Vec::from_iter(CommandSet::all_baud_rates().iter().map(u32::to_string)).join(", ");
     Err(table.error(
         "baud",
-        "the module has no such rate",
+        "a serial module has no such rate",
         format!("use one of: {rates}, \"fastest\""),
     ))
 }

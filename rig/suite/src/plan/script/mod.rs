@@ -36,16 +36,18 @@
 //! | `text.rs` | `write`, `fill` |
 //! | `serial.rs` | `send`, `baud` |
 //! | `expect.rs` | `expect`, with `memory.rs` for readbacks and `camera.rs` for pictures |
-//! | `measure.rs` | `measure`, with `timing.rs` for the bus and `optics.rs` for the glass |
+//! | `measure.rs` | `measure`, with `current.rs`, `timing.rs` for the bus and `optics.rs` for the glass |
 //! | `backlight.rs` | `backlight`, and the measurements of its light |
 //! | `search.rs` | `contrast = "search"` |
 //! | `product.rs` | `flash`, `expect = "screen"`, and every step on a product's bench |
 
 mod action;
+mod applies;
 mod backlight;
 mod camera;
 mod check;
 mod controller;
+mod current;
 mod dispatch;
 mod error;
 mod expect;
@@ -60,11 +62,13 @@ mod safety;
 mod search;
 mod serial;
 mod setup;
+mod supply;
 mod text;
 mod timing;
 mod voltages;
 
 pub(crate) use self::action::{Action, ContrastSearch, ContrastTrial, Script};
+pub(crate) use self::applies::test_applies;
 pub(crate) use self::backlight::MIN_BACKLIGHT_RATIO;
 pub(crate) use self::check::{
     ClearTimings, OpticalMeasurement, PlannedCheck, PlannedMeasurement, StoredByte, TimingTrial,

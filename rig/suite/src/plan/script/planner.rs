@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use lcdrig_bench::BenchFile;
 use lcdrig_input::Volts;
-use lcdrig_lcd::serial::Settings;
 use lcdrig_lcd::{Frame, Profile};
 use lcdrig_reports::record::CheckName;
 
@@ -93,7 +92,7 @@ impl<'a> Planner<'a> {
             profile,
             bench,
             nominal_supply: bench.limits.nominal_supply(profile),
-            fastest_baud: Settings::default().baud,
+            fastest_baud: profile.command_set.factory_settings().baud,
             driver: Driver::new(profile, bench),
             script: Script::default(),
             truncated_script: None,
@@ -223,7 +222,8 @@ impl<'a> Planner<'a> {
         let mut restoring = self.driver.clone();
         let nominal = Some(self.nominal_supply);
         let settings = restoring.module().settings();
-        let is_changed = settings.is_some_and(|settings| settings != Settings::default());
+        let factory = self.profile.command_set.factory_settings();
+        let is_changed = settings.is_some_and(|settings| settings != factory);
         if is_changed && restoring.module().supply() != nominal {
             restoring.power(nominal);
         }

@@ -79,7 +79,10 @@ impl Planner<'_> {
         restoring.restore_settings();
         // A UART has no acknowledgement, so only a reply shows that the module was still connected
         // when its settings were restored.
-        if self.bench.wiring == Wiring::new(Bus::Uart, true) && !self.bench.limits.fresh_units {
+        if self.bench.wiring == Wiring::new(Bus::Uart, true)
+            && self.profile.can_read_ddram()
+            && !self.bench.limits.fresh_units
+        {
             restoring.read_back(&[0], &[]);
         }
         self.add_action(Action::StoreSetting {

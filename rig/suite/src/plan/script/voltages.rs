@@ -1,7 +1,7 @@
 //! The steps that set a voltage, `power` and `contrast`, and the limits that keep them harmless.
 
 use lcdrig_input::Volts;
-use lcdrig_lcd::profile::ContrastControl;
+use lcdrig_lcd::profile::{ContrastControl, Property};
 use lcdrig_lcd::serial::Settings;
 use lcdrig_reports::record::CheckName;
 
@@ -9,14 +9,15 @@ use super::action::Action;
 use super::error::{StepError, refuse};
 use super::feature::Feature;
 use super::planner::Planner;
+use super::supply::{allowed_supply, why_not_judged};
 use crate::file::step::{Contrast, Supply};
 
-/// No controller is rated below this supply, and the bus would then power the module through its
-/// signal pins.
-const MIN_SUPPLY: Volts = Volts(2.7);
 /// The highest LCD drive as a multiple of the typical one, for a datasheet that gives no maximum.
 /// Those that do give one allow 1.07 to 1.25.
 const DEFAULT_MAX_DRIVE_FACTOR: f64 = 1.25;
+/// The highest LCD drive where the profile only assumes one. Every character LCD's controller is
+/// rated for this, and a 5 V module gets it whenever its potentiometer is turned to the end.
+const SURELY_SAFE_DRIVE: Volts = Volts(5.0);
 /// The fraction by which two drives may differ and still count as equal. The ST7032i's generator
 /// has steps of about 3%.
 const DRIVE_TOLERANCE: f64 = 0.03;
@@ -24,14 +25,18 @@ const DRIVE_TOLERANCE: f64 = 0.03;
 impl Planner<'_> {
     /// Plans a `power` step.
     pub(super) fn power(&mut self, supply: Supply) -> Result<(), StepError> {
-        let volts = self.supply_voltage(supply)?;
+        let volts = allowed_supply(self.profile, supply, self.nominal_supply)?;
         if let Some(volts) = volts {
-            let rated_min = self.profile.ratings.supply.min;
-            self.state.within_ratings = volts >= rated_min;
+            let not_judged = why_not_judged(self.profile, volts, self.nominal_supply);
+            self.state.within_ratings = not_judged.is_none();
             self.add_action(Action::WithinRatings(self.state.within_ratings));
-            if !self.state.within_ratings {
+            if let Some(note) = not_judged {
+                self.add_note(note);
+            }
+            let rated_max = self.profile.ratings.supply.max;
+            if matches!(supply, Supply::Max) && volts < rated_max {
                 self.add_note(format!(
-                    "{volts} is below the rated {rated_min}, so no check fails at that supply."
+                    "The rated {rated_max} is too close to the absolute maximum, so {volts} is applied."
                 ));
             }
         }
@@ -42,31 +47,11 @@ impl Planner<'_> {
             && self.profile.contrast_control() == ContrastControl::V0Pin
             && self.bench.contrast.is_some()
         {
-            let typical = self.profile.ratings.lcd_drive.typ;
+            let typical = self.typical_drive();
             self.apply_drive(self.bench.limits.reachable_drive(typical, volts));
         }
         self.driver.power(volts);
         Ok(())
-    }
-
-    /// The voltage that a `power` step asks for, or `None` for off. Refuses a harmful one.
-    fn supply_voltage(&self, supply: Supply) -> Result<Option<Volts>, StepError> {
-        let rated = self.profile.ratings.supply;
-        Ok(match supply {
-            Supply::Off => None,
-            Supply::Min => Some(rated.min),
-            Supply::Nominal => Some(self.nominal_supply),
-            Supply::Max => Some(rated.max),
-            Supply::Exactly(volts) if volts > rated.max => {
-                let hint = "lower it, or write \"max\" for each module's own maximum";
-                return refuse(format!("{volts} is above the rated {}", rated.max), hint);
-            }
-            Supply::Exactly(volts) if volts < MIN_SUPPLY && volts < rated.min => {
-                let hint = format!("give at least {MIN_SUPPLY}, or write \"off\"");
-                return refuse(format!("no controller is rated for {volts}"), hint);
-            }
-            Supply::Exactly(volts) => Some(volts),
-        })
     }
 
     /// Ends the test here if the bench cannot apply this supply.
@@ -109,7 +94,7 @@ impl Planner<'_> {
             }
             Contrast::Drive(volts) => self.set_drive(volts),
             Contrast::FractionOfTypical(fraction) => {
-                self.set_drive(Volts(fraction * self.profile.ratings.lcd_drive.typ.0))
+                self.set_drive(Volts(fraction * self.typical_drive().0))
             }
         }
     }
@@ -120,18 +105,30 @@ impl Planner<'_> {
         let max = self.max_drive();
         if drive > max {
             let problem = format!("{drive} across the glass is above the limit of {max}");
-            return refuse(problem, "lower it");
+            let hint = match self.profile.is_assumed(Property::LcdDrive) {
+                true => "lower it, or give the datasheet's `lcd_drive` in the profile",
+                false => "lower it",
+            };
+            return refuse(problem, hint);
         }
         match self.profile.contrast_control() {
             ContrastControl::Register => self.set_drive_by_register(drive),
             ContrastControl::V0Pin => self.set_drive_by_v0_pin(drive),
-            // A front end takes no voltage, and was refused above.
+            // These take no voltage, and were refused above.
             ContrastControl::FrontEnd | ContrastControl::Fixed => {}
         }
         Ok(())
     }
 
+    /// The profile's typical drive, or the highest allowed one if an assumed figure is above that.
+    fn typical_drive(&self) -> Volts {
+        Volts(self.profile.ratings.lcd_drive.typ.0.min(self.max_drive().0))
+    }
+
     fn max_drive(&self) -> Volts {
+        if self.profile.is_assumed(Property::LcdDrive) {
+            return SURELY_SAFE_DRIVE;
+        }
         let ratings = &self.profile.ratings;
         let default = DEFAULT_MAX_DRIVE_FACTOR * ratings.lcd_drive.typ.0;
         let default = ratings.lcd_drive_absolute_max.map_or(default, |max| max.0.min(default));
@@ -180,7 +177,9 @@ impl Planner<'_> {
     pub(super) fn has_reference_contrast(&self) -> bool {
         let module = self.driver.module();
         let has_typical_drive = match self.known_drive() {
-            Some(drive) => is_near(drive, self.profile.ratings.lcd_drive.typ),
+            Some(drive) => is_near(drive, self.typical_drive()),
+            // An OLED has no drive that follows the supply.
+            None if self.profile.is_oled() => self.state.within_ratings,
             // The drive is then a fixed fraction of the supply, as behind a potentiometer.
             None => module.supply() == Some(self.nominal_supply),
         };
