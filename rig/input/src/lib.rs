@@ -35,6 +35,7 @@ mod csv_table;
 mod error;
 mod firmware;
 mod passwords;
+mod settings;
 mod source;
 mod toml_file;
 mod toml_table;
@@ -45,6 +46,8 @@ pub use csv_table::Row;
 pub use error::{InputError, suggest};
 pub use firmware::{Firmware, FirmwareFile};
 pub use passwords::hide_passwords;
+#[doc(hidden)]
+pub use settings::Settings;
 pub use source::Source;
 pub use toml_table::{TomlTable, TomlValue};
 pub use units::{Amps, Time, Volts};

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use crate::settings::Origin;
 use crate::{InputError, read_bytes, suggest};
 
 const CODE_PAGE: &str = "the file is in a Windows code page, not in UTF-8";
@@ -19,6 +20,8 @@ pub struct Source {
     /// Whether the file is in a legacy code page. A file does not say which code page it uses, so
     /// only its ASCII characters can then be trusted.
     is_in_code_page: bool,
+    /// Where each span was written, if the text was put together from other files.
+    pub(crate) origins: Vec<Origin>,
 }
 
 impl Source {
@@ -29,6 +32,7 @@ impl Source {
             folder: PathBuf::new(),
             text: text.replace("\r\n", "\n").replace('\r', "\n"),
             is_in_code_page: false,
+            origins: Vec::new(),
         }
     }
 
@@ -138,6 +142,14 @@ impl Source {
 
     /// An error that points at the bytes `span` of the text.
     pub fn error(&self, span: Range<usize>, message: impl AsRef<str>) -> InputError {
+        let origins = self.origins.iter().filter(|it| it.span.contains(&span.start));
+        if let Some(Origin { file, written, .. }) = origins.min_by_key(|it| it.span.len()) {
+            let message = message.as_ref();
+            return match file.name == self.name {
+                true => file.error(written.clone(), message),
+                false => file.error(written.clone(), format!("{message} (used by {})", self.name)),
+            };
+        }
         // If the message quotes a character that could not be decoded, the code page is the cause.
         let message = match message.as_ref() {
             it if self.is_in_code_page && it.contains(char::REPLACEMENT_CHARACTER) => {

@@ -4,7 +4,7 @@ const TYPES: &[(char, &str)] =
     &[('H', "character"), ('G', "graphic"), ('O', "chip on glass"), ('T', "TAB")];
 
 /// Each backlight letter, with its technology and its colour. The letter N means no backlight.
-const BACKLIGHTS: &[(char, &str, &str)] = &[
+pub(crate) const BACKLIGHTS: &[(char, &str, &str)] = &[
     ('B', "EL", "blue-green"),
     ('D', "EL", "green"),
     ('W', "EL", "white"),
@@ -27,7 +27,7 @@ const BACKLIGHTS: &[(char, &str, &str)] = &[
     ('I', "DIP LED", "red"),
 ];
 
-const MODES: &[(char, &str)] = &[
+pub(crate) const MODES: &[(char, &str)] = &[
     ('B', "TN positive, grey"),
     ('N', "TN negative"),
     ('L', "VA negative"),
@@ -55,6 +55,18 @@ const FONTS: &[(&str, &str)] = &[
     ("AT", "English, Japanese and European"),
 ];
 
+/// The colour letters of an OLED.
+pub(crate) const OLED_COLOURS: &[(char, &str)] = &[
+    ('A', "amber"),
+    ('B', "blue"),
+    ('C', "full colour"),
+    ('G', "green"),
+    ('L', "yellow"),
+    ('R', "red"),
+    ('W', "white"),
+    ('Y', "yellow-green"),
+];
+
 const NOT_LISTED: &str = "not listed in Winstar's datasheets";
 
 fn look_up<K: PartialEq + std::fmt::Display>(table: &[(K, &str)], code: &K) -> String {
@@ -69,14 +81,43 @@ fn describe_backlight(code: char) -> String {
     }
 }
 
-/// Decodes the polariser letter. From A to L, the lighting changes with every letter, the view
-/// direction with every third, and the temperature range with every sixth.
+/// What the polariser letter says.
+pub(crate) struct Polariser {
+    pub lighting: &'static str,
+    pub view_direction: u8,
+    pub has_wide_temperature_range: bool,
+}
+
+impl Polariser {
+    /// From A to L, the lighting changes with every letter, the view direction with every third,
+    /// and the temperature range with every sixth.
+    pub(crate) fn of(code: char) -> Option<Self> {
+        let index = "ABCDEFGHIJKL".find(code)?;
+        Some(Self {
+            lighting: ["reflective", "transflective", "transmissive"][index % 3],
+            view_direction: [6, 12][index / 3 % 2],
+            has_wide_temperature_range: index >= 6,
+        })
+    }
+}
+
 fn polariser(code: char) -> String {
-    let Some(index) = "ABCDEFGHIJKL".find(code) else { return format!("{code}: {NOT_LISTED}") };
-    let lighting = ["reflective", "transflective", "transmissive"][index % 3];
-    let view = [6, 12][index / 3 % 2];
-    let range = ["normal", "wide"][index / 6];
+    let Some(it) = Polariser::of(code) else { return format!("{code}: {NOT_LISTED}") };
+    let (lighting, view) = (it.lighting, it.view_direction);
+    let range = if it.has_wide_temperature_range { "wide" } else { "normal" };
     format!("{code}: {lighting}, {range} temperature range, viewed from {view} o'clock")
+}
+
+/// The size that a number such as `WH1602B-TMI-JT` or `WEH001602A` names, as columns and rows.
+/// Returns `None` unless the text starts as the number of a Winstar character module does.
+pub(crate) fn winstar_size(part: &str) -> Option<[usize; 2]> {
+    let part = part.trim().to_ascii_uppercase();
+    let rest = ["WH", "WO", "WEH00"].iter().find_map(|start| part.strip_prefix(start))?;
+    let (digits, series) = rest.split_at_checked(4)?;
+    let is_number = digits.bytes().all(|byte| byte.is_ascii_digit())
+        && !series.starts_with(|c: char| c.is_ascii_digit());
+    let number: usize = digits.parse().ok().filter(|_| is_number)?;
+    Some([number / 100, number % 100])
 }
 
 /// The name and meaning of each field in a part number such as `WH1602B-YYH-CTK#`.

@@ -9,6 +9,20 @@ static ROMS: LazyLock<Vec<Rom>> = LazyLock::new(|| {
     lcdrig_fixtures::ROMS.iter().map(|&(name, table)| Rom::parse(name, table)).collect()
 });
 
+/// What stands in for each ROM that has no trustworthy table. `ASCII` stands for any ROM at all.
+static ASCII_ONLY: LazyLock<Vec<Rom>> = LazyLock::new(|| {
+    let usual = ["ASCII", "WS0010-FT00", "WS0010-FT01", "WS0010-FT10", "WS0010-FT11"];
+    let usual = usual.map(|name| Rom::ascii_only(name, b"\\~"));
+    // The US2066's ROM A has other characters at these codes, and nothing confirms B's or C's.
+    let us2066 = ["US2066-A", "US2066-B", "US2066-C"];
+    let us2066 = us2066.map(|name| Rom::ascii_only(name, b"$@[\\]^_`{|}~"));
+    usual.into_iter().chain(us2066).collect()
+});
+
+/// This ROM draws nearly every character differently from all the others, so it has no say in which
+/// shapes are common.
+const UNCOMMON_ROM: &str = "HD44780-A02";
+
 /// One entry of a ROM. In a row, bit 4 is the left dot.
 #[derive(Clone, Debug, Default)]
 pub struct Glyph {
@@ -30,8 +44,8 @@ impl Glyph {
         rows.get(row).copied().unwrap_or(0)
     }
 
-    /// Whether these dots are unconfirmed, because only one published table gives them. No module
-    /// is failed for such a glyph.
+    /// Whether these dots are unconfirmed, because only one published table gives them or the ROM
+    /// has no table. No module is failed for such a glyph.
     pub fn is_doubtful(&self) -> bool {
         self.doubtful
     }
@@ -50,7 +64,7 @@ pub struct Rom {
 }
 
 impl Rom {
-    /// Every built-in ROM.
+    /// Every built-in ROM that has a table.
     pub fn all() -> &'static [Self] {
         &ROMS
     }
@@ -62,7 +76,25 @@ impl Rom {
 
     /// The ROM of this name, in any letter case.
     pub fn named(name: &str) -> Option<&'static Self> {
-        ROMS.iter().find(|rom| rom.name.eq_ignore_ascii_case(name))
+        ROMS.iter().chain(&*ASCII_ONLY).find(|rom| rom.name.eq_ignore_ascii_case(name))
+    }
+
+    /// Whether this stands in for a ROM that has no trustworthy table. Every glyph is then doubtful,
+    /// but for the ASCII characters that the common ROMs draw alike. [`Rom::all`] leaves it out.
+    pub fn is_ascii_only(&self) -> bool {
+        ASCII_ONLY.iter().any(|rom| rom.name == self.name)
+    }
+
+    /// The generic ROM, of which only the common ASCII shapes are trusted, less those of `except`.
+    fn ascii_only(name: &'static str, except: &[u8]) -> Self {
+        let mut glyphs = Self::generic().glyphs.clone();
+        for (code, glyph) in (0..=u8::MAX).zip(&mut glyphs) {
+            let mut common = ROMS.iter().filter(|rom| rom.name != UNCOMMON_ROM);
+            glyph.doubtful = !(b' '..=b'~').contains(&code)
+                || except.contains(&code)
+                || common.any(|rom| rom.glyph(code).rows != glyph.rows);
+        }
+        Self { name, glyphs }
     }
 
     /// The ROM's name.
@@ -116,7 +148,7 @@ impl<'de> Deserialize<'de> for &'static Rom {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let name = String::deserialize(deserializer)?;
         Rom::named(&name).ok_or_else(|| {
-            let hint = suggest(&name, Rom::all().iter().map(Rom::name));
+            let hint = suggest(&name, ROMS.iter().chain(&*ASCII_ONLY).map(Rom::name));
             de::Error::custom(format!("unknown ROM `{name}`; {hint}"))
         })
     }

@@ -37,7 +37,8 @@ impl Lot {
     /// Fails if the folder holds a lot with different terms, or if the switching rules have stopped
     /// sampling for this part.
     pub fn open(folder: &Path, profile: &Source, terms: &Terms) -> Result<Self, LotError> {
-        let (source, profile) = (profile, Profile::parse(profile)?);
+        let source = &Profile::resolve(profile)?;
+        let profile = Profile::parse(source)?;
         let mut folder = LotFolder::open(folder)?;
         let stored = folder.lot()?;
         let is_new = stored.is_none();

@@ -14,7 +14,7 @@ use lcdrig_suite::{Limits, Plan, Suite};
 pub const DEFAULT_SEED: u64 = 1;
 /// The suite for incoming inspection. A lot's report lists the tests of it that were left out.
 pub const DEFAULT_SUITE: &str = "incoming";
-/// The largest profile or bench file that is read.
+/// The largest bench file that is read.
 const FILE_LIMIT_MIB: u64 = 1;
 
 /// A type of module on a bench, checked so that connecting the two does no harm.
@@ -142,24 +142,14 @@ impl Setup {
     }
 }
 
-/// The text of a profile, from a built-in part number or a path.
+/// The text of a profile, from a built-in part number or a path, with all that it inherits.
 pub fn module_source(part: &Path) -> Result<Source, InputError> {
-    let known = lcdrig_fixtures::MODULES.iter().map(|(name, _)| *name);
-    built_in_or_file("module", part, Profile::built_in_source, known)
+    Profile::resolve(&Profile::find_source(part)?)
 }
 
 /// The text of a bench file, from a built-in name or a path.
 fn bench_source(name: &Path) -> Result<Source, InputError> {
     let known = lcdrig_fixtures::BENCHES.iter().map(|(name, _)| *name);
-    built_in_or_file("bench", name, BenchFile::built_in_source, known)
-}
-
-fn built_in_or_file<'a>(
-    what: &str,
-    wanted: &Path,
-    built_in: impl Fn(&str) -> Option<Source>,
-    known: impl Iterator<Item = &'a str>,
-) -> Result<Source, InputError> {
-    let from_file = || Source::read_or_suggest(Path::new(""), wanted, FILE_LIMIT_MIB, what, known);
-    built_in(&wanted.to_string_lossy()).map_or_else(from_file, Ok)
+    let from_file = || Source::read_or_suggest(Path::new(""), name, FILE_LIMIT_MIB, "bench", known);
+    BenchFile::built_in_source(&name.to_string_lossy()).map_or_else(from_file, Ok)
 }

@@ -1,5 +1,10 @@
 //! Which of a profile's figures do not come from the module's own datasheet.
 
+use std::collections::BTreeMap;
+
+use lcdrig_input::Settings;
+use serde::{Deserialize, Deserializer};
+
 use super::Profile;
 
 /// A figure of a profile that is assumed, or is taken from another part.
@@ -75,16 +80,15 @@ impl Property {
             Self::Backlight => &["backlight"],
             Self::BacklightColour => &["backlight.colour", "backlight.chromaticity"],
             Self::BacklightCurrent => &["backlight.current"],
-            Self::Inspection => &["inspection"],
+            Self::Inspection => &["inspection.blemishes", "inspection.items"],
         }
     }
 }
 
-impl Assumption {
-    /// Whether this assumption is about `key`, or about a table that holds it.
-    fn covers(&self, key: &str) -> bool {
-        key.strip_prefix(&self.key).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-    }
+/// Reads the table `[assumed]` of a resolved profile.
+pub(super) fn from_table<'de, D: Deserializer<'de>>(table: D) -> Result<Vec<Assumption>, D::Error> {
+    let reasons = BTreeMap::<String, String>::deserialize(table)?;
+    Ok(reasons.into_iter().map(|(key, reason)| Assumption { key, reason }).collect())
 }
 
 impl Profile {
@@ -96,8 +100,14 @@ impl Profile {
     /// The assumption on which a property rests, or `None` if the module's datasheet gives it.
     #[doc(hidden)]
     pub fn assumption(&self, property: Property) -> Option<&Assumption> {
-        let keys = property.keys();
-        self.assumptions.iter().find(|assumption| keys.iter().any(|key| assumption.covers(key)))
+        property.keys().iter().find_map(|key| self.assumption_at(key))
+    }
+
+    /// The assumption on which the figure with this key rests, such as `ratings.input_high`.
+    #[doc(hidden)]
+    pub fn assumption_at(&self, key: &str) -> Option<&Assumption> {
+        let covering = self.assumptions.iter().filter(|it| Settings::is_within(key, &it.key));
+        covering.max_by_key(|it| it.key.len())
     }
 
     /// Whether a property is assumed, and so may not fail a unit.

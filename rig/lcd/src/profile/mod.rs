@@ -1,11 +1,17 @@
 //! A module's datasheet, as data. `docs/reference/modules.md` describes the file.
 
 mod assumptions;
+mod built_in;
+mod dependent;
+mod draft;
 mod electrical;
 mod geometry;
+mod inherit;
 mod inspection;
 mod optical;
+mod suffix;
 mod validate;
+mod voltages;
 
 use lcdrig_input::{InputError, Source};
 use serde::Deserialize;
@@ -20,12 +26,14 @@ pub use self::optical::{Backlight, Optical, Polarity};
 pub use crate::controller::Controller;
 pub use crate::datasheet::{Figure, Rated, Typical};
 use crate::display_map::Size;
+use crate::part_number::winstar_size;
 use crate::rom::Rom;
 use crate::serial::CommandSet;
 use crate::transport::Transport;
 
 /// The version of the profile file format.
 const FORMAT: u32 = 1;
+const WINSTAR: &str = "Winstar";
 
 /// Everything that the rig knows about one type of module.
 #[derive(Clone, Debug, Deserialize)]
@@ -60,42 +68,34 @@ pub struct Profile {
     /// The supplier's inspection criteria.
     #[serde(default)]
     pub inspection: Inspection,
-    #[serde(skip)]
+    #[serde(default, rename = "assumed", deserialize_with = "assumptions::from_table")]
     assumptions: Vec<Assumption>,
 }
 
 impl Profile {
-    /// Reads and checks a profile.
+    /// Reads and checks a profile. If it builds on a file, that file is read too.
     pub fn parse(source: &Source) -> Result<Self, InputError> {
+        let source = dependent::with_oled_placeholders(Self::resolve(source)?)?;
         let mut profile: Self = source.deserialize(&source.toml(FORMAT)?)?;
+        if profile.maker.is_none() && winstar_size(&profile.part).is_some() {
+            profile.maker = Some(WINSTAR.to_owned());
+        }
         profile.geometry.set_controller(profile.controller);
-        validate::check(&profile, source)?;
+        profile.lower_assumed_voltages();
+        validate::check(&profile, &source)?;
         Ok(profile)
     }
 
-    /// The text of a built-in profile. Letter case and a trailing `#` do not matter.
-    pub fn built_in_source(part: &str) -> Option<Source> {
-        let part = part.trim().trim_end_matches('#');
-        let (name, text) =
-            lcdrig_fixtures::MODULES.iter().find(|(name, _)| name.eq_ignore_ascii_case(part))?;
-        Some(Source::new(*name, text))
+    /// The text of a profile with all that it inherits written out, so that it needs no other file.
+    pub fn resolve(source: &Source) -> Result<Source, InputError> {
+        inherit::resolve(source)
     }
 
-    /// A built-in profile. Letter case and a trailing `#` do not matter.
-    pub fn built_in(part: &str) -> Option<Self> {
-        Self::parse(&Self::built_in_source(part)?).ok()
-    }
-
-    /// Every built-in profile.
-    pub fn all_built_in() -> Vec<Self> {
-        lcdrig_fixtures::MODULES.iter().filter_map(|(part, _)| Self::built_in(part)).collect()
-    }
-
-    /// The five built-in modules whose datasheets give every figure. The demonstration and the
-    /// slowest tests run on these.
+    /// Whether Winstar makes the module.
     #[doc(hidden)]
-    pub fn fully_specified() -> Vec<Self> {
-        lcdrig_fixtures::MODULES[..5].iter().filter_map(|(part, _)| Self::built_in(part)).collect()
+    pub fn is_winstar(&self) -> bool {
+        let first_word = self.maker.as_deref().and_then(|maker| maker.split_whitespace().next());
+        first_word.is_some_and(|word| word.eq_ignore_ascii_case(WINSTAR))
     }
 
     /// The 7-bit address of the controller's own I2C port, if it has one.
