@@ -20,9 +20,11 @@ const DISCHARGE_TIME: Duration = Duration::from_millis(1);
 
 impl Simulator {
     /// Puts the unit on a bench that has the wiring and the instruments of a bench file. If the
-    /// file lists no supply, the unit is powered at its typical voltage from the start.
+    /// file lists no supply, the unit is powered at its typical voltage from the start. If it
+    /// lists a backpack without its board or its address, the seed draws them.
     pub fn bench(&self, file: &BenchFile) -> Bench {
         self.unit.lock().module.set_port(file.wiring.bus.port());
+        self.unit.lock().fit_backpack(file, self.seed);
         let link = AgentLink::new(SimBoard::new(self.unit.clone(), file.wiring));
         let mut bench = Bench::new(Box::new(link), Box::new(self.clone()));
         bench.simulated = true;
@@ -42,7 +44,10 @@ impl Simulator {
             let typical = unit.profile.ratings.supply.typ;
             unit.set_supply(Some(typical));
         }
-        bench
+        match &file.backpack {
+            Some(backpack) => backpack.fit(bench),
+            None => bench,
+        }
     }
 }
 

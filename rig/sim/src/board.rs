@@ -1,20 +1,22 @@
 //! The simulated module's pins and buses, as a `Board` that the real agent drives.
 //!
-//! Faults of the wiring and of the serial front end act here, between the agent and the emulator.
+//! Faults of the serial front end act here, between the agent and the emulator.
 
 use std::time::Duration;
 
 use lcdrig_agent::{Board, BoardError, Strobe, Strobed};
 use lcdrig_bench::{Bus, Wiring};
+use lcdrig_lcd::backpack::ParallelPins;
 use lcdrig_lcd::serial::{PREFIX, UART_BYTE_BITS};
 use lcdrig_lcd::{Emulator, Pins, wire_time};
-use lcdrig_protocol::Register;
+use lcdrig_protocol::{Enable, Register};
 
 use crate::fault::ElectricalFault;
 use crate::unit::SharedUnit;
+use crate::wires::Wires;
 
 /// A front end with the `dropped-bytes` fault loses nothing if characters are this many execution
-/// times apart.
+/// times apart. Where that time is only assumed, it loses characters at any pace.
 const SAFE_GAP: f64 = 1.25;
 /// The bit times in an I2C write of one byte: start, address, data and stop.
 const I2C_WRITE_BITS: u32 = 20;
@@ -23,6 +25,7 @@ pub(crate) struct SimBoard {
     unit: SharedUnit,
     wiring: Wiring,
     pins: Pins,
+    enable: Enable,
     electrical_faults: Vec<ElectricalFault>,
     /// When the last character reached the serial front end.
     last_character: Duration,
@@ -37,6 +40,7 @@ impl SimBoard {
             unit,
             wiring,
             pins: Pins::default(),
+            enable: Enable::First,
             electrical_faults,
             last_character: Duration::ZERO,
             fast_characters: 0,
@@ -51,17 +55,12 @@ impl SimBoard {
         result
     }
 
+    /// Sets the pins, where `pins.enable` is the level of the enable pin that is in use.
     fn set_pins(&mut self, pins: Pins) {
         self.pins = pins;
-        let data = pins.data.map(|levels| self.through_wiring(levels));
-        self.on_module(|module| module.set_pins(Pins { data, ..pins }));
-    }
-
-    /// Returns the levels at the far end of the data lines, after any faults of the wiring.
-    fn through_wiring(&self, levels: u8) -> u8 {
-        self.electrical_faults
-            .iter()
-            .fold(levels, |levels, fault| fault.apply_to_data_lines(levels))
+        let is_high = |enable| pins.enable && self.enable == enable;
+        let first = Pins { enable: is_high(Enable::First), ..pins };
+        Wires(&mut self.unit.lock()).set_levels(first, is_high(Enable::Second));
     }
 
     /// Returns the host's baud rate as the module sees it. To a UART that runs 12% fast, the host
@@ -87,7 +86,8 @@ impl SimBoard {
         }
         let now = unit.module.now();
         let since = now - std::mem::replace(&mut self.last_character, now);
-        let is_fast = since < unit.profile.timing.data.0.mul_f64(SAFE_GAP);
+        let is_fast = since < unit.profile.timing.data.0.mul_f64(SAFE_GAP)
+            || !unit.profile.command_set.has_specified_times();
         self.fast_characters += u32::from(is_fast);
         let is_lost = Some(self.fast_characters) == one_in;
         if is_lost {
@@ -126,14 +126,19 @@ impl Board for SimBoard {
         self.delay_nanos(strobe.setup);
         self.set_pins(Pins { enable: strobe.high >= pulse, ..pins });
         self.delay_nanos(strobe.high);
-        let lines = strobe.lines.unwrap_or_else(|| {
-            self.through_wiring(self.on_module(Emulator::sample_data)) | self.unwired_lines()
-        });
+        let lines = strobe
+            .lines
+            .unwrap_or_else(|| Wires(&mut self.unit.lock()).read_data() | self.unwired_lines());
         let micros = self.micros();
         self.set_pins(pins);
         self.delay_nanos(strobe.low);
         self.pins.rs = rs;
         Ok(Strobed { lines, micros })
+    }
+
+    fn use_enable(&mut self, enable: Enable) -> Result<(), BoardError> {
+        self.enable = enable;
+        Ok(())
     }
 
     fn delay_nanos(&mut self, nanos: u32) {
@@ -150,6 +155,13 @@ impl Board for SimBoard {
     }
 
     fn i2c_write(&mut self, hertz: u32, address: u8, bytes: &[u8]) -> Result<bool, BoardError> {
+        let to_backpack = self
+            .unit
+            .lock()
+            .on_backpack(|backpack, wires| backpack.i2c_write(wires, hertz, address, bytes));
+        if let Some(is_acknowledged) = to_backpack {
+            return Ok(is_acknowledged);
+        }
         if let &[byte] = bytes
             && self.drops(byte, wire_time(I2C_WRITE_BITS, hertz))
         {
@@ -160,6 +172,14 @@ impl Board for SimBoard {
     }
 
     fn i2c_read(&mut self, hertz: u32, address: u8) -> Result<Option<u8>, BoardError> {
+        // An expander can be read even if the module behind it cannot.
+        let from_backpack = self
+            .unit
+            .lock()
+            .on_backpack(|backpack, wires| backpack.i2c_read(wires, hertz, address));
+        if let Some(levels) = from_backpack {
+            return Ok(levels);
+        }
         self.require_reads()?;
         Ok(self.on_module(|module| module.i2c_read(hertz, address)))
     }

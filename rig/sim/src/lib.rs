@@ -33,6 +33,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod as_built;
+mod backpack;
 mod bench;
 mod blemish;
 mod board;
@@ -50,11 +52,15 @@ mod sensor;
 #[cfg(unix)]
 mod served;
 mod simulator;
+mod supply_current;
 mod transition;
 mod truth;
 mod unit;
+mod wires;
 
 pub use conditions::Conditions;
+#[doc(hidden)]
+pub use fault::LeftOut;
 pub use fault::{ElectricalFault, Fault, Mark, OpticalFault};
 // These are the names under which the two types were released.
 #[doc(hidden)]

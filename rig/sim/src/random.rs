@@ -22,6 +22,12 @@ pub(crate) enum Stream {
     ElectricalFault,
     /// The severity of optical faults, and the controller's minimum bus times.
     Margins,
+    /// The second controller's oscillator.
+    SecondController,
+    /// A backpack's address and type of board.
+    Backpack,
+    /// How far the supply current is from a figure that is only assumed.
+    AssumedCurrent,
 }
 
 impl Stream {

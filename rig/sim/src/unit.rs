@@ -4,16 +4,17 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use lcdrig_input::{Amps, Volts};
-use lcdrig_lcd::profile::Polarity;
-use lcdrig_lcd::serial::Settings;
-use lcdrig_lcd::{CgramStrap, Emulator, Frame, Profile, Rom};
+use lcdrig_lcd::backpack::Backpack;
+use lcdrig_lcd::{CgramStrap, Emulator, Frame, Profile};
 use rand::RngExt;
 
+use crate::as_built::as_built;
 use crate::colours::GlassColours;
 use crate::fault::{ElectricalFault, Fault, OpticalFault, Severity};
 use crate::frame_queue::FrameQueue;
 use crate::glass::Glass;
 use crate::random::{Random, Stream};
+use crate::supply_current::usual_current;
 
 /// The glass is updated this often, which is about a thirtieth of its response time.
 const GLASS_STEP: Duration = Duration::from_millis(4);
@@ -23,8 +24,6 @@ const WAIT_STEP: Duration = Duration::from_millis(20);
 /// The serial module's datasheet gives no voltages for its 50 contrast settings. They are assumed
 /// to be this far apart.
 const VOLTS_PER_CONTRAST_STEP: f64 = 0.03;
-/// Where a datasheet gives no maximum current, the rig allows this many times the typical one.
-const MAX_CURRENT_FACTOR: f64 = 2.5;
 
 /// A unit that the link, the camera and the instruments of a bench all act on.
 #[derive(Clone)]
@@ -55,9 +54,11 @@ pub(crate) struct Unit {
     pub optical_faults: Vec<OpticalFault>,
     pub electrical_faults: Vec<ElectricalFault>,
     pub module: Emulator,
+    /// The backpack that is soldered to the module, once a bench has fitted one.
+    pub backpack: Option<Backpack>,
     pub minimum_times: MinimumTimes,
     /// The voltage at the supply pins, whether or not the controller has started.
-    supply: Option<Volts>,
+    pub supply: Option<Volts>,
     pub glass: Glass,
     /// VDD - V0, once the bench has set it. Until then a potentiometer is taken to be set for the
     /// best contrast.
@@ -69,7 +70,8 @@ pub(crate) struct Unit {
     /// The frames that a camera has exposed, once the bench has one.
     pub camera_frames: Option<FrameQueue>,
     pub severity: Severity,
-    current_at_typical_supply: Amps,
+    /// What the logic of a good unit draws at the typical supply.
+    pub logic_current: Amps,
     glass_time: Duration,
     random: Random,
 }
@@ -85,7 +87,7 @@ impl Unit {
         let (mut random, mut margins) = (Stream::Unit.seeded(seed), Stream::Margins.seeded(seed));
         let electrical_faults = Vec::from_iter(faults.iter().filter_map(Fault::electrical));
         let optical_faults = Vec::from_iter(faults.iter().filter_map(Fault::optical));
-        let profile = &as_built(profile, &optical_faults);
+        let profile = &as_built(profile, &optical_faults, seed);
         let mut module = Emulator::new(profile);
         let oscillator = profile.controller.oscillator_khz();
         module.set_oscillator_khz(random.random_range(oscillator.min..=oscillator.max));
@@ -93,24 +95,11 @@ impl Unit {
             let straps = [CgramStrap::Repeated, CgramStrap::Eight, CgramStrap::Six];
             module.set_cgram_strap(straps[random.random_range(0..straps.len())]);
         }
-        let rated = profile.ratings.supply_current;
-        let typical = rated.typ.or(rated.max.map(|max| Amps(0.75 * max.0))).or(rated.min);
-        let current = typical.map_or(1e-3, |amps| amps.0) * random.random_range(0.85..1.15);
-        let (least, most) = (rated.min.map_or(0.0, |a| a.0), rated.max.map_or(f64::MAX, |a| a.0));
-        let mut current = current.max(least).min(most);
-        for fault in &electrical_faults {
-            match *fault {
-                ElectricalFault::Damaged { damage, .. } => module.damage(damage),
-                ElectricalFault::SlowOscillator(khz) => module.set_oscillator_khz(khz.into()),
-                ElectricalFault::ExcessCurrent(percent) => {
-                    let usual = typical.map_or(1e-3, |amps| amps.0);
-                    let allowed = rated.max.map_or(MAX_CURRENT_FACTOR * usual, |amps| amps.0);
-                    current = allowed * f64::from(percent) / 100.0;
-                }
-                ElectricalFault::NoModule => current = 0.0,
-                _ => {}
-            }
-        }
+        let second_khz =
+            Stream::SecondController.seeded(seed).random_range(oscillator.min..=oscillator.max);
+        module.set_chip_oscillator_khz(1, second_khz);
+        let logic_current = usual_current(profile, seed, &mut random);
+        electrical_faults.iter().for_each(|fault| fault.apply_to_module(&mut module));
         let (bus, colours) = (profile.timing.bus, GlassColours::new(profile, seed, &mut random));
         let usual = Severity::Usual(margins.random());
         let severity = strength.map_or(usual, Severity::Exactly);
@@ -119,6 +108,7 @@ impl Unit {
         Self {
             profile: profile.clone(),
             module,
+            backpack: None,
             glass: Glass::new(profile, faults, &optical_faults, severity, colours, &mut random),
             optical_faults,
             electrical_faults,
@@ -132,7 +122,7 @@ impl Unit {
             frame_override: None,
             camera_frames: None,
             severity,
-            current_at_typical_supply: Amps(current),
+            logic_current,
             glass_time: Duration::ZERO,
             random,
         }
@@ -151,12 +141,32 @@ impl Unit {
         let is_too_low = |volts: &Volts| {
             self.has(ElectricalFault::NoStart) && 2.0 * volts.0 < rated.min.0 + rated.typ.0
         };
-        match supply.filter(|volts| !is_too_low(volts) && !self.has(ElectricalFault::NoModule)) {
+        let is_absent = self.has(ElectricalFault::NoModule);
+        match supply.filter(|volts| !is_too_low(volts) && !is_absent) {
             Some(volts) => {
                 self.module.power_on(volts);
                 self.module.fill_undefined_cgram(|| self.random.random());
             }
             None => self.module.power_off(),
+        }
+        match &mut self.backpack {
+            Some(backpack) if supply.is_some() && !is_absent => backpack.power_on(&mut self.module),
+            Some(backpack) => backpack.power_off(),
+            None => return,
+        }
+        self.follow_backlight_switch();
+    }
+
+    /// Sets the backlight as the backpack's transistor has it.
+    pub(crate) fn follow_backlight_switch(&mut self) {
+        self.backlight_on = self.backpack.as_ref().is_some_and(Backpack::backlight_is_on);
+    }
+
+    /// The dots that are driven now. An OLED lights none without its DC-DC converter.
+    pub(crate) fn driven_dots(&self) -> Frame {
+        match self.has(ElectricalFault::DeadConverter) {
+            true => Frame::filled(self.profile.size(), false),
+            false => self.module.live_frame(),
         }
     }
 
@@ -188,16 +198,12 @@ impl Unit {
     pub(crate) fn update_glass(&mut self) {
         match &self.frame_override {
             Some(frame) => self.glass.drive(frame, self.glass.best_drive, self.glass_time),
-            None => self.glass.drive(&self.module.live_frame(), self.drive(), self.glass_time),
+            None => self.glass.drive(&self.driven_dots(), self.drive(), self.glass_time),
         }
         self.glass_time = self.module.now();
     }
 
-    pub(crate) fn supply_current(&self) -> Amps {
-        Amps(self.current_at_typical_supply.0 * self.fraction_of_typical_supply())
-    }
-
-    fn fraction_of_typical_supply(&self) -> f64 {
+    pub(crate) fn fraction_of_typical_supply(&self) -> f64 {
         self.supply.map_or(0.0, |supply| supply.0 / self.profile.ratings.supply.typ.0)
     }
 
@@ -205,7 +211,8 @@ impl Unit {
     fn drive(&self) -> Volts {
         let Some(supply) = self.module.supply() else { return Volts(0.0) };
         if let Some(settings) = self.module.settings() {
-            let steps = f64::from(settings.contrast) - f64::from(Settings::default().contrast);
+            let steps = f64::from(settings.contrast)
+                - f64::from(self.profile.command_set.factory_settings().contrast);
             let volts = self.profile.ratings.lcd_drive.typ.0 + steps * VOLTS_PER_CONTRAST_STEP;
             return Volts(volts * self.fraction_of_typical_supply());
         }
@@ -213,20 +220,4 @@ impl Unit {
         let drive = self.module.generated_drive().or(self.applied_drive).unwrap_or(potentiometer);
         if self.has(ElectricalFault::DeadBooster) && drive > supply { supply } else { drive }
     }
-}
-
-/// Returns the profile of the module that was delivered, given any wrong ROM or polarity.
-fn as_built(ordered: &Profile, optical_faults: &[OpticalFault]) -> Profile {
-    let mut built = ordered.clone();
-    if optical_faults.contains(&OpticalFault::WrongRom) {
-        let other = if ordered.rom.name() == "ST7066U-0T" { "ST7066U-0A" } else { "ST7066U-0T" };
-        built.rom = Rom::named(other).unwrap_or(ordered.rom);
-    }
-    if optical_faults.contains(&OpticalFault::WrongPolarity) {
-        built.optical.polarity = match ordered.optical.polarity {
-            Polarity::Positive => Polarity::Negative,
-            Polarity::Negative => Polarity::Positive,
-        };
-    }
-    built
 }

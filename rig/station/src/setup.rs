@@ -87,7 +87,7 @@ impl Setup {
         }
         self.seed = seed.unwrap_or(self.seed);
         for text in faults {
-            let fault = Fault::parse(text, &self.profile, self.seed)?;
+            let fault = Fault::parse_on(text, &self.profile, &self.bench, self.seed)?;
             if self.faults.contains(&fault) {
                 let error = InputError::new(format!("the fault {fault} is given twice"));
                 return Err(error.with_help("remove one, or give the two different positions"));

@@ -50,6 +50,10 @@ pub enum BackpackFault {
     },
     /// The transistor never turns the backlight on.
     DeadBacklightSwitch,
+    /// A pin for RS, R/W or a data line does not reach the module, whose pull-up holds that line high.
+    OpenPin(u8),
+    /// Two pins touch, so that both are low whenever either is.
+    ShortedPins([u8; 2]),
 }
 
 /// A model of an I2C backpack. It starts with the power off, so call [`Self::power_on`] first.
@@ -209,24 +213,37 @@ impl Backpack {
             Some(Chip::Mcp23008(registers)) => {
                 // The module has pull-ups on RS, R/W and the data lines, but none on E.
                 let inputs = registers.get(IODIR);
-                let pulled_up = registers.get(GPPU) | !self.pins.enable_bits();
+                let pulled_up = registers.get(GPPU) | !(self.pins.enable_bits() | self.open_pins());
                 inputs & pulled_up | !inputs & registers.get(OLAT)
             }
             None => 0,
         };
-        self.with_stuck_pins(levels)
+        self.with_shorts(levels)
     }
 
-    fn with_stuck_pins(&self, levels: u8) -> u8 {
+    fn with_shorts(&self, levels: u8) -> u8 {
         self.faults.iter().fold(levels, |levels, fault| match *fault {
             BackpackFault::StuckPin { pin, high: true } => levels | PinMap::bit(pin),
             BackpackFault::StuckPin { pin, high: false } => levels & !PinMap::bit(pin),
-            BackpackFault::Silent | BackpackFault::DeadBacklightSwitch => levels,
+            BackpackFault::ShortedPins([a, b]) => {
+                let both = PinMap::bit(a) | PinMap::bit(b);
+                if levels & both == both { levels } else { levels & !both }
+            }
+            BackpackFault::Silent
+            | BackpackFault::DeadBacklightSwitch
+            | BackpackFault::OpenPin(_) => levels,
+        })
+    }
+
+    fn open_pins(&self) -> u8 {
+        self.faults.iter().fold(0, |open, fault| match *fault {
+            BackpackFault::OpenPin(pin) => open | PinMap::bit(pin),
+            _ => open,
         })
     }
 
     fn drive(&mut self, module: &mut impl ParallelPins) {
-        let (map, levels) = (self.pins, self.levels());
+        let (map, levels) = (self.pins, self.levels() | self.open_pins());
         self.high_since_power_on &= levels;
         let is_high = |bit: u8| levels & !self.high_since_power_on & bit != 0;
         let nibble = map.nibble(levels);
@@ -244,7 +261,8 @@ impl Backpack {
     fn read_port(&self, module: &mut impl ParallelPins) -> u8 {
         let map = self.pins;
         let transistor = map.backlight.filter(|light| light.is_pulled_low).map(|light| light.pin);
-        let pulled_low = map.data_bits(!module.read_data() >> 4) | PinMap::bit(transistor);
-        self.with_stuck_pins(self.levels() & !(pulled_low & self.released_pins()))
+        let pulled_low =
+            map.data_bits(!module.read_data() >> 4) & !self.open_pins() | PinMap::bit(transistor);
+        self.with_shorts(self.levels() & !(pulled_low & self.released_pins()))
     }
 }

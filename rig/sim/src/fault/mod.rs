@@ -3,18 +3,24 @@
 //! Open and stuck electrodes are defined here. Optical and electrical faults each have a file.
 
 mod electrical;
+mod left_out;
 mod optical;
+mod places;
 
 use std::fmt::{self, Display};
 
+use lcdrig_bench::BenchFile;
 use lcdrig_input::{InputError, suggest};
 use lcdrig_lcd::profile::Geometry;
 use lcdrig_lcd::{Dot, Profile};
 use rand::RngExt;
 
 pub use self::electrical::ElectricalFault;
+pub use self::left_out::LeftOut;
 pub(crate) use self::optical::Severity;
 pub use self::optical::{Mark, OpticalFault};
+use self::places::FittedBackpack;
+use crate::backpack;
 use crate::random::Stream;
 
 /// The names of the electrode faults. A name's index seeds the fault's place, so the order matters.
@@ -53,14 +59,44 @@ pub enum Fault {
 
 impl Fault {
     /// Lists the names of the faults that this module can have. The `incoming` suite rejects a unit
-    /// with any of them.
+    /// with any of them. A fault that only an assumed figure could judge is not listed.
     pub fn names(profile: &Profile) -> Vec<&'static str> {
+        Self::listed_names(profile, None)
+    }
+
+    /// Lists the faults as [`Self::names`] does, for the module on this bench. A backpack has faults
+    /// of its own, and keeps some others from being judged.
+    pub fn names_on(profile: &Profile, bench: &BenchFile) -> Vec<&'static str> {
+        Self::listed_names(profile, backpack_of(bench, 0))
+    }
+
+    /// Lists the faults that can be simulated but that [`Self::names_on`] leaves out.
+    #[doc(hidden)]
+    pub fn left_out(profile: &Profile, bench: &BenchFile) -> Vec<LeftOut> {
+        let backpack = backpack_of(bench, 0);
+        let left_out =
+            |name| Some(LeftOut { name, reason: left_out::reason(name, profile, backpack)? });
+        Self::all_names(profile, backpack).into_iter().filter_map(left_out).collect()
+    }
+
+    fn listed_names(profile: &Profile, backpack: Option<FittedBackpack>) -> Vec<&'static str> {
+        let mut names = Self::all_names(profile, backpack);
+        names.retain(|name| left_out::reason(name, profile, backpack).is_none());
+        names
+    }
+
+    fn all_names(profile: &Profile, backpack: Option<FittedBackpack>) -> Vec<&'static str> {
         let mut names = ELECTRODE_FAULTS.to_vec();
-        // If the controller has a booster, a blank display cannot be told from `dead-booster`.
-        let has_booster = profile.controller.spec().booster_max_supply.is_some();
-        names.retain(|&name| name != Self::Blank.name() || !has_booster);
+        // A blank display cannot be told from a dead booster or DC-DC converter.
+        if places::dead_drive(profile).is_some() {
+            names.retain(|&name| name != Self::Blank.name());
+        }
+        // If the only row is dead, the display is blank.
+        if profile.size().rows() == 1 {
+            names.retain(|&name| name != Self::DeadRow(0).name());
+        }
         names.extend(optical_faults(profile, 0).iter().map(OpticalFault::name));
-        for name in ElectricalFault::all(profile).iter().map(ElectricalFault::name) {
+        for name in places::all(profile, backpack).iter().map(ElectricalFault::name) {
             if !names.contains(&name) {
                 names.push(name);
             }
@@ -71,6 +107,26 @@ impl Fault {
     /// Reads a fault as `--fault` takes it: `dead-dot:ROW,COL`, `open-segment:LINE` and so on. If
     /// the text is only a name, the seed chooses the place.
     pub fn parse(text: &str, profile: &Profile, seed: u64) -> Result<Self, InputError> {
+        Self::parse_with(text, profile, None, seed)
+    }
+
+    /// Reads a fault as [`Self::parse`] does, for the unit with this seed on this bench. It also
+    /// takes the faults of the bench's backpack.
+    pub fn parse_on(
+        text: &str,
+        profile: &Profile,
+        bench: &BenchFile,
+        seed: u64,
+    ) -> Result<Self, InputError> {
+        Self::parse_with(text, profile, backpack_of(bench, seed), seed)
+    }
+
+    fn parse_with(
+        text: &str,
+        profile: &Profile,
+        backpack: Option<FittedBackpack>,
+        seed: u64,
+    ) -> Result<Self, InputError> {
         let (name, place) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
         let is_named = |known: &str| known.eq_ignore_ascii_case(name.trim());
         if let Some(fault) =
@@ -81,7 +137,8 @@ impl Fault {
                 .map(Self::Optical);
         }
         let Some(kind) = ELECTRODE_FAULTS.into_iter().position(is_named) else {
-            return parse_electrical(name.trim(), place, profile, seed).map(Self::Electrical);
+            return parse_electrical(name.trim(), place, profile, backpack, seed)
+                .map(Self::Electrical);
         };
         let fault_at = |dot: Dot| match ELECTRODE_FAULTS[kind] {
             "dead-dot" => Self::DeadDot(dot),
@@ -126,6 +183,10 @@ impl Fault {
     pub fn cause(&self) -> String {
         match self {
             Self::Optical(OpticalFault::Marked { .. }) => self.name().to_owned(),
+            // No test can tell a dead transistor from dead LEDs.
+            Self::Electrical(ElectricalFault::DeadBacklightTransistor) => {
+                OpticalFault::DeadBacklight.name().to_owned()
+            }
             Self::Electrical(it) if it.has_strength() => self.name().to_owned(),
             _ => self.to_string(),
         }
@@ -179,6 +240,12 @@ impl Fault {
     }
 }
 
+fn backpack_of(bench: &BenchFile, seed: u64) -> Option<FittedBackpack> {
+    let (_, pins) = backpack::address_and_pins(bench, seed)?;
+    let switches_backlight = bench.backpack?.switches_backlight();
+    Some(FittedBackpack { pins, reads: bench.wiring.reads, switches_backlight })
+}
+
 /// Returns one of each optical fault that the module can have, placed by the seed.
 fn optical_faults(profile: &Profile, seed: u64) -> Vec<OpticalFault> {
     OpticalFault::all(profile, &mut Stream::OpticalFault.seeded(seed))
@@ -189,13 +256,14 @@ fn parse_electrical(
     name: &str,
     place: Option<&str>,
     profile: &Profile,
+    backpack: Option<FittedBackpack>,
     seed: u64,
 ) -> Result<ElectricalFault, InputError> {
-    let mut named = ElectricalFault::all(profile);
+    let mut named = places::all(profile, backpack);
     named.retain(|it| it.name().eq_ignore_ascii_case(name));
     let (Some(first), Some(last)) = (named.first(), named.last()) else {
         let error = InputError::new(format!("unknown fault `{name}` for the {}", profile.part));
-        return Err(error.with_help(suggest(name, Fault::names(profile))));
+        return Err(error.with_help(suggest(name, Fault::all_names(profile, backpack))));
     };
     let Some(place) = place else {
         let kind = first.name().bytes().map(u64::from).sum();
@@ -245,7 +313,7 @@ mod tests {
     fn a_seeded_fault_prints_as_text_that_names_the_same_fault() {
         for profile in Profile::all_built_in() {
             let names = Fault::names(&profile);
-            assert!(names.len() >= 25, "{names:?}");
+            assert!(names.len() >= 18, "{names:?}");
             for (seed, name) in (0..80).zip(names.iter().cycle()) {
                 let fault = Fault::parse(name, &profile, seed).unwrap();
                 assert_eq!(Fault::parse(&fault.to_string(), &profile, seed + 1).unwrap(), fault);
