@@ -54,6 +54,8 @@ mod rom;
 pub mod serial;
 pub mod st7032;
 mod transport;
+#[doc(hidden)]
+pub mod us2066;
 
 pub use controller::BusyNibble;
 #[doc(hidden)]

@@ -1,4 +1,4 @@
-//! The ST7032i's bus constants and its LCD voltage generator.
+//! The ST7032i's bus constants, and the LCD voltage generator that it shares with the ST7036.
 
 use std::time::Duration;
 
@@ -44,6 +44,21 @@ impl Generator {
         let highest = if booster { 7 } else { 4 };
         let ratio = (0..=highest).rev().find(|&ratio| contrast(ratio) >= 0.0).unwrap_or(0);
         Self { booster, follower: true, ratio, contrast: contrast(ratio).clamp(0.0, 63.0) as u8 }
+    }
+
+    /// The settings that give the highest voltage that is not above `drive`, and that leaves
+    /// `headroom` below the follower's supply. The booster is on only where it is allowed.
+    #[doc(hidden)]
+    pub fn up_to(drive: Volts, supply: Volts, headroom: Volts) -> Self {
+        let booster = supply <= BOOSTER_MAX_SUPPLY;
+        let millivolts = |volts: f64| (volts * 1000.0).round() as i64;
+        let limit = drive.0.min(supply.0 * if booster { 2.0 } else { 1.0 } - headroom.0);
+        let lowest = Self { booster, follower: true, ratio: 0, contrast: 0 };
+        (0..8)
+            .flat_map(|ratio| (0..64).map(move |contrast| Self { ratio, contrast, ..lowest }))
+            .filter(|settings| millivolts(settings.drive(supply).0) <= millivolts(limit))
+            .max_by_key(|settings| millivolts(settings.drive(supply).0))
+            .unwrap_or(lowest)
     }
 
     /// The three instructions of the extended table that load these settings.

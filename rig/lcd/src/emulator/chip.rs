@@ -28,25 +28,31 @@ pub(crate) struct Chip {
     /// being a violation. Traces and predictions carry no timing, so they set this.
     pub skips_waits: bool,
     pub violations: ViolationLog,
+    /// Whether the present busy period is one that the datasheet gives.
+    is_busy_time_specified: bool,
+    /// The number of DDRAM lines that the glass needs.
+    lines: usize,
     /// When the reset pin went low, while it is low.
     reset_since: Option<Duration>,
 }
 
 impl Chip {
     /// `map` tells how the pins that select a line mode are strapped.
-    pub(super) fn new(controller: Controller, timing: Timing, _map: AddressMap) -> Self {
+    pub(super) fn new(controller: Controller, timing: Timing, map: AddressMap) -> Self {
         Self {
             controller,
             timing,
             oscillator_khz: controller.oscillator_khz().typ,
             registers: Registers::after_reset(),
-            family: FamilyState::after_reset(controller.spec().instruction_set),
+            family: FamilyState::after_reset(controller.spec(), map.lines()),
             supply: None,
             now: Duration::ZERO,
             busy_until: Duration::ZERO,
             starting_until: Duration::ZERO,
             skips_waits: false,
             violations: ViolationLog::default(),
+            is_busy_time_specified: true,
+            lines: map.lines(),
             reset_since: None,
         }
     }
@@ -108,7 +114,9 @@ impl Chip {
 
     fn reset(&mut self, busy_for: Duration) {
         self.registers.reset();
-        self.family = FamilyState::after_reset(self.controller.spec().instruction_set);
+        self.family = FamilyState::after_reset(self.controller.spec(), self.lines);
+        self.family.get().reset(&mut self.registers);
+        self.is_busy_time_specified = true;
         self.busy_until = self.after(busy_for);
         self.starting_until = self.after(self.timing.power_up.0);
     }
@@ -119,6 +127,11 @@ impl Chip {
 
     pub(super) fn is_busy(&self) -> bool {
         self.now < self.busy_until
+    }
+
+    /// Whether the chip is busy for a time that its datasheet gives, and so takes no transfer.
+    pub(super) fn refuses_transfers(&self) -> bool {
+        self.is_held_in_reset() || self.is_busy() && self.is_busy_time_specified
     }
 
     pub(super) fn wait_until_ready(&mut self) {
@@ -135,12 +148,14 @@ impl Chip {
             let (early, wait) = (Time(self.starting_until - self.now), self.timing.power_up);
             let reason = format!("{what} came {early} too soon: the module needs {wait} to start");
             self.report(ViolationKind::TooEarly, reason);
-        } else if self.is_busy() {
+        } else if self.is_held_in_reset() {
+            self.report(ViolationKind::TooEarly, format!("{what} came while reset was low"));
+        } else if self.refuses_transfers() {
             let left = Time(self.busy_until - self.now);
             let reason = format!("{what} came while the module was busy for {left} more");
             self.report(ViolationKind::WriteWhileBusy, reason);
         }
-        !self.is_busy()
+        !self.refuses_transfers()
     }
 
     /// Starts the busy period of a transfer. `byte` matters only for an instruction.
@@ -150,6 +165,7 @@ impl Chip {
             (Register::Instruction, 0x01..=0x03) => self.timing.clear,
             (Register::Instruction, _) => self.timing.instruction,
         };
+        self.is_busy_time_specified = self.family.get().specifies_time(register, byte);
         let slowness = self.controller.oscillator_khz().typ / self.oscillator_khz;
         self.busy_until = self.after(typical.0.mul_f64(slowness));
     }
@@ -176,12 +192,10 @@ impl Chip {
     /// Executes an instruction or stores a data byte, at once.
     pub(super) fn apply(&mut self, register: Register, byte: u8) {
         let Self { registers, family, violations, supply, now, .. } = self;
+        let mut context = Context { registers, supply: *supply, now: *now, violations };
         match register {
-            Register::Data => registers.write(byte),
-            Register::Instruction => {
-                let mut context = Context { registers, supply: *supply, now: *now, violations };
-                family.get_mut().execute(&mut context, byte);
-            }
+            Register::Data => family.get_mut().write_data(&mut context, byte),
+            Register::Instruction => family.get_mut().execute(&mut context, byte),
         }
     }
 }

@@ -12,6 +12,7 @@ mod faults;
 mod led_driver;
 mod registers;
 mod render;
+mod scan;
 mod second_chip;
 mod text;
 mod transports;
@@ -27,7 +28,8 @@ use self::chip::Chip;
 pub use self::faults::{ControllerFault, Memory};
 use self::led_driver::LedDriver;
 use self::render::Panel;
-pub use self::render::{CgramStrap, Prediction};
+pub use self::render::Prediction;
+pub use self::scan::CgramStrap;
 use self::second_chip::SecondChip;
 use self::transports::TransportState;
 use self::transports::parallel::{ParallelBus, StartUp};
@@ -294,6 +296,12 @@ impl Emulator {
     /// The voltage that an ST7032i generates for its glass.
     pub fn generated_drive(&self) -> Option<Volts> {
         self.chip.family.get().generated_drive(self.chip.supply?)
+    }
+
+    /// The current that a US2066 drives through a lit dot, as a multiple of that after reset.
+    #[doc(hidden)]
+    pub fn segment_current(&self) -> Option<f64> {
+        self.chip.family.get().segment_current()
     }
 
     /// The serial module's stored settings.

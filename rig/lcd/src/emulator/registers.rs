@@ -4,12 +4,11 @@
 //! result as unspecified, so that no module is judged on it.
 
 use super::faults::{ControllerFault, Memory};
+use super::scan::Scan;
 use crate::display_map::{CGRAM_BYTES, DdramLayout};
 
-const SECOND_LINE: u8 = DdramLayout::TWO_LINES.pitch;
-const LINE_LENGTH: u8 = DdramLayout::TWO_LINES.length;
-const FIRST_LINE_LAST: u8 = LINE_LENGTH - 1;
-const SECOND_LINE_LAST: u8 = SECOND_LINE + FIRST_LINE_LAST;
+/// A shift by this many characters brings a line of any length back to where it was.
+const FULL_TURN: u16 = 640;
 
 /// A byte, and whether the datasheets specify its value.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,6 +42,8 @@ pub(crate) enum LineMode {
     /// One line in the ST7032's double-height font.
     OneDoubleLine,
     TwoLines,
+    /// A layout that the HD44780 does not have.
+    Own(DdramLayout),
 }
 
 impl LineMode {
@@ -51,11 +52,8 @@ impl LineMode {
             Self::OneLine | Self::OneTallLine => DdramLayout::ONE_LINE,
             Self::OneDoubleLine => DdramLayout::ONE_DOUBLE_LINE,
             Self::TwoLines => DdramLayout::TWO_LINES,
+            Self::Own(layout) => layout,
         }
-    }
-
-    fn line_length(self) -> u8 {
-        self.layout().length
     }
 }
 
@@ -71,13 +69,16 @@ pub(crate) struct Registers {
     pub display_on: bool,
     pub cursor_on: bool,
     pub blink_on: bool,
-    /// How many characters the display is shifted to the left, modulo 80.
-    pub shift: u8,
+    /// How many characters each line is shifted to the left, modulo `FULL_TURN`.
+    pub shifts: [u16; 4],
+    pub scan: Scan,
+    /// The addresses that end a line in one part of the datasheet, but not in another.
+    pub disputed_ends: &'static [u8],
     /// Whether a read would return the byte at the address counter.
     pub is_read_valid: bool,
     pub faults: Vec<ControllerFault>,
     data_register: u8,
-    increments: bool,
+    pub increments: bool,
     shifts_on_write: bool,
 }
 
@@ -95,7 +96,9 @@ impl Registers {
             display_on: false,
             cursor_on: false,
             blink_on: false,
-            shift: 0,
+            shifts: [0; 4],
+            scan: Scan::default(),
+            disputed_ends: &[],
             is_read_valid: false,
             faults: Vec::new(),
             data_register: 0,
@@ -167,10 +170,7 @@ impl Registers {
     }
 
     pub(super) fn is_in_ddram(&self, address: u8) -> bool {
-        match self.line_mode {
-            LineMode::TwoLines => address < 0x80 && address % SECOND_LINE < LINE_LENGTH,
-            line_mode => address < line_mode.line_length(),
-        }
+        self.line_mode.layout().split(address).is_some()
     }
 
     /// Stores a data byte at the address counter, and moves on as the entry mode says.
@@ -207,8 +207,7 @@ impl Registers {
         self.faults.iter().fold(address, |address, fault| fault.decode(memory, address))
     }
 
-    /// The memory that a read would come from. Icon RAM gives `None`, because only the write-only
-    /// ST7032i has it.
+    /// The memory that a read would come from. Icon RAM gives `None`: reading it is not modelled.
     fn pointed_at(&self) -> Option<Memory> {
         match self.ram {
             Ram::Display => Some(Memory::Ddram),
@@ -234,13 +233,16 @@ impl Registers {
     fn home(&mut self) {
         self.ram = Ram::Display;
         self.counter = Byte { value: 0, specified: true };
-        self.shift = 0;
+        self.shifts = [0; 4];
         self.is_read_valid = false;
     }
 
     fn shift_display(&mut self, left: bool) {
-        let length = 2 * LINE_LENGTH;
-        self.shift = (self.shift + if left { 1 } else { length - 1 }) % length;
+        for (line, shift) in self.shifts.iter_mut().enumerate() {
+            if self.scan.fixed_lines >> line & 1 == 0 {
+                *shift = (*shift + if left { 1 } else { FULL_TURN - 1 }) % FULL_TURN;
+            }
+        }
     }
 
     /// Moves an address that is past the end of a line on into the next line. A capture of a real
@@ -248,32 +250,30 @@ impl Registers {
     fn wrap_counter(&mut self) {
         let address = self.counter.value;
         if self.ram == Ram::Display && !self.is_in_ddram(address) {
-            let value = match self.line_mode {
-                LineMode::TwoLines if address < SECOND_LINE => address - LINE_LENGTH + SECOND_LINE,
-                LineMode::TwoLines => address - LINE_LENGTH - SECOND_LINE,
-                line_mode => address % line_mode.line_length(),
-            };
+            let DdramLayout { lines, pitch, length } = self.line_mode.layout();
+            let next_line = (address / pitch + 1).min(lines) % lines;
+            let value = next_line * pitch + address % pitch % length;
             self.counter = Byte { value, specified: false };
         }
     }
 
     /// Moves the address counter by one.
     fn step(&mut self, forward: bool) {
-        let two_lines = self.ram == Ram::Display && self.line_mode == LineMode::TwoLines;
-        let last = match self.ram {
-            Ram::Display if two_lines => SECOND_LINE_LAST,
-            Ram::Display => self.line_mode.line_length() - 1,
-            Ram::Glyphs => CGRAM_BYTES - 1,
-            Ram::Icons => 0x0F,
+        let layout = match self.ram {
+            Ram::Display => self.line_mode.layout(),
+            Ram::Glyphs => DdramLayout { length: CGRAM_BYTES, ..DdramLayout::ONE_LINE },
+            Ram::Icons => DdramLayout { length: 16, ..DdramLayout::ONE_LINE },
         };
-        // The only wrap that the datasheets specify is from 0x27 to 0x40 (ST7066 p15).
-        let (value, specified) = match (self.counter.value, forward) {
-            (FIRST_LINE_LAST, true) if two_lines => (SECOND_LINE, true),
-            (SECOND_LINE, false) if two_lines => (FIRST_LINE_LAST, false),
-            (address, true) if address == last => (0, false),
-            (0, false) => (last, false),
-            (address, true) => (address + 1, true),
-            (address, false) => (address - 1, true),
+        let address = self.counter.value;
+        let is_disputed = self.ram == Ram::Display && self.disputed_ends.contains(&address);
+        // The only wrap that the datasheets specify is forwards into the next line (ST7066 p15).
+        let (value, specified) = match (address, forward) {
+            (_, true) => layout.after(address).map_or((0, false), |next| (next, !is_disputed)),
+            (0, false) => (layout.last_address(), false),
+            (_, false) if address.is_multiple_of(layout.pitch) => {
+                (address - layout.pitch + layout.length - 1, false)
+            }
+            (_, false) => (address - 1, true),
         };
         self.counter = Byte { value, specified: specified && self.counter.specified };
     }

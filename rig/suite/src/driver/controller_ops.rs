@@ -1,6 +1,7 @@
 //! Operations that need a feature of the controller. The caller checks its `ControllerSpec`.
 
 use lcdrig_input::Volts;
+use lcdrig_lcd::Transport;
 use lcdrig_protocol::Op;
 
 use super::Driver;
@@ -10,7 +11,7 @@ impl Driver<'_> {
     /// Makes the controller generate `drive` across the glass, from the present supply.
     pub(crate) fn generate_drive(&mut self, drive: Volts) {
         let profile = self.queue.profile;
-        self.run(family_of(profile).set_drive(profile, self.supply(), drive));
+        self.run(family_of(profile).set_drive(profile, self.supply(), self.width(), drive));
     }
 
     /// Pulses the reset pin for twice its minimum time, and waits for the controller to start.
@@ -21,5 +22,8 @@ impl Driver<'_> {
         self.queue.required_wait(2 * min_pulse);
         self.queue.push(Op::Reset(false));
         self.wait(profile.timing.power_up.0);
+        if self.transport() == Transport::Parallel {
+            self.parallel.power_on(&mut self.queue);
+        }
     }
 }

@@ -29,7 +29,7 @@ pub(crate) use self::controllers::LONGEST_CLEAR;
 use self::controllers::{Step, family_of};
 use self::instructions::{
     BLINK, CLEAR, DISPLAY_OFF, DISPLAY_ON, EIGHT_BITS, SET_CGRAM_ADDRESS, SET_DDRAM_ADDRESS,
-    SHIFT_LEFT, SHIFT_RIGHT, function_set,
+    SHIFT_LEFT, SHIFT_RIGHT,
 };
 pub(crate) use self::instructions::{BUSY_FLAG, ENTRY_INCREMENT};
 use self::queue::OpQueue;
@@ -111,6 +111,7 @@ impl<'a> Driver<'a> {
         for instruction in [DISPLAY_OFF, CLEAR, ENTRY_INCREMENT, DISPLAY_ON] {
             self.write(Register::Instruction, instruction);
         }
+        self.run(family_of(profile).finish_start_up(self.supply()));
         // The controller comes first, so that a silent LED driver is known to be the only fault.
         self.start_backlight();
     }
@@ -227,10 +228,10 @@ impl<'a> Driver<'a> {
 
     /// The line of a trace that has the same effect as [`Self::init`] on a freshly powered module.
     pub(crate) fn start_of_trace(&self) -> Transfer {
-        let start =
-            [function_set(self.queue.profile, Width::Eight), DISPLAY_ON, CLEAR, ENTRY_INCREMENT];
+        let mut start = family_of(self.queue.profile).trace_start(self.queue.profile);
+        start.extend([DISPLAY_ON, CLEAR, ENTRY_INCREMENT]);
         match self.transport() {
-            Transport::Parallel => Transfer::Instructions(start.to_vec()),
+            Transport::Parallel => Transfer::Instructions(start),
             Transport::NativeI2c => {
                 Transfer::I2c([&[native_i2c::INSTRUCTIONS], &start[..]].concat())
             }
@@ -296,6 +297,7 @@ impl<'a> Driver<'a> {
         for step in steps {
             match step {
                 Step::Instruction(instruction) => self.write(Register::Instruction, instruction),
+                Step::Data(byte) => self.write(Register::Data, byte),
                 Step::Wait(time) => self.queue.required_wait(time),
             }
         }

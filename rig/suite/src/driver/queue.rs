@@ -74,6 +74,11 @@ impl<'a> OpQueue<'a> {
         let typical = self.module().busy_for();
         let [_, slowest] = self.execution_range(typical);
         let is_clearing = typical > self.profile.timing.clear.0 / 2;
+        if let Some([instruction, clear]) = self.profile.controller.spec().worst_case_times
+            && !typical.is_zero()
+        {
+            return slowest.max(if is_clearing { clear } else { instruction });
+        }
         match family_of(self.profile).clear_allowance() {
             Some(allowance) if is_clearing => slowest.mul_f64(allowance),
             Some(_) | None => slowest,

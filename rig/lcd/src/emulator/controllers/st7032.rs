@@ -63,14 +63,10 @@ impl St7032 {
     fn function_set(&mut self, chip: &mut Context, byte: u8) {
         let (two_lines, double_height) = (byte & 0x08 != 0, byte & 0x04 != 0);
         if two_lines && double_height {
-            let reason = format!("instruction {byte:02X} asks for double height with two lines");
-            chip.report(ViolationKind::Illegal, reason);
+            chip.forbid(byte, "asks for double height with two lines");
         }
         if byte & 0x02 != 0 {
-            chip.report(
-                ViolationKind::Illegal,
-                format!("instruction {byte:02X} sets the test bit"),
-            );
+            chip.forbid(byte, "sets the test bit");
         }
         self.extended_table = byte & 0x01 != 0;
         chip.registers.set_line_mode(match (two_lines, double_height) {
@@ -80,7 +76,7 @@ impl St7032 {
         });
     }
 
-    fn execute_extended(&mut self, chip: &mut Context, byte: u8) {
+    pub(super) fn execute_extended(&mut self, chip: &mut Context, byte: u8) {
         let generator = &mut self.generator;
         match byte >> 4 {
             // Bias and oscillator frequency.

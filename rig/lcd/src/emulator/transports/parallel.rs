@@ -4,10 +4,13 @@ use std::time::Duration;
 
 use lcdrig_protocol::Register;
 
-use crate::controller::BusyNibble;
+use crate::controller::{BusyNibble, InstructionSet};
 use crate::emulator::chip::Chip;
 use crate::emulator::faults::ControllerFault;
 use crate::emulator::violation::ViolationKind;
+
+/// This many instruction nibbles of 0 in a row bring a WS0010 back in step (WS0010 p43).
+const ZEROS_TO_RESYNCHRONISE: u8 = 5;
 
 /// How far the initialisation has got. It begins with three Function Sets, between which the busy
 /// flag may not be read (HD44780 p45).
@@ -26,6 +29,10 @@ struct FirstNibble {
     byte: u8,
 }
 
+impl FirstNibble {
+    const ZERO: Self = Self { register: Register::Instruction, read: false, byte: 0 };
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct ParallelBus {
     pub busy_nibble: BusyNibble,
@@ -33,11 +40,22 @@ pub(crate) struct ParallelBus {
     first_nibble: Option<FirstNibble>,
     /// The old address counter, and the time until which a status read still returns it.
     lagging_address: Option<(u8, Duration)>,
+    /// How many instruction nibbles of 0 have come in a row.
+    zeros: u8,
+    /// Whether a WS0010 will be half a byte out of step when it next enters 4-bit mode.
+    has_lost_step: bool,
 }
 
 impl ParallelBus {
     pub(crate) fn new(busy_nibble: BusyNibble) -> Self {
-        Self { busy_nibble, start_up: StartUp::NotBegun, first_nibble: None, lagging_address: None }
+        Self {
+            busy_nibble,
+            start_up: StartUp::NotBegun,
+            first_nibble: None,
+            lagging_address: None,
+            zeros: 0,
+            has_lost_step: false,
+        }
     }
 
     pub(crate) fn is_mid_byte(&self) -> bool {
@@ -46,11 +64,36 @@ impl ParallelBus {
 
     /// Handles the falling edge of E with R/W low.
     pub(crate) fn write_strobe(&mut self, chip: &mut Chip, register: Register, lines: u8) {
+        self.take_strobe(chip, register, lines);
+        if !is_ws0010(chip) {
+            return;
+        }
+        let is_zero = register == Register::Instruction && lines >> 4 == 0;
+        self.zeros = if is_zero { self.zeros.saturating_add(1) } else { 0 };
+        let is_resynchronised = self.zeros >= ZEROS_TO_RESYNCHRONISE;
+        self.has_lost_step &= !is_resynchronised;
+        if !chip.registers.eight_bit && (is_resynchronised || self.has_lost_step) {
+            // The chip now expects the lower half of a byte.
+            (self.first_nibble, self.has_lost_step) = (Some(FirstNibble::ZERO), false);
+        }
+    }
+
+    fn take_strobe(&mut self, chip: &mut Chip, register: Register, lines: u8) {
         if chip.registers.eight_bit {
+            // The reset pin may have ended 4-bit mode in the middle of a byte.
+            self.first_nibble = None;
             return self.write_byte(chip, register, lines);
         }
         if let Some(first) = self.finish_pair(chip, register, false) {
-            return self.write_byte(chip, register, first.byte & 0xF0 | lines >> 4);
+            let byte = first.byte & 0xF0 | lines >> 4;
+            if is_ws0010(chip) && (register, byte) == (Register::Instruction, 0x33) {
+                // Users report garbled text after such a restart. How the chip loses step is a guess.
+                let reason = "the nibbles 3, 3, 3, 2 do not bring a WS0010 back in step; \
+                              begin with five nibbles of 0";
+                chip.report(ViolationKind::NibblePhase, reason);
+                self.has_lost_step = true;
+            }
+            return self.write_byte(chip, register, byte);
         }
         let is_accepted = chip.accepts_write(format_args!("nibble {:X}", lines >> 4));
         if is_accepted || self.busy_nibble == BusyNibble::Latched {
@@ -85,6 +128,7 @@ impl ParallelBus {
 
     /// Handles the falling edge of E with R/W high.
     pub(crate) fn read_strobe(&mut self, chip: &mut Chip, register: Register) {
+        self.zeros = 0;
         if chip.skips_waits && register == Register::Data {
             chip.wait_until_ready();
         }
@@ -94,6 +138,8 @@ impl ParallelBus {
             return;
         }
         match register {
+            // The WS0010's start-up polls the busy flag after each instruction (WS0010 p21).
+            Register::Instruction if is_ws0010(chip) => {}
             Register::Instruction => match &mut self.start_up {
                 StartUp::NotBegun => chip.report(
                     ViolationKind::InvalidRead,
@@ -102,7 +148,7 @@ impl ParallelBus {
                 StartUp::InProgress { was_polled, .. } => *was_polled = true,
                 StartUp::Done => {}
             },
-            Register::Data if chip.is_busy() => {
+            Register::Data if chip.refuses_transfers() => {
                 chip.report(ViolationKind::InvalidRead, "data was read while the module was busy");
             }
             Register::Data => {
@@ -168,4 +214,8 @@ impl ParallelBus {
         }
         Some(first)
     }
+}
+
+fn is_ws0010(chip: &Chip) -> bool {
+    chip.controller.spec().instruction_set == InstructionSet::Ws0010
 }

@@ -1,4 +1,4 @@
-//! The HD44780 and its compatibles, such as the ST7066U and the KS0066.
+//! The HD44780 and its compatibles, such as the ST7066U, KS0066, SPLC780D and AiP31068.
 
 use lcdrig_input::Volts;
 use lcdrig_lcd::Profile;

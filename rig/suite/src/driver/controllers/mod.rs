@@ -5,6 +5,9 @@
 mod family;
 mod hd44780;
 mod st7032;
+mod st7036;
+mod us2066;
+mod ws0010;
 
 use lcdrig_lcd::{InstructionSet, Profile};
 
@@ -16,5 +19,8 @@ pub(super) fn family_of(profile: &Profile) -> &'static dyn Family {
     match profile.controller.spec().instruction_set {
         InstructionSet::Hd44780 => &hd44780::Hd44780,
         InstructionSet::St7032 => &st7032::St7032,
+        InstructionSet::St7036 => &st7036::St7036,
+        InstructionSet::Ws0010 => &ws0010::Ws0010,
+        InstructionSet::Us2066 => &us2066::Us2066,
     }
 }

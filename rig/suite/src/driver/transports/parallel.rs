@@ -5,6 +5,7 @@ use std::time::Duration;
 use lcdrig_bench::Bus;
 use lcdrig_protocol::{BusTiming, Op, Register, Width};
 
+use crate::driver::controllers::family_of;
 use crate::driver::instructions::{EIGHT_BITS, SET_DDRAM_ADDRESS, is_function_set};
 use crate::driver::queue::OpQueue;
 
@@ -12,10 +13,6 @@ use crate::driver::queue::OpQueue;
 const BEFORE_POLLING: Duration = Duration::from_micros(80);
 /// The address counter moves up to 1.5 clocks after the busy flag falls (HD44780 p25).
 const ADDRESS_UPDATE: Duration = Duration::from_micros(10);
-/// The wait after the first strobe of the initialisation (HD44780 p46).
-const FIRST_WAIT: Duration = Duration::from_micros(4100);
-/// The wait after the second strobe of the initialisation (HD44780 p46).
-const SECOND_WAIT: Duration = Duration::from_micros(100);
 /// The time for a pulse's two edges. The datasheets time a pulse at the module's pins, and allow
 /// 25 ns for each edge.
 pub(crate) const EDGES_NANOS: u32 = 50;
@@ -52,17 +49,11 @@ impl ParallelBus {
     }
 
     /// Brings the bus from any state to `width`, or by default to the width that is wired.
-    ///
-    /// Three strobes of 0x3 reach 8-bit mode from any state. Winstar's own 4-bit sequence does not.
     pub(crate) fn synchronise(&mut self, queue: &mut OpQueue, width: Option<Width>) {
         let wired = if queue.wiring.bus.has_four_data_lines() { Width::Four } else { Width::Eight };
         let width = width.unwrap_or(wired);
-        // After a stray nibble, the first strobe can complete a Return Home, which is slow.
-        strobe(queue, 0x3, FIRST_WAIT.max(slowest_clear(queue)));
-        strobe(queue, 0x3, SECOND_WAIT);
-        strobe(queue, 0x3, Duration::ZERO);
-        if width == Width::Four {
-            strobe(queue, 0x2, Duration::ZERO);
+        for (lines, wait) in family_of(queue.profile).synchronise(width, slowest_clear(queue)) {
+            strobe(queue, lines, wait);
         }
         self.is_in_step = true;
         self.use_width(queue, width);
@@ -124,7 +115,7 @@ impl ParallelBus {
     }
 
     pub(crate) fn stray_nibble(&mut self, queue: &mut OpQueue, nibble: u8) {
-        strobe(queue, nibble, Duration::ZERO);
+        strobe(queue, nibble << 4, Duration::ZERO);
         self.is_in_step = false;
     }
 
@@ -166,9 +157,9 @@ pub(crate) fn read_status(queue: &mut OpQueue) {
     queue.push(Op::Read(Register::Instruction));
 }
 
-/// Pulses E once with `nibble` on DB7-DB4, and then waits for at least `required_wait`.
-fn strobe(queue: &mut OpQueue, nibble: u8, required_wait: Duration) {
-    queue.push(Op::Strobe(nibble << 4));
+/// Pulses E once with `lines` on DB7-DB0, and then waits for at least `required_wait`.
+fn strobe(queue: &mut OpQueue, lines: u8, required_wait: Duration) {
+    queue.push(Op::Strobe(lines));
     queue.required_wait(required_wait);
     queue.wait(queue.slowest_execution().max(BEFORE_POLLING).saturating_sub(required_wait));
 }
