@@ -1,7 +1,5 @@
 //! Operations for the serial front end only. The caller checks the transport.
 
-use lcdrig_lcd::serial::Settings;
-
 use super::Driver;
 
 impl Driver<'_> {
@@ -20,7 +18,8 @@ impl Driver<'_> {
     /// Restores the factory value of each setting that this driver has changed. This does nothing
     /// on a module that stores no settings.
     pub(crate) fn restore_settings(&mut self) {
-        self.front_end.change_settings(&mut self.queue, |settings| *settings = Settings::default());
+        let factory = self.queue.profile.command_set.factory_settings();
+        self.front_end.change_settings(&mut self.queue, |settings| *settings = factory);
     }
 
     /// Stores the factory settings in a module whose settings are unknown.

@@ -6,7 +6,7 @@ mod terminal;
 use std::path::PathBuf;
 
 use lcdrig_input::InputError;
-use lcdrig_lcd::serial::{BAUD_RATES, Command, PREFIX, Settings, baud_parameter};
+use lcdrig_lcd::serial::{Command, PREFIX, Settings};
 use lcdrig_lcd::{Emulator, Profile};
 
 use crate::load;
@@ -37,12 +37,13 @@ fn ready_module(profile: &Profile, baud: u32) -> Result<Emulator, InputError> {
         let problem = format!("the {} has no serial port", profile.part);
         return Err(InputError::new(problem).with_help("leave `--module` out"));
     }
-    let Some(parameter) = baud_parameter(baud) else {
-        let rates = BAUD_RATES.map(|(_, baud)| baud.to_string()).join(", ");
+    let set = profile.command_set;
+    let Some(parameter) = set.baud_parameter(baud) else {
+        let rates = Vec::from_iter(set.baud_rates().map(|baud| baud.to_string())).join(", ");
         let error = InputError::new(format!("the module does not support {baud} baud"));
         return Err(error.with_help(format!("use one of: {rates}")));
     };
-    let (mut module, factory) = (Emulator::new(profile), Settings::default().baud);
+    let (mut module, factory) = (Emulator::new(profile), set.factory_settings().baud);
     module.power_on(profile.ratings.supply.typ);
     module.advance(module.busy_for());
     if baud != factory {

@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use lcdrig_bench::Bus;
-use lcdrig_lcd::serial::{Command, MAX_HERTZ, PREFIX, Port, Settings, baud_parameter};
+use lcdrig_lcd::serial::{Command, PREFIX, Port, Settings, UART_BYTE_BITS};
 use lcdrig_lcd::wire_time;
 use lcdrig_protocol::{I2cBytes, Op};
 
@@ -12,6 +12,10 @@ use crate::driver::queue::OpQueue;
 
 /// Waits are this much longer than the datasheet's execution times, which have no tolerance.
 const MARGIN: f64 = 1.1;
+/// Waits are this much longer than execution times that no datasheet gives.
+const MARGIN_IF_ASSUMED: f64 = 3.0;
+/// Newhaven's example program pauses this long after every byte, even inside a command.
+const PAUSE_IF_ASSUMED: Duration = Duration::from_micros(150);
 /// A USB adapter may hold a byte back for 16 ms, and a busy host for much longer.
 const REPLY_TIMEOUT_MICROS: u32 = 500_000;
 /// The parameter of Read Data, which the module ignores.
@@ -32,19 +36,24 @@ impl FrontEnd {
     /// Sends one byte, at the baud rate and address that the module has at this point.
     pub(crate) fn send(&mut self, queue: &mut OpQueue, byte: u8) {
         let Settings { baud, address, .. } = settings(queue);
+        let hertz = max_hertz(queue);
         // The overlap is the time that the byte is on the wire before the module receives it.
         let (op, overlap) = match queue.wiring.bus.port() {
-            Port::Spi => (Op::SpiExchange { hertz: MAX_HERTZ, byte }, wire_time(8, MAX_HERTZ)),
+            Port::Spi => (Op::SpiExchange { hertz, byte }, wire_time(8, hertz)),
             Port::I2c => {
                 let bytes = I2cBytes::from_array([byte]);
-                (Op::I2cWrite { hertz: MAX_HERTZ, address: address >> 1, bytes }, Duration::ZERO)
+                (Op::I2cWrite { hertz, address: address >> 1, bytes }, Duration::ZERO)
             }
             // No bus selects the self-test, in which the module ignores every port.
             Port::Uart | Port::SelfTest => (Op::UartWrite { baud, byte }, wire_time(9, baud)),
         };
         queue.wait(std::mem::take(&mut self.pending_wait).saturating_sub(overlap));
+        let writes_before = queue.module().eeprom_writes();
         queue.push(op);
-        self.pending_wait = queue.module().busy_for().mul_f64(MARGIN);
+        self.pending_wait = with_margin(queue, queue.module().busy_for());
+        if queue.module().eeprom_writes() > writes_before {
+            self.pending_wait = self.pending_wait.max(time_to_store(queue));
+        }
     }
 
     pub(crate) fn command(&mut self, queue: &mut OpQueue, command: Command, parameters: &[u8]) {
@@ -64,11 +73,13 @@ impl FrontEnd {
     /// Sends filler bytes until even the longest command must be complete.
     pub(crate) fn end_any_command(&mut self, queue: &mut OpQueue) {
         // The slowest commands have one parameter, so only the first filler can complete one.
-        let mut slowest = Command::SetBaud;
+        let mut slowest = time_to_store(queue);
         for _ in 0..Command::DefineGlyph.parameters() {
             self.send(queue, FILLER);
-            self.pending_wait = slowest.execution_time(&queue.profile.timing).mul_f64(MARGIN);
-            slowest = Command::DefineGlyph;
+            self.pending_wait = slowest;
+            let profile = queue.profile;
+            let glyph = profile.command_set.execution_time(Command::DefineGlyph, &profile.timing);
+            slowest = with_margin(queue, glyph);
         }
     }
 
@@ -84,7 +95,7 @@ impl FrontEnd {
         let Settings { baud, address, .. } = settings(queue);
         if queue.wiring.bus == Bus::I2c {
             self.wait_until_idle(queue);
-            return queue.push(Op::I2cRead { hertz: MAX_HERTZ, address: address >> 1 });
+            return queue.push(Op::I2cRead { hertz: max_hertz(queue), address: address >> 1 });
         }
         // The UART's reply arrives only when the module has finished, so no wait is needed.
         self.pending_wait = Duration::ZERO;
@@ -101,6 +112,12 @@ impl FrontEnd {
         let present = settings(queue);
         let mut wanted = present;
         change(&mut wanted);
+        // A module that cannot be read may have missed an earlier change of rate, and nothing would
+        // show that. It is sure to hear the other settings only at the factory's rate.
+        let set = queue.profile.command_set;
+        if !set.can_read() && wanted.baud == set.factory_settings().baud {
+            self.change_baud(queue, wanted.baud);
+        }
         for (command, present, wanted) in [
             (Command::SetContrast, present.contrast, wanted.contrast),
             (Command::SetBacklight, present.backlight, wanted.backlight),
@@ -110,15 +127,16 @@ impl FrontEnd {
                 self.store(queue, command, wanted);
             }
         }
-        if present.baud != wanted.baud {
-            self.store_baud(queue, wanted.baud);
-        }
+        self.change_baud(queue, wanted.baud);
     }
 
     /// Stores all the factory settings, because the module's own cannot be read. The exception is
     /// the baud rate or address that the bus is using, which is known and is stored only if wrong.
     pub(crate) fn store_factory_settings(&mut self, queue: &mut OpQueue) {
-        let factory = Settings::default();
+        let factory = queue.profile.command_set.factory_settings();
+        if queue.wiring.bus == Bus::Uart && !queue.profile.command_set.can_read() {
+            self.store_factory_baud_at_every_rate(queue);
+        }
         self.store(queue, Command::SetContrast, factory.contrast);
         self.store(queue, Command::SetBacklight, factory.backlight);
         if queue.wiring.bus != Bus::I2c {
@@ -129,8 +147,39 @@ impl FrontEnd {
         }
     }
 
+    /// Brings a module that cannot be asked for its baud rate back to the factory's, by sending
+    /// that command at each of the other rates.
+    ///
+    /// The order keeps the bytes at a wrong rate from forming a command. The slow rates come first,
+    /// rising, so that no module is left that is slow enough to run several bytes together. The
+    /// fast rates then come falling, with a pause after each byte. A slower module reads such a
+    /// byte with its top bit set, which no command's code has.
+    fn store_factory_baud_at_every_rate(&mut self, queue: &mut OpQueue) {
+        let set = queue.profile.command_set;
+        let factory = set.factory_settings().baud;
+        let Some(parameter) = set.baud_parameter(factory) else { return };
+        let slower = set.baud_rates().filter(|&baud| baud < factory);
+        let faster = set.baud_rates().rev().filter(|&baud| baud > factory);
+        self.wait_until_idle(queue);
+        for baud in slower.chain(faster) {
+            // The filler ends a command that the bytes at the previous rate may have begun.
+            for byte in [FILLER, PREFIX, Command::SetBaud as u8, parameter] {
+                queue.push(Op::UartWrite { baud, byte });
+                queue.wait(wire_time(UART_BYTE_BITS, factory));
+            }
+            queue.wait(time_to_store(queue));
+        }
+        self.send(queue, FILLER);
+    }
+
+    fn change_baud(&mut self, queue: &mut OpQueue, baud: u32) {
+        if settings(queue).baud != baud {
+            self.store_baud(queue, baud);
+        }
+    }
+
     fn store_baud(&mut self, queue: &mut OpQueue, baud: u32) {
-        if let Some(parameter) = baud_parameter(baud) {
+        if let Some(parameter) = queue.profile.command_set.baud_parameter(baud) {
             self.store(queue, Command::SetBaud, parameter);
         }
     }
@@ -143,5 +192,23 @@ impl FrontEnd {
 }
 
 fn settings(queue: &OpQueue) -> Settings {
-    queue.module().settings().unwrap_or_default()
+    queue.module().settings().unwrap_or(queue.profile.command_set.factory_settings())
+}
+
+fn max_hertz(queue: &OpQueue) -> u32 {
+    queue.profile.command_set.max_hertz(queue.wiring.bus.port())
+}
+
+/// The time to allow for something that keeps the emulated module busy for `typical`.
+fn with_margin(queue: &OpQueue, typical: Duration) -> Duration {
+    match queue.profile.command_set.has_specified_times() {
+        true => typical.mul_f64(MARGIN),
+        false => typical.mul_f64(MARGIN_IF_ASSUMED).max(PAUSE_IF_ASSUMED),
+    }
+}
+
+/// The time to allow for storing a setting. Only Winstar's datasheet gives one, and it serves for
+/// every module, because an EEPROM write that is cut short could lose the setting.
+fn time_to_store(queue: &OpQueue) -> Duration {
+    Command::SetBaud.execution_time(&queue.profile.timing).mul_f64(MARGIN)
 }

@@ -25,21 +25,31 @@ impl StoredSettings {
     }
 
     /// Counts the commands in a batch that store a setting. A batch holds only whole commands.
+    ///
+    /// A command that is repeated at other baud rates, to reach a module whose rate is unknown,
+    /// counts once, because the module hears only one of them.
     pub(super) fn count_eeprom_writes(&mut self, batch: &[Op]) {
         if !self.transport.stores_settings() {
             return;
         }
-        let written = batch.iter().flat_map(|op| match op {
-            Op::UartWrite { byte, .. } | Op::SpiExchange { byte, .. } => std::slice::from_ref(byte),
-            Op::I2cWrite { bytes, .. } => &bytes[..],
-            _ => &[],
+        let mut written = batch.iter().flat_map(|op| {
+            let (bytes, baud) = match op {
+                Op::UartWrite { byte, baud } => (std::slice::from_ref(byte), Some(*baud)),
+                Op::SpiExchange { byte, .. } => (std::slice::from_ref(byte), None),
+                Op::I2cWrite { bytes, .. } => (&bytes[..], None),
+                _ => (&[][..], None),
+            };
+            bytes.iter().map(move |&byte| (byte, baud))
         });
-        let mut bytes = written.copied();
-        while bytes.any(|byte| byte == PREFIX) {
-            if let Some(command) = bytes.next().and_then(Command::from_code) {
-                self.eeprom_writes += u32::from(command.writes_eeprom());
-                bytes.by_ref().take(command.parameters()).for_each(drop);
-            }
+        let mut previous = None;
+        while let Some((_, baud)) = written.find(|&(byte, _)| byte == PREFIX) {
+            let code = written.next().map(|(byte, _)| byte);
+            let Some(command) = code.and_then(Command::from_code) else { continue };
+            let parameter = written.by_ref().take(command.parameters()).last().map(|pair| pair.0);
+            let sent = (command, parameter);
+            let is_repeat = previous.is_some_and(|(before, rate)| before == sent && rate != baud);
+            self.eeprom_writes += u32::from(command.writes_eeprom() && !is_repeat);
+            previous = Some((sent, baud));
         }
     }
 }
