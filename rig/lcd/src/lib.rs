@@ -76,6 +76,8 @@ pub use part_number::backlight_technology;
 pub use part_number::decode_part_number;
 pub use predictor::Predictor;
 pub use profile::Profile;
+#[doc(hidden)]
+pub use replay::{Replay, replay_capture_with_assumptions};
 pub use replay::{Transfer, replay_capture, replay_trace};
 pub use rom::{Glyph, Rom};
 #[doc(hidden)]

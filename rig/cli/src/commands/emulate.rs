@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use lcdrig_input::{InputError, Source};
-use lcdrig_lcd::{Emulator, Violation, replay_capture, replay_trace};
+use lcdrig_lcd::{Emulator, Profile, Violation, replay_capture_with_assumptions, replay_trace};
 use serde_json::{Value, json};
 
 use crate::load::{Described, DisplayArgs};
@@ -23,24 +23,37 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let module = match args.display.load()? {
-        Described::Module(profile) => Emulator::new(&profile),
-        Described::Generic(size) => Emulator::generic(size).ok_or_else(|| {
-            InputError::new(format!("one controller cannot drive a {size} display"))
-                .with_help("give a size of up to 40x2 or 20x4")
-        })?,
+    let (module, mut assumptions) = match args.display.load()? {
+        Described::Module(profile) => (Emulator::new(&profile), Vec::new()),
+        Described::Generic(size) => {
+            let module = Emulator::generic(size).ok_or_else(|| {
+                InputError::new(format!("no module has {size} characters"))
+                    .with_help("give a size of up to 40x4")
+            })?;
+            (module, Vec::from_iter(Profile::generic_wiring_note(size)))
+        }
     };
+    // A wrong guess at the glass's wiring draws a wrong picture, so a script's user must see it too.
+    output.warn(&assumptions);
+    let already_shown = assumptions.len();
     let source = Source::read(&args.file, LIMIT_MIB)?;
     let is_capture = args.file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("vcd"))
         || source.text().trim_start().starts_with('$');
-    let replay = if is_capture { replay_capture } else { replay_trace };
-    let module = replay(&source, module)?;
+    let module = if is_capture {
+        let replay = replay_capture_with_assumptions(&source, module)?;
+        assumptions.extend(replay.assumptions);
+        replay.module
+    } else {
+        replay_trace(&source, module)?
+    };
 
     if source.text().trim().is_empty() {
         output.warn(&[format!("{} is empty.", source.name())]);
     }
     let (frame, violations) = (module.frame(), module.violations());
-    let mut text = format!("{}\nViolations: {}\n", draw_frame(&frame), violations.len());
+    let mut text = format!("{}\n", draw_frame(&frame));
+    text.extend(assumptions[already_shown..].iter().map(|it| format!("Assumed: {it}\n")));
+    text += &format!("Violations: {}\n", violations.len());
     text.extend(
         violations.iter().take(VIOLATIONS_SHOWN).map(|violation| format!("  {violation}\n")),
     );
@@ -48,7 +61,13 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         text += "  --json lists the rest\n";
     }
     let violations: Vec<Value> = violations.iter().map(to_json).collect();
-    output.result(&json!({ "dots": frame.lines(), "violations": violations }), &text);
+    let result = json!({
+        "dots": frame.lines(),
+        "text": module.text(),
+        "assumptions": assumptions,
+        "violations": violations,
+    });
+    output.result(&result, &text);
     Ok(Status::Done)
 }
 

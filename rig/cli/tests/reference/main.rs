@@ -1,6 +1,7 @@
 //! The rig against things made elsewhere: real captures, real photographs, and published ROM
 //! and sampling tables. They are read from the folder that `LCDRIG_REFERENCE` names.
 
+mod driver_captures;
 mod footage;
 mod photographs;
 mod real_glass;
@@ -27,6 +28,7 @@ fn main() -> ExitCode {
     };
     let mut trials = vec![
         trial("captures_replay_to_their_final_screen", captures),
+        trial("drivers_captures_give_their_rows", driver_captures::give_their_rows),
         trial("a_real_unit_is_even_enough_and_has_no_weak_dot", real_glass::even_enough),
         trial("real_edges_are_not_cut_short", real_glass::edges_are_not_cut_short),
         trial("roms_match_the_published_tables", roms),

@@ -10,6 +10,7 @@ mod chips;
 mod controllers;
 mod faults;
 mod led_driver;
+mod recorded_i2c;
 mod registers;
 mod render;
 mod scan;

@@ -3,19 +3,25 @@
 use std::fmt::{self, Display};
 
 use lcdrig_input::{InputError, Source, suggest};
-use lcdrig_protocol::Register;
+use lcdrig_protocol::{Enable, Register};
 
 use crate::profile::Interface;
 use crate::{Emulator, native_i2c};
 
-type Constructor = fn(Vec<u8>) -> Transfer;
+/// Makes a transfer from a line's bytes, or returns `None` if it cannot take those.
+type Constructor = fn(Vec<u8>) -> Option<Transfer>;
 
 /// The word that starts each kind of line, and the interface that it is valid on.
-const KEYWORDS: [(&str, Interface, Constructor); 4] = [
-    ("cmd", Interface::Parallel, Transfer::Instructions),
-    ("data", Interface::Parallel, Transfer::Data),
-    ("i2c", Interface::I2c, Transfer::I2c),
-    ("send", Interface::Serial, Transfer::Send),
+const KEYWORDS: [(&str, Interface, Constructor); 5] = [
+    ("cmd", Interface::Parallel, |bytes| Some(Transfer::Instructions(bytes))),
+    ("data", Interface::Parallel, |bytes| Some(Transfer::Data(bytes))),
+    ("enable", Interface::Parallel, |bytes| match bytes[..] {
+        [1] => Some(Transfer::UseEnable(Enable::First)),
+        [2] => Some(Transfer::UseEnable(Enable::Second)),
+        _ => None,
+    }),
+    ("i2c", Interface::I2c, |bytes| Some(Transfer::I2c(bytes))),
+    ("send", Interface::Serial, |bytes| Some(Transfer::Send(bytes))),
 ];
 
 /// One line of a trace. Its `Display` writes that line.
@@ -26,10 +32,13 @@ pub enum Transfer {
     Instructions(Vec<u8>),
     /// Data for a parallel module, written with RS high.
     Data(Vec<u8>),
-    /// The bytes of one I2C write to an ST7032i, without the address.
+    /// The bytes of one I2C write to a controller's own port, without the address.
     I2c(Vec<u8>),
     /// Bytes for the serial module, as they go on the wire.
     Send(Vec<u8>),
+    /// Chooses which of a module's two controllers the lines after it go to. A trace begins with
+    /// the first.
+    UseEnable(Enable),
 }
 
 impl Display for Transfer {
@@ -39,6 +48,8 @@ impl Display for Transfer {
             Self::Data(bytes) => ("data", bytes),
             Self::I2c(bytes) => ("i2c", bytes),
             Self::Send(bytes) => ("send", bytes),
+            Self::UseEnable(Enable::First) => return f.write_str("enable 1"),
+            Self::UseEnable(Enable::Second) => return f.write_str("enable 2"),
         };
         f.write_str(keyword)?;
         bytes.iter().try_for_each(|byte| write!(f, " {byte:02X}"))
@@ -75,6 +86,7 @@ impl Transfer {
             return Err(error(word, message)
                 .with_help(suggest(word, usable().map(|&(keyword, ..)| keyword))));
         };
+        let enable_help = "write `enable 1` for the upper rows, or `enable 2` for the lower rows";
         let hex_help = "write each byte as two hex digits, with spaces between: 48 69";
         let bytes = parse_hex(rest).map_err(|word| {
             error(word, format!("`{word:.20}` is not a byte")).with_help(hex_help)
@@ -82,7 +94,10 @@ impl Transfer {
         if bytes.is_empty() {
             return Err(error(word, format!("`{word}` has no bytes")).with_help(hex_help));
         }
-        Ok(Some(kind(bytes)))
+        let transfer = kind(bytes).ok_or_else(|| {
+            error(rest.trim(), "there is no such enable pin".to_owned()).with_help(enable_help)
+        })?;
+        Ok(Some(transfer))
     }
 }
 
@@ -102,8 +117,17 @@ fn parse_hex(text: &str) -> Result<Vec<u8>, &str> {
 pub fn replay_trace(source: &Source, mut module: Emulator) -> Result<Emulator, InputError> {
     module.skip_waits();
     module.start_warm();
-    for transfer in Transfer::parse_all(source, module.interface()) {
-        match transfer? {
+    for (start, line) in source.lines() {
+        let Some(transfer) = Transfer::parse(source, (start, line), module.interface())? else {
+            continue;
+        };
+        match transfer {
+            Transfer::UseEnable(Enable::Second) if module.chips() == 1 => {
+                let error =
+                    source.error(start..start + line.len(), "this module has one controller");
+                return Err(error.with_help("name a module that has two, such as a 40x4"));
+            }
+            Transfer::UseEnable(enable) => module.use_enable(enable),
             Transfer::Instructions(bytes) => {
                 bytes.into_iter().for_each(|byte| module.write_byte(Register::Instruction, byte));
             }
@@ -111,7 +135,8 @@ pub fn replay_trace(source: &Source, mut module: Emulator) -> Result<Emulator, I
                 bytes.into_iter().for_each(|byte| module.write_byte(Register::Data, byte));
             }
             Transfer::I2c(bytes) => {
-                _ = module.i2c_write(native_i2c::MAX_HERTZ, native_i2c::ADDRESS, &bytes)
+                let address = module.i2c_address().unwrap_or(native_i2c::ADDRESS);
+                module.i2c_write(native_i2c::MAX_HERTZ, address, &bytes);
             }
             Transfer::Send(bytes) => {
                 for byte in bytes {
