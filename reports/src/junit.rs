@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use quick_junit::{NonSuccessKind, Report, SerializeError, TestCase, TestCaseStatus, TestSuite};
+use quick_junit::{
+    NonSuccessKind, Property, Report, SerializeError, TestCase, TestCaseStatus, TestSuite,
+};
 
 use crate::record::Test;
 use crate::{Outcome, Record, Verdict};
@@ -17,6 +19,12 @@ pub(crate) fn render(record: &Record) -> Result<String, SerializeError> {
         ("verdict", &record.verdict.to_string()),
         ("simulated", &record.simulated.to_string()),
     ]);
+    suite.add_properties(record.maker.iter().map(|maker| ("maker", maker.as_str())));
+    suite.add_properties(record.backpack.iter().map(|found| ("backpack", found.as_str())));
+    let assumed = record.assumptions.iter().map(|it| format!("{}: {}", it.key, it.reason));
+    suite.add_properties(assumed.map(|text| Property::new("assumed", text)));
+    let beyond = record.beyond_assumed().map(|(_, check)| check.describe());
+    suite.add_properties(beyond.map(|text| Property::new("beyond-assumed", text)));
     suite.add_properties(record.warnings.iter().map(|warning| ("warning", warning.as_str())));
     suite.add_properties(record.defects.iter().map(|defect| ("defect", defect.headline())));
     suite.add_test_cases(record.tests.iter().map(|test| case(record, test)));

@@ -6,7 +6,7 @@ use minijinja::{Error, Value, context};
 use crate::figure::{Figure, every_dot};
 use crate::html::render;
 use crate::plot::Chart;
-use crate::record::{Check, Test};
+use crate::record::{Assumption, Check, Test};
 use crate::{Outcome, Record};
 
 /// One line of a page that lists runs.
@@ -36,7 +36,8 @@ pub(crate) fn report(record: &Record) -> Result<String, Error> {
         let evidence = test.checks.iter().find_map(|check| evidence(test, check));
         let curve = test.checks.iter().rev().find_map(|check| check.curve.as_ref());
         let (chart, axes) = (curve.and_then(Chart::new), curve.map(|curve| &curve.axes));
-        context! { record => Serde(test), evidence, chart => Serde(chart), axes => Serde(axes) }
+        let noted = Serde(Vec::from_iter(test.checks.iter().map(Check::is_only_noted)));
+        context! { record => Serde(test), noted, evidence, chart => Serde(chart), axes => Serde(axes) }
     });
     // The picture with the most wrong dots is the likeliest to show every defect.
     let checks = record.tests.iter().flat_map(|test| test.checks.iter().map(move |c| (test, c)));
@@ -50,6 +51,7 @@ pub(crate) fn report(record: &Record) -> Result<String, Error> {
         record => Serde(record),
         simulated => record.simulated,
         has_relative,
+        assumed => Serde(Assumption::by_reason(&record.assumptions)),
         every_dot => picture.map(|it| every_dot(it, &record.glass)),
         summary => record.summary(),
         started => record.started.strftime("%Y-%m-%d %H:%M:%S UTC").to_string(),

@@ -1,10 +1,10 @@
 //! Describes a record in words. The pages, the JUnit file and the terminal all use these texts.
 
-use crate::record::{Check, Test};
+use crate::record::{Check, Measurement, Test};
 use crate::{Outcome, Record, Verdict, draw_wrong_cells};
 
 impl Record {
-    /// One sentence that explains the verdict.
+    /// One sentence that explains the verdict, and a word on whatever narrows it.
     pub fn summary(&self) -> String {
         let count = |outcome| self.tests.iter().filter(|test| test.outcome == outcome).count();
         let (all, passed) = (counted(self.tests.len(), "test"), count(Outcome::Pass));
@@ -34,10 +34,37 @@ impl Record {
             }
             Verdict::Aborted => "The run was stopped, so the module is not judged".to_owned(),
         };
-        match self.filtered_out {
-            0 => format!("{sentence}."),
-            left => format!("{sentence}. A filter left out {}.", counted(left, "test")),
+        let mut text = format!("{sentence}.");
+        if self.filtered_out > 0 {
+            text += &format!(" A filter left out {}.", counted(self.filtered_out, "test"));
         }
+        if matches!(self.verdict, Verdict::Pass | Verdict::Partial) {
+            text.extend(self.what_was_not_judged().map(|sentence| format!(" {sentence}")));
+        }
+        text
+    }
+
+    /// The sentences that tell where a pass says less, because the profile lacks a fact.
+    fn what_was_not_judged(&self) -> impl Iterator<Item = String> {
+        let mut beyond = Vec::from_iter(self.beyond_assumed().map(|(_, it)| it.name.as_str()));
+        beyond.sort_unstable();
+        beyond.dedup();
+        let assumed = (!self.assumptions.is_empty())
+            .then(|| "Some of the profile's figures are assumed, and fail no unit.".to_owned());
+        let beyond = (!beyond.is_empty())
+            .then(|| format!("Beyond an assumed limit: {}.", beyond.join(", ")));
+        let ascii = self.ascii_only.then(|| "Only ASCII characters were judged.".to_owned());
+        [assumed, beyond, ascii].into_iter().flatten()
+    }
+
+    /// Each check that passed with a value beyond an assumed limit, and its test.
+    pub(crate) fn beyond_assumed(&self) -> impl Iterator<Item = (&Test, &Check)> {
+        let checks =
+            self.tests.iter().flat_map(|test| test.checks.iter().map(move |it| (test, it)));
+        checks.filter(|(_, check)| {
+            let beyond = check.measurement.as_ref().and_then(Measurement::beyond_assumed_limit);
+            check.outcome == Outcome::Pass && beyond.is_some()
+        })
     }
 }
 

@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
 use lcdrig_lcd::Profile;
+use lcdrig_lcd::profile::Property;
 use minijinja::value::Serde;
 use minijinja::{Error, Value, context};
 
 use super::defect_map::DefectMap;
-use super::{Answer, LotRecord, LotRun, Unit};
+use super::{Answer, LotRecord, LotRun, Sampling, Unit};
 use crate::digest::RunsByFolder;
 use crate::files::{INDEX, SHEET, write_report};
 use crate::plot::{histograms, operating_curves, pareto};
@@ -67,6 +68,10 @@ fn report(
     let page = context! {
         lot => header_fields(lot),
         simulated => lot.simulated,
+        assumed => Serde(Vec::from_iter(profile.assumptions().iter().map(|it| &it.key))),
+        ascii_only => profile.rom.is_ascii_only(),
+        criteria_source => if profile.is_assumed(Property::Inspection) { "profile" } else { "datasheet" },
+        aql_origins => Serde(lot.classes().map(|(class, plan)| aql_origin(profile, class, plan))),
         benches => Serde(counted.iter().map(|it| &it.bench).collect::<BTreeSet<_>>()),
         classes => Serde(lot.classes()),
         units => lot.units.iter().map(unit).collect::<Vec<Value>>(),
@@ -84,6 +89,17 @@ fn report(
         sheet => Serde(sheet),
     };
     html::render("lot.html", page)
+}
+
+/// Where the AQL of a class of defects comes from, in words.
+fn aql_origin(profile: &Profile, class: &str, plan: &Sampling) -> &'static str {
+    let is_assumed = profile.assumption_at(&format!("inspection.{class}_aql")).is_some();
+    match (plan.aql_is_default, profile.assumptions().is_empty()) {
+        (true, true) => "the rig's default; the datasheet gives none",
+        (true, false) => "the rig's default; the profile gives none",
+        (false, _) if is_assumed => "assumed",
+        (false, _) => "datasheet",
+    }
 }
 
 /// The fields of the lot that the page shows directly. The long lists are left out, to save copying

@@ -74,7 +74,8 @@ fn caption(all: &[&Measurement], values: &[f64], bounds: [Option<f64>; 2]) -> St
         Ok(cpk) => format!(". Cpk {cpk:.2}."),
         Err(why) => format!(". No Cpk: {why}."),
     };
-    let origins = all[0].min.iter().chain(&all[0].max).map(|limit| limit.origin.to_string());
+    let origins =
+        all[0].binding_limits().into_iter().flatten().map(|limit| limit.origin.to_string());
     let mut origins = Vec::from_iter(origins);
     origins.dedup();
     if !origins.is_empty() {

@@ -69,10 +69,11 @@ impl<'a> Series<'a> {
     }
 
     /// The strictest lower and upper limit in the series. Limits can differ between runs, because
-    /// a rig default may depend on the unit under test.
+    /// a rig default may depend on the unit under test. An assumed limit judges nothing, and is
+    /// left out.
     pub(super) fn limits(&self) -> [Option<f64>; 2] {
-        let all = self.points.iter().map(|(_, reading)| &reading.measurement);
-        let lower = all.clone().filter_map(|it| it.min).map(|it| it.value).reduce(f64::max);
-        [lower, all.filter_map(|it| it.max).map(|it| it.value).reduce(f64::min)]
+        let all = self.points.iter().map(|(_, reading)| reading.measurement.binding_limits());
+        let on_side = |side: usize| all.clone().filter_map(move |it| Some(it[side]?.value));
+        [on_side(0).reduce(f64::max), on_side(1).reduce(f64::min)]
     }
 }

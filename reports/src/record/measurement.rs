@@ -185,7 +185,7 @@ impl Measurement {
     }
 
     /// The lower and the upper limit, leaving out one that is assumed.
-    fn binding_limits(&self) -> [Option<Limit>; 2] {
+    pub(crate) fn binding_limits(&self) -> [Option<Limit>; 2] {
         [self.min, self.max].map(|limit| limit.filter(|limit| limit.is_binding()))
     }
 

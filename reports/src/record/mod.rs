@@ -3,6 +3,7 @@
 //! A [`Record`] has a [`Test`] for each test that ran, and a test has a [`Check`] for each
 //! comparison that it made. The record also has a [`Defect`] for each fault that was found.
 
+mod assumption;
 mod cause;
 mod check;
 mod check_name;
@@ -29,6 +30,7 @@ use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::Profile;
 use serde::{Deserialize, Serialize};
 
+pub use self::assumption::Assumption;
 pub use self::cause::{Cause, CauseKind, Place};
 pub use self::check::Check;
 pub use self::check_name::CheckName;
@@ -92,6 +94,15 @@ pub struct Record {
     pub verdict: Verdict,
     /// The module's part number.
     pub module: String,
+    /// The company that makes the module, if its profile says.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub maker: Option<String>,
+    /// The figures of the profile that do not come from the module's own datasheet.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assumptions: Vec<Assumption>,
+    /// Whether there is no table of the module's ROM, so that only ASCII characters were judged.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub ascii_only: bool,
     /// The unit's serial number.
     pub unit: String,
     /// The lot that the run was made for.
@@ -105,6 +116,9 @@ pub struct Record {
     pub bench: String,
     /// How the module was connected, such as `8-bit`.
     pub bus: String,
+    /// A description of the I2C backpack that was found on the unit, with its address.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub backpack: Option<String>,
     /// The names of the suites that were asked for.
     pub suites: Vec<String>,
     /// The limits file that the unit was judged by, if there was one.
@@ -191,12 +205,16 @@ impl Record {
             format: FORMAT,
             verdict: Verdict::Aborted,
             module: profile.part.clone(),
+            maker: profile.maker.clone(),
+            assumptions: Assumption::all_of(profile),
+            ascii_only: profile.rom.is_ascii_only(),
             unit: unit.into(),
             lot: None,
             simulated: false,
             simulation: None,
             bench: String::new(),
             bus: String::new(),
+            backpack: None,
             suites: Vec::new(),
             limits: None,
             started: Timestamp::now(),

@@ -1,9 +1,11 @@
 //! The rows of the feedback sheet, and what the rig can say about each.
 //!
-//! The sheet is Winstar's "LCM Sample Estimate Feedback Sheet". Each row is ticked Pass or NG (no
-//! good). `table` lists the rows, `nominal` gives the value that each should have, and `results`
-//! collects what one run found. `test_names` has the built-in tests that some rows depend on.
+//! The rows are those of Winstar's "LCM Sample Estimate Feedback Sheet", and serve other makers'
+//! parts too. Each is ticked Pass or NG (no good). `table` lists the rows, `nominal` gives the value
+//! that each should have, `basis` says whether that is assumed, and `results` collects what one run
+//! found. `test_names` has the built-in tests that some rows depend on.
 
+mod basis;
 mod nominal;
 pub(crate) mod results;
 mod row;

@@ -15,7 +15,11 @@ pub(super) fn blank(_: &Profile) -> Option<String> {
     Some(String::new())
 }
 
-pub(super) fn panel(Profile { optical, .. }: &Profile) -> Option<String> {
+pub(super) fn panel(profile: &Profile) -> Option<String> {
+    let optical = &profile.optical;
+    if profile.is_oled() {
+        return Some(format!("OLED, {}", optical.colour));
+    }
     let polarity = if optical.polarity == Polarity::Positive { "positive" } else { "negative" };
     Some(format!("{} {polarity}, {}, {}", optical.mode, optical.colour, optical.lighting))
 }
@@ -67,6 +71,9 @@ pub(super) fn backlight_type(profile: &Profile) -> Option<String> {
 
 pub(super) fn backlight_colour(profile: &Profile) -> Option<String> {
     let backlight = profile.backlight.as_ref()?;
+    if profile.rgb_driver().is_some() {
+        return Some("Red, green and blue".to_owned());
+    }
     let peak = backlight.wavelength.and_then(|it| it.typ).map(|nm| format!(", {nm} nm"));
     let chromaticity = backlight.chromaticity.map(|[x, y]| format!(", CIE x {x}, y {y}"));
     Some(format!("{}{}", backlight.colour, peak.or(chromaticity).unwrap_or_default()))
@@ -87,5 +94,6 @@ pub(super) fn interface(profile: &Profile) -> Option<String> {
         Transport::NativeI2c => "I²C",
         Transport::SerialFrontEnd => "UART, SPI or I²C",
     };
-    Some(format!("{bus}; {}", profile.controller))
+    let chips = if profile.geometry.address_map().chips() > 1 { "2 × " } else { "" };
+    Some(format!("{bus}; {chips}{}", profile.controller))
 }

@@ -22,6 +22,8 @@ pub(crate) enum Status {
     Passed,
     /// The value was measured, but has no limit to pass or fail.
     NoLimit,
+    /// The check had nothing certain to judge by.
+    Noted,
     Failed,
     /// A check was skipped, or ended in an error.
     Incomplete,
@@ -64,6 +66,7 @@ fn result(record: &Record, method: &RigMethod) -> Option<RowResult> {
     let worst = Outcome::WORST_FIRST.into_iter().find_map(first_with).unwrap_or(main);
     let measurement = main.check.measurement.as_ref();
     let status = match worst.check.outcome {
+        Outcome::Pass if main.check.noted => Status::Noted,
         Outcome::Pass if main.check.is_only_noted() => Status::NoLimit,
         Outcome::Pass => Status::Passed,
         Outcome::Fail => Status::Failed,

@@ -72,8 +72,14 @@ impl Entry {
         first
     }
 
-    /// The rig's entry for the row that has this index in `ROWS`.
-    pub(super) fn for_row(index: usize, method: &RigMethod, units: &[SheetUnit]) -> Self {
+    /// The rig's entry for the row that has this index in `ROWS`. If its nominal value `is_assumed`,
+    /// the rig can tick NG for a gross fault, but never Pass.
+    pub(super) fn for_row(
+        index: usize,
+        method: &RigMethod,
+        is_assumed: bool,
+        units: &[SheetUnit],
+    ) -> Self {
         let status = |unit: &'_ SheetUnit<'_>| unit.result(index).map(|it| it.status);
         let failure = |unit: &SheetUnit| {
             let is_out_of_limits =
@@ -89,14 +95,21 @@ impl Entry {
             let failed = first.result(index).filter(|it| it.status == Status::Failed);
             return Self::by_rig(Tick::Ng, text, first.evidence_link(failed));
         }
-        let is_good =
-            |it: &&SheetUnit| matches!(status(it), Some(Status::Passed | Status::NoLimit));
+        let is_good = |it: &&SheetUnit| {
+            matches!(status(it), Some(Status::Passed | Status::NoLimit | Status::Noted))
+        };
         let (good, rest): (Vec<&SheetUnit>, Vec<&SheetUnit>) = units.iter().partition(is_good);
         let Some(first) = good.first() else { return Self::default() };
         let values = describe_values(good.iter().filter_map(|it| it.result(index)));
         let mut text = method.remark.replace("{}", &values);
         let has_limits = good.iter().all(|it| status(it) == Some(Status::Passed));
-        if !has_limits {
+        // A remark without a value says that the unit is as specified.
+        let claims_too_much = is_assumed && !method.remark.contains("{}");
+        if claims_too_much || status(first) == Some(Status::Noted) {
+            "Not judged; see the report".clone_into(&mut text);
+        } else if is_assumed {
+            text += "; not judged by the assumed value";
+        } else if !has_limits {
             text += "; no limit applies";
         }
         if units.len() > 1 {
@@ -105,7 +118,8 @@ impl Entry {
         // A major defect can make a unit impossible to measure. Such a unit is NG on another row,
         // so it does not keep this row from passing.
         let covers_all = rest.iter().all(|it| it.defects.iter().any(Defect::is_major));
-        let tick = Tick::pass_if(has_limits && covers_all && method.coverage != Coverage::Partial);
+        let is_judged = has_limits && !is_assumed && method.coverage != Coverage::Partial;
+        let tick = Tick::pass_if(is_judged && covers_all);
         Self::by_rig(tick, text, first.evidence_link(first.result(index)))
     }
 

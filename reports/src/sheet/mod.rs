@@ -10,8 +10,8 @@ mod unit;
 use std::collections::HashMap;
 use std::path::Path;
 
-use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::Class;
+use lcdrig_lcd::{Profile, decode_part_number};
 use minijinja::value::Serde;
 use minijinja::{Error, context};
 use serde::Serialize;
@@ -27,6 +27,8 @@ use crate::{Record, Verdict, html};
 
 #[derive(Serialize)]
 pub(crate) struct Sheet {
+    /// Whether the sheet is headed as Winstar's own form, which only Winstar's parts are.
+    is_winstars: bool,
     /// The sheet's own rows, in the order of [`ROWS`].
     rows: Vec<Line>,
     /// The datasheet's visual inspection items, and any other item that the inspector answered.
@@ -48,7 +50,12 @@ impl Sheet {
     fn new(profile: &Profile, units: &[SheetUnit], lot_answers: &[&Answer]) -> Self {
         let row = |(index, row): (usize, &Row)| {
             let question = Question::of_row(profile, row);
-            let measured = row.rig.as_ref().map(|method| Entry::for_row(index, method, units));
+            let is_assumed = row.rests_on_assumption(profile);
+            let measured =
+                row.rig.as_ref().map(|method| Entry::for_row(index, method, is_assumed, units));
+            // A defect may belong to a row that has nothing else to say about this module.
+            let applies = row.why_not_applicable(profile).is_none();
+            let measured = measured.filter(|entry| applies || entry.tick == Tick::Ng);
             let entry = measured.unwrap_or_default().combine(Entry::from_answers(
                 &question,
                 lot_answers,
@@ -77,7 +84,11 @@ impl Sheet {
             visual_items.contains(it) || answers().any(|answer| answer.item == it.key)
         };
         let visual = Question::items(profile).into_iter().filter(is_shown).map(item).collect();
-        Self { rows: ROWS.iter().enumerate().map(row).collect(), visual }
+        Self {
+            is_winstars: is_winstars(profile),
+            rows: ROWS.iter().enumerate().map(row).collect(),
+            visual,
+        }
     }
 
     /// The sheet for a whole lot. Its links are relative to `folder`.
@@ -125,6 +136,11 @@ impl Sheet {
         };
         html::render("sheet.html", page)
     }
+}
+
+/// A profile that names no maker, as those in older records do not, is known by its part number.
+fn is_winstars(profile: &Profile) -> bool {
+    profile.is_winstar() || profile.maker.is_none() && decode_part_number(&profile.part).is_some()
 }
 
 /// Renders the sheet for one run. Its links assume that it lies beside the run's report. Answers

@@ -1,7 +1,7 @@
 //! The questions that an inspector can answer about a unit or a lot.
 
 use lcdrig_lcd::Profile;
-use lcdrig_lcd::profile::{Class, Item};
+use lcdrig_lcd::profile::{Class, Item, Property};
 
 use crate::error::BoxedError;
 use crate::record::lot::Answer;
@@ -58,13 +58,17 @@ impl Question {
     }
 
     pub(super) fn of_row(profile: &Profile, row: &Row) -> Self {
-        let nominal = match (row.section, (row.nominal)(profile)) {
-            (Section::Backlight, _) if profile.backlight.is_none() => "No backlight".into(),
-            (_, Some(nominal)) => nominal,
-            (Section::Panel | Section::Mechanical | Section::Holes, None) => {
-                "See the datasheet's drawing".into()
+        let is_of_drawing =
+            matches!(row.section, Section::Panel | Section::Mechanical | Section::Holes);
+        let has_drawing = !profile.is_assumed(Property::Dimensions);
+        let nominal = match (row.why_not_applicable(profile), (row.nominal)(profile)) {
+            (Some(reason), _) => reason.to_owned(),
+            (None, Some(nominal)) if !nominal.is_empty() && row.is_assumed(profile) => {
+                format!("Assumed: {nominal}")
             }
-            (Section::Backlight | Section::Electronic, None) => "Not specified".into(),
+            (None, Some(nominal)) => nominal,
+            (None, None) if is_of_drawing && has_drawing => "See the datasheet's drawing".into(),
+            (None, None) => "Not specified".into(),
         };
         Self { key: row.key.to_owned(), title: row.title.to_owned(), nominal, class: None }
     }

@@ -115,7 +115,8 @@ impl Learning {
             if !is_learnt {
                 return None;
             }
-            let default = usual.get(side).map(|limit| limit.value);
+            // An assumed limit says nothing about good units, so it does not bound what is learnt.
+            let default = usual.get(side).filter(|it| it.is_binding()).map(|limit| limit.value);
             if let Some(default) = default.filter(|&default| side.is_beyond(worst(side), default)) {
                 self.warnings.push(format!(
                     "The units' {name} reaches {}, beyond the rig's default {side} of {}. The \

@@ -85,7 +85,7 @@ pub struct Plan {
     /// The scripts for the reference pictures, which are taken before the first camera check.
     pub(crate) references: Arc<ReferenceScripts>,
     /// Every test that applies to the module, as its suite file has it. Unlike `tests`, this
-    /// depends on the bench only through a backpack, and includes any test that has no checks.
+    /// includes any test that was left with no checks on this bench.
     specs: Arc<[TestSpec]>,
     limits: Arc<Limits>,
     /// What the glass of good units looked like on this bench, if a limits file says.

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use lcdrig_bench::{Bench, BenchError, LinkKind};
+use lcdrig_bench::{BackpackHandle, Bench, BenchError, LinkKind};
 use lcdrig_reports::record::{Check, CheckName, Defect, Test};
 use lcdrig_reports::{Outcome, Record, Verdict};
 
@@ -23,6 +23,8 @@ pub(super) struct RunState {
     bench: BenchState,
     /// The finished tests. What the open session knows is added each time the record is asked for.
     record: Record,
+    /// Where the link leaves word of the backpack that it has found.
+    backpack: Option<BackpackHandle>,
     /// Whether switching the power off failed as the bench was closed.
     pub left_power_on: bool,
 }
@@ -45,7 +47,14 @@ impl RunState {
         record.suites.clone_from(&plan.suites);
         record.warnings = plan.warnings();
         record.limits = plan.limits_used();
-        Self { plan, stop, bench: BenchState::Unopened(open), record, left_power_on: false }
+        Self {
+            plan,
+            stop,
+            bench: BenchState::Unopened(open),
+            record,
+            backpack: None,
+            left_power_on: false,
+        }
     }
 
     /// Runs one test, and adds it to the record. After a bench error, every test is skipped.
@@ -128,6 +137,7 @@ impl RunState {
         self.bench = match std::mem::replace(&mut self.bench, BenchState::Closed) {
             BenchState::Unopened(open) => {
                 let mut bench = open()?;
+                self.backpack.clone_from(&bench.backpack);
                 self.record.simulated = bench.simulated;
                 self.record.equipment.append(&mut bench.equipment);
                 self.record.warnings.append(&mut bench.warnings);
@@ -151,6 +161,8 @@ impl RunState {
         let mut record = self.record.clone();
         record.bench_seconds =
             (record.tests.iter().map(|test| test.seconds).sum::<f64>() * 1e3).round() / 1e3;
+        let backpack = self.backpack.as_ref().and_then(BackpackHandle::found);
+        record.backpack = backpack.map(|found| found.to_string());
         // A bench that has failed may have caused the earlier failures too.
         record.defects = if record.bench_error.is_some() { Vec::new() } else { defects };
         if let Some(Session { player, .. }) = self.session() {

@@ -7,7 +7,8 @@ use super::feature::Feature;
 use super::supply::allowed_supply;
 use crate::file::{Requirements, TestSpec};
 
-/// Whether a test is for this module. Of the bench, only a backpack makes a difference.
+/// Whether a test is for this module. Of the bench, only a backpack makes a difference, and the
+/// nominal supply where the rated one is assumed.
 pub(crate) fn test_applies(test: &TestSpec, profile: &Profile, bench: &BenchFile) -> bool {
     let Requirements {
         interfaces,

@@ -14,7 +14,8 @@ const MIN_SUPPLY: Volts = Volts(2.7);
 /// a supply's tolerance where the rated maximum is the absolute one, as the WS0010's 5.3 V is.
 const SAFE_FRACTION: f64 = 0.95;
 
-/// The voltage that a `power` step asks for, or `None` for off. Refuses a harmful one.
+/// The voltage that a `power` step asks for, or `None` for off. Refuses a harmful one. Where the
+/// rated supply is only assumed, nothing above the bench's `nominal` supply is known to be safe.
 pub(super) fn allowed_supply(
     profile: &Profile,
     supply: Supply,
@@ -24,6 +25,7 @@ pub(super) fn allowed_supply(
     let is_assumed = profile.is_assumed(Property::Supply);
     Ok(match supply {
         Supply::Off => None,
+        Supply::Min if is_assumed => Some(Volts(rated.min.0.min(nominal.0))),
         Supply::Min => Some(rated.min),
         Supply::Nominal => Some(nominal),
         Supply::Max if is_assumed => {
@@ -31,10 +33,9 @@ pub(super) fn allowed_supply(
             return refuse(problem, "write \"nominal\", or add `only = { supply = \"max\" }`");
         }
         Supply::Max => Some(highest_rated_supply(profile)),
-        Supply::Exactly(volts) if is_assumed && volts > rated.typ => {
+        Supply::Exactly(volts) if is_assumed && volts > nominal => {
             let problem = format!(
-                "{volts} is above the typical {}, and the rated supply is only assumed",
-                rated.typ
+                "{volts} is above the nominal {nominal}, and the rated supply is only assumed"
             );
             return refuse(problem, "lower it, or give the datasheet's range in the profile");
         }

@@ -127,7 +127,15 @@ impl Planner<'_> {
 
     fn max_drive(&self) -> Volts {
         if self.profile.is_assumed(Property::LcdDrive) {
-            return SURELY_SAFE_DRIVE;
+            // A controller that generates the drive is given the typical one by every `init`, and
+            // `safety.rs` keeps its generator within the chip's own rating.
+            let is_generated = self.profile.contrast_control() == ContrastControl::Register;
+            let typical = self.profile.ratings.lcd_drive.typ;
+            return if is_generated && typical > SURELY_SAFE_DRIVE {
+                typical
+            } else {
+                SURELY_SAFE_DRIVE
+            };
         }
         let ratings = &self.profile.ratings;
         let default = DEFAULT_MAX_DRIVE_FACTOR * ratings.lcd_drive.typ.0;
