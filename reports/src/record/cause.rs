@@ -104,6 +104,12 @@ stored_names! {
         LostSettings = "lost-settings",
         /// No module is connected, or its supply is open.
         NoModule = "no-module",
+        /// An OLED's lit dots differ in brightness.
+        UnevenDots = "uneven-dots",
+        /// Old text has burnt into an OLED, and shows darker when every dot is lit.
+        BurnIn = "burn-in",
+        /// One colour of an RGB backlight does not light.
+        DeadColour = "dead-colour",
     }
 }
 

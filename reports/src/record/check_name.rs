@@ -102,5 +102,12 @@ stored_names! {
         UsableWindow = "usable-window",
         /// The contrast of the weakest dot, as a percentage of that of the dots around it.
         WeakestDot = "weakest-dot",
+        /// The light of the weakest of an RGB backlight's three colours, as a percentage of the
+        /// strongest's.
+        WeakestColour = "weakest-colour",
+        /// How much dimmer the dots of old text are than the rest of an OLED's lit dots.
+        BurnIn = "burn-in",
+        /// The standard deviation of the light of an OLED's lit dots, within a typical character.
+        DotSpread = "dot-spread",
     }
 }

@@ -101,9 +101,9 @@ pub(crate) const ROWS: [Row; 40] = [
     row(Backlight, "brightness-of-backlight", "Brightness of B/L",
         |it| nominal::figure(it.backlight.as_ref()?.luminance?, " cd/m²")).by_rig(RigMethod {
         coverage: Partial,
-        checks: checks(Named(CheckName::BacklightLight), &[]),
+        checks: checks(Named(CheckName::BacklightLight), &[Named(CheckName::WeakestColour)]),
         fallback: None,
-        defects: &[Cause(CauseKind::DeadBacklight)],
+        defects: &[Cause(CauseKind::DeadBacklight), Cause(CauseKind::DeadColour)],
         remark: "It lights; the camera cannot measure cd/m²",
     }),
     row(Backlight, "backlight-solder-method", "B/L Solder Method", |_| None),
@@ -172,11 +172,13 @@ pub(crate) const ROWS: [Row; 40] = [
     row(Electronic, "lcd-uniformity", "LCD Uniformity",
         |_| Some("Even contrast".to_owned())).by_rig(RigMethod {
         coverage: Whole,
-        checks: checks(Named(CheckName::Uniformity), &[Named(CheckName::WeakestDot)]),
+        checks: checks(Named(CheckName::Uniformity), &[
+            Named(CheckName::WeakestDot), Named(CheckName::DotSpread), Named(CheckName::BurnIn),
+        ]),
         fallback: None,
         defects: &[
             Cause(CauseKind::UnevenGlass), Kind(DefectKind::WeakDot), Kind(DefectKind::WeakSegment),
-            Kind(DefectKind::WeakCommon),
+            Kind(DefectKind::WeakCommon), Cause(CauseKind::UnevenDots), Cause(CauseKind::BurnIn),
         ],
         remark: "Weakest character at {} of the strongest",
     }),

@@ -12,7 +12,7 @@ use crate::colours::Colour;
 use crate::conditions::Conditions;
 use crate::fault::ElectricalFault;
 use crate::frame_queue::{Exposure, FrameQueue, frame_start_from};
-use crate::lens::{HEIGHT, Lens, WIDTH};
+use crate::lens::Lens;
 use crate::random::Random;
 use crate::scene::{MAT, Scene, View};
 use crate::sensor::Sensor;
@@ -62,10 +62,11 @@ impl SimCamera {
         unit.camera_frames = Some(FrameQueue::new(latency, unit.module.now()));
         drop(unit);
 
-        let mut sensor = Sensor::new(&mut random);
+        let [width, height] = lens.picture;
+        let mut sensor = Sensor::new(lens.picture, &mut random);
         let (mut dot_pixels, mut bare_pixels) = (Vec::new(), Vec::new());
-        for index in 0..WIDTH * HEIGHT {
-            let (point, light) = lens.trace(index % WIDTH, index / WIDTH);
+        for index in 0..width * height {
+            let (point, light) = lens.trace(index % width, index / width);
             let (colour, glass) = if is_empty { (MAT, 0.0) } else { scene.surroundings(point) };
             let glare = if glass > 0.0 { glass * lens.glare(point) } else { 0.0 };
             let background = colour.map(|channel| (channel + glare) * light);
@@ -76,7 +77,7 @@ impl SimCamera {
             }
             sensor.set_light(index, background);
         }
-        sensor.sharpen(0..HEIGHT);
+        sensor.sharpen(0..height);
         Self {
             unit: shared,
             conditions,
@@ -109,7 +110,7 @@ impl SimCamera {
             self.sensor.set_light(*index, [light(0), light(1), light(2)]);
         }
         let ends = stale.iter().flat_map(|pixels| [pixels.first(), pixels.last()]).flatten();
-        let rows = ends.map(|pixel| pixel.index / WIDTH);
+        let rows = ends.map(|pixel| pixel.index / self.sensor.width);
         if let Some((top, bottom)) = rows.clone().min().zip(rows.max()) {
             self.sensor.sharpen(top..bottom + 1);
             self.rendered = Some(exposure);

@@ -75,9 +75,23 @@ const YELLOW_GREEN: [Photographed; 3] = [
         [0x184A06, 0x1A4806, 0x215403, 0x2D6403],
     ],
 ];
-/// Units with these seeds each get the colours of a random photograph. All other units of a part
-/// share one, as the units of a real delivery have the same glass, which a baseline relies on.
-const SEEDS_WITH_RANDOM_COLOURS: std::ops::Range<u64> = 1000..20_000;
+/// The sRGB colour of an OLED's lit dots, by its name. Yellow and white were measured in
+/// photographs of two working displays. The others are assumed.
+const OLED_DOTS: [(&str, u32); 7] = [
+    ("yellow", 0xFCF75C),
+    ("white", 0xECFDFF),
+    ("green", 0x6EFA82),
+    ("yellow-green", 0xC8FA5A),
+    ("amber", 0xFCB43C),
+    ("red", 0xFC5A46),
+    ("blue", 0x5AB4FC),
+];
+/// The light of an OLED's unlit panel, as in those two photographs.
+const OLED_BLACK: std::ops::Range<f32> = 0.01..0.034;
+/// Units with these seeds each get the colours of a random photograph, and differ in whatever their
+/// profile assumes. All other units of a part are alike, as the units of a real delivery have the
+/// same glass, which a baseline relies on.
+pub(crate) const SEEDS_WITH_RANDOM_COLOURS: std::ops::Range<u64> = 1000..20_000;
 /// On the kinds of glass that no photograph shows, bare glass differs from an idle dot by this
 /// fraction of the difference between an idle dot and a driven one.
 const SYNTHETIC_IDLE_TINT: f32 = 0.05;
@@ -95,6 +109,9 @@ impl GlassColours {
     /// makes up colours that have about the datasheet's contrast ratio.
     pub(crate) fn new(profile: &Profile, seed: u64, random: &mut Random) -> Self {
         let optical = &profile.optical;
+        if profile.is_oled() {
+            return Self::emissive(&optical.colour, random);
+        }
         let light = profile.backlight.as_ref().map_or(&optical.colour, |light| &light.colour);
         let any: usize = random.random_range(0..BLUE.len() * YELLOW_GREEN.len());
         // The number of rows is used only because it gives the built-in parts different colours.
@@ -109,7 +126,7 @@ impl GlassColours {
             Polarity::Positive if light.contains("green") => {
                 Self::photographed(YELLOW_GREEN[pick % YELLOW_GREEN.len()])
             }
-            Polarity::Positive if light == "white" => {
+            Polarity::Positive if light == "white" || profile.rgb_driver().is_some() => {
                 Self::synthetic([0.82, 0.88, 0.9], [0.55, 0.6, 0.8], ratio, optical.polarity)
             }
             Polarity::Positive => {
@@ -155,10 +172,15 @@ impl GlassColours {
     }
 
     fn photographed(photographed: Photographed) -> Self {
-        let linear =
-            |srgb: u32| [16, 8, 0].map(|shift| ((srgb >> shift & 0xFF) as f32 / 255.0).powf(2.2));
         let [bare, idle, driven] = photographed.map(|places| places.map(linear));
         Self { bare, idle, driven }
+    }
+
+    /// An OLED's idle dots cannot be told from the black around them.
+    fn emissive(colour: &str, random: &mut Random) -> Self {
+        let named = OLED_DOTS.iter().find(|(name, _)| name.eq_ignore_ascii_case(colour));
+        let black = [[random.random_range(OLED_BLACK); 3]; 4];
+        Self { bare: black, idle: black, driven: [linear(named.unwrap_or(&OLED_DOTS[0]).1); 4] }
     }
 
     fn synthetic(light: Colour, dark_tint: Colour, ratio: f32, polarity: Polarity) -> Self {
@@ -169,6 +191,10 @@ impl GlassColours {
         let bare = mix(idle, driven, -SYNTHETIC_IDLE_TINT).map(|channel| channel.max(0.0));
         Self { bare: [bare; 4], idle: [idle; 4], driven: [driven; 4] }
     }
+}
+
+fn linear(srgb: u32) -> Colour {
+    [16, 8, 0].map(|shift| ((srgb >> shift & 0xFF) as f32 / 255.0).powf(2.2))
 }
 
 pub(crate) fn mix(from: Colour, to: Colour, fraction: f32) -> Colour {

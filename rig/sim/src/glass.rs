@@ -2,11 +2,14 @@
 //!
 //! A dot's *level* says how far it has switched. At the best drive voltage, an idle dot settles at
 //! 0 and a driven dot at 1. The *drive* is the voltage across the glass, VDD - V0.
+//!
+//! An OLED has no crystal. Its dots are simply dark or lit, and switch at once.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use lcdrig_input::{Time, Volts};
+use lcdrig_lcd::display_map::Cell;
 use lcdrig_lcd::profile::{ContrastControl, Polarity, Typical};
 use lcdrig_lcd::{Dot, Frame, Profile};
 use rand::RngExt;
@@ -32,6 +35,13 @@ const QUICKEST_RISE: f64 = 0.7;
 const QUICKEST_FALL: f64 = 0.35;
 /// The standard deviation of the strengths of a good unit's dots, whose mean is 1.
 const DOT_SPREAD: RangeInclusive<f32> = 0.01..=0.04;
+/// The same for an OLED. In a photograph of a working one, the dots of a filled cell differ by 2%,
+/// once the differences between its rows are left out.
+const OLED_DOT_SPREAD: RangeInclusive<f32> = 0.01..=0.03;
+/// The supply of an OLED's panel, which the module makes itself. The US2066 takes 8 V to 15 V.
+const OLED_PANEL_SUPPLY: Volts = Volts(12.0);
+/// The text that has burnt into an OLED, a line for each row.
+const OLD_TEXT: [&str; 2] = ["Pump 2 ready", "23.5 bar"];
 /// No dot of a good unit is further from the mean than this many standard deviations.
 const MAX_DEVIATIONS: f32 = 2.5;
 /// The transition curves were filmed on glass whose dark state gives this much light, as a fraction
@@ -54,6 +64,7 @@ pub(crate) struct Glass {
     /// How far idle dots switch, on the same scale. It is above 0 only with the ghosting fault.
     ghosting: f32,
     polarity: Polarity,
+    is_oled: bool,
     /// A factor for any overshoot past the dark state, since glass that is nearly black can get
     /// only a little darker.
     room_to_darken: f32,
@@ -104,11 +115,14 @@ impl Glass {
         Self {
             best_drive: best_drive(profile, random),
             colours,
-            response: Response {
-                turn_on_delay: Duration::from_millis(random.random_range(turn_on_delay)),
-                darkens_first: is_negative,
-                rise: response_time(optical.rise, QUICKEST_RISE, slowness, random),
-                fall: response_time(optical.fall, QUICKEST_FALL, slowness, random),
+            response: match profile.is_oled() {
+                true => Response::INSTANT,
+                false => Response {
+                    turn_on_delay: Duration::from_millis(random.random_range(turn_on_delay)),
+                    darkens_first: is_negative,
+                    rise: response_time(optical.rise, QUICKEST_RISE, slowness, random),
+                    fall: response_time(optical.fall, QUICKEST_FALL, slowness, random),
+                },
             },
             electrodes: size.dots().map(electrode).collect(),
             transitions: size.dots().map(|_| Transition::default()).collect(),
@@ -116,6 +130,7 @@ impl Glass {
             strengths: strengths(profile, optical_faults, severity, random),
             ghosting: strength_of(OpticalFault::Ghosting).unwrap_or(0.0),
             polarity: optical.polarity,
+            is_oled: profile.is_oled(),
             room_to_darken: (idle.min(driven) / (driven - idle).abs() / FILMED_DARK_STATE).min(1.0),
         }
     }
@@ -150,6 +165,9 @@ impl Glass {
 
     /// Returns the levels at which an intact dot settles at this drive: idle first, then driven.
     pub(crate) fn settled_levels(&self, drive: Volts) -> [f32; 2] {
+        if self.is_oled {
+            return [0.0, f32::from(drive.0 > 0.0)];
+        }
         let [least, most] = switched_fractions(1.0);
         let switched = switched_fractions((drive.0 / self.best_drive.0) as f32);
         let [idle, driven] = switched.map(|it| (it - least) / (most - least));
@@ -169,6 +187,9 @@ impl Glass {
 /// Draws the drive at which a unit has the most contrast. Only the serial module's datasheet gives
 /// a range at 25 °C. The other datasheets give the range over temperature, so 4% is assumed.
 fn best_drive(profile: &Profile, random: &mut Random) -> Volts {
+    if profile.is_oled() {
+        return OLED_PANEL_SUPPLY;
+    }
     let spread = match profile.contrast_control() {
         ContrastControl::FrontEnd => 0.074,
         ContrastControl::V0Pin | ContrastControl::Register | ContrastControl::Fixed => 0.04,
@@ -182,7 +203,10 @@ fn strengths(
     severity: Severity,
     random: &mut Random,
 ) -> Vec<f32> {
-    let spread = random.random_range(DOT_SPREAD);
+    let usual = random.random_range(if profile.is_oled() { OLED_DOT_SPREAD } else { DOT_SPREAD });
+    let is_uneven = optical_faults.contains(&OpticalFault::UnevenDots);
+    let spread = if is_uneven { OpticalFault::UnevenDots.strength(severity) } else { usual };
+    let burnt = optical_faults.contains(&OpticalFault::BurnIn).then(|| old_text(profile));
     let strength = |dot: Dot| {
         let own = 1.0 + spread * gaussian(random).clamp(-MAX_DEVIATIONS, MAX_DEVIATIONS);
         let across = dot.col as f32 / profile.size().width() as f32;
@@ -192,10 +216,19 @@ fn strengths(
                 fault.strength(severity)
             }
             OpticalFault::UnevenGlass => own * (1.0 - fault.strength(severity) * across.powi(2)),
+            OpticalFault::BurnIn if burnt.as_ref().is_some_and(|text| text.get(dot)) => {
+                own * (1.0 - fault.strength(severity))
+            }
             _ => own,
         })
     };
     profile.size().dots().map(strength).collect()
+}
+
+/// Returns the dots of [`OLD_TEXT`].
+fn old_text(profile: &Profile) -> Frame {
+    let code = |cell: Cell| profile.rom.encode(OLD_TEXT.get(cell.row)?.chars().nth(cell.column)?);
+    Frame::of_codes(profile.size(), profile.rom, &Vec::from_iter(profile.size().cells().map(code)))
 }
 
 /// Returns how far the crystal of an idle dot and of a driven dot switches, from 0 to 1. `drive` is

@@ -6,10 +6,14 @@ use rand::RngExt;
 use crate::conditions::Conditions;
 use crate::random::Random;
 
-/// The width of a picture, in pixels.
-pub(crate) const WIDTH: u32 = 1280;
-/// The height of a picture, in pixels.
-pub(crate) const HEIGHT: u32 = 720;
+/// The width and height of a picture, in pixels.
+const USUAL_PICTURE: [u32; 2] = [1280, 720];
+/// The picture of a wide module. In the usual one, a dot of a 40x4 would cover under 4 pixels.
+const LARGE_PICTURE: [u32; 2] = [1920, 1080];
+/// A module counts as wide if its window is wider than this, in millimetres.
+const WIDE_WINDOW: f32 = 120.0;
+/// The camera frames a wide module's window and this many millimetres more, and not its board.
+const WIDE_MARGIN: f32 = 20.0;
 /// Small modules are not magnified past this, as a webcam cannot focus closer.
 const MAX_PIXELS_PER_DOT: f32 = 8.5;
 /// The lowest magnification in harsh conditions, in the middle of the picture. Keystone and barrel
@@ -17,6 +21,8 @@ const MAX_PIXELS_PER_DOT: f32 = 8.5;
 const HARSH_PIXELS_PER_DOT: f32 = 5.6;
 
 pub(crate) struct Lens {
+    /// The width and height of a picture, in pixels.
+    pub picture: [u32; 2],
     pub pixels_per_millimetre: f32,
     /// The standard deviation of the blur, in pixels.
     pub blur: f32,
@@ -45,10 +51,15 @@ struct Glare {
 impl Lens {
     pub(crate) fn new(geometry: &Geometry, conditions: Conditions, random: &mut Random) -> Self {
         let [width, height, _] = geometry.outline.map(|length| length as f32);
-        let fitting = (WIDTH as f32 / width).min(HEIGHT as f32 / height);
+        let (picture, width) = match geometry.view_area[0] as f32 {
+            window if window > WIDE_WINDOW => (LARGE_PICTURE, width.min(window + WIDE_MARGIN)),
+            _ => (USUAL_PICTURE, width),
+        };
+        let fitting = (picture[0] as f32 / width).min(picture[1] as f32 / height);
         let closest = MAX_PIXELS_PER_DOT / geometry.dot_pitch[0] as f32;
         let mut pair = |limit: f32| [(); 2].map(|()| random.random_range(-limit..limit));
         let usual = Self {
+            picture,
             offset: pair(0.03),
             keystone: pair(0.04),
             light_slope: pair(0.15),
@@ -95,9 +106,9 @@ impl Lens {
     /// Returns the point that a pixel sees, in millimetres from the module's centre, and the factor
     /// by which vignetting and uneven lighting scale the pixel's light.
     pub(crate) fn trace(&self, column: u32, row: u32) -> ([f32; 2], f32) {
-        let half_width = WIDTH as f32 / 2.0;
+        let half_width = self.picture[0] as f32 / 2.0;
         let x = (column as f32 + 0.5) / half_width - 1.0;
-        let y = (row as f32 + 0.5 - HEIGHT as f32 / 2.0) / half_width;
+        let y = (row as f32 + 0.5 - self.picture[1] as f32 / 2.0) / half_width;
         let radius_squared = x * x + y * y;
         let light = (1.0 - self.vignetting * radius_squared)
             * (1.0 + self.light_slope[0] * x + self.light_slope[1] * y);

@@ -17,6 +17,9 @@ const TRANSFLECTIVE_AMBIENT: f32 = 0.25;
 const RED_FOR_WHITE: Colour = [1.2, 0.15, 0.1];
 /// The light of a wrongly fitted red backlight, relative to the green one that was ordered.
 const RED_FOR_GREEN: Colour = [2.0, 0.08, 0.1];
+/// The red, green and blue that a camera sees of each LED of an RGB backlight, which add up to
+/// white. A camera's channels overlap, so each LED shows in the others too. The figures are assumed.
+const RGB_LEDS: [Colour; 3] = [[0.88, 0.07, 0.02], [0.1, 0.78, 0.2], [0.02, 0.15, 0.78]];
 /// A flickering backlight is bright for this long, and then dim for as long.
 const FLICKER_PHASE: Duration = Duration::from_millis(70);
 
@@ -35,12 +38,26 @@ impl Unit {
         let typical = self.profile.backlight.as_ref().and_then(|backlight| backlight.current?.typ);
         let is_open = self.optical_faults.contains(&OpticalFault::DeadBacklight)
             || self.has(ElectricalFault::NoModule);
-        typical.filter(|_| self.backlight_on && !is_open).unwrap_or(Amps(0.0))
+        let typical = typical.filter(|_| self.backlight_on && !is_open).unwrap_or(Amps(0.0));
+        let share = self.rgb_levels().map_or(1.0, |levels| levels.iter().sum::<f32>() / 3.0);
+        Amps(typical.0 * f64::from(share))
+    }
+
+    /// Returns how far each LED of an RGB backlight is on, or `None` for any other backlight.
+    fn rgb_levels(&self) -> Option<[f32; 3]> {
+        self.profile.rgb_driver()?;
+        let levels = self.module.backlight_rgb().unwrap_or_default();
+        let is_dead = |led: usize| self.optical_faults.contains(&OpticalFault::DeadColour(led + 1));
+        Some([0, 1, 2].map(|led| if is_dead(led) { 0.0 } else { levels[led] }))
     }
 
     /// Returns the light on the glass, where 1 is the correct backlight at full brightness.
     pub(crate) fn light(&self) -> Colour {
         let has = |fault| self.optical_faults.contains(&fault);
+        // Without a backlight, the light is the room's or an OLED's own, and no switch changes it.
+        if self.profile.backlight.is_none() {
+            return [1.0; 3];
+        }
         // The serial module sets its own backlight, in levels from 1 for off to 8 for full.
         let level = match (self.module.settings().map(|it| it.backlight), self.module.supply()) {
             _ if has(OpticalFault::DeadBacklight) => 0.0,
@@ -67,6 +84,10 @@ impl Unit {
             (true, _) => RED_FOR_WHITE,
             (false, _) => [1.0; 3],
         };
+        let mixed = |levels: [f32; 3]| {
+            [0, 1, 2].map(|channel| (0..3).map(|led| levels[led] * RGB_LEDS[led][channel]).sum())
+        };
+        let colour = self.rgb_levels().map_or(colour, mixed);
         colour.map(|channel| ambient + (1.0 - ambient) * level * channel)
     }
 }

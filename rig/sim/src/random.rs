@@ -28,6 +28,8 @@ pub(crate) enum Stream {
     Backpack,
     /// How far the supply current is from a figure that is only assumed.
     AssumedCurrent,
+    /// How a unit differs from the figures that its profile only assumes.
+    Variant,
 }
 
 impl Stream {

@@ -20,6 +20,11 @@ const BEZEL_MILLIMETRES: f32 = 4.0;
 const HOT_SPOT_LIGHT: std::ops::Range<f32> = 0.1..0.35;
 /// How far the LED's hot spot reaches into the window, in millimetres.
 const HOT_SPOT_DEPTH: f32 = 2.5;
+/// The fraction of an OLED dot's light that blooms. In photographs of two working displays, a dark
+/// dot beside lit ones has 3% to 7% of their light.
+const BLOOM: std::ops::Range<f32> = 0.15..0.3;
+/// The standard deviation of the bloom, in millimetres.
+const BLOOM_MILLIMETRES: f32 = 0.28;
 /// The spacing of the entries in a `Coverage` table.
 const TABLE_STEP_MILLIMETRES: f32 = 0.005;
 
@@ -79,7 +84,8 @@ pub(crate) struct Scene {
     dots_across: usize,
     /// Where the dots are, in x and in y.
     dots: [Coverage; 2],
-    /// Where the shadows are: a dark dot shades the reflector behind it, a little to one side.
+    /// Where the shadows are: a dark dot shades the reflector behind it, a little to one side. On an
+    /// OLED, this is the bloom around each lit dot.
     shadows: [Coverage; 2],
     /// The fraction of a dot's darkening that comes from its shadow.
     shadow_strength: f32,
@@ -107,9 +113,17 @@ impl Scene {
             dots_across: geometry.size().width(),
             dots: [0, 1].map(|axis| Coverage::new(geometry, axis, blur, 0.0)),
             shadows: [0, 1].map(|axis| {
-                Coverage::new(geometry, axis, blur.hypot(0.06), random.random_range(-0.2..0.2))
+                let (softness, shift) = match profile.is_oled() {
+                    true => (BLOOM_MILLIMETRES, 0.0),
+                    false => (0.06, random.random_range(-0.2..0.2)),
+                };
+                Coverage::new(geometry, axis, blur.hypot(softness), shift)
             }),
-            shadow_strength: if reflects { random.random_range(0.05..0.2) } else { 0.0 },
+            shadow_strength: match (profile.is_oled(), reflects) {
+                (true, _) => random.random_range(BLOOM),
+                (false, true) => random.random_range(0.05..0.2),
+                (false, false) => 0.0,
+            },
             blemishes: optical_faults
                 .iter()
                 .filter_map(|&fault| Blemish::of(fault, geometry, blur))

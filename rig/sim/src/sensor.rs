@@ -7,7 +7,6 @@ use std::ops::Range;
 use image::RgbImage;
 use rand::RngExt;
 
-use crate::lens::{HEIGHT, WIDTH};
 use crate::random::{Random, gaussian};
 
 /// The exposure, relative to the photographs in which the glass colours were measured. It is below
@@ -28,10 +27,10 @@ const NOISE: Range<f32> = 1.5..3.5;
 const TONE_STEPS: usize = 8192;
 /// The length of the noise table. It is prime, so that no pattern lines up with rows or columns.
 const NOISE_LENGTH: usize = 65_521;
-/// The number of samples in one row of the picture, at three per pixel.
-const ROW_SAMPLES: usize = 3 * WIDTH as usize;
 
 pub(crate) struct Sensor {
+    pub width: u32,
+    height: u32,
     /// The tone curve: the output for each step of light, in 32nds of a level.
     tones: Box<[i16; TONE_STEPS]>,
     sharpening: i16,
@@ -45,7 +44,7 @@ pub(crate) struct Sensor {
 }
 
 impl Sensor {
-    pub(crate) fn new(random: &mut Random) -> Self {
+    pub(crate) fn new([width, height]: [u32; 2], random: &mut Random) -> Self {
         let [exposure, gamma, compression, deviation] =
             [EXPOSURE, GAMMA, COMPRESSION, NOISE].map(|range| random.random_range(range));
         let tones = Box::new(std::array::from_fn(|step| {
@@ -57,9 +56,11 @@ impl Sensor {
             .map(|_| deviation * gaussian(random))
             .map(|levels| (32.0 * (levels + 0.5)) as i16)
             .collect();
-        let samples = ROW_SAMPLES * HEIGHT as usize;
+        let samples = 3 * (width * height) as usize;
         let sharpening = random.random_range(SHARPENING);
         Self {
+            width,
+            height,
             tones,
             sharpening,
             soft: vec![0; samples],
@@ -77,15 +78,16 @@ impl Sensor {
 
     /// Sharpens these rows, and the rows that they affect. Call it after changing their light.
     pub(crate) fn sharpen(&mut self, rows: Range<u32>) {
-        let (last_row, side) = (HEIGHT as usize - 1, 3 * SHARPENING_REACH);
+        let row_samples = 3 * self.width as usize;
+        let (last_row, side) = (self.height as usize - 1, 3 * SHARPENING_REACH);
         let first = (rows.start as usize).saturating_sub(SHARPENING_REACH);
         for row in first..(rows.end as usize + SHARPENING_REACH).min(last_row + 1) {
-            let line = |row: usize| &self.soft[row.min(last_row) * ROW_SAMPLES..][..ROW_SAMPLES];
-            let (own, sharp) = (line(row), &mut self.sharp[row * ROW_SAMPLES..][..ROW_SAMPLES]);
-            for edge in (0..side).chain(ROW_SAMPLES - side..ROW_SAMPLES) {
+            let line = |row: usize| &self.soft[row.min(last_row) * row_samples..][..row_samples];
+            let (own, sharp) = (line(row), &mut self.sharp[row * row_samples..][..row_samples]);
+            for edge in (0..side).chain(row_samples - side..row_samples) {
                 sharp[edge] = own[edge] as u16;
             }
-            let inner = ROW_SAMPLES - 2 * side;
+            let inner = row_samples - 2 * side;
             let [above, below] = [row.saturating_sub(SHARPENING_REACH), row + SHARPENING_REACH]
                 .map(|row| &line(row)[side..][..inner]);
             let [left, middle, right] = [0, side, 2 * side].map(|from| &own[from..][..inner]);
@@ -114,7 +116,7 @@ impl Sensor {
         for tones in self.sharp.chunks(NOISE_LENGTH) {
             levels.extend(tones.iter().zip(noise).map(level));
         }
-        RgbImage::from_raw(WIDTH, HEIGHT, levels).unwrap_or_default()
+        RgbImage::from_raw(self.width, self.height, levels).unwrap_or_default()
     }
 }
 

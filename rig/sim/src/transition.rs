@@ -48,6 +48,16 @@ pub(crate) struct Response {
     pub fall: Duration,
 }
 
+impl Response {
+    /// An OLED's dots switch in microseconds, which no camera can follow.
+    pub(crate) const INSTANT: Self = Self {
+        turn_on_delay: Duration::ZERO,
+        darkens_first: false,
+        rise: Duration::from_micros(10),
+        fall: Duration::from_micros(10),
+    };
+}
+
 /// One dot's change from one level to another, where 0 is idle and 1 is driven.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Transition {

@@ -1,5 +1,6 @@
 //! What the caller knows about a display before any picture is read.
 
+use lcdrig_lcd::profile::Property;
 use lcdrig_lcd::{Profile, Rom, Size};
 
 use crate::grid::Layout;
@@ -35,6 +36,19 @@ impl Display<'_> {
         match self {
             Self::Module(profile) => profile.rom,
             Self::Generic(_) => Rom::generic(),
+        }
+    }
+
+    /// Whether the dots give their own light, so that the glass around them is black.
+    pub(crate) fn is_oled(self) -> bool {
+        matches!(self, Self::Module(profile) if profile.is_oled())
+    }
+
+    /// Whether the gaps between the cells are only a guess, and must be measured in the picture.
+    pub(crate) fn has_unknown_gaps(self) -> bool {
+        match self {
+            Self::Module(profile) => profile.is_assumed(Property::Dimensions),
+            Self::Generic(_) => true,
         }
     }
 

@@ -81,6 +81,6 @@ pub use error::VisionError;
 pub use grid::Corners;
 pub use load::load_picture;
 pub use lumas::Lumas;
-pub use photo::{PhotoReading, find_and_read, read_photo};
+pub use photo::{PhotoReading, characters_in, find_and_read, read_photo};
 pub use reference::{Advice, Reading, Reference, Survey};
 pub use video::{Screen, ScreenReader};

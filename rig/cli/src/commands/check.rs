@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::ArgGroup;
 use image::RgbImage;
 use lcdrig_input::{InputError, Source};
+use lcdrig_lcd::profile::Property;
 use lcdrig_lcd::{CELL_HEIGHT, Frame};
 use lcdrig_reports::draw_wrong_cells;
 use lcdrig_reports::record::Position;
@@ -127,7 +128,9 @@ fn read_by_references(
             .with_help("take all three pictures with the same camera settings"))
     };
     let reference = Reference::learn(&load(blank)?, &load(lit)?, display)?;
-    if matches!(display, Display::Module(profile) if profile.optical.polarity != reference.polarity())
+    if let Display::Module(profile) = display
+        && !profile.is_assumed(Property::Polarity)
+        && profile.optical.polarity != reference.polarity()
     {
         let problem =
             "the pictures show light dots where this module has dark ones, or the reverse";

@@ -1,7 +1,7 @@
 //! The faults that a module can have, but for which the rig may not or cannot reject it.
 
 use lcdrig_lcd::Profile;
-use lcdrig_lcd::profile::Property;
+use lcdrig_lcd::profile::{Polarity, Property};
 
 use super::places::FittedBackpack;
 
@@ -32,6 +32,9 @@ pub(super) fn reason(
     if let Some((.., figure)) = figures.find(|(_, property, _)| profile.is_assumed(*property)) {
         return Some(format!("{figure} assumed"));
     }
+    if let Some(reason) = optical_reason(name, profile) {
+        return Some(reason.to_owned());
+    }
     let reason = match (name, backpack?.reads) {
         ("low-contrast" | "ghosting", _) if !profile.is_oled() => {
             "the backpack's potentiometer sets the contrast"
@@ -43,4 +46,37 @@ pub(super) fn reason(
         _ => return None,
     };
     Some(reason.to_owned())
+}
+
+/// The reason for a fault of the glass, the backlight or the type of module.
+fn optical_reason(name: &str, profile: &Profile) -> Option<&'static str> {
+    let is_assumed = |property| profile.is_assumed(property);
+    let is_blemish = ["spot", "display-spot", "line", "bubble"].contains(&name);
+    let is_surely_positive =
+        profile.optical.polarity == Polarity::Positive && !is_assumed(Property::Polarity);
+    Some(match name {
+        _ if is_blemish && profile.inspection.blemishes.is_empty() => {
+            "the profile has no table of blemishes"
+        }
+        _ if is_blemish && is_assumed(Property::Inspection) => {
+            "the tables of blemishes are assumed"
+        }
+        _ if is_blemish && is_assumed(Property::Dimensions) => "the dimensions are assumed",
+        "slow-glass" if is_assumed(Property::ResponseTimes) => "the response times are assumed",
+        "wrong-polarity" if is_assumed(Property::Polarity) => "the polarity is assumed",
+        "wrong-rom" if is_assumed(Property::Rom) || profile.rom.is_ascii_only() => {
+            "the ROM is not known"
+        }
+        "wrong-backlight" if is_assumed(Property::BacklightColour) => {
+            "the backlight's colour is assumed"
+        }
+        "dead-backlight"
+            if is_assumed(Property::Backlight)
+                && is_surely_positive
+                && profile.rgb_driver().is_none() =>
+        {
+            "the backlight is assumed, and positive glass needs none"
+        }
+        _ => return None,
+    })
 }

@@ -182,7 +182,9 @@ impl Fault {
     /// name, with its place but without its strength.
     pub fn cause(&self) -> String {
         match self {
-            Self::Optical(OpticalFault::Marked { .. }) => self.name().to_owned(),
+            Self::Optical(OpticalFault::Marked { .. } | OpticalFault::DeadColour(_)) => {
+                self.name().to_owned()
+            }
             // No test can tell a dead transistor from dead LEDs.
             Self::Electrical(ElectricalFault::DeadBacklightTransistor) => {
                 OpticalFault::DeadBacklight.name().to_owned()

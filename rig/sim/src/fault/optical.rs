@@ -54,6 +54,12 @@ pub enum OpticalFault {
     WrongRom,
     /// Negative glass is fitted in place of positive, or the reverse.
     WrongPolarity,
+    /// An OLED's dots differ from each other, with a standard deviation of 14% to 18%.
+    UnevenDots,
+    /// The dots of some old text are 15% to 30% dimmer than the rest of an OLED's.
+    BurnIn,
+    /// One LED of an RGB backlight gives no light: 1 is red, 2 is green and 3 is blue.
+    DeadColour(usize),
 }
 
 /// A kind of blemish.
@@ -91,6 +97,8 @@ impl OpticalFault {
             Self::LowContrast => [1.5, 1.3],
             Self::SlowGlass => [1.5, 1.8],
             Self::FlickeringBacklight => [0.4, 0.4],
+            Self::UnevenDots => [0.14, 0.18],
+            Self::BurnIn => [0.15, 0.3],
             _ => return 0.0,
         };
         match severity {
@@ -111,6 +119,10 @@ impl OpticalFault {
         // A blemish is centred between dots, so that a display spot is not just a dead dot.
         let at = [middle(0, dot.cell().column, 2.0), middle(1, dot.cell().row, 4.0)];
         let mut faults = vec![Self::WeakDot(dot), Self::WeakSegment(geometry.segment_line(dot))];
+        if profile.is_oled() {
+            faults.extend([Self::UnevenDots, Self::BurnIn, Self::WrongRom]);
+            return faults;
+        }
         faults.extend([Self::Ghosting, Self::UnevenGlass, Self::LowContrast, Self::SlowGlass]);
         let percent = random.random_range(100.0..120.0);
         let marked = |(mark, size): (Mark, f64)| Self::Marked {
@@ -119,7 +131,10 @@ impl OpticalFault {
             at,
         };
         faults.extend(USUAL_SIZES.map(marked));
-        if profile.backlight.is_some() {
+        if profile.rgb_driver().is_some() {
+            let dead_colour = Self::DeadColour(random.random_range(1..=3));
+            faults.extend([Self::DeadBacklight, Self::FlickeringBacklight, dead_colour]);
+        } else if profile.backlight.is_some() {
             faults.extend([Self::DeadBacklight, Self::FlickeringBacklight, Self::WrongBacklight]);
             faults.extend((!profile.backlight_has_pins()).then_some(Self::SwappedLevels));
         }
@@ -138,6 +153,7 @@ impl OpticalFault {
             (Self::WeakSegment(_), _) => {
                 dots.map(|dot| Self::WeakSegment(geometry.segment_line(dot))).find(is_named)
             }
+            (Self::DeadColour(_), _) => (1..=3).map(Self::DeadColour).find(is_named),
             (Self::Marked { mark, at, .. }, &[size]) => Some(Self::Marked { mark, size, at }),
             (Self::Marked { mark, .. }, &[size, x, y]) => {
                 Some(Self::Marked { mark, size, at: [x, y] })
@@ -179,6 +195,9 @@ impl OpticalFault {
             Self::SwappedLevels => "swapped-levels",
             Self::WrongRom => "wrong-rom",
             Self::WrongPolarity => "wrong-polarity",
+            Self::UnevenDots => "uneven-dots",
+            Self::BurnIn => "burn-in",
+            Self::DeadColour(_) => "dead-colour",
         }
     }
 
@@ -186,7 +205,7 @@ impl OpticalFault {
     fn numbers(&self) -> Vec<f64> {
         match *self {
             Self::WeakDot(dot) => vec![dot.row as f64, dot.col as f64],
-            Self::WeakSegment(line) => vec![line as f64],
+            Self::WeakSegment(number) | Self::DeadColour(number) => vec![number as f64],
             Self::Marked { size, at: [x, y], .. } => vec![size, x, y],
             _ => Vec::new(),
         }

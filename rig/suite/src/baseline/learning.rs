@@ -30,7 +30,9 @@ const BAD_WHEN_HIGH: [CheckName; 7] = [
 ];
 /// The measurements that come from the reference pictures, and so are the same in every test. The
 /// limit of any other measurement applies only in the tests that it was learnt in.
-const SAME_IN_EVERY_TEST: [CheckName; 5] = [
+const SAME_IN_EVERY_TEST: [CheckName; 7] = [
+    CheckName::DotSpread,
+    CheckName::BurnIn,
     CheckName::Uniformity,
     CheckName::WeakestDot,
     CheckName::TurnOnTime,

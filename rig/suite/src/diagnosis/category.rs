@@ -30,6 +30,8 @@ pub(super) enum Category {
     Dots,
     Ghosting,
     Contrast,
+    /// An OLED's dots are uneven or burnt in.
+    LitDots,
     Uniformity,
     Blemishes,
     /// A dot or a line is faint.
@@ -76,12 +78,16 @@ impl Category {
             }
             // Faulty RAM may have put wrong dots in the all-off and all-on reference pictures, on
             // which the optical measurements rely.
-            Ram => matches!(other, Blemishes | WeakDots | Uniformity | BadReplies | WrongContent),
+            Ram => matches!(
+                other,
+                Blemishes | WeakDots | LitDots | Uniformity | BadReplies | WrongContent
+            ),
             Rom | BadReplies => other == WrongContent,
             CharacterRows => matches!(other, Uniformity | Blemishes | WrongContent),
             Lines => other == Uniformity,
             Ghosting => other == Contrast,
             Contrast => matches!(other, Uniformity | Blemishes | WeakDots | GlassResponse),
+            LitDots => matches!(other, Uniformity | WeakDots),
             Uniformity => other == Blemishes,
             SupplyCurrent | Dots | Blemishes | WeakDots | GlassResponse | BacklightLevels
             | WrongContent | Other => false,

@@ -30,6 +30,11 @@ pub(super) fn candidate(measurement: CheckName, side: Side, detail: &str) -> Can
         (BacklightColour, Max) => {
             (Category::BacklightColour, CauseKind::WrongBacklight, "backlight of the wrong colour")
         }
+        (WeakestColour, Min) => {
+            (Category::BacklightColour, CauseKind::DeadColour, "one colour of the backlight dead")
+        }
+        (DotSpread, Max) => (Category::LitDots, CauseKind::UnevenDots, "uneven dots"),
+        (BurnIn, Max) => (Category::LitDots, CauseKind::BurnIn, "burnt-in dots"),
         (BacklightFlicker, Max) => {
             (Category::BacklightFlicker, CauseKind::FlickeringBacklight, "backlight flickers")
         }

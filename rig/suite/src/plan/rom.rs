@@ -1,7 +1,8 @@
 //! Identifies the character ROM from one picture: chooses which codes to show, and finds the ROM
 //! whose glyphs match what the camera saw.
 
-use lcdrig_lcd::{Frame, Rom};
+use lcdrig_lcd::profile::Property;
+use lcdrig_lcd::{Frame, Profile, Rom};
 
 /// The codes to choose from. Lower codes may show CGRAM, and FEh starts a command on the serial
 /// module.
@@ -11,6 +12,18 @@ const CODES: std::ops::Range<u8> = 0x20..0xFE;
 const TIE_DOTS: usize = 2;
 /// A picture does not show a ROM if more than this fraction of its dots differ from that ROM's.
 const MAX_WRONG_FRACTION: f64 = 0.1;
+
+/// Whether the module's ROM has a trustworthy table, and is not just assumed. Otherwise only ASCII
+/// is judged.
+pub(crate) fn is_known(profile: &Profile) -> bool {
+    !profile.rom.is_ascii_only() && !profile.is_assumed(Property::Rom)
+}
+
+/// The ROM that a picture is compared with first: the profile's, or the most common one if the
+/// profile's has no table.
+pub(crate) fn to_look_for(profile: &Profile) -> &'static Rom {
+    if profile.rom.is_ascii_only() { Rom::generic() } else { profile.rom }
+}
 
 /// Chooses a code for each cell, so that the picture differs between every two ROMs.
 ///

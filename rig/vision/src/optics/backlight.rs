@@ -109,6 +109,16 @@ impl Glow {
         Ok([fraction, median(self.room.iter().map(|&tile| tiles[tile].dot(&LUMA)))].map(f64::from))
     }
 
+    /// The red, green and blue light that the backlight adds in a later picture, each as a fraction
+    /// of what it adds to its strongest channel when fully on.
+    pub fn channels(&self, picture: &RgbImage) -> Result<[f64; 3], VisionError> {
+        if picture.dimensions() != self.dimensions {
+            return Err(VisionError::Changed);
+        }
+        let added = mean_of(&tiles(picture), &self.backlit) - self.off;
+        Ok((added / (self.on - self.off).max().max(f32::EPSILON)).map(f64::from).into())
+    }
+
     /// Whether any channel is clipped, which makes the colour paler than it is.
     pub fn is_clipped(&self) -> bool {
         self.is_clipped.contains(&true)

@@ -6,7 +6,7 @@ use lcdrig_lcd::Frame;
 use super::estimate::Estimate;
 use crate::grid::Point;
 use crate::reference::BARE_GLASS_MARGIN;
-use crate::sample::{Colour, colours_around, light};
+use crate::sample::{Colour, LUMA, colours_around, light};
 use crate::statistics::{mean, median, selected};
 use crate::{Reading, Reference};
 
@@ -45,6 +45,23 @@ impl Reading {
 }
 
 impl Reference {
+    /// The difference in light between the dots that are on and off in `shown`, where 1 is white.
+    ///
+    /// Unlike [`read`](Self::read), this takes a picture at any contrast, however unlike that of
+    /// the reference pictures.
+    #[doc(hidden)]
+    pub fn on_off_difference(&self, picture: &RgbImage, shown: &Frame) -> f64 {
+        if picture.is_empty() {
+            return 0.0;
+        }
+        let gain = self.gain(picture).unwrap_or(1.0) / 255.0;
+        let colours = colours_around(picture, &self.grid, self.grid.layout.centres());
+        let brightness = |colour: Colour| (colour * gain).map(light).dot(&LUMA);
+        let [off, on] = [false, true]
+            .map(|state| mean(selected(&colours, shown.states(), state).map(brightness)));
+        (on - off).abs().into()
+    }
+
     /// How far idle dots differ from the bare glass, in percent of how far driven dots do. Returns
     /// `None` unless `shown` has both idle and driven dots along the top or the bottom edge.
     ///

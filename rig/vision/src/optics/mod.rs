@@ -6,7 +6,8 @@
 //!
 //! 1. `settling.rs` follows the light while the reference pictures settle, and `waveform.rs` takes
 //!    response times, blink periods and flicker from such samples.
-//! 2. `strengths.rs` finds weak dots and uneven cells in the reference pictures.
+//! 2. `strengths.rs` finds weak dots and uneven cells in the reference pictures, and
+//!    `lit_dots.rs` an OLED's uneven and burnt-in dots.
 //! 3. `blemishes/` finds spots, lines and bubbles in the same pictures.
 //! 4. `contrast.rs` measures the contrast ratio and ghosting in a later picture, and `sweep.rs`
 //!    finds the best contrast setting from several such ratios.
@@ -16,6 +17,7 @@ mod backlight;
 mod blemishes;
 mod contrast;
 mod estimate;
+mod lit_dots;
 mod settling;
 mod strengths;
 mod sweep;
@@ -24,6 +26,7 @@ mod waveform;
 pub use backlight::Glow;
 pub use blemishes::{Blemish, Blemishes, Shape};
 pub use estimate::Estimate;
+pub use lit_dots::LitDots;
 pub use settling::Settling;
 pub use strengths::Strengths;
 pub use sweep::{Sweep, Window};

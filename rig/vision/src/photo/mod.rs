@@ -13,6 +13,7 @@ mod blue_glass;
 mod cyrillic;
 mod false_positives;
 mod font;
+mod glyphs;
 mod measurement;
 mod reflections;
 mod segmentation;
@@ -22,6 +23,7 @@ use image::RgbImage;
 use lcdrig_lcd::Frame;
 use lcdrig_lcd::profile::Geometry;
 
+pub use self::glyphs::characters_in;
 use self::measurement::{DotMeter, Measurement};
 use crate::find::{Found, find_grids};
 use crate::grid::{CELL, Grid, Point};

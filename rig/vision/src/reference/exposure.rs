@@ -39,6 +39,9 @@ pub(super) struct Exposure {
     /// The lowest and the highest luma that each position can have at this exposure. On dark glass
     /// they differ, because driven dots scatter light.
     lumas: Vec<[f32; 2]>,
+    /// Whether the glass is an OLED's. That is black, and shows mostly the light that lit dots
+    /// scatter in the lens, so it says nothing about the exposure.
+    pub is_black: bool,
 }
 
 impl Exposure {
@@ -46,10 +49,11 @@ impl Exposure {
         [all_off, all_on]: [&RgbImage; 2],
         grid: &Grid,
         positions: Vec<Point>,
+        is_black: bool,
     ) -> Result<Self, VisionError> {
         let colours = colours_around(all_off, grid, positions.iter().copied());
         let sampler = LumaSampler::new(grid, all_off.dimensions(), positions.iter().copied());
-        let mut exposure = Self { positions, colours, sampler, lumas: Vec::new() };
+        let mut exposure = Self { positions, colours, sampler, lumas: Vec::new(), is_black };
         let gain = exposure.gain(all_on, grid)?;
         let read = |picture, gain| exposure.sampler.read(Lumas::rgb(picture), gain);
         let (off, on) = read(all_off, 1.0).zip(read(all_on, gain)).ok_or(VisionError::Changed)?;
@@ -67,6 +71,9 @@ impl Exposure {
     /// The factor that brings a picture to the exposure of the all-off picture. It is measured in
     /// the strongest channel that is not clipped.
     pub(super) fn gain(&self, picture: &RgbImage, grid: &Grid) -> Result<f32, VisionError> {
+        if self.is_black {
+            return Ok(1.0);
+        }
         let current = colours_around(picture, grid, self.positions.iter().copied());
         let level = |colours: &[Colour], channel: usize, fraction: f32| {
             quantile(colours.iter().map(|colour| colour[channel]), fraction)
@@ -98,6 +105,9 @@ impl Exposure {
     /// from scattered light, so such a change is not corrected.
     pub(super) fn gain_by_luma(&self, lumas: Lumas) -> Result<f32, VisionError> {
         let current = self.sampler.read(lumas, 1.0).ok_or(VisionError::Changed)?;
+        if self.is_black {
+            return Ok(1.0);
+        }
         let nearest =
             |(&[low, high], current): (&[f32; 2], f32)| ratio(current.clamp(low, high), current);
         median_gain(self.lumas.iter().zip(current).map(nearest))

@@ -3,19 +3,20 @@
 //! 1. The outline of the change gives four corners, and a grid between them is aligned with the
 //!    cells. Three thresholds are tried.
 //! 2. If that fails, or if dead lines may have misplaced the outline, the grid starts from the
-//!    bezel's window instead.
+//!    bezel's window instead. If the window cannot place it, it starts from the rows that work.
 //! 3. If that fails too, the other usual sizes are tried, so that the error can name the size that
 //!    was seen.
 
 use image::{GrayImage, Luma, RgbImage};
 use imageproc::filter::box_filter;
 
+use super::dead_rows;
 use super::downscale::Downscale;
 use super::outline::outline;
 use super::partly_dead;
 use super::quality::Quality;
 use super::thresholds::{MIN_GAP_DEPTH, MIN_PIXELS_PER_DOT};
-use super::window::dots_in_window;
+use super::window::{dots_in_window, middle_of_black_window};
 use crate::align::Alignment;
 use crate::display::usual_sizes;
 use crate::grid::{CELL, Grid, Layout, Point};
@@ -64,15 +65,25 @@ pub(super) fn locate(
     let layout = display.layout();
     let by_window = || {
         let Display::Module(profile) = display else { return None };
+        if profile.is_oled() {
+            return None;
+        }
         Grid::new(layout, dots_in_window([all_off, all_on], &profile.geometry)?)
+    };
+    let middle_of_window = || match display {
+        Display::Module(profile) if profile.is_oled() => {
+            middle_of_black_window(all_off, &profile.geometry)
+        }
+        _ => by_window().map(|grid| grid.project(Point::repeat(0.5))),
     };
     // These two starting grids do not depend on any dot working.
     let fallback_grid = || by_window().or(earlier);
     let change = Change::between(all_off, all_on).map_err(|error| match fallback_grid() {
         Some(grid) => blank_or_bad_picture([all_off, all_on], &grid),
+        None if display.is_oled() && middle_of_window().is_some() => VisionError::Blank,
         None => Quality::together([all_off, all_on].map(Quality::of_whole)).explain(error),
     })?;
-    let fits_gaps = matches!(display, Display::Generic(_));
+    let fits_gaps = display.has_unknown_gaps();
     let mut first_failure = None;
     for corners in THRESHOLD_SCALES
         .into_iter()
@@ -94,6 +105,11 @@ pub(super) fn locate(
             Ok((grid, _)) => return Ok(grid),
             Err(error) => first_failure = first_failure.or(Some((corners, error))),
         }
+    }
+    if (fits_gaps || display.is_oled())
+        && let Some(grid) = middle_of_window().and_then(|it| change.fit_working_rows(display, it))
+    {
+        return Ok(grid);
     }
     if let Some(grid) = fallback_grid() {
         grid.require_pixels_per_dot(MIN_PIXELS_PER_DOT)?;
@@ -213,6 +229,17 @@ impl<'a> Change<'a> {
         Rectified::new(grid, |point| {
             let [off, on] = [self.all_off, self.all_on].map(|it| colour_at(it, point).dot(&LUMA));
             self.sign * relative_change(off, on * self.gain)
+        })
+    }
+
+    /// Aligns a grid with the largest block of rows that work, and extends it to a whole display
+    /// whose window has its `middle` at this pixel.
+    fn fit_working_rows(&self, display: Display, middle: Point) -> Option<Grid> {
+        dead_rows::with_fewer_rows(display.layout()).find_map(|layout| {
+            let (corners, fits_gaps) = (self.corners(layout, 1.0)?, display.has_unknown_gaps());
+            let (working, _) = self.fit(corners, layout, fits_gaps, display.dot_aspect()).ok()?;
+            let whole = dead_rows::extended(&working, display.layout(), middle)?;
+            partly_dead::fitted(&self.rectified(&whole), whole)
         })
     }
 

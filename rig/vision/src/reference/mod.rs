@@ -6,6 +6,7 @@
 //! 1. `locate.rs` fits the grid to what changes between the two pictures. It starts from the
 //!    corners that `outline.rs` finds in a downscaled copy (`downscale.rs`). If much of the display
 //!    is dead, `partly_dead.rs` starts instead from the bezel's window, which `window.rs` finds.
+//!    Where the window's size is not known, `dead_rows.rs` extends the rows that work.
 //! 2. `surroundings.rs` records the gaps and the border, which no pattern of dots changes.
 //!    `exposure.rs` records the bare glass.
 //! 3. `dot_levels.rs` records each dot's luma when off and when on. Where dots do not respond,
@@ -22,6 +23,7 @@
 //! `camera_setup.rs` uses the same calibration to advise on focus, exposure and glare.
 
 mod camera_setup;
+mod dead_rows;
 mod dot_levels;
 mod downscale;
 mod exposure;
@@ -45,7 +47,7 @@ use self::quality::Quality;
 pub use self::reading::Reading;
 pub(crate) use self::surroundings::BARE_GLASS_MARGIN;
 use self::surroundings::Surroundings;
-use crate::grid::Grid;
+use crate::grid::{CELL, Grid};
 use crate::lumas::LumaSampler;
 use crate::overlay::overlay;
 use crate::sample::{Colour, light};
@@ -116,7 +118,8 @@ impl Reference {
         if all_off.dimensions() != all_on.dimensions() {
             return Err(VisionError::Changed);
         }
-        Self::on_grid(all_off, all_on, locate::locate(all_off, all_on, display, earlier)?)
+        let grid = locate::locate(all_off, all_on, display, earlier)?;
+        Self::on_grid(all_off, all_on, grid, display.is_oled())
     }
 
     fn with_quality_checked(self) -> Result<Self, VisionError> {
@@ -127,14 +130,20 @@ impl Reference {
     pub fn turned(&self, all_off: &RgbImage, all_on: &RgbImage) -> Result<Self, VisionError> {
         let (grid, span) = (self.grid, self.grid.layout.span());
         let turned = Grid::following(grid.layout, |position| grid.pixel(span - position));
-        Self::on_grid(all_off, all_on, turned.ok_or(VisionError::NoGrid(grid.layout.size))?)
+        let turned = turned.ok_or(VisionError::NoGrid(grid.layout.size))?;
+        Self::on_grid(all_off, all_on, turned, self.surroundings.exposure.is_black)
     }
 
-    fn on_grid(all_off: &RgbImage, all_on: &RgbImage, grid: Grid) -> Result<Self, VisionError> {
+    fn on_grid(
+        all_off: &RgbImage,
+        all_on: &RgbImage,
+        grid: Grid,
+        is_oled: bool,
+    ) -> Result<Self, VisionError> {
         let quality = [all_off, all_on].map(|picture| Quality::of(picture, &grid));
         let explain = |error| Quality::together(quality).explain(error);
         let dot_sampler = LumaSampler::new(&grid, all_off.dimensions(), grid.layout.centres());
-        let surroundings = Surroundings::learn(all_off, all_on, &grid).map_err(explain)?;
+        let surroundings = Surroundings::learn(all_off, all_on, &grid, is_oled).map_err(explain)?;
         let levels = DotLevels::learn([all_off, all_on], &grid, &dot_sampler, &surroundings)
             .map_err(explain)?;
         Ok(Self { grid, dot_sampler, surroundings, levels, quality })
@@ -195,6 +204,21 @@ impl Reference {
         pixels_per_millimetre: f64,
     ) -> RgbImage {
         top_view(picture, &self.grid, geometry, margin, pixels_per_millimetre)
+    }
+
+    /// The `assumed` dimensions, with the gaps between the cells as they were measured. The viewing
+    /// area reaches only `border` millimetres beyond the dots, since the bezel's place is unknown.
+    #[doc(hidden)]
+    pub fn measured_geometry(&self, assumed: &Geometry, border: f64) -> Geometry {
+        let (mut geometry, layout) = (assumed.clone(), self.grid.layout);
+        for axis in 0..2 {
+            let pitch = assumed.dot_pitch[axis];
+            geometry.character_pitch[axis] = pitch * f64::from(CELL[axis] + layout.gap[axis]);
+            geometry.active_area[axis] =
+                pitch * f64::from(layout.span()[axis] - 1.0) + assumed.dot_size[axis];
+            geometry.view_area[axis] = geometry.active_area[axis] + 2.0 * border;
+        }
+        geometry
     }
 
     /// The factor that brings a picture's levels to the exposure of the all-off picture.

@@ -72,6 +72,7 @@ impl Surroundings {
         all_off: &RgbImage,
         all_on: &RgbImage,
         grid: &Grid,
+        is_oled: bool,
     ) -> Result<Self, VisionError> {
         let monitor = |positions: &[Point], other: &RgbImage, gain: f32| {
             let sampler = LumaSampler::new(grid, all_off.dimensions(), positions.iter().copied());
@@ -83,8 +84,8 @@ impl Surroundings {
         };
         let layout = grid.layout;
         let around = |distance: f32| ring(Point::zeros(), layout.span(), Point::repeat(distance));
-        let exposure =
-            Exposure::learn([all_off, all_on], grid, around(BARE_GLASS_MARGIN).collect())?;
+        let bare_glass = around(BARE_GLASS_MARGIN).collect();
+        let exposure = Exposure::learn([all_off, all_on], grid, bare_glass, is_oled)?;
         let gain = exposure.gain(all_on, grid)?;
         let half_gap = layout.gap.map(|gap| gap.min(1.0) / 2.0);
         let gaps: Vec<Point> = layout.cells().flat_map(|cell| ring(cell, CELL, half_gap)).collect();

@@ -59,6 +59,8 @@ pub(crate) enum GlassQuantity {
     WeakestDot,
     Uniformity,
     MapDeviation,
+    DotSpread,
+    BurnIn,
     SmallestSpot,
     RiseTime,
     FallTime,
@@ -74,6 +76,7 @@ pub(crate) enum BacklightQuantity {
     Colour,
     Flicker,
     Levels,
+    WeakestColour,
 }
 
 /// The values of the `close_call` key.
@@ -85,7 +88,7 @@ enum CloseCall {
 }
 
 /// Every measurement that a suite or a limits file can name.
-const MEASUREMENTS: [(CheckName, Quantity, LimitUnit); 28] = [
+const MEASUREMENTS: [(CheckName, Quantity, LimitUnit); 31] = [
     (CheckName::SupplyCurrent, Quantity::SupplyCurrent, Milliamps),
     (CheckName::BacklightCurrent, Quantity::BacklightCurrent, Milliamps),
     (CheckName::ClearTime, Bus(BusQuantity::ClearTime), Milliseconds),
@@ -104,6 +107,8 @@ const MEASUREMENTS: [(CheckName, Quantity, LimitUnit); 28] = [
     (CheckName::WeakestDot, Glass(GlassQuantity::WeakestDot), Percent),
     (CheckName::Uniformity, Glass(GlassQuantity::Uniformity), Percent),
     (CheckName::MapDeviation, Glass(GlassQuantity::MapDeviation), Percent),
+    (CheckName::DotSpread, Glass(GlassQuantity::DotSpread), Percent),
+    (CheckName::BurnIn, Glass(GlassQuantity::BurnIn), Percent),
     (CheckName::SmallestSpot, Glass(GlassQuantity::SmallestSpot), Number),
     (CheckName::RiseTime, Glass(GlassQuantity::RiseTime), Milliseconds),
     (CheckName::FallTime, Glass(GlassQuantity::FallTime), Milliseconds),
@@ -114,6 +119,7 @@ const MEASUREMENTS: [(CheckName, Quantity, LimitUnit); 28] = [
     (CheckName::BacklightColour, Backlight(BacklightQuantity::Colour), Number),
     (CheckName::BacklightFlicker, Backlight(BacklightQuantity::Flicker), Percent),
     (CheckName::BacklightLevels, Backlight(BacklightQuantity::Levels), Percent),
+    (CheckName::WeakestColour, Backlight(BacklightQuantity::WeakestColour), Percent),
 ];
 
 pub(super) fn parse(table: &TomlTable) -> Result<Measure, InputError> {

@@ -60,7 +60,8 @@ pub(crate) enum Action {
     SearchContrast(ContrastSearch),
     /// Takes a picture with the backlight off, for the `backlight-light` measurement.
     PhotographBacklightOff,
-    /// Takes a picture at one backlight level, for the `backlight-levels` measurement.
+    /// Takes a picture at one level or colour of the backlight, for the `backlight-levels` or
+    /// `weakest-colour` measurement.
     PhotographBacklightLevel,
     /// Says whether the supply is within the module's ratings from here on. Below them the
     /// datasheet promises nothing, so checks are recorded but cannot fail.

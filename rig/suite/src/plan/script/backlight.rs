@@ -1,8 +1,8 @@
 //! The `backlight` step, and the measurements of the backlight's light.
 
-use lcdrig_lcd::CELL_HEIGHT;
-use lcdrig_lcd::profile::{Backlight, Polarity};
+use lcdrig_lcd::profile::{Backlight, Polarity, Property};
 use lcdrig_lcd::serial::{BACKLIGHTS, Settings};
+use lcdrig_lcd::{CELL_HEIGHT, Profile};
 use lcdrig_reports::record::CheckName;
 
 use super::action::Action;
@@ -12,7 +12,7 @@ use super::error::{StepError, refuse};
 use super::planner::{LightPath, Planner};
 use super::setup::{MeasurementSetup, rig_default};
 use crate::file::MinMax;
-use crate::file::step::BacklightQuantity;
+use crate::file::step::{BacklightQuantity, LightColour};
 
 /// A working backlight makes the display at least this many times as bright as it is without.
 pub(crate) const MIN_BACKLIGHT_RATIO: f64 = 1.5;
@@ -26,6 +26,9 @@ const MAX_FLICKER_PERCENT: f64 = 10.0;
 /// The least by which each backlight level must be brighter than the one below, in percent of the
 /// full brightness.
 const MIN_LEVEL_STEP_PERCENT: f64 = 1.0;
+/// The least light of each colour of an RGB backlight, in percent of the strongest colour's. The
+/// LEDs and a camera's white balance may each differ by a factor of three between colours.
+const MIN_COLOUR_PERCENT: f64 = 8.0;
 /// The CIE x and y of each colour of LED, moved inside the sRGB gamut that a camera can report.
 const LED_COLOURS: [(&str, [f64; 2]); 7] = [
     ("white", [0.31, 0.33]),
@@ -36,6 +39,8 @@ const LED_COLOURS: [(&str, [f64; 2]); 7] = [
     ("red", [0.64, 0.33]),
     ("blue", [0.15, 0.06]),
 ];
+/// An LED of an RGB backlight counts as fully on above this. A PCA9633 reaches only 255/256.
+const FULL_LEVEL: f32 = 0.99;
 const NO_SWITCH: &str = "this bench cannot switch the backlight";
 
 impl Planner<'_> {
@@ -44,6 +49,12 @@ impl Planner<'_> {
         if self.profile.has_backlight_levels() {
             let level = if on { BACKLIGHTS.end() } else { BACKLIGHTS.start() };
             self.driver.set_backlight_level(*level);
+        } else if let Some(levels) = self.driver.module().backlight_rgb() {
+            if levels != [0.0; 3] {
+                self.state.colour_when_on = levels.map(|level| (255.0 * level).round() as u8);
+            }
+            self.state.backlight_on = on;
+            self.driver.set_backlight_colour(if on { self.state.colour_when_on } else { [0; 3] });
         } else if self.profile.backlight_has_pins() && on != self.state.backlight_on {
             if self.bench.backlight.is_none() {
                 self.skip_rest_of_test(CheckName::Backlight, NO_SWITCH.to_owned());
@@ -53,8 +64,22 @@ impl Planner<'_> {
         }
     }
 
-    /// Whether the backlight is as bright as it is for the reference pictures.
+    /// Plans a `backlight` step that names a colour.
+    pub(super) fn set_backlight_colour(&mut self, colour: LightColour) {
+        self.state.backlight_on = true;
+        self.driver.set_backlight_colour(match colour {
+            LightColour::Red => [u8::MAX, 0, 0],
+            LightColour::Green => [0, u8::MAX, 0],
+            LightColour::Blue => [0, 0, u8::MAX],
+            LightColour::White => [u8::MAX; 3],
+        });
+    }
+
+    /// Whether the backlight is as bright, and of the same colour, as it is for the reference pictures.
     pub(super) fn has_reference_backlight(&self) -> bool {
+        if let Some(levels) = self.driver.module().backlight_rgb() {
+            return levels.iter().all(|&level| level > FULL_LEVEL);
+        }
         let settings = self.driver.module().settings().unwrap_or_default();
         self.state.backlight_on && settings.backlight == Settings::default().backlight
     }
@@ -81,16 +106,24 @@ impl Planner<'_> {
         }
         let has_levels = self.profile.has_backlight_levels();
         let Some(backlight) = &self.profile.backlight else { return Ok(None) };
-        let applies = quantity != BacklightQuantity::Levels || has_levels;
+        let is_rgb = self.profile.rgb_driver().is_some();
+        let applies = match quantity {
+            BacklightQuantity::Light | BacklightQuantity::Flicker => true,
+            // The white of three LEDs depends on how well they are matched, which nothing specifies.
+            BacklightQuantity::Colour => !is_rgb,
+            BacklightQuantity::Levels => has_levels,
+            BacklightQuantity::WeakestColour => is_rgb,
+        };
         if !applies || !self.camera_usable_or_skip(name, CameraNeeds::Nothing) {
             return Ok(None);
-        } else if !has_levels && self.bench.backlight.is_none() {
+        } else if self.profile.backlight_has_pins() && self.bench.backlight.is_none() {
             self.skip(name, NO_SWITCH);
             return Ok(None);
         }
         let (measurement, unit, limits) = match quantity {
             BacklightQuantity::Light => {
                 self.switch_backlight(false);
+                self.state.colour_when_on = [u8::MAX; 3];
                 self.add_photograph(Action::PhotographBacklightOff)?;
                 (OpticalMeasurement::BacklightLight, "", MinMax::at_least(MIN_BACKLIGHT_RATIO))
             }
@@ -115,10 +148,22 @@ impl Planner<'_> {
                 }
                 (OpticalMeasurement::BacklightLevels, "%", MinMax::at_least(MIN_LEVEL_STEP_PERCENT))
             }
+            BacklightQuantity::WeakestColour => {
+                for colour in [LightColour::Red, LightColour::Green, LightColour::Blue] {
+                    self.set_backlight_colour(colour);
+                    self.add_photograph(Action::PhotographBacklightLevel)?;
+                }
+                self.set_backlight_colour(LightColour::White);
+                (OpticalMeasurement::WeakestColour, "%", MinMax::at_least(MIN_COLOUR_PERCENT))
+            }
         };
         self.switch_backlight(true);
         self.check_last_step()?;
-        Ok(Some(MeasurementSetup::optical(measurement, unit, limits.map(rig_default))))
+        let limits = limits.map(rig_default).map(|limit| match quantity {
+            BacklightQuantity::Colour => self.unless_assumed(Property::BacklightColour, limit),
+            _ => limit,
+        });
+        Ok(Some(MeasurementSetup::optical(measurement, unit, limits)))
     }
 
     /// A cell is clear if it is full on negative glass, or empty on positive glass.
@@ -139,6 +184,11 @@ impl Planner<'_> {
         self.add_action(action);
         Ok(())
     }
+}
+
+/// Whether the profile only assumes that there is a backlight. A chip that drives one is proof of it.
+pub(crate) fn may_lack_backlight(profile: &Profile) -> bool {
+    profile.is_assumed(Property::Backlight) && profile.rgb_driver().is_none()
 }
 
 /// The CIE x and y that the profile gives, or else those of the colour that it names.

@@ -2,11 +2,12 @@
 
 use lcdrig_reports::record::CheckName;
 
+use super::action::Action;
 use super::check::PlannedCheck;
 use super::error::{StepError, refuse};
 use super::planner::Planner;
 use crate::file::step::FillArea;
-use crate::plan::rom::distinguishing_codes;
+use crate::plan::rom::{distinguishing_codes, is_known, to_look_for};
 
 /// The lowest code that is sure to show a glyph from the ROM. Lower codes may show CGRAM.
 const FIRST_ROM_CODE: u8 = 0x10;
@@ -31,7 +32,9 @@ impl Planner<'_> {
             CameraNeeds::Nothing => true,
             CameraNeeds::SameBacklight => self.has_reference_backlight(),
             CameraNeeds::SameContrastAndBacklight => {
-                self.has_reference_contrast() && self.has_reference_backlight()
+                self.has_reference_contrast()
+                    && !self.has_left_found_drive()
+                    && self.has_reference_backlight()
             }
         };
         let reason = match self.bench.camera {
@@ -48,6 +51,15 @@ impl Planner<'_> {
             self.add_note(format!("No picture was taken: {reason}."));
         }
         false
+    }
+
+    /// Whether a `contrast` step has replaced the drive that the runner found for this unit. Even
+    /// the typical drive is then not that of the reference pictures.
+    fn has_left_found_drive(&self) -> bool {
+        let actions = self.script.actions.iter().rev();
+        let since_power = actions.take_while(|action| !matches!(action, Action::Power(_)));
+        let drives = since_power.filter(|action| matches!(action, Action::SetLcdDrive(_)));
+        self.must_find_drive() && drives.count() > 1
     }
 
     /// Plans `expect = "camera"`. With `scroll`, the display is shifted a screenful at a time until
@@ -88,7 +100,9 @@ impl Planner<'_> {
     /// Plans `expect = "clean-glass"`, as one check for each of the profile's blemish tables.
     pub(super) fn expect_clean_glass(&mut self, down_to: Option<f64>) {
         let tables = &self.profile.inspection.blemishes;
-        if tables.is_empty() && down_to.is_some() {
+        if self.profile.is_oled() {
+            // A blemish is a mark against the glass around it, and an OLED's glass is black.
+        } else if tables.is_empty() && down_to.is_some() {
             let note = "The profile has no table of blemishes, so blemishes are not judged.";
             self.add_note(note.to_owned());
         } else if tables.is_empty() {
@@ -107,7 +121,8 @@ impl Planner<'_> {
     /// ROMs.
     pub(super) fn expect_rom(&mut self) -> Result<(), StepError> {
         if self.camera_usable_or_skip(CheckName::Rom, CameraNeeds::SameContrastAndBacklight) {
-            let codes = distinguishing_codes(self.profile.rom, self.profile.size().cells().count());
+            let cells = self.profile.size().cells().count();
+            let codes = distinguishing_codes(to_look_for(self.profile), cells);
             self.driver.clear();
             self.driver.show(true, false);
             self.fill_with_codes(&codes, FillArea::Visible)?;
@@ -123,9 +138,15 @@ impl Planner<'_> {
             return Ok(());
         }
         let can_check = |&code: &u8| {
-            self.profile.can_write_code(code) && !self.profile.rom.glyph(code).is_doubtful()
+            let is_ascii = (b' '..=b'~').contains(&code);
+            self.profile.can_write_code(code)
+                && !self.profile.rom.glyph(code).is_doubtful()
+                && (is_ascii || is_known(self.profile))
         };
         let codes = Vec::from_iter((FIRST_ROM_CODE..=u8::MAX).filter(can_check));
+        if !is_known(self.profile) {
+            self.add_note("The character ROM is not known, so only ASCII is judged.".to_owned());
+        }
         self.driver.clear();
         self.driver.show(true, false);
         for page in codes.chunks(self.profile.size().cells().count()) {

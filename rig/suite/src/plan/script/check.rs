@@ -157,6 +157,10 @@ pub(crate) enum OpticalMeasurement {
     Uniformity,
     /// How far the weakest character falls short of a baseline's contrast map.
     MapDeviation,
+    /// The spread of the light of an OLED's dots in the reference pictures.
+    DotSpread,
+    /// The depth of old text that has burnt into an OLED, in the reference pictures.
+    BurnIn,
     /// The size of the smallest spot that the camera can resolve.
     SmallestSpot,
     /// The rise or fall time of `dots`, filmed while `ops` switch them.
@@ -171,4 +175,6 @@ pub(crate) enum OpticalMeasurement {
     BacklightFlicker,
     /// The smallest increase in brightness from one backlight level to the next.
     BacklightLevels,
+    /// The light of the weakest of the red, green and blue that have just been photographed.
+    WeakestColour,
 }

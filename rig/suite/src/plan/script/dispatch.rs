@@ -82,7 +82,7 @@ impl Planner<'_> {
             Step::Backlight { on } => self.switch_backlight(*on),
             Step::BacklightColour(colour) => {
                 Feature::RgbBacklight.require(self.profile, &format!("{} light", colour.name()))?;
-                self.switch_backlight(true);
+                self.set_backlight_colour(*colour);
             }
             Step::Baud(baud) => self.set_baud(*baud)?,
             Step::FastestBaud => self.set_fastest_baud(),

@@ -67,13 +67,13 @@ mod text;
 mod timing;
 mod voltages;
 
-pub(crate) use self::action::{Action, ContrastSearch, ContrastTrial, Script};
+pub(crate) use self::action::{Action, ContrastSearch, Script};
 pub(crate) use self::applies::test_applies;
-pub(crate) use self::backlight::MIN_BACKLIGHT_RATIO;
+pub(crate) use self::backlight::{MIN_BACKLIGHT_RATIO, may_lack_backlight};
 pub(crate) use self::check::{
     ClearTimings, OpticalMeasurement, PlannedCheck, PlannedMeasurement, StoredByte, TimingTrial,
 };
 pub(crate) use self::dispatch::plan_test;
 pub(crate) use self::optics::USABLE_CONTRAST;
-pub(crate) use self::references::ReferenceScripts;
+pub(crate) use self::references::{Drives, ReferenceScripts};
 pub(crate) use self::timing::POLLING_MILLISECONDS;

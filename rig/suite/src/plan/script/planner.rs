@@ -61,6 +61,8 @@ pub(super) struct TestState {
     pub applied_drive: Option<Volts>,
     /// Whether a backlight that has its own pins is on.
     pub backlight_on: bool,
+    /// The red, green and blue that an RGB backlight had when it was last switched off.
+    pub colour_when_on: [u8; 3],
     /// What the light passed through when `backlight-light` was measured, once it has been.
     pub light_path: Option<LightPath>,
     /// How many of the emulated module's EEPROM writes `check_last_step` has already dealt with.
@@ -107,6 +109,7 @@ impl<'a> Planner<'a> {
                 still_picture: None,
                 applied_drive: None,
                 backlight_on: true,
+                colour_when_on: [u8::MAX; 3],
                 light_path: None,
                 eeprom_writes_seen: 0,
                 violations_seen: 0,

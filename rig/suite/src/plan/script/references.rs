@@ -1,7 +1,7 @@
 //! The scripts for the three reference pictures, from which the camera is calibrated for a unit.
 
 use lcdrig_bench::BenchFile;
-use lcdrig_input::InputError;
+use lcdrig_input::{InputError, Volts};
 use lcdrig_lcd::{Frame, Profile};
 
 use super::action::Script;
@@ -26,6 +26,17 @@ pub(crate) struct ReferenceScripts {
     pub asymmetric: Script,
     /// The picture that `asymmetric` gives.
     pub asymmetric_pattern: Frame,
+    /// The drives among which the unit's own must be found first, if the profile's is assumed.
+    pub drives: Option<Drives>,
+}
+
+/// The safe voltages across the glass that the bench can apply.
+#[derive(Debug)]
+pub(crate) struct Drives {
+    /// The voltages, in steps of about 7%, from the lowest up.
+    pub steps: Vec<Volts>,
+    /// The index of the one that a `power` step applies.
+    pub typical: usize,
 }
 
 impl ReferenceScripts {
@@ -54,7 +65,15 @@ impl ReferenceScripts {
             planner.driver.define_glyph(0, UPPER_HALF_GLYPH);
             Ok(())
         })?;
+        let start = planner.state.applied_drive.filter(|_| planner.must_find_drive());
+        let drives = start.map(|start| {
+            let trials = planner.plan_contrast_trials().0.into_iter().flatten();
+            let mut steps = Vec::from_iter(trials.map(|trial| Volts(trial.setting)).chain([start]));
+            steps.sort_by(|a, b| a.0.total_cmp(&b.0));
+            Drives { typical: steps.partition_point(|&volts| volts < start), steps }
+        });
         Ok(Self {
+            drives,
             all_off,
             all_on,
             asymmetric,

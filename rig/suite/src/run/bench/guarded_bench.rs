@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use lcdrig_bench::{Bench, BenchError, Bus, Firmware, Meter};
+use lcdrig_bench::{Bench, BenchError, Bus, Firmware, Limits, Meter};
 use lcdrig_flash::Image;
 use lcdrig_input::{Amps, Volts};
 use lcdrig_protocol::{Op, Reply};
@@ -35,6 +35,11 @@ pub(in crate::run) struct GuardedBench {
     pub(super) supply: Option<Volts>,
     /// Whether the bench has set the contrast voltage V0 since power-on.
     pub(super) drives_v0: bool,
+    /// The drive that suits this unit, where its profile only assumes one. It replaces the first
+    /// drive that is set after each power-on.
+    pub found_drive: Option<Volts>,
+    /// What the bench's parts can do.
+    limits: Limits,
     /// Whether switching off has failed, so that the module or its backlight may still have power.
     pub power_may_be_on: bool,
     pub settings: StoredSettings,
@@ -67,6 +72,8 @@ impl GuardedBench {
             usual_bus: plan.bench.wiring.bus,
             supply: None,
             drives_v0: false,
+            found_drive: None,
+            limits: plan.bench.limits.clone(),
             power_may_be_on: false,
             settings: StoredSettings::new(plan.profile.transport()),
             busy_times: Vec::new(),
@@ -106,6 +113,10 @@ impl GuardedBench {
 
     /// Sets the voltage across the glass, which is VDD - V0.
     pub(in crate::run) fn set_lcd_drive(&mut self, volts: Volts) -> Result<(), BenchError> {
+        let volts = match self.found_drive.zip(self.supply).filter(|_| !self.drives_v0) {
+            Some((found, supply)) => self.limits.reachable_drive(found, supply),
+            None => volts,
+        };
         self.drives_v0 = true;
         self.parts.contrast.as_mut().ok_or(missing("contrast"))?.set_drive(volts)?;
         self.last_change = self.now();

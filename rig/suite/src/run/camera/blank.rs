@@ -10,7 +10,7 @@ use lcdrig_vision::optics::Glow;
 use super::state::CalibrationState;
 use super::unit_camera::UnitCamera;
 use crate::Plan;
-use crate::plan::script::MIN_BACKLIGHT_RATIO;
+use crate::plan::script::{MIN_BACKLIGHT_RATIO, may_lack_backlight};
 use crate::run::bench::Halt;
 
 /// The interval between pictures while waiting to see the backlight go out.
@@ -29,8 +29,11 @@ pub(super) fn explain(
         profile.contrast_control() == ContrastControl::FrontEnd && bench.supply.is_some();
     let bench_is_known_good =
         bench.limits.proven || previous_unit.was_good || is_serial_on_supply && bench.wiring.reads;
-    let can_switch_light =
-        is_serial_on_supply || profile.backlight_has_pins() && bench.backlight.is_some();
+    let can_switch_light = is_serial_on_supply
+        || profile.backlight_has_pins() && bench.backlight.is_some()
+        || profile.rgb_driver().is_some() && bench.supply.is_some();
+    // A unit that may have no backlight has no light to go out.
+    let can_switch_light = can_switch_light && !may_lack_backlight(profile);
     if !bench_is_known_good || can_switch_light && !sees_light_go_out(camera, all_on)? {
         return Ok(CalibrationState::Failed(VisionError::Blank));
     }

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::time::Duration;
 
 use image::RgbImage;
+use lcdrig_lcd::profile::Property;
 use lcdrig_lcd::{Dot, Frame};
 use lcdrig_reports::record::Picture;
 use lcdrig_vision::optics::{Blemishes, Waveform};
@@ -19,6 +20,9 @@ pub(super) const SHARE_BEGUN: f64 = 0.1;
 const SHARE_READABLE: f64 = 0.72;
 /// A dot counts as settled once its brightness has made this share of its change.
 pub(super) const SHARE_SETTLED: f64 = 0.93;
+/// On a module whose dimensions are assumed, the bezel is taken to be at least this many millimetres
+/// from the dots.
+const LEAST_BORDER: f64 = 1.5;
 
 pub(in crate::run) struct Calibration {
     /// Where each dot lies in the picture, and how it looks on and off.
@@ -76,7 +80,12 @@ impl Calibration {
 
     pub(in crate::run) fn blemishes(&self, plan: &Plan) -> Result<&Blemishes, VisionError> {
         let pictures = [&self.pictures.all_off, &self.pictures.all_on];
-        let find = || Blemishes::find(&self.reference, pictures, &plan.profile.geometry);
+        let find = || {
+            let rated = &plan.profile.geometry;
+            let measured = (plan.profile.is_assumed(Property::Dimensions))
+                .then(|| self.reference.measured_geometry(rated, LEAST_BORDER));
+            Blemishes::find(&self.reference, pictures, measured.as_ref().unwrap_or(rated))
+        };
         self.blemishes.get_or_init(find).as_ref().map_err(Clone::clone)
     }
 

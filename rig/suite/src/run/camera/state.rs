@@ -1,6 +1,7 @@
 //! What a run has found out about its camera, and about the unit under it.
 
 use std::ops::Range;
+use std::time::Duration;
 
 use lcdrig_vision::VisionError;
 
@@ -17,6 +18,8 @@ pub(in crate::run) struct CameraState {
     pub(super) calibration: CalibrationState,
     /// Whether the whole picture has got lighter or darker, as it does under an automatic exposure.
     pub exposure_drifts: bool,
+    /// The longest that the glass has taken to settle, in the changes that have been filmed.
+    pub(super) longest_change: Option<Duration>,
 }
 
 #[derive(Default)]

@@ -5,6 +5,7 @@ use std::time::Duration;
 use image::RgbImage;
 use lcdrig_bench::{BenchError, Pixels, Shot};
 use lcdrig_lcd::Frame;
+use lcdrig_lcd::profile::Property;
 use lcdrig_vision::{Lumas, Reading};
 
 use super::calibration::{Calibration, SettlingTimes};
@@ -22,6 +23,11 @@ pub(in crate::run) const RESPONSES_TO_READ: f64 = 1.25;
 pub(in crate::run) const RESPONSES_TO_MEASURE: f64 = 2.0;
 /// In videos of real blue glass, a dot takes up to this long to reach 10% as it turns on.
 const TURN_ON_DELAY: Duration = Duration::from_millis(150);
+/// The response time that is waited for if the profile's is assumed, until the unit's own has been
+/// filmed. It is three times the usual datasheet maximum.
+const SLOWEST_ASSUMED_RESPONSE: Duration = Duration::from_millis(600);
+/// What stands in for an OLED's response time: its dots switch at once, but a frame takes this long.
+const OLED_RESPONSE: Duration = Duration::from_millis(35);
 /// This many frames are tried as soon as the dots are readable, before waiting the full time.
 const EARLY_FRAMES: usize = 3;
 /// A wrong picture is taken again at this interval, for as long as the camera may be the cause.
@@ -34,11 +40,6 @@ const EXPOSURE_RECOVERY: Duration = Duration::from_millis(2500);
 pub(super) const LONGEST_STREAM_DELAY: Duration = Duration::from_millis(1500);
 /// A film may have this many broken frames, because a USB camera loses one now and then.
 const MAX_BROKEN_FRAMES: usize = 3;
-
-/// The wait for this many response times of the slowest glass that the datasheet allows.
-pub(in crate::run) fn settling_time(plan: &Plan, responses: f64) -> Duration {
-    TURN_ON_DELAY + plan.profile.optical.slowest_response().mul_f64(responses)
-}
 
 pub(in crate::run) fn no_time_stamps() -> EarlyEnd {
     EarlyEnd::skip("this camera's frames have no time stamps")
@@ -71,10 +72,24 @@ impl UnitCamera<'_> {
         self.state.calibration()
     }
 
+    /// The wait for this many response times of the slowest good glass. Where no datasheet says how
+    /// slow that is, this unit's own glass counts.
+    pub(in crate::run) fn settling_time(&self, responses: f64) -> Duration {
+        let profile = &self.plan.profile;
+        let rated = profile.optical.slowest_response();
+        let wait_for = |response: Duration| TURN_ON_DELAY + response.mul_f64(responses);
+        match self.state.longest_change {
+            _ if profile.is_oled() => wait_for(OLED_RESPONSE),
+            _ if !profile.is_assumed(Property::ResponseTimes) => wait_for(rated),
+            Some(change) => wait_for(rated).max(change.mul_f64(responses / RESPONSES_TO_READ)),
+            None => wait_for(rated.max(SLOWEST_ASSUMED_RESPONSE)),
+        }
+    }
+
     /// How long this unit's glass takes to settle. If that is not known, this is the time for the
     /// slowest good glass.
     pub(in crate::run) fn time_to_settle(&self) -> Duration {
-        let slowest = settling_time(self.plan, RESPONSES_TO_MEASURE);
+        let slowest = self.settling_time(RESPONSES_TO_MEASURE);
         self.settling_times().map_or(slowest, |times| times.until_settled)
     }
 
@@ -98,8 +113,7 @@ impl UnitCamera<'_> {
         &mut self,
         as_expected: impl Fn(&Frame) -> bool,
     ) -> Result<(RgbImage, Frame), EarlyEnd> {
-        let (start, mut full_wait) =
-            (self.bench.now(), settling_time(self.plan, RESPONSES_TO_READ));
+        let (start, mut full_wait) = (self.bench.now(), self.settling_time(RESPONSES_TO_READ));
         let is_right = |reading: &Reading| reading.frame().is_ok_and(&as_expected);
         if let Some(times) = self.calibration()?.settling {
             full_wait = full_wait.max(times.until_settled);

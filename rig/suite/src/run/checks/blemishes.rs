@@ -2,7 +2,7 @@
 //! the datasheet's inspection tables.
 
 use lcdrig_lcd::Frame;
-use lcdrig_lcd::profile::Class;
+use lcdrig_lcd::profile::{Class, Property};
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::{Check, CheckName, Defect, DefectKind, Limit, Measurement, Origin};
 
@@ -48,17 +48,27 @@ fn judge(
     marks.retain(|mark| !mark.is_among(&plan.baseline.marks));
     let in_table = MarksInTable::new(&plan.profile, table_index, &marks);
     let (outcome, detail) = in_table.judge(blemishes, down_to_mm);
-    let mut check = Check::new(CheckName::Blemishes, outcome, &detail);
+    // A table that is assumed is not what was ordered, and an assumed scale gives no sure sizes.
+    let is_assumed =
+        [Property::Inspection, Property::Dimensions].iter().any(|&it| plan.profile.is_assumed(it));
+    let mut check = match is_assumed && outcome != Outcome::Pass {
+        true => {
+            let detail = format!("{detail}; that rests on assumed figures, which fails no unit");
+            CheckResult::noted(CheckName::Blemishes, detail).check
+        }
+        false => Check::new(CheckName::Blemishes, outcome, &detail),
+    };
     check.marks = recorded;
 
     let largest = in_table.iter().max_by(|a, b| a.size.value.total_cmp(&b.size.value));
     if let Some(size) = largest.map(|mark| mark.size) {
-        let max = table.bands.last().map(|band| Limit::new(band.up_to, Origin::Datasheet));
+        let origin = if is_assumed { Origin::Assumed } else { Origin::Datasheet };
+        let max = table.bands.last().map(|band| Limit::new(band.up_to, origin));
         let mut measurement =
             Measurement::new(size.value, "mm", None, max).within(size.uncertainty);
         measurement.definition = definition(CheckName::Blemishes);
         check.measurement = Some(measurement);
-        check.remark.clone_from(&detail);
+        check.remark = check.detail.clone();
 
         // A display spot shows only while the dots are on.
         let dots_on = table.kind == DefectKind::DisplaySpot.as_str();
@@ -71,7 +81,7 @@ fn judge(
         check.picture = Some(picture);
     }
 
-    let finding = (outcome == Outcome::Fail).then(|| {
+    let finding = (check.outcome == Outcome::Fail).then(|| {
         let item = inspection.items.iter().find(|item| item.id == table.item);
         let mut defect = Defect::new(item.map_or(Class::Minor, |it| it.class), &table.kind, detail);
         defect.item = Some(table.item.clone());

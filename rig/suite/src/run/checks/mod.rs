@@ -7,6 +7,7 @@ mod blemish_tables;
 pub(super) mod blemishes;
 pub(super) mod busy;
 pub(super) mod dots;
+mod other_rom;
 pub(super) mod readback;
 pub(super) mod screen;
 mod video;

@@ -1,14 +1,15 @@
-//! Measures the backlight's brightness, flicker and levels with the camera.
+//! Measures the backlight's brightness, flicker, levels and three colours with the camera.
 
 use std::time::Duration;
 
 use image::RgbImage;
+use lcdrig_lcd::profile::Polarity;
 use lcdrig_vision::VisionError;
 use lcdrig_vision::optics::{Estimate, Glow, Waveform};
 
 use super::earlier::EarlierResults;
 use super::value::MeasuredValue;
-use crate::plan::script::MIN_BACKLIGHT_RATIO;
+use crate::plan::script::{MIN_BACKLIGHT_RATIO, may_lack_backlight};
 use crate::run::bench::{GuardedBench, Halt};
 use crate::run::camera::UnitCamera;
 use crate::run::result::EarlyEnd;
@@ -33,7 +34,8 @@ pub(in crate::run) fn photograph_unlit(
     Ok(())
 }
 
-/// Measures the light at the present backlight level, for [`smallest_level_step`].
+/// Measures the light at the present backlight level or colour, for [`smallest_level_step`] or
+/// [`weakest_colour`].
 pub(in crate::run) fn photograph_level(
     bench: &mut GuardedBench,
     earlier: &mut EarlierResults,
@@ -41,6 +43,7 @@ pub(in crate::run) fn photograph_level(
     if let Some(light) = &earlier.light {
         let picture = photograph(bench, LEVEL_SETTLING)?;
         earlier.level_shares.push(light.measure(&picture).map(|[share, _]| share));
+        earlier.level_colours.push(light.channels(&picture));
     }
     Ok(())
 }
@@ -56,7 +59,14 @@ pub(super) fn brightness(
     earlier.light = Some(light).filter(|_| ratio.value >= MIN_BACKLIGHT_RATIO);
     if earlier.light.is_none() {
         // The backlight is dead only if the camera has found the dots. It may be aimed elsewhere.
-        camera.calibration()?;
+        let polarity = camera.calibration()?.reference.polarity();
+        // Positive glass can be read by the room's light, but negative glass needs a backlight.
+        if polarity == Polarity::Positive && may_lack_backlight(&camera.plan.profile) {
+            earlier.needs_no_backlight = true;
+            let reason =
+                "no backlight shows, and the profile only assumes one, which fails no unit";
+            return Ok(MeasuredValue::relative(ratio).without_limits(reason));
+        }
     }
     Ok(MeasuredValue::relative(ratio))
 }
@@ -99,6 +109,22 @@ pub(super) fn smallest_level_step(
     let listed: Vec<String> = percents.iter().map(|percent| format!("{percent:.0}")).collect();
     let step = Estimate::new(smallest, 2.0 * EXPOSURE_UNCERTAINTY_PERCENT);
     Ok(MeasuredValue::relative(step).with_remark(format!("the levels give {}%", listed.join(", "))))
+}
+
+/// The light of the weakest of an RGB backlight's colours, in percent of the strongest.
+///
+/// Each LED is lit alone, and is measured only in the camera's channel of its own colour. A dead one
+/// then adds nothing, whatever the white balance is and however much the channels overlap.
+pub(super) fn weakest_colour(earlier: &mut EarlierResults) -> Result<MeasuredValue, EarlyEnd> {
+    earlier.light()?;
+    earlier.level_shares.clear();
+    let lights: Vec<[f64; 3]> = earlier.level_colours.drain(..).collect::<Result<_, _>>()?;
+    let percents = lights.iter().zip(0..3).map(|(light, own)| 100.0 * light[own].max(0.0));
+    let colours = Vec::from_iter(["red", "green", "blue"].into_iter().zip(percents));
+    let weakest = colours.iter().map(|colour| colour.1).fold(100.0, f64::min);
+    let listed = Vec::from_iter(colours.iter().map(|(name, share)| format!("{name} {share:.0}%")));
+    let value = MeasuredValue::relative(Estimate::new(weakest, EXPOSURE_UNCERTAINTY_PERCENT));
+    Ok(value.with_remark(listed.join(", ")))
 }
 
 /// Turns a vision error into the result of a check. An overexposed backlight does not affect the

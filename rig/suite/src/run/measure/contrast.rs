@@ -9,7 +9,7 @@ use super::earlier::EarlierResults;
 use super::value::{CONTRAST_SET_BY_HAND, MeasuredValue};
 use crate::Plan;
 use crate::plan::script::USABLE_CONTRAST;
-use crate::run::camera::{RESPONSES_TO_MEASURE, UnitCamera, settling_time};
+use crate::run::camera::{RESPONSES_TO_MEASURE, UnitCamera};
 use crate::run::result::EarlyEnd;
 
 /// A setting counts for the least ghosting only if its dots reach this share of the best difference
@@ -23,7 +23,7 @@ pub(super) fn ratio(
     setting: Option<f64>,
     earlier: &mut EarlierResults,
 ) -> Result<MeasuredValue, EarlyEnd> {
-    let (_, reading) = camera.read_brightness(settling_time(camera.plan, RESPONSES_TO_MEASURE))?;
+    let (_, reading) = camera.read_brightness(camera.settling_time(RESPONSES_TO_MEASURE))?;
     let ratio = reading.contrast_ratio(shown).ok_or_else(no_ratio)?;
     earlier.add_ratio(setting, ratio);
     Ok(MeasuredValue::relative(Estimate::of_ratio(ratio)))
@@ -31,7 +31,7 @@ pub(super) fn ratio(
 
 /// How visible the dots are that are off in `shown`.
 pub(super) fn ghosting(camera: &mut UnitCamera, shown: &Frame) -> Result<MeasuredValue, EarlyEnd> {
-    let (picture, _) = camera.read_brightness(settling_time(camera.plan, RESPONSES_TO_MEASURE))?;
+    let (picture, _) = camera.read_brightness(camera.settling_time(RESPONSES_TO_MEASURE))?;
     let ghosting = camera.calibration()?.reference.ghosting(&picture, shown);
     ghosting.map(MeasuredValue::relative).ok_or_else(no_ghosting)
 }

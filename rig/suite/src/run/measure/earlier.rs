@@ -23,6 +23,10 @@ pub(in crate::run) struct EarlierResults {
     pub(super) light: Option<Glow>,
     /// The share of the full light at each backlight level after the lowest.
     pub(super) level_shares: Vec<Result<f64, VisionError>>,
+    /// The red, green and blue light at each backlight level or colour that has been photographed.
+    pub(super) level_colours: Vec<Result<[f64; 3], VisionError>>,
+    /// Whether the unit has no backlight, and need not have one.
+    pub(super) needs_no_backlight: bool,
 }
 
 pub(super) struct GhostingAtSetting {
@@ -40,6 +44,9 @@ impl EarlierResults {
     }
 
     pub(super) fn light(&self) -> Result<&Glow, EarlyEnd> {
-        self.light.as_ref().ok_or_else(|| EarlyEnd::skip("the backlight gave no light"))
+        self.light.as_ref().ok_or_else(|| match self.needs_no_backlight {
+            true => EarlyEnd::NotJudged("this unit shows no backlight".to_owned()),
+            false => EarlyEnd::skip("the backlight gave no light"),
+        })
     }
 }

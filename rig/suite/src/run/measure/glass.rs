@@ -35,7 +35,10 @@ pub(super) fn weakest_dot(
     lower_limit: Option<f64>,
 ) -> Result<MeasuredValue, EarlyEnd> {
     let strengths = Strengths::new(&calibration.reference);
-    let under_blemish = &calibration.blemishes(plan)?.touched;
+    let under_blemish = match plan.profile.is_oled() {
+        true => &[][..],
+        false => &calibration.blemishes(plan)?.touched,
+    };
     let clear_dots = plan.profile.size().dots().filter(|dot| !under_blemish.contains(dot));
     let dots: Vec<DotStrength> = clear_dots.map(|dot| (dot, strengths.of(dot).value)).collect();
     let weakest = dots.iter().min_by(|a, b| a.1.total_cmp(&b.1));

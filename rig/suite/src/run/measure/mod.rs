@@ -10,6 +10,7 @@ mod contrast;
 pub(super) mod current;
 mod earlier;
 mod glass;
+mod oled;
 pub(super) mod optical;
 mod response;
 pub(super) mod search;

@@ -2,7 +2,7 @@
 
 use super::earlier::EarlierResults;
 use super::value::MeasuredValue;
-use super::{backlight, colour, contrast, glass, response};
+use super::{backlight, colour, contrast, glass, oled, response};
 use crate::plan::script::OpticalMeasurement;
 use crate::run::camera::UnitCamera;
 use crate::run::result::EarlyEnd;
@@ -34,6 +34,8 @@ pub(in crate::run) fn take(
         Optical::WeakestDot => glass::weakest_dot(plan, camera.calibration()?, lower_limit),
         Optical::Uniformity => Ok(glass::uniformity(camera.calibration()?)),
         Optical::MapDeviation => glass::map_deviation(plan, camera.calibration()?),
+        Optical::DotSpread => oled::dot_spread(plan, camera.calibration()?),
+        Optical::BurnIn => oled::burn_in(plan, camera.calibration()?),
         Optical::SmallestSpot => Ok(MeasuredValue::without_uncertainty(
             camera.calibration()?.blemishes(plan)?.smallest_spot,
         )),
@@ -49,5 +51,6 @@ pub(in crate::run) fn take(
         }
         Optical::BacklightFlicker => backlight::flicker(camera, earlier.light()?),
         Optical::BacklightLevels => backlight::smallest_level_step(camera, earlier),
+        Optical::WeakestColour => backlight::weakest_colour(earlier),
     }
 }

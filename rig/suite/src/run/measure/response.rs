@@ -9,9 +9,7 @@ use lcdrig_vision::optics::{Estimate, Waveform};
 
 use super::value::{CONTRAST_SET_BY_HAND, MeasuredValue};
 use crate::Plan;
-use crate::run::camera::{
-    EdgeFilms, RESPONSES_TO_READ, UnitCamera, no_time_stamps, settling_time, with_lumas,
-};
+use crate::run::camera::{EdgeFilms, RESPONSES_TO_READ, UnitCamera, no_time_stamps, with_lumas};
 use crate::run::result::EarlyEnd;
 
 /// An edge is filmed for this many response times of the slowest good glass. Glass that is still
@@ -30,7 +28,7 @@ pub(super) fn edge_time(
     dots: &Frame,
 ) -> Result<MeasuredValue, EarlyEnd> {
     let (plan, mut waveform) = (camera.plan, Waveform::default());
-    let time_to_settle = settling_time(plan, RESPONSES_FILMED);
+    let time_to_settle = camera.settling_time(RESPONSES_FILMED);
     camera.bench.wait(time_to_settle)?;
     let mut frames = 0;
     let has_start_level = |_: &Waveform| {
@@ -71,7 +69,7 @@ pub(super) fn blink_period(
     camera: &mut UnitCamera,
     cell: &Frame,
 ) -> Result<MeasuredValue, EarlyEnd> {
-    camera.bench.wait(settling_time(camera.plan, RESPONSES_TO_READ))?;
+    camera.bench.wait(camera.settling_time(RESPONSES_TO_READ))?;
     let (start, mut waveform) = (camera.bench.now(), Waveform::default());
     film_dots(camera, cell, &mut waveform, start, LONGEST_FILM, |it| it.period().is_some())?;
     camera.bench.minimum_time += camera.bench.now().saturating_sub(start);

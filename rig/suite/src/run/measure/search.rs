@@ -1,6 +1,7 @@
 //! Searches for the best contrast by stepping the setting for as long as the ratio improves.
 
 use lcdrig_lcd::Frame;
+use lcdrig_lcd::profile::{ContrastControl, Polarity};
 use lcdrig_reports::record::{Check, CheckName};
 use lcdrig_vision::optics::Estimate;
 
@@ -8,14 +9,50 @@ use super::contrast::no_ratio;
 use super::earlier::{EarlierResults, GhostingAtSetting};
 use super::value::{MeasuredValue, PassCriteria};
 use crate::diagnosis::Findings;
-use crate::plan::script::{ContrastSearch, ContrastTrial};
+use crate::plan::script::{ContrastSearch, Script};
 use crate::run::bench::Halt;
 use crate::run::camera::UnitCamera;
 use crate::run::log::TestLog;
 use crate::run::result::EarlyEnd;
 use crate::run::stimulus;
 
-/// Logs a `contrast-ratio` check for each setting that it tries, and ends at the typical setting.
+/// The settings that a search may try on this unit, each with the script that applies it.
+struct Route<'a> {
+    start: Option<f64>,
+    /// The settings on each side of `start`, nearest first.
+    directions: [Vec<(f64, &'a Script)>; 2],
+    back_to_start: &'a Script,
+}
+
+impl<'a> Route<'a> {
+    /// Takes the planned settings, centred on the unit's own drive if the calibration has found one.
+    fn new(camera: &UnitCamera, search: &'a ContrastSearch) -> Self {
+        let directions = (search.directions.each_ref())
+            .map(|side| Vec::from_iter(side.iter().map(|trial| (trial.setting, &trial.script))));
+        let (Some(found), Some(typical)) = (camera.bench.found_drive, search.start) else {
+            return Self {
+                start: search.start,
+                directions,
+                back_to_start: &search.back_to_typical,
+            };
+        };
+        let mut lower = [&directions.concat()[..], &[(typical, &search.back_to_typical)]].concat();
+        lower.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let nearest = lower.partition_point(|step| step.0 < found.0).min(lower.len() - 1);
+        let higher = lower.split_off(nearest + 1);
+        let (start, back_to_start) = lower.remove(nearest);
+        lower.reverse();
+        // The ratio peaks where the dark state is darkest, and on negative glass that is lower down.
+        let directions = match camera.calibration().map(|it| it.reference.polarity()) {
+            Ok(Polarity::Negative) => [lower, higher],
+            _ => [higher, lower],
+        };
+        Self { start: Some(start), directions, back_to_start }
+    }
+}
+
+/// Logs a `contrast-ratio` check for each setting that it tries, and ends at the setting of the
+/// reference pictures.
 pub(in crate::run) fn find_best_contrast(
     camera: &mut UnitCamera,
     search: &ContrastSearch,
@@ -23,17 +60,19 @@ pub(in crate::run) fn find_best_contrast(
     log: &mut TestLog,
     findings: &mut Findings,
 ) -> Result<(), Halt> {
-    results.contrast_is_set_by_hand = search.start.is_none();
+    results.contrast_is_set_by_hand =
+        search.start.is_none() && camera.plan.profile.contrast_control() != ContrastControl::Fixed;
+    let route = Route::new(camera, search);
     let mut try_setting = |camera: &mut UnitCamera, log: &mut TestLog, setting| {
         let ratio = measure(camera, &search.shown, setting, results);
         log_ratio(ratio, setting, log, findings)
     };
-    let Some(mut best) = try_setting(camera, log, search.start)? else { return Ok(()) };
-    for direction in &search.directions {
+    let Some(mut best) = try_setting(camera, log, route.start)? else { return Ok(()) };
+    for direction in route.directions {
         let ratio_at_start = best;
-        for ContrastTrial { setting, script } in direction {
+        for (setting, script) in direction {
             stimulus::play(camera.bench, script, &mut log.conditions)?;
-            match try_setting(camera, log, Some(*setting))? {
+            match try_setting(camera, log, Some(setting))? {
                 Some(ratio) if ratio > best => best = ratio,
                 _ => break,
             }
@@ -44,7 +83,7 @@ pub(in crate::run) fn find_best_contrast(
             break;
         }
     }
-    stimulus::play(camera.bench, &search.back_to_typical, &mut log.conditions)
+    stimulus::play(camera.bench, route.back_to_start, &mut log.conditions)
 }
 
 /// Returns the contrast ratio at the present setting, and notes it and the ghosting in `results`.
