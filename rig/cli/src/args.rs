@@ -2,23 +2,36 @@
 
 use std::path::PathBuf;
 
-use lcdrig_input::InputError;
+use lcdrig_input::{InputError, Volts};
+use lcdrig_lcd::Profile;
 use lcdrig_station::Setup;
 use lcdrig_suite::Limits;
+
+use crate::load::DisplayArgs;
+use crate::output::Output;
 
 #[derive(clap::Args)]
 pub(crate) struct SetupArgs {
     /// `sim` for the simulator, or the path of a bench file
     #[arg(long)]
     bench: PathBuf,
-    /// A built-in part number, or the path of a module profile
-    #[arg(long, value_name = "PART")]
-    module: PathBuf,
+    #[command(flatten)]
+    display: DisplayArgs,
+    /// The module's supply voltage, such as 5V, where its profile only assumes one
+    #[arg(long, value_name = "VOLTS")]
+    supply: Option<Volts>,
 }
 
 impl SetupArgs {
-    pub(crate) fn load(&self) -> Result<Setup, InputError> {
-        Setup::load(&self.module, &self.bench)
+    /// Loads the module and the bench, and warns if the wiring of a bare size is a guess.
+    pub(crate) fn load(&self, output: Output) -> Result<Setup, InputError> {
+        let mut source = self.display.profile_source()?;
+        if let Some(supply) = self.supply {
+            source = Profile::with_named_supply(&source, supply)?;
+        }
+        let setup = Setup::from_source(&source, &self.bench)?;
+        output.warn(self.display.size().and_then(Profile::generic_wiring_note).as_slice());
+        Ok(setup)
     }
 }
 

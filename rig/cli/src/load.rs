@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use lcdrig_input::InputError;
+use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::{Profile, Size};
 use lcdrig_station::module_source;
 use lcdrig_vision::Display;
@@ -17,7 +17,7 @@ pub(crate) struct DisplayArgs {
     /// A built-in part number, or the path of a module profile
     #[arg(long, value_name = "PART")]
     module: Option<PathBuf>,
-    /// The size of a generic parallel module with the standard character ROM (0A), such as 16x2
+    /// The size of an unbranded parallel module, such as 16x2; all else about it is assumed
     #[arg(long, value_name = "COLSxROWS")]
     size: Option<Size>,
 }
@@ -29,6 +29,20 @@ pub(crate) enum Described {
 }
 
 impl DisplayArgs {
+    /// The size, if it was given in place of a module.
+    pub(crate) fn size(&self) -> Option<Size> {
+        self.size
+    }
+
+    /// The text of the module's profile, or of a generic one of the size.
+    pub(crate) fn profile_source(&self) -> Result<Source, InputError> {
+        match (&self.module, self.size) {
+            (Some(part), _) => module_source(part),
+            (None, Some(size)) => Profile::generic(size).map(|_| Profile::generic_source(size)),
+            (None, None) => Err(InputError::new("give `--module` or `--size`")),
+        }
+    }
+
     pub(crate) fn load(&self) -> Result<Described, InputError> {
         match (&self.module, self.size) {
             (Some(part), _) => Ok(Described::Module(Box::new(profile(part)?))),

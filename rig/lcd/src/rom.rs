@@ -10,14 +10,19 @@ static ROMS: LazyLock<Vec<Rom>> = LazyLock::new(|| {
 });
 
 /// What stands in for each ROM that has no trustworthy table. `ASCII` stands for any ROM at all.
-static ASCII_ONLY: LazyLock<Vec<Rom>> = LazyLock::new(|| {
+static WITHOUT_TABLE: LazyLock<Vec<Rom>> = LazyLock::new(|| {
     let usual = ["ASCII", "WS0010-FT00", "WS0010-FT01", "WS0010-FT10", "WS0010-FT11"];
-    let usual = usual.map(|name| Rom::ascii_only(name, b"\\~"));
-    // The US2066's ROM A has other characters at these codes, and nothing confirms B's or C's.
+    let usual = usual.map(|name| Rom::generic().trusting_ascii(name, b""));
+    // The US2066's ROM A has other characters at most of these codes, and draws !, Z and a in its
+    // own way. ROMs B and C are taken to do the same.
     let us2066 = ["US2066-A", "US2066-B", "US2066-C"];
-    let us2066 = us2066.map(|name| Rom::ascii_only(name, b"$@[\\]^_`{|}~"));
+    let us2066 = us2066.map(|name| Rom::generic().trusting_ascii(name, b"!$@Z[\\]^_`a{|}~"));
     usual.into_iter().chain(us2066).collect()
 });
+
+/// Each ROM that has a table, as it is judged on a module that is only assumed to have it.
+static ASSUMED: LazyLock<Vec<Rom>> =
+    LazyLock::new(|| ROMS.iter().map(|rom| rom.trusting_ascii(rom.name, b"")).collect());
 
 /// This ROM draws nearly every character differently from all the others, so it has no say in which
 /// shapes are common.
@@ -61,6 +66,7 @@ impl Glyph {
 pub struct Rom {
     name: &'static str,
     glyphs: Vec<Glyph>,
+    is_ascii_only: bool,
 }
 
 impl Rom {
@@ -76,25 +82,31 @@ impl Rom {
 
     /// The ROM of this name, in any letter case.
     pub fn named(name: &str) -> Option<&'static Self> {
-        ROMS.iter().chain(&*ASCII_ONLY).find(|rom| rom.name.eq_ignore_ascii_case(name))
+        ROMS.iter().chain(&*WITHOUT_TABLE).find(|rom| rom.name.eq_ignore_ascii_case(name))
     }
 
-    /// Whether this stands in for a ROM that has no trustworthy table. Every glyph is then doubtful,
-    /// but for the ASCII characters that the common ROMs draw alike. [`Rom::all`] leaves it out.
+    /// Whether the module's ROM has no trustworthy table, or is only assumed to be this one. Every
+    /// glyph is then doubtful, but for the ASCII characters that the common ROMs draw alike.
+    /// [`Rom::all`] has no such ROM.
     pub fn is_ascii_only(&self) -> bool {
-        ASCII_ONLY.iter().any(|rom| rom.name == self.name)
+        self.is_ascii_only
     }
 
-    /// The generic ROM, of which only the common ASCII shapes are trusted, less those of `except`.
-    fn ascii_only(name: &'static str, except: &[u8]) -> Self {
-        let mut glyphs = Self::generic().glyphs.clone();
+    /// This ROM as it is judged on a module that is only assumed to have it.
+    pub(crate) fn as_assumed(&'static self) -> &'static Self {
+        ASSUMED.iter().find(|rom| rom.name == self.name).unwrap_or(self)
+    }
+
+    /// A copy in which only the common ASCII shapes are trusted, less those of `except`.
+    fn trusting_ascii(&self, name: &'static str, except: &[u8]) -> Self {
+        let mut glyphs = self.glyphs.clone();
         for (code, glyph) in (0..=u8::MAX).zip(&mut glyphs) {
             let mut common = ROMS.iter().filter(|rom| rom.name != UNCOMMON_ROM);
             glyph.doubtful = !(b' '..=b'~').contains(&code)
                 || except.contains(&code)
                 || common.any(|rom| rom.glyph(code).rows != glyph.rows);
         }
-        Self { name, glyphs }
+        Self { name, glyphs, is_ascii_only: true }
     }
 
     /// The ROM's name.
@@ -134,7 +146,7 @@ impl Rom {
                 glyph.characters = characters.chars().collect();
             }
         }
-        Self { name, glyphs }
+        Self { name, glyphs, is_ascii_only: false }
     }
 }
 
@@ -148,7 +160,7 @@ impl<'de> Deserialize<'de> for &'static Rom {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let name = String::deserialize(deserializer)?;
         Rom::named(&name).ok_or_else(|| {
-            let hint = suggest(&name, ROMS.iter().chain(&*ASCII_ONLY).map(Rom::name));
+            let hint = suggest(&name, ROMS.iter().chain(&*WITHOUT_TABLE).map(Rom::name));
             de::Error::custom(format!("unknown ROM `{name}`; {hint}"))
         })
     }

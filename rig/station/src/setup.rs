@@ -32,9 +32,15 @@ impl Setup {
     /// Loads a module and a bench. `module` is a built-in part number or the path of a profile.
     /// `bench` is `sim` for the simulator, or the path of a bench file.
     pub fn load(module: impl AsRef<Path>, bench: impl AsRef<Path>) -> Result<Self, InputError> {
-        let profile_source = module_source(module.as_ref())?;
+        Self::from_source(&module_source(module.as_ref())?, bench.as_ref())
+    }
+
+    /// Loads a bench for the module whose profile is this text.
+    #[doc(hidden)]
+    pub fn from_source(profile: &Source, bench: &Path) -> Result<Self, InputError> {
+        let profile_source = Profile::resolve(profile)?;
         let profile = Profile::parse(&profile_source)?;
-        let bench = BenchFile::parse(&bench_source(bench.as_ref())?, &profile)?;
+        let bench = BenchFile::parse(&bench_source(bench)?, &profile)?;
         Ok(Self::new(profile, profile_source, bench))
     }
 
@@ -49,13 +55,16 @@ impl Setup {
                     let profile_source = module_source(Path::new(&profile.part))?;
                     return Ok(Self::new(profile, profile_source, bench));
                 }
-                Err(error) => errors.push((error.to_string().contains(&profile.part), error)),
+                Err(error) => errors.push(error),
             }
         }
-        // An error that names a part may only mean that this part does not suit the bench, so an
-        // error that names none is more likely to be the file's real mistake.
-        let likeliest = errors.into_iter().min_by_key(|(names_part, _)| *names_part);
-        Err(likeliest.map_or(InputError::new("there is no module to try"), |(_, error)| error))
+        // An error that only one part gets may just mean that this part does not suit the bench, so
+        // one that several parts get is more likely to be the file's real mistake.
+        let is_shared = |error: &&InputError| {
+            errors.iter().filter(|other| other.to_string() == error.to_string()).count() > 1
+        };
+        let likeliest = errors.iter().find(is_shared).or(errors.first());
+        Err(likeliest.cloned().unwrap_or(InputError::new("there is no module to try")))
     }
 
     fn new(profile: Profile, profile_source: Source, bench: BenchFile) -> Self {

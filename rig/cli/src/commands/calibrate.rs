@@ -40,7 +40,7 @@ impl Args {
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let setup = args.setup.load()?;
+    let setup = args.setup.load(output)?;
     if setup.bench().camera.is_none() {
         let error = InputError::new(format!("{} has no camera", setup.bench().name));
         return Err(error

@@ -57,7 +57,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let (unit, mut setup) = (Unit::new(&args.unit)?, args.setup.load()?);
+    let (unit, mut setup) = (Unit::new(&args.unit)?, args.setup.load(output)?);
     setup.simulate(args.seed, &args.fault)?;
     let mut station = Station::with_limits(setup, &args.suite, &args.limits.load()?)?;
     let harness = Arguments {

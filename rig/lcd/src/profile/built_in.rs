@@ -6,16 +6,13 @@ use lcdrig_fixtures::{GENERIC_MODULE, INSPECTION_CRITERIA, MODULES, SERIES};
 use lcdrig_input::{InputError, Source};
 
 use super::draft::Draft;
+use super::generic::GENERIC;
 use super::inherit::draft_of;
-use super::{Profile, suffix};
+use super::{FILE_LIMIT_MIB, Profile, suffix};
 use crate::Size;
 use crate::part_number::winstar_size;
 
-/// The name of the base that has no datasheet. With a size, as in `generic-20x4`, it names a part.
-pub(super) const GENERIC: &str = "generic";
 const OLED_SERIES: &str = "WEH001602A";
-/// The largest profile that is read.
-const FILE_LIMIT_MIB: u64 = 1;
 /// The parts of the series that stand for them in lists and tests.
 const EXAMPLES: [&str; 5] =
     ["WH1601A-YYH-JT", "WH1602A-YYH-JT", "WH1602B-TMI-JT", "WH2004A-YYH-JT", "WH4004A-YYH-JT"];
@@ -46,56 +43,28 @@ impl Profile {
         MODULES[..5].iter().filter_map(|(part, _)| Self::built_in(part)).collect()
     }
 
-    /// The text of the built-in profile of this name, or else of the file at this path.
+    /// The text of the profile that a user names, by a built-in part number or a path.
     #[doc(hidden)]
     pub fn find_source(wanted: &Path) -> Result<Source, InputError> {
-        match source(&wanted.to_string_lossy()) {
-            Ok(Some(source)) => Ok(source),
-            Err(error) if !wanted.is_file() => Err(error),
-            _ => read_file(Path::new(""), wanted),
-        }
+        let name = wanted.to_string_lossy();
+        // A user's file that is named after a part is not hidden by a profile full of assumptions.
+        let is_file = wanted.is_file() && find(&MODULES[..5], &plain_name(&name)).is_none();
+        let built_in = if is_file { None } else { source(&name)? };
+        built_in.map_or_else(|| read_file(Path::new(""), wanted), Ok)
     }
 
-    /// An unbranded parallel module of this size, whose figures are all assumed. Its part number is
-    /// `generic-` and the size. Fails if no such module can be wired, as with 40x3.
+    /// The names of the Winstar series of which every part is built in.
     #[doc(hidden)]
-    pub fn generic(size: Size) -> Result<Self, InputError> {
-        Self::parse(&Self::generic_source(size)).map_err(|_| {
-            InputError::new(format!("no module is wired as {size}"))
-                .with_help("give one, two or four rows of up to 40, or three rows of up to 20")
-        })
+    pub fn built_in_series() -> impl Iterator<Item = &'static str> {
+        SERIES.iter().map(|it| it.0).chain([OLED_SERIES])
     }
 
-    /// The few lines of [`Profile::generic`], to which more can be added.
+    /// The built-in Winstar series that this part belongs to.
     #[doc(hidden)]
-    pub fn generic_source(size: Size) -> Source {
-        let (name, columns, rows) = (format!("{GENERIC}-{size}"), size.columns(), size.rows());
-        let text = format!(
-            "format = 1\nbase = \"{GENERIC}\"\npart = \"{name}\"\n\n\
-             [geometry]\ncolumns = {columns}\nrows = {rows}\n"
-        );
-        Source::new(name, &text)
-    }
-
-    /// A sentence that says how a generic module of this size is assumed to be wired, if real ones
-    /// are also wired in another way.
-    #[doc(hidden)]
-    pub fn generic_wiring_note(size: Size) -> Option<String> {
-        let columns = size.columns();
-        let (assumed, other) = match (columns, size.rows()) {
-            (16, 1) => (
-                "one line, at the addresses 00 to 0F".to_owned(),
-                "Most 16x1 modules are wired as 8x2, with the right half at 40; for those, give \
-                 `--module 1601A`",
-            ),
-            (_, 3) => (
-                format!("rows that start at the addresses 00, 40 and {columns:02X}"),
-                "On an ST7036 they start at 00, 10 and 20; for that, give `--module DOGM163` or a \
-                 profile with `row_addresses`",
-            ),
-            _ => return None,
-        };
-        Some(format!("`--size {size}` assumes {assumed}. {other}."))
+    pub fn series(&self) -> Option<&'static str> {
+        let name = plain_name(&self.part);
+        let own = if name.starts_with(OLED_SERIES) { OLED_SERIES } else { series_of(&name) };
+        Self::built_in_series().find(|series| *series == own)
     }
 }
 
@@ -150,31 +119,53 @@ pub(super) fn draft(part: &str) -> Result<Option<Draft>, InputError> {
 }
 
 /// Whether a name has the shape of a Winstar number, and not that of a file's name.
-fn is_part_number(name: &str) -> bool {
+pub(super) fn is_part_number(name: &str) -> bool {
     winstar_size(name).is_some()
         && name.len() <= 40
         && name.chars().all(|c| c.is_ascii_alphanumeric() || "-#".contains(c))
 }
 
+/// The series of a Winstar number, which is all that comes before its first hyphen.
+pub(super) fn series_of(name: &str) -> &str {
+    name.split('-').next().unwrap_or(name)
+}
+
+/// Refuses a series that is known to have a controller which the rig cannot drive.
+pub(super) fn check_controller(series: &str) -> Result<(), InputError> {
+    if !OTHER_CONTROLLER.contains(&series) {
+        return Ok(());
+    }
+    let problem = format!("the {series} has an RW1063 controller, which lcdrig cannot drive");
+    Err(InputError::new(problem)
+        .with_help("only the WH1602B with no digit after the B is built in"))
+}
+
 /// Reads a profile that is not built in. If there is no such file, the error says what is built in.
 pub(super) fn read_file(folder: &Path, wanted: &Path) -> Result<Source, InputError> {
     let (name, path) = (plain_name(&wanted.to_string_lossy()), folder.join(wanted));
-    if !is_part_number(&name) || path.exists() || path.with_extension("toml").is_file() {
-        let known = MODULES.iter().map(|it| it.0).chain(EXAMPLES);
-        return Source::read_or_suggest(folder, wanted, FILE_LIMIT_MIB, "module", known);
+    let has_file = path.exists() || path.with_extension("toml").is_file();
+    if has_file || !is_part_number(&name) {
+        let known = || MODULES.iter().map(|it| it.0).chain(EXAMPLES);
+        let result = Source::read_or_suggest(folder, wanted, FILE_LIMIT_MIB, "module", known());
+        // Labels and shops add letters on both sides of a name, as in EA DOGM163W-A or LCD1602.
+        let is_meant = |it: &&str| name.contains(it.strip_suffix('A').unwrap_or(it));
+        let meant = match name.parse::<Size>() {
+            Ok(size) => Some(format!("{GENERIC}-{size}")),
+            Err(_) if name.starts_with('W') => None,
+            Err(_) => known().find(is_meant).map(str::to_owned),
+        };
+        return match meant.filter(|_| !has_file && !name.contains(['.', '/', '\\'])) {
+            Some(meant) => result.map_err(|it| it.with_help(format!("did you mean `{meant}`?"))),
+            None => result,
+        };
     }
-    let series = name.split('-').next().unwrap_or(&name);
-    if OTHER_CONTROLLER.contains(&series) {
-        let problem = format!("the {series} has an RW1063 controller, which lcdrig cannot drive");
-        return Err(
-            InputError::new(problem).with_help("only the WH1602B with no digit is built in")
-        );
-    }
-    let known = SERIES.iter().map(|it| it.0).chain([OLED_SERIES]);
-    let alike = Vec::from_iter(known.filter(|it| winstar_size(it) == winstar_size(series)));
+    let series = series_of(&name);
+    check_controller(series)?;
+    let alike = Profile::built_in_series().filter(|it| winstar_size(it) == winstar_size(series));
+    let alike = Vec::from_iter(alike);
     let mut hint = format!("start a profile with `lcdrig modules {name} --toml > {series}.toml`");
     if !alike.is_empty() {
-        hint += &format!("; the built-in series of this size are {}", alike.join(", "));
+        hint += &format!("; built in at this size: {}", alike.join(", "));
     }
     Err(InputError::new(format!("the Winstar series {series} is not built in")).with_help(hint))
 }

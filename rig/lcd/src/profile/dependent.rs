@@ -6,8 +6,6 @@ use super::draft::Draft;
 use super::{Controller, FORMAT};
 use crate::{CELL_HEIGHT, CELL_WIDTH, Size};
 
-/// The most characters that one controller holds.
-const CHARACTERS_A_CONTROLLER: usize = 80;
 const PITCHES: [&str; 3] = ["geometry.dot_size", "geometry.dot_pitch", "geometry.character_pitch"];
 
 /// Renews what `draft` inherits from `base`, where `file` has changed what it depends on.
@@ -42,29 +40,29 @@ fn wire_rows(draft: &mut Draft, size: Size, file: &Settings) -> Result<(), Input
             draft.confirm(key);
         }
     }
-    if rows == 4 && columns * rows > CHARACTERS_A_CONTROLLER && !file.has("geometry.controllers") {
-        draft.figures.set("geometry.controllers", "2");
-    }
     const KEY: &str = "geometry.row_addresses";
-    if file.has(KEY) {
-        return Ok(());
-    }
-    let has_two_controllers = draft.figures.get("geometry.controllers")? == Some(2);
-    let (starts, is_certain) = match (draft.figures.get("controller")?, rows) {
-        (Some(Controller::Us2066), 3..) => ([0x00, 0x20, 0x40, 0x60], true),
-        (Some(Controller::St7036), 3) => ([0x00, 0x10, 0x20, 0], true),
-        _ if has_two_controllers => ([0x00, 0x40, 0x00, 0x40], true),
-        _ => {
-            // A single row may be wired as two halves, and rows 3 and 4 start at 14h on some modules
-            // that are narrower than 20.
-            let is_certain =
-                rows == 2 || (columns, rows) == (20, 4) || file.has("geometry.split_column");
-            ([0x00, 0x40, columns, 0x40 + columns], is_certain)
+    let Some(controller) = draft.figures.get::<Controller>("controller")? else { return Ok(()) };
+    let Some(map) = controller.usual_address_map(size) else {
+        if file.has(KEY) {
+            return Ok(());
         }
+        let key = ["geometry.rows", "geometry.columns"].into_iter().find(|key| file.has(key));
+        let problem = format!("the {controller} cannot drive a {size} display");
+        let error = file.error(key.unwrap_or("controller"), &problem);
+        return Err(error.with_help("check `columns`, `rows` and `controller`"));
     };
-    let starts = Vec::from_iter(starts[..rows].iter().map(|start| format!("0x{start:02X}")));
+    if map.chips() > 1 && !file.has("geometry.controllers") {
+        draft.figures.set("geometry.controllers", &map.chips().to_string());
+    }
+    // A single row may be wired as two halves, and rows 3 and 4 start at 14h on some modules that
+    // are narrower than 20. A controller with more than two lines has only one way.
+    let is_certain = rows == 2
+        || (rows == 4 && columns >= 20)
+        || map.lines() > 2
+        || file.has("geometry.split_column");
     let reason =
         (!is_certain).then(|| format!("one of the ways in which a {size} module is wired"));
+    let starts = Vec::from_iter(map.row_addresses().iter().map(|start| format!("0x{start:02X}")));
     set(draft, file, KEY, &format!("[{}]", starts.join(", ")), reason);
     Ok(())
 }

@@ -77,10 +77,10 @@ impl Draft {
             Err(file.error(place, &format!("a profile has no figure `{key:.60}`")).with_help(hint))
         };
         let confirmed: Vec<String> = file.get("confirmed")?.unwrap_or_default();
-        for key in &confirmed {
-            check(key, "confirmed")?;
-            self.confirm(key);
-        }
+        confirmed.iter().try_for_each(|key| check(key, "confirmed"))?;
+        // A mark on a figure goes before one on its table, so the tables' marks are applied first.
+        let (figures, tables): (Vec<_>, Vec<_>) = confirmed.iter().partition(|it| it.contains('.'));
+        tables.into_iter().for_each(|key| self.confirm(key));
         if file.keys().any(|key| key == "assumed") {
             let hint = "write `[assumed]`, and under it lines such as `rom = \"the reason\"`";
             return Err(file.error("assumed", "`assumed` is not a table").with_help(hint));
@@ -98,6 +98,7 @@ impl Draft {
             };
             return Err(file.error(&place, &format!("`{key}` {problem}")).with_help(hint));
         }
+        figures.into_iter().for_each(|key| self.confirm(key));
         Ok(())
     }
 

@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 use lcdrig_input::{InputError, Settings, Source};
 
 use super::draft::{DIRECTIONS, Draft, check_top_level_keys, taken_from};
-use super::{Controller, FORMAT, Interface, built_in, dependent};
+use super::generic::GENERIC;
+use super::{Controller, FILE_LIMIT_MIB, FORMAT, Interface, built_in, dependent};
 
-/// The largest base that is read from a file.
-const FILE_LIMIT_MIB: u64 = 1;
 /// No real profile has as many bases as this, one on another.
 const MAX_DEPTH: usize = 16;
 
@@ -81,7 +80,7 @@ fn is_same_part(a: &str, b: &str) -> bool {
 fn mark_other_part(base: &mut Draft, file: &Settings) -> Result<(), InputError> {
     // A base that names no part holds what a family of parts has in common.
     let Some(old) = base.figures.get::<String>("part")? else { return Ok(()) };
-    let is_generic = old.starts_with(built_in::GENERIC);
+    let is_generic = old.starts_with(GENERIC);
     match file.get::<String>("part")? {
         Some(new) if !is_same_part(&new, &old) => {
             base.figures.remove("maker");
@@ -161,17 +160,18 @@ fn add_inspection_criteria(
 fn mark_copied(draft: &mut Draft, file: &Settings) -> Result<(), InputError> {
     const KEY: &str = "copied_from";
     let Some(name) = file.get::<String>(KEY)? else { return Ok(()) };
+    if file.get::<String>("part")?.is_none_or(|part| is_same_part(&part, &name)) {
+        return Ok(());
+    }
     let Some(original) = built_in::draft(&name).map_err(|error| place(file, KEY, &error))? else {
         let error = file.error(KEY, &format!("`{name:.60}` is not a built-in part"));
         return Err(error.with_help("remove this line if every figure is the module's own"));
     };
-    if file.get::<String>("part")?.is_some_and(|part| !is_same_part(&part, &name)) {
-        if file.agrees_with(&original.figures, "maker") {
-            draft.figures.remove("maker");
-        }
-        for key in file.keys().filter(|key| file.agrees_with(&original.figures, key)) {
-            draft.assume(key, &taken_from(&name));
-        }
+    if file.agrees_with(&original.figures, "maker") {
+        draft.figures.remove("maker");
+    }
+    for key in file.keys().filter(|key| file.agrees_with(&original.figures, key)) {
+        draft.assume(key, &taken_from(&name));
     }
     Ok(())
 }

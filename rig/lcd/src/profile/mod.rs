@@ -5,10 +5,12 @@ mod built_in;
 mod dependent;
 mod draft;
 mod electrical;
+mod generic;
 mod geometry;
 mod inherit;
 mod inspection;
 mod optical;
+mod starter;
 mod suffix;
 mod validate;
 mod voltages;
@@ -33,6 +35,8 @@ use crate::transport::Transport;
 
 /// The version of the profile file format.
 const FORMAT: u32 = 1;
+/// The largest profile that is read.
+const FILE_LIMIT_MIB: u64 = 1;
 const WINSTAR: &str = "Winstar";
 
 /// Everything that the rig knows about one type of module.
@@ -81,6 +85,9 @@ impl Profile {
             profile.maker = Some(WINSTAR.to_owned());
         }
         profile.geometry.set_controller(profile.controller);
+        if profile.is_assumed(Property::Rom) {
+            profile.rom = profile.rom.as_assumed();
+        }
         profile.lower_assumed_voltages();
         validate::check(&profile, &source)?;
         Ok(profile)

@@ -25,6 +25,18 @@ fn unlisted(part: &str, what: &str, letter: char, known: impl Iterator<Item = ch
         .with_help(format!("check the part number; that letter is one of {}", known.join(", ")))
 }
 
+fn no_font(part: &str) -> InputError {
+    let completed = lcdrig_fixtures::MODULES.iter().find(|it| it.0.starts_with(part));
+    InputError::new(format!("{part} lacks the two letters that name its font")).with_help(
+        match completed {
+            Some((whole, _)) => format!("did you mean `{whole}`?"),
+            None => {
+                "write it as on the label, which ends in such letters as -JT, -ET or -CT".into()
+            }
+        },
+    )
+}
+
 /// Adds what a suffix such as `TMI-JT` says to the figures of its series.
 pub(super) fn add_lcd(draft: &mut Draft, part: &str, suffix: &str) -> Result<(), InputError> {
     let (letters, special) = suffix.split_once('-').unwrap_or((suffix, ""));
@@ -32,25 +44,26 @@ pub(super) fn add_lcd(draft: &mut Draft, part: &str, suffix: &str) -> Result<(),
         let error = InputError::new(format!("{part} does not have three letters after its series"));
         return Err(error.with_help("write it as on the label, such as WH1602B-TMI-JT"));
     };
-    let (font, option) = special.split_at_checked(2).unwrap_or(("", special));
+    let is_font = |(font, _): &(&str, &str)| font.chars().all(|c| c.is_ascii_alphabetic());
+    let (font, option) =
+        special.split_at_checked(2).filter(is_font).ok_or_else(|| no_font(part))?;
     state_text(draft, "part", part);
     add_backlight(draft, part, backlight)?;
     add_glass(draft, part, mode)?;
     add_polariser(draft, part, polariser, option)?;
     add_rom(draft, font)?;
-    if font.len() == 2
-        && font.chars().all(|c| c.is_ascii_alphabetic())
-        && HARMLESS_OPTIONS.contains(&option)
-    {
+    if HARMLESS_OPTIONS.contains(&option) {
         draft.confirm("ratings.supply");
     } else {
-        let reason = match special {
-            "" => {
-                "the part number lacks its last letters, which may name another supply".to_owned()
-            }
-            _ => format!("the ending {special} may name another supply, or a negative voltage"),
-        };
-        draft.assume("ratings.supply", &reason);
+        draft.assume("ratings.supply", &format!("the ending {option} may name another supply"));
+    }
+    if option.contains('V') {
+        draft.figures.remove("backlight");
+        draft.confirm("backlight");
+        draft.assume(
+            "backlight",
+            "left out, because V may mean that pin 15 puts out a negative voltage",
+        );
     }
     draft.confirm_those_of(part);
     Ok(())
@@ -163,7 +176,8 @@ pub(super) fn add_oled(draft: &mut Draft, part: &str, suffix: &str) -> Result<()
             state(draft, "ratings.supply_absolute_max", "\"5.3 V\"");
         }
         Some('3') => {
-            state(draft, "ratings.supply", r#"{ min = "3 V", typ = "3 V", max = "3.3 V" }"#);
+            // The WS0010 needs 3 V at least, so a supply that is set to 3 V would leave no margin.
+            state(draft, "ratings.supply", r#"{ min = "3 V", typ = "3.3 V", max = "3.3 V" }"#);
         }
         Some(&other) => return Err(unlisted(part, "supply", other, "35".chars())),
         None => {}

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use lcdrig_input::{InputError, Source, Time, suggest};
 
-use super::{Blemish, Inspection, Interface, Profile, Typical};
+use super::{Blemish, Inspection, Interface, Polarity, Profile, Typical};
 use crate::{CELL_HEIGHT, CELL_WIDTH, Size};
 
 /// How far the active area may differ from the sum of its parts. Datasheets round to 0.1 mm.
@@ -53,7 +53,17 @@ pub(super) fn check(profile: &Profile, source: &Source) -> Result<(), InputError
         "the part number is empty or has control characters",
         "give the part number as printed on the module",
     )?;
+    checker.require(
+        profile
+            .maker
+            .as_ref()
+            .is_none_or(|it| !it.trim().is_empty() && !it.contains(char::is_control)),
+        "maker",
+        "the maker's name is empty or has control characters",
+        "give the name, or remove the key",
+    )?;
     check_interface(profile, &checker)?;
+    check_fittings(profile, &checker)?;
     check_memory_map(profile, &checker)?;
     check_dimensions(profile, &checker)?;
     check_ratings(profile, &checker)?;
@@ -83,11 +93,67 @@ fn check_memory_map(profile: &Profile, checker: &Checker) -> Result<(), InputErr
         "this size of display is not supported",
         "give 1 to 40 columns and 1 to 4 rows",
     )?;
+    let has_two_enables = profile.interface == Interface::Parallel && geometry.rows.is_multiple_of(2);
     checker.require(
-        geometry.address_map().is_valid(),
+        geometry.controllers == 1 || (geometry.controllers == 2 && has_two_enables),
+        "geometry.controllers",
+        "this number of controllers is not supported",
+        "give 1, or 2 for a parallel module on which each drives half of the rows",
+    )?;
+    checker.require(
+        geometry
+            .split_column
+            .is_none_or(|it| geometry.rows == 1 && (1..geometry.columns).contains(&it)),
+        "geometry.split_column",
+        "only a single row can be split, at one of its own columns",
+        "give 8 for a 16x1 module that is wired as 8x2, or remove the key",
+    )?;
+    let map = geometry.address_map();
+    checker.require(
+        map.is_valid(),
         "geometry.row_addresses",
         "these rows do not fit the controller's DDRAM",
-        "give one address for each row; rows must lie in 0x00-0x27 or 0x40-0x67 and not overlap",
+        &format!(
+            "give one address for each row; rows must lie in {} and not overlap",
+            map.ddram_ranges()
+        ),
+    )
+}
+
+/// Checks the keys that only an I2C module or only an OLED constrains.
+fn check_fittings(profile: &Profile, checker: &Checker) -> Result<(), InputError> {
+    let (controller, is_i2c) = (profile.controller, profile.interface == Interface::I2c);
+    let addresses = if is_i2c { controller.spec().i2c_addresses } else { &[] };
+    let listed = Vec::from_iter(addresses.iter().map(|address| format!("0x{address:02X}")));
+    checker.require(
+        profile.i2c_address.is_none_or(|address| addresses.contains(&address)),
+        "i2c_address",
+        &format!("this module's {controller} cannot have this address"),
+        &if is_i2c {
+            format!("give the 7-bit address, {}", listed.join(" or "))
+        } else {
+            "remove it; a backpack's address belongs in the bench file".to_owned()
+        },
+    )?;
+    let is_free =
+        |address| (0x08..=0x77).contains(&address) && Some(address) != profile.i2c_address();
+    checker.require(
+        profile.rgb_driver().is_none_or(|driver| is_i2c && is_free(driver.address)),
+        "backlight.rgb_driver",
+        "an RGB driver needs `interface = \"i2c\"`, and an address of its own",
+        "give its 7-bit address, from 0x08 to 0x77",
+    )?;
+    checker.require(
+        !profile.is_oled() || profile.backlight.is_none(),
+        "backlight",
+        &format!("the {controller} drives an OLED, which has no backlight"),
+        "remove it, and give the colour of the dots as `colour` in [optical]",
+    )?;
+    checker.require(
+        !profile.is_oled() || profile.optical.polarity == Polarity::Negative,
+        "optical.polarity",
+        &format!("the {controller} drives an OLED, whose dots are light on dark"),
+        "write \"negative\"",
     )
 }
 

@@ -90,7 +90,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
-    let mut setup = args.setup.load()?;
+    let mut setup = args.setup.load(output)?;
     setup.simulate(args.seed, &[])?;
     let mut station = Station::with_limits(setup, &args.suite, &args.limits.load()?)?;
     let console = Console::connect(&mut station);
