@@ -11,7 +11,7 @@ use super::transports::TransportState;
 use super::transports::pins::{FLOATING, Pins};
 use super::violation::ViolationKind;
 use crate::native_i2c;
-use crate::serial::{self, Port, UART_BYTE_BITS};
+use crate::serial::{Port, UART_BYTE_BITS};
 
 /// An I2C byte has eight bits of data and an acknowledge.
 const I2C_BYTE_BITS: u32 = 9;
@@ -115,7 +115,11 @@ impl Emulator {
             return Some(byte);
         }
         let front_end = match &mut self.transport {
-            TransportState::FrontEnd(front_end) => front_end,
+            TransportState::FrontEnd(front_end) if front_end.command_set.can_read() => front_end,
+            TransportState::FrontEnd(_) => {
+                self.chip.report(ViolationKind::InvalidRead, "this module cannot be read");
+                return None;
+            }
             TransportState::NativeI2c(_) => {
                 let reason = format!("the {} cannot be read over I2C", self.chip.controller);
                 self.chip.report(ViolationKind::InvalidRead, reason);
@@ -148,7 +152,8 @@ impl Emulator {
         }
         front_end.receive(&mut self.chip, byte);
         let reply = front_end.reply.take();
-        self.check_clock(hertz, serial::MAX_HERTZ);
+        let fastest = front_end.max_hertz();
+        self.check_clock(hertz, fastest);
         reply.unwrap_or(FLOATING)
     }
 
@@ -238,7 +243,7 @@ impl Emulator {
                 (port.start(&self.chip, address), native_i2c::MAX_HERTZ)
             }
             TransportState::FrontEnd(front_end) if front_end.port == Port::I2c => {
-                (address == front_end.settings.address >> 1, serial::MAX_HERTZ)
+                (address == front_end.settings.address >> 1, front_end.max_hertz())
             }
             TransportState::FrontEnd(_) | TransportState::Parallel(..) => return false,
         };

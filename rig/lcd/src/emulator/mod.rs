@@ -95,8 +95,7 @@ impl Emulator {
         let strap = (!controller.spec().has_cgram_strap).then_some(CgramStrap::Repeated);
         let panel = Panel { map, rom, strap };
         let chip = Chip::new(controller, timing, map);
-        let transport =
-            TransportState::new(interface.transport(), controller, map, profile.i2c_address());
+        let transport = TransportState::new(profile);
         let mut module =
             Self::assemble(chip, interface, transport, panel, profile.ratings.supply.typ);
         module.fit_rgb_driver(profile.rgb_driver());

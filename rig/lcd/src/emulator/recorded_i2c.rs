@@ -17,9 +17,7 @@ impl Emulator {
     /// The 7-bit address of the controller's own I2C port, or that of the serial front end.
     pub(crate) fn i2c_address(&self) -> Option<u8> {
         match &self.transport {
-            TransportState::NativeI2c(port) => {
-                (0..0x80).find(|&address| { *port }.start(&self.chip, address))
-            }
+            TransportState::NativeI2c(port) => port.address,
             TransportState::FrontEnd(front_end) => Some(front_end.settings.address >> 1),
             TransportState::Parallel(..) => None,
         }

@@ -3,7 +3,7 @@
 use lcdrig_lcd::Profile;
 use lcdrig_protocol::Width;
 
-pub(super) const CLEAR: u8 = 0x01;
+pub(crate) const CLEAR: u8 = 0x01;
 /// Entry Mode Set: the cursor moves right after each character, and the display does not shift.
 pub(crate) const ENTRY_INCREMENT: u8 = 0x06;
 pub(super) const DISPLAY_OFF: u8 = 0x08;

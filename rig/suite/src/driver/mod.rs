@@ -5,9 +5,11 @@
 //! instructions start each family of controllers, and `transports` says how bytes reach them.
 //!
 //! This file has the operations that work on every module. Those that only some modules have are in
-//! `backlight_ops`, `controller_ops`, `parallel_ops` and `front_end_ops`.
+//! `backlight_ops`, `controller_ops`, `parallel_ops` and `front_end_ops`. `chips` decides which
+//! of a 40x4's two controllers an operation goes to.
 
 mod backlight_ops;
+mod chips;
 mod controller_ops;
 mod controllers;
 mod front_end_ops;
@@ -23,15 +25,15 @@ use lcdrig_input::Volts;
 use lcdrig_lcd::display_map::glyph_address;
 use lcdrig_lcd::serial::{Command, PREFIX};
 use lcdrig_lcd::{Emulator, Profile, Transfer, Transport};
-use lcdrig_protocol::{Op, Register, Width};
+use lcdrig_protocol::{Enable, Op, Register, Width};
 
 pub(crate) use self::controllers::LONGEST_CLEAR;
 use self::controllers::{Step, family_of};
 use self::instructions::{
-    BLINK, CLEAR, DISPLAY_OFF, DISPLAY_ON, EIGHT_BITS, SET_CGRAM_ADDRESS, SET_DDRAM_ADDRESS,
-    SHIFT_LEFT, SHIFT_RIGHT,
+    BLINK, DISPLAY_OFF, DISPLAY_ON, EIGHT_BITS, SET_CGRAM_ADDRESS, SET_DDRAM_ADDRESS, SHIFT_LEFT,
+    SHIFT_RIGHT,
 };
-pub(crate) use self::instructions::{BUSY_FLAG, ENTRY_INCREMENT};
+pub(crate) use self::instructions::{BUSY_FLAG, CLEAR, ENTRY_INCREMENT};
 use self::queue::OpQueue;
 use self::transports::front_end::FrontEnd;
 use self::transports::native_i2c;
@@ -102,7 +104,10 @@ impl<'a> Driver<'a> {
     /// applies only to the parallel bus, and defaults to the width that is wired.
     pub(crate) fn init(&mut self, width: Option<Width>) {
         match self.transport() {
-            Transport::Parallel => self.parallel.synchronise(&mut self.queue, width),
+            Transport::Parallel => {
+                self.queue.chip = 0;
+                self.on_each_chip(|driver| driver.parallel.synchronise(&mut driver.queue, width));
+            }
             Transport::NativeI2c => {}
             Transport::SerialFrontEnd => return self.front_end.init(&mut self.queue),
         }
@@ -155,33 +160,43 @@ impl<'a> Driver<'a> {
         }
     }
 
+    /// Moves the cursor to a DDRAM address of the active chip.
     pub(crate) fn move_cursor(&mut self, address: u8) {
-        self.instruct(SET_DDRAM_ADDRESS | address, Command::SetCursor, &[address]);
+        match self.transport() {
+            Transport::Parallel | Transport::NativeI2c => {
+                self.write_to_active(Register::Instruction, SET_DDRAM_ADDRESS | address);
+            }
+            Transport::SerialFrontEnd => {
+                self.front_end.command(&mut self.queue, Command::SetCursor, &[address]);
+            }
+        }
     }
 
     /// Writes one character at the cursor.
     pub(crate) fn put(&mut self, code: u8) {
-        self.write(Register::Data, code);
+        self.write_to_active(Register::Data, code);
     }
 
-    /// Stores a custom glyph in one of the eight CGRAM slots, and puts the cursor back.
+    /// Stores a custom glyph in one of the eight CGRAM slots of every chip, and puts the cursor
+    /// back.
     pub(crate) fn define_glyph(&mut self, slot: u8, rows: [u8; 8]) {
-        self.keeping_cursor(|driver| match driver.transport() {
+        let define = |driver: &mut Self| match driver.transport() {
             Transport::Parallel | Transport::NativeI2c => {
                 for (address, row) in (glyph_address(slot)..).zip(rows) {
                     driver.point_at_cgram(address);
-                    driver.write(Register::Data, row);
+                    driver.put(row);
                 }
             }
             Transport::SerialFrontEnd => {
                 let parameters = [&[slot], &rows[..]].concat();
                 driver.front_end.command(&mut driver.queue, Command::DefineGlyph, &parameters);
             }
-        });
+        };
+        self.on_each_chip(|driver| driver.keeping_cursor(define));
     }
 
-    /// Reads one DDRAM address, and does not put the cursor back. Returns the read's index among
-    /// the pending operations.
+    /// Reads one DDRAM address of the active chip, and does not put the cursor back. Returns the
+    /// read's index among the pending operations.
     pub(crate) fn read_cell(&mut self, address: u8) -> usize {
         let queue = &mut self.queue;
         match queue.profile.transport() {
@@ -191,8 +206,9 @@ impl<'a> Driver<'a> {
         }
     }
 
-    /// Reads DDRAM addresses and then CGRAM addresses, and puts the cursor back. Returns the index
-    /// of each read among the pending operations. Only the parallel bus can read CGRAM.
+    /// Reads the active chip's DDRAM addresses and then its CGRAM addresses, and puts the cursor
+    /// back. Returns the index of each read among the pending operations. Only the parallel bus can
+    /// read CGRAM.
     pub(crate) fn read_back(&mut self, ddram: &[u8], cgram: &[u8]) -> Vec<usize> {
         self.keeping_cursor(|driver| match driver.transport() {
             Transport::Parallel => {
@@ -206,17 +222,18 @@ impl<'a> Driver<'a> {
         })
     }
 
-    /// Sends one line of a trace. A Function Set in it is altered to keep the present bus width, so
-    /// that the same trace works on four and on eight data lines.
+    /// Sends one line of a trace to the active chip. A Function Set in it is altered to keep the
+    /// present bus width, so that the same trace works on four and on eight data lines.
     pub(crate) fn transfer(&mut self, transfer: &Transfer) {
         match transfer {
             Transfer::Instructions(bytes) => {
                 for &byte in bytes {
                     let byte = if self.changes_width(byte) { byte ^ EIGHT_BITS } else { byte };
-                    self.write(Register::Instruction, byte);
+                    self.write_to_active(Register::Instruction, byte);
                 }
             }
             Transfer::Data(bytes) => bytes.iter().for_each(|&byte| self.put(byte)),
+            Transfer::UseEnable(enable) => self.queue.chip = usize::from(*enable == Enable::Second),
             Transfer::I2c(bytes) => native_i2c::write_stream(&mut self.queue, bytes),
             Transfer::Send(bytes) => {
                 bytes.iter().for_each(|&byte| self.front_end.send(&mut self.queue, byte));
@@ -239,9 +256,9 @@ impl<'a> Driver<'a> {
         }
     }
 
-    /// Writes one instruction or data byte, and waits for it. The serial front end has no registers
-    /// to choose from, and is sent the byte as it is.
-    pub(crate) fn write(&mut self, register: Register, byte: u8) {
+    /// Writes one instruction or data byte to the active chip, and waits for it. The serial front
+    /// end has no registers to choose from, and is sent the byte as it is.
+    pub(crate) fn write_to_active(&mut self, register: Register, byte: u8) {
         match self.transport() {
             Transport::Parallel => self.parallel.write(&mut self.queue, register, byte),
             Transport::NativeI2c => native_i2c::write(&mut self.queue, register, byte),
@@ -305,16 +322,17 @@ impl<'a> Driver<'a> {
 
     /// Sets the address counter to a CGRAM address, unless it is there already.
     fn point_at_cgram(&mut self, address: u8) {
-        let module = self.module();
-        if module.cursor().is_some() || module.address_counter() != Some(address) {
-            self.write(Register::Instruction, SET_CGRAM_ADDRESS | address);
+        let counter = self.module().address_counter_of(self.active_chip());
+        if self.cursor().is_some() || counter != Some(address) {
+            self.write_to_active(Register::Instruction, SET_CGRAM_ADDRESS | address);
         }
     }
 
     /// Does `work` and then restores the address counter. Without that, text written after a glyph
     /// definition would overwrite CGRAM.
     fn keeping_cursor<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (cursor, counter) = (self.module().cursor(), self.module().address_counter());
+        let (module, chip) = (self.module(), self.active_chip());
+        let (cursor, counter) = (module.cursor_of(chip), module.address_counter_of(chip));
         let result = work(self);
         match (cursor, counter) {
             (Some(address), _) => self.move_cursor(address),

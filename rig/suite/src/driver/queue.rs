@@ -4,16 +4,28 @@ use std::time::Duration;
 
 use lcdrig_bench::Wiring;
 use lcdrig_input::Volts;
+use lcdrig_lcd::profile::Property;
 use lcdrig_lcd::{Emulator, Predictor, Profile};
-use lcdrig_protocol::Op;
+use lcdrig_protocol::{Enable, Op};
 
 use super::controllers::family_of;
+
+/// The longest time that any relative of the HD44780 takes for an ordinary instruction. It is the
+/// SPLC780D's, over its whole range of temperatures.
+const SLOWEST_INSTRUCTION: Duration = Duration::from_micros(100);
+/// The longest time that any relative takes for Clear Display, which is also the SPLC780D's.
+const SLOWEST_CLEAR: Duration = Duration::from_micros(4100);
 
 /// Collects bus operations, and applies each to an emulated module as it is added.
 #[derive(Clone)]
 pub(crate) struct OpQueue<'a> {
     pub profile: &'a Profile,
     pub wiring: Wiring,
+    /// The controller that the next parallel operation is for, counted from 0.
+    pub chip: usize,
+    /// The controller that the pending operations have chosen. Each batch chooses its own, because
+    /// the runner may repeat a batch or send others in between.
+    enabled_chip: Option<usize>,
     predictor: Predictor,
     pending: Vec<Op>,
     /// The sum of the waits that a datasheet requires but the predictor's clock does not count.
@@ -23,7 +35,15 @@ pub(crate) struct OpQueue<'a> {
 impl<'a> OpQueue<'a> {
     pub(super) fn new(profile: &'a Profile, wiring: Wiring) -> Self {
         let predictor = Predictor::new(profile, wiring.bus.port());
-        Self { profile, wiring, predictor, pending: Vec::new(), required_waits: Duration::ZERO }
+        Self {
+            profile,
+            wiring,
+            chip: 0,
+            enabled_chip: None,
+            predictor,
+            pending: Vec::new(),
+            required_waits: Duration::ZERO,
+        }
     }
 
     pub(super) fn module(&self) -> &Emulator {
@@ -36,16 +56,24 @@ impl<'a> OpQueue<'a> {
 
     pub(super) fn power(&mut self, supply: Option<Volts>) {
         self.predictor.power(supply);
+        (self.chip, self.enabled_chip) = (0, None);
     }
 
     /// Adds an operation, and returns its index among the pending operations.
     pub(super) fn push(&mut self, op: Op) -> usize {
+        let pulses_enable =
+            matches!(op, Op::Strobe(_) | Op::Write(..) | Op::Read(_) | Op::AwaitReady { .. });
+        if pulses_enable && self.module().chips() > 1 && self.enabled_chip != Some(self.chip) {
+            self.enabled_chip = Some(self.chip);
+            self.push(Op::UseEnable(if self.chip == 0 { Enable::First } else { Enable::Second }));
+        }
         self.predictor.apply(&op);
         self.pending.push(op);
         self.pending.len() - 1
     }
 
     pub(super) fn take(&mut self) -> Vec<Op> {
+        self.enabled_chip = None;
         std::mem::take(&mut self.pending)
     }
 
@@ -71,17 +99,38 @@ impl<'a> OpQueue<'a> {
 
     /// How long the slowest good controller takes to execute the last operation.
     pub(super) fn slowest_execution(&self) -> Duration {
-        let typical = self.module().busy_for();
+        let (typical, is_clearing) = (self.module().busy_for_of(self.chip), self.is_clearing());
         let [_, slowest] = self.execution_range(typical);
-        let is_clearing = typical > self.profile.timing.clear.0 / 2;
-        if let Some([instruction, clear]) = self.profile.controller.spec().worst_case_times
-            && !typical.is_zero()
-        {
-            return slowest.max(if is_clearing { clear } else { instruction });
-        }
-        match family_of(self.profile).clear_allowance() {
-            Some(allowance) if is_clearing => slowest.mul_f64(allowance),
-            Some(_) | None => slowest,
+        let worst_case = self.profile.controller.spec().worst_case_times;
+        let longest = match (worst_case, family_of(self.profile).clear_allowance()) {
+            (Some([instruction, clear]), _) if !typical.is_zero() => {
+                slowest.max(if is_clearing { clear } else { instruction })
+            }
+            (_, Some(allowance)) if is_clearing => slowest.mul_f64(allowance),
+            _ => slowest,
+        };
+        self.or_if_assumed(longest, if is_clearing { SLOWEST_CLEAR } else { SLOWEST_INSTRUCTION })
+    }
+
+    /// How long Clear Display takes on the slowest oscillator.
+    pub(super) fn slowest_clear(&self) -> Duration {
+        let [_, slowest] = self.execution_range(self.profile.timing.clear.0);
+        self.or_if_assumed(slowest, SLOWEST_CLEAR)
+    }
+
+    /// Whether the last operation was one of the two slow instructions, Clear Display and Return
+    /// Home.
+    pub(super) fn is_clearing(&self) -> bool {
+        self.module().busy_for_of(self.chip) > self.profile.timing.clear.0 / 2
+    }
+
+    /// Lengthens a time that rests on an assumed figure, because too short a wait would lose bytes
+    /// and fail a good unit.
+    fn or_if_assumed(&self, time: Duration, slowest_relative: Duration) -> Duration {
+        let is_assumed = |property| self.profile.is_assumed(property);
+        match is_assumed(Property::ExecutionTimes) || is_assumed(Property::Controller) {
+            true => time.max(slowest_relative),
+            false => time,
         }
     }
 }

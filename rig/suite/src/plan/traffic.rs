@@ -4,6 +4,7 @@ use lcdrig_bench::BenchFile;
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::serial::{Command, PREFIX};
 use lcdrig_lcd::{Profile, Transfer, Transport};
+use lcdrig_protocol::Enable;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -51,13 +52,19 @@ pub(crate) fn trace(
     transfers: &[Transfer],
     remark: &str,
 ) -> String {
-    let start = Driver::new(profile, bench).start_of_trace();
+    let driver = Driver::new(profile, bench);
+    let mut start = driver.start_of_trace().to_string();
+    if driver.chips() > 1 {
+        let [first, second] = [Enable::First, Enable::Second].map(Transfer::UseEnable);
+        start = format!("{second}\n{start}\n{first}\n{start}");
+    }
     let lines = transfers.iter().map(|transfer| format!("{transfer}\n"));
     format!("# {remark}\n{start}  # as after init\n{}", lines.collect::<String>())
 }
 
 /// Generates transfers for a module that has just been initialised. The datasheets specify the
-/// result of each, none writes the EEPROM, and the last turns the display on.
+/// result of each, none writes the EEPROM, and the last turns the display on. With two
+/// controllers, the traffic moves between them, and two more transfers turn the other one on.
 ///
 /// A seed must always give the same transfers, so the order of the random draws must not change.
 fn random_transfers(
@@ -71,11 +78,12 @@ fn random_transfers(
     driver.init(None);
     let mut generator = Generator { profile, random: Xoshiro256PlusPlus::seed_from_u64(seed) };
     let transfer = |index| {
-        let module = driver.module();
+        let counter = driver.module().address_counter_of(driver.active_chip());
         let transfer = match generator.random.random_range(0..100) {
             _ if index + 1 == count => generator.instruction(0x0C, Command::DisplayOn),
             // The cursor is set again whenever the datasheets leave its position open.
-            _ if module.address_counter().is_none() => generator.address(),
+            _ if counter.is_none() => generator.address(),
+            0..6 if driver.chips() > 1 => other_enable(&driver),
             0..60 => generator.character(),
             60..72 => generator.address(),
             72..76 => generator.glyph(),
@@ -84,7 +92,16 @@ fn random_transfers(
         driver.transfer(&transfer);
         transfer
     };
-    (0..count).map(transfer).collect()
+    let mut transfers = Vec::from_iter((0..count).map(transfer));
+    if driver.chips() > 1 {
+        transfers.extend([other_enable(&driver), generator.instruction(0x0C, Command::DisplayOn)]);
+    }
+    transfers
+}
+
+/// The transfer that changes to the controller that is not active.
+fn other_enable(driver: &Driver) -> Transfer {
+    Transfer::UseEnable(if driver.active_chip() == 0 { Enable::Second } else { Enable::First })
 }
 
 /// Makes single random transfers, in the form that the module's transport needs.

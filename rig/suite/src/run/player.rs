@@ -181,6 +181,9 @@ impl Player {
             PlannedMeasurement::BacklightCurrent => current::backlight(bench)?,
             PlannedMeasurement::BusyTime { count } => timing::busy_time(bench, *count),
             PlannedMeasurement::ClearTime(timings) => timing::clear_time(bench, timings, criteria),
+            PlannedMeasurement::SampledBusyTime { ops, samples } => {
+                timing::sampled_busy_time(bench, ops, samples)?
+            }
             PlannedMeasurement::Oscillator { timings, clear_cycles } => {
                 timing::oscillator(bench, timings, *clear_cycles, criteria)
             }

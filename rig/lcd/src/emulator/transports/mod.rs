@@ -11,7 +11,7 @@ use self::native_i2c::NativeI2c;
 use self::parallel::ParallelBus;
 use self::pins::EdgeDetector;
 use crate::controller::Controller;
-use crate::display_map::AddressMap;
+use crate::profile::Profile;
 use crate::transport::Transport;
 
 /// The state of the transport that a module has.
@@ -23,17 +23,14 @@ pub(super) enum TransportState {
 }
 
 impl TransportState {
-    /// `i2c_address` is that of the controller's own I2C port, if it has one.
-    pub(super) fn new(
-        transport: Transport,
-        controller: Controller,
-        map: AddressMap,
-        i2c_address: Option<u8>,
-    ) -> Self {
-        match transport {
-            Transport::Parallel => Self::parallel_bus(controller),
-            Transport::NativeI2c => Self::NativeI2c(NativeI2c::new(i2c_address)),
-            Transport::SerialFrontEnd => Self::FrontEnd(FrontEnd::new(map)),
+    pub(super) fn new(profile: &Profile) -> Self {
+        match profile.transport() {
+            Transport::Parallel => Self::parallel_bus(profile.controller),
+            Transport::NativeI2c => Self::NativeI2c(NativeI2c::new(profile.i2c_address())),
+            Transport::SerialFrontEnd => {
+                let front_end = FrontEnd::new(profile.geometry.address_map());
+                Self::FrontEnd(front_end.with_command_set(profile.command_set))
+            }
         }
     }
 

@@ -13,7 +13,7 @@ const DATA: u8 = 0x40;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NativeI2c {
     /// The 7-bit address at which the controller answers.
-    address: Option<u8>,
+    pub address: Option<u8>,
     next: NextByte,
 }
 

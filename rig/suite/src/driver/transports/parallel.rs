@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use lcdrig_bench::Bus;
+use lcdrig_lcd::Profile;
+use lcdrig_lcd::profile::Property;
 use lcdrig_protocol::{BusTiming, Op, Register, Width};
 
 use crate::driver::controllers::family_of;
@@ -18,6 +20,9 @@ const ADDRESS_UPDATE: Duration = Duration::from_micros(10);
 pub(crate) const EDGES_NANOS: u32 = 50;
 /// Polling the busy flag times out at this many times the slowest Clear Display.
 const BUSY_TIMEOUT_FACTOR: u32 = 10;
+/// A backpack needs two I2C bytes for a strobe, so at 100 kHz two strobes are at least this far
+/// apart.
+const BACKPACK_STROBE_GAP: Duration = Duration::from_micros(180);
 
 /// The host's side of the parallel bus.
 #[derive(Clone, Copy)]
@@ -52,7 +57,7 @@ impl ParallelBus {
     pub(crate) fn synchronise(&mut self, queue: &mut OpQueue, width: Option<Width>) {
         let wired = if queue.wiring.bus.has_four_data_lines() { Width::Four } else { Width::Eight };
         let width = width.unwrap_or(wired);
-        for (lines, wait) in family_of(queue.profile).synchronise(width, slowest_clear(queue)) {
+        for (lines, wait) in family_of(queue.profile).synchronise(width, queue.slowest_clear()) {
             strobe(queue, lines, wait);
         }
         self.is_in_step = true;
@@ -79,7 +84,7 @@ impl ParallelBus {
     ) -> Vec<usize> {
         let read = |(index, &address): (usize, &u8)| {
             // A read is valid only straight after its address has been set, or after another read.
-            if index == 0 || queue.module().address_counter() != Some(address) {
+            if index == 0 || queue.module().address_counter_of(queue.chip) != Some(address) {
                 self.write(queue, Register::Instruction, set_address | address);
             }
             let reply = queue.push(Op::Read(Register::Data));
@@ -123,6 +128,9 @@ impl ParallelBus {
         let profile = queue.profile;
         let rated = queue.module().supply().filter(|&supply| supply >= profile.ratings.supply.min);
         let mut timing = rated.map_or(BusTiming::SLOWEST, |supply| profile.timing.bus_at(supply));
+        if has_assumed_bus_timing(profile) {
+            timing = or_slowest(timing);
+        }
         // A level shifter and a ribbon cable slow the edges, so the datasheet's bare minimum would
         // fail good modules.
         if self.has_exact_timing {
@@ -136,10 +144,12 @@ impl ParallelBus {
     }
 
     fn wait_until_ready(&self, queue: &mut OpQueue) {
-        if !queue.wiring.reads || !self.has_sent_function_set {
+        // Through a backpack, one poll takes far longer than an ordinary instruction.
+        let is_worth_polling = !queue.wiring.bus.is_backpack() || queue.is_clearing();
+        if !queue.wiring.reads || !self.has_sent_function_set || !is_worth_polling {
             return wait_without_polling(queue);
         }
-        queue.wait(BEFORE_POLLING);
+        wait_between_strobes(queue, BEFORE_POLLING);
         poll_busy_flag(queue);
     }
 }
@@ -152,8 +162,18 @@ pub(crate) fn write_timed(queue: &mut OpQueue, register: Register, byte: u8) {
     queue.wait(BEFORE_POLLING);
 }
 
+/// Writes an instruction, reads the status after `delay`, and then waits for the instruction to end.
+/// Returns the read's index among the pending operations.
+pub(crate) fn sample_status_after(queue: &mut OpQueue, instruction: u8, delay: Duration) -> usize {
+    queue.push(Op::Write(Register::Instruction, instruction));
+    wait_between_strobes(queue, delay);
+    let reply = queue.push(Op::Read(Register::Instruction));
+    poll_busy_flag(queue);
+    reply
+}
+
 pub(crate) fn read_status(queue: &mut OpQueue) {
-    queue.wait(ADDRESS_UPDATE);
+    wait_between_strobes(queue, ADDRESS_UPDATE);
     queue.push(Op::Read(Register::Instruction));
 }
 
@@ -161,19 +181,47 @@ pub(crate) fn read_status(queue: &mut OpQueue) {
 fn strobe(queue: &mut OpQueue, lines: u8, required_wait: Duration) {
     queue.push(Op::Strobe(lines));
     queue.required_wait(required_wait);
-    queue.wait(queue.slowest_execution().max(BEFORE_POLLING).saturating_sub(required_wait));
+    let execution = queue.slowest_execution().max(BEFORE_POLLING);
+    wait_between_strobes(queue, execution.saturating_sub(required_wait));
 }
 
 fn poll_busy_flag(queue: &mut OpQueue) {
-    let timeout = slowest_clear(queue) * BUSY_TIMEOUT_FACTOR;
+    let timeout = queue.slowest_clear() * BUSY_TIMEOUT_FACTOR;
     queue.push(Op::AwaitReady { timeout_micros: timeout.as_micros() as u32 });
 }
 
 fn wait_without_polling(queue: &mut OpQueue) {
-    queue.wait((queue.slowest_execution() + ADDRESS_UPDATE).max(BEFORE_POLLING));
+    wait_between_strobes(queue, (queue.slowest_execution() + ADDRESS_UPDATE).max(BEFORE_POLLING));
 }
 
-fn slowest_clear(queue: &OpQueue) -> Duration {
-    let [_, slowest] = queue.execution_range(queue.profile.timing.clear.0);
-    slowest
+/// Makes the next strobe come at least `time` after the last.
+fn wait_between_strobes(queue: &mut OpQueue, time: Duration) {
+    let on_wire = if queue.wiring.bus.is_backpack() { BACKPACK_STROBE_GAP } else { Duration::ZERO };
+    queue.wait(time.saturating_sub(on_wire));
+}
+
+/// A timing that every good unit takes at its rated supply. An assumed one may be too fast.
+pub(crate) fn safe_timing(profile: &Profile) -> BusTiming {
+    match has_assumed_bus_timing(profile) {
+        true => or_slowest(profile.timing.bus),
+        false => profile.timing.bus,
+    }
+}
+
+fn has_assumed_bus_timing(profile: &Profile) -> bool {
+    profile.is_assumed(Property::BusTiming) || profile.is_assumed(Property::Controller)
+}
+
+/// Lengthens each time to that of the slowest known controller.
+fn or_slowest(timing: BusTiming) -> BusTiming {
+    let slowest = BusTiming::SLOWEST;
+    BusTiming {
+        enable_cycle: timing.enable_cycle.max(slowest.enable_cycle),
+        enable_high: timing.enable_high.max(slowest.enable_high),
+        address_setup: timing.address_setup.max(slowest.address_setup),
+        address_hold: timing.address_hold.max(slowest.address_hold),
+        data_setup: timing.data_setup.max(slowest.data_setup),
+        data_hold: timing.data_hold.max(slowest.data_hold),
+        read_delay: timing.read_delay.max(slowest.read_delay),
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use lcdrig_lcd::display_map::Location;
 use lcdrig_lcd::{Emulator, Frame, Memory};
 use lcdrig_protocol::Op;
 use lcdrig_reports::record::Limit;
@@ -76,13 +77,17 @@ pub(crate) struct StoredByte {
 }
 
 impl StoredByte {
-    pub(super) fn in_ddram(reply: usize, address: u8, expected: u8) -> Self {
-        Self { reply, chip: 0, memory: Memory::Ddram, address, expected, mask: 0xFF }
+    pub(super) fn in_ddram(
+        reply: usize,
+        Location { chip, address }: Location,
+        expected: u8,
+    ) -> Self {
+        Self { reply, chip, memory: Memory::Ddram, address, expected, mask: 0xFF }
     }
 
     /// Only bits 4 to 0 are compared, because no datasheet says whether bits 7 to 5 read back.
-    pub(super) fn in_cgram(reply: usize, address: u8, expected: u8) -> Self {
-        Self { reply, chip: 0, memory: Memory::Cgram, address, expected, mask: 0x1F }
+    pub(super) fn in_cgram(reply: usize, chip: usize, address: u8, expected: u8) -> Self {
+        Self { reply, chip, memory: Memory::Cgram, address, expected, mask: 0x1F }
     }
 }
 
@@ -98,6 +103,10 @@ pub(crate) enum PlannedMeasurement {
     BusyTime { count: usize },
     /// The execution time of Clear Display.
     ClearTime(ClearTimings),
+    /// The execution time of a slow instruction, through a link that polls too slowly to time it.
+    /// `ops` send the instruction many times, and read the status once after each. A sample is the
+    /// index of such a read, and the least time by which it follows its instruction.
+    SampledBusyTime { ops: Vec<Op>, samples: Vec<(usize, Duration)> },
     /// The oscillator's frequency, from the time of Clear Display and the number of clock cycles
     /// that it takes.
     Oscillator { timings: ClearTimings, clear_cycles: f64 },

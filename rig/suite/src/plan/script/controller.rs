@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use lcdrig_lcd::Transfer;
-use lcdrig_protocol::{Register, Width};
+use lcdrig_protocol::{Enable, Register, Width};
 use lcdrig_reports::record::CheckName;
 
 use super::error::{StepError, refuse};
@@ -25,6 +25,20 @@ impl Planner<'_> {
         self.driver.init(width);
         self.state.matches_emulator = true;
         Ok(())
+    }
+
+    /// Calls `plan` with the number of each controller. If there are two, it labels the checks that
+    /// `plan` adds with the controller's name.
+    pub(super) fn for_each_chip(
+        &mut self,
+        mut plan: impl FnMut(&mut Self, usize) -> Result<(), StepError>,
+    ) -> Result<(), StepError> {
+        match self.driver.chips() {
+            1 => plan(self, 0),
+            chips => (0..chips).try_for_each(|chip| {
+                self.with_label(&format!("controller {}", chip + 1), |planner| plan(planner, chip))
+            }),
+        }
     }
 
     /// Plans a `command` or `data` step.
@@ -72,6 +86,13 @@ impl Planner<'_> {
 
     /// Sends the transfers of a `random`, `replay` or `send` step.
     pub(super) fn send_transfers(&mut self, transfers: &[Transfer]) -> Result<(), StepError> {
+        if self.driver.chips() == 1 && transfers.contains(&Transfer::UseEnable(Enable::Second)) {
+            return refuse(
+                "the module has only one controller",
+                "remove `enable 2` from the trace",
+            );
+        }
+        self.driver.select_chip(0);
         transfers.iter().for_each(|transfer| self.driver.transfer(transfer));
         if self.driver.module().is_mid_transfer() {
             return refuse("these bytes end in the middle of a command", "add its parameters");

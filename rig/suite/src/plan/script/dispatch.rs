@@ -86,6 +86,9 @@ impl Planner<'_> {
             }
             Step::Baud(baud) => self.set_baud(*baud)?,
             Step::FastestBaud => self.set_fastest_baud(),
+            Step::Measure(measure) if matches!(measure.quantity, Quantity::Bus(_)) => {
+                self.measure_each_chip(*measure)?;
+            }
             Step::Measure(measure) => self.measure(*measure)?,
             Step::Expect(expect) => self.expect(expect)?,
             Step::Flash(_) => self.skip_for_no_product(CheckName::Flash),

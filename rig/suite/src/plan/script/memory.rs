@@ -1,13 +1,17 @@
 //! The checks that read from the controller: `busy`, `readback` and `march`.
 
+use std::time::Duration;
+
 use lcdrig_bench::Bus;
-use lcdrig_lcd::display_map::CGRAM_BYTES;
+use lcdrig_lcd::display_map::{CGRAM_BYTES, Location};
+use lcdrig_protocol::Register;
 use lcdrig_reports::record::CheckName;
 
 use super::check::{PlannedCheck, StoredByte};
 use super::error::{StepError, refuse};
 use super::planner::Planner;
 use super::text::DDRAM_ADDRESS_END;
+use crate::driver::CLEAR;
 use crate::file::step::{FillArea, ReadbackCells};
 
 const NO_READS: &str = "this bench cannot read from the module";
@@ -16,22 +20,42 @@ const NO_READS: &str = "this bench cannot read from the module";
 const MARCH_ZERO: u8 = 0x55;
 /// The byte that the march test writes as its 1.
 const MARCH_ONE: u8 = !MARCH_ZERO;
+/// Where the time of Clear Display is assumed, the busy flag must stay high only this long. A flag
+/// that never rises is seen low after 80 µs, and the fastest known controller takes over 700 µs.
+const GROSS_SHORTEST_CLEAR: Duration = Duration::from_micros(200);
+/// The same time through a backpack, where the flag is first sampled after about 400 µs.
+const GROSS_SHORTEST_CLEAR_ON_BACKPACK: Duration = Duration::from_micros(550);
 
 impl Planner<'_> {
-    /// Plans a read of the busy flag and the address counter.
+    /// Plans a read of each controller's busy flag and address counter.
     pub(super) fn expect_not_busy(&mut self) -> Result<(), StepError> {
         if !self.status_readable_or_skip(CheckName::Busy)? {
             return Ok(());
         }
-        self.flush_ops();
-        self.driver.read_status();
-        let (ops, counter) = (self.driver.take(), self.driver.module().address_counter());
-        // Half of the shortest time is enough, because this check only asks whether the flag works.
-        // The `clear-time` measurement judges the time itself.
+        let busy_at_least = self.state.just_cleared.then(|| self.least_busy_time_of_clear());
+        self.for_each_chip(|planner, chip| {
+            // The runner looks only at the last busy time, so each chip is cleared once more.
+            if busy_at_least.is_some() && planner.driver.chips() > 1 {
+                planner.driver.on_chip(chip, |it| it.write_to_active(Register::Instruction, CLEAR));
+            }
+            planner.flush_ops();
+            planner.driver.on_chip(chip, |driver| driver.read_status());
+            let ops = planner.driver.take();
+            let counter = planner.driver.module().address_counter_of(chip);
+            planner.add_check(CheckName::Busy, PlannedCheck::Busy { ops, counter, busy_at_least });
+            Ok(())
+        })
+    }
+
+    /// Half of the shortest time is enough, because the `busy` check only asks whether the flag
+    /// works. The `clear-time` measurement judges the time itself.
+    fn least_busy_time_of_clear(&self) -> Duration {
         let [shortest_clear, _] = self.driver.execution_range(self.profile.timing.clear.0);
-        let busy_at_least = self.state.just_cleared.then_some(shortest_clear / 2);
-        self.add_check(CheckName::Busy, PlannedCheck::Busy { ops, counter, busy_at_least });
-        Ok(())
+        match (self.knows_shortest_clear(), self.bench.wiring.bus.is_backpack()) {
+            (true, _) => shortest_clear / 2,
+            (false, true) => GROSS_SHORTEST_CLEAR_ON_BACKPACK,
+            (false, false) => GROSS_SHORTEST_CLEAR,
+        }
     }
 
     /// Plans a read of every byte of DDRAM and CGRAM whose value the emulator can predict.
@@ -39,31 +63,19 @@ impl Planner<'_> {
         if !self.memory_readable_or_skip(CheckName::Readback)? {
             return Ok(());
         }
-        let module = self.driver.module();
-        let (ddram_addresses, ddram_values): (Vec<u8>, Vec<u8>) = (0..DDRAM_ADDRESS_END)
-            .filter_map(|address| Some((address, module.ddram(address)?)))
-            .filter(|&(_, value)| cells == ReadbackCells::All || value != b' ')
-            .unzip();
-        let (cgram_addresses, cgram_values): (Vec<u8>, Vec<u8>) = (0..CGRAM_BYTES)
-            .filter(|_| self.profile.can_read_cgram())
-            .filter_map(|address| Some((address, module.cgram(address)?)))
-            .unzip();
-        if ddram_addresses.is_empty() && cgram_addresses.is_empty() {
+        // Reading moves the address counter, and with it any cursor that is showing.
+        let disturbs_picture = self.driver.module().shows_cursor();
+        self.flush_ops();
+        let bytes = Vec::from_iter(
+            (0..self.driver.chips()).flat_map(|chip| self.read_known_bytes(chip, cells)),
+        );
+        if bytes.is_empty() {
             return refuse(
                 "there is nothing to read back, because no byte in memory has a known value",
                 "clear the display and write something first",
             );
         }
-        // Reading moves the address counter, and with it any cursor that is showing.
-        let disturbs_picture = module.shows_cursor();
-        self.flush_ops();
-        let replies = self.driver.read_back(&ddram_addresses, &cgram_addresses);
-        let (ddram_replies, cgram_replies) = replies.split_at(ddram_addresses.len());
-        let ddram = (ddram_replies.iter().zip(ddram_addresses).zip(ddram_values))
-            .map(|((&reply, address), value)| StoredByte::in_ddram(reply, address, value));
-        let cgram = (cgram_replies.iter().zip(cgram_addresses).zip(cgram_values))
-            .map(|((&reply, address), value)| StoredByte::in_cgram(reply, address, value));
-        let (ops, bytes) = (self.driver.take(), ddram.chain(cgram).collect());
+        let ops = self.driver.take();
         self.add_check(
             CheckName::Readback,
             PlannedCheck::Readback { ops, bytes, disturbs_picture },
@@ -71,7 +83,34 @@ impl Planner<'_> {
         Ok(())
     }
 
-    /// Plans the march test MATS++ on DDRAM:
+    /// Queues the reads of one controller's memory, and returns what they must find.
+    fn read_known_bytes(&mut self, chip: usize, cells: ReadbackCells) -> Vec<StoredByte> {
+        let module = self.driver.module();
+        let (ddram_addresses, ddram_values): (Vec<u8>, Vec<u8>) = (0..DDRAM_ADDRESS_END)
+            .filter_map(|address| Some((address, module.ddram_at(Location { chip, address })?)))
+            .filter(|&(_, value)| cells == ReadbackCells::All || value != b' ')
+            .unzip();
+        let (cgram_addresses, cgram_values): (Vec<u8>, Vec<u8>) = (0..CGRAM_BYTES)
+            .filter(|_| self.profile.can_read_cgram())
+            .filter_map(|address| Some((address, module.cgram_of(chip, address)?)))
+            .unzip();
+        if ddram_addresses.is_empty() && cgram_addresses.is_empty() {
+            return Vec::new();
+        }
+        let replies =
+            self.driver.on_chip(chip, |it| it.read_back(&ddram_addresses, &cgram_addresses));
+        let (ddram_replies, cgram_replies) = replies.split_at(ddram_addresses.len());
+        let ddram = (ddram_replies.iter().zip(ddram_addresses).zip(ddram_values)).map(
+            |((&reply, address), value)| {
+                StoredByte::in_ddram(reply, Location { chip, address }, value)
+            },
+        );
+        let cgram = (cgram_replies.iter().zip(cgram_addresses).zip(cgram_values))
+            .map(|((&reply, address), value)| StoredByte::in_cgram(reply, chip, address, value));
+        ddram.chain(cgram).collect()
+    }
+
+    /// Plans the march test MATS++ on the DDRAM of all controllers together:
     ///
     /// 1. Write 0 to every address.
     /// 2. Going upwards, read 0 and write 1 at each address.
@@ -83,18 +122,27 @@ impl Planner<'_> {
         if !self.memory_readable_or_skip(CheckName::March)? {
             return Ok(());
         }
-        let addresses = self.profile.geometry.addresses();
+        let locations = self.profile.geometry.address_map().locations();
         self.driver.clear();
         self.fill_with_codes(&[MARCH_ZERO], FillArea::All)?;
         self.flush_ops();
-        let upwards = addresses.iter().map(|&address| (address, MARCH_ZERO, MARCH_ONE));
-        let downwards = addresses.iter().rev().map(|&address| (address, MARCH_ONE, MARCH_ZERO));
+        let upwards = locations.iter().map(|&location| (location, MARCH_ZERO, MARCH_ONE));
+        let downwards = locations.iter().rev().map(|&location| (location, MARCH_ONE, MARCH_ZERO));
         let mut bytes = Vec::new();
-        for (address, old, new) in upwards.chain(downwards) {
-            bytes.push(StoredByte::in_ddram(self.driver.read_cell(address), address, old));
-            self.write_codes(Some(address), [new])?;
+        for (location, old, new) in upwards.chain(downwards) {
+            self.driver.select_chip(location.chip);
+            bytes.push(StoredByte::in_ddram(
+                self.driver.read_cell(location.address),
+                location,
+                old,
+            ));
+            self.write_codes(Some(location), [new])?;
             if new == MARCH_ZERO {
-                bytes.push(StoredByte::in_ddram(self.driver.read_cell(address), address, new));
+                bytes.push(StoredByte::in_ddram(
+                    self.driver.read_cell(location.address),
+                    location,
+                    new,
+                ));
             }
         }
         self.driver.move_cursor(0);
@@ -109,7 +157,7 @@ impl Planner<'_> {
     /// Returns whether the busy flag can be read. If only the bench prevents it, this adds a
     /// skipped check called `name`.
     pub(super) fn status_readable_or_skip(&mut self, name: CheckName) -> Result<bool, StepError> {
-        if !self.profile.can_read_status() {
+        if !self.profile.can_read_status() || self.is_behind_write_only_backpack() {
             return Ok(false);
         } else if !self.bench.wiring.reads {
             self.skip(name, NO_READS);
@@ -121,7 +169,7 @@ impl Planner<'_> {
     /// Returns whether DDRAM can be read. If only the bench prevents it, this adds a skipped check
     /// called `name`.
     fn memory_readable_or_skip(&mut self, name: CheckName) -> Result<bool, StepError> {
-        let reason = if !self.profile.can_read_ddram() {
+        let reason = if !self.profile.can_read_ddram() || self.is_behind_write_only_backpack() {
             return Ok(false);
         } else if !self.bench.wiring.reads {
             NO_READS
@@ -132,6 +180,16 @@ impl Planner<'_> {
         };
         self.skip(name, reason);
         Ok(false)
+    }
+
+    /// A backpack is part of the unit, so one that ties R/W low makes the unit write only, like a
+    /// module that has no read instruction. No check is then skipped, but the report has a note.
+    fn is_behind_write_only_backpack(&mut self) -> bool {
+        let is_write_only = self.bench.wiring.bus.is_backpack() && !self.bench.wiring.reads;
+        if is_write_only {
+            self.add_note("Nothing is read back through this backpack.".to_owned());
+        }
+        is_write_only
     }
 
     fn require_function_set(&self) -> Result<(), StepError> {

@@ -36,7 +36,7 @@
 //! | `text.rs` | `write`, `fill` |
 //! | `serial.rs` | `send`, `baud` |
 //! | `expect.rs` | `expect`, with `memory.rs` for readbacks and `camera.rs` for pictures |
-//! | `measure.rs` | `measure`, with `current.rs`, `timing.rs` for the bus and `optics.rs` for the glass |
+//! | `measure.rs` | `measure`, with `current.rs`, `timing.rs`, `bus_margins.rs` and `optics.rs` |
 //! | `backlight.rs` | `backlight`, and the measurements of its light |
 //! | `search.rs` | `contrast = "search"` |
 //! | `product.rs` | `flash`, `expect = "screen"`, and every step on a product's bench |
@@ -44,6 +44,7 @@
 mod action;
 mod applies;
 mod backlight;
+mod bus_margins;
 mod camera;
 mod check;
 mod controller;

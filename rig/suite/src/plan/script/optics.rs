@@ -218,7 +218,7 @@ impl Planner<'_> {
     fn plan_blink(&mut self) -> Result<OpticalMeasurement, StepError> {
         let cell = Cell { row: 0, column: 0 };
         self.driver.clear();
-        self.driver.move_cursor(self.address_of(Position::Cell(cell))?);
+        self.driver.move_to(self.location_of(Position::Cell(cell))?);
         self.driver.show(true, true);
         let dots = Frame::from_fn(self.profile.size(), |dot| dot.cell() == cell);
         Ok(OpticalMeasurement::BlinkPeriod(dots))

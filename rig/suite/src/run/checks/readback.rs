@@ -48,7 +48,7 @@ pub(in crate::run) fn bytes_read(
     expected.iter().map(pair).collect()
 }
 
-pub(super) fn byte_of(reply: Option<&Reply>) -> Result<u8, BenchError> {
+pub(in crate::run) fn byte_of(reply: Option<&Reply>) -> Result<u8, BenchError> {
     match reply {
         Some(&Reply::Byte(byte)) => Ok(byte),
         _ => Err(BenchError::new("link", "a read returned no byte")),

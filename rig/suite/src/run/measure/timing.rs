@@ -2,21 +2,40 @@
 
 use std::time::Duration;
 
+use lcdrig_protocol::Op;
 use lcdrig_reports::record::{Limit, Origin};
 use lcdrig_vision::optics::Estimate;
 
 use super::value::{MeasuredValue, PassCriteria};
 use crate::diagnosis::ReadByte;
-use crate::driver::LONGEST_CLEAR;
+use crate::driver::{BUSY_FLAG, LONGEST_CLEAR};
 use crate::plan::script::{ClearTimings, POLLING_MILLISECONDS, TimingTrial};
 use crate::run::bench::{GuardedBench, Halt};
-use crate::run::checks::readback::bytes_read;
+use crate::run::checks::readback::{byte_of, bytes_read};
 use crate::run::result::EarlyEnd;
 
 /// The execution time in milliseconds of an instruction that has just been sent `count` times. The
 /// shortest counts, because a host that stalls can only make a time longer.
 pub(in crate::run) fn busy_time(bench: &GuardedBench, count: usize) -> MeasuredValue {
     MeasuredValue::without_uncertainty(bench.shortest_busy(count).as_secs_f64() * 1e3)
+}
+
+/// The longest time after an instruction, in milliseconds, at which the busy flag was still high.
+/// Each sample is the index of a status read in `ops`, and the least time that it comes after.
+pub(in crate::run) fn sampled_busy_time(
+    bench: &mut GuardedBench,
+    ops: &[Op],
+    samples: &[(usize, Duration)],
+) -> Result<MeasuredValue, EarlyEnd> {
+    let replies = bench.send(ops)?;
+    let mut longest = Duration::ZERO;
+    for &(reply, delay) in samples {
+        if byte_of(replies.get(reply))? & BUSY_FLAG != 0 {
+            longest = longest.max(delay);
+        }
+    }
+    let remark = "read through a backpack, so the true time is longer by the link's delay";
+    Ok(MeasuredValue::without_uncertainty(longest.as_secs_f64() * 1e3).with_remark(remark))
 }
 
 /// The execution time of Clear Display, in milliseconds. This may widen the upper limit.
