@@ -92,7 +92,7 @@ stored_names! {
         NoStart = "no-start",
         /// The module draws too much current.
         ExcessCurrent = "excess-current",
-        /// The module does not acknowledge its I2C address.
+        /// The module, or its backpack, does not acknowledge its I2C address.
         NoAcknowledge = "no-acknowledge",
         /// The controller's voltage booster makes no drive voltage for the glass.
         DeadBooster = "dead-booster",
@@ -110,6 +110,20 @@ stored_names! {
         BurnIn = "burn-in",
         /// One colour of an RGB backlight does not light.
         DeadColour = "dead-colour",
+        /// A controller takes no strobe: it is dead, or its enable line is open.
+        DeadController = "dead-controller",
+        /// The enable lines of two controllers are shorted together.
+        ShortedEnables = "shorted-enables",
+        /// A pin of a backpack's port expander is stuck high or low.
+        StuckExpanderPin = "stuck-expander-pin",
+        /// A pin of a backpack's port expander does not reach the module.
+        OpenExpanderPin = "open-expander-pin",
+        /// Two pins of a backpack's port expander are shorted together.
+        ShortedExpanderPins = "shorted-expander-pins",
+        /// The driver of an RGB backlight does not acknowledge its I2C address.
+        SilentRgbDriver = "silent-rgb-driver",
+        /// An OLED's DC-DC converter makes no voltage for the dots.
+        DeadConverter = "dead-converter",
     }
 }
 
@@ -154,6 +168,30 @@ pub enum Place {
     Addresses([u8; 2]),
     /// A baud rate.
     Baud(u32),
+    /// A controller, numbered from 1.
+    Controller(usize),
+    /// A stuck memory bit in the second of two controllers, stored as `0xADDRESS,BIT,LEVEL,2`.
+    SecondBit {
+        /// The address of the byte.
+        address: u8,
+        /// The bit's number, which is 0 for the least significant.
+        bit: u8,
+        /// Whether the bit is stuck at 1.
+        high: bool,
+    },
+    /// Two memory addresses in the second of two controllers, stored in hex and followed by `,2`.
+    SecondAddresses([u8; 2]),
+    /// A pin of a port expander, where 0 is P0.
+    ExpanderPin(u8),
+    /// A pin of a port expander that is stuck, stored as `PIN,LEVEL`.
+    ExpanderPinLevel {
+        /// The pin's number, which is 0 for P0.
+        pin: u8,
+        /// Whether the pin is stuck high.
+        high: bool,
+    },
+    /// Two pins of a port expander.
+    ExpanderPins([u8; 2]),
 }
 
 impl Place {
@@ -187,6 +225,20 @@ impl Place {
                 Self::Addresses([hex(a)?, hex(b)?])
             }
             (FailingBaud, [baud]) => Self::Baud(number(baud)?),
+            (DeadController | BusyStuckHigh | BusyStuckLow, [controller]) => {
+                Self::Controller(number(controller)?)
+            }
+            (StuckDdram | StuckHiddenDdram | StuckCgram, [address, bit, high, "2"]) => {
+                Self::SecondBit { address: hex(address)?, bit: number(bit)?, high: level(high)? }
+            }
+            (AliasedDdram | AliasedHiddenDdram | AliasedCgram, [a, b, "2"]) => {
+                Self::SecondAddresses([hex(a)?, hex(b)?])
+            }
+            (OpenExpanderPin, [pin]) => Self::ExpanderPin(number(pin)?),
+            (StuckExpanderPin, [pin, high]) => {
+                Self::ExpanderPinLevel { pin: number(pin)?, high: level(high)? }
+            }
+            (ShortedExpanderPins, [a, b]) => Self::ExpanderPins([number(a)?, number(b)?]),
             _ => return None,
         })
     }
@@ -196,15 +248,24 @@ impl Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::Dot(Dot { row, col }) => write!(f, "{row},{col}"),
-            Self::Line(number) | Self::CharacterRow(number) => write!(f, "{number}"),
+            Self::Line(number) | Self::CharacterRow(number) | Self::Controller(number) => {
+                write!(f, "{number}")
+            }
             Self::Lines([a, b]) => write!(f, "{a},{b}"),
-            Self::DataLine { line, high } => write!(f, "{line},{}", u8::from(high)),
-            Self::DataLines([a, b]) => write!(f, "{a},{b}"),
+            Self::DataLine { line, high } | Self::ExpanderPinLevel { pin: line, high } => {
+                write!(f, "{line},{}", u8::from(high))
+            }
+            Self::DataLines([a, b]) | Self::ExpanderPins([a, b]) => write!(f, "{a},{b}"),
             Self::Bit { address, bit, high } => {
                 write!(f, "0x{address:02X},{bit},{}", u8::from(high))
             }
             Self::Addresses([a, b]) => write!(f, "0x{a:02X},0x{b:02X}"),
             Self::Baud(baud) => write!(f, "{baud}"),
+            Self::SecondBit { address, bit, high } => {
+                write!(f, "{},2", Self::Bit { address, bit, high })
+            }
+            Self::SecondAddresses(pair) => write!(f, "{},2", Self::Addresses(pair)),
+            Self::ExpanderPin(pin) => write!(f, "{pin}"),
         }
     }
 }
@@ -270,6 +331,18 @@ mod tests {
             (StuckCgram.at(Place::Bit { address: 10, bit: 4, high: true }), "stuck-cgram:0x0A,4,1"),
             (AliasedDdram.at(Place::Addresses([1, 0x41])), "aliased-ddram:0x01,0x41"),
             (FailingBaud.at(Place::Baud(57600)), "failing-baud:57600"),
+            (DeadController.at(Place::Controller(2)), "dead-controller:2"),
+            (
+                StuckDdram.at(Place::SecondBit { address: 5, bit: 3, high: true }),
+                "stuck-ddram:0x05,3,1,2",
+            ),
+            (AliasedCgram.at(Place::SecondAddresses([1, 9])), "aliased-cgram:0x01,0x09,2"),
+            (OpenExpanderPin.at(Place::ExpanderPin(4)), "open-expander-pin:4"),
+            (
+                StuckExpanderPin.at(Place::ExpanderPinLevel { pin: 2, high: true }),
+                "stuck-expander-pin:2,1",
+            ),
+            (ShortedExpanderPins.at(Place::ExpanderPins([4, 5])), "shorted-expander-pins:4,5"),
         ] {
             assert_eq!(cause.to_string(), stored);
             assert_eq!(Cause::parse(stored), Some(cause));

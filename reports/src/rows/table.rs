@@ -103,7 +103,10 @@ pub(crate) const ROWS: [Row; 40] = [
         coverage: Partial,
         checks: checks(Named(CheckName::BacklightLight), &[Named(CheckName::WeakestColour)]),
         fallback: None,
-        defects: &[Cause(CauseKind::DeadBacklight), Cause(CauseKind::DeadColour)],
+        defects: &[
+            Cause(CauseKind::DeadBacklight), Cause(CauseKind::DeadColour),
+            Cause(CauseKind::SilentRgbDriver),
+        ],
         remark: "It lights; the camera cannot measure cd/m²",
     }),
     row(Backlight, "backlight-solder-method", "B/L Solder Method", |_| None),
@@ -136,7 +139,10 @@ pub(crate) const ROWS: [Row; 40] = [
         coverage: Whole,
         checks: checks(Named(CheckName::BestContrastSetting), &[]),
         fallback: None,
-        defects: &[Cause(CauseKind::WrongDrive), Cause(CauseKind::DeadBooster)],
+        defects: &[
+            Cause(CauseKind::WrongDrive), Cause(CauseKind::DeadBooster),
+            Cause(CauseKind::DeadConverter),
+        ],
         remark: "Best contrast setting: {}",
     }),
     row(Electronic, "contrast-for-lcd", "Contrast for LCD",
@@ -237,6 +243,7 @@ mod tests {
     #[test]
     fn a_defect_finds_its_row_by_cause_then_by_measurement_then_by_kind() {
         let wrong_picture = || Defect::major(DefectKind::WrongPicture, "");
+        let silent = || Defect::major(DefectKind::NoResponse, "");
         let ratio = || Defect::out_of_limits(CheckName::ContrastRatio, "");
         let mut newer_cause = wrong_picture();
         newer_cause.cause = Some("cracked-glass:3".to_owned());
@@ -244,6 +251,9 @@ mod tests {
             (wrong_picture(), "interface-function"),
             (wrong_picture().caused_by(CauseKind::ShortedCommons), "numbers-of-dots"),
             (wrong_picture().caused_by(CauseKind::StuckDdram), "interface-function"),
+            (wrong_picture().caused_by(CauseKind::DeadConverter), "driving-voltage-for-lcd"),
+            (silent().caused_by(CauseKind::DeadController), "interface-function"),
+            (silent().caused_by(CauseKind::SilentRgbDriver), "brightness-of-backlight"),
             (newer_cause, "interface-function"),
             (ratio(), "contrast-for-lcd"),
             (ratio().caused_by(CauseKind::WrongDrive), "driving-voltage-for-lcd"),

@@ -3,6 +3,7 @@
 
 mod bad_glass;
 mod benches;
+mod bus_faults;
 mod camera_advice;
 mod cameras;
 mod diagnosis;
@@ -19,6 +20,7 @@ mod released_types;
 mod steps;
 mod suite_lines;
 mod traffic;
+mod wrong_assumptions;
 
 use std::path::Path;
 use std::time::Duration;
@@ -39,6 +41,7 @@ const EVERY_PART: [&str; 6] =
     ["camera", "supply", "contrast", "meter", "backlight", "backlight_meter"];
 const NO_CAMERA: [&str; 3] = ["supply", "contrast", "meter"];
 
+#[derive(Clone, Copy)]
 struct Setup<'a> {
     part: &'a str,
     link: &'a str,
@@ -97,8 +100,10 @@ impl Setup<'_> {
             text => Limits::parse(&Source::new("limits", text)).unwrap(),
         };
         let plan = Plan::with_limits(&profile, &file, &[suite.unwrap()], &limits).unwrap();
-        let faults =
-            self.faults.iter().map(|fault| Fault::parse(fault, &profile, self.seed).unwrap());
+        let faults = self
+            .faults
+            .iter()
+            .map(|fault| Fault::parse_on(fault, &profile, &file, self.seed).unwrap());
         let simulator = Simulator::new(&profile, self.seed, &faults.collect::<Vec<_>>());
         let (plan, simulator) =
             (plan.following_good_unit(self.follows_good_unit), simulator.under(self.conditions));

@@ -1,15 +1,16 @@
 //! The faults that a module can have, but for which the rig may not or cannot reject it.
 
-use lcdrig_lcd::Profile;
 use lcdrig_lcd::profile::{Polarity, Property};
+use lcdrig_lcd::{ControllerFault, Memory, Profile};
 
+use super::ElectricalFault;
 use super::places::FittedBackpack;
 
 /// A fault that can be simulated, but is not among those that `incoming` must reject.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LeftOut {
-    /// The fault's name.
+    /// The fault's name, with its places if only some are left out.
     pub name: &'static str,
     /// Why a unit with this fault need not be rejected.
     pub reason: String,
@@ -46,6 +47,24 @@ pub(super) fn reason(
         _ => return None,
     };
     Some(reason.to_owned())
+}
+
+/// Whether a fault can show only in a character beyond ASCII, on a module that cannot be read and
+/// whose ROM is not known. No picture of such a character can be judged.
+pub(super) fn needs_unknown_glyphs(
+    fault: &ElectricalFault,
+    profile: &Profile,
+    backpack: Option<FittedBackpack>,
+) -> bool {
+    let (ElectricalFault::Damaged { damage, .. } | ElectricalFault::SecondDamaged { damage, .. }) =
+        *fault
+    else {
+        return false;
+    };
+    let can_read = profile.can_read_ddram() && backpack.is_none_or(|backpack| backpack.reads);
+    matches!(damage, ControllerFault::StuckBit { memory: Memory::Ddram, bit: 7, high: false, .. })
+        && profile.rom.is_ascii_only()
+        && !can_read
 }
 
 /// The reason for a fault of the glass, the backlight or the type of module.

@@ -76,7 +76,15 @@ impl Fault {
         let backpack = backpack_of(bench, 0);
         let left_out =
             |name| Some(LeftOut { name, reason: left_out::reason(name, profile, backpack)? });
-        Self::all_names(profile, backpack).into_iter().filter_map(left_out).collect()
+        let mut all =
+            Vec::from_iter(Self::all_names(profile, backpack).into_iter().filter_map(left_out));
+        let is_unseen = |fault| left_out::needs_unknown_glyphs(fault, profile, backpack);
+        if places::all(profile, backpack).iter().any(is_unseen) {
+            let reason =
+                "the module cannot be read, and only its ASCII characters are known".to_owned();
+            all.push(LeftOut { name: "stuck-ddram:ADDRESS,7,0", reason });
+        }
+        all
     }
 
     fn listed_names(profile: &Profile, backpack: Option<FittedBackpack>) -> Vec<&'static str> {
@@ -263,18 +271,19 @@ fn parse_electrical(
 ) -> Result<ElectricalFault, InputError> {
     let mut named = places::all(profile, backpack);
     named.retain(|it| it.name().eq_ignore_ascii_case(name));
-    let (Some(first), Some(last)) = (named.first(), named.last()) else {
+    let (Some(&first), Some(&last)) = (named.first(), named.last()) else {
         let error = InputError::new(format!("unknown fault `{name}` for the {}", profile.part));
         return Err(error.with_help(suggest(name, Fault::all_names(profile, backpack))));
     };
     let Some(place) = place else {
         let kind = first.name().bytes().map(u64::from).sum();
         let mut random = Stream::ElectricalFault.seeded(seed.wrapping_mul(4099).wrapping_add(kind));
+        named.retain(|fault| !left_out::needs_unknown_glyphs(fault, profile, backpack));
         return Ok(named[random.random_range(0..named.len())]);
     };
     let numbers = parse_numbers(place);
     let placed = named.iter().find(|it| Some(it.numbers()) == numbers);
-    placed.copied().ok_or_else(|| invalid_place(profile, place, [first, last]))
+    placed.copied().ok_or_else(|| invalid_place(profile, place, [&first, &last]))
 }
 
 /// Reads numbers that are separated by commas, each in decimal or in hex after `0x`.

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use lcdrig_lcd::{Dot, Profile};
-use lcdrig_reports::record::{CheckName, Defect};
+use lcdrig_bench::Wiring;
+use lcdrig_lcd::{Dot, Profile, Transport};
+use lcdrig_reports::record::{Cause, CauseKind, CheckName, Defect};
 
 use super::bus_fault::BusFault;
 use super::candidate::Candidate;
 use super::finding::{Conditions, Finding, ReadByte};
 use super::pictures::{Comparison, DotHistory, Picture, erratic_dots};
-use super::{direct_causes, glass, memory, no_response, root_causes, weak_dots};
+use super::{direct_causes, glass, memory, no_response, root_causes, weak_dots, write_only};
 
 /// A faint dot with at least this percentage of the contrast around it is weak. With less, it is
 /// dead if no picture has shown it on.
@@ -28,6 +29,7 @@ struct Failure {
 #[derive(Clone)]
 pub(crate) struct Findings {
     profile: Profile,
+    wiring: Wiring,
     pictures: Vec<Picture>,
     /// How each dot has behaved over `pictures`, in reading order.
     histories: Vec<DotHistory>,
@@ -36,9 +38,10 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    pub(crate) fn new(profile: &Profile) -> Self {
+    pub(crate) fn new(profile: &Profile, wiring: Wiring) -> Self {
         Self {
             profile: profile.clone(),
+            wiring,
             pictures: Vec::new(),
             histories: profile.size().dots().map(|_| DotHistory::default()).collect(),
             has_wrong_dots: false,
@@ -51,7 +54,7 @@ impl Findings {
         let Finding::Picture { module, seen } = finding else {
             return self.failures.push(Failure { finding, conditions, detail: detail.to_owned() });
         };
-        let picture = Picture { expected: *module, seen };
+        let picture = Picture { expected: *module, seen, conditions };
         let comparison = picture.compare();
         for (history, dot) in self.histories.iter_mut().zip(self.profile.size().dots()) {
             *history = history.after(dot, &comparison);
@@ -70,6 +73,18 @@ impl Findings {
         self.failed().any(|it| matches!(it, Finding::OutOfLimits(CheckName::BacklightFlicker, _)))
     }
 
+    /// Whether the pictures show that a module which cannot be read has stopped listening at some
+    /// baud rate.
+    pub(crate) fn shows_failing_baud(&self) -> bool {
+        let comparisons = Vec::from_iter(self.comparable_pictures().map(Picture::compare));
+        let candidate = self
+            .is_write_only()
+            .then_some(comparisons)
+            .and_then(|mut it| self.write_only_candidate(&mut it));
+        let cause = candidate.and_then(|it| Cause::parse(&it.defect.cause?));
+        cause.is_some_and(|cause| cause.kind == CauseKind::FailingBaud)
+    }
+
     /// Whether a dot looks dead or stuck: it has been wrong, and the same in every picture so far.
     pub(crate) fn has_never_changed(&self, dot: Dot) -> bool {
         self.profile.size().index(dot).is_some_and(|index| self.histories[index].is_dead_or_stuck())
@@ -81,13 +96,21 @@ impl Findings {
             return Vec::new();
         }
         // Memory comes first, since a fault there changes what the glass is expected to show.
-        let (in_memory, comparisons) = self.memory_candidate();
+        let (in_memory, mut comparisons) = self.memory_candidate();
         let mut candidates = Vec::from_iter(in_memory);
+        if candidates.is_empty() && self.is_write_only() {
+            candidates.extend(self.write_only_candidate(&mut comparisons));
+        }
         let no_response = self.no_response_candidate();
         for Failure { finding, detail, .. } in &self.failures {
             // A module that has been left at a failing baud rate is silent for that reason alone.
             if no_response.is_none() || !matches!(finding, Finding::Bus(BusFault::Silent)) {
-                candidates.extend(direct_causes::candidate(&self.profile, finding, detail));
+                candidates.extend(direct_causes::candidate(
+                    &self.profile,
+                    self.wiring.bus,
+                    finding,
+                    detail,
+                ));
             }
         }
         candidates.extend(no_response);
@@ -103,11 +126,7 @@ impl Findings {
                 |it| if let Finding::Readback(bytes) = it { Some(&bytes[..]) } else { None },
             )
             .collect();
-        // With the wrong ROM, text differs from its prediction even if the dots and memory work.
-        let has_wrong_rom = self.failed().any(|it| matches!(it, Finding::Rom(Some(_))));
-        let pictures = Vec::from_iter(
-            self.pictures.iter().filter(|it| !has_wrong_rom || !it.depends_on_rom()),
-        );
+        let pictures = Vec::from_iter(self.comparable_pictures());
         let fault_free = Vec::from_iter(pictures.iter().map(|picture| picture.compare()));
         // The camera may read a weak dot as on or as off, so it is no evidence of a memory fault.
         let is_weak = |dot: &Dot| {
@@ -121,6 +140,34 @@ impl Findings {
             return (Some(fault.candidate), fault.comparisons);
         }
         (memory::find_dropped_bytes(&self.profile, &readbacks), fault_free)
+    }
+
+    /// With the wrong ROM, text differs from its prediction even if the dots and memory work.
+    fn comparable_pictures(&self) -> impl Iterator<Item = &Picture> {
+        let has_wrong_rom = self.failed().any(|it| matches!(it, Finding::Rom(Some(_))));
+        self.pictures.iter().filter(move |it| !has_wrong_rom || !it.depends_on_rom())
+    }
+
+    /// Whether the module gives no sign of having taken a byte. One with its own I2C port
+    /// acknowledges each.
+    fn is_write_only(&self) -> bool {
+        self.profile.transport() != Transport::NativeI2c
+            && !(self.wiring.reads && self.profile.can_read_ddram())
+    }
+
+    /// Looks for a fault that keeps bytes from a write-only module. Any picture whose text never
+    /// arrived is removed from `comparisons`, since it says nothing about the glass.
+    fn write_only_candidate(&self, comparisons: &mut Vec<Comparison>) -> Option<Candidate> {
+        if self.profile.transport().takes_serial_commands()
+            && let Some(candidate) = write_only::dropped_bytes(comparisons)
+        {
+            return Some(candidate);
+        }
+        let conditions = self.comparable_pictures().map(|picture| picture.conditions);
+        let lost = write_only::lost_texts(conditions.zip(comparisons.iter()));
+        lost.iter().rev().for_each(|&(index, _)| _ = comparisons.remove(index));
+        let first = lost.into_iter().next().map(|(_, candidate)| candidate);
+        first.or_else(|| write_only::dead_controller(&self.profile.geometry, comparisons))
     }
 
     /// If the module stopped answering only in unusual conditions, returns the candidate for the

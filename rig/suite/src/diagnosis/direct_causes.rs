@@ -1,5 +1,6 @@
 //! Candidate defects for the findings that can be understood without looking at any other.
 
+use lcdrig_bench::Bus;
 use lcdrig_lcd::{Profile, Transport};
 use lcdrig_reports::record::{CauseKind, Defect, DefectKind, Place};
 
@@ -11,7 +12,12 @@ use super::out_of_limits;
 
 /// Returns the candidate for one finding. `detail` is the message of the check that failed.
 /// Pictures and weak dots give `None`, because they are diagnosed together over the whole run.
-pub(super) fn candidate(profile: &Profile, finding: &Finding, detail: &str) -> Option<Candidate> {
+pub(super) fn candidate(
+    profile: &Profile,
+    bus: Bus,
+    finding: &Finding,
+    detail: &str,
+) -> Option<Candidate> {
     let major = |category, kind: DefectKind, summary: &str| {
         Candidate::new(category, Defect::major(kind, detail), summary)
     };
@@ -38,6 +44,12 @@ pub(super) fn candidate(profile: &Profile, finding: &Finding, detail: &str) -> O
             DefectKind::IgnoredInstruction,
             "an instruction has no effect",
         ),
+        Finding::Blank { .. } if profile.is_oled() => major(
+            Category::GlassDrive,
+            DefectKind::BlankDisplay,
+            "no dot lights: DC-DC converter dead",
+        )
+        .caused_by(CauseKind::DeadConverter),
         Finding::Blank { on_booster: true } => {
             major(Category::GlassDrive, DefectKind::WrongPicture, "booster dead")
                 .caused_by(CauseKind::DeadBooster)
@@ -55,9 +67,12 @@ pub(super) fn candidate(profile: &Profile, finding: &Finding, detail: &str) -> O
             "memory does not hold what was written",
         ),
         Finding::Busy => major(Category::BadReplies, DefectKind::BusyFlag, "wrong status"),
-        Finding::NeverBusy => {
-            major(Category::BusyFlag, DefectKind::BusyFlag, "busy flag stuck low")
-                .caused_by(CauseKind::BusyStuckLow)
+        &Finding::NeverBusy { chip } => {
+            let fault = BusFault::Flag { high: false }.of_controller(chip);
+            Candidate {
+                category: Category::BusyFlag,
+                ..bus_candidate(fault, profile.transport(), detail)
+            }
         }
         Finding::NoResponse => {
             major(Category::BadReplies, DefectKind::NoResponse, "the module does not answer")
@@ -71,7 +86,13 @@ pub(super) fn candidate(profile: &Profile, finding: &Finding, detail: &str) -> O
             major(Category::SupplyCurrent, DefectKind::OverCurrent, "short circuit")
                 .caused_by(CauseKind::ExcessCurrent)
         }
-        Finding::OutOfLimits(name, side) => out_of_limits::candidate(*name, *side, detail),
+        Finding::OutOfLimits(name, side) => {
+            let mut candidate = out_of_limits::candidate(*name, *side, detail);
+            if bus.is_backpack() && candidate.category == Category::BacklightOutput {
+                candidate.summary += ", or the backpack's transistor or jumper open";
+            }
+            candidate
+        }
     })
 }
 
@@ -100,6 +121,30 @@ fn bus_candidate(fault: BusFault, transport: Transport, detail: &str) -> Candida
             .caused_by(CauseKind::ShortedDataLines.at(Place::DataLines(lines))),
         BusFault::Swapped(lines) => major(DefectKind::Readback)
             .caused_by(CauseKind::SwappedDataLines.at(Place::DataLines(lines))),
+        BusFault::SecondFlag { high: true } => major(DefectKind::NoResponse)
+            .caused_by(CauseKind::BusyStuckHigh.at(Place::Controller(2))),
+        BusFault::SecondFlag { high: false } => {
+            major(DefectKind::BusyFlag).caused_by(CauseKind::BusyStuckLow.at(Place::Controller(2)))
+        }
+        BusFault::SilentController(chip) => major(DefectKind::NoResponse)
+            .caused_by(CauseKind::DeadController.at(Place::Controller(chip + 1))),
+        BusFault::ShortedEnables => {
+            major(DefectKind::Readback).caused_by(CauseKind::ShortedEnables)
+        }
+        BusFault::SilentBackpack => {
+            major(DefectKind::NoResponse).caused_by(CauseKind::NoAcknowledge)
+        }
+        BusFault::SilentBehindBackpack => major(DefectKind::NoResponse)
+            .caused_by(CauseKind::DeadController.at(Place::Controller(1))),
+        BusFault::StuckPin { pin, high } => major(DefectKind::Readback)
+            .caused_by(CauseKind::StuckExpanderPin.at(Place::ExpanderPinLevel { pin, high })),
+        BusFault::OpenPin(pin) => major(DefectKind::Readback)
+            .caused_by(CauseKind::OpenExpanderPin.at(Place::ExpanderPin(pin))),
+        BusFault::ShortedPins(pins) => major(DefectKind::Readback)
+            .caused_by(CauseKind::ShortedExpanderPins.at(Place::ExpanderPins(pins))),
+        BusFault::SilentRgbDriver => {
+            major(DefectKind::NoResponse).caused_by(CauseKind::SilentRgbDriver)
+        }
     }
 }
 

@@ -42,7 +42,10 @@ pub(crate) enum Finding {
     /// The busy flag was high while the controller was idle, or the address counter was wrong.
     Busy,
     /// The busy flag was low during Clear Display.
-    NeverBusy,
+    NeverBusy {
+        /// The controller, counted from 0.
+        chip: usize,
+    },
     /// The module stopped answering during a test.
     NoResponse,
     /// The runner examined the bus, and found this fault.
@@ -58,6 +61,8 @@ pub(crate) enum Finding {
 /// One byte that was read back from the controller's memory.
 #[derive(Clone, Copy)]
 pub(crate) struct ReadByte {
+    /// The controller that holds the byte, counted from 0.
+    pub chip: usize,
     pub memory: Memory,
     pub address: u8,
     pub expected: u8,

@@ -3,7 +3,7 @@
 //! To find a stuck bit or a pair of aliased addresses, every possible fault is put into a copy of
 //! the emulator in turn. The fault that best reproduces the readbacks and the pictures is chosen.
 
-use lcdrig_lcd::display_map::CGRAM_BYTES;
+use lcdrig_lcd::display_map::{CGRAM_BYTES, Location};
 use lcdrig_lcd::{CELL_WIDTH, ControllerFault, Memory, Profile, Transport};
 use lcdrig_reports::record::{CauseKind, Defect, DefectKind, Place};
 
@@ -17,7 +17,10 @@ use super::pictures::{Comparison, Picture, erratic_dots};
 const MAX_UNEXPLAINED_ONE_IN: usize = 10;
 /// Dropped bytes are taken to move the text after them by at most this many cells before the cursor
 /// is set again.
-const MAX_TEXT_SHIFT: usize = 3;
+pub(super) const MAX_TEXT_SHIFT: usize = 3;
+
+/// A fault, and the controller that has it, counted from 0.
+type ChipFault = (usize, ControllerFault);
 
 /// A memory fault that explains the evidence.
 pub(super) struct MemoryFault {
@@ -42,7 +45,7 @@ pub(super) fn find_fault(
         fault_free[index].wrong.iter().filter(|dot| erratic.contains(dot)).count()
     });
     // Trying each fault on every picture would be slow, so a quick test comes first.
-    let is_plausible = |&fault: &ControllerFault| match worst_picture {
+    let is_plausible = |&fault: &ChipFault| match worst_picture {
         _ if !readbacks.is_empty() => readbacks.iter().all(|bytes| explains_readback(fault, bytes)),
         Some(worst) if !erratic.is_empty() => {
             compare_with_fault(fault, pictures[worst]).wrong.len() < fault_free[worst].wrong.len()
@@ -69,7 +72,7 @@ pub(super) fn find_fault(
             Defect::major(DefectKind::WrongPicture, detail)
         }
         // One wrong byte is no evidence of aliasing: some other address is bound to hold its value.
-        1 if erratic.is_empty() && matches!(fault, ControllerFault::Aliased(..)) => return None,
+        1 if erratic.is_empty() && matches!(fault.1, ControllerFault::Aliased(..)) => return None,
         _ => {
             let detail = format!(
                 "this fault explains every byte that was read back wrong ({wrong_bytes} in all)"
@@ -125,7 +128,7 @@ impl Mismatch {
 
 /// Lists every stuck bit, and every pair of addresses that differ in one bit. Stuck bits come
 /// first, so that one is chosen if both kinds fit equally well.
-fn possible_faults(profile: &Profile) -> Vec<ControllerFault> {
+fn possible_faults(profile: &Profile) -> Vec<ChipFault> {
     let (mut stuck, mut aliased) = (Vec::new(), Vec::new());
     let cgram = Vec::from_iter(0..CGRAM_BYTES);
     for (memory, addresses, bits) in
@@ -146,19 +149,23 @@ fn possible_faults(profile: &Profile) -> Vec<ControllerFault> {
                 .extend(aliases.map(|&alias| ControllerFault::Aliased(memory, [address, alias])));
         }
     }
-    [stuck, aliased].concat()
+    let in_each_chip = |fault| (0..profile.geometry.controllers).map(move |chip| (chip, fault));
+    stuck.into_iter().chain(aliased).flat_map(in_each_chip).collect()
 }
 
 /// Whether a fault would give every wrong byte of one readback.
-fn explains_readback(fault: ControllerFault, bytes: &[ReadByte]) -> bool {
+fn explains_readback((chip, fault): ChipFault, bytes: &[ReadByte]) -> bool {
     bytes.iter().filter(|byte| byte.is_wrong()).all(|byte| match fault {
+        _ if byte.chip != chip => false,
         ControllerFault::Aliased(memory, [a, b])
             if memory == byte.memory && [a, b].contains(&byte.address) =>
         {
             // The byte must be what was written to the other address, if the readback covers it.
             let alias = if byte.address == a { b } else { a };
-            let mut at_alias =
-                bytes.iter().filter(|it| (it.memory, it.address) == (memory, alias)).peekable();
+            let mut at_alias = bytes
+                .iter()
+                .filter(|it| (it.chip, it.memory, it.address) == (chip, memory, alias))
+                .peekable();
             at_alias.peek().is_none() || at_alias.any(|it| it.expected == byte.found)
         }
         _ => fault.read((byte.memory, byte.address), byte.expected) == byte.found,
@@ -166,10 +173,10 @@ fn explains_readback(fault: ControllerFault, bytes: &[ReadByte]) -> bool {
 }
 
 /// Compares a picture with what a module with this fault would show.
-fn compare_with_fault(fault: ControllerFault, picture: &Picture) -> Comparison {
+fn compare_with_fault((chip, fault): ChipFault, picture: &Picture) -> Comparison {
     let compare = |fault| {
         let mut module = picture.expected.clone();
-        module.damage(fault);
+        module.damage_chip(chip, fault);
         picture.compare_with(&module)
     };
     match fault {
@@ -184,8 +191,9 @@ fn compare_with_fault(fault: ControllerFault, picture: &Picture) -> Comparison {
 
 /// Gives a defect the cause and the summary of a memory fault. Returns `None` for a controller
 /// fault that is not in memory.
-fn describe(profile: &Profile, fault: ControllerFault, defect: Defect) -> Option<Candidate> {
-    let is_on_glass = |address| profile.geometry.shows(address);
+fn describe(profile: &Profile, (chip, fault): ChipFault, defect: Defect) -> Option<Candidate> {
+    let is_on_glass =
+        |address| profile.geometry.address_map().cell_at(Location { chip, address }).is_some();
     let (cause, summary) = match fault {
         ControllerFault::StuckBit { memory, address, bit, high } => {
             let kind = match memory {
@@ -194,7 +202,11 @@ fn describe(profile: &Profile, fault: ControllerFault, defect: Defect) -> Option
                 Memory::Ddram => CauseKind::StuckHiddenDdram,
             };
             let summary = format!("{memory} {address:02X} bit {bit} stuck at {}", u8::from(high));
-            (kind.at(Place::Bit { address, bit, high }), summary)
+            let place = match chip {
+                0 => Place::Bit { address, bit, high },
+                _ => Place::SecondBit { address, bit, high },
+            };
+            (kind.at(place), summary)
         }
         ControllerFault::Aliased(memory, [a, b]) => {
             let kind = match memory {
@@ -203,9 +215,15 @@ fn describe(profile: &Profile, fault: ControllerFault, defect: Defect) -> Option
                 Memory::Ddram => CauseKind::AliasedHiddenDdram,
             };
             let summary = format!("{memory} {a:02X} and {b:02X} share one cell");
-            (kind.at(Place::Addresses([a, b])), summary)
+            let place =
+                if chip == 0 { Place::Addresses([a, b]) } else { Place::SecondAddresses([a, b]) };
+            (kind.at(place), summary)
         }
         _ => return None,
+    };
+    let summary = match profile.geometry.controllers {
+        1 => summary,
+        _ => format!("{summary} in controller {}", chip + 1),
     };
     Some(Candidate::new(Category::Ram, defect, summary).caused_by(cause))
 }

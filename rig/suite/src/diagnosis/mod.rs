@@ -21,6 +21,7 @@
 //! | 2 | `out_of_limits` | The usual cause of each measurement that fails |
 //! | 2 | `memory` | Stuck bits and aliased addresses in the controller's RAM, and dropped bytes |
 //! | 2 | `no_response` | A module that stops answering only in some conditions |
+//! | 2 | `write_only` | The same, and a dead controller, where only pictures can show them |
 //! | 2 | `glass`, `weak_dots` | Dots and lines that are dead, stuck, shorted or faint |
 //! | 2 | `electrodes` | Describes a faulty dot or line, for both of those files |
 //! | 3 | `category` | Which kinds of fault explain which other failures |
@@ -40,6 +41,7 @@ mod out_of_limits;
 mod pictures;
 mod root_causes;
 mod weak_dots;
+mod write_only;
 
 pub(crate) use self::bus_fault::BusFault;
 pub(crate) use self::diagnose::Findings;

@@ -2,21 +2,26 @@
 
 use std::collections::BTreeSet;
 
+use lcdrig_lcd::display_map::Location;
 use lcdrig_lcd::{Dot, Emulator, Frame, Prediction};
+
+use super::finding::Conditions;
 
 /// One picture of the glass, with the state that the module should have been in.
 #[derive(Clone)]
 pub(super) struct Picture {
     pub expected: Emulator,
     pub seen: Frame,
+    pub conditions: Conditions,
 }
 
 impl Picture {
     /// Whether DDRAM holds any character from the ROM other than a space. If it holds only spaces
     /// and custom glyphs, the picture is the same with every ROM.
     pub(super) fn depends_on_rom(&self) -> bool {
-        (0..0x80)
-            .filter_map(|address| self.expected.ddram(address))
+        (0..self.expected.chips())
+            .flat_map(|chip| (0..0x80).map(move |address| Location { chip, address }))
+            .filter_map(|location| self.expected.ddram_at(location))
             .any(|code| code >= 8 && code != b' ')
     }
 
@@ -37,7 +42,7 @@ impl Picture {
 /// A picture and a prediction of it.
 pub(super) struct Comparison {
     pub prediction: Prediction,
-    seen: Frame,
+    pub seen: Frame,
     /// The dots that differ from the prediction, apart from any that it leaves unspecified.
     pub wrong: Vec<Dot>,
 }

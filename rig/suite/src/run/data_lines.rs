@@ -2,49 +2,71 @@
 //!
 //! An ordinary readback cannot do this. Its bytes cross the faulty wires twice, so a swap cancels
 //! out, and its instructions arrive as other instructions. This test therefore sends no instruction
-//! until its end. It writes data, which makes the address counter count up from power-on, and reads
+//! until its end. It writes data, which makes the address counter count on from power-on, and reads
 //! the counter after each write. Those values arise inside the controller and cross the wires once.
 
-use lcdrig_protocol::{BusTiming, Op, Register, Reply, Width};
+use std::time::Duration;
+
+use lcdrig_lcd::backpack::PinMap;
+use lcdrig_lcd::{Emulator, Pins, Profile};
+use lcdrig_protocol::{BusTiming, Enable, Op, Register, Reply, Width};
 
 use super::bench::{GuardedBench, Halt};
 use crate::Plan;
 use crate::diagnosis::BusFault;
 use crate::driver::BUSY_FLAG;
 
-/// In the one-line mode that follows power-on, the address counter wraps after this many addresses.
-const ADDRESSES: u8 = 80;
+/// An address counter has seven bits, so it wraps after at most this many writes.
+const MAX_ADDRESSES: usize = 128;
 /// Clear Display is sent this often, because a host that stalls may miss one busy period.
 const CLEARS: usize = 4;
-/// The wait after a write, which is enough even if the oscillator runs at a third of its typical
-/// rate.
-const PAUSE: Op = Op::Wait { micros: 150 };
+/// A wait is this many times the typical execution time, in case the oscillator is that slow.
+const SLOWNESS: u32 = 3;
+const SHORTEST_PAUSE: Duration = Duration::from_micros(150);
+const SHORTEST_CLEAR_WAIT: Duration = Duration::from_millis(5);
+/// What DDRAM holds after power-on.
+const SPACE: u8 = b' ';
 
 /// What the module returned during the test.
 struct Responses {
+    /// The address that a good controller's counter holds after each write.
+    counter: Vec<u8>,
     /// For each write, the status byte straight after it and again after a pause.
     statuses: Vec<[u8; 2]>,
     /// What the bytes 00h and FFh read back as, in either order.
     data: [u8; 2],
-    /// Whether DB7 was high at any time during a Clear Display.
-    was_busy_clearing: bool,
+    /// Whether the busy flag cannot be blamed: DB7 was high during a Clear Display, or the test
+    /// could not have seen it rise.
+    flag_may_work: bool,
     /// A bit for each data line that the bench has wired.
     wired_lines: u8,
 }
 
-/// Tests the data lines, and returns their fault. Returns `None` if the lines are sound, or if no
-/// single fault explains the responses.
-pub(super) fn test(bench: &mut GuardedBench, plan: &Plan) -> Result<Option<BusFault>, Halt> {
+/// Tests the data lines to the controller on this enable, and returns their fault. Returns `None` if
+/// the lines are sound, or if no single fault explains the responses.
+pub(super) fn test(
+    bench: &mut GuardedBench,
+    plan: &Plan,
+    enable: Enable,
+) -> Result<Option<BusFault>, Halt> {
+    let (profile, bus) = (&plan.profile, plan.bench.wiring.bus);
     let (status, data) = (Op::Read(Register::Instruction), Op::Read(Register::Data));
+    let (counter, pause) = (counter_from_power_on(profile), pause(plan));
     let mut ops = vec![Op::UseParallel(Width::Eight, BusTiming::SLOWEST)];
-    for byte in [0xFF, 0x00].into_iter().cycle().take(ADDRESSES.into()) {
-        ops.extend([Op::Write(Register::Data, byte), status.clone(), PAUSE, status.clone()]);
+    ops.extend((enable == Enable::Second).then_some(Op::UseEnable(enable)));
+    for byte in [0xFF, 0x00].into_iter().cycle().take(counter.len()) {
+        ops.extend([
+            Op::Write(Register::Data, byte),
+            status.clone(),
+            pause.clone(),
+            status.clone(),
+        ]);
     }
     // With no address set, the first read is invalid (ST7066 datasheet, page 17).
-    ops.extend([data.clone(), PAUSE, data.clone(), PAUSE, data]);
+    ops.extend([data.clone(), pause.clone(), data.clone(), pause.clone(), data]);
     // The ST7066U may not raise its busy flag straight after a write, hence the pause.
-    let clear =
-        [PAUSE, Op::Write(Register::Instruction, 0x01), PAUSE, status, Op::Wait { micros: 5000 }];
+    let clear_wait = wait(SHORTEST_CLEAR_WAIT.max(profile.timing.clear.0 * SLOWNESS));
+    let clear = [pause.clone(), Op::Write(Register::Instruction, 0x01), pause, status, clear_wait];
     ops.extend(clear.iter().cycle().take(CLEARS * clear.len()).cloned());
     bench.start_module()?;
     let byte = |reply| if let Reply::Byte(byte) = reply { Some(byte) } else { None };
@@ -53,13 +75,51 @@ pub(super) fn test(bench: &mut GuardedBench, plan: &Plan) -> Result<Option<BusFa
     else {
         return Ok(None);
     };
+    // Four lines cannot send Clear Display in 8-bit mode. A write may then be the only busy period,
+    // and a backpack is too slow to see it, as is any host if the datasheet promises no such period.
+    let is_blind = bus.is_backpack()
+        || bus.has_four_data_lines() && !profile.controller.spec().has_specified_times;
     let responses = Responses {
+        counter,
         statuses: statuses.as_chunks().0.to_vec(),
         data: [*first, *second],
-        was_busy_clearing: clearing.iter().any(|status| status & BUSY_FLAG != 0),
-        wired_lines: if plan.bench.wiring.bus.has_four_data_lines() { 0xF0 } else { 0xFF },
+        flag_may_work: is_blind || clearing.iter().any(|status| status & BUSY_FLAG != 0),
+        wired_lines: if bus.has_four_data_lines() { 0xF0 } else { 0xFF },
     };
-    Ok(responses.best_explanation())
+    let open_pin = || responses.open_control_pin(bench.backpack()?.pins).map(BusFault::OpenPin);
+    Ok(responses.best_explanation().or_else(open_pin))
+}
+
+/// The wait after a write.
+pub(super) fn pause(plan: &Plan) -> Op {
+    wait(SHORTEST_PAUSE.max(plan.profile.timing.data.0 * SLOWNESS))
+}
+
+fn wait(time: Duration) -> Op {
+    Op::Wait { micros: time.as_micros().try_into().unwrap_or(u32::MAX) }
+}
+
+/// Returns the address counter after each data write from power-on, until it is back at 0. The
+/// number of addresses, and the direction, depend on the controller.
+fn counter_from_power_on(profile: &Profile) -> Vec<u8> {
+    let mut module = Emulator::new(profile);
+    module.power_on(profile.ratings.supply.typ);
+    module.advance(profile.timing.power_up.0);
+    let mut strobe = |pins: Pins| {
+        let mut levels = 0;
+        for enable in [false, true, false] {
+            module.set_pins(Pins { enable, ..pins });
+            module.advance(SHORTEST_CLEAR_WAIT);
+            levels = if enable { module.sample_data() } else { levels };
+        }
+        levels
+    };
+    let mut counter = Vec::new();
+    while counter.last() != Some(&0) && counter.len() < MAX_ADDRESSES {
+        strobe(Pins { rs: true, data: Some(SPACE), ..Pins::default() });
+        counter.push(strobe(Pins { rw: true, ..Pins::default() }));
+    }
+    counter
 }
 
 impl Responses {
@@ -87,6 +147,17 @@ impl Responses {
         scored.max_by_key(|&(score, _)| score)?.1
     }
 
+    /// Finds the pin for RS or R/W, if the module's pull-up holds that line high.
+    fn open_control_pin(&self, pins: PinMap) -> Option<u8> {
+        let is_space = |byte: &u8| (byte ^ SPACE) & self.wired_lines == 0;
+        if self.statuses.first()?.iter().any(is_space) {
+            // A read of the status has returned DDRAM.
+            return Some(pins.rs);
+        }
+        // Each write has been taken as a read, which moves the counter but stores nothing.
+        pins.rw.filter(|_| self.data.iter().all(is_space))
+    }
+
     /// Counts the writes after which the status is the busy one that this fault predicts. Returns
     /// `None` if any response rules the fault out.
     fn score(&self, fault: Option<BusFault>) -> Option<usize> {
@@ -100,14 +171,15 @@ impl Responses {
         };
         let [zeros, ones] = [0x00, 0xFF].map(|byte| over_bus(over_bus(byte)) & self.wired_lines);
         let data = self.data.map(|byte| byte & self.wired_lines);
-        let flag_does_work =
-            fault == Some(BusFault::Flag { high: false }) && self.was_busy_clearing;
+        let flag_does_work = fault == Some(BusFault::Flag { high: false }) && self.flag_may_work;
         if flag_does_work || data != [zeros, ones] && data != [ones, zeros] {
             return None;
         }
         let mut score = 0;
-        for (address, &[early, idle]) in (0..).zip(&self.statuses) {
-            let next_address = (address + 1) % ADDRESSES;
+        let before = std::iter::once(&0).chain(&self.counter);
+        for ((&address, &next_address), &[early, idle]) in
+            before.zip(&self.counter).zip(&self.statuses)
+        {
             let addresses = [address, next_address];
             let was_busy = addresses.iter().any(|it| could_be(early, BUSY_FLAG | it));
             // A host that stalls may read the status only after the busy period.

@@ -69,6 +69,11 @@ impl<'a> TestLog<'a> {
         self.checks.push(check);
     }
 
+    /// Whether any check has failed, or has ended in an error.
+    pub(super) fn went_wrong(&self) -> bool {
+        self.checks.iter().any(|check| check.outcome.went_wrong())
+    }
+
     /// Keeps records small by storing one picture for each test: its first failed one, or else its
     /// last.
     fn keep_one_picture(&mut self, new: &mut Check) {
@@ -84,6 +89,6 @@ impl<'a> TestLog<'a> {
 fn is_bad_answer(finding: &Finding) -> bool {
     matches!(
         finding,
-        Finding::Readback(_) | Finding::Busy | Finding::NeverBusy | Finding::NoResponse
+        Finding::Readback(_) | Finding::Busy | Finding::NeverBusy { .. } | Finding::NoResponse
     )
 }

@@ -7,7 +7,10 @@
 //! | this one | [`Run`], the public handle, which several threads may share |
 //! | `state` | Opens and closes the bench, and puts the record together |
 //! | `test` | Runs one test, with help from `retry`, `bus_fault` and `shrink` if it fails |
+//! | `row_wiring`, `slow_controller` | Find a failure that comes from a wrong assumption in the profile |
 //! | `session` | Decides whether the module may get power, and ends every script with it off |
+//! | `presence`, `no_answer` | Find out whether a module answers at all, and advise if it does not |
+//! | `controllers`, `data_lines`, `expander_pins`, `rgb_driver` | Test the parts of the bus, once a test has failed |
 //! | `player` | Goes through a script's actions in order |
 //! | `checks`, `measure` | Make one check or one measurement each |
 //! | `log` | Collects a test's checks, and passes what they saw on to the diagnosis |
@@ -25,16 +28,22 @@ mod bench;
 mod bus_fault;
 mod camera;
 mod checks;
+mod controllers;
 mod data_lines;
 mod evidence;
+mod expander_pins;
 mod log;
 mod measure;
+mod no_answer;
 mod player;
 mod presence;
 mod result;
 mod retry;
+mod rgb_driver;
+mod row_wiring;
 mod session;
 mod shrink;
+mod slow_controller;
 mod state;
 mod stimulus;
 mod test;

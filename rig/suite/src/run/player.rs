@@ -45,7 +45,7 @@ impl Player {
             bench: GuardedBench::new(bench, &plan, stop),
             camera_state: CameraState::default(),
             screen_watcher: ScreenWatcher::default(),
-            findings: Findings::new(&plan.profile),
+            findings: Findings::new(&plan.profile, plan.bench.wiring),
             warnings: Warnings::default(),
             plan,
         }

@@ -2,7 +2,7 @@
 
 use lcdrig_bench::{BenchError, Bus, LinkKind};
 use lcdrig_lcd::Transport;
-use lcdrig_lcd::serial::{BAUD_RATES, Settings};
+use lcdrig_lcd::profile::ContrastControl;
 use lcdrig_protocol::{Op, Reply};
 
 use super::bench::{GuardedBench, Halt};
@@ -60,48 +60,28 @@ pub(super) fn check(
     }
 }
 
-/// The error for a silent module on a bench that may itself be at fault. It says what to check.
-pub(super) fn no_answer_error(plan: &Plan) -> BenchError {
-    let hint = match plan.profile.transport() {
-        Transport::SerialFrontEnd if plan.bench.wiring.bus == Bus::Uart => {
-            "at any of the five rates; check its power, that RX and TX cross over, and that both \
-             jumpers are closed. With both open, its self-test restores 9600 baud"
-        }
-        Transport::SerialFrontEnd => {
-            "at address 0x50; check its power, SDA, SCL and that only JB0 is closed. Its self-test \
-             restores the address"
-        }
-        Transport::NativeI2c => {
-            "at address 0x3E; check its power, its reset pin, and that the pull-ups are 10 kΩ: its \
-             acknowledge is too weak for a Pi's own pull-ups"
-        }
-        Transport::Parallel => {
-            "a status read; check its power, R/W, E, the data lines and the level shifter"
-        }
-    };
-    let problem =
-        format!("no module answers {hint}. If a good module answers here, this one is dead");
-    BenchError::new("link", problem)
-}
-
-/// An I2C controller is present if it acknowledges its initialisation.
+/// An I2C controller is present if it acknowledges its initialisation. The driver of an RGB
+/// backlight is another chip, and is left out.
 fn check_i2c(bench: &mut GuardedBench, plan: &Plan) -> Result<Presence, Halt> {
     let mut driver = powered_driver(plan);
     bench.power(driver.module().supply())?;
     driver.init(None);
-    bench.send(&driver.take()).map(|_| Presence::Answers)
+    let (mut ops, own) = (driver.take(), plan.profile.i2c_address());
+    ops.retain(|op| !matches!(*op, Op::I2cWrite { address, .. } if Some(address) != own));
+    bench.send(&ops).map(|_| Presence::Answers)
 }
 
 /// A parallel controller is present if its status follows the cursor. Unconnected lines read the
 /// same each time, or keep the level that they were last driven to, which reads as busy.
 fn check_parallel(bench: &mut GuardedBench, plan: &Plan) -> Result<Presence, Halt> {
-    if !plan.bench.wiring.reads {
-        return Ok(Presence::Unknown);
-    }
     let mut driver = powered_driver(plan);
     bench.power(driver.module().supply())?;
     driver.init(None);
-    if plan.bench.contrast.is_some() {
+    if !plan.bench.wiring.reads {
+        // A backpack must acknowledge these writes, but that says nothing about the module.
+        return bench.send(&driver.take()).map(|_| Presence::Unknown);
+    }
+    if plan.bench.contrast.is_some() && plan.profile.contrast_control() == ContrastControl::V0Pin {
         bench.set_lcd_drive(plan.profile.ratings.lcd_drive.typ)?;
     }
     let mut statuses = Vec::new();
@@ -115,8 +95,10 @@ fn check_parallel(bench: &mut GuardedBench, plan: &Plan) -> Result<Presence, Hal
 
 fn check_serial(bench: &mut GuardedBench, plan: &Plan, restore: Restore) -> Result<Presence, Halt> {
     bench.start_module()?;
-    let (wiring, factory_baud) = (plan.bench.wiring, Settings::default().baud);
-    let (mut driver, presence) = if wiring.bus == Bus::Uart && wiring.reads {
+    let (wiring, factory_baud) =
+        (plan.bench.wiring, plan.profile.command_set.factory_settings().baud);
+    let can_ask = wiring.bus == Bus::Uart && wiring.reads && plan.profile.can_read_ddram();
+    let (mut driver, presence) = if can_ask {
         match find_baud_rate(bench, plan)? {
             None => return Ok(Presence::Silent),
             Some(baud) if baud == factory_baud => (driver_at(plan, baud), Presence::Answers),
@@ -147,13 +129,13 @@ fn check_serial(bench: &mut GuardedBench, plan: &Plan, restore: Restore) -> Resu
 }
 
 fn find_baud_rate(bench: &mut GuardedBench, plan: &Plan) -> Result<Option<u32>, Halt> {
-    let mut rates = BAUD_RATES.map(|(_, baud)| baud);
+    let mut rates = Vec::from_iter(plan.profile.command_set.baud_rates());
     // The factory's rate comes first, and then the others from the slowest up. A module that
     // listens at a slower rate than it is sent could run several bytes together into a command.
-    rates.sort_by_key(|&baud| baud != Settings::default().baud);
+    rates.sort_by_key(|&baud| baud != plan.profile.command_set.factory_settings().baud);
     for timeout_micros in ANSWER_TIMEOUTS_MICROS {
         let mut rates_with_echo = 0;
-        for baud in rates {
+        for &baud in &rates {
             let mut driver = driver_at(plan, baud);
             driver.end_any_command();
             // Those bytes may have completed a read command, so its answer is discarded.
@@ -221,7 +203,8 @@ fn send_and_listen(
     }
 }
 
-fn powered_driver(plan: &Plan) -> Driver<'_> {
+/// A driver for a module that has just been given its nominal supply.
+pub(super) fn powered_driver(plan: &Plan) -> Driver<'_> {
     let mut driver = Driver::new(&plan.profile, &plan.bench);
     driver.power(Some(plan.bench.limits.nominal_supply(&plan.profile)));
     driver

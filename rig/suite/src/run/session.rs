@@ -14,7 +14,7 @@ use super::log::TestLog;
 use super::player::Player;
 use super::presence::{self, Presence, Restore};
 use super::result::CheckResult;
-use super::warnings;
+use super::{controllers, no_answer, warnings};
 use crate::Plan;
 use crate::diagnosis::{BusFault, Finding};
 use crate::file::TestSpec;
@@ -44,6 +44,10 @@ pub(super) struct Status {
     pub presence_checked: bool,
     /// Whether a parallel module's data lines have been tested, which is done once in a run.
     pub data_lines_tested: bool,
+    /// Whether a controller whose speed is assumed has been timed, which is done once in a run.
+    pub controller_timed: bool,
+    /// Whether other wirings of the rows than the assumed one have been tried.
+    pub wirings_tried: bool,
     /// Whether failing traffic has been shrunk, which is slow and so is done once in a run.
     pub traffic_shrunk: bool,
 }
@@ -128,10 +132,25 @@ impl Session {
         let restore =
             if self.may_write_eeprom(STORED_SETTINGS) { restore } else { Restore::Nothing };
         match presence::check(&mut self.player.bench, &self.plan, restore)? {
-            Presence::Silent if !self.plan.bench.limits.proven => {
-                Err(presence::no_answer_error(&self.plan).into())
-            }
+            Presence::Silent if !self.plan.bench.limits.proven => self.explain_silence(),
             presence => Ok(presence),
+        }
+    }
+
+    /// A backpack or a second controller can answer for its own part of the bus. If that shows a
+    /// fault which no bench could cause, the module counts as present, and its tests then fail.
+    fn explain_silence(&mut self) -> Result<Presence, Halt> {
+        let plan = &self.plan;
+        let fault =
+            match plan.bench.wiring.bus.is_backpack() || plan.profile.geometry.controllers > 1 {
+                true => controllers::test(&mut self.player.bench, plan)?,
+                false => None,
+            };
+        match fault {
+            Some(BusFault::StuckPin { .. } | BusFault::OpenPin(_) | BusFault::ShortedPins(_)) => {
+                Ok(Presence::Answers)
+            }
+            fault => Err(no_answer::error(plan, fault.unwrap_or(BusFault::Silent)).into()),
         }
     }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use lcdrig_reports::record::Test;
 
 use super::session::Session;
-use super::{bus_fault, retry, shrink};
+use super::{bus_fault, retry, row_wiring, shrink, slow_controller};
 use crate::plan::PlannedTest;
 
 pub(super) fn run(session: &mut Session, planned: &PlannedTest) -> Test {
@@ -13,6 +13,8 @@ pub(super) fn run(session: &mut Session, planned: &PlannedTest) -> Test {
     let start = session.player.bench.now();
     let mut log = retry::play_and_confirm(session, spec, script);
     bus_fault::look_for(session, &mut log);
+    slow_controller::look_for(session, &mut log);
+    row_wiring::look_for(session, script, &mut log);
     let mut test = Test::new(&spec.name, log.checks);
     test.about.clone_from(&spec.about);
     test.trace = shrink::failing_trace(session, spec, script, &test.checks);

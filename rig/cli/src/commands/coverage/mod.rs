@@ -31,7 +31,7 @@ pub(crate) struct Args {
     suite: Vec<PathBuf>,
     #[command(flatten)]
     limits: LimitsArg,
-    /// `sim`, or the path of a simulated bench that has fewer parts
+    /// `sim`, or the path of a simulated bench that has fewer parts or a backpack
     #[arg(long, default_value = "sim")]
     bench: PathBuf,
     /// Try only this fault from `lcdrig faults`; may be repeated
@@ -71,23 +71,24 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let conditions = if args.unproven { Conditions::Streamed } else { Conditions::Usual };
     let plan = setup.plan(&args.suite, &args.limits.load()?)?;
     output.warn(&plan.warnings());
-    let names = match &args.fault[..] {
-        [] => Fault::names(&profile),
-        chosen => chosen.iter().map(String::as_str).collect(),
+    let bench = setup.bench();
+    let (names, left_out) = match &args.fault[..] {
+        [] => (Fault::names_on(&profile, bench), Fault::left_out(&profile, bench)),
+        chosen => (chosen.iter().map(String::as_str).collect(), Vec::new()),
     };
     let seeds = |count: u32| (0..count).map(|index| args.seed.wrapping_add(index.into()));
     let mut units = Vec::from_iter(seeds(args.good).map(|seed| (None, seed)));
     for name in names {
-        Fault::parse(name, &profile, args.seed)?;
+        Fault::parse_on(name, &profile, bench, args.seed)?;
         for seed in seeds(args.seeds) {
-            units.push((Some(Fault::parse(name, &profile, seed)?), seed));
+            units.push((Some(Fault::parse_on(name, &profile, bench, seed)?), seed));
         }
     }
     let progress = progress_bar(units.len());
     let inspected = units.into_par_iter().with_max_len(1).map(|(fault, seed)| {
         let start = Instant::now();
         let record = inspect(
-            setup.bench(),
+            bench,
             &plan,
             Simulator::new(&profile, seed, fault.as_slice()).under(conditions),
         );
@@ -96,7 +97,7 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     });
     let suites = args.suite.iter().map(|suite| suite.to_string_lossy().into_owned()).collect();
     let units = inspected.collect();
-    let tally = Tally { module: profile.part, suites, is_unproven: args.unproven, units };
+    let tally = Tally { module: profile.part, suites, is_unproven: args.unproven, left_out, units };
     progress.finish_and_clear();
     output.result(&tally.to_json(), &tally.to_text());
     Ok(if tally.is_clean() { Status::Done } else { Status::ModuleFailed })

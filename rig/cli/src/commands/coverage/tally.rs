@@ -3,8 +3,10 @@
 use std::time::Duration;
 
 use lcdrig_reports::{Outcome, Record, Verdict};
-use lcdrig_sim::Fault;
+use lcdrig_sim::{Fault, LeftOut};
 use serde_json::{Value, json};
+
+use crate::commands::faults::left_out_lines;
 
 /// The text output lists this many units under each heading, and only counts the rest.
 const MAX_LISTED: usize = 10;
@@ -82,6 +84,8 @@ pub(crate) struct Tally {
     pub suites: Vec<String>,
     /// Whether the bench was judged as a real one is, so that a silent or blank unit cannot fail.
     pub is_unproven: bool,
+    /// The faults that were not tried, because the suites need not reject them.
+    pub left_out: Vec<LeftOut>,
     pub units: Vec<Unit>,
 }
 
@@ -136,6 +140,7 @@ impl Tally {
             text.extend(self.by_fault().into_iter().map(|(name, counts)| counts.row(name)));
             let percent = 100.0 * all.named as f64 / all.units as f64;
             text += &format!("{}\nNamed correctly: {percent:.1}%\n", all.row("All"));
+            text.extend(left_out_lines(&self.left_out).into_iter().map(|line| line + "\n"));
         }
         if let Some(Longest { seconds, times_minimum }) = self.longest() {
             let [rejected, partial, unjudged] =
@@ -166,6 +171,7 @@ impl Tally {
             "suites": self.suites,
             "simulated": true,
             "faults": Vec::from_iter(self.by_fault().into_iter().map(|(name, counts)| counts.to_json(name))),
+            "left_out": Vec::from_iter(self.left_out.iter().map(|it| json!({ "name": it.name, "reason": it.reason }))),
             "unproven": self.is_unproven,
             "total": self.count(self.faulty()).to_json("all"),
             "good": {

@@ -1,6 +1,7 @@
 //! The currents at which a test is stopped to protect the module.
 
 use lcdrig_input::Amps;
+use lcdrig_lcd::profile::Property;
 
 use crate::Plan;
 
@@ -13,9 +14,14 @@ pub(super) struct CurrentLimits {
 
 impl CurrentLimits {
     pub(super) fn new(Plan { profile, bench, .. }: &Plan) -> Self {
+        let is_rated = !profile.is_assumed(Property::BacklightCurrent);
         Self {
             supply: bench.limits.current_limit(profile),
-            backlight: profile.backlight.as_ref().and_then(|light| light.current?.max),
+            backlight: profile
+                .backlight
+                .as_ref()
+                .and_then(|light| light.current?.max)
+                .filter(|_| is_rated),
         }
     }
 }

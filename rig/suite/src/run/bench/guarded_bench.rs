@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use lcdrig_bench::{Bench, BenchError, Bus, Firmware, Limits, Meter};
+use lcdrig_bench::{Bench, BenchError, Bus, Firmware, FoundBackpack, Limits, Meter};
 use lcdrig_flash::Image;
 use lcdrig_input::{Amps, Volts};
 use lcdrig_protocol::{Op, Reply};
@@ -86,6 +86,11 @@ impl GuardedBench {
 
     pub(in crate::run) fn now(&self) -> Duration {
         self.parts.clock.now()
+    }
+
+    /// The backpack that the link has found, if the bench has one.
+    pub(in crate::run) fn backpack(&self) -> Option<FoundBackpack> {
+        self.parts.backpack.as_ref()?.found()
     }
 
     pub(in crate::run) fn check_not_stopped(&self) -> Result<(), Halt> {

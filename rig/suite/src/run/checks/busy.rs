@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use lcdrig_input::Time;
-use lcdrig_protocol::Op;
+use lcdrig_protocol::{Enable, Op};
 use lcdrig_reports::Outcome;
 use lcdrig_reports::record::CheckName;
 
@@ -24,6 +24,7 @@ pub(in crate::run) fn check(
 ) -> Result<CheckResult, Halt> {
     let busy_time = bench.shortest_busy(1);
     let status = byte_of(bench.query(ops)?.last())?;
+    let chip = usize::from(ops.contains(&Op::UseEnable(Enable::Second)));
     let pass = |detail| CheckResult::new(CheckName::Busy, Outcome::Pass, detail);
     let fail = |detail, finding| CheckResult::failed(CheckName::Busy, detail, finding);
     Ok(match (counter, busy_at_least) {
@@ -32,7 +33,7 @@ pub(in crate::run) fn check(
         }
         (_, Some(least)) if busy_time < least => fail(
             format!("the flag was already low {} after Clear Display", Time(busy_time)),
-            Finding::NeverBusy,
+            Finding::NeverBusy { chip },
         ),
         (Some(counter), _) if counter != status => {
             fail(format!("the address counter is {status:02X}, not {counter:02X}"), Finding::Busy)

@@ -23,8 +23,11 @@ pub(in crate::run) fn check(
 ) -> Result<CheckResult, Halt> {
     let replies = if changes_display { bench.send(ops) } else { bench.query(ops) }?;
     let bytes = bytes_read(&replies, expected)?;
-    let describe = |ReadByte { memory, address, expected, found }: &ReadByte| {
-        format!("{memory} {address:02X} reads {found:02X}, not {expected:02X}")
+    let has_second_chip = bytes.iter().any(|byte| byte.chip > 0);
+    let describe = |ReadByte { chip, memory, address, expected, found }: &ReadByte| {
+        let of_chip =
+            if has_second_chip { format!(" of controller {}", chip + 1) } else { String::new() };
+        format!("{memory} {address:02X}{of_chip} reads {found:02X}, not {expected:02X}")
     };
     let wrong = Vec::from_iter(bytes.iter().filter(|byte| byte.is_wrong()).map(describe));
     let count = bytes.len();
@@ -41,9 +44,9 @@ pub(in crate::run) fn bytes_read(
     replies: &[Reply],
     expected: &[StoredByte],
 ) -> Result<Vec<ReadByte>, BenchError> {
-    let pair = |&StoredByte { chip: _, reply, memory, address, expected, mask }: &StoredByte| {
+    let pair = |&StoredByte { chip, reply, memory, address, expected, mask }: &StoredByte| {
         let found = byte_of(replies.get(reply))?;
-        Ok(ReadByte { memory, address, expected: expected & mask, found: found & mask })
+        Ok(ReadByte { chip, memory, address, expected: expected & mask, found: found & mask })
     };
     expected.iter().map(pair).collect()
 }

@@ -1,0 +1,92 @@
+//! Explains, from pictures alone, what a readback would have shown on a module that has one.
+
+use std::collections::BTreeSet;
+
+use lcdrig_lcd::profile::Geometry;
+use lcdrig_lcd::{CELL_HEIGHT, Dot};
+use lcdrig_reports::record::{CauseKind, Defect, DefectKind, Place};
+
+use super::bus_fault::BusFault;
+use super::candidate::Candidate;
+use super::category::Category;
+use super::finding::Conditions;
+use super::memory::MAX_TEXT_SHIFT;
+use super::no_response;
+use super::pictures::{Comparison, DotHistory};
+
+/// At least this many characters must have moved before bytes are taken to have been dropped.
+const MIN_MOVED_CHARACTERS: usize = 4;
+const BLANK_CELL: [u8; CELL_HEIGHT] = [0; CELL_HEIGHT];
+
+/// Finds the pictures whose text did not arrive because the test had done something unusual to the
+/// module, such as changing its baud rate. Returns the index of each, with the likely fault.
+///
+/// `pictures` are in the order in which they were taken. A dot that was wrong in ordinary conditions
+/// is faulty for another reason, and is no evidence.
+pub(super) fn lost_texts<'a>(
+    pictures: impl Iterator<Item = (Conditions, &'a Comparison)>,
+) -> Vec<(usize, Candidate)> {
+    let (mut faulty, mut lost) = (BTreeSet::<Dot>::new(), Vec::new());
+    for (index, (conditions, picture)) in pictures.enumerate() {
+        let detail = "the text that was sent is not on the display";
+        let Some(candidate) = no_response::candidate(conditions, detail) else {
+            faulty.extend(&picture.wrong);
+            continue;
+        };
+        let Comparison { prediction, seen, wrong } = picture;
+        let sound = || seen.size().dots().filter(|dot| !faulty.contains(dot));
+        let text = sound().filter(|&dot| prediction.frame.get(dot)).count();
+        let wrong = wrong.iter().filter(|dot| !faulty.contains(dot)).count();
+        // A controller that has not started shows nothing, but a wrong baud rate may show anything.
+        let can_be_lost = conditions.low_supply.is_none() || !sound().any(|dot| seen.get(dot));
+        if text > 0 && 2 * wrong >= text && can_be_lost {
+            lost.push((index, candidate));
+        }
+    }
+    lost
+}
+
+/// Recognises a serial front end that drops bytes. The text after a dropped byte moves left, and the
+/// last cells keep their spaces. At least two thirds of the wrong cells must fit.
+pub(super) fn dropped_bytes(pictures: &[Comparison]) -> Option<Candidate> {
+    let (mut wrong, mut moved, mut blank) = (0, 0, 0);
+    for picture in pictures {
+        let (expected, seen) = (picture.prediction.frame.cells(), picture.seen.cells());
+        let size = picture.seen.size();
+        for index in BTreeSet::from_iter(picture.wrong.iter().map(|&dot| size.cell_index(dot))) {
+            let mut later = expected[index + 1..].iter().take(MAX_TEXT_SHIFT);
+            wrong += 1;
+            match seen[index] {
+                BLANK_CELL => blank += 1,
+                cell => moved += usize::from(later.any(|&it| it == cell)),
+            }
+        }
+    }
+    (moved >= MIN_MOVED_CHARACTERS && 3 * (moved + blank) >= 2 * wrong).then(|| {
+        let detail = format!("{moved} of the {wrong} wrong characters belong to a later cell");
+        // The reference pictures may lack characters too, which spoils every optical measurement.
+        Candidate::new(
+            Category::Bus,
+            Defect::major(DefectKind::WrongPicture, detail),
+            "bytes dropped",
+        )
+        .caused_by(CauseKind::DroppedBytes)
+    })
+}
+
+/// Recognises one of two controllers that shows nothing, while the other works.
+pub(super) fn dead_controller(geometry: &Geometry, pictures: &[Comparison]) -> Option<Candidate> {
+    let map = geometry.address_map();
+    let any_dot = |chip, test: fn(DotHistory) -> bool| {
+        let mut dots = geometry.size().dots().filter(|dot| map.chip_of(dot.cell()) == chip);
+        dots.any(|dot| test(DotHistory::of(dot, pictures)))
+    };
+    let works = |chip| any_dot(chip, |history| history.seen_on);
+    let chip = (0..map.chips()).find(|&chip| !works(chip) && any_dot(chip, DotHistory::is_dead))?;
+    (0..map.chips()).any(works).then(|| {
+        let defect =
+            Defect::major(DefectKind::NoResponse, "no dot of this controller's rows turns on");
+        Candidate::new(Category::Bus, defect, BusFault::SilentController(chip).to_string())
+            .caused_by(CauseKind::DeadController.at(Place::Controller(chip + 1)))
+    })
+}
