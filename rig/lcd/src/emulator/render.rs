@@ -81,7 +81,6 @@ impl Panel {
         let glyph = scanner.rom.glyph(code);
         match glyph.character() {
             _ if scanner.shows_cgram(code) => char::REPLACEMENT_CHARACTER,
-            _ if !scanner.has_table && !code.is_ascii() => char::REPLACEMENT_CHARACTER,
             Some(character) => character,
             None if glyph.rows() == [0; 8] && !glyph.is_doubtful() => ' ',
             None => char::REPLACEMENT_CHARACTER,
@@ -93,13 +92,12 @@ impl Panel {
             Some(Font { names, index }) if index != font_index(names, self.rom) => {
                 names.get(index).and_then(|name| Rom::named(name))
             }
-            Some(_) | None => Some(self.rom),
+            Some(_) | None => None,
         };
         Scanner {
             registers,
             map: self.map,
             rom: rom.unwrap_or(self.rom),
-            has_table: rom.is_some(),
             strap: registers.scan.strap.or(self.strap),
         }
     }
@@ -120,8 +118,6 @@ struct Scanner<'a> {
     registers: &'a Registers,
     map: AddressMap,
     rom: &'static Rom,
-    /// Whether `rom` is the selected font, and not a stand-in for a font that has no table here.
-    has_table: bool,
     strap: Option<CgramStrap>,
 }
 
@@ -207,16 +203,11 @@ impl Scanner<'_> {
         code < self.strap.unwrap_or(CgramStrap::Repeated).codes()
     }
 
-    /// Every font has the letters, the digits and the space at their ASCII codes.
-    fn knows_glyph(&self, code: u8) -> bool {
-        self.has_table || code.is_ascii_alphanumeric() || code == b' '
-    }
-
     fn glyph_row(&self, code: u8, row: usize, tall: bool) -> Byte {
         if !self.shows_cgram(code) {
             let glyph = self.rom.glyph(code);
             let value = if tall { glyph.tall_row(row) } else { glyph.rows()[row] };
-            return Byte { value, specified: !glyph.is_doubtful() && self.knows_glyph(code) };
+            return Byte { value, specified: !glyph.is_doubtful() };
         }
         // A tall glyph takes 16 bytes, and code bits 2-1 pick it (ST7066 p16).
         let slot = code & if tall { 0x06 } else { 0x07 };

@@ -3,6 +3,7 @@
 
 mod display_map;
 mod instructions;
+mod layouts;
 mod pins;
 mod profiles;
 mod properties;
@@ -10,6 +11,9 @@ mod published_drivers;
 mod recordings;
 mod serial;
 mod st7032;
+mod st7036;
+mod us2066;
+mod ws0010;
 
 use std::time::Duration;
 
@@ -40,6 +44,16 @@ fn started(part: &str, volts: f64) -> Emulator {
 /// Plays a trace whose lines are separated by semicolons.
 fn trace(part: &str, lines: &str) -> Emulator {
     replay_trace(&Source::new("trace", &lines.replace(';', "\n")), module(part)).unwrap()
+}
+
+/// Makes one slow strobe on the parallel pins for each byte, with 2 ms between the edges.
+fn strobe(module: &mut Emulator, rs: bool, bytes: &[u8]) {
+    for &byte in bytes {
+        for enable in [false, true, false] {
+            module.set_pins(lcdrig_lcd::Pins { rs, rw: false, enable, data: Some(byte) });
+            module.advance(Duration::from_millis(2));
+        }
+    }
 }
 
 /// The eight rows of dots in one cell, as a glyph stores them.

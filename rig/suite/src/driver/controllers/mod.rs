@@ -6,6 +6,8 @@ mod family;
 mod hd44780;
 mod st7032;
 mod st7036;
+#[cfg(test)]
+mod tests;
 mod us2066;
 mod ws0010;
 
