@@ -19,12 +19,18 @@ pub(crate) struct Console {
 impl Console {
     /// Makes the terminal, if there is one, the place where a hand-switched supply's prompts go.
     pub(crate) fn connect(station: &mut Station) -> Self {
-        let interrupted = Arc::default();
-        let terminal = Terminal::open(Arc::clone(&interrupted)).map(Arc::new);
-        if let Some(terminal) = &terminal {
+        let console = Self::open(station.stop_handle());
+        if let Some(terminal) = &console.terminal {
             station.set_operator(Arc::clone(terminal) as _);
         }
-        Self { terminal, interrupted, stop: station.stop_handle() }
+        console
+    }
+
+    /// Opens the terminal, if there is one, for work that `stop` can end.
+    pub(crate) fn open(stop: StopHandle) -> Self {
+        let interrupted = Arc::default();
+        let terminal = Terminal::open(Arc::clone(&interrupted)).map(Arc::new);
+        Self { terminal, interrupted, stop }
     }
 
     /// Makes Ctrl-C, SIGTERM and SIGHUP stop the station and any prompt instead of the process, so

@@ -21,6 +21,8 @@ const EXAMPLES: &[&str] = &[
     "init my-bench --bench pico",
     "doctor",
     "doctor --bench bench.toml --module WH0802A-YGK-CT",
+    "identify --bench bench.toml --supply 5V --out my-module.toml",
+    "identify --bench sim --supply 5V --module WH1601A-YYH-JT",
     "flash --bench bench.toml",
     "flash thermostat.elf --chip RP2040",
     "calibrate --bench bench.toml --module WH0802A-YGK-CT",

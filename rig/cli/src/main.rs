@@ -14,8 +14,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::commands::{
-    baseline, calibrate, check, completions, coverage, demo, doctor, emulate, faults, flash, init,
-    lot, modules, plan, read, report, run, serve,
+    baseline, calibrate, check, completions, coverage, demo, doctor, emulate, faults, flash,
+    identify, init, lot, modules, plan, read, report, run, serve,
 };
 use crate::output::Output;
 
@@ -48,6 +48,8 @@ enum Command {
     Init(init::Args),
     /// List ports, probes and cameras, check a bench, and say how to fix any problem
     Doctor(doctor::Args),
+    /// Find out what an unmarked module is, and print a profile for it
+    Identify(identify::Args),
     /// Flash a bench's MCU with lcdrig's firmware, or any chip with your own firmware
     Flash(flash::Args),
     /// Photograph a good unit, and advise on focus, exposure, glare and distance
@@ -83,6 +85,7 @@ fn main() -> ExitCode {
         Command::Baseline(args) => baseline::run(&args, output),
         Command::Init(args) => init::run(&args, output),
         Command::Doctor(args) => doctor::run(&args, output),
+        Command::Identify(args) => identify::run(&args, output),
         Command::Flash(args) => flash::run(&args, output),
         Command::Calibrate(args) => calibrate::run(&args, output),
         Command::Serve(args) => serve::run(&args, output),

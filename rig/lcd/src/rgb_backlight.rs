@@ -46,6 +46,11 @@ pub struct RgbDriver {
 }
 
 impl RgbDriver {
+    /// A chip at a 7-bit address.
+    pub fn new(chip: RgbChip, address: u8) -> Self {
+        Self { chip, address }
+    }
+
     /// The chip on the other version of the same module, if there is one. Seeed changed the chip of
     /// its Grove RGB module and kept the module's name.
     pub fn other_version(self) -> Option<Self> {

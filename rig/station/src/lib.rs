@@ -46,6 +46,8 @@
 mod command;
 mod error;
 mod event;
+#[doc(hidden)]
+pub mod identify;
 mod lot;
 mod question;
 mod setup;

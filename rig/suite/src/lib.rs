@@ -57,3 +57,5 @@ pub use file::Suite;
 pub use limits::Limits;
 pub use plan::Plan;
 pub use run::Run;
+#[doc(hidden)]
+pub use run::survey::{ControllerSurvey, GlassSurvey, I2cSurvey, RomMatch, RowWiring};

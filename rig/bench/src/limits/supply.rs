@@ -17,6 +17,12 @@ impl Limits {
         self.product_supply.or(self.best_supply(profile).ok()).unwrap_or(profile.ratings.supply.typ)
     }
 
+    /// The supply voltage, if the bench file names just one.
+    #[doc(hidden)]
+    pub fn only_supply(&self) -> Option<Volts> {
+        self.voltages.as_ref().filter(|voltages| voltages.len() == 1)?.first().copied()
+    }
+
     /// The reason why this bench must not or cannot apply `supply`, or `None` if it can.
     pub fn refusal(&self, profile: &Profile, supply: Volts) -> Option<String> {
         self.supply_refusal(profile, supply).map(|refusal| refusal.reason)

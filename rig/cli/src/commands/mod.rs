@@ -10,6 +10,7 @@ pub(crate) mod doctor;
 pub(crate) mod emulate;
 pub(crate) mod faults;
 pub(crate) mod flash;
+pub(crate) mod identify;
 pub(crate) mod init;
 pub(crate) mod lot;
 pub(crate) mod modules;

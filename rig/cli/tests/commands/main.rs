@@ -7,6 +7,7 @@ mod data;
 #[path = "../desk/mod.rs"]
 mod desk;
 mod formats;
+mod identify;
 mod limits;
 mod limits_file;
 mod manual;

@@ -15,6 +15,7 @@
 //! | `checks`, `measure` | Make one check or one measurement each |
 //! | `log` | Collects a test's checks, and passes what they saw on to the diagnosis |
 //! | `camera` | Calibrates the camera on this unit, and takes pictures once the glass has settled |
+//! | `survey` | Finds out what an unmarked module is, outside any test |
 //! | `stimulus` | Applies the actions that only drive the module |
 //! | `bench` | Talks to the hardware, and protects the module from harm |
 //!
@@ -46,6 +47,7 @@ mod shrink;
 mod slow_controller;
 mod state;
 mod stimulus;
+pub(crate) mod survey;
 mod test;
 mod warnings;
 
@@ -57,12 +59,14 @@ use image::RgbImage;
 use lcdrig_bench::{Bench, BenchError};
 use lcdrig_reports::record::Test;
 use lcdrig_reports::{Outcome, Record, Verdict};
+use lcdrig_vision::VisionError;
 use libtest_mimic::{Completion, Trial};
 
 use self::bench::Halt;
 use self::presence::Presence;
 use self::session::Session;
 use self::state::RunState;
+use self::survey::{ControllerSurvey, GlassSurvey, I2cSurvey};
 use crate::Plan;
 
 /// Saves the record of a run that is under way, and returns whether the run should go on.
@@ -172,6 +176,29 @@ impl Run {
         self.one_off_operation(|session| {
             session.player.bench.start_module()?;
             Ok(session.player.bench.photograph(settling)?)
+        })
+    }
+
+    /// Powers the module, looks for its chips on the I2C bus, and switches it off.
+    #[doc(hidden)]
+    pub fn survey_i2c(&self) -> Result<I2cSurvey, String> {
+        self.one_off_operation(|session| survey::survey_i2c(&mut session.player.bench, &self.plan))
+    }
+
+    /// Powers a parallel module, times its controller, and switches it off.
+    #[doc(hidden)]
+    pub fn survey_controller(&self) -> Result<ControllerSurvey, String> {
+        self.one_off_operation(|session| {
+            survey::survey_controller(&mut session.player.bench, &self.plan)
+        })
+    }
+
+    /// Powers the module, finds its size, wiring and ROM with the camera, and switches it off. The
+    /// inner error says why the pictures could not be read.
+    #[doc(hidden)]
+    pub fn survey_glass(&self) -> Result<Result<GlassSurvey, VisionError>, String> {
+        self.one_off_operation(|session| {
+            survey::survey_glass(&mut session.player.bench, &self.plan)
         })
     }
 
