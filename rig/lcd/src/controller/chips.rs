@@ -22,7 +22,6 @@ pub(super) const ST7066U: ControllerSpec = ControllerSpec {
     has_cgram_strap: false,
     busy_nibble: BusyNibble::Dropped,
     has_specified_times: true,
-    has_specified_blink: true,
     worst_case_times: None,
     fonts: &[],
     resets_to_one_line: true,
@@ -61,7 +60,6 @@ pub(super) const AIP31068: ControllerSpec = ControllerSpec {
     transports: &[Transport::NativeI2c],
     i2c_addresses: &[0x3E],
     is_readable: false,
-    has_specified_blink: false,
     // One module's datasheet gives N=1 after reset, where every related chip has N=0.
     resets_to_one_line: false,
     ..ST7066U
@@ -70,7 +68,6 @@ pub(super) const AIP31068: ControllerSpec = ControllerSpec {
 pub(super) const ST7036: ControllerSpec = ControllerSpec {
     name: "ST7036",
     instruction_set: InstructionSet::St7036,
-    has_specified_blink: false,
     transports: &[Transport::Parallel, Transport::NativeI2c],
     i2c_addresses: &[0x3C, 0x3D, 0x3E, 0x3F],
     is_readable: true,
@@ -99,7 +96,6 @@ pub(super) const US2066: ControllerSpec = ControllerSpec {
     name: "US2066",
     instruction_set: InstructionSet::Us2066,
     has_specified_times: false,
-    has_specified_blink: false,
     fonts: &["US2066-A", "US2066-B", "US2066-C"],
     resets_to_one_line: false,
     transports: &[Transport::NativeI2c],

@@ -5,7 +5,7 @@ use std::time::Duration;
 use lcdrig_input::Volts;
 
 use crate::datasheet::Rated;
-use crate::display_map::{AddressMap, DdramLayout};
+use crate::display_map::DdramLayout;
 use crate::rom::Rom;
 use crate::transport::Transport;
 
@@ -67,8 +67,6 @@ pub struct ControllerSpec {
     pub busy_nibble: BusyNibble,
     /// Whether the datasheet gives the time of every instruction, and the oscillator's range.
     pub has_specified_times: bool,
-    /// Whether the datasheet gives the period of the blinking cursor.
-    pub has_specified_blink: bool,
     /// The longest that an instruction and that Clear Display take at any rated temperature, if the
     /// datasheet gives more than the slowest oscillator accounts for.
     pub worst_case_times: Option<[Duration; 2]>,
@@ -84,23 +82,6 @@ impl ControllerSpec {
     /// Whether the chip has a reset pin.
     pub fn has_reset_pin(&self) -> bool {
         self.min_reset_pulse.is_some()
-    }
-
-    /// Whether the chip ignores the bits that the HD44780's instruction table marks as unused, and
-    /// takes bit 2 of Function Set as the choice of the 5x11 font.
-    pub fn ignores_unused_bits(&self) -> bool {
-        self.instruction_set == InstructionSet::Hd44780
-    }
-
-    /// Whether the chip has the ST7032's extended table, with its icons and its voltage generator.
-    pub fn has_icons(&self) -> bool {
-        matches!(self.instruction_set, InstructionSet::St7032 | InstructionSet::St7036)
-    }
-
-    /// Whether a Function Set with N=0 or N=1 gives the HD44780's one line of 80 characters or two
-    /// of 40, and changes nothing else, on glass with this map.
-    pub fn has_plain_line_modes(&self, map: AddressMap) -> bool {
-        map.lines() <= 2 && self.fonts.is_empty()
     }
 
     /// The value of the bits that select a ROM. It is 0 if the chip has no ROM of that name.

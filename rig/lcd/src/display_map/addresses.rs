@@ -275,10 +275,4 @@ impl AddressMap {
     pub fn next_address(self, address: u8) -> Option<u8> {
         self.layout.after(address)
     }
-
-    /// The address that follows `address` in two-line mode, where 0x40 follows 0x27. Returns `None`
-    /// at the end of the second line.
-    pub fn next_two_line_address(address: u8) -> Option<u8> {
-        DdramLayout::TWO_LINES.after(address)
-    }
 }

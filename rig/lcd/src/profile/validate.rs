@@ -93,7 +93,8 @@ fn check_memory_map(profile: &Profile, checker: &Checker) -> Result<(), InputErr
         "this size of display is not supported",
         "give 1 to 40 columns and 1 to 4 rows",
     )?;
-    let has_two_enables = profile.interface == Interface::Parallel && geometry.rows.is_multiple_of(2);
+    let has_two_enables =
+        profile.interface == Interface::Parallel && geometry.rows.is_multiple_of(2);
     checker.require(
         geometry.controllers == 1 || (geometry.controllers == 2 && has_two_enables),
         "geometry.controllers",

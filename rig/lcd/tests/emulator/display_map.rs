@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use lcdrig_input::Source;
-use lcdrig_lcd::display_map::{AddressMap, Cell, DotLayout, Location};
+use lcdrig_lcd::display_map::{Cell, DotLayout, Location};
 use lcdrig_lcd::{Dot, Emulator, Profile, Size, replay_trace};
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -153,6 +153,7 @@ fn the_third_row_of_a_20x4_continues_the_first() {
 
 #[test]
 fn the_second_ddram_line_follows_the_first() {
-    let next = [0x00, 0x27, 0x66, 0x67, 0xFF].map(AddressMap::next_two_line_address);
+    let map = Profile::built_in(SERIAL).unwrap().geometry.address_map();
+    let next = [0x00, 0x27, 0x66, 0x67, 0xFF].map(|address| map.next_address(address));
     assert_eq!(next, [Some(0x01), Some(0x40), Some(0x67), None, None]);
 }
