@@ -39,6 +39,7 @@ mod settings;
 mod source;
 mod toml_file;
 mod toml_table;
+mod traced;
 mod units;
 
 pub use bytes::read_bytes;

@@ -1,103 +1,13 @@
 //! Puts one TOML text together from the settings of several files. An error in that text points at
 //! the file and the line in which the setting was written.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
-use toml::de::{DeTable, DeValue};
-use toml::{Spanned, Value};
+use toml::Value;
 
+use crate::traced::{Pair, Traced, in_written_order, quoted, written_key};
 use crate::{InputError, Source};
-
-/// Says that the bytes `span` of a combined text were written at the bytes `written` of `file`.
-#[derive(Clone, Debug)]
-pub(crate) struct Origin {
-    pub span: Range<usize>,
-    pub file: Arc<Source>,
-    pub written: Range<usize>,
-}
-
-/// TOML text, and where its parts were written.
-#[derive(Clone, Debug, Default)]
-struct Traced {
-    text: String,
-    origins: Vec<Origin>,
-}
-
-impl Traced {
-    fn append(&mut self, other: &Self) {
-        let start = self.text.len();
-        self.text += &other.text;
-        self.origins.extend(other.origins.iter().map(|origin| Origin {
-            span: start + origin.span.start..start + origin.span.end,
-            ..origin.clone()
-        }));
-    }
-
-    /// Notes where the text from `start` to the present end was written.
-    fn trace(&mut self, start: usize, file: &Arc<Source>, written: Range<usize>) {
-        self.origins.push(Origin { span: start..self.text.len(), file: file.clone(), written });
-    }
-
-    fn write_pair(&mut self, file: &Arc<Source>, (key, value): Pair) {
-        let start = self.text.len();
-        self.text += &written_key(key.get_ref());
-        self.trace(start, file, key.span());
-        self.text += " = ";
-        self.write_value(file, value);
-    }
-
-    fn write_value(&mut self, file: &Arc<Source>, value: &Spanned<DeValue>) {
-        let start = self.text.len();
-        match value.get_ref() {
-            DeValue::Table(table) => {
-                self.text += "{";
-                for (index, pair) in in_written_order(table).into_iter().enumerate() {
-                    self.text += if index == 0 { " " } else { ", " };
-                    self.write_pair(file, pair);
-                }
-                self.text += " }";
-            }
-            DeValue::Array(items) => {
-                let is_long = items.len() > 3 && items.iter().any(|it| it.get_ref().is_table());
-                let [open, comma, close] =
-                    if is_long { ["[\n  ", ",\n  ", ",\n]"] } else { ["[", ", ", "]"] };
-                self.text += open;
-                for (index, item) in items.iter().enumerate() {
-                    self.text += if index == 0 { "" } else { comma };
-                    self.write_value(file, item);
-                }
-                self.text += close;
-            }
-            _ => self.text += file.text().get(value.span()).unwrap_or_default(),
-        }
-        self.trace(start, file, value.span());
-    }
-}
-
-type Pair<'a, 'i> = (&'a Spanned<std::borrow::Cow<'i, str>>, &'a Spanned<DeValue<'i>>);
-
-fn in_written_order<'a, 'i>(table: &'a DeTable<'i>) -> Vec<Pair<'a, 'i>> {
-    let mut pairs = Vec::from_iter(table.iter());
-    pairs.sort_by_key(|(key, _)| key.span().start);
-    pairs
-}
-
-fn written_key(key: &str) -> String {
-    let is_bare = key.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
-    if is_bare && !key.is_empty() { key.to_owned() } else { quoted(key) }
-}
-
-/// A TOML string on one line, which a key needs.
-fn quoted(text: &str) -> String {
-    let escaped = text.chars().map(|c| match c {
-        '"' | '\\' => format!("\\{c}"),
-        _ if c.is_control() => format!("\\u{:04X}", u32::from(c)),
-        _ => c.to_string(),
-    });
-    format!("\"{}\"", String::from_iter(escaped))
-}
 
 #[derive(Clone, Debug)]
 struct Setting {
@@ -215,7 +125,7 @@ impl Settings {
     /// One setting as a text of its own, under the name of the file that it was written in.
     fn line_of(&self, key: &str) -> Option<Source> {
         let line = &self.0.iter().find(|setting| setting.key == key)?.line;
-        Some(traced_source(line.origins.first().map_or(key, |it| it.file.name()), line))
+        Some(line.to_source(line.origins.first().map_or(key, |it| it.file.name())))
     }
 
     /// Gives a key a value, which is TOML text. The key's first dot ends the name of its table.
@@ -275,12 +185,6 @@ impl Settings {
         }
         // An error in a value that no file holds points at the start of the top file.
         all.trace(0, &Arc::new(top.clone()), 0..0);
-        traced_source(top.name(), &all)
+        all.to_source(top.name())
     }
-}
-
-fn traced_source(name: &str, traced: &Traced) -> Source {
-    let mut source = Source::new(name, &traced.text);
-    source.origins.clone_from(&traced.origins);
-    source
 }

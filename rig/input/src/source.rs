@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::settings::Origin;
+use crate::traced::Origin;
 use crate::{InputError, read_bytes, suggest};
 
 const CODE_PAGE: &str = "the file is in a Windows code page, not in UTF-8";

@@ -34,7 +34,7 @@ fn a_violation_is_reported_with_status_0_and_a_bad_trace_with_2() {
 #[test]
 fn modules_are_listed_shown_and_decoded() {
     let desk = Desk::new();
-    assert_eq!(desk.lcdrig("modules --json").json(0).as_array().unwrap().len(), 5);
+    assert_eq!(desk.lcdrig("modules --json").json(0).as_array().unwrap().len(), 19);
     assert!(desk.lcdrig("modules wo1602g-tfh-at").out.contains("min 3 V, typ 3.3 V, max 5 V"));
     let decoded = desk.lcdrig("modules WH1602B-YYH-CT --json").json(0);
     assert_eq!(decoded["part_number"]["Font"], "CT: English and Cyrillic");

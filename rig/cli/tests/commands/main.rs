@@ -11,6 +11,7 @@ mod identify;
 mod limits;
 mod limits_file;
 mod manual;
+mod modules;
 mod pictures;
 mod run;
 mod setting_up;

@@ -56,7 +56,10 @@ impl Draft {
         DIRECTIONS.iter().for_each(|key| stated.remove(key));
         self.figures.overlay(&stated);
         for key in stated.keys() {
-            if key != "inspection.active_area_only" && matches!(stated.get(key), Ok(Some(false))) {
+            // A misspelt key is left in, so that it is refused when the figures are read.
+            let is_removable =
+                key == "backlight" || (KEYS.contains(&key) && key != "inspection.active_area_only");
+            if is_removable && matches!(stated.get(key), Ok(Some(false))) {
                 self.figures.remove(key);
             }
             self.confirm(key);

@@ -34,7 +34,8 @@ fn with_advice(built_in: &Source) -> String {
     let part = built_in.name();
     let format = format!("format = {}\n", super::FORMAT);
     let origin = format!(
-        "{format}# If you change `part`, each figure that you leave as it is counts as assumed.\n\
+        "{format}# If you change `part`, each figure that you leave as it is counts as assumed, unless\n\
+         # you list it as in `confirmed = [\"ratings.supply\"]`. Remove the next line to confirm all.\n\
          copied_from = \"{part}\"\n"
     );
     format!(
@@ -89,6 +90,7 @@ fn from_part_number(part: &str) -> Result<Draft, InputError> {
         InputError::new(format!("{part} does not name a size from 1x1 to 40x4"))
             .with_help("check the four digits, which are the columns and the rows")
     })?;
+    Profile::generic(size)?;
     let mut draft = Draft::default();
     let is_oled = part.starts_with("WEH");
     let controller = match part.starts_with("WO") {

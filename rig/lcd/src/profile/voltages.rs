@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use lcdrig_input::{InputError, Source, Volts};
 
 use super::inherit::draft_of;
-use super::{Profile, Property, Typical};
+use super::{Assumption, Profile, Property, Typical};
 
 /// The highest voltage across the glass that is taken as safe where the controller makes it. The
 /// ST7032 and the ST7036 are rated for 7 V, and modules that have them run at up to 5.35 V.
@@ -48,34 +48,46 @@ impl Profile {
         Ok(draft.to_source(source))
     }
 
-    /// Lowers an assumed absolute maximum to the highest working voltage, and an assumed LCD drive
-    /// to what the supply gives with V0 at ground.
+    /// Holds an assumed absolute maximum at the highest working voltage, and an assumed LCD drive
+    /// within what the supply gives with V0 at ground.
     pub(super) fn lower_assumed_voltages(&mut self) {
-        let [supply_limit_is_assumed, drive_is_assumed, drive_limit_is_assumed] =
-            ["ratings.supply_absolute_max", "ratings.lcd_drive", "ratings.lcd_drive_absolute_max"]
-                .map(|key| self.assumption_at(key).is_some());
-        let (is_oled, ratings) = (self.is_oled(), &mut self.ratings);
-        if supply_limit_is_assumed {
-            let highest = ratings.supply.max.0.max(ratings.supply.typ.0 * (1.0 + SUPPLY_TOLERANCE));
-            ratings.supply_absolute_max = Volts(highest);
+        let supply = self.ratings.supply;
+        let highest = Volts(supply.max.0.max(supply.typ.0 * (1.0 + SUPPLY_TOLERANCE)));
+        if self
+            .may_replace("ratings.supply_absolute_max", self.ratings.supply_absolute_max != highest)
+        {
+            self.ratings.supply_absolute_max = highest;
         }
-        if is_oled {
+        if self.is_oled() {
             return;
         }
         let (usual, safe) = match self.controller.spec().has_contrast_register {
             true => (SAFE_GENERATED_DRIVE, SAFE_GENERATED_DRIVE),
-            false => (ratings.supply.typ, ratings.supply.max),
+            false => (supply.typ, supply.max),
         };
-        let drive = &mut ratings.lcd_drive;
-        if drive_is_assumed && drive.typ > usual {
-            *drive = Typical { min: None, typ: Volts(DRIVE_OF_SUPPLY * usual.0), max: None };
-        } else if drive_is_assumed {
-            drive.max = drive.max.map(|max| Volts(max.0.min(safe.0)));
+        let drive = self.ratings.lcd_drive;
+        if self.may_replace("ratings.lcd_drive", drive.typ > usual) {
+            let typ = Volts(DRIVE_OF_SUPPLY * usual.0);
+            self.ratings.lcd_drive = Typical { min: None, typ, max: None };
+        } else if self.may_replace("ratings.lcd_drive", drive.max.is_some_and(|max| max > safe)) {
+            self.ratings.lcd_drive.max = Some(safe);
         }
-        if drive_limit_is_assumed || (drive_is_assumed && ratings.lcd_drive_absolute_max.is_none())
-        {
-            ratings.lcd_drive_absolute_max =
-                Some(Volts(drive.max.unwrap_or(drive.typ).0.max(safe.0)));
+        let (drive, limit) = (self.ratings.lcd_drive, self.ratings.lcd_drive_absolute_max);
+        let highest = Some(Volts(drive.max.unwrap_or(drive.typ).0.max(safe.0)));
+        if self.may_replace("ratings.lcd_drive_absolute_max", limit != highest) {
+            self.ratings.lcd_drive_absolute_max = highest;
         }
+    }
+
+    /// Whether a figure that needs replacing is only assumed. If so, its reason is replaced too,
+    /// because the figure will then not be the one that the reason speaks of.
+    fn may_replace(&mut self, key: &str, needs_replacing: bool) -> bool {
+        let is_replaced = needs_replacing && self.assumption_at(key).is_some();
+        if is_replaced {
+            self.assumptions.retain(|assumption| assumption.key != key);
+            let reason = "not known, so held to what is safe at the module's supply".to_owned();
+            self.assumptions.push(Assumption { key: key.to_owned(), reason });
+        }
+        is_replaced
     }
 }

@@ -6,6 +6,8 @@ mod instructions;
 mod layouts;
 mod pins;
 mod profiles;
+mod profiles_by_part_number;
+mod profiles_with_bases;
 mod properties;
 mod published_drivers;
 mod recordings;
