@@ -50,6 +50,8 @@ pub(crate) enum Feature {
     FrontEndCommands,
     /// DDRAM can be read.
     Readback,
+    /// There is a table of the whole character ROM, and not only of its ASCII characters.
+    RomTable,
     /// The controller has a reset pin.
     ResetPin,
     /// The contrast is set as a voltage.

@@ -37,6 +37,7 @@ impl Feature {
             Self::RawInstructions => profile.transport().carries_instructions(),
             Self::FrontEndCommands => profile.transport().takes_serial_commands(),
             Self::Readback => profile.can_read_ddram(),
+            Self::RomTable => !profile.rom.is_ascii_only(),
             Self::ResetPin => profile.controller.spec().has_reset_pin(),
             Self::ContrastVoltage => matches!(
                 profile.contrast_control(),
@@ -74,6 +75,7 @@ impl Feature {
                 format!("{what} does not work on the {} interface", profile.interface)
             }
             Self::Readback
+ | Self::RomTable
             | Self::Backlight
             | Self::Oled
             | Self::TwoControllers
@@ -90,6 +92,7 @@ impl Feature {
             Self::RawInstructions => r#"interface = ["parallel", "i2c"]"#,
             Self::FrontEndCommands => r#"interface = ["serial"]"#,
             Self::Readback => r#"has = "readback""#,
+            Self::RomTable => r#"has = "rom-table""#,
             Self::ResetPin => r#"has = "reset-pin""#,
             Self::ContrastVoltage => r#"has = "contrast-voltage""#,
             Self::ContrastLevel => r#"has = "contrast-levels""#,

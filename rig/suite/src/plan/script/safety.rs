@@ -1,6 +1,7 @@
 //! Examines the emulated module after each step, so that no step that could harm a real one is run.
 
 use std::mem;
+use std::time::Duration;
 
 use lcdrig_bench::{Bus, Wiring};
 use lcdrig_lcd::ViolationKind;
@@ -12,12 +13,16 @@ use super::planner::Planner;
 /// The limit for one test. The EEPROM lasts 100,000 writes, and a test may run every night for
 /// years.
 const MAX_EEPROM_WRITES: u32 = 16;
+/// An OLED's dots age while they are lit, so a still picture leaves its trace. No datasheet gives a
+/// time. The report has a note above the first of these, and the second is refused.
+const OLED_STILL_TIMES: [Duration; 2] = [Duration::from_secs(60), Duration::from_secs(30 * 60)];
 
 impl Planner<'_> {
     /// Refuses the last step if it could harm the module. If it changed a stored setting, this also
     /// adds the action that tells the runner how to restore that.
     pub(super) fn check_last_step(&mut self) -> Result<(), StepError> {
         self.check_new_violations()?;
+        self.check_for_burn_in()?;
         self.check_new_eeprom_writes()
     }
 
@@ -44,6 +49,24 @@ impl Planner<'_> {
                 return refuse(violation.reason, hint);
             }
             self.add_note(format!("Outside the datasheet: {}.", violation.reason));
+        }
+        Ok(())
+    }
+
+    fn check_for_burn_in(&mut self) -> Result<(), StepError> {
+        let still = self.state.still_picture.as_ref().filter(|_| self.profile.is_oled());
+        let Some(still) = still.filter(|still| still.frame.states().contains(&true)) else {
+            return Ok(());
+        };
+        let [noted, refused] = OLED_STILL_TIMES;
+        if still.duration > refused {
+            return refuse(
+                "one picture stays on the OLED for over 30 minutes, which may burn it in",
+                "change the picture between the waits, or clear the display",
+            );
+        } else if still.duration > noted {
+            let note = "One picture is shown for over a minute, which ages an OLED's dots unevenly.";
+            self.add_note(note.to_owned());
         }
         Ok(())
     }
