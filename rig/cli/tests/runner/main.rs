@@ -19,6 +19,7 @@ mod protection;
 mod released_types;
 mod steps;
 mod suite_lines;
+mod supply;
 mod traffic;
 mod wrong_assumptions;
 

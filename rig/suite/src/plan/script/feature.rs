@@ -75,7 +75,7 @@ impl Feature {
                 format!("{what} does not work on the {} interface", profile.interface)
             }
             Self::Readback
- | Self::RomTable
+            | Self::RomTable
             | Self::Backlight
             | Self::Oled
             | Self::TwoControllers

@@ -65,7 +65,8 @@ impl Planner<'_> {
                 "change the picture between the waits, or clear the display",
             );
         } else if still.duration > noted {
-            let note = "One picture is shown for over a minute, which ages an OLED's dots unevenly.";
+            let note =
+                "One picture is shown for over a minute, which ages an OLED's dots unevenly.";
             self.add_note(note.to_owned());
         }
         Ok(())
