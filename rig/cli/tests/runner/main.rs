@@ -12,6 +12,7 @@ mod error_handling;
 mod faults;
 #[path = "../harsh/mod.rs"]
 mod harsh;
+mod newhaven;
 mod optics;
 mod placement;
 mod presence;

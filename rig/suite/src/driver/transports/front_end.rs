@@ -161,6 +161,8 @@ impl FrontEnd {
         let slower = set.baud_rates().filter(|&baud| baud < factory);
         let faster = set.baud_rates().rev().filter(|&baud| baud > factory);
         self.wait_until_idle(queue);
+        // A slow module may still be sampling a byte that began during the earlier traffic.
+        queue.wait(wire_time(UART_BYTE_BITS, set.baud_rates().min().unwrap_or(factory)));
         for baud in slower.chain(faster) {
             // The filler ends a command that the bytes at the previous rate may have begun.
             for byte in [FILLER, PREFIX, Command::SetBaud as u8, parameter] {
