@@ -13,6 +13,7 @@
 //! ```
 
 use std::error::Error;
+use std::fmt::Write as _;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -35,12 +36,13 @@ pub type Parser = fn(&[u8]) -> ParseResult;
 type ParseResult = Result<(), Box<dyn Error>>;
 
 /// Every fuzz target, by name. `seeds.txt` lists the valid files that each one starts from.
-pub const PARSERS: [(&str, Parser); 12] = [
+pub const PARSERS: [(&str, Parser); 13] = [
     ("answers", answers),
     ("bench", bench),
     ("capture", capture),
     ("firmware", firmware),
     ("frame", frame),
+    ("i2c", i2c_capture),
     ("limits", limits),
     ("lot", |bytes| stored("lot.json", bytes)),
     ("profile", profile),
@@ -55,6 +57,13 @@ const PARTS: [&str; 3] = ["WH0802A-YGK-CT", "WO1602G-TFH-AT", "WH2004AR-TMI-JT"]
 static MODULES: LazyLock<Vec<Profile>> =
     LazyLock::new(|| PARTS.into_iter().filter_map(Profile::built_in).collect());
 
+/// Recordings are also played into modules with two controllers, another instruction set, an RGB
+/// backlight, and Newhaven's commands.
+const MORE_PARTS: [&str; 6] =
+    ["WH4004A-YYH-JT", "DOGM163", "WEH001602A", "NHD-0420CW", "JHD1313", "NHD-0420D3Z"];
+static EMULATED: LazyLock<Vec<Profile>> =
+    LazyLock::new(|| PARTS.into_iter().chain(MORE_PARTS).filter_map(Profile::built_in).collect());
+
 fn text(bytes: &[u8]) -> Result<Source, InputError> {
     Source::decode(Path::new("fuzzed"), bytes)
 }
@@ -67,7 +76,14 @@ fn write_temporary(name: &str, bytes: &[u8]) -> std::io::Result<(TempDir, PathBu
 
 /// Makes the attempt on every module, and succeeds if it succeeds on any of them.
 fn on_any_module<T>(attempt: impl Fn(&Profile) -> Result<T, InputError>) -> ParseResult {
-    let results = MODULES.iter().map(|profile| attempt(profile).map(drop));
+    on_any_of(&MODULES, attempt)
+}
+
+fn on_any_of<T>(
+    modules: &[Profile],
+    attempt: impl Fn(&Profile) -> Result<T, InputError>,
+) -> ParseResult {
+    let results = modules.iter().map(|profile| attempt(profile).map(drop));
     Ok(results.reduce(Result::or).ok_or("no module is built in")??)
 }
 
@@ -107,12 +123,42 @@ fn limits(bytes: &[u8]) -> ParseResult {
 
 fn trace(bytes: &[u8]) -> ParseResult {
     let source = text(bytes)?;
-    on_any_module(|profile| Ok(replay_trace(&source, Emulator::new(profile))?.frame()))
+    on_any_of(&EMULATED, |profile| Ok(replay_trace(&source, Emulator::new(profile))?.frame()))
 }
 
 fn capture(bytes: &[u8]) -> ParseResult {
     let source = text(bytes)?;
-    on_any_module(|profile| Ok(replay_capture(&source, Emulator::new(profile))?.frame()))
+    on_any_of(&EMULATED, |profile| {
+        replay_capture(&source, Emulator::new(profile))
+            .map(|module| (module.frame(), module.text()))
+    })
+}
+
+/// Draws the bytes as a capture of an I2C bus, because changes to the text of a capture hardly ever
+/// give valid transfers. Each line is a transfer. A word in hex is a byte that is acknowledged, and
+/// each character of any other word gives the levels of SDA and SCL, and how long they last.
+fn i2c_capture(bytes: &[u8]) -> ParseResult {
+    let mut vcd = "$timescale 1 us $end $var wire 1 d SDA $end $var wire 1 c SCL $end \
+                   $enddefinitions $end\n"
+        .to_owned();
+    let mut now = 0_u64;
+    for line in String::from_utf8_lossy(bytes).lines() {
+        let mut states = vec![(1, 1, 250), (0, 1, 5)];
+        for word in line.split_whitespace() {
+            match u8::from_str_radix(word, 16) {
+                Ok(byte) => {
+                    let bits = (0..8).rev().map(|bit| byte >> bit & 1).chain([0]);
+                    states.extend(bits.flat_map(|bit| [(bit, 0, 5), (bit, 1, 5)]));
+                }
+                Err(_) => states.extend(word.bytes().map(|it| (it & 1, it >> 1 & 1, it >> 4))),
+            }
+        }
+        for (sda, scl, micros) in states.into_iter().chain([(0, 0, 5), (0, 1, 5), (1, 1, 5)]) {
+            writeln!(vcd, "#{now} {sda}d {scl}c")?;
+            now += u64::from(micros);
+        }
+    }
+    capture(vcd.as_bytes())
 }
 
 fn frame(bytes: &[u8]) -> ParseResult {

@@ -71,3 +71,22 @@ fn a_mistake_in_a_trace_is_shown_at_its_line_and_column() {
     assert_eq!(error("16x2", "# hi\n  cmd 38 0G"), "t:2:10: `0G` is not a byte");
     assert_eq!(error(SERIAL, "cmd 01"), "t:1:1: `cmd` is not a transfer on the serial interface");
 }
+
+#[test]
+fn a_trace_reaches_the_second_controller_only_of_a_module_that_has_one() {
+    let lines = "cmd 38 0C\ndata 41\nenable 2\ncmd 38 0C C0\ndata 42\nenable 1\ndata 43";
+    let replay = |part, lines| replay_trace(&Source::new("t", lines), module(part));
+    assert_eq!(text(&replay("40x4", lines).unwrap()), "AC|||B");
+    let error = |part, lines| replay(part, lines).unwrap_err().to_string();
+    assert_eq!(error("16x2", lines), "t:3:1: this module has one controller");
+    assert_eq!(error("40x4", "enable 3"), "t:1:8: there is no such enable pin");
+}
+
+#[test]
+fn a_capture_drives_the_controller_whose_enable_it_names() {
+    for (channels, shown) in [("e E1", "A|||"), ("e lcd_en2 $end\n$var wire 1 n E", "||A|")] {
+        let vcd = capture(500).replace("1 e e", &format!("1 {channels}"));
+        let module = replay_capture(&Source::new("c", &vcd), module("40x4")).unwrap();
+        assert_eq!((text(&module).as_str(), kinds(&module)), (shown, vec![]));
+    }
+}

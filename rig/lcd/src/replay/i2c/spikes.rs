@@ -25,8 +25,10 @@ pub(super) fn remove(sda: Edges, scl: Edges) -> (Edges, Edges) {
     }
     let sda = without_pulses(&sda, |index| {
         let clock = scl.partition_point(|&edge| edge < sda[index]);
-        let shorter_half = usual_width(&scl, clock).min(usual_width(&scl, clock + 1));
-        ALWAYS_A_SPIKE.max(shorter_half / RATIO)
+        // The pulse between a stop and a start is as short as the faster of the two transfers has it.
+        let around = [clock.saturating_sub(4), clock.saturating_sub(3), clock + 3, clock + 4];
+        let shortest = around.map(|index| usual_width(&scl, index)).into_iter().min();
+        ALWAYS_A_SPIKE.max(shortest.unwrap_or_default() / RATIO)
     });
     (sda, scl)
 }

@@ -10,6 +10,8 @@ use crate::backpack::{Expander, KnownBoard, PinMap};
 const MAX_STROBES: usize = 300;
 /// A known board wins unless another wiring scores more than this much higher.
 const KNOWN_BOARD_BONUS: i32 = 2;
+/// The score of each of the two steps of the usual initialisation, which outweigh a row of text.
+const INITIALISATION: i32 = 30;
 /// The score of a byte that nearly every driver sends.
 const USUAL: i32 = 4;
 /// The score of a byte that is likely, such as a letter.
@@ -105,7 +107,7 @@ fn arrangements(pins: &[u8], count: usize) -> Vec<Vec<u8>> {
 }
 
 /// One strobe, as a wiring has it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Nibble {
     is_data: bool,
     value: u8,
@@ -124,7 +126,22 @@ fn best_score(strobes: &[u8], pins: &PinMap) -> i32 {
         }
     }
     let from_second_half = score(writes.get(1..).unwrap_or_default(), false);
-    reads_score + score(&writes, true).max(score(&writes, false)).max(from_second_half)
+    let writes_score = score(&writes, true).max(score(&writes, false)).max(from_second_half);
+    reads_score + writes_score + initialisation_score(&writes) + spare_pins_score(strobes, pins)
+}
+
+/// Looks for the switch to four bits, and for the Function Set for two lines after it.
+fn initialisation_score(nibbles: &[Nibble]) -> i32 {
+    let usual = [3, 3, 2, 2, 8].map(|value| Nibble { is_data: false, value });
+    let has = |length: usize| nibbles.windows(length).any(|found| found == &usual[..length]);
+    INITIALISATION * (i32::from(has(4)) + i32::from(has(5)))
+}
+
+/// A pin that is no part of the bus can only switch the backlight, and so seldom changes.
+fn spare_pins_score(strobes: &[u8], pins: &PinMap) -> i32 {
+    let bus =
+        pins.data_bits(0xF) | PinMap::bit(pins.rs) | PinMap::bit(pins.rw) | pins.enable_bits();
+    strobes.windows(2).filter(|pair| (pair[0] ^ pair[1]) & !bus != 0).count() as i32 * UNLIKELY
 }
 
 /// How much the nibbles look like a working driver's, to a controller that starts in this mode.
