@@ -100,7 +100,7 @@ fn opencv() -> Result<(PathBuf, PathBuf), String> {
     if !script.exists() {
         return Err("LCDRIG_REFERENCE does not lead to tools/opencv_baseline.py".to_owned());
     }
-    Ok((crate::opencv::python()?, script))
+    Ok((crate::python::with_opencv()?, script))
 }
 
 fn photographs(out: &Path) -> Result<(), String> {

@@ -1,7 +1,8 @@
-//! `cargo xtask test outside` and `cargo xtask bench outside`: `incoming` on the outside bench.
+//! `cargo xtask test outside` and `cargo xtask bench outside`: `incoming` on the outside bench, and
+//! drivers from PyPI on the emulator.
 
 use crate::shell::{cargo, output, reference, run, tests};
-use crate::{debian, opencv};
+use crate::{debian, python};
 
 /// These tests are linted by name, because `--all-targets` leaves out those with `test = false`.
 const LINT: &str = "clippy --workspace --locked --test outside -- --deny warnings";
@@ -31,6 +32,6 @@ fn run_cases(features: &str, choice: &str) -> Result<(), String> {
         debian::install(&["python3-venv"])?;
     }
     let mut command = tests(features, choice);
-    command.env("LCDRIG_PYTHON", opencv::python()?);
+    command.env("LCDRIG_PYTHON", python::with_opencv_and_drivers()?);
     run(command)
 }

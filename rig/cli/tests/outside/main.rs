@@ -1,9 +1,11 @@
-//! `incoming` on the outside bench, which shares no code with lcdrig and runs in real time.
+//! `incoming` on the outside bench, which shares no code with lcdrig and runs in real time, and
+//! `drivers` from PyPI on the emulator.
 //!
 //! `cargo xtask test outside` runs a slice, and `cargo xtask bench outside` every case.
 #![cfg(test)]
 
 mod bench;
+mod drivers;
 
 use std::env;
 use std::path::PathBuf;
@@ -62,8 +64,7 @@ fn main() -> ExitCode {
             let Some(reference) = env::var_os("LCDRIG_REFERENCE") else {
                 return Ok(Completion::ignored_with("LCDRIG_REFERENCE is not set"));
             };
-            let python = env::var_os("LCDRIG_PYTHON").unwrap_or("python3".into()).into();
-            test(&Tools { python, reference: PathBuf::from(reference) }, &case);
+            test(&Tools { python: python(), reference: PathBuf::from(reference) }, &case);
             Ok(Completion::Completed)
         });
         trial.with_ignored_flag(is_left_out)
@@ -71,7 +72,12 @@ fn main() -> ExitCode {
     // The cases run one at a time, because each bench keeps a core busy and must keep up with real
     // time.
     let arguments = Arguments { test_threads: Some(1), ..Arguments::from_args() };
-    libtest_mimic::run(&arguments, cases.into_iter().map(trial).collect()).exit_code()
+    let trials = drivers::trials(&python()).into_iter().chain(cases.into_iter().map(trial));
+    libtest_mimic::run(&arguments, trials.collect()).exit_code()
+}
+
+fn python() -> PathBuf {
+    env::var_os("LCDRIG_PYTHON").unwrap_or("python3".into()).into()
 }
 
 fn passes(tools: &Tools, case: &str) {

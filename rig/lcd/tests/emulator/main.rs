@@ -2,14 +2,17 @@
 #![allow(clippy::unwrap_used)]
 
 mod display_map;
+mod i2c_captures;
 mod instructions;
 mod layouts;
+mod newhaven;
 mod pins;
 mod profiles;
 mod profiles_by_part_number;
 mod profiles_with_bases;
 mod properties;
 mod published_drivers;
+mod published_drivers_i2c;
 mod recordings;
 mod serial;
 mod st7032;
