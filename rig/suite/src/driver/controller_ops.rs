@@ -2,7 +2,7 @@
 
 use lcdrig_input::Volts;
 use lcdrig_lcd::Transport;
-use lcdrig_protocol::Op;
+use lcdrig_protocol::{Op, Width};
 
 use super::Driver;
 use super::controllers::family_of;
@@ -23,7 +23,10 @@ impl Driver<'_> {
         self.queue.push(Op::Reset(false));
         self.wait(profile.timing.power_up.0);
         if self.transport() == Transport::Parallel {
+            // Reset selects 8-bit mode, so a bus that was in step at that width stays in step.
+            let stays_in_step = self.parallel.is_in_step && self.width() == Width::Eight;
             self.parallel.power_on(&mut self.queue);
+            self.parallel.is_in_step |= stays_in_step;
         }
     }
 }

@@ -95,3 +95,14 @@ fn without_the_busy_flag_an_splc780d_gets_its_worst_case_times() {
         assert!(waited >= Duration::from_micros(micros), "{waited:?}");
     }
 }
+
+#[test]
+fn reset_leaves_only_an_eight_bit_bus_in_step() {
+    let profile = Profile::built_in("DOGM163").unwrap();
+    for width in [Width::Four, Width::Eight] {
+        let mut driver = powered(&profile, 3.3, "bus = '4-bit'");
+        driver.init(Some(width));
+        driver.reset();
+        assert_eq!((driver.width(), driver.is_in_step()), (Width::Eight, width == Width::Eight));
+    }
+}
