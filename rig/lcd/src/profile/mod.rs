@@ -205,6 +205,6 @@ pub enum ContrastControl {
     Register,
     /// The serial front end sets the voltage from a stored level.
     FrontEnd,
-    /// The contrast cannot be set: the module is an OLED, or resistors on its board fix the voltage.
+    /// The contrast cannot be set: the module is an OLED, or resistors on its board fix it.
     Fixed,
 }

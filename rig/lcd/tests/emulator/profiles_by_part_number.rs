@@ -1,4 +1,4 @@
-//! The profiles that Winstar's part numbers give, and the starters for series that are not built in.
+//! The profiles that Winstar's part numbers give, and the starters for unknown series.
 
 use lcdrig_input::Source;
 use lcdrig_lcd::profile::{Polarity, Property};
