@@ -7,7 +7,7 @@ use clap::ArgGroup;
 use image::RgbImage;
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::profile::Property;
-use lcdrig_lcd::{CELL_HEIGHT, Frame};
+use lcdrig_lcd::{Rom, CELL_HEIGHT, Frame};
 use lcdrig_reports::draw_wrong_cells;
 use lcdrig_reports::record::Position;
 use lcdrig_vision::{Display, Reference, load_picture};
@@ -64,6 +64,12 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
             (reading.dots, top_right[0] < top_left[0])
         }
     };
+    let expected = match display {
+        Display::Module(profile) if args.expect.is_none() && (profile.rom.is_ascii_only() || profile.is_assumed(Property::Rom)) => {
+            as_another_rom_draws(&expected, profile.rom, &seen)
+        }
+        _ => expected,
+    };
     let wrong: Vec<Position> =
         expected.differences(&seen).into_iter().map(Position::from).collect();
     let total = expected.states().len();
@@ -108,6 +114,17 @@ fn frame_of_text(text: &[String], display: Display) -> Result<Frame, InputError>
         }
     }
     Ok(Frame::of_codes(size, rom, &codes))
+}
+
+/// Redraws each character of `expected` that `seen` shows exactly as another built-in ROM draws it.
+fn as_another_rom_draws(expected: &Frame, assumed: &Rom, seen: &Frame) -> Frame {
+    let redrawn = |(wanted, seen): ([u8; CELL_HEIGHT], [u8; CELL_HEIGHT])| {
+        let mut codes = (b'!'..=b'~').filter(|&code| assumed.glyph(code).rows() == wanted);
+        codes.any(|code| Rom::all().iter().any(|rom| rom.glyph(code).rows() == seen))
+    };
+    let is_redrawn = Vec::from_iter(expected.cells().into_iter().zip(seen.cells()).map(redrawn));
+    let size = expected.size();
+    Frame::from_fn(size, |dot| if is_redrawn[size.cell_index(dot)] { seen } else { expected }.get(dot))
 }
 
 /// Reads the dots with the help of the all-off and all-on pictures. The result has the picture's

@@ -157,6 +157,22 @@ pub(crate) fn as_they_are(folder: &Path) -> Outcome {
         }
     }
     assert!(score.is_good() && score.missed.is_empty(), "{score:?}");
+    as_unbranded_parts(folder)
+}
+
+/// Reads each 16x2 as a 1602A and each 20x4 as a 2004A, whatever its glass and its ROM are.
+fn as_unbranded_parts(folder: &Path) -> Outcome {
+    let (mut score, mut count) = (Score::default(), 0);
+    for photo in Photo::with_corners(folder)? {
+        let size = photo.size()?;
+        let part = format!("{}{:02}A", size.columns(), size.rows());
+        let Some(profile) = Profile::built_in(&part) else { continue };
+        let reading = find_and_read(&photo.picture, Some(Display::Module(&profile)))?;
+        score.add(&photo.label, &reading.text);
+        count += 1;
+    }
+    println!("{count} photographs as unbranded parts: {score:?}");
+    assert!(score.is_good() && score.missed.is_empty(), "{score:?}");
     Ok(())
 }
 

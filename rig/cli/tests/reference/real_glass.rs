@@ -8,7 +8,7 @@ use std::time::Duration;
 use image::RgbImage;
 use lcdrig_input::Source;
 use lcdrig_lcd::Profile;
-use lcdrig_vision::optics::{Strengths, Waveform};
+use lcdrig_vision::optics::{LitDots, Strengths, Waveform};
 use lcdrig_vision::{Display, Reference, load_picture};
 
 use crate::Outcome;
@@ -47,7 +47,6 @@ fn sixteen_by_two() -> Profile {
 /// it is off, and from the one in which it is on, to make the two references.
 pub(crate) fn even_enough(folder: &Path) -> Outcome {
     let profile = sixteen_by_two();
-    let size = profile.size();
     let [first, second] = CHECKERBOARDS.map(|(name, corners)| {
         let picture = load_picture(&folder.join(format!("footage/{name}.jpg"))).unwrap();
         from_above(&picture, corners, profile.geometry.active_area)
@@ -59,13 +58,25 @@ pub(crate) fn even_enough(folder: &Path) -> Outcome {
         })
     });
 
-    let strengths = Strengths::new(&Reference::learn(&blank, &lit, Display::Module(&profile))?);
+    let unbranded = Profile::built_in("1602A").ok_or("no such module")?;
+    [profile, unbranded].iter().try_for_each(|profile| is_even_enough(&blank, &lit, profile))
+}
+
+fn is_even_enough(blank: &RgbImage, lit: &RgbImage, profile: &Profile) -> Outcome {
+    let reference = Reference::learn(blank, lit, Display::Module(profile))?;
+    let (size, strengths) = (profile.size(), Strengths::new(&reference));
     let clean = size.dots().filter(|dot| !UNDER_DUST.contains(&(dot.row, dot.col)));
     let (weakest, dot) =
         clean.map(|dot| (strengths.of(dot).value, dot)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
     let uniformity = strengths.uniformity().value;
     println!("uniformity {uniformity:.0}%, weakest dot {weakest:.0}% at {dot:?}");
     assert!((70.0..100.0).contains(&uniformity) && (75.0..100.0).contains(&weakest));
+
+    // This is no OLED, but its dots show what a real lens and real dust add to these two values.
+    let dots = LitDots::new(&reference, profile.rom)?;
+    let (spread, (burn_in, _)) = dots.spread().zip(dots.burn_in()).ok_or("too many dead dots")?;
+    println!("dot spread {:.1}%, burn-in {:.1}%", spread.value, burn_in.value);
+    assert!(spread.value < 5.0 && burn_in.value < 3.0);
     Ok(())
 }
 

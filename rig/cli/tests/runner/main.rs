@@ -13,15 +13,18 @@ mod faults;
 #[path = "../harsh/mod.rs"]
 mod harsh;
 mod newhaven;
+mod oled;
 mod optics;
 mod placement;
 mod presence;
 mod protection;
 mod released_types;
+mod rgb_backlight;
 mod steps;
 mod suite_lines;
 mod supply;
 mod traffic;
+mod unbranded_glass;
 mod wrong_assumptions;
 
 use std::path::Path;

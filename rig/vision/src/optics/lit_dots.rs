@@ -2,8 +2,10 @@
 //!
 //! Each cell is judged by itself, in the logarithm of its light, with the mean of each of its rows
 //! and columns of dots taken out. That removes vignetting, blur at the cell's edges, a slightly
-//! misplaced grid and a weak line. What is left is compared with every glyph of the ROM. The glyph
+//! misplaced grid and a weak line. What is left is compared with every known glyph. The glyph
 //! that fits best gives the burn-in, and what it does not explain is the spread of the dots.
+
+use std::collections::BTreeSet;
 
 use lcdrig_lcd::display_map::Cell;
 use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Dot, Rom};
@@ -22,7 +24,7 @@ type CellValues = SMatrix<f32, CELL_HEIGHT, CELL_WIDTH>;
 const DEGREES_OF_FREEDOM: f32 = ((CELL_HEIGHT - 1) * (CELL_WIDTH - 1) - 1) as f32;
 /// A glyph's depth is lowered by this many standard errors, because among so many glyphs one fits
 /// any scatter of dots by chance.
-const STANDARD_ERRORS: f32 = 3.0;
+const STANDARD_ERRORS: f32 = 3.5;
 /// Burn-in must show in this many cells, so that a speck of dust is not taken for it.
 const BURNT_CELLS: usize = 3;
 /// A glyph is tried only if this many dots' worth of it remains without its rows and columns.
@@ -58,11 +60,7 @@ impl LitDots {
     /// overexposed, since that would make them all look alike.
     pub fn new(reference: &Reference, rom: &Rom) -> Result<Self, VisionError> {
         let (size, lights) = (reference.grid.layout.size, added_lights(reference)?);
-        let glyphs = Vec::from_iter((0x21..=u8::MAX).filter_map(|code| {
-            let rows = rom.glyph(code).rows();
-            let dots = CellValues::from_fn(|row, col| f32::from(rows[row] & 0x10 >> col != 0));
-            Some(without_lines(dots)).filter(|glyph| glyph.norm_squared() >= MIN_GLYPH_DOTS)
-        }));
+        let glyphs = glyphs_to_try(rom);
         let fit_cell = |cell: Cell| {
             let light_at = |row, col| lights[size.index(cell.dot(Dot { row, col }))?];
             let logs = CellValues::from_fn(|row, col| light_at(row, col).map_or(f32::NAN, f32::ln));
@@ -100,6 +98,17 @@ impl CellFit {
         let (depth, spread) = glyphs.iter().map(fit).fold(unfitted, deeper);
         Self { cell, burn_in: 1.0 - (-depth).exp(), spread }
     }
+}
+
+/// The ROM's glyphs, and ASCII as every other ROM draws it, since an OLED's own font has no table.
+fn glyphs_to_try(rom: &Rom) -> Vec<CellValues> {
+    let ascii = Rom::all().iter().flat_map(|rom| (b'!'..=b'~').map(|code| rom.glyph(code).rows()));
+    let shapes = BTreeSet::from_iter(ascii.chain((0x10..=0xFF).map(|code| rom.glyph(code).rows())));
+    let dots = |rows: [u8; CELL_HEIGHT]| {
+        CellValues::from_fn(|row, col| f32::from(rows[row] & 0x10 >> col != 0))
+    };
+    let glyphs = shapes.into_iter().map(dots).map(without_lines);
+    glyphs.filter(|glyph| glyph.norm_squared() >= MIN_GLYPH_DOTS).collect()
 }
 
 /// The light that each dot adds when it is lit, or `None` for a dot that does not respond.

@@ -62,7 +62,7 @@ impl<'a> DotMeter<'a> {
     pub(super) fn new(picture: &'a RgbImage, grid: &Grid, display: Option<Display>) -> Self {
         let rectified = Rectified::new(grid, |point| colour_at(picture, point).dot(&LUMA));
         let rom = match display {
-            Some(Display::Module(profile)) => Some(profile.rom),
+            Some(Display::Module(profile)) if !profile.rom.is_ascii_only() => Some(profile.rom),
             _ => None,
         };
         Self { picture, rectified, recogniser: TextRecogniser::new(grid.layout.size, rom) }

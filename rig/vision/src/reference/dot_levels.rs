@@ -15,6 +15,10 @@ use crate::{Lumas, VisionError};
 
 /// A dot responds if its swing exceeds this fraction of the median swing of the dots around it.
 const MIN_RELATIVE_SWING: f32 = 0.6;
+/// The dots around a dot are taken to have at least this fraction of a strong dot's swing.
+const MIN_USUAL_SWING: f32 = 0.3;
+/// The same on an OLED, where bloom gives a dead dot nearly half of its neighbours' swing of luma.
+const MIN_USUAL_OLED_SWING: f32 = 0.8;
 
 /// The levels of every dot, in reading order. Lumas are scaled to the exposure of the all-off
 /// picture.
@@ -53,10 +57,15 @@ impl DotLevels {
         // Most of the dots may be dead, so the median of all dots would say nothing.
         let sign = mean(on.iter().zip(&off).map(|(on, off)| on - off)).signum();
         let swings: Vec<f32> = on.iter().zip(&off).map(|(on, off)| (on - off) * sign).collect();
-        let min_swing = (0.3 * quantile(swings.iter().copied(), 0.9)).max(2.0);
+        let strong = quantile(swings.iter().copied(), 0.9);
+        let min_swing = (MIN_USUAL_SWING * strong).max(2.0);
+        let least_usual = match surroundings.exposure.is_black {
+            true => min_swing.max(MIN_USUAL_OLED_SWING * strong),
+            false => min_swing,
+        };
         let responds: Vec<bool> = (size.dots().zip(&swings))
             .map(|(dot, &swing)| {
-                swing > MIN_RELATIVE_SWING * median_around(size, dot, &swings).max(min_swing)
+                swing > MIN_RELATIVE_SWING * median_around(size, dot, &swings).max(least_usual)
             })
             .collect();
         if !responds.contains(&true) {

@@ -30,6 +30,8 @@ use crate::{Corners, Display, VisionError};
 const DARK_OFFSET: f32 = 40.0;
 /// The least relative change that counts as a display. It equals a contrast ratio of about 1.15.
 const MIN_CHANGE: f32 = 0.025;
+/// The least change that counts as an OLED's dots, as a fraction of white.
+const MIN_OLED_CHANGE: f32 = 0.08;
 
 /// The outline is tried with its threshold scaled by each of these. A lower threshold keeps faint
 /// glass, but lets in more noise.
@@ -78,7 +80,7 @@ pub(super) fn locate(
     };
     // These two starting grids do not depend on any dot working.
     let fallback_grid = || by_window().or(earlier);
-    let change = Change::between(all_off, all_on).map_err(|error| match fallback_grid() {
+    let change = Change::between(all_off, all_on, display.is_oled()).map_err(|error| match fallback_grid() {
         Some(grid) => blank_or_bad_picture([all_off, all_on], &grid),
         None if display.is_oled() && middle_of_window().is_some() => VisionError::Blank,
         None => Quality::together([all_off, all_on].map(Quality::of_whole)).explain(error),
@@ -190,14 +192,17 @@ struct Change<'a> {
     gain: f32,
     /// 1 if driven dots are lighter than idle ones, and -1 if they are darker.
     sign: f32,
+    is_oled: bool,
 }
 
-fn relative_change(off: f32, on: f32) -> f32 {
-    (on - off) / (on + off + DARK_OFFSET)
+/// The change is taken relative to the light, which may be uneven. An OLED's is relative to white,
+/// because against its black even the bloom between the cells would be a large change.
+fn relative_change(off: f32, on: f32, is_oled: bool) -> f32 {
+    (on - off) / if is_oled { 255.0 } else { on + off + DARK_OFFSET }
 }
 
 impl<'a> Change<'a> {
-    fn between(all_off: &'a RgbImage, all_on: &'a RgbImage) -> Result<Self, VisionError> {
+    fn between(all_off: &'a RgbImage, all_on: &'a RgbImage, is_oled: bool) -> Result<Self, VisionError> {
         let downscale = Downscale::of(all_off);
         let scale = downscale.factor;
         let (coarse_off, coarse_on) =
@@ -208,17 +213,17 @@ impl<'a> Change<'a> {
         let changes: Vec<f32> = coarse_off
             .iter()
             .zip(&coarse_on)
-            .map(|(&off, &on)| relative_change(off, on * gain))
+            .map(|(&off, &on)| relative_change(off, on * gain, is_oled))
             .collect();
         let sign = changes.iter().map(|change| change.powi(3)).sum::<f32>().signum();
         let strongest = quantile(changes.iter().map(|change| change * sign), 0.998);
-        if strongest < MIN_CHANGE {
+        if strongest < if is_oled { MIN_OLED_CHANGE } else { MIN_CHANGE } {
             return Err(VisionError::NothingChanges);
         }
         let map = GrayImage::from_fn(width, height, |x, y| {
             Luma([(changes[(y * width + x) as usize] * sign / strongest * 255.0) as u8])
         });
-        Ok(Self { all_off, all_on, map: box_filter(&map, 1, 1), downscale, gain, sign })
+        Ok(Self { all_off, all_on, map: box_filter(&map, 1, 1), downscale, gain, sign, is_oled })
     }
 
     fn corners(&self, layout: Layout, threshold_scale: f32) -> Option<Corners> {
@@ -228,7 +233,7 @@ impl<'a> Change<'a> {
     fn rectified(&self, grid: &Grid) -> Rectified {
         Rectified::new(grid, |point| {
             let [off, on] = [self.all_off, self.all_on].map(|it| colour_at(it, point).dot(&LUMA));
-            self.sign * relative_change(off, on * self.gain)
+            self.sign * relative_change(off, on * self.gain, self.is_oled)
         })
     }
 

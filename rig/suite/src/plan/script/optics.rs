@@ -38,7 +38,7 @@ const MIN_UNIFORMITY_PERCENT: f64 = 70.0;
 const MIN_OLED_UNIFORMITY_PERCENT: f64 = 40.0;
 /// The maximum for `dot-spread`. A filled cell of a working OLED measured 2% in a photograph.
 const MAX_DOT_SPREAD_PERCENT: f64 = 7.0;
-/// The maximum for `burn-in`. Bloom and the allowance for chance halve what is measured, so this is
+/// The maximum for `burn-in`. Bloom and the allowance for chance lower what is measured, so this is
 /// about what text measures that is a tenth dimmer.
 const MAX_BURN_IN_PERCENT: f64 = 5.0;
 /// The factor by which a response time may exceed the datasheet's maximum. That figure is for the
