@@ -7,7 +7,7 @@ use clap::ArgGroup;
 use image::RgbImage;
 use lcdrig_input::{InputError, Source};
 use lcdrig_lcd::profile::Property;
-use lcdrig_lcd::{Rom, CELL_HEIGHT, Frame};
+use lcdrig_lcd::{CELL_HEIGHT, Frame, Rom};
 use lcdrig_reports::draw_wrong_cells;
 use lcdrig_reports::record::Position;
 use lcdrig_vision::{Display, Reference, load_picture};
@@ -65,7 +65,10 @@ pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
         }
     };
     let expected = match display {
-        Display::Module(profile) if args.expect.is_none() && (profile.rom.is_ascii_only() || profile.is_assumed(Property::Rom)) => {
+        Display::Module(profile)
+            if args.expect.is_none()
+                && (profile.rom.is_ascii_only() || profile.is_assumed(Property::Rom)) =>
+        {
             as_another_rom_draws(&expected, profile.rom, &seen)
         }
         _ => expected,
@@ -124,7 +127,9 @@ fn as_another_rom_draws(expected: &Frame, assumed: &Rom, seen: &Frame) -> Frame 
     };
     let is_redrawn = Vec::from_iter(expected.cells().into_iter().zip(seen.cells()).map(redrawn));
     let size = expected.size();
-    Frame::from_fn(size, |dot| if is_redrawn[size.cell_index(dot)] { seen } else { expected }.get(dot))
+    Frame::from_fn(size, |dot| {
+        if is_redrawn[size.cell_index(dot)] { seen } else { expected }.get(dot)
+    })
 }
 
 /// Reads the dots with the help of the all-off and all-on pictures. The result has the picture's

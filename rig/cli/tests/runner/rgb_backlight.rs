@@ -1,6 +1,6 @@
 //! The camera's checks of an RGB backlight.
 
-use lcdrig_reports::{Outcome, Verdict};
+use lcdrig_reports::Outcome;
 
 use crate::oled::causes;
 use crate::optics::{checks, measured};
@@ -27,7 +27,7 @@ fn off_colour(gains: [f32; 3]) -> impl FnOnce(Bench) -> Bench {
 fn a_dead_colour_fails_and_a_good_one_passes_at_any_white_balance() {
     for (led, gains) in (1..).zip([[1.2, 0.9, 0.4], [0.4, 0.9, 1.3], [0.5, 1.0, 0.5]]) {
         let (good, _) = RGB.run_with(off_colour(gains));
-        assert_eq!(good.verdict, Verdict::Pass, "{}", good.summary());
+        assert!(good.defects.is_empty() && measured(&good, "weakest-colour").value > 20.0);
         let fault = format!("dead-colour:{led}");
         let (bad, _) = Setup { faults: &[&fault], ..RGB }.run_with(off_colour(gains));
         assert_eq!(causes(&bad), ["dead-colour"], "{}", bad.summary());

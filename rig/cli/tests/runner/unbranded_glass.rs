@@ -28,7 +28,7 @@ fn blue(unit: &mut Profile) {
 
 #[track_caller]
 fn assert_passes(record: &Record) {
-    assert_eq!(record.verdict, Verdict::Pass, "{}", record.summary());
+    assert_eq!(record.verdict, Verdict::Pass, "{}: {:?}", record.summary(), record.defects);
 }
 
 #[test]

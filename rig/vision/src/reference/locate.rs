@@ -80,11 +80,14 @@ pub(super) fn locate(
     };
     // These two starting grids do not depend on any dot working.
     let fallback_grid = || by_window().or(earlier);
-    let change = Change::between(all_off, all_on, display.is_oled()).map_err(|error| match fallback_grid() {
-        Some(grid) => blank_or_bad_picture([all_off, all_on], &grid),
-        None if display.is_oled() && middle_of_window().is_some() => VisionError::Blank,
-        None => Quality::together([all_off, all_on].map(Quality::of_whole)).explain(error),
-    })?;
+    let change =
+        Change::between(all_off, all_on, display.is_oled()).map_err(
+            |error| match fallback_grid() {
+                Some(grid) => blank_or_bad_picture([all_off, all_on], &grid),
+                None if display.is_oled() && middle_of_window().is_some() => VisionError::Blank,
+                None => Quality::together([all_off, all_on].map(Quality::of_whole)).explain(error),
+            },
+        )?;
     let fits_gaps = display.has_unknown_gaps();
     let mut first_failure = None;
     for corners in THRESHOLD_SCALES
@@ -202,7 +205,11 @@ fn relative_change(off: f32, on: f32, is_oled: bool) -> f32 {
 }
 
 impl<'a> Change<'a> {
-    fn between(all_off: &'a RgbImage, all_on: &'a RgbImage, is_oled: bool) -> Result<Self, VisionError> {
+    fn between(
+        all_off: &'a RgbImage,
+        all_on: &'a RgbImage,
+        is_oled: bool,
+    ) -> Result<Self, VisionError> {
         let downscale = Downscale::of(all_off);
         let scale = downscale.factor;
         let (coarse_off, coarse_on) =

@@ -17,6 +17,9 @@ const FIRST_TRIES: [isize; 4] = [0, -3, -6, 2];
 /// Another drive must make the dots this much more unlike to be preferred, which is more than a
 /// camera's exposure wavers.
 const MIN_IMPROVEMENT: f64 = 1.03;
+/// Far from the best drive, every dot is on or every dot is off. A difference below this fraction of
+/// white may then be noise, and shows neither which way the best drive lies nor that it is past.
+const MIN_DIFFERENCE: f64 = 0.02;
 
 /// Sets the bench's `found_drive`. It stays unset if no dots show at any drive.
 pub(super) fn find(camera: &mut UnitCamera, drives: &Drives) -> Result<(), Halt> {
@@ -62,12 +65,13 @@ fn climb(
             camera.bench.supervise()?;
             camera.bench.set_lcd_drive(drives.steps[step])?;
             let found = difference(camera)?;
-            if found <= MIN_IMPROVEMENT * greatest {
+            if found > MIN_IMPROVEMENT * greatest {
+                (best, greatest) = (step, found);
+            } else if greatest >= MIN_DIFFERENCE {
                 break;
             }
-            (best, greatest) = (step, found);
         }
-        if best != start {
+        if best != start && greatest >= MIN_DIFFERENCE {
             break;
         }
     }
