@@ -173,3 +173,12 @@ fn a_stuck_dot_on_glass_of_high_contrast_is_no_spot() {
         assert_eq!(causes(&setup.run_with(sharpened()).0), [fault], "seed {seed}");
     }
 }
+
+#[test]
+fn a_dead_row_of_a_40x4_is_found_in_its_place() {
+    let suite = "cgram";
+    for (seed, fault) in [(1, "dead-row:0"), (1200, "dead-row:1")] {
+        let setup = Setup { part: "WH4004A-YYH-JT", seed, suite, faults: &[fault], ..USUAL };
+        assert_eq!(crate::oled::causes(&setup.run().0), [fault]);
+    }
+}

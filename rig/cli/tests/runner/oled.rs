@@ -6,7 +6,9 @@ use crate::optics::{checks, measured};
 use crate::*;
 
 const PARTS: [&str; 2] = ["WEH001602A", "NHD-0420CW"];
-const LIT_DOTS: &str = "{ fill = 'H' }, { expect = 'camera' }, { measure = 'weakest-dot' }, \
+const LIT_DOTS: &str = "{ fill = 'H' }, { expect = 'camera' }, \
+    { glyph = 0, rows = ['#####', '#####', '#####', '#####', '#####', '#####', '#####', '#####'] }, \
+    { fill = 0 }, { expect = 'camera' }, { measure = 'weakest-dot' }, \
     { measure = 'uniformity' }, { measure = 'dot-spread' }, { measure = 'burn-in' }";
 
 pub(crate) fn causes(record: &Record) -> Vec<String> {

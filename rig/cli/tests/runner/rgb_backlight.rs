@@ -27,7 +27,9 @@ fn off_colour(gains: [f32; 3]) -> impl FnOnce(Bench) -> Bench {
 fn a_dead_colour_fails_and_a_good_one_passes_at_any_white_balance() {
     for (led, gains) in (1..).zip([[1.2, 0.9, 0.4], [0.4, 0.9, 1.3], [0.5, 1.0, 0.5]]) {
         let (good, _) = RGB.run_with(off_colour(gains));
-        assert!(good.defects.is_empty() && measured(&good, "weakest-colour").value > 20.0);
+        // These gains and the crosstalk leave the weakest colour about a sixth of the strongest.
+        let weakest = measured(&good, "weakest-colour");
+        assert!(good.defects.is_empty() && weakest.value > 12.0, "{weakest}: {:?}", good.defects);
         let fault = format!("dead-colour:{led}");
         let (bad, _) = Setup { faults: &[&fault], ..RGB }.run_with(off_colour(gains));
         assert_eq!(causes(&bad), ["dead-colour"], "{}", bad.summary());

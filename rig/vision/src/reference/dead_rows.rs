@@ -1,8 +1,8 @@
 //! Places the whole grid from the rows of characters that work.
 //!
 //! This serves where the window cannot place the dots by itself: on an OLED, whose window is black,
-//! and on a module whose dimensions are assumed. The window's middle then only has to say which
-//! rows are the dead ones.
+//! on a module whose dimensions are assumed, and on a very wide one. The window's middle then only
+//! has to say which rows are the dead ones.
 
 use lcdrig_lcd::Size;
 

@@ -36,6 +36,9 @@ const MIN_OLED_CHANGE: f32 = 0.08;
 /// The outline is tried with its threshold scaled by each of these. A lower threshold keeps faint
 /// glass, but lets in more noise.
 const THRESHOLD_SCALES: [f32; 3] = [1.0, 0.65, 0.4];
+/// On a display of more columns than this, a lens's distortion puts the window's corners too many
+/// dots out for a grid to start from them.
+const MOST_COLUMNS_BY_WINDOW: usize = 24;
 /// The furthest that alignment may move a dot, in dot pitches. It covers a lens's distortion, and a
 /// dead line along an edge.
 const MAX_SHIFT: f32 = 3.5;
@@ -111,7 +114,7 @@ pub(super) fn locate(
             Err(error) => first_failure = first_failure.or(Some((corners, error))),
         }
     }
-    if (fits_gaps || display.is_oled())
+    if (fits_gaps || display.is_oled() || layout.size.columns() > MOST_COLUMNS_BY_WINDOW)
         && let Some(grid) = middle_of_window().and_then(|it| change.fit_working_rows(display, it))
     {
         return Ok(grid);

@@ -59,7 +59,9 @@ pub(in crate::run) fn check_picture(
     let mut check = Check::new(CheckName::Camera, outcome, detail);
     let marked = (outcome == Outcome::Fail).then_some(&wrong[..]);
     check.picture = Some(calibration.evidence(plan, &photograph, &prediction.frame, marked)?);
-    Ok(CheckResult { check, finding: Some(finding) })
+    // A fault may hide in a character that merely reads rightly, so such a picture clears no dot.
+    let is_evidence = outcome == Outcome::Fail || by_rom.is_empty();
+    Ok(CheckResult { check, finding: is_evidence.then_some(finding) })
 }
 
 /// Tells which character ROM is fitted, from how the display draws these character codes.
