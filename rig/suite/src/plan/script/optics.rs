@@ -151,7 +151,13 @@ impl Planner<'_> {
                 (OpticalMeasurement::ContrastRatio { shown, setting }, "", MinMax::NONE)
             }
             GlassQuantity::BestContrastRatio => {
-                (OpticalMeasurement::BestContrastRatio, "", at_least(USABLE_CONTRAST))
+                // Only a search is sure to pass the unit's best drive. A sweep lies around the
+                // profile's.
+                let limit = match self.must_find_drive() && !self.state.contrast_searched {
+                    true => self.unless_assumed(Property::LcdDrive, rig_default(USABLE_CONTRAST)),
+                    false => rig_default(USABLE_CONTRAST),
+                };
+                (OpticalMeasurement::BestContrastRatio, "", MinMax::at_least(limit))
             }
             GlassQuantity::BestContrastSetting => {
                 (OpticalMeasurement::BestContrastSetting, setting_unit, rated_settings)

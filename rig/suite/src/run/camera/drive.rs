@@ -4,9 +4,13 @@
 //! long as the dots that are on and off grow more unlike. The result replaces the typical drive for
 //! the rest of the run, and the reference pictures are taken at it.
 
+use std::time::Duration;
+
+use image::RgbImage;
+use lcdrig_lcd::profile::Polarity;
 use lcdrig_vision::{Display, Reference};
 
-use super::filming::{film_off_and_on, show};
+use super::filming::{Change, film_off_and_on, film_until_settled, show};
 use super::unit_camera::{RESPONSES_TO_READ, UnitCamera};
 use crate::plan::script::Drives;
 use crate::run::bench::Halt;
@@ -34,7 +38,8 @@ pub(super) fn find(camera: &mut UnitCamera, drives: &Drives) -> Result<(), Halt>
         let (pictures, _) = film_off_and_on(camera)?;
         let display = Display::Module(&camera.plan.profile);
         if let Ok(reference) = Reference::learn(&pictures.all_off, &pictures.all_on, display) {
-            camera.bench.found_drive = Some(drives.steps[climb(camera, drives, step, &reference)?]);
+            let best = climb(camera, drives, step, &reference, &pictures.all_on)?;
+            camera.bench.found_drive = Some(drives.steps[best]);
             return Ok(());
         }
     }
@@ -48,9 +53,17 @@ fn climb(
     drives: &Drives,
     start: usize,
     reference: &Reference,
+    all_on: &RgbImage,
 ) -> Result<usize, Halt> {
     let references = &camera.plan.references;
     show(camera, &references.asymmetric)?;
+    let turning_off = Change {
+        before: all_on,
+        gets_lighter: Some(reference.polarity() == Polarity::Positive),
+        shortest_film: Duration::ZERO,
+        responses_to_wait: RESPONSES_TO_READ,
+    };
+    let (first, _) = film_until_settled(camera, &turning_off)?;
     let difference = |camera: &mut UnitCamera| -> Result<f64, Halt> {
         // The filmed time includes a stream's delay, which has not been measured yet.
         let unfilmed = || camera.settling_time(RESPONSES_TO_READ) + camera.longest_delay();
@@ -58,7 +71,8 @@ fn climb(
             camera.photograph_after(camera.state.longest_change.unwrap_or_else(unfilmed))?;
         Ok(reference.on_off_difference(&picture, &references.asymmetric_pattern))
     };
-    let (mut best, mut greatest) = (start, difference(camera)?);
+    let (mut best, mut greatest) =
+        (start, reference.on_off_difference(&first, &references.asymmetric_pattern));
     // Lower drives come first, because most modules need less than is assumed.
     for steps in [Vec::from_iter((0..start).rev()), Vec::from_iter(start + 1..drives.steps.len())] {
         for step in steps {
