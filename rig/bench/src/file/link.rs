@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 
 use lcdrig_input::{InputError, TomlTable, Volts};
+use lcdrig_lcd::Profile;
 use lcdrig_lcd::serial::STORED_SETTINGS;
-use lcdrig_lcd::{Profile, Transport};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::backpack;
 use super::kinds::{LinkKind, PI_I2C_BUS};
 use super::mcu::McuSettings;
 use super::port::{PortChoice, port_choice};
+use super::{backpack, bus};
 use crate::limits::{Logic, Shifter};
 use crate::{BackpackSettings, Bus, Limits, Wiring, host};
 
@@ -114,7 +114,8 @@ pub(super) fn read(
     let port = (kind == LinkKind::Serial || kind == LinkKind::Mcu && names_port)
         .then(|| port_choice(table, keys.port.clone(), keys.usb_serial.clone()))
         .transpose()?;
-    let bus = bus(table, kind, &keys, profile)?;
+    let data_lines = keys.pins.as_ref().map(|pins| pins.data.len());
+    let bus = bus::choose(table, kind, keys.bus, data_lines, profile)?;
     let backpack = backpack::read(table, bus, profile)?;
     let has_rw = match backpack {
         Some(backpack) => backpack.has_rw(),
@@ -178,6 +179,7 @@ pub(super) fn read(
     let is_gpio = kind != LinkKind::Serial || keys.port.is_some_and(|port| host::is_pi_uart(&port));
     let pins = if is_gpio { Some(GPIO_LOGIC) } else { keys.logic };
     limits.logic = Some(Logic { pins, shifter: keys.shifter, wiring });
+    limits.switches_real_supply = has_supply;
     limits.booster = Some(keys.booster.unwrap_or(true));
     limits.proven = keys.proven.unwrap_or(false);
     // Through a backpack, even an MCU's busy flag is polled by this computer.
@@ -195,49 +197,6 @@ fn allow(table: &TomlTable, bus: Bus, own: &[&str], described_as: &str) -> Resul
 fn common_keys(bus: Bus) -> Vec<&'static str> {
     let for_backpack = backpack::KEYS.into_iter().filter(|_| bus.is_backpack());
     ["bus", "reads", "eeprom_writes"].into_iter().chain(for_backpack).collect()
-}
-
-/// Chooses the bus, and checks that this kind of link can reach the module over it.
-fn bus(
-    table: &TomlTable,
-    kind: LinkKind,
-    keys: &Keys,
-    profile: &Profile,
-) -> Result<Bus, InputError> {
-    let (part, interface) = (&profile.part, profile.interface);
-    let incompatible = |link: &str| {
-        let problem = format!("{link} cannot drive the {part}'s {interface} interface");
-        Err(table.error("kind", problem, "use another bench for this module"))
-    };
-    let data_lines = keys.pins.as_ref().map(|pins| pins.data.len());
-    let buses: &[Bus] = match (profile.transport(), data_lines) {
-        (Transport::SerialFrontEnd, _) if kind == LinkKind::Serial => &[Bus::Uart],
-        (Transport::Parallel | Transport::NativeI2c, _) if kind == LinkKind::Serial => {
-            return incompatible("a serial port");
-        }
-        (Transport::SerialFrontEnd | Transport::NativeI2c, Some(_)) if kind == LinkKind::Pi => {
-            return incompatible("a parallel bus");
-        }
-        (Transport::SerialFrontEnd, _) => &[Bus::Uart, Bus::Spi, Bus::I2c],
-        (Transport::NativeI2c, _) => &[Bus::I2c],
-        (Transport::Parallel, None) => &[Bus::EightBit, Bus::FourBit, Bus::Pcf8574, Bus::Mcp23008],
-        (Transport::Parallel, Some(_)) if keys.bus.is_some_and(Bus::is_backpack) => {
-            return Err(table.error("pins", "a backpack needs only SDA and SCL", "remove `pins`"));
-        }
-        (Transport::Parallel, Some(8)) => &[Bus::EightBit],
-        (Transport::Parallel, Some(4)) => &[Bus::FourBit],
-        (Transport::Parallel, Some(count)) => {
-            let hint = "list the pins of DB0 to DB7, or of DB4 to DB7";
-            return Err(table.error("pins", format!("`data` has {count} pins"), hint));
-        }
-    };
-    let bus = keys.bus.unwrap_or(buses[0]);
-    if !buses.contains(&bus) {
-        let names: Vec<String> = buses.iter().map(Bus::to_string).collect();
-        let problem = format!("this link cannot reach the {part} over {bus}");
-        return Err(table.error("bus", problem, format!("use one of: {}", names.join(", "))));
-    }
-    Ok(bus)
 }
 
 fn pi_device(

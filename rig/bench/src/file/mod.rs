@@ -2,6 +2,7 @@
 //! keys.
 
 pub(crate) mod backpack;
+mod bus;
 pub(crate) mod camera;
 mod conflicts;
 mod contents;

@@ -36,6 +36,8 @@ pub struct Limits {
     pub eeprom_writes: u32,
     /// The supply voltages that the bench can give, or `None` if it can be set to any.
     pub(crate) voltages: Option<Vec<Volts>>,
+    /// Whether lcdrig itself switches a real supply on.
+    pub(crate) switches_real_supply: bool,
     /// The supply voltage of the user's own board, to which the module's ratings do not apply.
     pub(crate) product_supply: Option<Volts>,
     /// The link's logic levels. This is `None` for the simulator and for a product.
@@ -68,6 +70,7 @@ impl Default for Limits {
             any_bus: false,
             eeprom_writes: EEPROM_WRITES,
             voltages: None,
+            switches_real_supply: false,
             product_supply: None,
             logic: None,
             backpack: None,

@@ -1,13 +1,16 @@
 //! Chooses the supply voltage, and refuses one that could do harm.
 
 use lcdrig_input::{InputError, Source, Volts};
-use lcdrig_lcd::Profile;
+use lcdrig_lcd::profile::{Controller, Property};
+use lcdrig_lcd::{Profile, us2066};
 
 use super::{Limits, Refusal};
 use crate::Bus;
 
 /// A real supply may be above its setting by this share, as a Pi's 5 V pin may.
 const SUPPLY_ERROR: f64 = 0.05;
+/// The HD44780 and its relatives are rated from this supply upwards.
+const LOWEST_SUPPLY: Volts = Volts(2.7);
 
 impl Limits {
     /// The supply voltage for ordinary tests. Of the voltages within the module's rating that this
@@ -47,13 +50,15 @@ impl Limits {
             first.get_or_insert(refusal);
         }
         let (part, rated, given) = (&profile.part, profile.ratings.supply, self.listed_voltages());
-        Err(first.unwrap_or(Refusal {
-            reason: format!(
-                "the {part} is rated for {} to {}, and this bench gives {given}",
-                rated.min, rated.max
-            ),
-            hint: "power it within its rating, and say so in `vdd` or [supply]",
-        }))
+        let (claim, hint) = match profile.is_assumed(Property::Supply) {
+            true => ("assumed to take", "if it takes that voltage, say so with `--supply`"),
+            false => ("rated for", "power it within its rating, and say so in `vdd` or [supply]"),
+        };
+        let reason = format!(
+            "the {part} is {claim} {} to {}, and this bench gives {given}",
+            rated.min, rated.max
+        );
+        Err(first.unwrap_or(Refusal { reason, hint }))
     }
 
     /// The bench's voltages that are within the module's rating, with the nearest to typical first.
@@ -66,8 +71,11 @@ impl Limits {
             Some(true) if has_booster => vec![rated.typ, Volts(3.3)],
             _ => vec![rated.typ],
         };
+        // Whoever wires a module to 3.3 V knows better than a profile that assumes 5 V.
+        let is_guess = profile.is_assumed(Property::Supply);
+        let min = if is_guess && rated.min > LOWEST_SUPPLY { LOWEST_SUPPLY } else { rated.min };
         let mut voltages = self.voltages.clone().unwrap_or(any);
-        voltages.retain(|volts| (rated.min..=rated.max).contains(volts));
+        voltages.retain(|volts| (min..=rated.max).contains(volts));
         let distance = |volts: &Volts| (volts.0 - rated.typ.0).abs();
         voltages.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
         voltages
@@ -83,10 +91,27 @@ impl Limits {
             let reason = format!("this bench gives {}, not {supply}", self.listed_voltages());
             return Some(Refusal { reason, hint: "add that voltage" });
         }
-        (self.booster_refusal(profile, supply))
+        (self.guess_refusal(profile))
+            .or_else(|| self.booster_refusal(profile, supply))
+            .or_else(|| gap_refusal(profile, supply))
             .or_else(|| expander_refusal(self.backpack?, supply))
             .or_else(|| self.logic?.refusal(profile, supply))
             .or_else(|| self.logic.and_then(|_| overshoot_refusal(profile, supply)))
+    }
+
+    /// Refuses to choose among voltages for a module whose rating is only assumed. A bench with a
+    /// single voltage has no choice to make, because its file names that voltage.
+    fn guess_refusal(&self, profile: &Profile) -> Option<Refusal> {
+        let has_choice = self.voltages.as_ref().is_none_or(|voltages| voltages.len() > 1);
+        (self.switches_real_supply && has_choice && profile.is_assumed(Property::Supply)).then(
+            || Refusal {
+                reason: format!(
+                    "the {}'s supply voltage is only assumed, and too high a one could destroy it",
+                    profile.part
+                ),
+                hint: "name the voltage, with `--supply 5V` or with `ratings.supply` in a profile",
+            },
+        )
     }
 
     fn booster_refusal(&self, profile: &Profile, supply: Volts) -> Option<Refusal> {
@@ -105,6 +130,15 @@ impl Limits {
                     setting up a bench";
         Some(Refusal { reason, hint })
     }
+}
+
+/// Refuses a supply that lies between the US2066's two ranges (US2066 p46-47).
+fn gap_refusal(profile: &Profile, supply: Volts) -> Option<Refusal> {
+    let (low, high) = (us2066::LOW_VOLTAGE_MAX, Volts(4.4));
+    (profile.controller == Controller::Us2066 && low < supply && supply < high).then(|| Refusal {
+        reason: format!("the US2066 is not rated between {low} and {high}"),
+        hint: "use 3.3 V, or 5 V on a module that is strapped for it",
+    })
 }
 
 /// Refuses a supply outside the rating of a backpack's port expander, which shares it.

@@ -1,3 +1,5 @@
+mod modules;
+
 use lcdrig_input::{Amps, Volts};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
