@@ -102,6 +102,10 @@ impl Parallel {
 
     /// Gives E2's pin to the state machine, or back to the UART.
     pub(crate) fn claim_second_enable(&mut self, is_claimed: bool) {
+        // The side-set takes E2 low before the pin is handed over, so no stale level reaches it.
+        self.use_enable(Enable::Second);
+        self.release();
+        self.use_enable(Enable::First);
         // SAFETY: the register belongs to one pin, and the UART that holds it never touches it.
         let control = unsafe { &*IO_BANK0::ptr() }.gpio(E2.into()).gpio_ctrl();
         control.modify(|_, register| match is_claimed {

@@ -14,6 +14,11 @@ use crate::desk::{Desk, Ran};
 pub(crate) const PARALLEL: &str = "WH0802A-YGK-CT";
 pub(crate) const I2C: &str = "WO1602G-TFH-AT";
 pub(crate) const SERIAL: &str = "WH2004AR-TMI-JT";
+pub(crate) const TWO_ENABLES: &str = "WH4004A-YYH-JT";
+
+/// Steps that write to the first and the last row of a 40x4, and read both controllers back.
+pub(crate) const BOTH_HALVES: &str = "{ write = 'top', at = [0, 0] }, { write = 'end', at = [3, 37] }, \
+     { expect = ['busy', 'readback'], cells = 'written' }";
 
 impl Desk {
     /// Writes `suite.toml` with one test, which initialises the module and then takes these steps.

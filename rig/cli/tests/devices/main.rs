@@ -7,6 +7,7 @@
 mod desk;
 mod machine;
 mod pi;
+mod pi_modules;
 mod scpi_supply;
 mod serial;
 #[path = "../cameras/server.rs"]

@@ -8,8 +8,8 @@ use crate::stand_in::{Header, StandIn, Uvc};
 use crate::wired::Wired;
 use crate::*;
 
-const PI_PARALLEL: &str = include_str!("../../../../fixtures/benches/pi-parallel.toml");
-const PI_I2C: &str = include_str!("../../../../fixtures/benches/pi-i2c.toml");
+pub(crate) const PI_PARALLEL: &str = include_str!("../../../../fixtures/benches/pi-parallel.toml");
+pub(crate) const PI_I2C: &str = include_str!("../../../../fixtures/benches/pi-i2c.toml");
 const TEXT: &str =
     "{ write = 'Pi', at = [0, 0] }, { expect = ['busy', 'readback', 'camera'], cells = 'written' }";
 /// The fourth row of dots of the text that `TEXT` writes.
@@ -41,14 +41,14 @@ fn with_port(wired: &Wired, name: &str) -> StandIn {
 }
 
 #[track_caller]
-fn record(pi: &StandIn, part: &str, suite: &str, status: i32) -> Value {
+pub(crate) fn record(pi: &StandIn, part: &str, suite: &str, status: i32) -> Value {
     let record = pi.lcdrig(&run(part, suite)).record(&pi.desk, status);
     pi.header().assert_safe();
     record
 }
 
 /// The checks that did not pass, other than those that were skipped for lack of a camera.
-fn unpassed(record: &Value) -> Vec<&Value> {
+pub(crate) fn unpassed(record: &Value) -> Vec<&Value> {
     let checks = record["tests"]
         .as_array()
         .unwrap()

@@ -3,6 +3,7 @@
 #![cfg(test)]
 #![cfg(target_os = "linux")]
 
+mod backpacks;
 mod camera;
 mod circuit;
 #[path = "../desk/mod.rs"]
@@ -13,6 +14,7 @@ mod probe;
 mod product;
 mod recovery;
 mod rp2040;
+mod second_enable;
 mod suites;
 mod timing;
 #[path = "../desk/watching.rs"]

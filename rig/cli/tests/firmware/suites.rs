@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use lcdrig_bench::{Bus, Instrument};
-use lcdrig_lcd::Dot;
 use lcdrig_lcd::serial::Settings;
-use lcdrig_protocol::{Op, Reply};
+use lcdrig_lcd::{Dot, Volts};
+use lcdrig_protocol::{Op, Register, Reply};
 use lcdrig_reports::{Record, Verdict};
 use lcdrig_sim::Fault;
 use lcdrig_suite::{Plan, Run, Suite};
@@ -18,7 +18,7 @@ use crate::{I2C, PARALLEL, Rig, SERIAL, mentions};
 /// Counts the passed checks of this name. Every check must have passed, unless it needs a camera or
 /// wiring that this bench lacks.
 #[track_caller]
-fn passed(record: &Value, name: &str) -> usize {
+pub(crate) fn passed(record: &Value, name: &str) -> usize {
     let tests = record["tests"].as_array().unwrap();
     let checks = tests.iter().flat_map(|test| test["checks"].as_array().unwrap());
     let named: Vec<&Value> = checks.filter(|check| check["name"] == name).collect();
@@ -148,8 +148,8 @@ fn v0_follows_the_dac_or_the_pwm() {
     let rig = Rig::new(PARALLEL, Bus::EightBit);
     let drive = |rig: &Rig, volts: f64| {
         let mut bench = rig.open();
-        bench.supply.as_mut().unwrap().switch_on(lcdrig_lcd::Volts(5.0)).unwrap();
-        bench.contrast.as_mut().unwrap().set_drive(lcdrig_lcd::Volts(volts)).unwrap();
+        bench.supply.as_mut().unwrap().switch_on(Volts(5.0)).unwrap();
+        bench.contrast.as_mut().unwrap().set_drive(Volts(volts)).unwrap();
         rig.pico.with(|world| (world.circuit().v0(), world.circuit().outputs.pwm))
     };
     assert!((drive(&rig, 4.4).0 - 0.6).abs() < 0.002);
@@ -158,5 +158,52 @@ fn v0_follows_the_dac_or_the_pwm() {
     rig.edit_bench("\"mcp4725\"\naddress = 0x60", "'pwm'");
     rig.edit_bench("range = [\"1.65 V\", \"-1.65 V\"]", "range = [0, 3.3]");
     assert!((drive(&rig, 4.4).1 * 3.3 - 0.6).abs() < 0.002);
+    rig.assert_clean_and_safe();
+}
+
+#[test]
+fn a_switch_pin_resets_a_parallel_module() {
+    let rig = Rig::new("DOGM163", Bus::EightBit);
+    rig.edit_bench(
+        r#"{ volts = "5 V", pin = 19 }, { volts = "3 V", pin = 20 }"#,
+        "{ volts = 3.3, pin = 19 }",
+    );
+    rig.edit_bench("# reset_pin", "reset_pin");
+    rig.pico.with(|world| {
+        (world.circuit().rails[0], world.circuit().wires.has_parallel_reset) = (3.3, true);
+    });
+    let mut bench = rig.open();
+    bench.supply.as_mut().unwrap().switch_on(Volts(3.3)).unwrap();
+    let wait = |micros| Op::Wait { micros };
+    let mut first_code_after = |ops: &[Op]| {
+        assert_eq!(bench.link.run(ops).unwrap(), vec![Reply::Done; ops.len()]);
+        rig.pico.with(|world| world.circuit().module.ddram(0))
+    };
+    let write = [Op::Reset(false), wait(50_000), Op::Write(Register::Data, b'x'), wait(100)];
+    assert_eq!(first_code_after(&write), Some(b'x'));
+    let reset = [Op::Reset(true), wait(100), Op::Reset(false), wait(50_000)];
+    assert_eq!(first_code_after(&reset), Some(b' '));
+    drop(bench);
+    rig.assert_clean_and_safe();
+}
+
+#[test]
+fn newhaven_s_module_is_written_at_its_lowest_and_highest_rates() {
+    let rig = Rig::new("NHD-0420D3Z", Bus::Uart);
+    rig.edit_bench(r#", { volts = "3 V", pin = 20 }"#, "");
+    rig.edit_bench("[meter]\nkind = \"ina226\"\naddress = 0x40\nshunt_ohms = 1.0", "");
+    let mut bench = rig.open();
+    bench.supply.as_mut().unwrap().switch_on(Volts(5.0)).unwrap();
+    bench.link.connect().unwrap();
+    // FE 61 chooses the rate, by 1 for 300 baud and by 8 for 115200.
+    let sent = [(9600, &b"\xFE\x61\x01"[..]), (300, b"a\xFE\x61\x08"), (115_200, b"b")];
+    bench.link.run(&[Op::Wait { micros: 150_000 }]).unwrap();
+    for (baud, bytes) in sent {
+        let write = |&byte: &u8| [Op::UartWrite { baud, byte }, Op::Wait { micros: 5000 }];
+        bench.link.run(&Vec::from_iter(bytes.iter().flat_map(write))).unwrap();
+    }
+    let shown = rig.pico.with(|world| [0, 1].map(|at| world.circuit().module.ddram(at)));
+    assert_eq!(shown, b"ab".map(Some));
+    drop(bench);
     rig.assert_clean_and_safe();
 }

@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 use std::thread;
 use std::time::Duration;
 
+use lcdrig_lcd::backpack::Backpack;
+use lcdrig_lcd::profile::Interface;
 use lcdrig_lcd::serial::Port;
 use lcdrig_lcd::{Emulator, Frame, Pins, Profile, Volts};
 use nix::errno::Errno;
@@ -15,6 +17,8 @@ const RS: usize = 17;
 const RW: usize = 27;
 /// This pin is E on a parallel module, and reset on an ST7032i.
 const E: usize = 22;
+/// This pin is E2 on a 40x4, and reset on a parallel module that has a reset pin.
+const E2: usize = 9;
 const DATA: [usize; 8] = [5, 6, 12, 13, 16, 19, 20, 21];
 const DIRECTION: usize = 26;
 const RAILS: [usize; 2] = [23, 24];
@@ -28,6 +32,8 @@ const ALT0: u32 = 0b100;
 
 pub(crate) struct Header {
     pub module: Emulator,
+    /// The board between I2C bus 3 and the module, if there is one.
+    pub backpack: Option<Backpack>,
     /// The currents in amperes that the module and the backlight draw while they are on.
     pub amps: [f64; 2],
     /// The I2C addresses at which nothing answers any more.
@@ -48,6 +54,13 @@ pub(crate) struct Header {
     pub transfers: Vec<Vec<u8>>,
     /// The last picture that had any dots.
     pub last_frame: Option<Frame>,
+    /// The rows of text in that picture.
+    pub last_text: Vec<String>,
+    /// How many violations came before the power was first cut, on a backpack. Its wiring is found
+    /// by strobing the module with pins whose jobs are not yet known.
+    pub violations_of_search: Option<usize>,
+    /// The pin that leads to the reset pin of the module, if that has one.
+    reset: Option<usize>,
     rails: [f64; 2],
     /// The time of the first access, from which the model counts its own time.
     zero: Option<Duration>,
@@ -66,10 +79,13 @@ pub(crate) struct Header {
 impl Header {
     /// `rails` are the voltages behind GPIO 23 and 24.
     pub(crate) fn new(part: &str, port: Port, rails: [f64; 2]) -> Self {
-        let mut module = Emulator::new(&Profile::built_in(part).unwrap());
+        let profile = Profile::built_in(part).unwrap();
+        let reset = if profile.interface == Interface::Parallel { E2 } else { E };
+        let mut module = Emulator::new(&profile);
         module.set_port(port);
         Self {
             module,
+            backpack: None,
             amps: [0.0002, 0.07],
             unplugged_addresses: vec![],
             is_unplugged: false,
@@ -81,6 +97,9 @@ impl Header {
             drives: BTreeSet::new(),
             transfers: vec![],
             last_frame: None,
+            last_text: vec![],
+            violations_of_search: None,
+            reset: profile.controller.spec().has_reset_pin().then_some(reset),
             rails,
             zero: None,
             functions: [0; 3],
@@ -105,9 +124,11 @@ impl Header {
                 || self.unplugged_addresses.contains(&0x60)
                 || self.buses_are_gone
         );
-        let driven = (0..28).filter(|&pin| {
-            ![0, PWM].contains(&self.function(pin)) && pin != BACKLIGHT && !RAILS.contains(&pin)
-        });
+        // A parallel module's reset pin stays an output that is low, as a switch's pin does.
+        let is_held_low = |pin| pin == E2 && self.reset == Some(E2) && !self.is_high(E2);
+        let is_switch = |pin| pin == BACKLIGHT || RAILS.contains(&pin) || is_held_low(pin);
+        let driven =
+            (0..28).filter(|&pin| ![0, PWM].contains(&self.function(pin)) && !is_switch(pin));
         assert_eq!(driven.collect::<Vec<_>>(), [0; 0]);
     }
 
@@ -166,12 +187,14 @@ impl Header {
             _ => return,
         }
         if offset == 0x28 && value & (1 << E | 1 << RAILS[0]) != 0 {
-            let frame = Some(self.module.frame()).filter(|frame| frame.states().contains(&true));
-            self.last_frame = frame.or(self.last_frame.take());
+            let frame = self.module.frame();
+            if frame.states().contains(&true) {
+                (self.last_frame, self.last_text) = (Some(frame), self.module.text());
+            }
         }
         self.follow_rails(now);
         let has_power = self.module.supply().is_some();
-        let mut lines = [RS, RW, E].into_iter().chain(DATA);
+        let mut lines = [RS, RW, E, E2].into_iter().chain(DATA);
         let feeds = lines.any(|pin| self.is_high(pin))
             || SPI.iter().any(|&(pin, _)| self.function(pin) != 0);
         self.record_hazard_if(!has_power && feeds, "a line is high with the power off");
@@ -185,9 +208,13 @@ impl Header {
         let data = self.is_high(DIRECTION).then_some(lines);
         self.pins =
             Pins { rs: self.is_high(RS), rw: self.is_high(RW), enable: self.is_high(E), data };
-        if !self.is_unplugged {
-            self.module.set_pins(self.pins);
-            self.module.set_reset(!self.pins.enable);
+        self.record_hazard_if(
+            self.pins.enable && self.is_second_enabled(),
+            "both enables are high",
+        );
+        if !self.is_unplugged && self.backpack.is_none() {
+            self.module.set_pins_and_second_enable(self.pins, self.is_second_enabled());
+            self.module.set_reset(self.reset.is_some_and(|pin| !self.is_high(pin)));
         }
         if let Some(Volts(supply)) = self.module.supply().filter(|_| self.pins.enable) {
             self.drives.insert(
@@ -213,9 +240,22 @@ impl Header {
         );
         self.camera.iter_mut().for_each(|camera| camera.power(supply, now));
         match supply {
-            Some(volts) => self.module.power_on(volts),
-            None => self.module.power_off(),
+            Some(volts) => {
+                self.module.power_on(volts);
+                self.backpack.iter_mut().for_each(|backpack| backpack.power_on(&mut self.module));
+            }
+            None => {
+                self.module.power_off();
+                if let Some(backpack) = &mut self.backpack {
+                    backpack.power_off();
+                    self.violations_of_search.get_or_insert(self.module.violations().len());
+                }
+            }
         }
+    }
+
+    fn is_second_enabled(&self) -> bool {
+        self.module.chips() > 1 && self.is_high(E2)
     }
 
     fn record_hazard_if(&mut self, holds: bool, hazard: &'static str) {
@@ -223,7 +263,7 @@ impl Header {
     }
 
     fn levels(&mut self) -> u64 {
-        if !self.pins.enable || self.pins.data.is_some() {
+        if !(self.pins.enable || self.is_second_enabled()) || self.pins.data.is_some() {
             return self.latches.into();
         }
         let lines = if self.is_unplugged { 0 } else { self.module.sample_data() };
@@ -260,7 +300,14 @@ impl Header {
         let (vdd, meter) =
             (self.module.supply().map_or(0.0, |volts| volts.0), usize::from(address & 1));
         let flows = [vdd > 0.0 && !self.is_unplugged, self.is_high(BACKLIGHT)][meter];
-        let shunt_volts = self.amps[meter] * [1.0, 0.1][meter] * f64::from(flows);
+        let shunt_volts = match &self.backpack {
+            // A backpack feeds the backlight from VDD, so its bench has a smaller shunt there.
+            Some(backpack) => {
+                0.1 * f64::from(flows)
+                    * (self.amps[0] + self.amps[1] * f64::from(backpack.backlight_is_on()))
+            }
+            None => self.amps[meter] * [1.0, 0.1][meter] * f64::from(flows),
+        };
         match (address, written) {
             (0x60, Some(bytes)) => self.dac.write(&bytes),
             (0x60, None) => return self.dac.read(),
@@ -276,9 +323,15 @@ impl Header {
         written: Option<Vec<u8>>,
         now: Duration,
     ) -> Option<Vec<u8>> {
-        let read = match written {
-            None => vec![self.module.i2c_read(100_000, address)?],
-            Some(bytes) => {
+        let read = match (written, &mut self.backpack) {
+            (None, Some(backpack)) => {
+                vec![backpack.i2c_read(&mut self.module, 100_000, address)?]
+            }
+            (Some(bytes), Some(backpack)) => {
+                backpack.i2c_write(&mut self.module, 100_000, address, &bytes).then(Vec::new)?
+            }
+            (None, None) => vec![self.module.i2c_read(100_000, address)?],
+            (Some(bytes), None) => {
                 self.module.i2c_write(100_000, address, &bytes).then_some(())?;
                 self.camera.iter_mut().for_each(|camera| camera.i2c_write(address, &bytes, now));
                 self.transfers.push(bytes);

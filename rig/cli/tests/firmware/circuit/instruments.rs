@@ -5,18 +5,20 @@ use std::time::Duration;
 use super::chips::{Ina226, Mcp4725};
 use super::i2c::{Event, I2cTarget};
 
-const SHUNT_OHMS: [f64; 2] = [1.0, 0.1];
 const DAC: u8 = 0x60;
 
-pub(super) struct Instruments {
-    pub bus: I2cTarget,
-    pub dac: Mcp4725,
+pub(crate) struct Instruments {
+    /// The shunts of the supply and of the backlight.
+    pub shunt_ohms: [f64; 2],
+    pub(super) bus: I2cTarget,
+    pub(super) dac: Mcp4725,
     meters: [Ina226; 2],
 }
 
 impl Instruments {
     pub(super) fn new() -> Self {
         Self {
+            shunt_ohms: [1.0, 0.1],
             bus: I2cTarget::default(),
             dac: Mcp4725::FROM_THE_FACTORY,
             meters: Default::default(),
@@ -33,7 +35,7 @@ impl Instruments {
                 (Event::Addressed(_), 0x40 | 0x41, true) => {
                     return Some(self.meters[meter].read(
                         now,
-                        amps[meter] * SHUNT_OHMS[meter],
+                        amps[meter] * self.shunt_ohms[meter],
                         volts,
                     ));
                 }

@@ -18,8 +18,8 @@ pub(crate) use self::module_bus::{ModuleBus, SPI_ANSWER};
 const INSTRUMENT_PINS: [usize; 2] = [2, 3];
 const RAILS: [usize; 2] = [19, 20];
 const BACKLIGHT: usize = 21;
-/// The mask of GPIO 4 to 16, which go to the module.
-const MODULE_LINES: u32 = 0x1FFF0;
+/// The mask of the pins that go to the module: GPIO 4 to 16, and a parallel module's reset.
+const MODULE_LINES: u32 = 0x1FFF0 | 1 << module_bus::PARALLEL_RESET;
 
 /// What the Pico puts on its pins. Each mask has one bit for each GPIO.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -55,7 +55,10 @@ pub(crate) struct Circuit {
     /// The voltage of each supply that was switched on, in order.
     pub supplies: Vec<f64>,
     pub outputs: Outputs,
-    instruments: Instruments,
+    pub instruments: Instruments,
+    /// How many violations came before the power was first cut, on a backpack. Its wiring is found
+    /// by strobing the module with pins whose jobs are not yet known.
+    violations_of_search: Option<usize>,
 }
 
 impl Circuit {
@@ -75,6 +78,7 @@ impl Circuit {
             supplies: vec![],
             outputs: Outputs::default(),
             instruments: Instruments::new(),
+            violations_of_search: None,
         }
     }
 
@@ -86,7 +90,7 @@ impl Circuit {
     /// Asserts that no rule of a datasheet was broken, and that no pin did anything harmful.
     #[track_caller]
     pub(crate) fn assert_clean(&self) {
-        assert_eq!(self.module.violations(), []);
+        assert_eq!(self.module.violations()[self.violations_of_search.unwrap_or(0)..], []);
         assert_eq!(self.harms, BTreeSet::new());
         assert!(!self.instruments.bus.was_too_fast && !self.wires.i2c.was_too_fast);
     }
@@ -109,12 +113,24 @@ impl Circuit {
                 Some(volts) => self.module.power_on(Volts(volts)),
                 None => self.module.power_off(),
             }
+            match (&mut self.wires.backpack, supply) {
+                (Some(backpack), Some(_)) => backpack.power_on(&mut self.module),
+                (Some(backpack), None) => {
+                    backpack.power_off();
+                    self.violations_of_search.get_or_insert(self.module.violations().len());
+                }
+                (None, _) => {}
+            }
             self.supplies.extend(supply);
         }
         self.harms.extend((rails.len() > 1).then_some("two rails were joined"));
         self.harms.extend(self.wires.follow(now, outputs, &mut self.module));
         let flowing = [supply.is_some(), outputs.is_high(BACKLIGHT)];
-        let amps = [0, 1].map(|index| if flowing[index] { self.amps[index] } else { 0.0 });
+        let mut amps = [0, 1].map(|index| if flowing[index] { self.amps[index] } else { 0.0 });
+        // A backpack feeds the backlight from VDD.
+        if self.wires.backpack.as_ref().is_some_and(|backpack| backpack.backlight_is_on()) {
+            amps[0] += self.amps[1];
+        }
         let v0 = self.v0();
         let levels = INSTRUMENT_PINS.map(|pin| outputs.is_up(pin));
         self.instruments.follow(now, levels, supply.unwrap_or(0.0), amps);

@@ -3,16 +3,20 @@
 use std::time::Duration;
 
 use lcdrig_bench::Bus;
+use lcdrig_lcd::backpack::Backpack;
 use lcdrig_lcd::{Emulator, Pins, Volts};
 use lcdrig_protocol::BusTiming;
 
 use super::Outputs;
-use super::i2c::{Event, I2cTarget};
+use super::i2c::{Event, I2cTarget, Transfer};
 
 const DB0: usize = 6;
 const RS: usize = 14;
 const RW: usize = 15;
 const E: usize = 16;
+const E2: usize = 4;
+/// The switch pin that a test may use as a parallel module's reset.
+pub(super) const PARALLEL_RESET: usize = 22;
 const DIRECTION: usize = 17;
 const SDA: usize = 6;
 const SCL: usize = 7;
@@ -24,13 +28,14 @@ const CHIP_SELECT: usize = 13;
 /// The byte that the module always sends on MISO. Its datasheet gives none, so this is arbitrary.
 pub(crate) const SPI_ANSWER: u8 = 0xA6;
 
-/// One pulse of E, in nanoseconds.
+/// One pulse of E or E2, in nanoseconds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pulse {
     pub rose: u64,
     /// The time from the last change of RS or R/W to the start of the pulse.
     pub setup: u64,
     pub high: u64,
+    pub is_second_enable: bool,
 }
 
 pub(crate) struct ModuleBus {
@@ -39,6 +44,10 @@ pub(crate) struct ModuleBus {
     pub pulses: Vec<Pulse>,
     /// How many bytes have been written, on a parallel bus.
     pub writes: usize,
+    /// The board between the I2C bus and the module, on a backpack's bus.
+    pub backpack: Option<Backpack>,
+    /// Whether a parallel module's reset pin goes to the Pico, and not to VDD.
+    pub has_parallel_reset: bool,
     pub(super) i2c: I2cTarget,
     bus: Bus,
     timing: BusTiming,
@@ -55,6 +64,8 @@ impl ModuleBus {
             stuck_low: 0,
             pulses: vec![],
             writes: 0,
+            backpack: None,
+            has_parallel_reset: false,
             i2c,
             bus,
             timing,
@@ -79,12 +90,15 @@ impl ModuleBus {
         match self.bus {
             Bus::EightBit | Bus::FourBit => {
                 self.parallel(now, old, new, module);
+                if new.is_high(E) && new.is_high(E2) {
+                    return Some("both enables were high");
+                }
                 let is_driving = new.driven >> DB0 & 0xFF != 0;
                 return (is_driving && !new.is_high(DIRECTION)).then_some("the shifter was fought");
             }
-            Bus::I2c => {
-                if old.is_high(RESET) != new.is_high(RESET) || !new.is_high(RESET) {
-                    module.set_reset(!new.is_high(RESET));
+            Bus::I2c | Bus::Pcf8574 | Bus::Mcp23008 => {
+                if self.bus == Bus::I2c {
+                    follow_reset(RESET, old, new, module);
                 }
                 self.i2c(now, new, module);
                 return (new.is_high(SDA) || new.is_high(SCL))
@@ -99,7 +113,7 @@ impl ModuleBus {
     /// The levels that the module drives onto the Pico's pins.
     pub(super) fn levels(&mut self, now: Duration, module: &mut Emulator) -> u32 {
         match self.bus {
-            Bus::I2c if module.supply().is_some() => {
+            Bus::I2c | Bus::Pcf8574 | Bus::Mcp23008 if module.supply().is_some() => {
                 u32::from(!self.i2c.holds_sda && self.stuck_low & 1 == 0) << SDA | 1 << SCL
             }
             Bus::Spi => {
@@ -110,7 +124,7 @@ impl ModuleBus {
                 let is_slow = module.supply().is_none_or(|supply| supply < Volts(4.5));
                 let delay = if is_slow { BusTiming::SLOWEST } else { self.timing }.read_delay;
                 let valid_at = self.pulses.last().map_or(0, |pulse| pulse.rose + u64::from(delay));
-                let is_valid = self.old.is_high(E) && now.as_nanos() as u64 >= valid_at;
+                let is_valid = is_enabled(self.old) && now.as_nanos() as u64 >= valid_at;
                 let lines = if is_valid { module.sample_data() } else { 0xFF };
                 u32::from(lines & !self.stuck_low & !self.unwired()) << DB0
             }
@@ -123,15 +137,19 @@ impl ModuleBus {
     }
 
     fn parallel(&mut self, now: Duration, old: Outputs, new: Outputs, module: &mut Emulator) {
-        let [rs, rw, enable] = [RS, RW, E].map(|pin| new.is_high(pin));
+        if self.has_parallel_reset {
+            follow_reset(PARALLEL_RESET, old, new, module);
+        }
+        let [rs, rw, enable, is_second_enable] = [RS, RW, E, E2].map(|pin| new.is_high(pin));
         let lines = (new.high >> DB0) as u8 & !self.stuck_low | self.unwired();
-        module.set_pins(Pins { rs, rw, enable, data: new.is_high(DIRECTION).then_some(lines) });
+        let data = new.is_high(DIRECTION).then_some(lines);
+        module.set_pins_and_second_enable(Pins { rs, rw, enable, data }, is_second_enable);
         if [rs, rw] != [RS, RW].map(|pin| old.is_high(pin)) {
             self.selected = now;
         }
         let [rose, setup] = [now, now - self.selected].map(|time| time.as_nanos() as u64);
-        match (old.is_high(E), enable, self.pulses.last_mut()) {
-            (false, true, _) => self.pulses.push(Pulse { rose, setup, high: 0 }),
+        match (is_enabled(old), is_enabled(new), self.pulses.last_mut()) {
+            (false, true, _) => self.pulses.push(Pulse { rose, setup, high: 0, is_second_enable }),
             (true, false, Some(pulse)) => {
                 pulse.high = rose - pulse.rose;
                 self.writes += usize::from(!rw);
@@ -141,18 +159,21 @@ impl ModuleBus {
     }
 
     fn i2c(&mut self, now: Duration, pins: Outputs, module: &mut Emulator) {
+        let backpack = &mut self.backpack;
         self.i2c.follow(now, [SDA, SCL].map(|pin| pins.is_up(pin)), |event| match event {
             Event::Addressed(it) if it.is_read => {
-                module.i2c_read(it.hertz, it.address).map(|byte| vec![byte])
+                let byte = match backpack {
+                    Some(backpack) => backpack.i2c_read(module, it.hertz, it.address),
+                    None => module.i2c_read(it.hertz, it.address),
+                };
+                byte.map(|byte| vec![byte])
             }
             // The emulator takes an I2C write only when it is complete, so a clone of it is asked
             // whether it would acknowledge.
             Event::Addressed(it) => {
-                module.clone().i2c_write(it.hertz, it.address, &[]).then(Vec::new)
+                write(&mut backpack.clone(), &mut module.clone(), it).then(Vec::new)
             }
-            Event::Stopped(it) => {
-                (!it.is_read && module.i2c_write(it.hertz, it.address, &it.written)).then(Vec::new)
-            }
+            Event::Stopped(it) => (!it.is_read && write(backpack, module, it)).then(Vec::new),
         });
     }
 
@@ -174,5 +195,24 @@ impl ModuleBus {
                 module.spi_exchange(period.as_secs_f64().recip() as u32, byte);
             }
         }
+    }
+}
+
+fn is_enabled(pins: Outputs) -> bool {
+    pins.is_high(E) || pins.is_high(E2)
+}
+
+fn follow_reset(pin: usize, old: Outputs, new: Outputs, module: &mut Emulator) {
+    if old.is_high(pin) != new.is_high(pin) || !new.is_high(pin) {
+        module.set_reset(!new.is_high(pin));
+    }
+}
+
+/// Passes an I2C write to the backpack, or else to the module. Returns whether it is acknowledged.
+fn write(backpack: &mut Option<Backpack>, module: &mut Emulator, transfer: &Transfer) -> bool {
+    let Transfer { hertz, address, ref written, .. } = *transfer;
+    match backpack {
+        Some(backpack) => backpack.i2c_write(module, hertz, address, written),
+        None => module.i2c_write(hertz, address, written),
     }
 }
