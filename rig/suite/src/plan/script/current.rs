@@ -35,7 +35,7 @@ impl Planner<'_> {
         self.state.backlight_on && (is_switched_by_backpack || self.profile.rgb_driver().is_some())
     }
 
-    fn is_lit_by_backpack(&self) -> bool {
+    pub(super) fn is_lit_by_backpack(&self) -> bool {
         self.bench.wiring.bus.is_backpack() && self.profile.backlight_has_pins()
     }
 

@@ -30,7 +30,7 @@ impl Planner<'_> {
     /// A limit that is the profile's figure for a property. Its origin is the datasheet, unless the
     /// profile marks that figure as assumed.
     pub(super) fn rated_limit(&self, property: Property, value: f64) -> Limit {
-        self.unless_assumed(property, datasheet(value))
+        self.unless_assumed(property, Limit::new(value, Origin::Datasheet))
     }
 
     /// Returns a limit that was derived from the profile's figure for a property. If that figure is
@@ -48,11 +48,6 @@ impl Planner<'_> {
 pub(super) fn with_gross_limit(limit: Option<Limit>, gross: f64) -> Limit {
     let binding = limit.filter(|limit| limit.is_binding());
     binding.unwrap_or(rig_default(gross).replacing(limit))
-}
-
-/// A limit that a datasheet gives.
-pub(super) fn datasheet(value: f64) -> Limit {
-    Limit::new(value, Origin::Datasheet)
 }
 
 /// A limit that lcdrig chooses, because no datasheet gives one.

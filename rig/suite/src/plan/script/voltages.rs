@@ -94,7 +94,13 @@ impl Planner<'_> {
             }
             Contrast::Drive(volts) => self.set_drive(volts),
             Contrast::FractionOfTypical(fraction) => {
-                self.set_drive(Volts(fraction * self.typical_drive().0))
+                let (wanted, max) = (Volts(fraction * self.typical_drive().0), self.max_drive());
+                // A sweep around the typical drive must suit every module, so it stops at the limit.
+                let is_capped = self.profile.is_assumed(Property::LcdDrive) && wanted > max;
+                if is_capped {
+                    self.add_note(format!("The drive is only assumed, so it is kept to {max}."));
+                }
+                self.set_drive(if is_capped { max } else { wanted })
             }
         }
     }
