@@ -69,6 +69,7 @@ fn report(
         lot => header_fields(lot),
         simulated => lot.simulated,
         assumed => Serde(Vec::from_iter(profile.assumptions().iter().map(|it| &it.key))),
+        judges_blemishes => !profile.inspection.blemishes.is_empty() && !profile.is_assumed(Property::Inspection),
         ascii_only => profile.rom.is_ascii_only(),
         criteria_source => if profile.is_assumed(Property::Inspection) { "profile" } else { "datasheet" },
         aql_origins => Serde(lot.classes().map(|(class, plan)| aql_origin(profile, class, plan))),

@@ -58,8 +58,7 @@ impl Question {
     }
 
     pub(super) fn of_row(profile: &Profile, row: &Row) -> Self {
-        let is_of_drawing =
-            matches!(row.section, Section::Panel | Section::Mechanical | Section::Holes);
+        let is_of_drawing = matches!(row.section, Section::Mechanical | Section::Holes);
         let has_drawing = !profile.is_assumed(Property::Dimensions);
         let nominal = match (row.why_not_applicable(profile), (row.nominal)(profile)) {
             (Some(reason), _) => reason.to_owned(),

@@ -49,6 +49,12 @@ pub(crate) fn plan_test(
                 None => error,
             }
         })?;
+        // A reset puts the controller in 8-bit mode, which four data lines cannot follow. If the
+        // test is being skipped anyway, the errors of its later steps would be the bench's.
+        if matches!(step, Step::Reset) && wired_bus.has_four_data_lines() && planner.is_truncated()
+        {
+            break;
+        }
     }
     Ok(planner.finish())
 }

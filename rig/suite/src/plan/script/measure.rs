@@ -23,7 +23,9 @@ impl Planner<'_> {
             Quantity::BacklightCurrent => self.set_up_backlight_current(),
             Quantity::Bus(quantity) => self.set_up_bus_measurement(name, quantity)?,
             Quantity::Glass(quantity) => self.set_up_glass_measurement(name, quantity)?,
-            Quantity::Backlight(_) if self.is_lit_by_backpack() && self.bench.backlight.is_none() => {
+            Quantity::Backlight(_)
+                if self.is_lit_by_backpack() && self.bench.backlight.is_none() =>
+            {
                 let note = "The backlight is not judged, because the backpack is not known to have a \
                             switch for it. If it has one, name its `board` in the bench file.";
                 self.add_note(note.to_owned());
