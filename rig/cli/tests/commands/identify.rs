@@ -68,6 +68,17 @@ fn it_tells_the_controllers_that_need_other_instructions() {
 }
 
 #[test]
+fn a_bench_that_cannot_read_tells_an_oled_from_blue_glass_by_its_speed() {
+    let desk = Desk::new();
+    desk.write("b.toml", format!("[link]\nkind = 'sim'\nreads = false\n{PARTS}"));
+    for (module, controller) in [("WEH001602A", json!("WS0010")), ("WH1602B-TMI-JT", Value::Null)] {
+        let line = format!("identify --bench b.toml --supply 5V --module {module} --json");
+        let found = desk.lcdrig(&line).json(0);
+        assert_eq!([&found["controller"], &found["row_addresses"]], [&controller, &json!([0, 64])]);
+    }
+}
+
+#[test]
 fn without_a_camera_it_says_that_the_size_was_not_seen() {
     let desk = Desk::new();
     desk.write("b.toml", "[link]\nkind = 'sim'");

@@ -16,6 +16,7 @@ use lcdrig_input::{InputError, Volts};
 use lcdrig_lcd::Transport;
 use lcdrig_lcd::profile::Controller::{Aip31068, St7032i, St7036, Us2066, Ws0010};
 use lcdrig_suite::{GlassSurvey, I2cSurvey, Limits, Run};
+use lcdrig_vision::VisionError;
 
 pub use self::findings::Identification;
 use self::guess::Guess;
@@ -107,6 +108,10 @@ impl Identifier {
         found.guess = guesses[0];
         if setup.bench().camera.is_some() {
             (found.guess, found.glass) = self.first_that_shows(&guesses)?;
+        }
+        let is_oled = found.glass.as_ref().is_ok_and(|glass| glass.lights_at_once);
+        if is_oled && found.controller().is_none() && found.clear_time.is_none() {
+            found.guess = found.guess.with(Ws0010, "its dots light at once, as an OLED's do");
         }
         if let (Err(reason), false) = (&found.glass, has_answered) {
             let problem = format!("this bench cannot read from the module, and {reason}");
@@ -203,7 +208,7 @@ impl Identifier {
         &mut self,
         guesses: &[Guess],
     ) -> Result<(Guess, Result<GlassSurvey, String>), IdentifyError> {
-        let survey = |run: &Run| Ok(run.survey_glass()?.map_err(|error| error.to_string()));
+        let survey = |run: &Run| Ok(run.survey_glass()?.map_err(explain));
         let is_complete = |glass: &Result<GlassSurvey, _>| {
             glass.as_ref().is_ok_and(|glass| glass.wiring.is_some())
         };
@@ -244,6 +249,18 @@ impl Identifier {
         warnings.retain(|warning| !self.warnings.contains(warning));
         self.warnings.extend(warnings);
         result.map_err(IdentifyError::NotFound)
+    }
+}
+
+/// Says why the camera saw no display, with the causes that are likely on an unknown module.
+fn explain(error: VisionError) -> String {
+    match error {
+        VisionError::NoDisplay | VisionError::Blank | VisionError::NothingChanges => {
+            "no dots were seen to change. Check the camera's aim and the contrast. A module for 5 V \
+             shows nothing at 3.3 V"
+                .to_owned()
+        }
+        other => other.to_string(),
     }
 }
 

@@ -4,12 +4,15 @@ use std::time::Duration;
 
 use image::RgbImage;
 use lcdrig_input::Volts;
-use lcdrig_lcd::display_map::{CELL_HEIGHT, CELL_WIDTH, Cell, Location};
+use lcdrig_lcd::Size;
+use lcdrig_lcd::display_map::{CELL_HEIGHT, Location};
 use lcdrig_lcd::profile::{ContrastControl, Polarity};
-use lcdrig_lcd::{Frame, Size};
-use lcdrig_vision::{Display, Reference, VisionError};
+use lcdrig_vision::{Reference, VisionError};
 
 use super::controller::start_without_polling;
+use super::patterns::{
+    ADDRESS_SHIFTS, BLANK, Calibration, FULL, Pictures, UPPER_HALF, number_of, read,
+};
 use super::rom::{self, Page, RomMatch};
 use super::wiring::RowWiring;
 use crate::Plan;
@@ -22,13 +25,8 @@ const SETTLING: Duration = Duration::from_millis(800);
 const UNKNOWN_DELAY: Duration = Duration::from_millis(1500);
 /// The voltages on V0 that are tried. A potentiometer across the supply could set any of them.
 const V0_VOLTS: [f64; 7] = [1.5, 1.25, 1.0, 0.75, 0.5, 0.25, 0.0];
-/// The sizes that are tried, commonest first, as columns and rows.
-const SIZES: [(usize, usize); 4] = [(16, 2), (16, 3), (20, 1), (24, 1)];
-
-// Four custom glyphs show two bits: bit 0 lights the upper half of a cell, and bit 1 the lower.
-const BLANK: u8 = 0b00;
-const UPPER_HALF: u8 = 0b01;
-const FULL: u8 = 0b11;
+/// An OLED has switched within this time, and liquid crystal has hardly begun to.
+const OLED_SWITCHING: Duration = Duration::from_millis(10);
 
 /// What the camera showed of a module.
 #[derive(Clone, Debug)]
@@ -37,6 +35,8 @@ pub struct GlassSurvey {
     pub size: Size,
     /// Whether driven dots are dark or light.
     pub polarity: Polarity,
+    /// Whether the dots were seen to light at once, as an OLED's do.
+    pub lights_at_once: bool,
     /// The voltage across the glass that gave the most contrast, if the bench could set it.
     pub drive: Option<Volts>,
     /// How the rows are wired, or `None` if they showed no regular pattern of addresses.
@@ -89,23 +89,35 @@ struct Surveyor<'a> {
 impl Surveyor<'_> {
     fn survey(&mut self) -> Result<GlassSurvey, Stop> {
         let drive = self.set_best_drive()?;
-        let (all_off, all_on) = (self.photograph(|_| BLANK)?, self.photograph(|_| FULL)?);
-        let mut reference = calibrate(&all_off, &all_on)?;
-        let upper_halves = read(&reference, &self.photograph(|_| UPPER_HALF)?)?;
-        let size = upper_halves.size();
-        let upright = size.cells().filter(|&cell| bits_in(&upper_halves, cell) == UPPER_HALF);
-        if 2 * upright.count() < size.cells().count() {
-            reference = reference.turned(&all_off, &all_on)?;
-        }
-        let wiring = RowWiring::explaining(size, &self.locations_shown(&reference, size)?);
-        let mut working = read(&reference, &all_on)?;
-        let stuck = read(&reference, &all_off)?;
+        let pictures = self.photograph_patterns()?;
+        let Calibration { reference, size, wiring } = pictures.calibrate()?;
+        let mut working = read(&reference, &pictures.all_on)?;
+        let stuck = read(&reference, &pictures.all_off)?;
         size.dots().filter(|&dot| stuck.get(dot)).for_each(|dot| working.set(dot, false));
         let rom = match &wiring {
             Some(wiring) => rom::nearest(&self.rom_pages(&reference, size, wiring)?, &working),
             None => None,
         };
-        Ok(GlassSurvey { size, polarity: reference.polarity(), drive, wiring, rom })
+        let polarity = reference.polarity();
+        let lights_at_once = polarity == Polarity::Negative
+            && read(&reference, &pictures.just_turned_on).is_ok_and(|seen| seen == working);
+        Ok(GlassSurvey { size, polarity, lights_at_once, drive, wiring, rom })
+    }
+
+    fn photograph_patterns(&mut self) -> Result<Pictures, Halt> {
+        let all_on = self.photograph(|_| FULL)?;
+        self.driver.switch_display(false);
+        self.photograph(|_| FULL)?;
+        self.driver.switch_display(true);
+        self.bench.send(&self.driver.take())?;
+        let just_turned_on = self.bench.photograph(OLED_SWITCHING)?;
+        let all_off = self.photograph(|_| BLANK)?;
+        let upper_halves = self.photograph(|_| UPPER_HALF)?;
+        let mut addresses = Vec::new();
+        for shift in ADDRESS_SHIFTS {
+            addresses.push(self.photograph(|location| number_of(location) >> shift & FULL)?);
+        }
+        Ok(Pictures { all_off, all_on, just_turned_on, upper_halves, addresses })
     }
 
     /// Sets V0 to where the picture changes most between all dots off and all dots on.
@@ -128,25 +140,6 @@ impl Surveyor<'_> {
         }
         self.bench.set_lcd_drive(best.1)?;
         Ok(Some(best.1))
-    }
-
-    /// Has every location show its own address and chip, two bits in each picture. Returns the
-    /// location that each cell showed, in reading order.
-    fn locations_shown(
-        &mut self,
-        reference: &Reference,
-        size: Size,
-    ) -> Result<Vec<Location>, Stop> {
-        let mut numbers = vec![0_u8; size.cells().count()];
-        for shift in [0, 2, 4, 6] {
-            let bits = |at: Location| ((at.chip as u8) << 7 | at.address) >> shift & FULL;
-            let seen = read(reference, &self.photograph(bits)?)?;
-            for (number, cell) in numbers.iter_mut().zip(size.cells()) {
-                *number |= bits_in(&seen, cell) << shift;
-            }
-        }
-        let location = |number: u8| Location { chip: (number >> 7).into(), address: number & 0x7F };
-        Ok(numbers.into_iter().map(location).collect())
     }
 
     /// Shows every code from 20h, a screenful at a time.
@@ -172,9 +165,8 @@ impl Surveyor<'_> {
     /// Writes a code to every DDRAM location, and takes a picture once the glass has settled.
     fn photograph(&mut self, code_at: impl Fn(Location) -> u8) -> Result<RgbImage, Halt> {
         for location in self.plan.profile.geometry.address_map().locations() {
-            if self.driver.cursor() != Some(location) {
-                self.driver.move_to(location);
-            }
+            // Controllers differ in the address that follows the end of a line.
+            self.driver.move_to(location);
             self.driver.put(code_at(location));
         }
         self.bench.send(&self.driver.take())?;
@@ -182,40 +174,4 @@ impl Surveyor<'_> {
         self.bench.wait(SETTLING + if is_late { UNKNOWN_DELAY } else { Duration::ZERO })?;
         Ok(self.bench.photograph(Duration::ZERO)?)
     }
-}
-
-/// Finds the dots of a display of any size. The calibration itself tries the common sizes, and
-/// names the one that it saw.
-fn calibrate(all_off: &RgbImage, all_on: &RgbImage) -> Result<Reference, VisionError> {
-    let learn = |size| match Reference::learn(all_off, all_on, Display::Generic(size)) {
-        Err(VisionError::OtherSize { found, .. }) => {
-            Reference::learn(all_off, all_on, Display::Generic(found))
-        }
-        result => result,
-    };
-    let sizes = SIZES.into_iter().filter_map(|(columns, rows)| Size::new(columns, rows));
-    let mut first_error = None;
-    for size in sizes {
-        match learn(size) {
-            Ok(reference) => return Ok(reference),
-            Err(error) => _ = first_error.get_or_insert(error),
-        }
-    }
-    Err(match first_error {
-        Some(VisionError::NoGrid(_)) | None => VisionError::NoDisplay,
-        Some(error) => error,
-    })
-}
-
-fn read(reference: &Reference, picture: &RgbImage) -> Result<Frame, VisionError> {
-    reference.read(picture)?.frame().cloned()
-}
-
-/// The two bits that a cell shows. A half counts as lit if most of its dots are on.
-fn bits_in(seen: &Frame, cell: Cell) -> u8 {
-    let is_lit = |half: usize| {
-        let dots = cell.dots().filter(|dot| 2 * dot.in_cell().row / CELL_HEIGHT == half);
-        dots.filter(|&dot| seen.get(dot)).count() > CELL_WIDTH * CELL_HEIGHT / 4
-    };
-    u8::from(is_lit(0)) | u8::from(is_lit(1)) << 1
 }

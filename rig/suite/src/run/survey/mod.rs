@@ -4,6 +4,7 @@
 mod controller;
 mod glass;
 mod i2c;
+mod patterns;
 mod rom;
 mod wiring;
 
