@@ -10,6 +10,8 @@ use lcdrig_suite::GlassSurvey;
 
 /// The name that the module has until the user gives it one.
 const PART: &str = "unmarked module";
+/// An OLED draws about this much with every dot lit. Power is cut at a little over twice as much.
+const HIGHEST_CURRENT: &str = "supply_current = { max = \"60 mA\" }\n";
 /// The longest start-up and Clear Display of any parallel controller, which are the WS0010's.
 const SLOWEST_TIMING: &str = "\n[timing]\npower_up = \"500 ms\"\nclear = \"6.2 ms\"\n";
 
@@ -45,7 +47,8 @@ impl Guess {
         let (columns, rows) = self.largest;
         let mut text =
             self.heading() + &format!("\n[geometry]\ncolumns = {columns}\nrows = {rows}\n");
-        text.extend(supply.map(ratings));
+        text += &supply.map_or("\n[ratings]\n".to_owned(), ratings);
+        text += HIGHEST_CURRENT;
         text += &self.backlight();
         if self.controller.is_none() {
             text += SLOWEST_TIMING;
