@@ -22,6 +22,8 @@ const RED_FOR_GREEN: Colour = [2.0, 0.08, 0.1];
 const RGB_LEDS: [Colour; 3] = [[0.88, 0.07, 0.02], [0.1, 0.78, 0.2], [0.02, 0.15, 0.78]];
 /// A flickering backlight is bright for this long, and then dim for as long.
 const FLICKER_PHASE: Duration = Duration::from_millis(70);
+/// The current of a backlight whose profile gives none, which is that of one white LED.
+const UNRATED_CURRENT: Amps = Amps(0.02);
 
 impl Unit {
     /// Returns the present state of the display, as a camera frame that starts at `time`.
@@ -35,7 +37,8 @@ impl Unit {
 
     /// The LEDs are fed by a current source, so a working backlight draws its typical current.
     pub(crate) fn backlight_current(&self) -> Amps {
-        let typical = self.profile.backlight.as_ref().and_then(|backlight| backlight.current?.typ);
+        let rated = self.profile.backlight.as_ref().and_then(|backlight| backlight.current?.typ);
+        let typical = rated.or(self.profile.backlight_has_pins().then_some(UNRATED_CURRENT));
         let is_open = self.optical_faults.contains(&OpticalFault::DeadBacklight)
             || self.has(ElectricalFault::NoModule);
         let typical = typical.filter(|_| self.backlight_on && !is_open).unwrap_or(Amps(0.0));

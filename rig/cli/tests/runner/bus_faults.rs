@@ -9,7 +9,7 @@ const TWO_CHIPS: Setup = Setup { part: "WH4004A-YYH-JT", ..BLIND };
 const PCF8574: Setup = Setup { part: "WH1602B-TMI-JT", link: "bus = 'pcf8574'", ..BLIND };
 const MCP23008: Setup = Setup { link: "bus = 'mcp23008'", parts: &EVERY_PART, ..PCF8574 };
 const NEWHAVEN: Setup = Setup { part: "NHD-0420D3Z", ..USUAL };
-const SHOW_TEXT: &str = "include = ['init::cold-start::5V']";
+const SHOW_TEXT: &str = "include = ['init::cold-start']";
 
 /// Checks that the unit fails with exactly this one cause, and returns its record.
 #[track_caller]
@@ -53,10 +53,10 @@ fn a_fault_of_either_controller_is_named_with_its_number() {
 }
 
 #[test]
-fn the_camera_alone_names_a_dead_second_controller() {
-    let setup = Setup { link: "reads = false", parts: &EVERY_PART, suite: SHOW_TEXT, ..TWO_CHIPS };
+fn the_camera_alone_names_a_dead_controller() {
+    let setup = Setup { link: "reads = false", parts: &EVERY_PART, ..TWO_CHIPS };
     let suite = started("{ fill = 'H' }, { expect = 'camera' }");
-    assert_named(Setup { suite: &suite, ..setup }, "dead-controller:2", "controller 2 dead");
+    assert_cause(Setup { suite: &suite, ..setup }, "dead-controller:2", "dead-controller");
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn pictures_name_the_faults_of_a_serial_module_that_cannot_be_read() {
     let baud = "include = ['serial::baud-by-camera::14400', 'serial::stored-baud-by-camera']";
     let record =
         assert_cause(Setup { suite: baud, ..NEWHAVEN }, "failing-baud:14400", "failing-baud:14400");
-    assert!(record.warnings.iter().any(|it| it.contains("settings")), "{:?}", record.warnings);
+    assert!(record.warnings.iter().any(|it| it.contains("baud rate")), "{:?}", record.warnings);
     assert_named(Setup { suite: baud, ..NEWHAVEN }, "lost-settings", "settings lost");
     let suite = "include = ['ddram::positions']";
     assert_cause(Setup { suite, ..NEWHAVEN }, "dropped-bytes:30", "dropped-bytes");
@@ -160,7 +160,7 @@ fn the_presence_check_finds_each_kind_of_module_and_breaks_no_rule() {
         (NEWHAVEN.part, "", None),
         (NEWHAVEN.part, "bus = 'i2c'", Some(true)),
     ] {
-        let setup = Setup { part, link, unproven: true, ..USUAL };
+        let setup = Setup { part, link, unproven: true, suite: SHOW_TEXT, ..USUAL };
         let (run, simulator) = setup.prepare(|bench| bench);
         assert_eq!(run.call_module(), Ok(answer), "{part} {link}");
         // Finding out a backpack's wiring takes stray strobes.

@@ -5,6 +5,7 @@ use lcdrig_reports::Verdict;
 use crate::*;
 
 const FULL_SCREEN: &str = "include = ['ddram::positions']";
+const SPLIT: &str = "base = '1601A'\n[assumed]\ngeometry.row_addresses = 'the commoner wiring'";
 
 fn profile(text: &str) -> Profile {
     Profile::parse(&Source::new("profile", &format!("part = 'own'\n{text}"))).unwrap()
@@ -32,7 +33,7 @@ fn assert_not_judged(record: &Record, words: &[&str]) {
 #[test]
 fn another_wiring_of_the_rows_is_named() {
     let one_line = Profile::generic("16x1".parse().unwrap()).unwrap();
-    let split = Profile::built_in("1601A").unwrap();
+    let split = profile(SPLIT);
     let usual = Profile::generic("16x4".parse().unwrap()).unwrap();
     let as_20x4 = profile("base = '1604A'\ngeometry.row_addresses = [0x00, 0x40, 0x14, 0x54]");
     for (ordered, delivered, wiring) in [
@@ -46,7 +47,7 @@ fn another_wiring_of_the_rows_is_named() {
 
 #[test]
 fn an_assumed_wiring_excuses_no_fault_and_a_stated_one_no_other_wiring() {
-    let split = Profile::built_in("1601A").unwrap();
+    let split = profile(SPLIT);
     let right_half = Vec::from_iter((9..=16).map(|line| format!("open-common:{line}")));
     let right_half = Vec::from_iter(right_half.iter().map(String::as_str));
     for faults in [&["open-segment:3"][..], &right_half] {

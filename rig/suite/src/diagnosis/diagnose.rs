@@ -107,7 +107,7 @@ impl Findings {
             if no_response.is_none() || !matches!(finding, Finding::Bus(BusFault::Silent)) {
                 candidates.extend(direct_causes::candidate(
                     &self.profile,
-                    self.wiring.bus,
+                    self.wiring,
                     finding,
                     detail,
                 ));

@@ -1,6 +1,7 @@
 //! Candidate defects for the findings that can be understood without looking at any other.
 
-use lcdrig_bench::Bus;
+use lcdrig_bench::Wiring;
+use lcdrig_lcd::display_map::Size;
 use lcdrig_lcd::{Profile, Transport};
 use lcdrig_reports::record::{CauseKind, Defect, DefectKind, Place};
 
@@ -14,7 +15,7 @@ use super::out_of_limits;
 /// Pictures and weak dots give `None`, because they are diagnosed together over the whole run.
 pub(super) fn candidate(
     profile: &Profile,
-    bus: Bus,
+    wiring: Wiring,
     finding: &Finding,
     detail: &str,
 ) -> Option<Candidate> {
@@ -31,7 +32,14 @@ pub(super) fn candidate(
             major(Category::ModuleType, DefectKind::WrongPolarity, "glass of the other polarity")
                 .caused_by(CauseKind::WrongPolarity)
         }
-        Finding::Geometry => {
+        // The camera alone cannot tell which half of the glass it sees.
+        Finding::Geometry(found) if !wiring.reads && fits_one_controller(*found, profile) => major(
+            Category::ModuleType,
+            DefectKind::NoResponse,
+            "one controller dead, or its enable open",
+        )
+        .caused_by(CauseKind::DeadController),
+        Finding::Geometry(_) => {
             major(Category::ModuleType, DefectKind::WrongGeometry, "another size of display")
         }
         Finding::Rom(Some(fitted)) => {
@@ -88,12 +96,17 @@ pub(super) fn candidate(
         }
         Finding::OutOfLimits(name, side) => {
             let mut candidate = out_of_limits::candidate(*name, *side, detail);
-            if bus.is_backpack() && candidate.category == Category::BacklightOutput {
+            if wiring.bus.is_backpack() && candidate.category == Category::BacklightOutput {
                 candidate.summary += ", or the backpack's transistor or jumper open";
             }
             candidate
         }
     })
+}
+
+fn fits_one_controller(found: Size, profile: &Profile) -> bool {
+    let size = profile.size();
+    found.columns() == size.columns() && found.rows() * profile.geometry.controllers == size.rows()
 }
 
 fn bus_candidate(fault: BusFault, transport: Transport, detail: &str) -> Candidate {

@@ -1,6 +1,7 @@
 //! What a check observed, and in which conditions. This is the input to diagnosis.
 
 use lcdrig_input::Volts;
+use lcdrig_lcd::display_map::Size;
 use lcdrig_lcd::{Dot, Emulator, Frame, Memory};
 use lcdrig_reports::record::{CheckName, Defect};
 
@@ -24,8 +25,8 @@ pub(crate) enum Finding {
     Blemish(Defect, Vec<Dot>),
     /// The glass is negative where positive was ordered, or the reverse.
     Polarity,
-    /// The display is not of the size that was ordered.
-    Geometry,
+    /// The characters that respond make up this size, which is not the one that was ordered.
+    Geometry(Size),
     /// The character ROM is wrong. This holds the name of the fitted ROM, if it is a known one.
     Rom(Option<&'static str>),
     /// An instruction had no visible effect on the glass.

@@ -88,7 +88,7 @@ impl From<VisionError> for EarlyEnd {
         match error {
             VisionError::OtherSize { found, wanted } => {
                 let detail = format!("{found} characters respond, not {wanted}");
-                Self::Fail(detail, Finding::Geometry.into())
+                Self::Fail(detail, Finding::Geometry(found).into())
             }
             _ => Self::Error(error.to_string()),
         }
