@@ -64,6 +64,35 @@ fn coverage_lists_the_escapes_and_false_rejects_of_a_custom_suite() {
 }
 
 #[test]
+fn a_backpack_adds_its_faults_and_what_is_left_out_is_said() {
+    let desk = Desk::new();
+    desk.write("b.toml", "[link]\nkind = 'sim'\nbus = 'pcf8574'\n[supply]\nkind = 'sim'");
+    let lists = |call: &str, name: &str| desk.lcdrig(call).out.lines().any(|line| line == name);
+    let (plain, on_backpack) = ("faults --module 1602A", "faults --module 1602A --bench b.toml");
+    assert!(lists(plain, "stuck-data-line") && !lists(plain, "stuck-expander-pin"));
+    assert!(lists(on_backpack, "stuck-expander-pin") && !lists(on_backpack, "stuck-data-line"));
+    assert!(!lists(plain, "no-start"));
+    assert!(
+        desk.lcdrig(plain).err.contains("Left out, because the supply range is assumed: no-start")
+    );
+
+    let call = "coverage --module 1602A --bench b.toml --suite init --seeds 1 --good 0 --json";
+    let result = desk.lcdrig(call).json(1);
+    let has = |list: &str, entry| result[list].as_array().unwrap().contains(&entry);
+    assert!(has(
+        "left_out",
+        json!({ "name": "no-start", "reason": "the supply range is assumed" })
+    ));
+    let named =
+        json!({ "name": "open-expander-pin", "units": 1, "caught": 1, "escaped": 0, "named": 1 });
+    assert!(has("faults", named), "{result}");
+    // A fault that is left out can still be given, and the assumed figure then fails no unit.
+    let record =
+        desk.lcdrig("run --bench sim --module 1602A --suite init --fault no-start --json").json(0);
+    assert_eq!(record["defects"], json!([]));
+}
+
+#[test]
 fn failing_traffic_shrinks_to_a_trace_that_emulate_and_a_suite_replay() {
     for part in ["WH0802A-YGK-CT", "WO1602G-TFH-AT", "WH2004AR-TMI-JT"] {
         let desk = Desk::new();

@@ -120,6 +120,13 @@ fn a_silent_rgb_driver_fails_on_any_bench() {
 }
 
 #[test]
+fn a_module_with_its_own_i2c_port_shows_by_its_silence_that_it_has_not_started() {
+    let setup = Setup { part: "JHD1313", suite: "include = ['init::rated-supply::min']", ..BLIND };
+    assert_eq!(setup.run().0.verdict, Verdict::Pass);
+    assert_named(setup, "no-start", "no start at 4.5 V");
+}
+
+#[test]
 fn a_blank_display_is_put_down_to_what_makes_its_voltage() {
     let suite = &started("{ fill = 'H' }, { expect = 'camera' }");
     assert_named(Setup { part: "DOGM163", suite, ..USUAL }, "dead-booster", "booster dead");
@@ -145,6 +152,12 @@ fn pictures_name_the_faults_of_a_serial_module_that_cannot_be_read() {
     let suite = "include = ['ddram::positions']";
     assert_cause(Setup { suite, ..NEWHAVEN }, "dropped-bytes:30", "dropped-bytes");
     assert_named(Setup { suite, ..NEWHAVEN }, "no-module", "no module");
+    // A loose wire to RX would leave this module just as blank.
+    assert_not_judged(
+        Setup { suite, ..NEWHAVEN },
+        "blank",
+        "check the contrast setting and the wiring",
+    );
 }
 
 #[test]
@@ -160,7 +173,7 @@ fn the_presence_check_finds_each_kind_of_module_and_breaks_no_rule() {
         (NEWHAVEN.part, "", None),
         (NEWHAVEN.part, "bus = 'i2c'", Some(true)),
     ] {
-        let setup = Setup { part, link, unproven: true, suite: SHOW_TEXT, ..USUAL };
+        let setup = Setup { part, link, unproven: true, suite: "cgram", ..USUAL };
         let (run, simulator) = setup.prepare(|bench| bench);
         assert_eq!(run.call_module(), Ok(answer), "{part} {link}");
         // Finding out a backpack's wiring takes stray strobes.

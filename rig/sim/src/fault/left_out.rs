@@ -1,7 +1,7 @@
 //! The faults that a module can have, but for which the rig may not or cannot reject it.
 
 use lcdrig_lcd::profile::{Polarity, Property};
-use lcdrig_lcd::{ControllerFault, Memory, Profile};
+use lcdrig_lcd::{ControllerFault, Memory, Profile, Transport};
 
 use super::ElectricalFault;
 use super::places::FittedBackpack;
@@ -36,6 +36,15 @@ pub(super) fn reason(
     if let Some(reason) = optical_reason(name, profile) {
         return Some(reason.to_owned());
     }
+    // A controller with its own I2C port shows by its acknowledge that it has started.
+    if name == "no-start"
+        && !can_read(profile, backpack)
+        && profile.transport() != Transport::NativeI2c
+    {
+        let reason = "the module cannot be read, and no datasheet says that its glass is legible at \
+                      the lowest supply";
+        return Some(reason.to_owned());
+    }
     let reason = match (name, backpack?.reads) {
         ("low-contrast" | "ghosting", _) if !profile.is_oled() => {
             "the backpack's potentiometer sets the contrast"
@@ -61,10 +70,13 @@ pub(super) fn needs_unknown_glyphs(
     else {
         return false;
     };
-    let can_read = profile.can_read_ddram() && backpack.is_none_or(|backpack| backpack.reads);
     matches!(damage, ControllerFault::StuckBit { memory: Memory::Ddram, bit: 7, high: false, .. })
         && profile.rom.is_ascii_only()
-        && !can_read
+        && !can_read(profile, backpack)
+}
+
+fn can_read(profile: &Profile, backpack: Option<FittedBackpack>) -> bool {
+    profile.can_read_ddram() && backpack.is_none_or(|backpack| backpack.reads)
 }
 
 /// The reason for a fault of the glass, the backlight or the type of module.

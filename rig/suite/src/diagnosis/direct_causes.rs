@@ -62,6 +62,11 @@ pub(super) fn candidate(
             major(Category::GlassDrive, DefectKind::WrongPicture, "booster dead")
                 .caused_by(CauseKind::DeadBooster)
         }
+        Finding::Blank { on_booster: false } if wiring.bus.is_backpack() => {
+            let summary = "the display stays blank, or the backpack's potentiometer is set wrongly";
+            major(Category::GlassDrive, DefectKind::BlankDisplay, summary)
+                .caused_by(CauseKind::Blank)
+        }
         Finding::Blank { on_booster: false } => {
             major(Category::GlassDrive, DefectKind::BlankDisplay, "the display stays blank")
                 .caused_by(CauseKind::Blank)

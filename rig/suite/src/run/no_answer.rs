@@ -21,6 +21,11 @@ pub(super) fn error(plan: &Plan, fault: BusFault) -> BenchError {
             };
             format!("no backpack answers {place} power, SDA, SCL and the level shifter")
         }
+        _ if !fault.may_be_the_bench() => {
+            format!(
+                "no module answers a status read, which shows this fault: {fault}; check the wiring"
+            )
+        }
         _ if plan.bench.wiring.bus.is_backpack() => {
             "the backpack answers, but no module answers behind it; check that all of the header's \
              pins are joined, and give its `board` or `backpack_pins` in [link]"

@@ -27,8 +27,9 @@ pub(super) fn explain(
     // blank.
     let is_serial_on_supply =
         profile.contrast_control() == ContrastControl::FrontEnd && bench.supply.is_some();
-    let bench_is_known_good =
-        bench.limits.proven || previous_unit.was_good || is_serial_on_supply && bench.wiring.reads;
+    let bench_is_known_good = bench.limits.proven
+        || previous_unit.was_good
+        || is_serial_on_supply && bench.wiring.reads && profile.can_read_ddram();
     let can_switch_light = is_serial_on_supply
         || profile.backlight_has_pins() && bench.backlight.is_some()
         || profile.rgb_driver().is_some() && bench.supply.is_some();
