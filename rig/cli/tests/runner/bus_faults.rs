@@ -1,5 +1,6 @@
 //! The faults of a second controller, a backpack, an RGB driver, an OLED and a write-only module.
 
+use lcdrig_lcd::ViolationKind;
 use lcdrig_lcd::backpack::KnownBoard;
 use lcdrig_reports::Verdict;
 
@@ -176,9 +177,10 @@ fn the_presence_check_finds_each_kind_of_module_and_breaks_no_rule() {
         let setup = Setup { part, link, unproven: true, suite: "cgram", ..USUAL };
         let (run, simulator) = setup.prepare(|bench| bench);
         assert_eq!(run.call_module(), Ok(answer), "{part} {link}");
-        // Finding out a backpack's wiring takes stray strobes.
-        if !link.contains("pcf8574") {
-            assert_eq!(simulator.module().violations(), [], "{part} {link}");
-        }
+        // Finding out a backpack's wiring takes stray strobes, and a module whose baud rate cannot
+        // be asked for is spoken to at every rate.
+        let mut violations = simulator.module().violations().to_vec();
+        violations.retain(|it| !link.contains("pcf8574") && it.kind != ViolationKind::WrongBaud);
+        assert_eq!(violations, [], "{part} {link}");
     }
 }

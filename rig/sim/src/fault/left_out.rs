@@ -36,11 +36,9 @@ pub(super) fn reason(
     if let Some(reason) = optical_reason(name, profile) {
         return Some(reason.to_owned());
     }
-    // A controller with its own I2C port shows by its acknowledge that it has started.
-    if name == "no-start"
-        && !can_read(profile, backpack)
-        && profile.transport() != Transport::NativeI2c
-    {
+    // A controller with its own I2C port shows its start by an acknowledge, and an OLED by its dots.
+    let shows_start = profile.transport() == Transport::NativeI2c || profile.is_oled();
+    if name == "no-start" && !shows_start && !can_read(profile, backpack) {
         let reason = "the module cannot be read, and no datasheet says that its glass is legible at \
                       the lowest supply";
         return Some(reason.to_owned());
