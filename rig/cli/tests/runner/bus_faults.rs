@@ -102,6 +102,9 @@ fn a_backpack_that_cannot_read_its_module_still_tests_its_own_pins() {
     );
     assert_named(setup, &format!("open-expander-pin:{}", adafruit.rs), "backpack pin P1 open");
     assert_cause(setup, "dead-controller", "blank");
+    // This seed draws a board with E on P7, which then reads as Adafruit's backlight pin does.
+    let drawn = Setup { seed: 2, suite: SHOW_TEXT, ..MCP23008 };
+    assert_named(drawn, "stuck-expander-pin:7,0", "backpack pin P7 stuck low");
 }
 
 #[test]
@@ -145,9 +148,9 @@ fn the_data_lines_are_tested_whichever_way_the_counter_runs() {
 
 #[test]
 fn pictures_name_the_faults_of_a_serial_module_that_cannot_be_read() {
-    let baud = "include = ['serial::baud-by-camera::14400', 'serial::stored-baud-by-camera']";
+    let baud = "include = ['serial::baud-by-camera::1200', 'serial::stored-baud-by-camera']";
     let record =
-        assert_cause(Setup { suite: baud, ..NEWHAVEN }, "failing-baud:14400", "failing-baud:14400");
+        assert_cause(Setup { suite: baud, ..NEWHAVEN }, "failing-baud:1200", "failing-baud:1200");
     assert!(record.warnings.iter().any(|it| it.contains("baud rate")), "{:?}", record.warnings);
     assert_named(Setup { suite: baud, ..NEWHAVEN }, "lost-settings", "settings lost");
     let suite = "include = ['ddram::positions']";

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use lcdrig_lcd::profile::Geometry;
-use lcdrig_lcd::{CELL_HEIGHT, Dot};
+use lcdrig_lcd::{CELL_HEIGHT, Frame};
 use lcdrig_reports::record::{CauseKind, Defect, DefectKind, Place};
 
 use super::bus_fault::BusFault;
@@ -21,29 +21,36 @@ const BLANK_CELL: [u8; CELL_HEIGHT] = [0; CELL_HEIGHT];
 /// Finds the pictures whose text did not arrive because the test had done something unusual to the
 /// module, such as changing its baud rate. Returns the index of each, with the likely fault.
 ///
-/// `pictures` are in the order in which they were taken. A dot that was wrong in ordinary conditions
-/// is faulty for another reason, and is no evidence.
+/// `pictures` are in the order in which they were taken. At least half of the characters must be
+/// wrong. A cell that was wrong in ordinary conditions is faulty for another reason, and is left out.
 pub(super) fn lost_texts<'a>(
     pictures: impl Iterator<Item = (Conditions, &'a Comparison)>,
 ) -> Vec<(usize, Candidate)> {
-    let (mut faulty, mut lost) = (BTreeSet::<Dot>::new(), Vec::new());
+    let (mut faulty, mut lost) = (BTreeSet::new(), Vec::new());
     for (index, (conditions, picture)) in pictures.enumerate() {
         let detail = "the text that was sent is not on the display";
         let Some(candidate) = no_response::candidate(conditions, detail) else {
-            faulty.extend(&picture.wrong);
+            faulty.extend(wrong_cells(picture));
             continue;
         };
-        let Comparison { prediction, seen, wrong } = picture;
-        let sound = || seen.size().dots().filter(|dot| !faulty.contains(dot));
-        let text = sound().filter(|&dot| prediction.frame.get(dot)).count();
-        let wrong = wrong.iter().filter(|dot| !faulty.contains(dot)).count();
+        let characters = |frame: &Frame| {
+            let cells = frame.cells().into_iter().enumerate();
+            cells.filter(|(cell, rows)| *rows != BLANK_CELL && !faulty.contains(cell)).count()
+        };
+        let sent = characters(&picture.prediction.frame);
+        let wrong = wrong_cells(picture).difference(&faulty).count();
         // A controller that has not started shows nothing, but a wrong baud rate may show anything.
-        let can_be_lost = conditions.low_supply.is_none() || !sound().any(|dot| seen.get(dot));
-        if text > 0 && 2 * wrong >= text && can_be_lost {
+        let can_be_lost = conditions.low_supply.is_none() || characters(&picture.seen) == 0;
+        if sent > 0 && 2 * wrong >= sent && can_be_lost {
             lost.push((index, candidate));
         }
     }
     lost
+}
+
+/// The index of each cell that has a wrong dot.
+fn wrong_cells(picture: &Comparison) -> BTreeSet<usize> {
+    picture.wrong.iter().map(|&dot| picture.seen.size().cell_index(dot)).collect()
 }
 
 /// Recognises a serial front end that drops bytes. The text after a dropped byte moves left, and the
@@ -52,8 +59,7 @@ pub(super) fn dropped_bytes(pictures: &[Comparison]) -> Option<Candidate> {
     let (mut wrong, mut moved, mut blank) = (0, 0, 0);
     for picture in pictures {
         let (expected, seen) = (picture.prediction.frame.cells(), picture.seen.cells());
-        let size = picture.seen.size();
-        for index in BTreeSet::from_iter(picture.wrong.iter().map(|&dot| size.cell_index(dot))) {
+        for index in wrong_cells(picture) {
             let mut later = expected[index + 1..].iter().take(MAX_TEXT_SHIFT);
             wrong += 1;
             match seen[index] {

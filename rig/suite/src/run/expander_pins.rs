@@ -58,9 +58,12 @@ impl Port<'_> {
         }
     }
 
-    /// A good transistor may hold the backlight's pin low. If several pins are low, the board may
-    /// have been mistaken, so the pins that any known board holds low are left out too.
+    /// A good transistor may hold a PCF8574's pin for the backlight low. If several pins are low, the
+    /// board may have been mistaken, so the pins that any known board holds low are left out too.
     fn without_backlight_pin(&self, low: u8) -> u8 {
+        if self.backpack.expander != Expander::Pcf8574 {
+            return low;
+        }
         let low = low & !PinMap::bit(self.backpack.pins.backlight.map(|light| light.pin));
         if only_pin(low).is_some() {
             return low;
