@@ -12,6 +12,7 @@ mod error_handling;
 mod faults;
 #[path = "../harsh/mod.rs"]
 mod harsh;
+mod layouts;
 mod newhaven;
 mod oled;
 mod optics;

@@ -7,6 +7,7 @@
 mod buses;
 mod chip;
 mod chips;
+mod contents;
 mod controllers;
 mod faults;
 mod led_driver;
@@ -15,7 +16,6 @@ mod registers;
 mod render;
 mod scan;
 mod second_chip;
-mod text;
 mod transports;
 mod violation;
 
@@ -37,8 +37,7 @@ use self::transports::parallel::{ParallelBus, StartUp};
 pub use self::transports::pins::Pins;
 pub use self::violation::{Violation, ViolationKind};
 use crate::controller::{BusyNibble, Controller};
-use crate::display_map::{Location, Size};
-use crate::frame::Frame;
+use crate::display_map::Size;
 use crate::profile::{Interface, Profile, Timing};
 use crate::rgb_backlight::RgbDriver;
 use crate::rom::Rom;
@@ -232,76 +231,6 @@ impl Emulator {
     /// The supply voltage, or `None` while the power is off.
     pub fn supply(&self) -> Option<Volts> {
         self.chip.supply
-    }
-
-    /// The driven dots. The underline cursor is drawn, and a blinking cell shows its character.
-    pub fn frame(&self) -> Frame {
-        self.prediction().frame
-    }
-
-    /// The same dots as [`Self::frame`], together with those that no datasheet specifies.
-    pub fn prediction(&self) -> Prediction {
-        self.panel.render(self.each_chip().map(|chip| (&chip.registers, false)))
-    }
-
-    /// The duration of one whole cycle of the blinking cursor.
-    pub fn blink_period(&self) -> Duration {
-        2 * self.chip.family.get().blink_phase(self.chip.oscillator_khz)
-    }
-
-    /// The driven dots at this instant, with blink in whichever phase it has reached.
-    pub fn live_frame(&self) -> Frame {
-        let is_blink_lit = |chip: &Chip| {
-            let phase = chip.family.get().blink_phase(chip.oscillator_khz);
-            chip.now.saturating_sub(chip.starting_until).as_nanos() / phase.as_nanos() % 2 == 1
-        };
-        self.panel.render(self.each_chip().map(|chip| (&chip.registers, is_blink_lit(chip)))).frame
-    }
-
-    /// The code at a DDRAM address, if the address exists and the datasheets specify its content.
-    pub fn ddram(&self, address: u8) -> Option<u8> {
-        self.ddram_at(Location { chip: 0, address })
-    }
-
-    /// The byte at a CGRAM address, if it has been written.
-    pub fn cgram(&self, address: u8) -> Option<u8> {
-        self.cgram_of(0, address)
-    }
-
-    /// The five dots at an ST7032i's icon address, if they have been written.
-    pub fn icon_ram(&self, address: u8) -> Option<u8> {
-        Some(self.chip.registers.icons.get(usize::from(address))?.if_specified()? & 0x1F)
-    }
-
-    /// Whether an ST7032i drives its icon line. No built-in module has icons on its glass.
-    pub fn icons_on(&self) -> bool {
-        self.chip.family.get().icons_on()
-    }
-
-    /// The address counter, if the datasheets specify its value.
-    pub fn address_counter(&self) -> Option<u8> {
-        self.address_counter_of(0)
-    }
-
-    /// The DDRAM address that the next character goes to, if the counter is known to be there.
-    pub fn cursor(&self) -> Option<u8> {
-        self.cursor_of(0)
-    }
-
-    /// Whether the underline or the blink is on, so that the picture follows the address counter.
-    pub fn shows_cursor(&self) -> bool {
-        self.shows_cursor_of(0) || self.shows_cursor_of(1)
-    }
-
-    /// The voltage that an ST7032i generates for its glass.
-    pub fn generated_drive(&self) -> Option<Volts> {
-        self.chip.family.get().generated_drive(self.chip.supply?)
-    }
-
-    /// The current that a US2066 drives through a lit dot, as a multiple of that after reset.
-    #[doc(hidden)]
-    pub fn segment_current(&self) -> Option<f64> {
-        self.chip.family.get().segment_current()
     }
 
     /// The serial module's stored settings.

@@ -14,9 +14,11 @@ mod properties;
 mod published_drivers;
 mod published_drivers_i2c;
 mod recordings;
+mod rgb_backlight;
 mod serial;
 mod st7032;
 mod st7036;
+mod two_controllers;
 mod us2066;
 mod ws0010;
 

@@ -4,9 +4,9 @@
 //! an emulated module to learn how long the real module will be busy. `controllers` says which
 //! instructions start each family of controllers, and `transports` says how bytes reach them.
 //!
-//! This file has the operations that work on every module. Those that only some modules have are in
-//! `backlight_ops`, `controller_ops`, `parallel_ops` and `front_end_ops`. `chips` decides which
-//! of a 40x4's two controllers an operation goes to.
+//! This file and `memory_ops` have the operations that work on every module.
+//! Those that only some modules have are in `backlight_ops`, `controller_ops`, `parallel_ops` and
+//! `front_end_ops`. `chips` decides which of a 40x4's two controllers an operation goes to.
 
 mod backlight_ops;
 mod chips;
@@ -14,6 +14,7 @@ mod controller_ops;
 mod controllers;
 mod front_end_ops;
 mod instructions;
+mod memory_ops;
 mod parallel_ops;
 mod queue;
 mod transports;
@@ -22,7 +23,6 @@ use std::time::Duration;
 
 use lcdrig_bench::{BenchFile, LinkKind};
 use lcdrig_input::Volts;
-use lcdrig_lcd::display_map::glyph_address;
 use lcdrig_lcd::serial::{Command, PREFIX};
 use lcdrig_lcd::{Emulator, Profile, Transfer, Transport};
 use lcdrig_protocol::{Enable, Op, Register, Width};
@@ -30,8 +30,7 @@ use lcdrig_protocol::{Enable, Op, Register, Width};
 pub(crate) use self::controllers::LONGEST_CLEAR;
 use self::controllers::{Step, family_of};
 use self::instructions::{
-    BLINK, DISPLAY_OFF, DISPLAY_ON, EIGHT_BITS, SET_CGRAM_ADDRESS, SET_DDRAM_ADDRESS, SHIFT_LEFT,
-    SHIFT_RIGHT,
+    BLINK, DISPLAY_OFF, DISPLAY_ON, EIGHT_BITS, SET_DDRAM_ADDRESS, SHIFT_LEFT, SHIFT_RIGHT,
 };
 pub(crate) use self::instructions::{BUSY_FLAG, CLEAR, ENTRY_INCREMENT};
 use self::queue::OpQueue;
@@ -177,51 +176,6 @@ impl<'a> Driver<'a> {
         self.write_to_active(Register::Data, code);
     }
 
-    /// Stores a custom glyph in one of the eight CGRAM slots of every chip, and puts the cursor
-    /// back.
-    pub(crate) fn define_glyph(&mut self, slot: u8, rows: [u8; 8]) {
-        let define = |driver: &mut Self| match driver.transport() {
-            Transport::Parallel | Transport::NativeI2c => {
-                for (address, row) in (glyph_address(slot)..).zip(rows) {
-                    driver.point_at_cgram(address);
-                    driver.put(row);
-                }
-            }
-            Transport::SerialFrontEnd => {
-                let parameters = [&[slot], &rows[..]].concat();
-                driver.front_end.command(&mut driver.queue, Command::DefineGlyph, &parameters);
-            }
-        };
-        self.on_each_chip(|driver| driver.keeping_cursor(define));
-    }
-
-    /// Reads one DDRAM address of the active chip, and does not put the cursor back. Returns the
-    /// read's index among the pending operations.
-    pub(crate) fn read_cell(&mut self, address: u8) -> usize {
-        let queue = &mut self.queue;
-        match queue.profile.transport() {
-            Transport::Parallel => self.parallel.read(queue, SET_DDRAM_ADDRESS, &[address])[0],
-            Transport::NativeI2c => native_i2c::read(queue),
-            Transport::SerialFrontEnd => self.front_end.read(queue, address),
-        }
-    }
-
-    /// Reads the active chip's DDRAM addresses and then its CGRAM addresses, and puts the cursor
-    /// back. Returns the index of each read among the pending operations. Only the parallel bus can
-    /// read CGRAM.
-    pub(crate) fn read_back(&mut self, ddram: &[u8], cgram: &[u8]) -> Vec<usize> {
-        self.keeping_cursor(|driver| match driver.transport() {
-            Transport::Parallel => {
-                let mut reads = driver.parallel.read(&mut driver.queue, SET_DDRAM_ADDRESS, ddram);
-                reads.extend(driver.parallel.read(&mut driver.queue, SET_CGRAM_ADDRESS, cgram));
-                reads
-            }
-            Transport::NativeI2c | Transport::SerialFrontEnd => {
-                ddram.iter().map(|&address| driver.read_cell(address)).collect()
-            }
-        })
-    }
-
     /// Sends one line of a trace to the active chip. A Function Set in it is altered to keep the
     /// present bus width, so that the same trace works on four and on eight data lines.
     pub(crate) fn transfer(&mut self, transfer: &Transfer) {
@@ -318,31 +272,5 @@ impl<'a> Driver<'a> {
                 Step::Wait(time) => self.queue.required_wait(time),
             }
         }
-    }
-
-    /// Sets the address counter to a CGRAM address, unless it is there already.
-    fn point_at_cgram(&mut self, address: u8) {
-        let counter = self.module().address_counter_of(self.active_chip());
-        if self.cursor().is_some() || counter != Some(address) {
-            self.write_to_active(Register::Instruction, SET_CGRAM_ADDRESS | address);
-        }
-    }
-
-    /// Does `work` and then restores the address counter. Without that, text written after a glyph
-    /// definition would overwrite CGRAM.
-    fn keeping_cursor<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (module, chip) = (self.module(), self.active_chip());
-        let (cursor, counter) = (module.cursor_of(chip), module.address_counter_of(chip));
-        let result = work(self);
-        match (cursor, counter) {
-            (Some(address), _) => self.move_cursor(address),
-            (None, Some(address)) => self.point_at_cgram(address),
-            // The counter was unknown, so any address will do as long as it is not in CGRAM.
-            (None, None) => match self.transport() {
-                Transport::Parallel | Transport::NativeI2c => self.move_cursor(0),
-                Transport::SerialFrontEnd => {}
-            },
-        }
-        result
     }
 }
