@@ -39,6 +39,16 @@ fn the_serial_suite_passes_on_every_port_and_restores_the_settings() {
 }
 
 #[test]
+fn the_camera_names_the_rate_that_fails() {
+    let suite = "include = ['cgram::all-on', 'serial::baud-by-camera']";
+    for baud in [300, 2400, 115_200] {
+        let fault = format!("failing-baud:{baud}");
+        let summary = Setup { suite, faults: &[&fault], ..NEWHAVEN }.run().0.summary();
+        assert!(summary.contains(&format!(" {baud} baud fails")), "{summary}");
+    }
+}
+
+#[test]
 fn a_rate_of_the_other_maker_is_refused_before_any_power() {
     for (part, baud) in [(NEWHAVEN.part, 4800), (SERIAL, 2400)] {
         let profile = Profile::built_in(part).unwrap();
