@@ -32,7 +32,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Inspect good and faulty simulated units of every built-in module
+    /// Inspect good and faulty simulated units of five built-in modules
     Demo(demo::Args),
     /// Run suites on one unit, and write its record and reports
     Run(run::Args),

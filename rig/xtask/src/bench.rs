@@ -2,10 +2,10 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use crate::cost::{cost, lcdrig};
-use crate::shell::{cargo, reference, root, run, stdout, target};
+use crate::shell::{cargo, reference, run, stdout, target};
 
 const MEGAPIXELS: [u32; 3] = [2, 12, 48];
 /// Each kind of frame, the OpenCV measurement that it is compared with, and its target as a share
@@ -15,10 +15,6 @@ const FRAMES: [(&str, &str, &str); 3] = [
     ("mjpeg", "mjpeg", "target: at most 1.25"),
     ("mjpeg-at-bottom", "mjpeg", "the worst place for the display"),
 ];
-/// The coverage is measured twice: with the simulator's own rules, and with those of a real,
-/// unproven bench.
-const COVERAGE_RUNS: [&str; 2] =
-    ["--seeds 10 --good 1000 --seed 5001", "--seeds 1 --good 10 --seed 7001 --unproven"];
 const ROUNDS: usize = 3;
 
 pub(crate) fn all() -> Result<(), String> {
@@ -38,22 +34,6 @@ pub(crate) fn all() -> Result<(), String> {
 /// `cargo xtask bench units`: how exactly the dots of many simulated units are read.
 pub(crate) fn units() -> Result<(), String> {
     run(vision("units"))
-}
-
-/// `cargo xtask bench coverage`: what `incoming` catches on each module, and in what time.
-pub(crate) fn coverage() -> Result<(), String> {
-    run(cargo("build --release --locked"))?;
-    let folder = root().join("fixtures/modules");
-    let files = fs::read_dir(&folder)
-        .map_err(|cause| format!("cannot list {}: {cause}", folder.display()))?;
-    files.flatten().try_for_each(|profile| {
-        COVERAGE_RUNS.into_iter().try_for_each(|flags| {
-            let mut command = lcdrig("coverage");
-            command.args(flags.split(' ')).arg("--module").arg(profile.path());
-            command.stdout(Stdio::inherit());
-            run(command)
-        })
-    })
 }
 
 /// `cargo xtask bench strengths`: how bad each graded fault must be before it is caught.

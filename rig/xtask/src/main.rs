@@ -4,6 +4,7 @@ mod api;
 mod archive;
 mod bench;
 mod cost;
+mod coverage;
 mod debian;
 mod devices;
 mod firmware;
@@ -33,7 +34,7 @@ fn main() -> ExitCode {
         [task, parser] if task == "fuzz" => fuzz::parsers(Some(parser)),
         [task] if task == "bench" => bench::all(),
         [task, part] if task == "bench" && part == "units" => bench::units(),
-        [task, part] if task == "bench" && part == "coverage" => bench::coverage(),
+        [task, part] if task == "bench" && part == "coverage" => coverage::all(),
         [task, part] if task == "bench" && part == "strengths" => bench::strengths(),
         [task, part] if task == "bench" && part == "outside" => outside::bench(),
         [task, part] if task == "bench" && part == "report" => archive::report(),
