@@ -250,8 +250,10 @@ impl<'a> Change<'a> {
     /// Aligns a grid with the largest block of rows that work, and extends it to a whole display
     /// whose window has its `middle` at this pixel.
     fn fit_working_rows(&self, display: Display, middle: Point) -> Option<Grid> {
+        // An outline for fewer rows would expect larger dots, and so reach across a dead row.
+        let (corners, fits_gaps) =
+            (self.corners(display.layout(), 1.0)?, display.has_unknown_gaps());
         dead_rows::with_fewer_rows(display.layout()).find_map(|layout| {
-            let (corners, fits_gaps) = (self.corners(layout, 1.0)?, display.has_unknown_gaps());
             let (working, _) = self.fit(corners, layout, fits_gaps, display.dot_aspect()).ok()?;
             let whole = dead_rows::extended(&working, display.layout(), middle)?;
             partly_dead::fitted(&self.rectified(&whole), whole)
