@@ -69,7 +69,7 @@ fn report(
         lot => header_fields(lot),
         simulated => lot.simulated,
         assumed => Serde(Vec::from_iter(profile.assumptions().iter().map(|it| &it.key))),
-        judges_blemishes => !profile.inspection.blemishes.is_empty() && !profile.is_assumed(Property::Inspection),
+        judges_blemishes => !profile.inspection.blemishes.is_empty() && ![Property::Inspection, Property::Dimensions].iter().any(|&it| profile.is_assumed(it)),
         ascii_only => profile.rom.is_ascii_only(),
         criteria_source => if profile.is_assumed(Property::Inspection) { "profile" } else { "datasheet" },
         aql_origins => Serde(lot.classes().map(|(class, plan)| aql_origin(profile, class, plan))),
