@@ -43,8 +43,9 @@ fn the_camera_names_the_rate_that_fails() {
     let suite = "include = ['cgram::all-on', 'serial::baud-by-camera']";
     for baud in [300, 2400, 115_200] {
         let fault = format!("failing-baud:{baud}");
-        let summary = Setup { suite, faults: &[&fault], ..NEWHAVEN }.run().0.summary();
-        assert!(summary.contains(&format!(" {baud} baud fails")), "{summary}");
+        let (record, _) = Setup { suite, faults: &[&fault], ..NEWHAVEN }.run();
+        let causes = record.defects.iter().map(|defect| defect.cause.as_deref());
+        assert_eq!(Vec::from_iter(causes), [Some(fault.as_str())]);
     }
 }
 
