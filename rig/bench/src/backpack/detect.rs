@@ -64,12 +64,13 @@ impl Detector<'_> {
         Ok(answering.pop())
     }
 
-    /// An MCP23008 returns the FFh that was written to its register 0. A PCF8574 takes the register
+    /// An MCP23008 returns the byte that was written to its register 0. A PCF8574 takes the register
     /// number for the levels of its pins, and returns 00h.
     fn check_expander(&mut self, address: u8) -> Result<(), BenchError> {
-        let ops = [write(address, [IODIR, 0xFF]), write(address, [IODIR]), read(address)];
+        let high = self.all_high();
+        let ops = [write(address, [IODIR, high]), write(address, [IODIR]), read(address)];
         let found = match self.bytes(&ops)?[..] {
-            [0xFF] => Expander::Mcp23008,
+            [levels] if levels == high => Expander::Mcp23008,
             [0x00] => Expander::Pcf8574,
             // This is a faulty chip of either kind, which the tests will show.
             _ => self.settings.expander,
@@ -86,7 +87,8 @@ impl Detector<'_> {
 
     fn pcf8574_pins(&mut self, address: u8) -> Result<PinMap, BenchError> {
         // With every pin high, the module is being read, and pulls some of its data lines low.
-        let strobe = [write(address, [0x00, 0xFF]), read(address)];
+        let high = self.all_high();
+        let strobe = [write(address, [0x00, high]), read(address)];
         let samples = self.bytes(&repeat(&strobe, NIBBLES_READ))?;
         let mut boards = self.candidates()?;
         keep_best(&mut boards, |pins| {
@@ -96,7 +98,7 @@ impl Detector<'_> {
         })?;
         keep_best(&mut boards, |pins| {
             // The module lets go of its data lines when the right pin for E falls.
-            let trial = [write(address, [0x00, 0xFF, !pins.enable_bits()]), read(address)];
+            let trial = [write(address, [0x00, high, high & !pins.enable_bits()]), read(address)];
             let levels = self.bytes(&repeat(&trial, ENABLE_TRIALS))?;
             Ok(levels.iter().map(|&levels| pins.nibble(levels).count_ones() as usize).sum())
         })?;
@@ -127,6 +129,12 @@ impl Detector<'_> {
         let levels = levels.first().copied().unwrap_or(0xFF);
         keep_best(&mut boards, |pins| Ok(backlight_pin_fits(pins, levels).into()))?;
         Ok(boards[0])
+    }
+
+    /// The levels that read the module. For a 40x4 they leave P7 low, because one board has E2 there,
+    /// and both controllers would otherwise drive the data lines at once.
+    fn all_high(&self) -> u8 {
+        if self.settings.controllers > 1 { 0x7F } else { 0xFF }
     }
 
     /// The wirings that the backpack may have, commonest first. There is at least one.

@@ -47,6 +47,16 @@ impl Limits {
         Amps(self.meter.and_then(|meter| meter.full_scale).map_or(limit, |max| limit.min(max.0)))
     }
 
+    /// The current at which the backlight is switched off. It is the datasheet's maximum, or else
+    /// twice the most that a good backlight of this size draws.
+    #[doc(hidden)]
+    pub fn backlight_current_limit(&self, profile: &Profile) -> Option<Amps> {
+        let rated = profile.backlight.as_ref()?.current.and_then(|current| current.max);
+        let rated = rated.filter(|_| !profile.is_assumed(Property::BacklightCurrent));
+        let gross = Amps(2.0 * backlight_draw(profile).at_most.0);
+        rated.or((gross.0 > 0.0).then_some(gross))
+    }
+
     /// A reading below this current means that the module is not powered through the meter. This is
     /// `None` if the wiring is [proven](Self::proven), or the meter is missing or too coarse to
     /// tell.

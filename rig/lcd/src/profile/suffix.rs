@@ -52,10 +52,12 @@ pub(super) fn add_lcd(draft: &mut Draft, part: &str, suffix: &str) -> Result<(),
     add_glass(draft, part, mode)?;
     add_polariser(draft, part, polariser, option)?;
     add_rom(draft, font)?;
-    if HARMLESS_OPTIONS.contains(&option) {
-        draft.confirm("ratings.supply");
-    } else {
+    // The supply of one part holds for its whole series. A series with no datasheet gives its own
+    // reason for assuming one.
+    if !HARMLESS_OPTIONS.contains(&option) {
         draft.assume("ratings.supply", &format!("the ending {option} may name another supply"));
+    } else if draft.reason("ratings.supply").is_some_and(|it| it.starts_with(&taken_from(""))) {
+        draft.confirm("ratings.supply");
     }
     if option.contains('V') {
         draft.figures.remove("backlight");

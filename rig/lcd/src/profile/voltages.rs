@@ -54,7 +54,7 @@ impl Profile {
         let supply = self.ratings.supply;
         let highest = Volts(supply.max.0.max(supply.typ.0 * (1.0 + SUPPLY_TOLERANCE)));
         if self
-            .may_replace("ratings.supply_absolute_max", self.ratings.supply_absolute_max != highest)
+            .may_replace("ratings.supply_absolute_max", self.ratings.supply_absolute_max > highest)
         {
             self.ratings.supply_absolute_max = highest;
         }

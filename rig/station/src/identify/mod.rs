@@ -85,13 +85,9 @@ impl Identifier {
 
     /// Powers the module, surveys it, and switches it off.
     pub fn identify(mut self) -> Result<Identification, IdentifyError> {
-        if let Some(supply) = self.supply.filter(|supply| !SUPPLIES.contains(supply)) {
-            let error = InputError::new(format!("{supply} is not a supply for an unknown module"));
-            let hint = format!("give from {} to {}", SUPPLIES.start(), SUPPLIES.end());
-            return Err(error.with_help(hint).into());
-        }
+        self.supply.map(check_supply).transpose()?;
         let (setup, guess) = self.first_setup()?;
-        let supply = self.named_supply(&setup)?;
+        let supply = check_supply(self.named_supply(&setup)?)?;
         self.supply = Some(supply);
         let mut found = Identification {
             supply,
@@ -250,6 +246,14 @@ impl Identifier {
         self.warnings.extend(warnings);
         result.map_err(IdentifyError::NotFound)
     }
+}
+
+fn check_supply(supply: Volts) -> Result<Volts, InputError> {
+    if SUPPLIES.contains(&supply) {
+        return Ok(supply);
+    }
+    let error = InputError::new(format!("{supply} is not a supply for an unknown module"));
+    Err(error.with_help(format!("give from {} to {}", SUPPLIES.start(), SUPPLIES.end())))
 }
 
 /// Says why the camera saw no display, with the causes that are likely on an unknown module.

@@ -8,24 +8,22 @@ use lcdrig_bench::BenchError;
 use lcdrig_input::Time;
 use lcdrig_lcd::Transport;
 use lcdrig_lcd::profile::Property;
-use lcdrig_protocol::{Op, Register};
+use lcdrig_protocol::{Op, Register, Reply};
 
 use super::bench::{GuardedBench, Halt};
 use super::log::TestLog;
 use super::presence::powered_driver;
 use super::session::Session;
 use crate::Plan;
+use crate::driver::BUSY_FLAG;
 
 const CLEAR_DISPLAY: u8 = 0x01;
-/// Clear Display is timed this often, because a host that stalls can only lengthen the time.
+/// Clear Display is tried this often, because a host that stalls may miss a busy period.
 const TRIES: usize = 8;
 /// Any controller has finished any instruction after this long.
 const AMPLE_MICROS: u32 = 50_000;
-/// The ST7066U needs this long between a write and the first read of its busy flag.
-const BEFORE_POLLING_MICROS: u32 = 80;
-/// The time between two polls of the busy flag, by which a measured time can be too long.
-const POLL_INTERVAL: Duration = Duration::from_micros(100);
-const BACKPACK_POLL_INTERVAL: Duration = Duration::from_micros(1500);
+/// A controller counts as slow only if it is still busy this long after the assumed time.
+const MARGIN: Duration = Duration::from_micros(100);
 
 /// Ends the run with no judgement if the module's wrong answers may come from an assumed speed.
 pub(super) fn look_for(session: &mut Session, log: &mut TestLog) {
@@ -59,21 +57,21 @@ fn check_clear_time(bench: &mut GuardedBench, plan: &Plan) -> Result<(), Halt> {
         ops.push(op);
         ops.extend(is_write.then_some(Op::Wait { micros: AMPLE_MICROS }));
     }
+    let clear = Op::Write(Register::Instruction, CLEAR_DISPLAY);
+    let wait = Op::Wait { micros: (assumed + MARGIN).as_micros() as u32 };
+    // The flag is sampled in the same batch as the write, so that a slow link adds no time.
     for _ in 0..TRIES {
-        ops.extend([
-            Op::Write(Register::Instruction, CLEAR_DISPLAY),
-            Op::Wait { micros: BEFORE_POLLING_MICROS },
-            Op::AwaitReady { timeout_micros: AMPLE_MICROS },
-        ]);
+        let status = Op::Read(Register::Instruction);
+        let poll = Op::AwaitReady { timeout_micros: AMPLE_MICROS };
+        ops.extend([clear.clone(), wait.clone(), status, poll]);
     }
-    bench.send(&ops)?;
-    let taken = bench.shortest_busy(TRIES);
-    let is_backpack = plan.bench.wiring.bus.is_backpack();
-    if taken <= assumed + if is_backpack { BACKPACK_POLL_INTERVAL } else { POLL_INTERVAL } {
+    let is_busy = |reply: &Reply| matches!(reply, Reply::Byte(status) if status & BUSY_FLAG != 0);
+    if !bench.send(&ops)?.iter().any(is_busy) {
         return Ok(());
     }
+    let taken = bench.shortest_busy(TRIES);
     let problem = format!(
-        "Clear Display takes {}, and the assumed {} takes at most {}, so this controller may have \
+        "Clear Display takes about {}, and the assumed {} takes at most {}, so this controller may have \
          lost what was sent to it; run `lcdrig identify`, and give its `controller` or `timing` \
          in a profile",
         Time(taken),
