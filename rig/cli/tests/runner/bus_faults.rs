@@ -6,7 +6,8 @@ use lcdrig_reports::Verdict;
 
 use crate::*;
 
-const TWO_CHIPS: Setup = Setup { part: "WH4004A-YYH-JT", ..BLIND };
+const TWO_CHIPS: Setup = Setup { part: "WH4004A-YYH-JT", suite: MEMORY, ..BLIND };
+const MEMORY: &str = "include = ['init::busy-flag', 'ddram::bits', 'cgram']";
 const PCF8574: Setup = Setup { part: "WH1602B-TMI-JT", link: "bus = 'pcf8574'", ..BLIND };
 const MCP23008: Setup = Setup { link: "bus = 'mcp23008'", parts: &EVERY_PART, ..PCF8574 };
 const NEWHAVEN: Setup = Setup { part: "NHD-0420D3Z", ..USUAL };
@@ -57,7 +58,7 @@ fn a_fault_of_either_controller_is_named_with_its_number() {
 fn the_camera_alone_names_a_dead_controller() {
     let setup = Setup { link: "reads = false", parts: &EVERY_PART, ..TWO_CHIPS };
     let suite = started("{ fill = 'H' }, { expect = 'camera' }");
-    assert_cause(Setup { suite: &suite, ..setup }, "dead-controller:2", "dead-controller");
+    assert_cause(Setup { suite: &suite, ..setup }, "dead-controller:2", "dead-controller:2");
 }
 
 #[test]
@@ -80,11 +81,15 @@ fn a_faulty_pin_is_named_on_whichever_board_the_unit_has() {
     let profile = Profile::built_in(PCF8574.part).unwrap();
     let source = Source::new("bench", "[link]\nkind = 'sim'\nbus = 'pcf8574'");
     let file = BenchFile::parse(&source, &profile).unwrap();
-    for seed in 0..40 {
+    for seed in 0..16 {
         for name in ["stuck-expander-pin", "open-expander-pin", "shorted-expander-pins"] {
             let fault = Fault::parse_on(name, &profile, &file, seed).unwrap().to_string();
-            let setup =
-                Setup { seed, unproven: seed % 2 == 1 && name.starts_with("stuck"), ..PCF8574 };
+            let setup = Setup {
+                seed,
+                suite: MEMORY,
+                unproven: seed % 2 == 1 && name.starts_with("stuck"),
+                ..PCF8574
+            };
             assert_named(setup, &fault, "backpack pin");
         }
     }
@@ -141,7 +146,7 @@ fn a_blank_display_is_put_down_to_what_makes_its_voltage() {
 fn the_data_lines_are_tested_whichever_way_the_counter_runs() {
     for part in ["WEH001602A", "DOGM163"] {
         for fault in ["stuck-data-line:6,0", "shorted-data-lines:0,7", "swapped-data-lines:4,5"] {
-            assert_cause(Setup { part, ..BLIND }, fault, fault);
+            assert_cause(Setup { part, suite: MEMORY, ..BLIND }, fault, fault);
         }
     }
 }

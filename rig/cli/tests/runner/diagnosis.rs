@@ -1,6 +1,6 @@
 //! Each fault must become one defect that gives its cause, its inspection item and its class.
 
-use lcdrig_lcd::{ControllerFault, Memory};
+use lcdrig_lcd::{ControllerFault, Memory, Rom};
 use lcdrig_reports::{Outcome, Verdict};
 use lcdrig_sim::ElectricalFault;
 
@@ -97,6 +97,19 @@ fn every_stuck_bit_of_the_st7032i_s_ddram_changes_a_glyph() {
                 "{}",
                 ElectricalFault::Damaged { damage, is_hidden: false }
             );
+        }
+    }
+}
+
+#[test]
+fn every_stuck_bit_changes_one_of_the_two_glyphs_that_other_write_only_modules_show() {
+    assert!(include_str!("../../../../suites/ddram.toml").contains("over = [0x4C, 0xB3]"));
+    for rom in Rom::all() {
+        for (code, bit) in
+            [0x4C_u8, 0xB3].into_iter().flat_map(|it| (0..8).map(move |bit| (it, bit)))
+        {
+            let [right, wrong] = [code, code ^ 1 << bit].map(|code| rom.glyph(code).rows());
+            assert_ne!(right, wrong, "{} {code:02X} bit {bit}", rom.name());
         }
     }
 }
