@@ -157,6 +157,10 @@ fn pictures_name_the_faults_of_a_serial_module_that_cannot_be_read() {
     let record =
         assert_cause(Setup { suite: baud, ..NEWHAVEN }, "failing-baud:1200", "failing-baud:1200");
     assert!(record.warnings.iter().any(|it| it.contains("baud rate")), "{:?}", record.warnings);
+    for rate in ["300", "14400", "115200"] {
+        let setup = Setup { suite: "include = ['serial::every-baud-by-camera']", ..NEWHAVEN };
+        assert_named(setup, &format!("failing-baud:{rate}"), &format!("{rate} baud fails"));
+    }
     assert_named(Setup { suite: baud, ..NEWHAVEN }, "lost-settings", "settings lost");
     let suite = "include = ['ddram::positions']";
     assert_cause(Setup { suite, ..NEWHAVEN }, "dropped-bytes:30", "dropped-bytes");

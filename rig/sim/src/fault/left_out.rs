@@ -43,7 +43,14 @@ pub(super) fn reason(
                       the lowest supply";
         return Some(reason.to_owned());
     }
-    let reason = match (name, backpack?.reads) {
+    let backpack = backpack?;
+    let is_always_lit = profile.backlight_has_pins() && !backpack.switches_backlight;
+    let reason = match (name, backpack.reads) {
+        ("dead-backlight" | "flickering-backlight" | "wrong-backlight" | "excess-current", _)
+            if is_always_lit =>
+        {
+            "the bench file names no backpack that can switch the backlight off"
+        }
         ("low-contrast" | "ghosting", _) if !profile.is_oled() => {
             "the backpack's potentiometer sets the contrast"
         }

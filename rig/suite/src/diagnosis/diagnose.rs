@@ -163,8 +163,10 @@ impl Findings {
         {
             return Some(candidate);
         }
-        let conditions = self.comparable_pictures().map(|picture| picture.conditions);
-        let lost = write_only::lost_texts(conditions.zip(comparisons.iter()));
+        let lost = write_only::lost_texts(
+            &self.profile,
+            self.comparable_pictures().zip(comparisons.iter()),
+        );
         lost.iter().rev().for_each(|&(index, _)| _ = comparisons.remove(index));
         let first = lost.into_iter().next().map(|(_, candidate)| candidate);
         first.or_else(|| write_only::dead_controller(&self.profile.geometry, comparisons))

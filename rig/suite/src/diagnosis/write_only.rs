@@ -3,16 +3,15 @@
 use std::collections::BTreeSet;
 
 use lcdrig_lcd::profile::Geometry;
-use lcdrig_lcd::{CELL_HEIGHT, Frame};
+use lcdrig_lcd::{CELL_HEIGHT, Emulator, Frame, Profile};
 use lcdrig_reports::record::{CauseKind, Defect, DefectKind, Place};
 
 use super::bus_fault::BusFault;
 use super::candidate::Candidate;
 use super::category::Category;
-use super::finding::Conditions;
 use super::memory::MAX_TEXT_SHIFT;
 use super::no_response;
-use super::pictures::{Comparison, DotHistory};
+use super::pictures::{Comparison, DotHistory, Picture};
 
 /// At least this many characters must have moved before bytes are taken to have been dropped.
 const MIN_MOVED_CHARACTERS: usize = 4;
@@ -24,13 +23,19 @@ const BLANK_CELL: [u8; CELL_HEIGHT] = [0; CELL_HEIGHT];
 /// `pictures` are in the order in which they were taken. At least half of the characters must be
 /// wrong. A cell that was wrong in ordinary conditions is faulty for another reason, and is left out.
 pub(super) fn lost_texts<'a>(
-    pictures: impl Iterator<Item = (Conditions, &'a Comparison)>,
+    profile: &Profile,
+    pictures: impl Iterator<Item = (&'a Picture, &'a Comparison)>,
 ) -> Vec<(usize, Candidate)> {
     let (mut faulty, mut lost) = (BTreeSet::new(), Vec::new());
-    for (index, (conditions, picture)) in pictures.enumerate() {
+    for (index, (taken, picture)) in pictures.enumerate() {
+        let mut conditions = taken.conditions;
+        let wrong = BTreeSet::from_iter(wrong_cells(picture).difference(&faulty).copied());
+        let stored = conditions.stored_settings.as_mut().filter(|stored| !stored.restarted);
+        let wrong_rate = stored.zip(first_wrong_rate(profile, &taken.expected, &wrong));
+        let names_rate = wrong_rate.map(|(stored, baud)| stored.baud = baud).is_some();
         let detail = "the text that was sent is not on the display";
         let Some(candidate) = no_response::candidate(conditions, detail) else {
-            faulty.extend(wrong_cells(picture));
+            faulty.extend(wrong);
             continue;
         };
         let characters = |frame: &Frame| {
@@ -38,14 +43,40 @@ pub(super) fn lost_texts<'a>(
             cells.filter(|(cell, rows)| *rows != BLANK_CELL && !faulty.contains(cell)).count()
         };
         let sent = characters(&picture.prediction.frame);
-        let wrong = wrong_cells(picture).difference(&faulty).count();
         // A controller that has not started shows nothing, but a wrong baud rate may show anything.
         let can_be_lost = conditions.low_supply.is_none() || characters(&picture.seen) == 0;
-        if sent > 0 && 2 * wrong >= sent && can_be_lost {
+        if names_rate || sent > 0 && 2 * wrong.len() >= sent && can_be_lost {
             lost.push((index, candidate));
         }
     }
     lost
+}
+
+/// A test can try many baud rates in one picture, by writing each rate's number at that rate. This
+/// returns the first such number of which at least half of the cells are `wrong`.
+fn first_wrong_rate(
+    profile: &Profile,
+    expected: &Emulator,
+    wrong: &BTreeSet<usize>,
+) -> Option<u32> {
+    let text = Vec::from_iter(expected.text().concat().chars());
+    let mut cell = 0;
+    while cell < text.len() {
+        let mut numbers = profile
+            .command_set
+            .baud_rates()
+            .map(|baud| (baud, Vec::from_iter(baud.to_string().chars())));
+        let Some((baud, digits)) = numbers.find(|(_, digits)| text[cell..].starts_with(digits))
+        else {
+            cell += 1;
+            continue;
+        };
+        if 2 * wrong.range(cell..cell + digits.len()).count() >= digits.len() {
+            return Some(baud);
+        }
+        cell += digits.len();
+    }
+    None
 }
 
 /// The index of each cell that has a wrong dot.
