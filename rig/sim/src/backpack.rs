@@ -14,7 +14,7 @@ pub(crate) fn address_and_pins(file: &BenchFile, seed: u64) -> Option<(u8, PinMa
     let (settings, mut random) = (file.backpack?, Stream::Backpack.seeded(seed));
     let address = *settings.expander.addresses().choose(&mut random)?;
     let known = KnownBoard::suiting(settings.expander, settings.controllers);
-    let mut boards = Vec::from_iter(known.filter(|it| it.can_be_detected).map(|it| it.pins));
+    let mut boards = Vec::from_iter(known.filter(|it| !it.must_be_named).map(|it| it.pins));
     // A file that asks for reads describes a board that has R/W.
     boards.retain(|pins| pins.rw.is_some() || !file.wiring.reads);
     let pins = settings.pins.or(boards.choose(&mut random).copied())?;

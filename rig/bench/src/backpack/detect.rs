@@ -41,7 +41,15 @@ impl Detector<'_> {
             (None, Expander::Pcf8574) => self.pcf8574_pins(address)?,
             (None, Expander::Mcp23008) => self.mcp23008_pins(address)?,
         };
-        Ok(Some(FoundBackpack { expander, address, pins }))
+        let found = FoundBackpack { expander, address, pins };
+        if self.settings.switches_backlight() && pins.backlight.is_none() {
+            let problem = format!(
+                "this backpack has no switch for the backlight; add `board = \"{}\"` to [link]",
+                found.board().unwrap_or_default()
+            );
+            return Err(BenchError::new("link", problem));
+        }
+        Ok(Some(found))
     }
 
     /// Looks with reads, which change nothing in either chip.
@@ -140,7 +148,7 @@ impl Detector<'_> {
     /// The wirings that the backpack may have, commonest first. There is at least one.
     fn candidates(&self) -> Result<Vec<PinMap>, BenchError> {
         let boards = KnownBoard::suiting(self.settings.expander, self.settings.controllers);
-        let boards = Vec::from_iter(boards.filter(|it| it.can_be_detected).map(|it| it.pins));
+        let boards = Vec::from_iter(boards.map(|it| it.pins));
         let problem = "no known backpack suits this module; give `backpack_pins` in [link]";
         if boards.is_empty() { Err(BenchError::new("link", problem)) } else { Ok(boards) }
     }

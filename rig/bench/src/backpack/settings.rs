@@ -31,11 +31,10 @@ impl BackpackSettings {
         self.pins.map_or(usually, |pins| pins.rw.is_some())
     }
 
-    /// Whether the backpack is sure to have a switch for the module's backlight. Every known board
-    /// with one enable has it.
+    /// Whether the backpack has a switch for the module's backlight. Every board that need not be
+    /// named has one.
     pub fn switches_backlight(&self) -> bool {
-        self.has_backlight
-            && self.pins.map_or(self.controllers == 1, |pins| pins.backlight.is_some())
+        self.has_backlight && self.pins.is_none_or(|pins| pins.backlight.is_some())
     }
 }
 

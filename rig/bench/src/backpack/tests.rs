@@ -164,7 +164,7 @@ fn a_poll_sees_clear_display_and_never_reports_too_short_a_time() {
 
 #[test]
 fn detection_finds_the_board_and_its_address_whatever_the_module_was_showing() {
-    for board in KNOWN_BOARDS.iter().filter(|board| board.can_be_detected) {
+    for board in KNOWN_BOARDS.iter().filter(|board| !board.must_be_named) {
         let addresses = board.expander.addresses();
         // A module that keeps its power holds the last program's text, and may be in mid-byte.
         for (fill, &address) in (0..=0xF0).step_by(5).zip(addresses.iter().cycle()) {
@@ -203,6 +203,13 @@ fn a_silent_backpack_is_the_units_fault_and_the_wrong_chip_is_the_benchs() {
         let error = bench(&powered(board, 0x20), settings).link.run(&[Op::Strobe(0x30)]);
         assert!(error.unwrap_err().to_string().contains(hint));
     }
+}
+
+#[test]
+fn a_board_with_no_switch_for_the_backlight_is_found_and_must_then_be_named() {
+    let board = KnownBoard::named("mjkdz-40x4").unwrap();
+    let error = bench(&powered(board, 0x20), unknown(board)).link.run(&[Op::Strobe(0x30)]);
+    assert!(error.unwrap_err().to_string().contains("board = \"mjkdz-40x4\""));
 }
 
 #[test]

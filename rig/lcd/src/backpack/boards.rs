@@ -52,8 +52,8 @@ pub struct KnownBoard {
     pub expander: Expander,
     /// How the chip is wired to the module.
     pub pins: PinMap,
-    /// Whether a host can tell this board from the others by reading its pins.
-    pub can_be_detected: bool,
+    /// Whether a bench file must name this board, instead of leaving it to be found.
+    pub must_be_named: bool,
 }
 
 impl KnownBoard {
@@ -83,11 +83,11 @@ const fn fet(pin: u8) -> Option<BacklightPin> {
 }
 
 const fn pcf8574(name: &'static str, pins: PinMap) -> KnownBoard {
-    KnownBoard { name, expander: Expander::Pcf8574, pins, can_be_detected: true }
+    KnownBoard { name, expander: Expander::Pcf8574, pins, must_be_named: false }
 }
 
 const fn mcp23008(name: &'static str, pins: PinMap) -> KnownBoard {
-    KnownBoard { name, expander: Expander::Mcp23008, pins, can_be_detected: true }
+    KnownBoard { name, expander: Expander::Mcp23008, pins, must_be_named: false }
 }
 
 const YWROBOT: PinMap =
@@ -106,10 +106,14 @@ pub const KNOWN_BOARDS: &[KnownBoard] = &[
     pcf8574("mjkdz", MJKDZ),
     pcf8574("lcdxio", PinMap { rs: 4, e: 6, ..MJKDZ }),
     pcf8574("ywrobot-40x4", PinMap { rw: None, e2: Some(1), ..YWROBOT }),
-    pcf8574("mjkdz-40x4", PinMap { e2: Some(7), backlight: None, ..MJKDZ }),
+    // A run is planned before the board is found, and would count on a switch for the backlight.
+    KnownBoard {
+        must_be_named: true,
+        ..pcf8574("mjkdz-40x4", PinMap { e2: Some(7), backlight: None, ..MJKDZ })
+    },
     mcp23008("adafruit", ADAFRUIT),
     mcp23008("wide-hk", PinMap { rw: Some(5), e: 7, backlight: npn(6), ..JEELABS }),
     mcp23008("elecfreaks", PinMap { rs: 7, data: [5, 4, 3, 2], backlight: npn(1), ..JEELABS }),
     // With R/W grounded and the backlight on the same pin, this board reads just as Adafruit's.
-    KnownBoard { can_be_detected: false, ..mcp23008("jeelabs", JEELABS) },
+    KnownBoard { must_be_named: true, ..mcp23008("jeelabs", JEELABS) },
 ];

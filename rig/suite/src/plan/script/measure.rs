@@ -26,8 +26,8 @@ impl Planner<'_> {
             Quantity::Backlight(_)
                 if self.is_lit_by_backpack() && self.bench.backlight.is_none() =>
             {
-                let note = "The backlight is not judged, because the backpack is not known to have a \
-                            switch for it. If it has one, name its `board` in the bench file.";
+                let note =
+                    "The backlight is not judged, because the backpack has no switch for it.";
                 self.add_note(note.to_owned());
                 None
             }
