@@ -49,8 +49,10 @@ impl Record {
         let mut beyond = Vec::from_iter(self.beyond_assumed().map(|(_, it)| it.name.as_str()));
         beyond.sort_unstable();
         beyond.dedup();
-        let assumed = (!self.assumptions.is_empty())
-            .then(|| "Some of the profile's figures are assumed, and fail no unit.".to_owned());
+        let assumed = (!self.assumptions.is_empty()).then(|| {
+            "Some of the profile's figures are assumed, so some checks could not fail the unit."
+                .to_owned()
+        });
         let beyond = (!beyond.is_empty())
             .then(|| format!("Beyond an assumed limit: {}.", beyond.join(", ")));
         let ascii = self.ascii_only.then(|| "Only ASCII characters were judged.".to_owned());

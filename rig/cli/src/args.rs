@@ -1,8 +1,8 @@
 //! The flags that several commands share to name a module, a bench and a limits file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use lcdrig_input::{InputError, Volts};
+use lcdrig_input::{InputError, Source, Volts};
 use lcdrig_lcd::Profile;
 use lcdrig_station::Setup;
 use lcdrig_suite::Limits;
@@ -25,13 +25,21 @@ pub(crate) struct SetupArgs {
 impl SetupArgs {
     /// Loads the module and the bench, and warns if the wiring of a bare size is a guess.
     pub(crate) fn load(&self, output: Output) -> Result<Setup, InputError> {
-        let mut source = self.display.profile_source()?;
-        if let Some(supply) = self.supply {
-            source = Profile::with_named_supply(&source, supply)?;
-        }
-        let setup = Setup::from_source(&source, &self.bench)?;
+        let setup = load_setup(&self.display.profile_source()?, self.supply, &self.bench)?;
         output.warn(self.display.size().and_then(Profile::generic_wiring_note).as_slice());
         Ok(setup)
+    }
+}
+
+/// Loads a bench for a module, with the supply voltage that `--supply` names, if any.
+pub(crate) fn load_setup(
+    profile: &Source,
+    supply: Option<Volts>,
+    bench: &Path,
+) -> Result<Setup, InputError> {
+    match supply {
+        Some(supply) => Setup::from_source(&Profile::with_named_supply(profile, supply)?, bench),
+        None => Setup::from_source(profile, bench),
     }
 }
 

@@ -123,6 +123,9 @@ fn plain_type_name(rust_name: &str) -> &str {
         "a string" => "text in \"quotes\"",
         "a sequence" => "a list in [brackets]",
         "a boolean" => "true or false",
+        "struct Rated" | "struct Typical" | "struct Figure" => {
+            "a datasheet's row, such as { min = \"4.5 V\", typ = \"5 V\", max = \"5.5 V\" }"
+        }
         name if name.starts_with("struct ") => "a table of keys and values",
         name => name,
     }

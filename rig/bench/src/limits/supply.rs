@@ -50,6 +50,12 @@ impl Limits {
             first.get_or_insert(refusal);
         }
         let (part, rated, given) = (&profile.part, profile.ratings.supply, self.listed_voltages());
+        if rated.min == rated.max {
+            let reason =
+                format!("the {part} is to have {}, and this bench gives {given}", rated.typ);
+            let hint = "name one of the bench's voltages, or change `vdd` or [supply]";
+            return Err(first.unwrap_or(Refusal { reason, hint }));
+        }
         let (claim, hint) = match profile.is_assumed(Property::Supply) {
             true => ("assumed to take", "if it takes that voltage, say so with `--supply`"),
             false => ("rated for", "power it within its rating, and say so in `vdd` or [supply]"),

@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use lcdrig_bench::host::{self, Device};
-use lcdrig_station::{DEFAULT_SUITE, Setup, Station};
+use lcdrig_input::Volts;
+use lcdrig_station::{DEFAULT_SUITE, Setup, Station, module_source};
 use lcdrig_suite::Run;
 use serde_json::{Value, json};
 
+use crate::args::load_setup;
 use crate::console::Console;
 use crate::output::{Health, Output, describe_firmware};
 use crate::status::{Failure, Status};
@@ -19,6 +21,9 @@ pub(crate) struct Args {
     /// Also power this module, and check that it answers
     #[arg(long, value_name = "PART", requires = "bench")]
     module: Option<PathBuf>,
+    /// The module's supply voltage, such as 5V, where its profile only assumes one
+    #[arg(long, value_name = "VOLTS", requires = "module")]
+    supply: Option<Volts>,
 }
 
 /// One line of output for each part that was checked.
@@ -26,7 +31,7 @@ type Findings = Vec<(Health, String)>;
 
 pub(crate) fn run(args: &Args, output: Output) -> Result<Status, Failure> {
     let setup = args.bench.as_ref().map(|bench| match &args.module {
-        Some(module) => Setup::load(module, bench),
+        Some(module) => load_setup(&module_source(module)?, args.supply, bench),
         None => Setup::load_for_any_module(bench),
     });
     let setup = setup.transpose()?;

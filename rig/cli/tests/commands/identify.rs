@@ -93,6 +93,8 @@ fn without_a_camera_it_says_that_the_size_was_not_seen() {
 fn it_never_chooses_a_supply_and_never_replaces_a_file() {
     let desk = Desk::new();
     desk.lcdrig("identify --bench sim").refused(2, &["--supply"]);
+    desk.lcdrig("identify --bench sim --supply 3.3V --out new.toml").refused(3, &["at 3.3 V"]);
+    assert!(!desk.path("new.toml").exists());
     desk.write("mine.toml", "mine");
     desk.lcdrig("identify --bench sim --supply 5V --out mine.toml").refused(2, &["exists"]);
     desk.lcdrig("identify --bench sim --supply 50V").refused(2, &["50 V"]);

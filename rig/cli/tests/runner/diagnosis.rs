@@ -27,7 +27,7 @@ fn a_diagnosis_gives_the_cause_the_item_and_the_class() {
             "WH2002A-NGG-CTLH",
             "timing",
             "slow-oscillator:180",
-            "oscillator too slow (major; the datasheet has no item for it)",
+            "oscillator too slow (major; no inspection item covers it)",
         ),
     ] {
         assert_eq!(

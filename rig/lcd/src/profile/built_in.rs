@@ -140,6 +140,15 @@ pub(super) fn check_controller(series: &str) -> Result<(), InputError> {
         .with_help("only the WH1602B with no digit after the B is built in"))
 }
 
+/// The built-in part that a number such as WH1602BTMIJT names, once its hyphens are put back.
+fn with_hyphens(name: &str) -> Option<String> {
+    let with_series = |series: &str| {
+        let (letters, font) = name.strip_prefix(series)?.split_at_checked(3)?;
+        Some(format!("{series}-{letters}-{font}")).filter(|it| matches!(draft(it), Ok(Some(_))))
+    };
+    SERIES.iter().filter(|_| !name.contains('-')).find_map(|(series, _)| with_series(series))
+}
+
 /// Reads a profile that is not built in. If there is no such file, the error says what is built in.
 pub(super) fn read_file(folder: &Path, wanted: &Path) -> Result<Source, InputError> {
     let (name, path) = (plain_name(&wanted.to_string_lossy()), folder.join(wanted));
@@ -149,15 +158,21 @@ pub(super) fn read_file(folder: &Path, wanted: &Path) -> Result<Source, InputErr
         let result = Source::read_or_suggest(folder, wanted, FILE_LIMIT_MIB, "module", known());
         // Labels and shops add letters on both sides of a name, as in EA DOGM163W-A or LCD1602.
         let is_meant = |it: &&str| name.contains(it.strip_suffix('A').unwrap_or(it));
-        let meant = match name.parse::<Size>() {
-            Ok(size) => Some(format!("{GENERIC}-{size}")),
+        let hint = match name.parse::<Size>() {
+            Ok(size) => Some(format!("give `--size {size}`, or the module `{GENERIC}-{size}`")),
             Err(_) if name.starts_with('W') => None,
-            Err(_) => known().find(is_meant).map(str::to_owned),
+            Err(_) => known().find(is_meant).map(|meant| {
+                format!("did you mean `{meant}`? If not, give the path of a profile for this part")
+            }),
         };
-        return match meant.filter(|_| !has_file && !name.contains(['.', '/', '\\'])) {
-            Some(meant) => result.map_err(|it| it.with_help(format!("did you mean `{meant}`?"))),
+        return match hint.filter(|_| !has_file && !name.contains(['.', '/', '\\'])) {
+            Some(hint) => result.map_err(|it| it.with_help(hint)),
             None => result,
         };
+    }
+    if let Some(meant) = with_hyphens(&name) {
+        let error = InputError::new(format!("{name} lacks the hyphens of a Winstar part number"));
+        return Err(error.with_help(format!("did you mean `{meant}`?")));
     }
     let series = series_of(&name);
     check_controller(series)?;

@@ -110,6 +110,7 @@ fn an_impossible_or_unknown_number_says_what_is_wrong() {
         ("WEH001602AGPP7N", "no supply `7`", "3, 5"),
         ("WH1602B3-TMI-JT", "RW1063", "no digit"),
         ("WH1602C-TMI-JT", "WH1602C is not built in", "modules WH1602C-TMI-JT --toml"),
+        ("WH1602BTMIJT", "lacks the hyphens", "`WH1602B-TMI-JT`"),
         ("EA DOGM163W-A", "no module", "`DOGM163`"),
         ("LCD2004", "no module", "`2004A`"),
     ] {

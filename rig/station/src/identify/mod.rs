@@ -109,9 +109,19 @@ impl Identifier {
         if is_oled && found.controller().is_none() && found.clear_time.is_none() {
             found.guess = found.guess.with(Ws0010, "its dots light at once, as an OLED's do");
         }
-        if let (Err(reason), false) = (&found.glass, has_answered) {
-            let problem = format!("this bench cannot read from the module, and {reason}");
-            return Err(IdentifyError::NotFound(problem));
+        match &found.glass {
+            Err(reason) if setup.bench().camera.is_some() => {
+                let answer = if has_answered { "the module answers, but " } else { "" };
+                return Err(IdentifyError::NotFound(format!(
+                    "{answer}no display was seen at {supply}. A module for 5 V shows nothing at \
+                     3.3 V; otherwise check the contrast and the camera, which says that {reason}"
+                )));
+            }
+            Err(reason) if !has_answered => {
+                let problem = format!("this bench cannot read from the module, and {reason}");
+                return Err(IdentifyError::NotFound(problem));
+            }
+            Ok(_) | Err(_) => {}
         }
         found.warnings = self.warnings;
         Ok(found)
@@ -256,14 +266,10 @@ fn check_supply(supply: Volts) -> Result<Volts, InputError> {
     Err(error.with_help(format!("give from {} to {}", SUPPLIES.start(), SUPPLIES.end())))
 }
 
-/// Says why the camera saw no display, with the causes that are likely on an unknown module.
+/// Says why the camera saw no display. The usual advice, to show some text, does not apply here.
 fn explain(error: VisionError) -> String {
     match error {
-        VisionError::NoDisplay | VisionError::Blank | VisionError::NothingChanges => {
-            "no dots were seen to change. Check the camera's aim and the contrast. A module for 5 V \
-             shows nothing at 3.3 V"
-                .to_owned()
-        }
+        VisionError::NoDisplay => "no dots change".to_owned(),
         other => other.to_string(),
     }
 }

@@ -38,7 +38,7 @@ fn into_defect(candidate: Candidate, inspection: &Inspection) -> Defect {
     defect.item = defect.item.or_else(|| own_item.or(inspection.electrical_item.as_ref()).cloned());
     defect.diagnosis = match &defect.item {
         Some(item) => format!("{summary} (item {item}, {})", defect.class),
-        None => format!("{summary} ({}; the datasheet has no item for it)", defect.class),
+        None => format!("{summary} ({}; no inspection item covers it)", defect.class),
     };
     defect
 }

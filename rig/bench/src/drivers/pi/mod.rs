@@ -32,7 +32,7 @@ impl Pi {
         for_part(part, || {
             let hint = "run lcdrig on the Pi itself";
             let info = DeviceInfo::new().map_err(|_| {
-                format!("this computer is not a Raspberry Pi that rppal knows; {hint}")
+                format!("this computer is not a Raspberry Pi that lcdrig can drive; {hint}")
             })?;
             let lock = Lock::take(Path::new(host::pi_gpio()))?;
             let gpio = Gpio::new().map_err(|error| match &error {

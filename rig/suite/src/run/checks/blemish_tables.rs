@@ -132,9 +132,9 @@ impl<'a> MarksInTable<'a> {
             _ if resolved_mm <= counted_from_mm => (Outcome::Pass, found),
             _ if down_to_mm.is_some_and(|size| resolved_mm <= size) => (
                 Outcome::Pass,
-                format!("{found}; the datasheet counts smaller ones too, so check for them by eye"),
+                format!("{found}; the table counts smaller ones too, so check for them by eye"),
             ),
-            _ => (Outcome::Skip, format!("{found}, and the datasheet counts smaller ones too")),
+            _ => (Outcome::Skip, format!("{found}, and the table counts smaller ones too")),
         }
     }
 
