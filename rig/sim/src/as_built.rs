@@ -11,7 +11,7 @@ use lcdrig_lcd::{CELL_HEIGHT, CELL_WIDTH, Profile, Rom};
 use rand::RngExt;
 
 use crate::colours::SEEDS_WITH_RANDOM_COLOURS;
-use crate::fault::OpticalFault;
+use crate::fault::{ElectricalFault, OpticalFault};
 use crate::random::{Random, Stream};
 
 /// A unit's best drive, as a multiple of an assumed one. The datasheets of 5 V modules give typical
@@ -51,7 +51,12 @@ const UNLIT: Look = Look { lighting: "reflective", backlight: None, ..GREY };
 const LOOKS: [Look; 6] = [BLUE, BLUE, YELLOW_GREEN, YELLOW_GREEN, GREY, UNLIT];
 
 /// Returns the profile of the unit with this seed and these faults.
-pub(crate) fn as_built(ordered: &Profile, optical_faults: &[OpticalFault], seed: u64) -> Profile {
+pub(crate) fn as_built(
+    ordered: &Profile,
+    optical_faults: &[OpticalFault],
+    electrical_faults: &[ElectricalFault],
+    seed: u64,
+) -> Profile {
     let mut built = ordered.clone();
     let has = |fault| optical_faults.contains(&fault);
     if SEEDS_WITH_RANDOM_COLOURS.contains(&seed) {
@@ -62,10 +67,9 @@ pub(crate) fn as_built(ordered: &Profile, optical_faults: &[OpticalFault], seed:
         vary_assumed_figures(&mut built, &mut random);
     }
     // Where a backlight is only assumed, a missing one is a fault only on glass that needs it.
-    if has(OpticalFault::DeadBacklight)
-        && ordered.is_assumed(Property::Backlight)
-        && ordered.rgb_driver().is_none()
-    {
+    let is_unlit = has(OpticalFault::DeadBacklight)
+        || electrical_faults.contains(&ElectricalFault::DeadBacklightTransistor);
+    if is_unlit && ordered.is_assumed(Property::Backlight) && ordered.rgb_driver().is_none() {
         built.backlight.clone_from(&ordered.backlight);
         fit_if_allowed(&mut built, BLUE);
     }

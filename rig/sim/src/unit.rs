@@ -87,7 +87,7 @@ impl Unit {
         let (mut random, mut margins) = (Stream::Unit.seeded(seed), Stream::Margins.seeded(seed));
         let electrical_faults = Vec::from_iter(faults.iter().filter_map(Fault::electrical));
         let optical_faults = Vec::from_iter(faults.iter().filter_map(Fault::optical));
-        let profile = &as_built(profile, &optical_faults, seed);
+        let profile = &as_built(profile, &optical_faults, &electrical_faults, seed);
         let mut module = Emulator::new(profile);
         let oscillator = profile.controller.oscillator_khz();
         module.set_oscillator_khz(random.random_range(oscillator.min..=oscillator.max));

@@ -28,7 +28,7 @@ fn a_violation_is_reported_with_status_0_and_a_bad_trace_with_2() {
     desk.write("trace", "cmd 38\ndata 4G");
     let ran = desk.lcdrig("emulate trace --size 16x2 --json");
     assert_eq!(ran.json(2)["error"], "trace:2:6: `4G` is not a byte");
-    desk.lcdrig("emulate trace --size 40x4").refused(2, &["one controller"]);
+    desk.lcdrig("emulate trace --size 41x4").refused(2, &["up to 40x4"]);
 }
 
 #[test]

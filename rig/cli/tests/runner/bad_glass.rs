@@ -182,3 +182,11 @@ fn a_dead_row_of_a_40x4_is_found_in_its_place() {
         assert_eq!(crate::oled::causes(&setup.run().0), [fault]);
     }
 }
+
+#[test]
+fn a_display_spot_between_four_small_dots_is_not_taken_for_weak_dots() {
+    let (suite, faults) =
+        ("include = ['incoming::glass-and-contrast']", ["display-spot:0.48,25.85,20.75"]);
+    let setup = Setup { part: "WH4004A-YYH-JT", suite, seed: 6001, faults: &faults, ..USUAL };
+    assert_eq!(causes(&setup.run().0), ["display-spot"]);
+}

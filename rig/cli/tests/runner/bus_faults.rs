@@ -117,6 +117,8 @@ fn a_dark_backlight_on_a_backpack_points_to_its_transistor_too() {
     let setup = Setup { suite: "backlight", ..MCP23008 };
     let record = assert_cause(setup, "dead-backlight-transistor", "dead-backlight");
     assert!(record.defects[0].diagnosis.contains("the backpack's transistor"));
+    // An unbranded module may have no backlight, so the fault is given to glass that needs one.
+    assert_cause(Setup { part: "1602A", ..setup }, "dead-backlight-transistor", "dead-backlight");
 }
 
 #[test]

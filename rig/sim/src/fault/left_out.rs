@@ -49,7 +49,7 @@ pub(super) fn reason(
         ("dead-backlight" | "flickering-backlight" | "wrong-backlight" | "excess-current", _)
             if is_always_lit =>
         {
-            "the bench file names no backpack that can switch the backlight off"
+            "this backpack cannot switch the backlight off"
         }
         ("low-contrast" | "ghosting", _) if !profile.is_oled() => {
             "the backpack's potentiometer sets the contrast"
@@ -106,7 +106,7 @@ fn optical_reason(name: &str, profile: &Profile) -> Option<&'static str> {
         "wrong-backlight" if is_assumed(Property::BacklightColour) => {
             "the backlight's colour is assumed"
         }
-        "dead-backlight"
+        "dead-backlight" | "dead-backlight-transistor"
             if is_assumed(Property::Backlight)
                 && is_surely_positive
                 && profile.rgb_driver().is_none() =>

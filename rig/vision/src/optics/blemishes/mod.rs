@@ -42,6 +42,9 @@ const DEEP_STAIN_DEPTH: f32 = 0.55;
 const BLACK_DEPTH: f32 = 0.88;
 /// A blob that is exactly one dot has its middle within this many dot pitches of the dot's.
 const MAX_DOT_OFFSET: f32 = 0.3;
+/// A small blob whose middle is further than this many dot pitches from every dot's lies between
+/// dots. It weakens each of them a little, but a fault of the dots would be centred on one.
+const BETWEEN_DOTS: f32 = 0.45;
 /// Blur gives the blob of one dot up to this many times the dot's area.
 const MAX_DOT_AREA: f32 = 1.8;
 /// The width of the rim along the edges of a cell, in dot pitches. Where the grid is a little off,
@@ -124,9 +127,11 @@ impl Blemishes {
                 blob.distance_to(centre) < touching_distance
                     && with_dots_on.is_uneven_within(centre, geometry)
             };
+            let is_far = |&(_, centre): &(Dot, _)| blob.offset_from(centre) > BETWEEN_DOTS * pitch;
+            let is_between_dots = blob.area() <= MAX_DOT_AREA * dot_area && dots.iter().all(is_far);
             if !is_known
                 && !is_grid_error
-                && (!is_faulty_dot(&blob) || dots.iter().any(covers_part_of_dot))
+                && (!is_faulty_dot(&blob) || is_between_dots || dots.iter().any(covers_part_of_dot))
             {
                 let shape =
                     if blemish.shape == Shape::Line { Shape::Line } else { Shape::DisplaySpot };
