@@ -119,8 +119,9 @@ impl Parallel {
     pub(crate) fn use_enable(&mut self, enable: Enable) {
         self.finish_strobe();
         let pin = if enable == Enable::Second { E2 } else { E };
-        // SAFETY: the state machine is this struct's own and is idle, and the field takes any GPIO.
+        // SAFETY: the state machine is this struct's own and is idle.
         let control = unsafe { &*PIO0::ptr() }.sm(0).sm_pinctrl();
+        // SAFETY: the field takes the number of any GPIO.
         control.modify(|_, register| unsafe { register.sideset_base().bits(pin) });
     }
 

@@ -99,10 +99,12 @@ impl Detector<'_> {
         let strobe = [write(address, [0x00, high]), read(address)];
         let samples = self.bytes(&repeat(&strobe, NIBBLES_READ))?;
         let mut boards = self.candidates()?;
+        let ever_low = samples.iter().fold(0, |low, levels| low | !levels);
         keep_best(&mut boards, |pins| {
             // A low P3 or P7 proves nothing, since it is the backlight's pin on some boards.
-            let lines = pins.data_bits(0x7);
-            Ok(samples.iter().map(|levels| (!levels & lines).count_ones() as usize).sum())
+            let low_lines = (ever_low & pins.data_bits(0x7)).count_ones() as usize;
+            // A board that grounds R/W has no low line, but is as likely as one stuck pin.
+            Ok(if pins.rw.is_some() { low_lines } else { 1 })
         })?;
         keep_best(&mut boards, |pins| {
             // The module lets go of its data lines when the right pin for E falls.

@@ -198,3 +198,12 @@ fn the_presence_check_finds_each_kind_of_module_and_breaks_no_rule() {
         assert_eq!(violations, [], "{part} {link}");
     }
 }
+
+#[test]
+fn a_40x4_that_cannot_be_read_fails_for_its_second_cgram_and_for_a_stuck_pin() {
+    let link = "bus = 'pcf8574'";
+    let setup = Setup { part: "WH4004A-YYH-JT", link, suite: "cgram", seed: 6002, ..USUAL };
+    for fault in ["aliased-cgram:0x33,0x3B,2", "stuck-expander-pin:1,0"] {
+        assert_eq!(Setup { faults: &[fault], ..setup }.run().0.verdict, Verdict::Fail, "{fault}");
+    }
+}
